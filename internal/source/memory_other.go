@@ -1,0 +1,5 @@
+//go:build !linux
+
+package source
+
+func processMemory() int64 { return fallbackMemory }
