@@ -32,7 +32,8 @@ type Source struct {
 	ctx    context.Context
 	opts   format.Options
 	raw    counter
-	size   int64 // of the raw input, or -1
+	unread *bufio.Reader // over raw
+	size   int64         // of the raw input, or -1
 	packed bool
 	data   *bufio.Reader
 	taken  int64 // decompressed bytes
@@ -50,7 +51,8 @@ func Open(ctx context.Context, r io.Reader, opts *format.Options) (*Source, erro
 	}
 	s.size = remaining(r)
 	s.raw = counter{ctx: ctx, r: r, progress: s.opts.Progress}
-	s.data = bufio.NewReaderSize(&s.raw, bufferSize)
+	s.unread = bufio.NewReaderSize(&s.raw, bufferSize)
+	s.data = s.unread
 	if err := s.unpack(); err != nil {
 		return nil, err
 	}

@@ -21,6 +21,7 @@ type Text struct {
 	afterCR bool  // the last byte read was a CR, so an LF belongs to it
 	stop    error // why nothing follows the buffer
 	unended bool
+	handed  int64 // bytes given out in blocks
 
 	current []byte
 	line    int
@@ -89,9 +90,12 @@ func (t *Text) WarnIfUnended() {
 	}
 }
 
+// exhausted reports whether the buffer holds all the rest of the input.
+func (t *Text) exhausted() bool { return t.stop == io.EOF }
+
 // finish reports why reading stopped, once all lines before that are taken.
 func (t *Text) finish() {
-	if t.stop == io.EOF {
+	if t.exhausted() {
 		return
 	}
 	if e := (*format.Error)(nil); errors.As(t.stop, &e) {

@@ -1,0 +1,132 @@
+package source
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+const (
+	// blockSize lets a block and what is parsed from it stay in a core's cache.
+	blockSize = 128 << 10
+	// blocksPerThread is enough that no thread idles long at the end of a round.
+	blocksPerThread = 8
+	// maxBlocks bounds the buffers. With more, the one reading thread is the limit.
+	maxBlocks = 64
+)
+
+// A Block is a run of whole lines, each of which ends in LF.
+type Block struct {
+	Text []byte
+	Line int // the number of its first line
+	// Share estimates the part of the input that ends with this block. It is 0
+	// if the size of the input is unknown.
+	Share float64
+}
+
+// A Pipeline parses the rest of a text in parallel, each block into a T.
+type Pipeline[T any] struct {
+	// Cut returns the length of the whole records at the start of lines. If it is
+	// nil, every line is a record.
+	Cut func(lines []byte) int
+	// Parse runs on many blocks at once. Its out is a used T, to be overwritten.
+	Parse func(block Block, out *T)
+	// Consume gets the results one at a time, in the order of the input, so the
+	// error that it returns is the input's first.
+	Consume func(block Block, out *T) error
+}
+
+type slot[T any] struct {
+	block  Block
+	buffer []byte
+	out    T
+}
+
+// Run reads t to its end. In each round one thread consumes the last round's
+// blocks and refills them, while the others parse.
+func (p Pipeline[T]) Run(t *Text) error {
+	team := kernels.NewTeam(t.ctx, t.opts.Threads)
+	defer team.Close()
+	width := min(blocksPerThread*team.Threads(), maxBlocks)
+	var err error
+	parsed, unparsed := make([]slot[T], 0, width), make([]slot[T], 0, width)
+	round := func(chunk, _ int) {
+		if chunk > 0 {
+			s := &unparsed[chunk-1]
+			p.Parse(s.block, &s.out)
+		} else if err = p.consume(t, parsed); err == nil {
+			parsed = p.refill(t, parsed[:width])
+		}
+	}
+	for {
+		team.Run(1+len(unparsed), round)
+		parsed, unparsed = unparsed, parsed
+		if err != nil {
+			return err
+		}
+		if len(parsed)+len(unparsed) == 0 {
+			t.finish()
+			return t.err
+		}
+	}
+}
+
+func (p Pipeline[T]) consume(t *Text, slots []slot[T]) error {
+	for i := range slots {
+		if err := t.ctx.Err(); err != nil {
+			return err
+		}
+		if err := p.Consume(slots[i].block, &slots[i].out); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// refill returns the slots that it gave a block. Long lines make for fewer.
+func (p Pipeline[T]) refill(t *Text, slots []slot[T]) []slot[T] {
+	room := 2 * len(slots) * blockSize
+	for i := range slots {
+		s := &slots[i]
+		if room <= 0 && i >= len(slots)/blocksPerThread {
+			return slots[:i]
+		}
+		if s.block, s.buffer = t.takeBlock(s.buffer, p.Cut); len(s.block.Text) == 0 {
+			return slots[:i]
+		}
+		room -= len(s.block.Text)
+	}
+	return slots
+}
+
+// takeBlock gives away the buffer with the next block in it, and goes on in spare.
+func (t *Text) takeBlock(spare []byte, cut func([]byte) int) (block Block, buffer []byte) {
+	var lines []byte
+	for want := blockSize; len(lines) == 0; want = len(t.buffer) + len(t.buffer)/4 {
+		for t.stop == nil && len(t.buffer)-t.next < want {
+			t.fill()
+		}
+		unread := t.buffer[t.next:]
+		lines = unread[:bytes.LastIndexByte(unread, '\n')+1]
+		if cut != nil && !t.exhausted() {
+			lines = lines[:cut(lines)]
+		}
+		if t.stop != nil {
+			break
+		}
+	}
+	if len(lines) == 0 {
+		return Block{}, spare
+	}
+	block, buffer = Block{Text: lines, Line: t.line + 1}, t.buffer
+	t.line += bytes.Count(lines, []byte{'\n'})
+	rest := t.buffer[t.next+len(lines):]
+	t.buffer, t.next = append(slices.Grow(spare[:0], blockSize+bufferSize), rest...), 0
+	t.handed += int64(len(lines))
+	if t.size > 0 {
+		read := float64(t.raw.read-int64(t.unread.Buffered())) / float64(t.size)
+		block.Share = min(read, 1) * float64(t.handed) / float64(t.handed+int64(len(rest)))
+	}
+	return block, buffer
+}
