@@ -67,4 +67,6 @@ const (
 	OptionTarget    // csv.Options.Target
 	OptionIgnore    // csv.Options.Ignore
 	OptionMissing   // csv.Options.DropMissing
+
+	OptionRelax // mps.Options.Relax and lp.Options.Relax
 )

@@ -1,0 +1,271 @@
+// Package lpfile holds what the MPS and LP formats share: a [Builder] that
+// gathers a problem as it is read, and a [View] that prepares one for writing.
+package lpfile
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"math"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/source"
+)
+
+const (
+	// The bytes that reading takes at its peak, with the slack of growing slices.
+	bytesPerEntry, bytesPerName = 48, 160
+
+	// maxWarnings is how often one kind of warning is given in full.
+	maxWarnings = 5
+
+	// cancelStep is the number of entries sorted between looks at the context.
+	cancelStep = 1 << 18
+)
+
+// A Builder scans the lines of a file and gathers the problem in them. Its
+// errors and warnings refer to the current line.
+type Builder struct {
+	*source.Text
+
+	Name     string
+	Maximize bool
+	Offset   float64
+
+	Columns      Table
+	Lower, Upper []float64
+	cost         []float64
+
+	RowNames           []string
+	rowLower, rowUpper []float64
+
+	row, column []int32
+	value       []float64
+
+	size     source.Size
+	relax    bool
+	integer  *format.Error  // for the first integer variable, unless relaxed
+	warnings map[string]int // counts by message pattern
+}
+
+// NewBuilder starts reading r.
+func NewBuilder(ctx context.Context, r io.Reader, opts *format.Options, relax bool) (*Builder, error) {
+	text, err := source.OpenText(ctx, r, opts)
+	if err != nil {
+		return nil, err
+	}
+	return &Builder{Text: text, relax: relax, warnings: map[string]int{}}, nil
+}
+
+// Failf returns an error at the current line.
+func (b *Builder) Failf(message string, args ...any) error { return b.Errorf(0, message, args...) }
+
+// Unsupported refuses content that no linear program can hold.
+func (b *Builder) Unsupported(content string) error {
+	e := b.Errorf(0, "%s are not supported: only linear programs can be read", content)
+	e.Err = errors.ErrUnsupported
+	return e
+}
+
+// NotNumber refuses a word that should have been a number.
+func (b *Builder) NotNumber(word []byte) error {
+	if _, ok := ParseNumber(bytes.Replace(word, []byte(","), []byte("."), 1)); ok {
+		return b.Failf("%s is not a number: use a decimal point, and no thousands separator", source.Quote(word))
+	}
+	return b.Failf("%s is not a number", source.Quote(word))
+}
+
+// WarnAt warns of a line, or of the whole file if line is 0. Only the first few
+// warnings with one message pattern are passed on, and then a note that says so.
+func (b *Builder) WarnAt(line int, message string, args ...any) {
+	b.warnings[message]++
+	switch count := b.warnings[message]; {
+	case count <= maxWarnings:
+		b.Warn(b.ErrorAt(line, 0, message, args...))
+	case count == maxWarnings+1:
+		b.Warn(b.ErrorAt(line, 0, message+" (further cases are not listed)", args...))
+	}
+}
+
+// Warnf warns of the current line.
+func (b *Builder) Warnf(message string, args ...any) { b.WarnAt(b.Line(), message, args...) }
+
+// CountName checks the limits before a name is stored, for a problem that will
+// then have the given size.
+func (b *Builder) CountName(name []byte, rows, columns int) error {
+	if !utf8.Valid(name) {
+		b.String(name) // warns of the code page while the line is known
+	}
+	b.size.Rows, b.size.Columns = max(b.size.Rows, int64(rows)), max(b.size.Columns, int64(columns))
+	b.size.Memory += bytesPerName + 3*int64(len(name))
+	return b.CheckSize(b.Line(), b.size)
+}
+
+// Column returns the number of a column, adding it if it is new.
+func (b *Builder) Column(name []byte) (int, error) {
+	if j := b.Columns.Find(name); j >= 0 {
+		return j, nil
+	}
+	if err := b.CountName(name, 0, b.Columns.Len()+1); err != nil {
+		return 0, err
+	}
+	j, _ := b.Columns.Add(name)
+	b.cost, b.Lower, b.Upper = push(b.cost, 0), push(b.Lower, 0), push(b.Upper, math.Inf(1))
+	return j, nil
+}
+
+// ColumnName returns a column's name as it may appear in a message.
+func (b *Builder) ColumnName(j int) string { return source.Quote(b.Columns.Name(j)) }
+
+// AddRow adds a row, which CountName has counted.
+func (b *Builder) AddRow(name string, lower, upper float64) {
+	b.RowNames, b.rowLower, b.rowUpper = push(b.RowNames, name), push(b.rowLower, lower), push(b.rowUpper, upper)
+}
+
+// AddCost adds v to the cost of column j.
+func (b *Builder) AddCost(j int, v float64) error {
+	if b.cost[j] += v; !Finite(b.cost[j]) {
+		return b.Failf("the cost of %s is infinite", b.ColumnName(j))
+	}
+	return nil
+}
+
+// AddEntry adds v to the entry in row i and column j.
+func (b *Builder) AddEntry(i, j int, v float64) error {
+	if v == 0 {
+		return nil
+	}
+	if !Finite(v) {
+		return b.Failf("a coefficient of %s is infinite", b.ColumnName(j))
+	}
+	b.size.Entries++
+	b.size.Memory += bytesPerEntry
+	if err := b.CheckSize(b.Line(), b.size); err != nil {
+		return err
+	}
+	b.row, b.column, b.value = push(b.row, int32(i)), push(b.column, int32(j)), push(b.value, v)
+	return nil
+}
+
+// push is append with doubling at any size, which copies far less.
+func push[T any](s []T, v T) []T {
+	if len(s) == cap(s) {
+		s = slices.Grow(s, len(s)+1)
+	}
+	return append(s, v)
+}
+
+// CheckBounds refuses a lower bound of +∞ or an upper bound of −∞ on column j.
+func (b *Builder) CheckBounds(j int) error {
+	if !Attainable(b.Lower[j], b.Upper[j]) {
+		return b.Failf("%s has an infinite bound that no value can meet", b.ColumnName(j))
+	}
+	return nil
+}
+
+// MarkInteger notes that column j is an integer variable. The refusal waits for
+// the end of the file, so that Relax is suggested only where it will help.
+func (b *Builder) MarkInteger(j int) {
+	if b.relax || b.integer != nil {
+		return
+	}
+	b.integer = source.SettledBy(format.OptionRelax,
+		b.Errorf(0, "%s is an integer variable, and only the linear relaxation of such a problem can be solved", b.ColumnName(j)))
+}
+
+// Problem returns what has been gathered. The builder is then spent.
+func (b *Builder) Problem() (*sketchlp.Problem, error) {
+	if b.integer != nil {
+		return nil, b.integer
+	}
+	p := &sketchlp.Problem{
+		Name: b.String([]byte(b.Name)), Maximize: b.Maximize, C: filled(b.cost), Offset: b.Offset,
+		RowLower: filled(b.rowLower), RowUpper: filled(b.rowUpper), Lower: filled(b.Lower), Upper: filled(b.Upper),
+		RowNames: b.decoded(filled(b.RowNames)), ColumnNames: b.decoded(b.Columns.Strings()),
+	}
+	columns, err := b.compress()
+	if entry := (*csr.EntryError)(nil); errors.As(err, &entry) {
+		return nil, b.ErrorAt(0, 0, "the coefficients of %s in row %s add up to infinity",
+			b.ColumnName(entry.Row), source.Quote(p.RowNames[entry.Column]))
+	}
+	if err != nil {
+		return nil, err
+	}
+	p.A = columns.T()
+	return p, nil
+}
+
+func filled[T any](s []T) []T {
+	if s == nil {
+		return []T{}
+	}
+	return slices.Clip(s)
+}
+
+func (b *Builder) decoded(names []string) []string {
+	for i, name := range names {
+		if !utf8.ValidString(name) {
+			names[i] = b.String([]byte(name))
+		}
+	}
+	return names
+}
+
+// compress groups the entries by column, keeping their order within each.
+func (b *Builder) compress() (*csr.Matrix, error) {
+	start := make([]int, len(b.cost)+1)
+	for _, j := range b.column {
+		start[j+1]++
+	}
+	for j := range b.cost {
+		start[j+1] += start[j]
+	}
+	index, value := b.row, b.value
+	if !slices.IsSorted(b.column) {
+		next := slices.Clone(start)
+		index, value = make([]int32, len(index)), make([]float64, len(value))
+		for k, j := range b.column {
+			if k%cancelStep == 0 && b.Context().Err() != nil {
+				return nil, b.Context().Err()
+			}
+			index[next[j]], value[next[j]] = b.row[k], b.value[k]
+			next[j]++
+		}
+	}
+	if err := b.sortColumns(start, index, value); err != nil {
+		return nil, err
+	}
+	return csr.New(len(b.cost), len(b.RowNames), start, index, value)
+}
+
+// sortColumns sorts each column by row, stably. csr.New would too, but into a
+// copy, and with no look at the context.
+func (b *Builder) sortColumns(start []int, index []int32, value []float64) error {
+	var keys []uint64 // row<<32 | position
+	var unsorted []float64
+	for j, checked := 0, 0; j+1 < len(start); j++ {
+		if start[j]-checked >= cancelStep {
+			if checked = start[j]; b.Context().Err() != nil {
+				return b.Context().Err()
+			}
+		}
+		rows, values := index[start[j]:start[j+1]], value[start[j]:start[j+1]]
+		if slices.IsSorted(rows) {
+			continue
+		}
+		keys, unsorted = keys[:0], append(unsorted[:0], values...)
+		for k, i := range rows {
+			keys = append(keys, uint64(i)<<32|uint64(k))
+		}
+		slices.Sort(keys)
+		for k, key := range keys {
+			rows[k], values[k] = int32(key>>32), unsorted[uint32(key)]
+		}
+	}
+	return nil
+}

@@ -1,0 +1,102 @@
+package lpfile
+
+import (
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// maxNameBytes is the longest name that CPLEX, Gurobi and GLPK all read.
+const maxNameBytes = 255
+
+// Plain reports whether a name is a single word of visible text, which is the
+// least that any format asks.
+func Plain(name string) bool {
+	return name != "" && len(name) <= maxNameBytes && utf8.ValidString(name) &&
+		!strings.ContainsFunc(name, func(r rune) bool { return r == ' ' || !visible(r) })
+}
+
+func visible(r rune) bool { return unicode.IsPrint(r) && r != utf8.RuneError }
+
+func (v *View) makeNamesSafe(fits func(string) bool) {
+	n, m := v.Columns.Dims()
+	var rows, columns Table
+	v.RowNames = v.safeNames(&rows, v.RowNames, m, "row", fits)
+	v.ColumnNames = v.safeNames(&columns, v.ColumnNames, n, "column", fits)
+	v.Objective = "obj"
+	for k := 1; rows.Find([]byte(v.Objective)) >= 0; k++ {
+		v.Objective = "obj" + strconv.Itoa(k)
+	}
+	title := strings.TrimSpace(strings.Map(func(r rune) rune {
+		if visible(r) {
+			return r
+		}
+		return '_'
+	}, v.Name))
+	if title != v.Name {
+		v.Warnf("the problem's name %q is written as %q", v.Name, title)
+		v.Name = title
+	}
+}
+
+// safeNames keeps the first use of each name that fits. Any other name is
+// respelled if that makes it fit, and is otherwise replaced by a numbered one.
+func (v *View) safeNames(taken *Table, given []string, count int, kind string, fits func(string) bool) []string {
+	names := make([]string, count)
+	claim := func(i int, name string) bool {
+		if !Plain(name) || !fits(name) {
+			return false
+		}
+		_, added := taken.Add([]byte(name))
+		if added {
+			names[i] = name
+		}
+		return added
+	}
+	for i, name := range given {
+		claim(i, name)
+	}
+	prefix, first, changed, number := strings.ToUpper(kind[:1]), 0, 0, 0
+	for i := range names {
+		if names[i] != "" {
+			continue
+		}
+		if changed++; changed == 1 {
+			first = i
+		}
+		if given != nil && given[i] != "" {
+			if name := respell(given[i]); claim(i, name) || claim(i, "_"+name) {
+				continue
+			}
+		}
+		for number = max(number, i) + 1; ; number++ {
+			name := prefix + strconv.Itoa(number)
+			if _, added := taken.Add([]byte(name)); added {
+				names[i] = name
+				break
+			}
+		}
+	}
+	if given != nil && changed > 0 {
+		v.Warnf("%s %q is written as %q, since the name is repeated or does not fit the format (%d renamed in all)",
+			kind, given[first], names[first], changed)
+	}
+	return names
+}
+
+// respell keeps ASCII letters, digits and dots, and turns brackets into
+// parentheses and all else into underscores.
+func respell(name string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '[' || r == '(':
+			return '('
+		case r == ']' || r == ')':
+			return ')'
+		case r == '.' || r < utf8.RuneSelf && (unicode.IsLetter(r) || unicode.IsDigit(r)):
+			return r
+		}
+		return '_'
+	}, name)
+}
