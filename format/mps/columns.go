@@ -171,8 +171,8 @@ func (p *parser) applyBound(kind boundType, j int, value float64) error {
 		setLower(0)
 		setUpper(1)
 	}
-	if err := p.CheckBounds(j); err != nil {
-		return err
+	if !lpfile.Attainable(p.Lower[j], p.Upper[j]) {
+		return p.Failf("%s has an infinite bound that no value can meet", p.ColumnName(j))
 	}
 	switch string(kind[:]) {
 	case "BV", "LI", "UI":

@@ -160,14 +160,6 @@ func push[T any](s []T, v T) []T {
 	return append(s, v)
 }
 
-// CheckBounds refuses a lower bound of +∞ or an upper bound of −∞ on column j.
-func (b *Builder) CheckBounds(j int) error {
-	if !Attainable(b.Lower[j], b.Upper[j]) {
-		return b.Failf("%s has an infinite bound that no value can meet", b.ColumnName(j))
-	}
-	return nil
-}
-
 // MarkInteger notes that column j is an integer variable. The refusal waits for
 // the end of the file, so that Relax is suggested only where it will help.
 func (b *Builder) MarkInteger(j int) {

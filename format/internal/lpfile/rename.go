@@ -7,13 +7,13 @@ import (
 	"unicode/utf8"
 )
 
-// maxNameBytes is the longest name that CPLEX, Gurobi and GLPK all read.
-const maxNameBytes = 255
+// MaxNameBytes is the longest name that CPLEX, Gurobi and GLPK all read.
+const MaxNameBytes = 255
 
 // Plain reports whether a name is a single word of visible text, which is the
 // least that any format asks.
 func Plain(name string) bool {
-	return name != "" && len(name) <= maxNameBytes && utf8.ValidString(name) &&
+	return name != "" && len(name) <= MaxNameBytes && utf8.ValidString(name) &&
 		!strings.ContainsFunc(name, func(r rune) bool { return r == ' ' || !visible(r) })
 }
 

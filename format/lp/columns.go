@@ -1,0 +1,84 @@
+package lp
+
+import "github.com/sketchlp/sketchlp/format/internal/lpfile"
+
+// readBound reads "x free", or x with a comparison on either side or both.
+func (p *parser) readBound() error {
+	limits := unbounded()
+	if p.kind != word || lpfile.IsInfinity(p.text()) && p.Columns.Find(p.text()) < 0 {
+		value, err := p.readConstant()
+		if err != nil {
+			return err
+		}
+		if !p.kind.isComparison() {
+			return p.unexpected("<=, >= or =")
+		}
+		limits.restrict(mirrored(p.kind), value)
+		p.next()
+	}
+	if p.kind != word {
+		return p.unexpected("a variable")
+	}
+	if spells(p.text(), "nan") && p.Columns.Find(p.text()) < 0 {
+		return p.NotNumber(p.text())
+	}
+	j, err := p.variable()
+	if err != nil {
+		return err
+	}
+	p.next()
+	switch {
+	case p.kind.isComparison():
+		if err := p.readRightSide(&limits, 0); err != nil {
+			return err
+		}
+	case limits.hasLower || limits.hasUpper:
+	case spells(p.text(), "free"):
+		limits.hasLower, limits.hasUpper = true, true
+		p.next()
+	default:
+		return p.unexpected("<=, >=, = or free")
+	}
+	return p.applyBounds(j, limits)
+}
+
+func (p *parser) applyBounds(j int, limits interval) error {
+	if !lpfile.Attainable(limits.lower, limits.upper) {
+		return p.ErrorAt(p.previousLine, 0, "%s has an infinite bound that no value can meet", p.ColumnName(j))
+	}
+	if limits.hasLower {
+		p.hasLower = append(p.hasLower, make([]bool, max(0, j+1-len(p.hasLower)))...)
+		p.Lower[j], p.hasLower[j] = limits.lower, true
+	}
+	if limits.hasUpper {
+		p.Upper[j] = limits.upper
+	}
+	return nil
+}
+
+func (p *parser) readInteger() error {
+	if p.kind != word {
+		return p.unexpected("a variable")
+	}
+	j, err := p.variable()
+	if err != nil {
+		return err
+	}
+	p.MarkInteger(j)
+	if p.section == binaries {
+		p.binaries = append(p.binaries, j)
+	}
+	p.next()
+	return nil
+}
+
+func (p *parser) finishColumns() {
+	for _, j := range p.binaries {
+		p.Lower[j], p.Upper[j] = max(p.Lower[j], 0), min(p.Upper[j], 1)
+	}
+	for j, upper := range p.Upper {
+		if upper < 0 && (j >= len(p.hasLower) || !p.hasLower[j]) {
+			p.WarnAt(0, "%s has a negative upper bound and the default lower bound of 0, so no value meets both", p.ColumnName(j))
+		}
+	}
+}

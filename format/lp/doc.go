@@ -1,0 +1,14 @@
+// Package lp reads and writes linear programs in CPLEX LP format.
+//
+// Where programs differ over the format, [Read] follows these rules:
+//
+//   - Repeated terms add up, and a constant on the left moves to the right.
+//   - A row may have two bounds, as in "1 <= x + y <= 3".
+//   - A bound of 1e30 or more in size is infinite.
+//   - A variable's lower bound is 0 unless the file gives another, even under a
+//     negative upper bound.
+//   - A binary variable lies in [0, 1] and within any bounds that it is given.
+//
+// Nonlinear, SOS, indicator and semi-continuous content is refused with an error
+// that wraps [errors.ErrUnsupported].
+package lp

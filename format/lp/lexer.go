@@ -1,0 +1,208 @@
+package lp
+
+import (
+	"bytes"
+	"strings"
+
+	"github.com/sketchlp/sketchlp/format/internal/lpfile"
+	"github.com/sketchlp/sketchlp/internal/source"
+)
+
+type tokenKind int
+
+const (
+	endOfFile tokenKind = iota
+	word
+	number
+	plus
+	minus
+	atMost
+	atLeast
+	equal
+	arrow
+	symbol // any other character that cannot be in a name
+)
+
+func (k tokenKind) isSign() bool       { return k == plus || k == minus }
+func (k tokenKind) isComparison() bool { return k == atMost || k == atLeast || k == equal }
+
+// A lexer holds one token, whose text lasts until the next is read. It can look
+// ahead as far as the end of the line.
+type lexer struct {
+	*lpfile.Builder
+
+	kind  tokenKind
+	value float64 // of a number
+
+	line       []byte // without its comment
+	start, end int    // of the token in line
+	opensLine  bool   // no token precedes it on its line
+
+	previousLine int // where the token before it stood
+}
+
+func (l *lexer) text() []byte { return l.line[l.start:l.end] }
+
+// next moves to the next token.
+func (l *lexer) next() {
+	l.previousLine, l.opensLine = l.Line(), false
+	at := skipSpace(l.line, l.end)
+	for at == len(l.line) {
+		if !l.Scan() {
+			l.kind, l.line, l.start, l.end, l.opensLine = endOfFile, nil, 0, 0, true
+			return
+		}
+		l.line, l.opensLine = l.Bytes(), true
+		if i := bytes.IndexByte(l.line, '\\'); i >= 0 {
+			l.readComment(l.line[i+1:])
+			l.line = l.line[:i]
+		}
+		at = skipSpace(l.line, 0)
+	}
+	l.start = at
+	l.kind, l.value, l.end = scanToken(l.line, at)
+}
+
+// peek returns the token after this one, or endOfFile if the line has no more.
+func (l *lexer) peek() (tokenKind, []byte) {
+	at := skipSpace(l.line, l.end)
+	if at == len(l.line) {
+		return endOfFile, nil
+	}
+	kind, _, end := scanToken(l.line, at)
+	return kind, l.line[at:end]
+}
+
+// readComment takes what writers put in comments for want of any syntax.
+func (l *lexer) readComment(comment []byte) {
+	comment = bytes.TrimSpace(comment)
+	if rest, ok := bytes.CutPrefix(comment, []byte("Problem name")); ok && l.Name == "" {
+		if name, ok := bytes.CutPrefix(bytes.TrimSpace(rest), []byte(":")); ok {
+			l.Name = string(bytes.TrimSpace(name))
+		}
+	}
+	if bytes.HasPrefix(comment, []byte("* constant term = ")) {
+		l.Warnf("the objective's constant is in a comment, and so does not count")
+	}
+}
+
+func skipSpace(line []byte, at int) int {
+	for at < len(line) && line[at] <= ' ' {
+		at++
+	}
+	return at
+}
+
+func scanToken(line []byte, at int) (kind tokenKind, value float64, end int) {
+	c, then := line[at], byte(0)
+	if at+1 < len(line) {
+		then = line[at+1]
+	}
+	switch {
+	case isDigit(c) || c == '.' && isDigit(then):
+		value, length := source.ScanFloat(line[at:], '.')
+		return number, value, at + length
+	case !delimits[c]:
+		return word, 0, scanName(line, at)
+	case c == '+':
+		return plus, 0, at + 1
+	case c == '-' && then == '>', c == '<' && then == '-' && bytes.HasPrefix(line[at:], []byte("<->")):
+		return arrow, 0, at + 2
+	case c == '-':
+		return minus, 0, at + 1
+	case c == '<' && then == '=', c == '=' && then == '<':
+		return atMost, 0, at + 2
+	case c == '>' && then == '=', c == '=' && then == '>':
+		return atLeast, 0, at + 2
+	case c == '=' && then == '=':
+		return equal, 0, at + 2
+	case c == '<':
+		return atMost, 0, at + 1
+	case c == '>':
+		return atLeast, 0, at + 1
+	case c == '=':
+		return equal, 0, at + 1
+	}
+	return symbol, 0, at + 1
+}
+
+func isDigit(c byte) bool { return c-'0' < 10 }
+
+// delimits holds the bytes that end a name.
+var delimits = func() (table [256]bool) {
+	for c := range table {
+		table[c] = c <= ' ' || strings.IndexByte("+-<>=:*^[]", byte(c)) >= 0
+	}
+	return table
+}()
+
+// scanName returns the end of a name. A subscript, as in x[-1] or flow(a-b), is
+// part of it, operators and all, provided that it closes before any space.
+func scanName(line []byte, at int) int {
+	first, unclosed := at, false
+	for ; at < len(line); at++ {
+		c := line[at]
+		if (c == '[' || c == '(') && at > first && !unclosed {
+			end := closeOfSubscript(line, at)
+			if unclosed = end < 0; !unclosed {
+				at = end
+				continue
+			}
+		}
+		if delimits[c] {
+			break
+		}
+	}
+	return at
+}
+
+// closeOfSubscript returns the position of the bracket that closes line[at], or
+// −1. It looks no further than a name can reach, to keep scanning linear.
+func closeOfSubscript(line []byte, at int) int {
+	depth := 0
+	for i := at; i < min(len(line), at+lpfile.MaxNameBytes) && line[i] > ' '; i++ {
+		switch line[i] {
+		case '[', '(':
+			depth++
+		case ']', ')':
+			if depth--; depth == 0 {
+				return i
+			}
+		}
+	}
+	return -1
+}
+
+// labelEnd returns where the label that starts at this token ends, and where its
+// colon does, or two zeros. A label may start with a digit and hold hyphens.
+func (l *lexer) labelEnd() (name, colon int) {
+	if l.kind != word && l.kind != number {
+		return 0, 0
+	}
+	name = scanName(l.line, l.start)
+	for name+1 < len(l.line) && l.line[name] == '-' && !delimits[l.line[name+1]] {
+		name = scanName(l.line, name+1)
+	}
+	colon = skipSpace(l.line, name)
+	if colon == len(l.line) || l.line[colon] != ':' {
+		return 0, 0
+	}
+	for colon < len(l.line) && l.line[colon] == ':' { // MOSEK doubles it for a ranged row
+		colon++
+	}
+	return name, colon
+}
+
+func (l *lexer) atLabel() bool {
+	name, _ := l.labelEnd()
+	return name > 0
+}
+
+// takeLabel passes over a label, if there is one, and appends its name to b.
+func (l *lexer) takeLabel(b []byte) []byte {
+	if name, colon := l.labelEnd(); name > 0 {
+		b, l.end = append(b, l.line[l.start:name]...), colon
+		l.next()
+	}
+	return b
+}

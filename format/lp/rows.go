@@ -1,0 +1,131 @@
+package lp
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/format/internal/lpfile"
+	"github.com/sketchlp/sketchlp/internal/source"
+)
+
+// An interval gathers the comparisons made of a sum or a variable.
+type interval struct {
+	lower, upper       float64
+	hasLower, hasUpper bool
+}
+
+func unbounded() interval { return interval{lower: math.Inf(-1), upper: math.Inf(1)} }
+
+// restrict applies "subject comparison value", and reports whether that bounds
+// only sides that were open.
+func (v *interval) restrict(comparison tokenKind, value float64) bool {
+	fresh := true
+	if comparison != atMost {
+		fresh, v.lower, v.hasLower = !v.hasLower, lpfile.Bound(value), true
+	}
+	if comparison != atLeast {
+		fresh, v.upper, v.hasUpper = fresh && !v.hasUpper, lpfile.Bound(value), true
+	}
+	return fresh
+}
+
+// mirrored turns the comparison in "a ≤ b" into the one in "b ≥ a".
+func mirrored(comparison tokenKind) tokenKind {
+	switch comparison {
+	case atMost:
+		return atLeast
+	case atLeast:
+		return atMost
+	}
+	return comparison
+}
+
+// readRow reads "sum ≤ constant", "constant ≤ sum" or "constant ≤ sum ≤ constant".
+func (p *parser) readRow() error {
+	if err := p.readLabel(); err != nil {
+		return err
+	}
+	sum, limits := expression{row: len(p.RowNames)}, unbounded()
+	if err := p.readTerms(&sum); err != nil {
+		return err
+	}
+	if !p.kind.isComparison() {
+		return p.unexpected("+, -, <=, >= or =")
+	}
+	if sum.terms > 0 && sum.variables == 0 {
+		comparison, left := mirrored(p.kind), sum.constant
+		p.next()
+		sum = expression{row: sum.row, mayStop: true}
+		if err := p.readTerms(&sum); err != nil {
+			return err
+		}
+		if sum.terms == 0 && !p.kind.isComparison() {
+			return p.unexpected("a number or a variable")
+		}
+		limits.restrict(comparison, left-sum.constant)
+		if sum.variables == 0 && !p.kind.isComparison() { // "0 ≤ 5" is an empty row with upper bound 5
+			limits = unbounded()
+			limits.restrict(mirrored(comparison), sum.constant-left)
+			sum.constant = 0
+		}
+	}
+	if err := p.readRightSide(&limits, sum.constant); err != nil {
+		return err
+	}
+	if !lpfile.Finite(sum.constant) || !lpfile.Attainable(limits.lower, limits.upper) {
+		return p.ErrorAt(p.previousLine, 0, "the row has an infinite constant that no point can meet")
+	}
+	// Anything else here, as in "x >= 2 y", would pass for the start of a row.
+	if !p.opensLine && !p.atLabel() && !p.atHeader() {
+		return p.unexpected("the end of the row, whose variables must all be on one side")
+	}
+	p.AddRow("", limits.lower, limits.upper)
+	return nil
+}
+
+// readRightSide reads a comparison and a number, if they follow, and applies
+// them to a subject that includes the given constant.
+func (p *parser) readRightSide(limits *interval, constant float64) error {
+	comparison := p.kind
+	if !comparison.isComparison() {
+		return nil
+	}
+	p.next()
+	value, err := p.readConstant()
+	if err == nil && !limits.restrict(comparison, value-constant) {
+		return p.ErrorAt(p.previousLine, 0, "two comparisons must be both <= or both >=")
+	}
+	return err
+}
+
+func (p *parser) readLabel() error {
+	line := p.Line()
+	p.scratch = p.takeLabel(p.scratch[:0])
+	if (spells(p.text(), "s1") || spells(p.text(), "s2")) && p.atLabel() {
+		return p.Unsupported(extensions[specialSets])
+	}
+	if err := p.CountName(p.scratch, len(p.labelOf)+1, 0); err != nil {
+		return err
+	}
+	label := -1
+	if len(p.scratch) > 0 {
+		var added bool
+		if label, added = p.labels.Add(p.scratch); !added {
+			p.WarnAt(line, "an earlier row is also called %s, so this one is named by its number", source.Quote(p.scratch))
+			label = -1
+		}
+	}
+	p.labelOf = append(p.labelOf, int32(label))
+	return nil
+}
+
+// finishRows names the rows, now that the names in use are known.
+func (p *parser) finishRows() {
+	names := p.labels.Strings()
+	for i, label := range p.labelOf {
+		if label >= 0 {
+			p.RowNames[i] = names[label]
+		} else {
+			p.RowNames[i] = p.labels.Invent("R", i+1)
+		}
+	}
+}
