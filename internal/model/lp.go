@@ -2,7 +2,11 @@
 // and verification pass among them.
 package model
 
-import "github.com/sketchlp/sketchlp/csr"
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/csr"
+)
 
 // An LP is min Cᵀx + Offset subject to RowLower ≤ Ax ≤ RowUpper and
 // Lower ≤ x ≤ Upper. Every slice has its full length, only bounds may be
@@ -24,4 +28,62 @@ func (lp *LP) Dims() (rows, cols int) { return len(lp.RowLower), len(lp.C) }
 // upper bound.
 type Point struct {
 	X, Y []float64
+}
+
+// Objective returns Cᵀx + Offset.
+func (lp *LP) Objective(x []float64) float64 {
+	sum := 0.0
+	for j, c := range lp.C {
+		sum += c * x[j]
+	}
+	return sum + lp.Offset
+}
+
+// Activities returns Ax.
+func (lp *LP) Activities(x []float64) []float64 {
+	activity := make([]float64, len(lp.RowLower))
+	for j, xj := range x {
+		index, value := lp.Columns.Row(j)
+		for k, i := range index {
+			activity[i] += value[k] * xj
+		}
+	}
+	return activity
+}
+
+// ReducedCosts returns C − Aᵀy.
+func (lp *LP) ReducedCosts(y []float64) []float64 {
+	z := make([]float64, len(lp.C))
+	for j, c := range lp.C {
+		index, value := lp.Columns.Row(j)
+		for k, i := range index {
+			c -= value[k] * y[i]
+		}
+		z[j] = c
+	}
+	return z
+}
+
+// Project moves p.X into its bounds and zeroes each dual whose sign belongs to
+// a missing bound.
+func (lp *LP) Project(p Point) {
+	for j, x := range p.X {
+		p.X[j] = min(max(x, lp.Lower[j]), lp.Upper[j])
+	}
+	for i, y := range p.Y {
+		if math.IsInf(BoundOf(y, lp.RowLower[i], lp.RowUpper[i]), 0) {
+			p.Y[i] = 0
+		}
+	}
+}
+
+// BoundOf returns the bound that a multiplier belongs to, or 0 if it is zero.
+func BoundOf(multiplier, lower, upper float64) float64 {
+	switch {
+	case multiplier > 0:
+		return lower
+	case multiplier < 0:
+		return upper
+	}
+	return 0
 }

@@ -1,0 +1,26 @@
+package presolve
+
+import "math"
+
+type fixedColumn struct {
+	col         int32
+	value, cost float64
+	entries     []entry
+}
+
+// fix replaces variable j by a value.
+func (w *workspace) fix(j int32, value float64) {
+	entries := w.removeColumn(j)
+	w.steps = append(w.steps, &fixedColumn{j, value, w.cost[j], entries})
+	if value == 0 {
+		return
+	}
+	w.offset += w.cost[j] * value
+	for _, e := range entries {
+		w.rows[e.index].shift(e.value*value, math.Abs(e.value*value))
+	}
+}
+
+func (s *fixedColumn) undo(p *point) {
+	p.x[s.col], p.z[s.col] = s.value, s.cost-dot(s.entries, p.y)
+}

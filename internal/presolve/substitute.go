@@ -1,0 +1,102 @@
+package presolve
+
+import (
+	"math"
+	"slices"
+)
+
+const (
+	// pivotShare is the least size of a pivot against the rest of its row.
+	pivotShare = 1e-2
+	// maxSubstitutedColumn is the longest bounded column that is tried.
+	maxSubstitutedColumn = 4
+	// maxFill is how many entries a substitution may add to the matrix.
+	maxFill = 2
+)
+
+// A substitution eliminated a free variable by means of an equality row.
+type substitution struct {
+	row, col          int32
+	pivot, side, cost float64
+	rest, column      []entry // of the row and the column, without the pivot
+}
+
+func stablePivot(pivot float64, row []entry) bool {
+	limit := math.Abs(pivot) / pivotShare
+	return !slices.ContainsFunc(row, func(e entry) bool { return math.Abs(e.value) > limit })
+}
+
+// substituteFreeColumns eliminates the variables that are free, or whose bounds
+// their rows imply, where that leaves the matrix about as sparse.
+func (w *workspace) substituteFreeColumns() {
+	for j := int32(0); int(j) < len(w.cols) && w.running(); j++ {
+		col := &w.cols[j]
+		if col.removed || col.count < 2 || col.count > maxSubstitutedColumn && col.interval != everything {
+			continue
+		}
+		pivot, shortest := entry{index: -1}, int32(math.MaxInt32)
+		for _, e := range w.column(j) {
+			row := &w.rows[e.index]
+			fill := int(row.count-2)*int(col.count-2) - 2
+			if row.lower == row.upper && row.count < shortest && fill <= maxFill && row.count <= maxSlackRow &&
+				stablePivot(e.value, w.row(e.index)) {
+				pivot, shortest = e, row.count
+			}
+		}
+		if pivot.index >= 0 && w.impliedFree(j) {
+			w.substitute(pivot.index, entry{j, pivot.value})
+		}
+	}
+}
+
+func (w *workspace) impliedFree(j int32) bool {
+	implied := everything
+	for _, e := range w.column(j) {
+		if w.cols[j].covers(implied) {
+			break
+		}
+		implied = implied.meet(w.impliedBounds(j, e))
+	}
+	return w.cols[j].covers(implied)
+}
+
+// substitute eliminates the pivot's variable, whose bounds must be redundant, and
+// the equality row i.
+func (w *workspace) substitute(i int32, pivot entry) {
+	j, side, cost := pivot.index, w.rows[i].lower, w.cost[pivot.index]
+	w.moveCost(i, cost/pivot.value, side)
+	rest := w.removeRow(i)
+	rest = slices.DeleteFunc(rest, func(e entry) bool { return e.index == j })
+	column := w.removeColumn(j)
+	w.steps = append(w.steps, &substitution{i, j, pivot.value, side, cost, rest, column})
+	for _, target := range column {
+		factor := target.value / pivot.value
+		w.rows[target.index].shift(factor*side, math.Abs(factor)*max(math.Abs(side), w.rows[i].mass))
+		for _, e := range rest {
+			w.subtract(target.index, e.index, factor*e.value)
+		}
+	}
+}
+
+// subtract lowers the entry in row i and column j by delta.
+func (w *workspace) subtract(i, j int32, delta float64) {
+	row, col := &w.rows[i], &w.cols[j]
+	inCol := find(w.column(j), i)
+	if inCol < 0 {
+		row.entries, col.entries = append(row.entries, entry{j, -delta}), append(col.entries, entry{i, -delta})
+		row.count, col.count = row.count+1, col.count+1
+		return
+	}
+	inRow := find(w.row(i), j)
+	value := difference(col.entries[inCol].value, delta)
+	row.entries[inRow].value, col.entries[inCol].value = value, value
+	if value == 0 {
+		row.entries, col.entries = slices.Delete(row.entries, inRow, inRow+1), slices.Delete(col.entries, inCol, inCol+1)
+		row.count, col.count = row.count-1, col.count-1
+	}
+}
+
+func (s *substitution) undo(p *point) {
+	p.x[s.col], p.z[s.col] = (s.side-dot(s.rest, p.x))/s.pivot, 0
+	p.y[s.row] = (s.cost - dot(s.column, p.y)) / s.pivot
+}

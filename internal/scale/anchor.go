@@ -1,0 +1,169 @@
+package scale
+
+import (
+	"context"
+	"math"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/model"
+)
+
+const (
+	// looseBound is the size from which a bound that admits zero is taken for a
+	// stand-in for infinity, and so says nothing about the size of the solution.
+	looseBound = 1e12
+	// noiseLevel is the size, both absolute and relative to the largest of its
+	// kind, below which a bound or cost is taken for a rounded zero.
+	noiseLevel = 1e-13
+)
+
+// exponents holds the log₂ of a scaling's factors.
+type exponents struct {
+	row, col []float64
+	cost     float64
+
+	// block labels the rows, then the columns, by connected part of the matrix.
+	block []int32
+	// anchored says for each block whether a bound or a cost has set its size.
+	anchored []bool
+}
+
+// fitExponents balances the matrix, which leaves one degree of freedom in each
+// block: rows up and columns down. It spends that on making the block's bounds
+// near 1 or, if it has none, its costs.
+func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*exponents, error) {
+	row, col, err := balance(ctx, signal)
+	if err != nil {
+		return nil, err
+	}
+	block, blocks := connectedBlocks(signal)
+	e := &exponents{row: row, col: col, block: block, anchored: make([]bool, blocks)}
+	shift := e.boundSizes(lp)
+
+	costs := make([]mean, blocks)
+	var overall mean
+	floor := noiseFloor(lp.C)
+	for j, c := range lp.C {
+		if b := block[len(row)+j]; math.Abs(c) > floor {
+			costs[b].add(log2(c) + col[j])
+			if e.anchored[b] {
+				overall.add(log2(c) + col[j] + shift[b])
+			}
+		}
+	}
+	for b, cost := range costs {
+		if overall.count == 0 && cost.count > 0 {
+			overall = cost
+		}
+		if !e.anchored[b] && cost.count > 0 {
+			shift[b], e.anchored[b] = overall.value()-cost.value(), true
+		}
+	}
+	e.cost = -overall.value()
+	for i := range row {
+		row[i] -= math.Round(shift[block[i]])
+	}
+	for j := range col {
+		col[j] += math.Round(shift[block[len(row)+j]])
+	}
+	return e, nil
+}
+
+// boundSizes returns the log₂ of a typical bound of each block, and marks the
+// blocks that have one. Generous bounds are common and tight ones telling, so it
+// takes the least of the means over three kinds.
+func (e *exponents) boundSizes(lp *model.LP) []float64 {
+	kinds := make([]struct{ all, ofRows, excludingZero mean }, len(e.anchored))
+	floor := noiseFloor(lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper)
+	// outward is an upper bound, or minus a lower bound.
+	add := func(node int, outward, exponent float64) {
+		if math.Abs(outward) <= floor || outward >= looseBound {
+			return
+		}
+		kind, size := &kinds[e.block[node]], log2(outward)+exponent
+		kind.all.add(size)
+		if node < len(e.row) {
+			kind.ofRows.add(size)
+		}
+		if outward < 0 {
+			kind.excludingZero.add(size)
+		}
+	}
+	for i, exponent := range e.row {
+		add(i, -lp.RowLower[i], exponent)
+		add(i, lp.RowUpper[i], exponent)
+	}
+	for j, exponent := range e.col {
+		add(len(e.row)+j, -lp.Lower[j], -exponent)
+		add(len(e.row)+j, lp.Upper[j], -exponent)
+	}
+	sizes := make([]float64, len(kinds))
+	for b, kind := range kinds {
+		sizes[b], e.anchored[b] = kind.all.value(), kind.all.count > 0
+		for _, m := range [...]mean{kind.ofRows, kind.excludingZero} {
+			if m.count > 0 {
+				sizes[b] = min(sizes[b], m.value())
+			}
+		}
+	}
+	return sizes
+}
+
+func noiseFloor(vectors ...[]float64) float64 {
+	largest := 0.0
+	for _, vector := range vectors {
+		for _, v := range vector {
+			if v = math.Abs(v); v > largest && v < looseBound {
+				largest = v
+			}
+		}
+	}
+	return noiseLevel * min(largest, 1)
+}
+
+type mean struct{ sum, count float64 }
+
+func (m *mean) add(v float64) { m.sum, m.count = m.sum+v, m.count+1 }
+
+func (m mean) value() float64 { return m.sum / max(m.count, 1) }
+
+// connectedBlocks labels the rows, then the columns, by connected component.
+func connectedBlocks(columns *csr.Matrix) (block []int32, blocks int) {
+	cols, rows := columns.Dims()
+	parent := make([]int32, rows) // a root is the lowest row of its tree
+	for i := range parent {
+		parent[i] = int32(i)
+	}
+	find := func(i int32) int32 {
+		for parent[i] != i {
+			parent[i] = parent[parent[i]]
+			i = parent[i]
+		}
+		return i
+	}
+	for j, trees := 0, rows; j < cols && trees > 1; j++ {
+		index, _ := columns.Row(j)
+		for k := 1; k < len(index); k++ {
+			if a, b := find(index[k-1]), find(index[k]); a != b {
+				parent[max(a, b)] = min(a, b)
+				trees--
+			}
+		}
+	}
+	block = make([]int32, rows+cols)
+	for node := range block {
+		first := node
+		if node < rows {
+			first = int(find(int32(node)))
+		} else if index, _ := columns.Row(node - rows); len(index) > 0 {
+			first = int(index[0])
+		}
+		if first == node {
+			block[node] = int32(blocks)
+			blocks++
+		} else {
+			block[node] = block[first]
+		}
+	}
+	return block, blocks
+}

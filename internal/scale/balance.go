@@ -1,0 +1,101 @@
+package scale
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/csr"
+)
+
+const (
+	// balanced is the mean log₂ of a row's entries at which the fit stops. It is
+	// well below the rounding to powers of two, because errors add up along chains
+	// of rows.
+	balanced = 0.05
+	// maxSweeps caps the passes over the matrix.
+	maxSweeps = 100
+	// columnsPerPoll is how often a pass looks at the context.
+	columnsPerPoll = 1 << 10
+)
+
+// balance returns the exponents that minimise Σ (log₂|aᵢⱼ| + rowᵢ + colⱼ)², as
+// Curtis and Reid proposed. The scaled matrix then does not depend on how the
+// given one was scaled. It eliminates col and solves for row by conjugate
+// gradients.
+func balance(ctx context.Context, columns *csr.Matrix) (row, col []float64, err error) {
+	cols, rows := columns.Dims()
+	row, col = make([]float64, rows), make([]float64, cols)
+	residual, count := make([]float64, rows), make([]float64, rows)
+	for j := range cols {
+		if j%columnsPerPoll == 0 && ctx.Err() != nil {
+			return nil, nil, ctx.Err()
+		}
+		index, value := columns.Row(j)
+		sum := 0.0
+		for _, v := range value {
+			sum += log2(v)
+		}
+		mean := sum / float64(max(len(value), 1))
+		for k, i := range index {
+			residual[i] += mean - log2(value[k])
+			count[i]++
+		}
+		col[j] = -mean
+	}
+
+	direction, image, step := make([]float64, rows), make([]float64, rows), make([]float64, rows)
+	previous := math.Inf(1)
+	for range maxSweeps {
+		for i, r := range residual {
+			step[i] = r / max(count[i], 1)
+		}
+		if floats.Norm(step, math.Inf(1)) <= balanced {
+			break
+		}
+		energy := floats.Dot(step, residual)
+		floats.AddScaledTo(direction, step, energy/previous, direction)
+		previous = energy
+		if err := centre(ctx, columns, direction, image); err != nil {
+			return nil, nil, err
+		}
+		curvature := floats.Dot(direction, image)
+		if !(curvature > 0) {
+			break
+		}
+		floats.AddScaled(row, energy/curvature, direction)
+		floats.AddScaled(residual, -energy/curvature, image)
+	}
+	for j := range col {
+		index, _ := columns.Row(j)
+		col[j] -= meanAt(row, index)
+	}
+	return row, col, nil
+}
+
+// centre sets image[i] to the sum, over the columns that meet row i, of v[i]
+// less the mean of v on that column.
+func centre(ctx context.Context, columns *csr.Matrix, v, image []float64) error {
+	clear(image)
+	start, all, _ := columns.Raw()
+	for j := range len(start) - 1 {
+		if j%columnsPerPoll == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		index := all[start[j]:start[j+1]]
+		mean := meanAt(v, index)
+		for _, i := range index {
+			image[i] += v[i] - mean
+		}
+	}
+	return nil
+}
+
+func meanAt(v []float64, index []int32) float64 {
+	sum := 0.0
+	for _, i := range index {
+		sum += v[i]
+	}
+	return sum / float64(max(len(index), 1))
+}

@@ -1,0 +1,116 @@
+package verify
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/model"
+)
+
+const (
+	// maxDefect is the largest relative change to the entries of A that a ray may
+	// need to be exact: a few hundred roundings.
+	maxDefect = 1e-13
+	// minMargin is the smallest relative change to the bounds or costs that a ray
+	// must survive, so that data that conflict only by rounding prove nothing.
+	minMargin = 1e-12
+)
+
+// A Proof says how well a ray holds. Neither figure changes when the ray, a row,
+// a column, the bounds or the costs are scaled.
+type Proof struct {
+	// Defect is the largest sum that has the wrong sign, over the sizes of its terms.
+	Defect float64
+	// Margin is the size of the contradiction, or of the fall in cost, over the
+	// sizes of its terms.
+	Margin float64
+}
+
+// Holds reports whether the ray proves its claim.
+func (p Proof) Holds() bool { return p.Defect <= maxDefect && p.Margin >= minMargin }
+
+// Farkas judges y as a proof that lp is infeasible. With z = −Aᵀy, every x has
+// yᵀAx + zᵀx = 0, while the bounds that the signs of y and z select make that sum
+// positive. It also returns z, with the sums that cancel set to zero.
+func Farkas(lp *model.LP, y []float64) (Proof, []float64) {
+	var proof Proof
+	total, totalMass := 0.0, 0.0
+	add := func(multiplier, mass, lower, upper float64) {
+		if bound := model.BoundOf(multiplier, lower, upper); model.Finite(bound) {
+			total, totalMass = total+multiplier*bound, totalMass+math.Abs(mass*bound)
+		} else {
+			proof.Defect = max(proof.Defect, math.Abs(multiplier/mass))
+		}
+	}
+	for i, v := range y {
+		add(v, v, lp.RowLower[i], lp.RowUpper[i])
+	}
+	z := make([]float64, len(lp.C))
+	for j := range z {
+		sum, mass := 0.0, 0.0
+		index, value := lp.Columns.Row(j)
+		for k, i := range index {
+			sum, mass = sum-value[k]*y[i], mass+math.Abs(value[k]*y[i])
+		}
+		if !model.Finite(mass) {
+			return Proof{Defect: math.Inf(1)}, z
+		}
+		if math.Abs(sum) > maxDefect*mass {
+			z[j] = sum
+			add(sum, mass, lp.Lower[j], lp.Upper[j])
+		}
+	}
+	if totalMass > 0 {
+		proof.Margin = total / totalMass
+	}
+	return proof, z
+}
+
+// Crossed returns a row and a column whose lower bound is above its upper bound,
+// each −1 if there is none. Either proves lp infeasible by itself.
+func Crossed(lp *model.LP) (row, col int) {
+	first := func(lower, upper []float64) int {
+		for k := range lower {
+			if lower[k] > upper[k] {
+				return k
+			}
+		}
+		return -1
+	}
+	return first(lp.RowLower, lp.RowUpper), first(lp.Lower, lp.Upper)
+}
+
+// Improving judges d as a direction that lowers the cost and meets no bound.
+// With a feasible point, it proves lp unbounded.
+func Improving(lp *model.LP, d []float64) Proof {
+	var proof Proof
+	add := func(change, mass, lower, upper float64) {
+		if !model.Finite(mass) {
+			proof.Defect = math.Inf(1)
+		} else if change != 0 && model.Finite(model.BoundOf(-change, lower, upper)) {
+			proof.Defect = max(proof.Defect, math.Abs(change/mass))
+		}
+	}
+	change, mass := make([]float64, len(lp.RowLower)), make([]float64, len(lp.RowLower))
+	fall, fallMass := 0.0, 0.0
+	for j, v := range d {
+		add(v, v, lp.Lower[j], lp.Upper[j])
+		fall, fallMass = fall-lp.C[j]*v, fallMass+math.Abs(lp.C[j]*v)
+		index, value := lp.Columns.Row(j)
+		for k, i := range index {
+			change[i] += value[k] * v
+			mass[i] += math.Abs(value[k] * v)
+		}
+	}
+	for i := range change {
+		add(change[i], mass[i], lp.RowLower[i], lp.RowUpper[i])
+	}
+	if fallMass > 0 {
+		proof.Margin = fall / fallMass
+	}
+	return proof
+}
+
+// Feasibility returns the primal residual of x.
+func (c *Checker) Feasibility(x []float64) float64 {
+	return c.Point(model.Point{X: x, Y: make([]float64, len(c.lp.RowLower))}).PrimalResidual
+}
