@@ -1,0 +1,98 @@
+package ordering
+
+import (
+	"math/rand/v2"
+
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+const (
+	// A part is left to Greedy, which orders small graphs as well and sooner, once
+	// it has under minDomain vertices or is maxDepth bisections deep.
+	minDomain = 200
+	maxDepth  = 8
+)
+
+// Dissect splits g recursively by small vertex separators and returns a stage
+// for each vertex, for use with [Greedy]: zero for the parts left whole, and for
+// each separator more than for anything that it separates. Different seeds give
+// different dissections. The only error is that of the team's context.
+func Dissect(team *kernels.Team, g Graph, seed uint64) ([]int32, error) {
+	n := g.Len()
+	d := dissection{team: team, random: rand.New(rand.NewPCG(seed, 0)), stage: make([]int32, n)}
+	vertices := make([]int32, n)
+	for v := range vertices {
+		vertices[v] = int32(v)
+	}
+	d.split(&weighted{g, filled(n, 1), filled(len(g.Adjacent), 1), int32(n)}, vertices, maxDepth)
+	return d.stage, team.Err()
+}
+
+type dissection struct {
+	team   *kernels.Team
+	random *rand.Rand
+	stage  []int32
+}
+
+// split dissects g, whose vertices have the given numbers in the whole graph.
+func (d *dissection) split(g *weighted, vertices []int32, stage int32) {
+	if stage == 0 || g.Len() < minDomain {
+		return
+	}
+	p := d.bisect(g)
+	// A separator that outweighs a side has found no structure to exploit.
+	if p == nil || p.weight[separator] > 2*min(p.weight[left], p.weight[right]) {
+		return
+	}
+	for v, s := range p.side {
+		if s == separator {
+			d.stage[vertices[v]] = stage
+		}
+	}
+	for _, s := range []side{left, right} {
+		part, members := g.induced(p.side, s)
+		for k, v := range members {
+			members[k] = vertices[v]
+		}
+		d.split(part, members, stage-1)
+	}
+}
+
+const (
+	// coarsestSize is the number of vertices at which coarsening stops.
+	coarsestSize = 100
+	// initialTries is the number of separators grown on the coarsest graph.
+	initialTries = 4
+)
+
+// bisect finds a separator of a coarser graph and refines it on g. It returns
+// nil once cancelled.
+func (d *dissection) bisect(g *weighted) *partition {
+	if d.team.Err() != nil {
+		return nil
+	}
+	if g.Len() > coarsestSize {
+		// A matching that leaves nine tenths of the vertices is not worth a level.
+		if coarse, image := g.coarsen(d.random); coarse.Len() < g.Len()-g.Len()/10 {
+			p := d.bisect(coarse)
+			if p == nil {
+				return nil
+			}
+			fine := &partition{side: make([]side, g.Len()), weight: p.weight}
+			for v, c := range image {
+				fine.side[v] = p.side[c]
+			}
+			newRefiner(d.team, g).refine(fine)
+			return fine
+		}
+	}
+	var best *partition
+	r := newRefiner(d.team, g)
+	for range initialTries {
+		p := g.grow(d.random.Int32N(int32(g.Len())))
+		if r.refine(p); best == nil || p.cost() < best.cost() {
+			best = p
+		}
+	}
+	return best
+}

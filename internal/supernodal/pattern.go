@@ -1,0 +1,124 @@
+package supernodal
+
+import (
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/ordering"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// pollWork is the number of inner steps between cancellation checks.
+const pollWork = 1 << 20
+
+// A poller checks for cancellation once enough work has been done.
+type poller struct {
+	team *kernels.Team
+	work int
+}
+
+func (p *poller) after(work int) error {
+	if p.work += work; p.work < pollWork {
+		return nil
+	}
+	p.work = 0
+	return p.team.Err()
+}
+
+// A tail is an entry of A together with those below it in its column. It adds
+// to one column of the lower triangle of M.
+type tail struct {
+	at             int // in the storage of the columns
+	length, column int32
+}
+
+// rowTails lists the entries of A by row.
+type rowTails struct {
+	start []int
+	tails []tail
+}
+
+func (r rowTails) row(i int32) []tail { return r.tails[r.start[i]:r.start[i+1]] }
+
+// tailsByRow indexes the columns that have at most maxLength entries.
+func tailsByRow(columns *csr.Matrix, maxLength int) rowTails {
+	n, m := columns.Dims()
+	start, index, _ := columns.Raw()
+	next := make([]int, m+2) // next[i+1] runs through row i, and so becomes the offsets
+	for j := range n {
+		if start[j+1]-start[j] <= maxLength {
+			for _, i := range index[start[j]:start[j+1]] {
+				next[int(i)+2]++
+			}
+		}
+	}
+	accumulate(next)
+	tails := make([]tail, next[m+1])
+	for j := range n {
+		if end := start[j+1]; end-start[j] <= maxLength {
+			for at := start[j]; at < end; at++ {
+				slot := &next[index[at]+1]
+				tails[*slot] = tail{at, int32(end - at), int32(j)}
+				*slot++
+			}
+		}
+	}
+	return rowTails{next[:m+1], tails}
+}
+
+// accumulate replaces counts by their running sums.
+func accumulate(counts []int) {
+	for i := 1; i < len(counts); i++ {
+		counts[i] += counts[i-1]
+	}
+}
+
+// normalGraph returns the pattern of A·Aᵀ over the columns indexed in rows.
+func normalGraph(team *kernels.Team, columns *csr.Matrix, rows rowTails) (ordering.Graph, error) {
+	_, m := columns.Dims()
+	_, index, _ := columns.Raw()
+	var (
+		below    = make([]int32, 0, len(rows.tails))
+		belowEnd = make([]int, m)
+		next     = make([]int, m+2)
+		seenBy   = filled(m, none)
+		found    = make([]int32, m+1)
+		poll     = poller{team: team}
+	)
+	for i := range int32(m) {
+		count := 0
+		for _, t := range rows.row(i) {
+			for _, k := range index[t.at+1 : t.at+int(t.length)] {
+				found[count] = k
+				if seenBy[k] != i {
+					count++
+				}
+				seenBy[k] = i
+			}
+			if count == m-1-int(i) {
+				break
+			}
+			if err := poll.after(int(t.length)); err != nil {
+				return ordering.Graph{}, err
+			}
+		}
+		below = append(below, found[:count]...)
+		belowEnd[i] = len(below)
+		next[int(i)+2] += count
+		for _, k := range found[:count] {
+			next[int(k)+2]++
+		}
+	}
+	accumulate(next)
+	adjacent, low := make([]int32, 2*len(below)), 0
+	for i, high := range belowEnd {
+		next[i+1] += copy(adjacent[next[i+1]:], below[low:high])
+		for _, k := range below[low:high] {
+			adjacent[next[k+1]] = int32(i)
+			next[k+1]++
+		}
+		if err := poll.after(high - low); err != nil {
+			return ordering.Graph{}, err
+		}
+		low = high
+	}
+	return ordering.Graph{Start: next[:m+1], Adjacent: adjacent}, nil
+}
