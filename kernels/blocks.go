@@ -1,74 +1,137 @@
 package kernels
 
-import (
-	"math"
+import "gonum.org/v1/gonum/blas/blas64"
 
-	"gonum.org/v1/gonum/blas/blas64"
+const (
+	// parallelWork is the number of multiply-adds, some 15 µs of them, below
+	// which a job is done sooner than it is shared.
+	parallelWork = 1 << 20
+	// taskRows rows make a task. It is a whole number of tiles at every level.
+	taskRows = 24
+	// packRows rows make a task of packing, which costs less per row.
+	packRows = 2 * taskRows
+	// columnRun rows are packed at a time when panels are cut from columns, so
+	// that each is read from end to end while it is in the cache.
+	columnRun = 32
 )
 
-// Blocks runs matrix products and factorisations on a team.
+// Blocks runs matrix products and factorisations on a team, and owns the buffers
+// that they need, which grow on demand. It serves one goroutine at a time.
+//
+// Results do not depend on the number of threads. Once the team's context is
+// done, a method returns its error promptly and leaves the result unfinished.
 type Blocks struct {
 	team   *Team
-	scaled []float64
+	serial bool // the team is only asked for its error
+
+	x, y  panels
+	scale []float64
+
+	// The job in hand. Its tasks are bound once, so that no call allocates.
+	packing packJob
+	product productJob
+	gram    gramJob
+	factor  factorJob
+	tasks   struct{ pack, multiply, gram, solve func(chunk, worker int) }
 }
 
-// NewBlocks returns Blocks that run on team, or serially if it is nil.
-func NewBlocks(team *Team) *Blocks { return &Blocks{team: team} }
-
-// AddGram computes lower(g) += a·diag(weight)·aᵀ.
-func (b *Blocks) AddGram(g, a blas64.General, weight []float64) error {
-	for i := range a.Rows {
-		b.scaled = append(b.scaled[:0], row(a, i)...)
-		for p, w := range weight {
-			b.scaled[p] *= w
-		}
-		for j := range i + 1 {
-			row(g, i)[j] += Dot(b.scaled, row(a, j))
-		}
-	}
-	return b.team.Err()
+// NewBlocks returns Blocks that run on team. With a nil team they run on their
+// caller, which may itself be a task.
+func NewBlocks(team *Team) *Blocks {
+	b := &Blocks{team: team}
+	b.tasks.pack = b.packTask
+	b.tasks.multiply = b.multiplyTask
+	b.tasks.gram = b.gramTask
+	b.tasks.solve = b.solveTask
+	return b
 }
 
-// AddGramTrans computes lower(g) += aᵀ·diag(weight)·a.
-func (b *Blocks) AddGramTrans(g, a blas64.General, weight []float64) error {
-	for p := range a.Rows {
-		r, w := row(a, p), 1.0
-		if weight != nil {
-			w = weight[p]
-		}
-		for i, v := range r {
-			Axpy(w*v, r[:i+1], row(g, i)[:i+1])
-		}
-	}
-	return b.team.Err()
-}
-
-// SubMulTrans computes c -= x·yᵀ.
+// SubMulTrans computes c -= x·yᵀ. With lowerOnly, only the entries c[i][j] with
+// j ≤ i are sure to be updated, and the others hold scratch values.
 func (b *Blocks) SubMulTrans(c, x, y blas64.General, lowerOnly bool) error {
-	for i := range c.Rows {
-		for j := 0; j < c.Cols && (j <= i || !lowerOnly); j++ {
-			row(c, i)[j] -= Dot(row(x, i), row(y, j))
+	checkMatrix("SubMulTrans", x)
+	checkMatrix("SubMulTrans", y)
+	checkSize("SubMulTrans", "the number of columns of y", y.Cols, x.Cols)
+	checkShape("SubMulTrans", c, x.Rows, y.Rows)
+	if isEmpty(c) || x.Cols == 0 {
+		return b.team.Err()
+	}
+	right := &b.y
+	if &x.Data[0] == &y.Data[0] && x.Stride == y.Stride && y.Rows <= x.Rows {
+		right = &b.x // y is the top of x, as in a supernode's update
+	}
+	depth := evenDepth(x.Cols)
+	for k := 0; k < x.Cols && b.team.Err() == nil; k += depth {
+		depth := min(depth, x.Cols-k)
+		shared := worthSharing(c.Rows, c.Cols, depth)
+		b.pack(&b.x, operand{General: x}.columns(k, depth), nil, shared)
+		if right == &b.y {
+			b.pack(&b.y, operand{General: y}.columns(k, depth), nil, shared)
 		}
+		b.multiply(productJob{c: c, alpha: -1, x: b.x, y: *right, lower: lowerOnly}, shared)
 	}
 	return b.team.Err()
 }
 
-// Cholesky factors a in place.
-func (b *Blocks) Cholesky(a blas64.General, floor []float64) (dropped int, err error) {
-	for j := range a.Cols {
-		r := row(a, j)
-		pivot, scale := r[j]-Dot(r[:j], r[:j]), 0.0
-		if pivot > 0 && (floor == nil || pivot > floor[j]) {
-			r[j] = math.Sqrt(pivot)
-			scale = 1 / r[j]
-		} else {
-			r[j] = 1e64
-			dropped++
-		}
-		for i := j + 1; i < a.Rows; i++ {
-			s := row(a, i)
-			s[j] = (s[j] - Dot(s[:j], r[:j])) * scale
-		}
+// evenDepth cuts total columns into nearly equal blocks that suit the cache.
+func evenDepth(total int) int {
+	if total <= active.Depth {
+		return total
 	}
-	return dropped, b.team.Err()
+	return roundUp(ceilDiv(total, ceilDiv(total, active.Depth)), active.Width)
+}
+
+func worthSharing(rows, cols, depth int) bool {
+	return int64(rows)*int64(cols)*int64(depth) >= parallelWork
+}
+
+// run runs a job on the team if it is to be shared, and otherwise in place.
+func (b *Blocks) run(chunks int, task func(chunk, worker int), shared bool) {
+	if shared && !b.serial {
+		b.team.Run(chunks, task)
+		return
+	}
+	for chunk := range chunks {
+		task(chunk, 0)
+	}
+}
+
+// A productJob is c += alpha·x·yᵀ. With lower it leaves the upper triangle of a
+// square c alone, and may skip that of any other.
+type productJob struct {
+	c         blas64.General
+	alpha     float64
+	x, y      panels
+	lower     bool
+	rowBlocks int
+}
+
+// multiply numbers its tasks down the columns of c, so that a core keeps one
+// block of y in its cache from task to task.
+func (b *Blocks) multiply(job productJob, shared bool) {
+	job.rowBlocks = ceilDiv(job.c.Rows, taskRows)
+	b.product = job
+	b.run(job.rowBlocks*ceilDiv(job.c.Cols, active.Columns), b.tasks.multiply, shared)
+}
+
+func (b *Blocks) multiplyTask(chunk, _ int) {
+	job := &b.product
+	c, width := &job.c, active.Width
+	top, left := chunk%job.rowBlocks*taskRows, chunk/job.rowBlocks*active.Columns
+	bottom, right := min(top+taskRows, c.Rows), min(left+active.Columns, c.Cols)
+	if job.lower {
+		top = max(top, left)
+	}
+	if top >= bottom || b.team.Err() != nil {
+		return
+	}
+	x, y := job.x.from(top), job.y.from(left)
+	for i, offset := top, 0; i < bottom; i, offset = i+width, offset+job.x.step {
+		rows, cols, slope := min(width, bottom-i), right-left, 0
+		if job.lower && i+rows <= right {
+			cols, slope = i-left+1, 1
+		}
+		active.MultiplyStrip(c.Data[i*c.Stride+left:], c.Stride, rows, cols, slope,
+			job.alpha, x[offset:], y, job.y.step, job.x.depth)
+	}
 }

@@ -37,6 +37,17 @@ func panicSize(function, what string, got, want int) {
 // checkProduct panics unless a is sound and meets vectors of the given lengths.
 func checkProduct(function string, a blas64.General, perRow, perColumn int) {
 	checkMatrix(function, a)
-	checkSize(function, "the length of the vector over rows", perRow, a.Rows)
-	checkSize(function, "the length of the vector over columns", perColumn, a.Cols)
+	checkVectors(function, a.Rows, a.Cols, perRow, perColumn)
+}
+
+func checkVectors(function string, rows, cols, perRow, perColumn int) {
+	checkSize(function, "the length of the vector over rows", perRow, rows)
+	checkSize(function, "the length of the vector over columns", perColumn, cols)
+}
+
+// checkShape panics unless the result of a function is a sound rows×cols matrix.
+func checkShape(function string, result blas64.General, rows, cols int) {
+	checkMatrix(function, result)
+	checkSize(function, "the number of rows of the result", result.Rows, rows)
+	checkSize(function, "the number of columns of the result", result.Cols, cols)
 }

@@ -2,62 +2,71 @@ package kernels
 
 import "gonum.org/v1/gonum/blas/blas64"
 
-// Level names the instruction set in use.
-func Level() string { return "portable" }
-
-// LevelError reports a level that was asked for and cannot be used.
-func LevelError() error { return nil }
-
 // Dot returns x·y.
-func Dot(x, y []float64) float64 { return blas64.Implementation().Ddot(len(x), x, 1, y, 1) }
+func Dot(x, y []float64) float64 {
+	checkSize("Dot", "the length of y", len(y), len(x))
+	return active.Dot(x, y)
+}
 
 // Axpy computes y += alpha·x.
-func Axpy(alpha float64, x, y []float64) { blas64.Implementation().Daxpy(len(x), alpha, x, 1, y, 1) }
-
-func row(a blas64.General, i int) []float64 {
-	if a.Cols == 0 {
-		return nil
-	}
-	return a.Data[i*a.Stride:][:a.Cols]
+func Axpy(alpha float64, x, y []float64) {
+	checkSize("Axpy", "the length of y", len(y), len(x))
+	active.Axpy(alpha, x, y)
 }
 
-// MulVec computes dst[i] = aᵢ·x for every row aᵢ.
+// MulVec computes dst[i] = aᵢ·x for every row aᵢ of a.
 func MulVec(dst []float64, a blas64.General, x []float64) {
 	checkProduct("MulVec", a, len(dst), len(x))
-	for i := range dst {
-		dst[i] = Dot(row(a, i), x)
+	if isEmpty(a) {
+		clear(dst)
+		return
 	}
+	active.MulVec(dst, a.Data, a.Stride, prefetchDistance(a), x)
 }
 
-// AddMulTransVec computes dst += Σ x[i]·aᵢ.
+// AddMulTransVec computes dst += Σ x[i]·aᵢ over the rows aᵢ of a.
 func AddMulTransVec(dst []float64, a blas64.General, x []float64) {
 	checkProduct("AddMulTransVec", a, len(x), len(dst))
-	for i, v := range x {
-		Axpy(v, row(a, i), dst)
+	if !isEmpty(a) {
+		active.AddMulTransVec(dst, a.Data, a.Stride, prefetchDistance(a), x)
 	}
 }
 
-// AddNormal computes dst += Σ weight[i]·(aᵢ·q)·aᵢ in one pass over a.
+// AddNormal computes dst += Σ weight[i]·(aᵢ·q)·aᵢ in one pass over the rows aᵢ
+// of a.
 func AddNormal(dst []float64, a blas64.General, weight, q []float64) {
 	checkProduct("AddNormal", a, len(weight), len(q))
-	for i, w := range weight {
-		Axpy(w*Dot(row(a, i), q), row(a, i), dst)
+	checkSize("AddNormal", "the length of dst", len(dst), a.Cols)
+	if !isEmpty(a) {
+		active.AddNormal(dst, a.Data, a.Stride, prefetchDistance(a), weight, q)
 	}
 }
 
-// SolveLower overwrites x with L⁻¹x.
-func SolveLower(l blas64.General, x []float64) {
-	for i := range x {
-		r := row(l, i)
-		x[i] = (x[i] - Dot(r[:i], x[:i])) / r[i]
+// prefetchDistance returns how many floats ahead of itself a row product should
+// prefetch: some groups of rows on, or further along the row if a group would
+// not stay in the cache until its turn.
+func prefetchDistance(a blas64.General) int {
+	const (
+		groupRows = 4    // rows that the routines take at a time
+		inFlight  = 512  // floats that cover the latency of memory
+		longRow   = 4096 // floats; two groups of these fill a small L2
+	)
+	switch {
+	case a.Cols > longRow:
+		return inFlight / groupRows
+	case groupRows*a.Cols >= inFlight:
+		return groupRows * a.Stride
 	}
+	return ceilDiv(inFlight, groupRows*a.Cols) * groupRows * a.Stride
 }
 
-// SolveLowerTrans overwrites x with L⁻ᵀx.
-func SolveLowerTrans(l blas64.General, x []float64) {
-	for i := len(x) - 1; i >= 0; i-- {
-		r := row(l, i)
-		x[i] /= r[i]
-		Axpy(-x[i], r[:i], x[:i])
-	}
+func isEmpty(a blas64.General) bool { return a.Rows == 0 || a.Cols == 0 }
+
+// view returns the rows×cols block of a at (i, j), which is not empty.
+func view(a blas64.General, i, j, rows, cols int) blas64.General {
+	return blas64.General{Rows: rows, Cols: cols, Stride: a.Stride, Data: a.Data[i*a.Stride+j:]}
 }
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+
+func roundUp(a, unit int) int { return ceilDiv(a, unit) * unit }

@@ -1,71 +1,99 @@
 package kernels
 
-import "fmt"
+import (
+	"fmt"
 
-// Sparse is a view of compressed rows that have been validated.
+	"github.com/sketchlp/sketchlp/kernels/internal/routine"
+)
+
+// Sparse is a view of compressed rows aᵢ that have been validated, so that its
+// products need not check each index. The zero Sparse has no rows or columns.
 type Sparse struct {
 	width int
 	start []int
 	index []int32
 	value []float64
+	ones  bool // every value is 1
 }
 
-// NewSparse validates compressed rows.
+// NewSparse returns a view of the rows of the given width in which row i has
+// value[p] in column index[p], for start[i] ≤ p < start[i+1]. Columns must
+// increase strictly within a row.
+//
+// The slices are not copied, and must not change while the view is in use.
 func NewSparse(width int, start []int, index []int32, value []float64) (Sparse, error) {
-	if len(start) == 0 || len(index) != len(value) || start[0] < 0 {
-		return Sparse{}, fmt.Errorf("kernels: bad offsets")
+	switch {
+	case width < 0:
+		return Sparse{}, fmt.Errorf("kernels: sparse rows have the negative width %d", width)
+	case len(start) == 0:
+		return Sparse{}, fmt.Errorf("kernels: sparse rows need at least one offset")
+	case len(index) != len(value):
+		return Sparse{}, fmt.Errorf("kernels: sparse rows have %d indices but %d values", len(index), len(value))
+	case start[0] < 0 || start[0] > len(index):
+		return Sparse{}, fmt.Errorf("kernels: sparse rows start at offset %d of %d entries", start[0], len(index))
 	}
-	for i := range len(start) - 1 {
-		if start[i] > start[i+1] || start[i+1] > len(index) {
-			return Sparse{}, fmt.Errorf("kernels: row %d has bad offsets", i)
+	for i, high := range start[1:] {
+		if high < start[i] || high > len(index) {
+			return Sparse{}, fmt.Errorf("kernels: sparse row %d has offsets [%d, %d) in %d entries", i, start[i], high, len(index))
 		}
-		last := int32(-1)
-		for _, j := range index[start[i]:start[i+1]] {
-			if j <= last || int(j) >= width {
-				return Sparse{}, fmt.Errorf("kernels: row %d has bad index %d", i, j)
+		previous := int32(-1)
+		for _, j := range index[start[i]:high] {
+			if j <= previous {
+				return Sparse{}, fmt.Errorf("kernels: sparse row %d has index %d, which is negative or out of order", i, j)
 			}
-			last = j
+			previous = j
+		}
+		if int(previous) >= width {
+			return Sparse{}, fmt.Errorf("kernels: sparse row %d has index %d, but the width is %d", i, previous, width)
 		}
 	}
-	return Sparse{width, start, index, value}, nil
+	return Sparse{width, start, index, value, allOnes(value[start[0]:start[len(start)-1]])}, nil
 }
 
-// Slice returns the rows [low, high).
+func allOnes(values []float64) bool {
+	for _, v := range values {
+		if v != 1 {
+			return false
+		}
+	}
+	return true
+}
+
+// Slice returns a view of the rows [low, high).
 func (s Sparse) Slice(low, high int) Sparse {
-	s.start = s.start[low : high+1]
+	if low < 0 || low > high || high > s.rows() {
+		panic(fmt.Sprintf("kernels: Sparse.Slice: rows [%d, %d) of %d", low, high, s.rows()))
+	}
+	if s.start != nil {
+		s.start = s.start[low : high+1]
+	}
 	return s
-}
-
-func (s Sparse) dot(i int, x []float64) (sum float64) {
-	for p := s.start[i]; p < s.start[i+1]; p++ {
-		sum += s.value[p] * x[s.index[p]]
-	}
-	return sum
-}
-
-func (s Sparse) axpy(i int, alpha float64, y []float64) {
-	for p := s.start[i]; p < s.start[i+1]; p++ {
-		y[s.index[p]] += alpha * s.value[p]
-	}
 }
 
 // MulVec computes dst[i] = aᵢ·x.
 func (s Sparse) MulVec(dst, x []float64) {
-	for i := range dst {
-		dst[i] = s.dot(i, x)
-	}
+	s.routines("Sparse.MulVec", len(dst), len(x)).MulVec(dst, s.start, s.index, s.value, x)
 }
 
-// AddMulTransVec computes dst += Σ x[i]·aᵢ.
+// AddMulTransVec computes dst += Σ x[i]·aᵢ, skipping rows where x[i] is 0.
 func (s Sparse) AddMulTransVec(dst, x []float64) {
-	for i, v := range x {
-		s.axpy(i, v, dst)
-	}
+	s.routines("Sparse.AddMulTransVec", len(x), len(dst)).AddMulTransVec(dst, s.start, s.index, s.value, x)
 }
 
-// AddNormal computes dst += Σ weight[i]·(aᵢ·q)·aᵢ.
+// AddNormal computes dst += Σ weight[i]·(aᵢ·q)·aᵢ in one pass, skipping rows
+// where weight[i] is 0.
 func (s Sparse) AddNormal(dst, weight, q []float64) {
-	for i, w := range weight {
-		s.axpy(i, w*s.dot(i, q), dst)
+	checkSize("Sparse.AddNormal", "the length of dst", len(dst), s.width)
+	s.routines("Sparse.AddNormal", len(weight), len(q)).AddNormal(dst, s.start, s.index, s.value, weight, q)
+}
+
+func (s Sparse) rows() int { return max(len(s.start)-1, 0) }
+
+// routines checks the lengths of a product's vectors and returns its routines.
+func (s Sparse) routines(function string, perRow, perColumn int) *routine.Sparse {
+	checkVectors(function, s.rows(), s.width, perRow, perColumn)
+	if s.ones {
+		return &active.Ones
 	}
+	return &active.Sparse
 }

@@ -1,0 +1,190 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// An isa emits what differs between AVX2 and AVX-512. Vector registers are
+// numbered by the routines. The tail mask lives in Y15 or K1.
+type isa struct {
+	name  string
+	lanes int
+	masks Mem
+}
+
+func newAVX2() isa {
+	masks := GLOBL("masksAVX2", RODATA|NOPTR)
+	for i := range 4 {
+		DATA(i*floatSize, I64(-1))
+	}
+	for i := range 4 {
+		DATA((4+i)*floatSize, I64(0))
+	}
+	return isa{"AVX2", 4, masks}
+}
+
+func newAVX512() isa {
+	masks := GLOBL("masksAVX512", RODATA|NOPTR)
+	for count := range 9 {
+		DATA(2*count, U16(1<<count-1))
+	}
+	return isa{"AVX512", 8, masks}
+}
+
+func (s isa) wide() bool { return s.lanes == 8 }
+
+func xmm(i int) reg.Register { return reg.Vector.Lookup(reg.Index(i), reg.S128) }
+func ymm(i int) reg.Register { return reg.Vector.Lookup(reg.Index(i), reg.S256) }
+
+func (s isa) vec(i int) reg.Register {
+	if s.wide() {
+		return reg.Vector.Lookup(reg.Index(i), reg.S512)
+	}
+	return ymm(i)
+}
+
+func (s isa) zero(i int) {
+	if i < 16 {
+		VXORPD(xmm(i), xmm(i), xmm(i))
+	} else {
+		VPXORQ(s.vec(i), s.vec(i), s.vec(i))
+	}
+}
+
+// setMask selects the first count lanes, 0 ≤ count ≤ lanes.
+func (s isa) setMask(count reg.Register) {
+	table := GP64()
+	LEAQ(s.masks, table)
+	if s.wide() {
+		KMOVW(Mem{Base: table, Index: count, Scale: 2}, reg.K1)
+		return
+	}
+	NEGQ(count)
+	VMOVUPD(Mem{Base: table, Index: count, Scale: floatSize, Disp: 4 * floatSize}, reg.Y15)
+	NEGQ(count)
+}
+
+// setTailMask selects the first count mod lanes lanes.
+func (s isa) setTailMask(count reg.Register) {
+	tail := clone(count)
+	ANDQ(I32(s.lanes-1), tail)
+	s.setMask(tail)
+}
+
+// load reads vector i; lanes that are masked off become 0 and cannot fault.
+func (s isa) load(from Mem, i int, masked bool) {
+	switch {
+	case !masked:
+		VMOVUPD(from, s.vec(i))
+	case s.wide():
+		VMOVUPD_Z(from, reg.K1, s.vec(i))
+	default:
+		VMASKMOVPD(from, reg.Y15, s.vec(i))
+	}
+}
+
+func (s isa) store(i int, to Mem, masked bool) {
+	switch {
+	case !masked:
+		VMOVUPD(s.vec(i), to)
+	case s.wide():
+		VMOVUPD(s.vec(i), reg.K1, to)
+	default:
+		VMASKMOVPD(s.vec(i), reg.Y15, to)
+	}
+}
+
+// operand returns from as a source operand, by way of vector spare if masked.
+func (s isa) operand(from Mem, spare int, masked bool) Op {
+	if !masked {
+		return from
+	}
+	s.load(from, spare, true)
+	return s.vec(spare)
+}
+
+// broadcastParam fills vector i with a float parameter.
+func (s isa) broadcastParam(name string, i int) {
+	param, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	VBROADCASTSD(param.Addr, s.vec(i))
+}
+
+// sweep emits a pass over count floats: unroll vectors at a time, then single
+// vectors, then a tail under the mask, which setTailMask has set. body handles
+// the vector at the given place after the pointers, which sweep advances.
+func (s isa) sweep(count reg.Register, unroll int, pointers []reg.Register, body func(place int, masked bool)) {
+	pass := func(vectors int) {
+		countDown(count, vectors*s.lanes, func() {
+			for v := range vectors {
+				body(v, false)
+			}
+			advance(vectors*s.lanes, pointers...)
+		})
+	}
+	if unroll > 1 {
+		pass(unroll)
+	}
+	pass(1)
+	ifNonzero(count, func() { body(0, true) })
+}
+
+// fold adds the upper half of a 512-bit vector i to its lower half.
+func (s isa) fold(i, spare int) {
+	if s.wide() {
+		VEXTRACTF64X4(U8(1), s.vec(i), ymm(spare))
+		VADDPD(ymm(spare), ymm(i), ymm(i))
+	}
+}
+
+// sumLanes leaves the sum of vector i in its first lane.
+func (s isa) sumLanes(i, spare int) {
+	s.fold(i, spare)
+	VHADDPD(ymm(i), ymm(i), ymm(i))
+	VEXTRACTF128(U8(1), ymm(i), xmm(spare))
+	VADDSD(xmm(spare), xmm(i), xmm(i))
+}
+
+// sumLanesOfFour leaves the sums of vectors 0 to 3 in the lanes of Y0, adding in
+// the same order as sumLanes.
+func (s isa) sumLanesOfFour(spare int) {
+	for i := range 4 {
+		s.fold(i, spare)
+	}
+	VHADDPD(reg.Y1, reg.Y0, reg.Y0)
+	VHADDPD(reg.Y3, reg.Y2, reg.Y2)
+	VPERM2F128(U8(0x21), reg.Y2, reg.Y0, reg.Y1)
+	VBLENDPD(U8(0b1100), reg.Y2, reg.Y0, reg.Y0)
+	VADDPD(reg.Y1, reg.Y0, reg.Y0)
+}
+
+// transpose transposes the square in vectors [0, lanes) into [lanes, 2·lanes)
+// or back into place, and returns the first vector of the result.
+func (s isa) transpose() (first int) {
+	n, v := s.lanes, s.vec
+	for i := 0; i < n; i += 2 {
+		VUNPCKLPD(v(i+1), v(i), v(n+i))
+		VUNPCKHPD(v(i+1), v(i), v(n+i+1))
+	}
+	if !s.wide() {
+		for i := range 2 {
+			VPERM2F128(U8(0x20), v(n+i+2), v(n+i), v(i))
+			VPERM2F128(U8(0x31), v(n+i+2), v(n+i), v(i+2))
+		}
+		return 0
+	}
+	const evenPairs, oddPairs = U8(0x88), U8(0xdd)
+	for _, i := range []int{0, 1, 4, 5} {
+		VSHUFF64X2(evenPairs, v(n+i+2), v(n+i), v(i))
+		VSHUFF64X2(oddPairs, v(n+i+2), v(n+i), v(i+2))
+	}
+	for i := range 4 {
+		VSHUFF64X2(evenPairs, v(i+4), v(i), v(n+i))
+		VSHUFF64X2(oddPairs, v(i+4), v(i), v(n+i+4))
+	}
+	return n
+}

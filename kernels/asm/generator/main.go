@@ -1,0 +1,34 @@
+// Command generator writes the assembly of package asm into the parent
+// directory. Run it with go generate in that package.
+//
+// The contract of each routine is stated in kernels/internal/routine.
+package main
+
+import (
+	"log"
+	"os"
+
+	"github.com/mmcloughlin/avo/build"
+)
+
+func main() {
+	build.ConstraintExpr("!purego")
+	for _, s := range []isa{newAVX2(), newAVX512()} {
+		s.dot()
+		s.axpy()
+		s.sqrt()
+		s.mulVec()
+		s.addMulTransVec()
+		s.addNormal()
+		s.packRows()
+		s.unpackRows()
+		s.packColumns()
+		s.multiplyStrip()
+		s.solvePanels()
+	}
+	sparseRoutines()
+	build.Generate()
+	if err := os.WriteFile("../kernels_arm64.s", neonSource(), 0o644); err != nil {
+		log.Fatal(err)
+	}
+}

@@ -1,0 +1,65 @@
+//go:build !purego
+
+package asm
+
+import (
+	"golang.org/x/sys/cpu"
+
+	"github.com/sketchlp/sketchlp/kernels/internal/routine"
+)
+
+func supported() []routine.Set {
+	switch {
+	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+		return nil
+	case !cpu.X86.HasAVX512F:
+		return []routine.Set{avx2()}
+	}
+	return []routine.Set{avx2(), avx512()}
+}
+
+func avx2() routine.Set {
+	return routine.Set{
+		Name: "avx2",
+		// A block of y takes 192 KB, within the smallest L2 that comes with AVX2.
+		Blocking: routine.Blocking{Width: 4, Depth: 256, Columns: 96},
+
+		Dot:            dotAVX2,
+		Axpy:           axpyAVX2,
+		Sqrt:           sqrtAVX2,
+		MulVec:         mulVecAVX2,
+		AddMulTransVec: addMulTransVecAVX2,
+		AddNormal:      addNormalAVX2,
+		Sparse:         routine.Sparse{MulVec: mulVecSparse, AddMulTransVec: addMulTransVecSparse, AddNormal: addNormalSparse},
+		Ones:           routine.Sparse{MulVec: mulVecOnes, AddMulTransVec: addMulTransVecOnes, AddNormal: addNormalOnes},
+		PackRows:       packRowsAVX2,
+		PackColumns:    packColumnsAVX2,
+		UnpackRows:     unpackRowsAVX2,
+		MultiplyStrip:  multiplyStripAVX2,
+		SolvePanels:    solvePanelsAVX2,
+	}
+}
+
+// avx512 shares the sparse routines of avx2, which loads and stores limit.
+func avx512() routine.Set {
+	narrow := avx2()
+	return routine.Set{
+		Name: "avx512",
+		// A block of y takes 480 KB, half of a 1 MB L2.
+		Blocking: routine.Blocking{Width: 8, Depth: 256, Columns: 240},
+
+		Dot:            dotAVX512,
+		Axpy:           axpyAVX512,
+		Sqrt:           sqrtAVX512,
+		MulVec:         mulVecAVX512,
+		AddMulTransVec: addMulTransVecAVX512,
+		AddNormal:      addNormalAVX512,
+		Sparse:         narrow.Sparse,
+		Ones:           narrow.Ones,
+		PackRows:       packRowsAVX512,
+		PackColumns:    packColumnsAVX512,
+		UnpackRows:     unpackRowsAVX512,
+		MultiplyStrip:  multiplyStripAVX512,
+		SolvePanels:    solvePanelsAVX512,
+	}
+}

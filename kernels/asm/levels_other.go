@@ -1,0 +1,7 @@
+//go:build purego || !(amd64 || arm64)
+
+package asm
+
+import "github.com/sketchlp/sketchlp/kernels/internal/routine"
+
+func supported() []routine.Set { return nil }

@@ -1,0 +1,8 @@
+//go:build !linux && !darwin
+
+package kernels
+
+func guarded[T float64 | int32 | int](m *memory, _ int) []T {
+	m.tb.Skip("guard pages need mmap")
+	return nil
+}

@@ -1,0 +1,128 @@
+package routine
+
+import "math"
+
+func dot(x, y []float64) float64 {
+	var s0, s1, s2, s3 float64
+	y = y[:len(x)]
+	i := 0
+	for ; i+4 <= len(x); i += 4 {
+		u, v := x[i:i+4:i+4], y[i:i+4:i+4]
+		s0 += u[0] * v[0]
+		s1 += u[1] * v[1]
+		s2 += u[2] * v[2]
+		s3 += u[3] * v[3]
+	}
+	for ; i < len(x); i++ {
+		s0 += x[i] * y[i]
+	}
+	return (s0 + s1) + (s2 + s3)
+}
+
+func axpy(alpha float64, x, y []float64) {
+	y = y[:len(x)]
+	for i, v := range x {
+		y[i] += alpha * v
+	}
+}
+
+func sqrt(dst, x []float64) {
+	for i, v := range x {
+		dst[i] = math.Sqrt(v)
+	}
+}
+
+// fourRows returns the first four rows of a.
+func fourRows(a []float64, stride, cols int) (r0, r1, r2, r3 []float64) {
+	return a[:cols], a[stride:][:cols], a[2*stride:][:cols], a[3*stride:][:cols]
+}
+
+// dotFour returns the products of the first four rows of a with x.
+func dotFour(a []float64, stride int, x []float64) (s0, s1, s2, s3 float64) {
+	r0, r1, r2, r3 := fourRows(a, stride, len(x))
+	for j, v := range x {
+		s0 += r0[j] * v
+		s1 += r1[j] * v
+		s2 += r2[j] * v
+		s3 += r3[j] * v
+	}
+	return s0, s1, s2, s3
+}
+
+// axpyFour adds a combination of the first four rows of a to dst.
+func axpyFour(dst, a []float64, stride int, s0, s1, s2, s3 float64) {
+	r0, r1, r2, r3 := fourRows(a, stride, len(dst))
+	for j := range dst {
+		dst[j] += (s0*r0[j] + s1*r1[j]) + (s2*r2[j] + s3*r3[j])
+	}
+}
+
+func mulVec(dst, a []float64, stride, _ int, x []float64) {
+	i := 0
+	for ; i+4 <= len(dst); i += 4 {
+		dst[i], dst[i+1], dst[i+2], dst[i+3] = dotFour(a[i*stride:], stride, x)
+	}
+	for ; i < len(dst); i++ {
+		dst[i] = dot(x, a[i*stride:])
+	}
+}
+
+func addMulTransVec(dst, a []float64, stride, _ int, x []float64) {
+	i := 0
+	for ; i+4 <= len(x); i += 4 {
+		axpyFour(dst, a[i*stride:], stride, x[i], x[i+1], x[i+2], x[i+3])
+	}
+	for ; i < len(x); i++ {
+		axpy(x[i], a[i*stride:][:len(dst)], dst)
+	}
+}
+
+func addNormal(dst, a []float64, stride, _ int, weight, q []float64) {
+	i := 0
+	for ; i+4 <= len(weight); i += 4 {
+		s0, s1, s2, s3 := dotFour(a[i*stride:], stride, q)
+		axpyFour(dst, a[i*stride:], stride, s0*weight[i], s1*weight[i+1], s2*weight[i+2], s3*weight[i+3])
+	}
+	for ; i < len(weight); i++ {
+		row := a[i*stride:][:len(q)]
+		axpy(weight[i]*dot(row, q), row, dst)
+	}
+}
+
+func gather(index []int32, value, x []float64) (sum float64) {
+	value = value[:len(index)]
+	for p, j := range index {
+		sum += value[p] * x[j]
+	}
+	return sum
+}
+
+func scatter(alpha float64, index []int32, value, dst []float64) {
+	value = value[:len(index)]
+	for p, j := range index {
+		dst[j] += alpha * value[p]
+	}
+}
+
+func mulVecSparse(dst []float64, start []int, index []int32, value, x []float64) {
+	for i := range dst {
+		dst[i] = gather(index[start[i]:start[i+1]], value[start[i]:], x)
+	}
+}
+
+func addMulTransVecSparse(dst []float64, start []int, index []int32, value, x []float64) {
+	for i, alpha := range x {
+		if alpha != 0 {
+			scatter(alpha, index[start[i]:start[i+1]], value[start[i]:], dst)
+		}
+	}
+}
+
+func addNormalSparse(dst []float64, start []int, index []int32, value, weight, q []float64) {
+	for i, w := range weight {
+		if w != 0 {
+			columns, entries := index[start[i]:start[i+1]], value[start[i]:]
+			scatter(w*gather(columns, entries, q), columns, entries, dst)
+		}
+	}
+}

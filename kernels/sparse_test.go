@@ -1,0 +1,92 @@
+package kernels
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/blas/blas64"
+)
+
+// randomSparse returns rows of the given lengths, and the same as a dense matrix.
+func randomSparse(m *memory, width int, lengths []int, ones bool) (Sparse, blas64.General) {
+	start := []int{0}
+	var index []int32
+	for _, length := range lengths {
+		for _, j := range slices.Sorted(slices.Values(m.Perm(width)[:length])) {
+			index = append(index, int32(j))
+		}
+		start = append(start, len(index))
+	}
+	if m.place != amongNaNs {
+		start = append(guarded[int](m, len(start))[:0], start...)
+		index = append(guarded[int32](m, len(index))[:0], index...)
+	}
+	value := m.vector(len(index))
+	dense := blas64.General{Rows: len(lengths), Cols: width, Stride: width, Data: make([]float64, len(lengths)*width)}
+	for i := range lengths {
+		for p := start[i]; p < start[i+1]; p++ {
+			if ones {
+				value[p] = 1
+			}
+			rowOf(dense, i)[index[p]] = value[p]
+		}
+	}
+	s, err := NewSparse(width, start, index, value)
+	must(m.tb, err)
+	return s, dense
+}
+
+func TestSparseProductsAtEveryRowLength(t *testing.T) {
+	const width = 70
+	eachPlacement(t, func(t *testing.T, m *memory) {
+		for _, ones := range []bool{false, true} {
+			for length := range width + 1 {
+				s, dense := randomSparse(m, width, []int{length, m.IntN(width), 0, m.IntN(width), length}, ones)
+				checkRowProducts(t, m, s, dense)
+				checkRowProducts(t, m, s.Slice(1, 4), view(dense, 1, 0, 3, width))
+				checkRowProducts(t, m, s.Slice(5, 5), blas64.General{Cols: width})
+				m.release()
+			}
+		}
+		checkRowProducts(t, m, Sparse{}.Slice(0, 0), blas64.General{})
+	})
+}
+
+func TestSparseSkipsRowsWithZeroCoefficients(t *testing.T) {
+	s, err := NewSparse(1, []int{0, 1, 2, 3}, []int32{0, 0, 0}, []float64{math.NaN(), 2, math.Inf(1)})
+	must(t, err)
+	eachLevel(t, func(t *testing.T) {
+		dst, coefficients := []float64{0}, []float64{0, 3, math.Copysign(0, -1)}
+		s.AddMulTransVec(dst, coefficients)
+		s.AddNormal(dst, coefficients, []float64{5})
+		wantClose(t, "sum", dst, []float64{3*2 + 3*2*5*2}, 0)
+	})
+}
+
+func TestNewSparseRefusesBadRows(t *testing.T) {
+	for _, c := range []struct {
+		width int
+		start []int
+		index []int32
+		want  string
+	}{
+		{-1, []int{0}, []int32{0, 1}, "negative width"},
+		{3, nil, []int32{0, 1}, "at least one offset"},
+		{3, []int{0, 1}, []int32{0}, "1 indices but 2 values"},
+		{3, []int{-1, 2}, []int32{0, 1}, "offset -1"},
+		{3, []int{3}, []int32{0, 1}, "offset 3"},
+		{3, []int{0, 2, 1}, []int32{0, 1}, "row 1 has offsets [2, 1)"},
+		{3, []int{0, 3}, []int32{0, 1}, "row 0 has offsets [0, 3)"},
+		{3, []int{0, 2}, []int32{-1, 1}, "index -1"},
+		{3, []int{0, 2}, []int32{1, 1}, "out of order"},
+		{3, []int{0, 2}, []int32{7, 1}, "out of order"},
+		{3, []int{0, 1, 2}, []int32{0, 3}, "row 1 has index 3, but the width is 3"},
+	} {
+		_, err := NewSparse(c.width, c.start, c.index, []float64{1, 2})
+		if err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("error is %v, want one with %q", err, c.want)
+		}
+	}
+}
