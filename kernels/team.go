@@ -19,6 +19,7 @@ const idleLimit = 500 * time.Microsecond
 // at a time. The nil Team runs everything on its caller and is never cancelled.
 type Team struct {
 	ctx     context.Context
+	ranks   Communicator
 	helpers []helper
 	running sync.WaitGroup
 	closing atomic.Bool

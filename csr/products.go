@@ -1,0 +1,45 @@
+package csr
+
+import (
+	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+const (
+	// productGrain is the work, in entries, that repays handing over a chunk.
+	productGrain = 8 << 10
+	// rowOverhead is the cost of starting a row, in entries.
+	rowOverhead = 4
+	// partialShare keeps a chunk's work this many times that of adding up its partial sum.
+	partialShare = 4
+)
+
+// Products multiplies by a matrix M on a team, in chunks of rows with equal
+// numbers of nonzeros. Results are the same on any number of threads, and no
+// product allocates. It serves one goroutine at a time, and like gonum's
+// routines it panics on vectors of the wrong length.
+type Products struct {
+	rows *shard.Products
+}
+
+// NewProducts prepares the products of m. The team may be nil.
+func NewProducts(team *kernels.Team, m *Matrix) (*Products, error) {
+	all, err := kernels.NewSparse(m.cols, m.start, m.index, m.value)
+	if err != nil {
+		return nil, err
+	}
+	before := func(i int) int { return m.start[i] + rowOverhead*i }
+	count := shard.Count(before(m.rows), max(productGrain, partialShare*m.cols))
+	block := func(low, high int) shard.Block { return all.Slice(low, high) }
+	return &Products{shard.NewProducts(team, m.cols, shard.Balanced(m.rows, count, before), block)}, nil
+}
+
+// MulVec sets dst = Mx.
+func (p *Products) MulVec(dst, x []float64) { p.rows.Dots(dst, x) }
+
+// MulTransVec sets dst = Mᵀx.
+func (p *Products) MulTransVec(dst, x []float64) { p.rows.Combine(dst, x) }
+
+// MulNormal sets dst = Mᵀ·diag(weight)·M·q in one pass over M. With M = Aᵀ this
+// is A·D²·Aᵀ·q. dst must not alias q.
+func (p *Products) MulNormal(dst, weight, q []float64) { p.rows.Fused(dst, weight, q) }
