@@ -1,0 +1,114 @@
+package operator
+
+import (
+	"errors"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/countsketch"
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// Products is a matrix A known through its products. The methods overwrite dst,
+// leave their other argument alone, and are called by one goroutine at a time.
+type Products interface {
+	Dims() (rows, cols int)
+	// MulVec sets dst = Ax.
+	MulVec(dst, x []float64)
+	// MulTransVec sets dst = Aᵀy.
+	MulTransVec(dst, y []float64)
+}
+
+// Columns is the stored part C of a [Matrix], or one rank's share of it. Only
+// this package implements it; [FromProducts] adapts any other matrix. Methods
+// that return an error do so when the team is cancelled.
+type Columns interface {
+	Products
+	// MulNormal sets dst = C·diag(weight)·Cᵀ·q.
+	MulNormal(dst, weight, q []float64)
+	// AddGram adds C·diag(weight)·Cᵀ to the lower triangle of g.
+	AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error
+	// AddSketch adds (C·diag(scale)·W)ᵀ to dst.
+	AddSketch(dst blas64.General, w countsketch.Window, scale []float64) error
+	// SquaredNorms returns the squared length of each column, perhaps estimated.
+	// The caller must not change it.
+	SquaredNorms() []float64
+	// Select returns a copy of the given columns, which are in increasing order.
+	Select(columns []int) (Columns, error)
+	// Sparse returns Cᵀ.
+	Sparse() (*csr.Matrix, error)
+	// Cost estimates the work of the methods above.
+	Cost() Cost
+
+	sealed()
+}
+
+// A Cost is a set of estimated running times, in nanoseconds on one core.
+type Cost struct {
+	// Pass is one product, Gram one AddGram, and Sketch one AddSketch for each
+	// nonzero in a row of W.
+	Pass, Gram, Sketch float64
+	// Dense says that a sparse factorisation would find nothing to exploit.
+	Dense bool
+}
+
+// Nanoseconds for each unit of work, measured with this package's benchmarks.
+const (
+	denseEntryTime    = 0.2   // an entry of a dense product
+	sparseEntryTime   = 0.6   // an entry of a sparse product
+	sparseColumnTime  = 2.0   // starting on a sparse column
+	denseProductTime  = 0.025 // a multiply-add of a dense Gram matrix
+	sparseProductTime = 0.7   // a multiply-add of a sparse Gram matrix
+)
+
+// denseShare is the share of nonzeros from which dense storage is chosen. It
+// then takes at most twice the memory, and its kernels are faster.
+const denseShare = 1.0 / 3
+
+// NewColumns returns the columns of a, and an error if an entry is not finite.
+// A *mat.Dense or its transpose, and the transpose of a sparse enough
+// *csr.Matrix, are used in place. The team may be nil.
+func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
+	storage, transposed := a, false
+	for view, ok := storage.(mat.Untransposer); ok; view, ok = storage.(mat.Untransposer) {
+		storage, transposed = view.Untranspose(), !transposed
+	}
+	if d, ok := storage.(*mat.Dense); ok && d != nil {
+		if err := checkFinite(team, d.RawMatrix(), transposed); err != nil {
+			return nil, err
+		}
+		return newDense(team, d.RawMatrix(), transposed), nil
+	}
+	m, err := csr.From(storage)
+	if entry := (*csr.EntryError)(nil); transposed && errors.As(err, &entry) {
+		entry.Row, entry.Column = entry.Column, entry.Row
+	}
+	if err != nil {
+		return nil, err
+	}
+	if rows, cols := m.Dims(); m.NNZ() > 0 && float64(m.NNZ()) >= denseShare*float64(rows)*float64(cols) {
+		return newDense(team, m.ToDense().RawMatrix(), transposed), nil
+	}
+	if !transposed {
+		m = m.Transpose()
+	}
+	return newSparse(team, m)
+}
+
+func newGeneral(rows, cols int) blas64.General {
+	return blas64.General{Rows: rows, Cols: cols, Stride: max(cols, 1), Data: make([]float64, rows*max(cols, 1))}
+}
+
+func row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }
+
+func rowRange(a blas64.General, low, high int) blas64.General {
+	a.Rows, a.Data = high-low, a.Data[min(low*a.Stride, len(a.Data)):]
+	return a
+}
+
+func columnRange(a blas64.General, low, high int) blas64.General {
+	a.Cols, a.Data = high-low, a.Data[min(low, len(a.Data)):]
+	return a
+}

@@ -1,0 +1,205 @@
+package operator
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/countsketch"
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+const (
+	// denseGrain is the number of entries that repays handing over a chunk.
+	denseGrain = 24 << 10
+	// chunkColumns keeps a chunk's work well above that of adding up its partial
+	// sum, and the runs read from a matrix stored by rows long.
+	chunkColumns, chunkColumnsByRows = 32, 512
+	// panelEntries is the size of a panel that stays in cache between the two
+	// halves of a fused product, and minPanel the width of a worthwhile run.
+	panelEntries, minPanel = 64 << 10, 256
+)
+
+// dense is a dense matrix, stored by columns or by rows.
+type dense struct {
+	team       *kernels.Team
+	data       blas64.General // Cᵀ if byColumns, else C
+	byColumns  bool
+	rows, cols int
+	bounds     []int
+	products   *shard.Products
+	norms      []float64
+}
+
+func newDense(team *kernels.Team, data blas64.General, byColumns bool) *dense {
+	d := &dense{team: team, data: data, byColumns: byColumns, rows: data.Rows, cols: data.Cols}
+	narrowest := chunkColumnsByRows
+	if byColumns {
+		d.rows, d.cols, narrowest = data.Cols, data.Rows, chunkColumns
+	}
+	d.bounds = shard.Even(d.cols, shard.Count(d.rows*d.cols, max(denseGrain, narrowest*d.rows)))
+	d.products = shard.NewProducts(team, d.rows, d.bounds, func(low, high int) shard.Block {
+		if byColumns {
+			return columnBlock(rowRange(data, low, high))
+		}
+		panel := min(high-low, max(panelEntries/max(d.rows, 1), minPanel))
+		return &rowBlock{columnRange(data, low, high), make([]float64, d.rows), make([]float64, panel)}
+	})
+	return d
+}
+
+// A columnBlock holds one column of C in each of its rows.
+type columnBlock blas64.General
+
+func (b columnBlock) MulVec(dst, x []float64) { kernels.MulVec(dst, blas64.General(b), x) }
+
+func (b columnBlock) AddMulTransVec(dst, x []float64) {
+	kernels.AddMulTransVec(dst, blas64.General(b), x)
+}
+
+func (b columnBlock) AddNormal(dst, weight, q []float64) {
+	kernels.AddNormal(dst, blas64.General(b), weight, q)
+}
+
+// A rowBlock is a range of the columns of a C that is stored by rows.
+type rowBlock struct {
+	data      blas64.General
+	sum, dots []float64
+}
+
+func (b *rowBlock) MulVec(dst, x []float64) {
+	clear(dst)
+	kernels.AddMulTransVec(dst, b.data, x)
+}
+
+func (b *rowBlock) AddMulTransVec(dst, x []float64) {
+	kernels.MulVec(b.sum, b.data, x)
+	kernels.Axpy(1, b.sum, dst)
+}
+
+func (b *rowBlock) AddNormal(dst, weight, q []float64) {
+	for low := 0; low < b.data.Cols; low += len(b.dots) {
+		dots := b.dots[:min(len(b.dots), b.data.Cols-low)]
+		panel := rowBlock{data: columnRange(b.data, low, low+len(dots)), sum: b.sum}
+		panel.MulVec(dots, q)
+		for j, w := range weight[low:][:len(dots)] {
+			dots[j] *= w
+		}
+		panel.AddMulTransVec(dst, dots)
+	}
+}
+
+func (d *dense) sealed()                            {}
+func (d *dense) Dims() (rows, cols int)             { return d.rows, d.cols }
+func (d *dense) MulVec(dst, x []float64)            { d.products.Combine(dst, x) }
+func (d *dense) MulTransVec(dst, y []float64)       { d.products.Dots(dst, y) }
+func (d *dense) MulNormal(dst, weight, q []float64) { d.products.Fused(dst, weight, q) }
+
+func (d *dense) AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error {
+	if d.byColumns {
+		return blocks.AddGramTrans(g, d.data, weight)
+	}
+	return blocks.AddGram(g, d.data, weight)
+}
+
+func (d *dense) AddSketch(dst blas64.General, w countsketch.Window, scale []float64) error {
+	if d.byColumns {
+		return w.AddDense(dst, d.data, scale)
+	}
+	return w.AddRows(dst, d.data, scale)
+}
+
+func (d *dense) SquaredNorms() []float64 {
+	if d.norms != nil {
+		return d.norms
+	}
+	d.norms = make([]float64, d.cols)
+	d.team.Run(len(d.bounds)-1, func(chunk, _ int) {
+		low, high := d.bounds[chunk], d.bounds[chunk+1]
+		norms := d.norms[low:high]
+		if d.byColumns {
+			for j := range norms {
+				norms[j] = kernels.Dot(row(d.data, low+j), row(d.data, low+j))
+			}
+			return
+		}
+		for i := range d.rows {
+			for j, v := range row(d.data, i)[low:][:len(norms)] {
+				norms[j] += v * v
+			}
+		}
+	})
+	return d.norms
+}
+
+// Select keeps the layout, so that it reads and writes in order.
+func (d *dense) Select(columns []int) (Columns, error) {
+	out := blas64.General{}
+	if d.byColumns {
+		out = newGeneral(len(columns), d.rows)
+	} else {
+		out = newGeneral(d.rows, len(columns))
+	}
+	bounds := shard.Even(out.Rows, shard.Count(out.Rows*out.Cols, denseGrain))
+	d.team.Run(len(bounds)-1, func(chunk, _ int) {
+		for i := bounds[chunk]; i < bounds[chunk+1]; i++ {
+			if d.byColumns {
+				copy(row(out, i), row(d.data, columns[i]))
+				continue
+			}
+			dst, src := row(out, i), row(d.data, i)
+			for k, j := range columns {
+				dst[k] = src[j]
+			}
+		}
+	})
+	return newDense(d.team, out, d.byColumns), d.team.Err()
+}
+
+func (d *dense) Sparse() (*csr.Matrix, error) {
+	if d.rows == 0 || d.cols == 0 {
+		return csr.FromTriplets(d.cols, d.rows, nil, nil, nil)
+	}
+	var m mat.Dense
+	m.SetRawMatrix(d.data)
+	if d.byColumns {
+		return csr.From(&m)
+	}
+	return csr.From(m.T())
+}
+
+func (d *dense) Cost() Cost {
+	entries := float64(d.rows) * float64(d.cols)
+	cost := Cost{Pass: entries * denseEntryTime, Dense: true}
+	cost.Gram = cost.Pass + entries*float64(d.rows)/2*denseProductTime
+	cost.Sketch = entries * sparseEntryTime
+	if d.byColumns {
+		cost.Sketch = 1.5 * cost.Pass
+	}
+	return cost
+}
+
+// checkFinite returns a *csr.EntryError for the first entry that is not finite.
+// The product with zero finds the row at the speed of a pass: only NaN and ±∞
+// leave anything behind.
+func checkFinite(team *kernels.Team, a blas64.General, transposed bool) error {
+	residue := make([]float64, a.Rows)
+	newDense(team, a, true).MulTransVec(residue, make([]float64, a.Cols))
+	for i, r := range residue {
+		if r == 0 {
+			continue
+		}
+		for j, v := range row(a, i) {
+			if math.IsNaN(v) || math.IsInf(v, 0) {
+				if transposed {
+					i, j = j, i
+				}
+				return &csr.EntryError{Row: i, Column: j, Value: v}
+			}
+		}
+	}
+	return nil
+}

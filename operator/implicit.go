@@ -1,0 +1,127 @@
+package operator
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/countsketch"
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+const (
+	// normProbes random sign vectors estimate a squared norm to about ±25%,
+	// which is enough to rank columns by.
+	normProbes = 32
+	// assumedPassTime is the guess, per row and column, at a fast transform's time.
+	assumedPassTime = 10.0
+)
+
+// implicit is a matrix that is never formed.
+type implicit struct {
+	Products
+	team  *kernels.Team
+	dots  []float64
+	norms []float64
+}
+
+// FromProducts returns the columns of a matrix known only through its products.
+// It probes the matrix, and returns an error if the products are not finite or
+// not the transposes of one another.
+func FromProducts(team *kernels.Team, a Products) (Columns, error) {
+	if a == nil {
+		return nil, errors.New("operator: the matrix is nil")
+	}
+	rows, cols := a.Dims()
+	if rows < 0 || cols < 0 {
+		return nil, fmt.Errorf("operator: negative size %d×%d", rows, cols)
+	}
+	c := &implicit{Products: a, team: team, dots: make([]float64, cols), norms: make([]float64, cols)}
+	// E (aⱼ·y)² = ‖aⱼ‖² for random signs y.
+	random, y := rand.New(rand.NewPCG(1, 1)), make([]float64, rows)
+	for range normProbes {
+		for i := range y {
+			y[i] = float64(2*random.IntN(2) - 1)
+		}
+		a.MulTransVec(c.dots, y)
+		for j, dot := range c.dots {
+			c.norms[j] += dot * dot / normProbes
+		}
+	}
+	// yᵀ(AAᵀy) = ‖Aᵀy‖², to the accuracy of even a float32 implementation.
+	const adjointTolerance = 1e-5
+	back := make([]float64, rows)
+	a.MulVec(back, c.dots)
+	got, want := kernels.Dot(y, back), kernels.Dot(c.dots, c.dots)
+	if difference := got - want; !(max(difference, -difference) <= adjointTolerance*want) {
+		return nil, fmt.Errorf("operator: MulVec and MulTransVec disagree or are not finite: yᵀ(AAᵀy) = %g but ‖Aᵀy‖² = %g", got, want)
+	}
+	return c, nil
+}
+
+func (c *implicit) sealed()                 {}
+func (c *implicit) SquaredNorms() []float64 { return c.norms }
+
+func (c *implicit) MulNormal(dst, weight, q []float64) {
+	c.MulTransVec(c.dots, q)
+	for j, w := range weight {
+		c.dots[j] *= w
+	}
+	c.MulVec(dst, c.dots)
+}
+
+func (c *implicit) AddGram(_ *kernels.Blocks, g blas64.General, weight []float64) error {
+	unit, product := make([]float64, g.Rows), make([]float64, g.Rows)
+	for i := range g.Rows {
+		if err := c.team.Err(); err != nil {
+			return err
+		}
+		unit[i] = 1
+		c.MulNormal(product, weight, unit)
+		unit[i] = 0
+		kernels.Axpy(1, product[:i+1], row(g, i)[:i+1])
+	}
+	return nil
+}
+
+func (c *implicit) AddSketch(dst blas64.General, w countsketch.Window, scale []float64) error {
+	return w.AddProducts(dst, c.MulVec, scale)
+}
+
+// Select reads off the chosen columns one by one, or the rows if they are fewer.
+func (c *implicit) Select(columns []int) (Columns, error) {
+	rows, cols := c.Dims()
+	out := newGeneral(len(columns), rows)
+	if len(columns) <= rows {
+		unit := make([]float64, cols)
+		for k := 0; k < len(columns) && c.team.Err() == nil; k++ {
+			unit[columns[k]] = 1
+			c.MulVec(row(out, k), unit)
+			unit[columns[k]] = 0
+		}
+		return newDense(c.team, out, true), c.team.Err()
+	}
+	unit := make([]float64, rows)
+	for i := 0; i < rows && c.team.Err() == nil; i++ {
+		unit[i] = 1
+		c.MulTransVec(c.dots, unit)
+		unit[i] = 0
+		for k, j := range columns {
+			out.Data[k*out.Stride+i] = c.dots[j]
+		}
+	}
+	return newDense(c.team, out, true), c.team.Err()
+}
+
+func (c *implicit) Sparse() (*csr.Matrix, error) {
+	return nil, errors.New("operator: a matrix given by its products has no sparse form")
+}
+
+func (c *implicit) Cost() Cost {
+	rows, cols := c.Dims()
+	pass := float64(rows+cols) * assumedPassTime
+	return Cost{Pass: pass, Gram: 2 * float64(rows) * pass, Sketch: 2 * float64(rows) * pass, Dense: true}
+}

@@ -1,0 +1,118 @@
+package operator
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/countsketch"
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// joined is [left, right].
+type joined struct {
+	left, right Columns
+	split       int
+	partial     []float64
+	norms       []float64
+}
+
+// Join returns [left, right] without copying either. They have the same rows.
+func Join(left, right Columns) Columns {
+	rows, split := left.Dims()
+	if other, _ := right.Dims(); other != rows {
+		panic("operator: joined columns differ in length")
+	}
+	return &joined{left: left, right: right, split: split, partial: make([]float64, rows)}
+}
+
+func (c *joined) sealed() {}
+
+func (c *joined) Dims() (rows, cols int) {
+	rows, cols = c.right.Dims()
+	return rows, c.split + cols
+}
+
+func (c *joined) MulVec(dst, x []float64) {
+	c.left.MulVec(dst, x[:c.split])
+	c.right.MulVec(c.partial, x[c.split:])
+	kernels.Axpy(1, c.partial, dst)
+}
+
+func (c *joined) MulTransVec(dst, y []float64) {
+	c.left.MulTransVec(dst[:c.split], y)
+	c.right.MulTransVec(dst[c.split:], y)
+}
+
+func (c *joined) MulNormal(dst, weight, q []float64) {
+	c.left.MulNormal(dst, weight[:c.split], q)
+	c.right.MulNormal(c.partial, weight[c.split:], q)
+	kernels.Axpy(1, c.partial, dst)
+}
+
+func (c *joined) AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error {
+	if err := c.left.AddGram(blocks, g, weight[:c.split]); err != nil {
+		return err
+	}
+	return c.right.AddGram(blocks, g, weight[c.split:])
+}
+
+func (c *joined) AddSketch(dst blas64.General, w countsketch.Window, scale []float64) error {
+	if err := c.left.AddSketch(dst, w, scale[:c.split]); err != nil {
+		return err
+	}
+	return c.right.AddSketch(dst, w.Skip(c.split), scale[c.split:])
+}
+
+func (c *joined) SquaredNorms() []float64 {
+	if c.norms == nil {
+		c.norms = slices.Concat(c.left.SquaredNorms(), c.right.SquaredNorms())
+	}
+	return c.norms
+}
+
+func (c *joined) Select(columns []int) (Columns, error) {
+	cut, _ := slices.BinarySearch(columns, c.split)
+	left, err := c.left.Select(columns[:cut])
+	if err != nil || cut == len(columns) {
+		return left, err
+	}
+	shifted := make([]int, len(columns)-cut)
+	for k, j := range columns[cut:] {
+		shifted[k] = j - c.split
+	}
+	right, err := c.right.Select(shifted)
+	if err != nil {
+		return nil, err
+	}
+	return Join(left, right), nil
+}
+
+func (c *joined) Sparse() (*csr.Matrix, error) {
+	left, err := c.left.Sparse()
+	if err != nil {
+		return nil, err
+	}
+	right, err := c.right.Sparse()
+	if err != nil {
+		return nil, err
+	}
+	leftStart, leftIndex, leftValue := left.Raw()
+	rightStart, rightIndex, rightValue := right.Raw()
+	start := slices.Concat(leftStart, rightStart[1:])
+	for k := len(leftStart); k < len(start); k++ {
+		start[k] += left.NNZ()
+	}
+	rows, cols := c.Dims()
+	return csr.New(cols, rows, start, slices.Concat(leftIndex, rightIndex), slices.Concat(leftValue, rightValue))
+}
+
+func (c *joined) Cost() Cost {
+	left, right := c.left.Cost(), c.right.Cost()
+	larger := left
+	if right.Pass > left.Pass {
+		larger = right
+	}
+	return Cost{Pass: left.Pass + right.Pass, Gram: left.Gram + right.Gram, Sketch: left.Sketch + right.Sketch, Dense: larger.Dense}
+}

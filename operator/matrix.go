@@ -1,0 +1,129 @@
+package operator
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// A Unit is the column Sign·e_Row, where Sign is 1 or −1.
+type Unit struct {
+	Row  int
+	Sign float64
+}
+
+// A Matrix is the constraint matrix A = [C, −C', U], in that order of columns.
+// In a distributed solve it is this rank's columns, and MulVec and Fold are
+// collective. It implements [Products].
+type Matrix struct {
+	team     *kernels.Team
+	stored   Columns
+	mirrored []int
+	units    []Unit
+	rows     int
+	split    int       // the number of stored columns
+	net      []float64 // x⁺ − x⁻
+}
+
+// New returns a as a Matrix with nothing but stored columns. See [NewColumns].
+func New(team *kernels.Team, a mat.Matrix) (*Matrix, error) {
+	stored, err := NewColumns(team, a)
+	if err != nil {
+		return nil, err
+	}
+	return Compose(team, stored, nil, nil)
+}
+
+// Compose returns the matrix of the stored columns, then the negatives of those
+// that mirrored lists, then the units. It keeps the slices.
+func Compose(team *kernels.Team, stored Columns, mirrored []int, units []Unit) (*Matrix, error) {
+	rows, cols := stored.Dims()
+	for _, j := range mirrored {
+		if j < 0 || j >= cols {
+			return nil, fmt.Errorf("operator: cannot mirror column %d of %d", j, cols)
+		}
+	}
+	for _, u := range units {
+		if u.Row < 0 || u.Row >= rows || u.Sign*u.Sign != 1 {
+			return nil, fmt.Errorf("operator: %v·e_%d is not a unit column of %d rows", u.Sign, u.Row, rows)
+		}
+	}
+	a := &Matrix{team: team, stored: stored, mirrored: mirrored, units: units, rows: rows, split: cols}
+	if len(mirrored) > 0 {
+		a.net = make([]float64, cols)
+	}
+	return a, nil
+}
+
+// Team returns the team that runs the matrix's products.
+func (a *Matrix) Team() *kernels.Team { return a.team }
+
+// Parts returns what the matrix was composed of. The caller must not change it.
+func (a *Matrix) Parts() (stored Columns, mirrored []int, units []Unit) {
+	return a.stored, a.mirrored, a.units
+}
+
+// Dims returns the numbers of rows and columns.
+func (a *Matrix) Dims() (rows, cols int) {
+	return a.rows, a.split + len(a.mirrored) + len(a.units)
+}
+
+// cut splits an n-vector among the three kinds of column.
+func (a *Matrix) cut(v []float64) (stored, mirrored, units []float64) {
+	if _, cols := a.Dims(); len(v) != cols {
+		panic(fmt.Sprintf("operator: a vector of %d entries for %d columns", len(v), cols))
+	}
+	end := a.split + len(a.mirrored)
+	return v[:a.split], v[a.split:end], v[end:]
+}
+
+// MulVec sets dst = Ax.
+func (a *Matrix) MulVec(dst, x []float64) {
+	stored, mirrored, units := a.cut(x)
+	if len(mirrored) > 0 {
+		copy(a.net, stored)
+		for k, j := range a.mirrored {
+			a.net[j] -= mirrored[k]
+		}
+		stored = a.net
+	}
+	a.stored.MulVec(dst, stored)
+	for k, u := range a.units {
+		dst[u.Row] += u.Sign * units[k]
+	}
+	a.team.Sum(dst)
+}
+
+// MulTransVec sets dst = Aᵀy.
+func (a *Matrix) MulTransVec(dst, y []float64) {
+	a.stored.MulTransVec(dst[:a.split], y)
+	a.Unfold(dst, y)
+}
+
+// Unfold completes dst = Aᵀy, given its entries for the stored columns.
+func (a *Matrix) Unfold(dst, y []float64) {
+	stored, mirrored, units := a.cut(dst)
+	for k, j := range a.mirrored {
+		mirrored[k] = -stored[j]
+	}
+	for k, u := range a.units {
+		units[k] = u.Sign * y[u.Row]
+	}
+}
+
+// Fold sets weight and diagonal so that
+// A·diag(d2)·Aᵀ = C·diag(weight)·Cᵀ + diag(diagonal).
+func (a *Matrix) Fold(weight, diagonal, d2 []float64) {
+	stored, mirrored, units := a.cut(d2)
+	copy(weight, stored)
+	for k, j := range a.mirrored {
+		weight[j] += mirrored[k]
+	}
+	clear(diagonal)
+	for k, u := range a.units {
+		diagonal[u.Row] += units[k]
+	}
+	a.team.Sum(diagonal)
+}

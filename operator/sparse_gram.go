@@ -1,0 +1,114 @@
+package operator
+
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+const (
+	// gramPanel is the number of long columns expanded for the dense kernel at once.
+	gramPanel = 256
+	// parallelProducts is the number of multiply-adds that repays a second thread.
+	parallelProducts = 16 << 10
+	// checkEvery is the number of columns between looks at the context.
+	checkEvery = 256
+)
+
+func scatteredGramTime(entries int) float64 {
+	return float64(entries) * float64(entries+1) / 2 * sparseProductTime
+}
+
+func packedGramTime(rows int) float64 {
+	return float64(rows) * (float64(rows)/2*denseProductTime + 2*denseEntryTime)
+}
+
+// sparseGram adds up the outer products of sparse columns in a dense matrix:
+// short columns entry by entry, and long ones through the dense kernel.
+type sparseGram struct {
+	team        *kernels.Team
+	columns     *csr.Matrix
+	longest     int   // the most entries of a short column
+	long        []int // the other columns
+	rowBounds   []int // each thread's rows of the result
+	panel       blas64.General
+	panelWeight []float64
+}
+
+func newSparseGram(team *kernels.Team, columns *csr.Matrix) *sparseGram {
+	cols, rows := columns.Dims()
+	s := &sparseGram{team: team, columns: columns}
+	for scatteredGramTime(s.longest+1) <= packedGramTime(rows) {
+		s.longest++
+	}
+	before := make([]int, rows+1) // multiply-adds that land above each row
+	for j := range cols {
+		index, _ := columns.Row(j)
+		if len(index) > s.longest {
+			s.long = append(s.long, j)
+			continue
+		}
+		for k, i := range index {
+			before[i+1] += k + 1
+		}
+	}
+	for i := range rows {
+		before[i+1] += before[i]
+	}
+	parts := min(team.Threads(), 1+before[rows]/parallelProducts)
+	s.rowBounds = shard.Balanced(rows, parts, func(i int) int { return before[i] })
+	s.panel = newGeneral(min(gramPanel, len(s.long)), rows)
+	s.panelWeight = make([]float64, s.panel.Rows)
+	return s
+}
+
+func (s *sparseGram) add(blocks *kernels.Blocks, g blas64.General, weight []float64) error {
+	s.team.Run(len(s.rowBounds)-1, func(part, _ int) {
+		s.addShort(g, weight, int32(s.rowBounds[part]), int32(s.rowBounds[part+1]))
+	})
+	for first := 0; first < len(s.long); first += gramPanel {
+		batch := s.long[first:min(first+gramPanel, len(s.long))]
+		clear(s.panel.Data)
+		for k, j := range batch {
+			index, value := s.columns.Row(j)
+			expanded := row(s.panel, k)
+			for at, i := range index {
+				expanded[i] = value[at]
+			}
+			s.panelWeight[k] = weight[j]
+		}
+		if err := blocks.AddGramTrans(g, rowRange(s.panel, 0, len(batch)), s.panelWeight[:len(batch)]); err != nil {
+			return err
+		}
+	}
+	return s.team.Err()
+}
+
+// addShort fills the rows [low, high) of g. Each entry takes its terms in column
+// order, so the result does not depend on how the rows are shared out.
+func (s *sparseGram) addShort(g blas64.General, weight []float64, low, high int32) {
+	for j, w := range weight {
+		if j%checkEvery == 0 && s.team.Err() != nil {
+			return
+		}
+		index, value := s.columns.Row(j)
+		if len(index) > s.longest {
+			continue
+		}
+		value = value[:len(index)]
+		for k, i := range index {
+			if i < low {
+				continue
+			}
+			if i >= high {
+				break
+			}
+			sums, factor := row(g, int(i)), w*value[k]
+			for at, column := range index[:k+1] {
+				sums[column] += factor * value[at]
+			}
+		}
+	}
+}
