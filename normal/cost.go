@@ -1,0 +1,73 @@
+package normal
+
+import "github.com/sketchlp/sketchlp/operator"
+
+// Nanoseconds on one core for each unit of work. They are constants, and not
+// timed on the fly, so that the same input always takes the same route.
+const (
+	gramProductTime     = 0.025 // a multiply-add of a Gram matrix
+	choleskyProductTime = 0.035 // a multiply-add of a Cholesky factorisation
+	entryTime           = 0.25  // an entry of a small dense matrix, read or written
+	vectorEntryTime     = 2.0   // an entry of an n-vector, in the solver's own sweeps
+	driverEntryTime     = 8.0   // an entry of an n-vector, in the driver's sweeps for one solve
+)
+
+const (
+	// solvesPerIteration is what Mehrotra's method usually asks for.
+	solvesPerIteration = 3
+	// usualSteps is the number of CG steps in a solve with heavy columns exact.
+	usualSteps = 2.5
+)
+
+// A cost is a solver's estimated time, in nanoseconds on one core. A solve
+// includes the two products and the sweeps with which the driver surrounds it.
+type cost struct {
+	update, solve float64
+}
+
+// SolvesPerUpdate implements Costed.
+func (c cost) SolvesPerUpdate() float64 { return c.update / max(c.solve, 1) }
+
+func (c cost) iteration() float64 { return c.update + solvesPerIteration*c.solve }
+
+// A workload is the size of a matrix, over all ranks so that they choose alike.
+type workload struct {
+	operator.Cost
+	rows, storedCols, cols float64
+}
+
+func measure(a *operator.Matrix) workload {
+	stored, _, _ := a.Parts()
+	rows, cols := a.Dims()
+	_, storedCols := stored.Dims()
+	c := stored.Cost()
+	sums := []float64{c.Pass, c.Gram, c.Sketch, float64(storedCols), float64(cols)}
+	a.Team().Sum(sums)
+	c.Pass, c.Gram, c.Sketch = sums[0], sums[1], sums[2]
+	return workload{c, float64(rows), sums[3], sums[4]}
+}
+
+// around is the driver's part of a solve.
+func (w workload) around() float64 { return 2*w.Pass + w.cols*driverEntryTime }
+
+func (w workload) square() float64 { return w.rows * w.rows * entryTime }
+
+func (w workload) cholesky() float64 {
+	return w.rows*w.rows*w.rows/6*choleskyProductTime + 8*w.square()
+}
+
+func (w workload) dense() cost { return cost{w.Gram + w.cholesky(), w.around() + w.square()} }
+
+// sketched is the cost at the given mean number of CG steps in a solve.
+func (w workload) sketched(size sketchSize, steps float64) cost {
+	heavyShare := min(1, float64(size.heavy)/max(w.storedCols, 1))
+	sketchEntries := float64(size.width) * w.rows
+	return cost{
+		update: float64(size.nonzeros)*w.Sketch + heavyShare*(w.Gram+2*w.Pass) + 4*w.storedCols*vectorEntryTime +
+			sketchEntries*(w.rows/2*gramProductTime+2*entryTime) + w.cholesky(),
+		solve: w.around() + steps*(w.Pass+w.square()) +
+			1.5*(sketchEntries*entryTime+heavyShare*w.Pass+w.cols*vectorEntryTime),
+	}
+}
+
+func denseCost(a *operator.Matrix) cost { return measure(a).dense() }

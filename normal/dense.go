@@ -1,0 +1,75 @@
+package normal
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/operator"
+)
+
+// pivotFloor is the share of its diagonal entry below which a pivot is rounding
+// noise. Its row then depends on earlier ones, and is dropped.
+const pivotFloor = 1e-15
+
+// cholesky is a dense symmetric matrix that is added up and then factored in place.
+type cholesky struct {
+	blocks *kernels.Blocks
+	lower  blas64.General
+	floor  []float64
+}
+
+func newCholesky(team *kernels.Team, order int) *cholesky {
+	return &cholesky{kernels.NewBlocks(team), newGeneral(order, order), make([]float64, order)}
+}
+
+// setGram sets the matrix to C·diag(weight)·Cᵀ, summed over the ranks.
+func (c *cholesky) setGram(team *kernels.Team, columns operator.Columns, weight []float64) error {
+	clear(c.lower.Data)
+	if len(weight) > 0 {
+		if err := columns.AddGram(c.blocks, c.lower, weight); err != nil {
+			return err
+		}
+	}
+	team.Sum(c.lower.Data)
+	return nil
+}
+
+// finish adds the diagonal and factors.
+func (c *cholesky) finish(diagonal []float64) (dropped int, err error) {
+	for i, d := range diagonal {
+		entry := &c.lower.Data[i*c.lower.Stride+i]
+		*entry += d
+		if !(*entry <= math.MaxFloat64) {
+			return 0, ErrNotFinite
+		}
+		c.floor[i] = pivotFloor * *entry
+	}
+	return c.blocks.Cholesky(c.lower, c.floor)
+}
+
+func (c *cholesky) solve(x []float64) {
+	kernels.SolveLower(c.lower, x)
+	kernels.SolveLowerTrans(c.lower, x)
+}
+
+// denseFactorization is the Cholesky factorisation of M as a dense matrix.
+type denseFactorization struct {
+	*cholesky
+	team    *kernels.Team
+	columns operator.Columns
+}
+
+// NewDense returns the solver that forms A·D²·Aᵀ as a dense matrix and factors it.
+func NewDense(a *operator.Matrix) Solver {
+	s := newSystem(a)
+	return newDirect("cholesky", s, denseFactorization{newCholesky(s.team, s.rows), s.team, s.stored}, denseCost(a))
+}
+
+func (f denseFactorization) factor(weight, diagonal []float64) (dropped int, err error) {
+	if err := f.setGram(f.team, f.columns, weight); err != nil {
+		return 0, err
+	}
+	return f.finish(diagonal)
+}

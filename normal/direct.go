@@ -1,0 +1,85 @@
+package normal
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/cg"
+)
+
+const (
+	// maxRefinements bounds the CG steps spent on repairing a factorisation.
+	maxRefinements = 20
+	// refinementPatience is the number of steps allowed without a smaller residual.
+	refinementPatience = 3
+)
+
+// A factorization solves with C·diag(weight)·Cᵀ + diag(diagonal), or with a
+// matrix close to it.
+type factorization interface {
+	// factor reports how many rows it dropped as dependent.
+	factor(weight, diagonal []float64) (dropped int, err error)
+	// solve works in place.
+	solve(x []float64)
+}
+
+// direct solves with a factorisation, and on request refines the answer by CG
+// with that factorisation as the preconditioner.
+type direct struct {
+	system
+	cost
+	name      string
+	factors   factorization
+	iteration *cg.Iteration
+	trial     []float64
+}
+
+func newDirect(name string, s system, factors factorization, c cost) *direct {
+	d := &direct{system: s, cost: c, name: name, factors: factors, trial: make([]float64, s.rows)}
+	d.iteration, _ = cg.New(cg.ConjugateGradient, d, s.rows, cg.Spectrum{}) // CG takes any spectrum
+	return d
+}
+
+func (d *direct) Name() string { return d.name }
+
+func (d *direct) Update(d2 []float64) error {
+	d.fold(d2)
+	_, err := d.factors.factor(d.weight, d.diagonal)
+	return err
+}
+
+func (d *direct) Precondition(dst, r []float64) {
+	copy(dst, r)
+	d.factors.solve(dst)
+}
+
+func (d *direct) Solve(dy, p []float64, delta float64) (Effort, error) {
+	return d.refine(dy, p, delta, func(r []float64) float64 { return max(floats.Norm(r, 2), d.iteration.Error()) })
+}
+
+func (d *direct) SolveV(dy, _, p []float64, tol Tolerance) (Effort, error) {
+	if tol.Residual > 0 {
+		return d.refine(dy, p, tol.Residual, maxAbs)
+	}
+	d.Precondition(dy, p)
+	return Effort{}, nil
+}
+
+// refine leaves in dy the CG iterate whose residual has the least size.
+func (d *direct) refine(dy, p []float64, limit float64, size func(r []float64) float64) (Effort, error) {
+	it := d.iteration
+	it.Start(d.trial, p)
+	_, z := it.Residual()
+	copy(dy, z)
+	var best float64
+	for bestStep := 0; it.Steps() < min(maxRefinements, bestStep+refinementPatience) && it.Step() == nil; {
+		r, _ := it.Residual()
+		if now := size(r); bestStep == 0 || now < best {
+			best, bestStep = now, it.Steps()
+			copy(dy, d.trial)
+		}
+		if best <= limit || d.team.Err() != nil {
+			break
+		}
+	}
+	return Effort{Steps: it.Steps()}, d.team.Err()
+}

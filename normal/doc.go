@@ -1,0 +1,12 @@
+// Package normal holds the step solvers, which solve the normal equations
+// A·D²·Aᵀ·Δy = p of an interior point step behind the one interface [Solver].
+//
+// [NewSketched] is the solver of Dexter, Chowdhury, Avron and Drineas. It
+// preconditions an iteration with Q = BBᵀ, where B = ADW is a sketch, and turns
+// what is left of the residual into the adjustment
+//
+//	v = (XS)^½ · W · B⁺ · (AD²AᵀΔy − p)
+//
+// so that the step is exactly feasible however early the iteration stops. The
+// direct solvers factor A·D²·Aᵀ itself, and [New] chooses by estimated cost.
+package normal

@@ -1,0 +1,69 @@
+package normal
+
+import (
+	"errors"
+	"math"
+)
+
+// A Solver solves systems with M = A·D²·Aᵀ for one matrix A and changing D.
+// M may be singular, provided that p is in its range. A solver that cannot reach
+// a tolerance in float64 returns its best answer and no error: the driver
+// measures the outcome. Errors are for cancellation and failure.
+type Solver interface {
+	// Update sets the positive diagonal D². The solver may keep d2, which stays
+	// unchanged until the next Update.
+	Update(d2 []float64) error
+
+	// Solve is the paper's Solve. It sets dy so that both ‖M·dy − p‖₂ and the
+	// error of dy in the M-norm are at most delta.
+	Solve(dy, p []float64, delta float64) (Effort, error)
+
+	// SolveV is the paper's SolveV. It sets dy, and u = S⁻¹v, so that
+	//
+	//	A·u = M·dy − p
+	//
+	// to rounding, with u as small as tol asks. If the Effort is not Adjusted,
+	// u stands for zero and is not written.
+	SolveV(dy, u, p []float64, tol Tolerance) (Effort, error)
+
+	// Name identifies the solver in reports.
+	Name() string
+}
+
+// A Tolerance says when SolveV may stop.
+type Tolerance struct {
+	// Limit bounds the entries of Scale∘u, or its length if Euclidean. With
+	// Scale = s that is v itself, and with Scale = 1/x it is v relative to x∘s.
+	Limit     float64
+	Scale     []float64
+	Euclidean bool
+
+	// Residual, if positive, asks a solver that makes no adjustment to refine
+	// dy until ‖M·dy − p‖∞ ≤ Residual. At zero it need not check its answer.
+	Residual float64
+}
+
+// An Effort describes one solve.
+type Effort struct {
+	// Steps counts the products with M.
+	Steps int
+	// Adjusted says that u was written.
+	Adjusted bool
+}
+
+// A Costed solver can say how many solves one Update is worth, which tells the
+// driver how many correctors will pay.
+type Costed interface {
+	SolvesPerUpdate() float64
+}
+
+// ErrNotFinite means that D² or the normal matrix overflowed.
+var ErrNotFinite = errors.New("normal: the normal matrix is not finite")
+
+func maxAbs(v []float64) float64 {
+	largest := 0.0
+	for _, x := range v {
+		largest = max(largest, math.Abs(x))
+	}
+	return largest
+}

@@ -1,0 +1,39 @@
+package normal
+
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/operator"
+)
+
+// system is M = A·D²·Aᵀ in its folded form C·diag(weight)·Cᵀ + diag(diagonal).
+type system struct {
+	a          *operator.Matrix
+	team       *kernels.Team
+	stored     operator.Columns
+	rows, cols int // of the stored columns, on this rank
+
+	weight, diagonal []float64
+}
+
+func newSystem(a *operator.Matrix) system {
+	stored, _, _ := a.Parts()
+	rows, cols := stored.Dims()
+	return system{a, a.Team(), stored, rows, cols, make([]float64, cols), make([]float64, rows)}
+}
+
+func (s *system) fold(d2 []float64) { s.a.Fold(s.weight, s.diagonal, d2) }
+
+// Mul sets dst = Mq.
+func (s *system) Mul(dst, q []float64) {
+	s.stored.MulNormal(dst, s.weight, q)
+	s.team.Sum(dst)
+	for i, d := range s.diagonal {
+		dst[i] += d * q[i]
+	}
+}
+
+func newGeneral(rows, cols int) blas64.General {
+	return blas64.General{Rows: rows, Cols: cols, Stride: max(cols, 1), Data: make([]float64, rows*max(cols, 1))}
+}
