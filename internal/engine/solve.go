@@ -1,0 +1,169 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/sketchlp/sketchlp/normal"
+	"github.com/sketchlp/sketchlp/operator"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+// A Task is min Cᵀx subject to Ax = B and Lower ≤ x ≤ Upper, as in pc.Problem,
+// with the ways back to the caller's own problem.
+type Task struct {
+	A            *operator.Matrix
+	B, C         []float64
+	Lower, Upper []float64
+
+	// Start is an interior point for Mehrotra's method, or nil.
+	Start *pc.Point
+
+	// Judge returns the error of a point on the caller's own problem, and keeps
+	// what it needs of the best one. It sees the iterates that may be good
+	// enough, and the best one when a solve stops early.
+	Judge func(x, y []float64) float64
+	// JudgeFrom is the error in standard form from which Judge sees every
+	// iterate. It defaults to a small multiple of the tolerance.
+	JudgeFrom float64
+
+	// Present, if set, puts an iteration's objectives in the caller's terms.
+	Present func(*pc.Iteration)
+
+	// Revise, if set, sees every iterate that Judge has not accepted, and may
+	// return a task to go on with instead. Working sets change this way.
+	Revise func(point *pc.Point, state pc.Iteration) (*Task, error)
+}
+
+// An Outcome is how a task ended.
+type Outcome struct {
+	// Status is Optimal if Judge was content, and otherwise a way of stopping early.
+	Status pc.Status
+	// Last is the last iterate, or nil if there was none. On an infeasible or
+	// unbounded task it tends to point along a ray.
+	Last *pc.Point
+}
+
+const (
+	// judgeMargin is the multiple of the tolerance from which iterates are judged.
+	judgeMargin = 10
+	// mehrotraLimit is the default limit on the iterations of one task.
+	mehrotraLimit = 500
+)
+
+// Solve iterates until the task's Judge is content or nothing more can be done.
+func (s *Session) Solve(task *Task) (Outcome, error) {
+	r := run{Session: s}
+	status, err := r.iterate(task)
+	if err != nil {
+		status, err = StatusOf(err)
+	}
+	if err != nil || r.driver == nil {
+		return Outcome{Status: status}, err
+	}
+	if status != pc.Optimal && r.watch.bestY != nil && r.task.Judge(r.watch.bestX, r.watch.bestY) <= s.Tolerance {
+		status = pc.Optimal
+	}
+	return Outcome{status, r.driver.Point()}, nil
+}
+
+// A run is a task under way.
+type run struct {
+	*Session
+	task   *Task
+	solver normal.Solver
+	driver pc.Driver
+	watch  watch
+}
+
+func (r *run) iterate(task *Task) (pc.Status, error) {
+	if err := r.open(task); err != nil {
+		return "", err
+	}
+	for taken := 0; ; taken++ {
+		point, state := r.driver.Point(), r.driver.Iteration()
+		if worst(state) <= max(r.task.JudgeFrom, judgeMargin*r.Tolerance) && r.task.Judge(point.X, point.Y) <= r.Tolerance {
+			return pc.Optimal, nil
+		}
+		stalled := r.watch.observe(point, state)
+		if r.iterations == r.MaxIterations && r.MaxIterations > 0 || taken == mehrotraLimit && r.MaxIterations == 0 {
+			return pc.IterationLimit, nil
+		}
+		revised, err := r.revise(point, state)
+		if err != nil {
+			return "", err
+		}
+		if stalled && !revised {
+			return pc.Stalled, nil
+		}
+		if err := r.step(); err != nil {
+			return "", err
+		}
+	}
+}
+
+func (r *run) open(task *Task) error {
+	if err := r.Team.Err(); err != nil {
+		return err
+	}
+	solver, err := r.newSolver(task.A)
+	if err != nil {
+		return err
+	}
+	driver, err := r.newDriver(task, solver)
+	if err != nil {
+		return err
+	}
+	r.task, r.solver, r.driver, r.watch = task, solver, driver, watch{}
+	r.solverName = solver.Name()
+	r.inner += driver.Iteration().InnerSteps
+	return nil
+}
+
+func (s *Session) newSolver(a *operator.Matrix) (normal.Solver, error) {
+	if s.StepSolver == nil {
+		return normal.New(s.Linear, a, s.Sketch)
+	}
+	solver, err := s.StepSolver(a)
+	if err == nil && solver == nil {
+		err = errors.New("the StepSolver option returned no solver")
+	}
+	return solver, err
+}
+
+func (s *Session) newDriver(task *Task, solver normal.Solver) (pc.Driver, error) {
+	if s.Method != pc.Mehrotra {
+		return nil, fmt.Errorf("method %d is not available", s.Method)
+	}
+	problem := pc.Problem{A: task.A, B: task.B, C: task.C, Lower: task.Lower, Upper: task.Upper}
+	return pc.NewMehrotra(s.Team, problem, solver, task.Start)
+}
+
+func (r *run) revise(point *pc.Point, state pc.Iteration) (revised bool, err error) {
+	if r.task.Revise == nil {
+		return false, nil
+	}
+	next, err := r.task.Revise(point, state)
+	if next == nil || err != nil {
+		return false, err
+	}
+	return true, r.open(next)
+}
+
+func (r *run) step() error {
+	if err := r.Team.Err(); err != nil {
+		return err
+	}
+	if err := r.driver.Step(); err != nil {
+		return err
+	}
+	state := r.driver.Iteration()
+	r.iterations, r.inner, r.solverName = r.iterations+1, r.inner+state.InnerSteps, r.solver.Name()
+	if r.Progress != nil {
+		if state.Index = r.iterations; r.task.Present != nil {
+			r.task.Present(&state)
+		}
+		r.Progress(state)
+	}
+	return nil
+}

@@ -1,0 +1,69 @@
+package sketchlp
+
+import (
+	"time"
+
+	"github.com/sketchlp/sketchlp/normal"
+	"github.com/sketchlp/sketchlp/operator"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+// Options configures a solve. Nil, and the zero value of each field, is the default.
+type Options struct {
+	// Method is the driver.
+	Method Method
+	// Linear is the step solver, and Sketch configures it if it sketches.
+	Linear Linear
+	Sketch normal.SketchOptions
+	// StepSolver, if set, makes the step solver in place of Linear. It may be
+	// called more than once, with the matrix of each standard form that is solved.
+	StepSolver func(*operator.Matrix) (normal.Solver, error)
+	// NoWorkingSet keeps every row and column in every iteration. Otherwise a
+	// problem may be solved on promising subsets and checked on the whole.
+	NoWorkingSet bool
+
+	// Tolerance bounds the relative residuals and gap of an optimal answer. It
+	// defaults to 1e-8.
+	Tolerance float64
+	// TimeLimit defaults to none.
+	TimeLimit time.Duration
+	// MaxIterations defaults to a limit that only a failing solve meets.
+	MaxIterations int
+
+	// Threads caps the goroutines at work, and defaults to GOMAXPROCS. It has
+	// no effect on the answer.
+	Threads int
+	// Seed names the random sketches.
+	Seed uint64
+
+	// Progress is called after every iteration, on the caller's goroutine.
+	Progress func(Iteration)
+}
+
+// A Method is an interior point driver.
+type Method = pc.Method
+
+const (
+	// Mehrotra is Mehrotra's predictor-corrector method with Gondzio's correctors.
+	Mehrotra = pc.Mehrotra
+	// Adjusted is Algorithm 1 of Dexter, Chowdhury, Avron and Drineas.
+	Adjusted = pc.Adjusted
+	// Inexact is their Algorithm 2.
+	Inexact = pc.Inexact
+)
+
+// A Linear is a way to solve the normal equations of a step.
+type Linear = normal.Kind
+
+const (
+	// Auto chooses by estimated cost.
+	Auto = normal.Auto
+	// Sketch is CG, preconditioned by a sparse sketch.
+	Sketch = normal.Sketch
+	// Cholesky is a dense or sparse factorisation.
+	Cholesky = normal.Cholesky
+)
+
+// An Iteration describes one iteration. Its objectives are in the caller's
+// terms, and its other measures are those of the standard form being solved.
+type Iteration = pc.Iteration

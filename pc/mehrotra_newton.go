@@ -1,0 +1,188 @@
+package pc
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/normal"
+)
+
+const (
+	// adjustmentLimit bounds |vⱼ|/(xⱼsⱼ). A tenth costs hardly an iteration and
+	// lets CG stop after a few steps.
+	adjustmentLimit = 0.1
+	// A step may leave this share of the primal residual, or of the gap, as its
+	// own error in Ax = b; and always the share roundingError of 1 + ‖b‖∞.
+	errorShare    = 1e-2
+	gapErrorShare = 1e-4
+	roundingError = 1e-13
+	// maxRepairs bounds the solves spent on one direction's error in Ax = b.
+	maxRepairs = 2
+)
+
+// newton is the working storage of the Newton system
+//
+//	AΔx = r_p,   AᵀΔy + Σ sign·Δz − proximal∘Δx = r_d,
+//	sign·Δx − Δt = −residual,   z∘Δt + t∘Δz = rc.
+type newton struct {
+	rd       []float64
+	d2       []float64 // 1/(Σ z/t + proximal)
+	proximal []float64
+	nearness []float64 // Σ 1/t, which turns u into v/(t∘z)
+
+	best, trial *direction
+	work, u     []float64
+	p, miss     []float64 // miss is r_p − AΔx
+	innerSteps  int
+	// careful is set once a direction has needed repair. Solves are checked from then on.
+	careful bool
+}
+
+// A direction is a solution of the Newton system.
+type direction struct {
+	dx, dy, atdy []float64
+	sides        []sideStep
+	total        tally
+	primal, dual float64 // the longest steps, up to 1, that stay interior
+}
+
+func (d *direction) length() float64 { return (d.primal + d.dual) / 2 }
+
+func newDirection(rows, cols, sides int) *direction {
+	v := vectors(cols, 2+3*sides)
+	d := &direction{dx: v(), atdy: v(), dy: make([]float64, rows), sides: make([]sideStep, sides)}
+	for k := range d.sides {
+		d.sides[k] = sideStep{v(), v(), v()}
+	}
+	return d
+}
+
+func (m *mehrotra) keepTrial() { m.best, m.trial = m.trial, m.best }
+
+// muAfter returns μ at the end of the longest steps along d.
+func (m *mehrotra) muAfter(d *direction) float64 {
+	sum := d.total.sum
+	return max(0, m.state.Mu+(d.primal*sum[sumZDt]+d.dual*sum[sumTDz]+d.primal*d.dual*sum[sumDtDz])/max(m.pairs, 1))
+}
+
+// predict makes the affine direction the best one.
+func (m *mehrotra) predict() error {
+	clear(m.best.dx)
+	clear(m.best.dy)
+	clear(m.best.atdy)
+	err := m.correct(affine)
+	m.keepTrial()
+	return err
+}
+
+// correct solves for a new target into the trial direction. It solves only for
+// the change from the best direction, so each corrector starts CG warm and is
+// also a round of iterative refinement.
+func (m *mehrotra) correct(target aim) error {
+	a, best, trial := m.problem.A, m.best, m.trial
+	m.sweep.each(func(at span, _ *tally) { m.rightHandSide(at, target) })
+	a.MulVec(m.p, trial.dx)
+	for i, b := range m.problem.B {
+		m.p[i] = b - m.p[i]
+	}
+	tol := normal.Tolerance{Limit: adjustmentLimit, Scale: m.nearness}
+	if m.careful {
+		tol.Residual = m.allowedMiss() / 2
+	}
+	effort, err := m.solver.SolveV(trial.dy, m.u, m.p, tol)
+	if m.innerSteps += effort.Steps; err != nil {
+		return err
+	}
+	a.MulTransVec(trial.atdy, trial.dy)
+	for i, dy := range best.dy {
+		trial.dy[i] += dy
+	}
+	trial.total = m.sweep.total(func(at span, total *tally) { m.substitute(at, effort.Adjusted, total) })
+	trial.primal, trial.dual = 1/max(1, trial.total.max[maxPrimalRate]), 1/max(1, trial.total.max[maxDualRate])
+	return m.sweep.team.Err()
+}
+
+// rightHandSide sets work = D²h, where Δx = D²(Aᵀδy − h), and leaves x − work
+// in the trial's dx, so that p = b − A(x − work) takes one product.
+func (m *mehrotra) rightHandSide(at span, target aim) {
+	h := at.of(m.work)
+	n := len(h)
+	rd, atdy, proximal, dx := at.of(m.rd)[:n], at.of(m.best.atdy)[:n], at.of(m.proximal)[:n], at.of(m.best.dx)[:n]
+	for j := range h {
+		h[j] = rd[j] - atdy[j] - proximal[j]*dx[j]
+	}
+	for k, s := range m.sides {
+		rc := at.of(m.trial.sides[k].rc)
+		target(rc, at, s, &m.best.sides[k])
+		s.eliminate(at, rc, h)
+	}
+	d2, x, shifted := at.of(m.d2)[:n], at.of(m.point.X)[:n], at.of(m.trial.dx)[:n]
+	for j := range h {
+		h[j] *= d2[j]
+		shifted[j] = x[j] - h[j]
+	}
+}
+
+// substitute completes the trial direction from Aᵀδy.
+func (m *mehrotra) substitute(at span, adjusted bool, total *tally) {
+	dx := at.of(m.trial.dx)
+	n := len(dx)
+	d2, work, atdy, before := at.of(m.d2)[:n], at.of(m.work)[:n], at.of(m.trial.atdy)[:n], at.of(m.best.atdy)[:n]
+	for j := range dx {
+		dx[j] = d2[j]*atdy[j] - work[j]
+		atdy[j] += before[j]
+	}
+	unadjusted := dx
+	if adjusted {
+		unadjusted = work
+		for j, u := range at.of(m.u)[:n] {
+			unadjusted[j] = dx[j]
+			dx[j] -= u
+		}
+	}
+	for k, s := range m.sides {
+		s.substitute(at, &m.trial.sides[k], dx, unadjusted, total)
+	}
+}
+
+func (m *mehrotra) allowedMiss() float64 {
+	return (1 + m.sizeOfB) * max(errorShare*m.state.PrimalResidual, gapErrorShare*min(m.state.Gap, 1e-2), roundingError)
+}
+
+// measureMiss sets dst = b − A(x + Δx) and returns its size.
+func (m *mehrotra) measureMiss(dst []float64, d *direction) float64 {
+	m.sweep.each(func(at span, _ *tally) {
+		sum := at.of(m.work)
+		x, dx := at.of(m.point.X)[:len(sum)], at.of(d.dx)[:len(sum)]
+		for j := range sum {
+			sum[j] = x[j] + dx[j]
+		}
+	})
+	m.problem.A.MulVec(dst, m.work)
+	for i, b := range m.problem.B {
+		dst[i] = b - dst[i]
+	}
+	return maxAbs(dst)
+}
+
+// restoreFeasibility refines the best direction if rounding has broken AΔx = r_p.
+func (m *mehrotra) restoreFeasibility() error {
+	miss := m.measureMiss(m.miss, m.best)
+	for repair := 0; repair < maxRepairs && miss > m.allowedMiss(); repair++ {
+		m.careful = true
+		if err := m.correct(unchanged); err != nil {
+			return err
+		}
+		repaired := m.measureMiss(m.p, m.trial)
+		if !(repaired < miss) {
+			break
+		}
+		m.keepTrial()
+		m.miss, m.p, miss = m.p, m.miss, repaired
+	}
+	if sum := m.best.total.sum; !finite(miss + sum[sumZDt] + sum[sumTDz] + sum[sumDtDz]) {
+		return ErrStalled
+	}
+	return nil
+}
+
+func stepLength(rate float64) float64 { return math.Min(1, boundaryShare/rate) }

@@ -1,0 +1,119 @@
+package pc
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/normal"
+)
+
+const (
+	// reach, as a multiple of 1 + |x|, is how far away a free variable is
+	// taken to have a bound. That gives it a finite weight, as a proximal term.
+	reach = 30
+	// Aᵀy is updated step by step, and computed afresh once y has shrunk by
+	// staleFactor, which would let old rounding errors show.
+	staleFactor = 16
+)
+
+func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *mehrotra {
+	rows, cols := problem.A.Dims()
+	m := &mehrotra{problem: problem, solver: solver, sweep: newSweeper(team, cols), sizeOfB: maxAbs(problem.B)}
+	short, long := vectors(rows, 4), vectors(cols, 8)
+	m.point, m.rp, m.aty = Point{X: long(), Y: short()}, short(), long()
+	m.newton = newton{rd: long(), d2: long(), proximal: long(), nearness: long(), work: long(), u: long(), p: short(), miss: short()}
+	if s := newSide(1, cols, func(j int) float64 { lower, _ := problem.Bounds(j); return lower }); s != nil {
+		m.sides, m.point.Lower = append(m.sides, s), Side{s.t, s.z}
+	}
+	if s := newSide(-1, len(problem.Upper), func(j int) float64 { return problem.Upper[j] }); s != nil {
+		m.sides, m.point.Upper = append(m.sides, s), Side{s.t, s.z}
+	}
+	m.best, m.trial = newDirection(rows, cols, len(m.sides)), newDirection(rows, cols, len(m.sides))
+	total := m.sweep.total(func(at span, total *tally) {
+		for _, s := range m.sides {
+			total.sum[0] += kernels.Dot(at.of(s.finite), at.of(s.finite))
+		}
+		total.max[0] = max(total.max[0], maxAbs(at.of(problem.C)))
+	})
+	m.pairs, m.sizeOfC = total.sum[0], total.max[0]
+	return m
+}
+
+// advance moves along the best direction.
+func (m *mehrotra) advance() error {
+	d := m.best
+	primal, dual := stepLength(d.total.max[maxPrimalRate]), stepLength(d.total.max[maxDualRate])
+	m.sweep.each(func(at span, _ *tally) {
+		kernels.Axpy(primal, at.of(d.dx), at.of(m.point.X))
+		kernels.Axpy(dual, at.of(d.atdy), at.of(m.aty))
+		for k, s := range m.sides {
+			kernels.Axpy(primal, at.of(d.sides[k].dt), at.of(s.t))
+			kernels.Axpy(dual, at.of(d.sides[k].dz), at.of(s.z))
+		}
+	})
+	kernels.Axpy(dual, d.dy, m.point.Y)
+	for i, miss := range m.miss {
+		m.rp[i] += primal * (miss - m.rp[i])
+	}
+	m.state = Iteration{
+		Index: m.state.Index + 1, PrimalStep: primal, DualStep: dual,
+		Adjustment: math.Sqrt(d.total.sum[sumSquaredV]), InnerSteps: m.innerSteps,
+	}
+	m.assess()
+	return nil
+}
+
+// assess computes the iterate's residuals, its measures and its D².
+func (m *mehrotra) assess() {
+	sizeOfY := maxAbs(m.point.Y)
+	if m.peakY = max(m.peakY, sizeOfY); m.peakY > staleFactor*sizeOfY {
+		m.problem.A.MulTransVec(m.aty, m.point.Y)
+		m.peakY = sizeOfY
+	}
+	total := m.sweep.total(func(at span, total *tally) {
+		x, c, rd, theta := at.of(m.point.X), at.of(m.problem.C), at.of(m.rd), at.of(m.d2)
+		copy(rd, c)
+		kernels.Axpy(-1, at.of(m.aty), rd)
+		clear(theta)
+		for _, s := range m.sides {
+			s.assess(at, x, rd, theta, total)
+		}
+		total.sum[sumPrimalObjective] += kernels.Dot(c, x)
+		total.max[maxDualResidual] = max(total.max[maxDualResidual], maxAbs(rd))
+	})
+	state := &m.state
+	state.Mu = max(total.sum[sumProducts]/max(m.pairs, 1), math.SmallestNonzeroFloat64)
+	state.Centrality = math.Sqrt(max(0, total.sum[sumSquaredProducts]/state.Mu/state.Mu-m.pairs))
+	state.PrimalObjective = total.sum[sumPrimalObjective]
+	state.DualObjective = total.sum[sumDualObjective] + kernels.Dot(m.problem.B, m.point.Y)
+	state.PrimalResidual = max(maxAbs(m.rp)/(1+m.sizeOfB), total.max[maxBoundResidual])
+	state.DualResidual = total.max[maxDualResidual] / (1 + m.sizeOfC)
+	state.Gap = math.Abs(state.PrimalObjective-state.DualObjective) / (1 + math.Abs(state.PrimalObjective))
+	m.sweep.each(func(at span, _ *tally) { m.weigh(at) })
+}
+
+// weigh turns Σ z/t, left in d2, into D². No variable weighs more than it would
+// on the central path at distance reach from a bound.
+func (m *mehrotra) weigh(at span) {
+	mu := m.state.Mu
+	if m.pairs == 0 {
+		mu = 1e-6 // with no bounds at all there is no central path, and any small weight serves
+	}
+	d2 := at.of(m.d2)
+	n := len(d2)
+	x, proximal, nearness := at.of(m.point.X)[:n], at.of(m.proximal)[:n], at.of(m.nearness)[:n]
+	for j, theta := range d2 {
+		distance := reach * (1 + math.Abs(x[j]))
+		proximal[j], nearness[j] = 0, 0
+		if theta*distance*distance < mu {
+			least := mu / (distance * distance)
+			theta, proximal[j], nearness[j] = least, least-theta, 1/distance
+		}
+		d2[j] = 1 / theta
+	}
+	for _, s := range m.sides {
+		for j, inverse := range at.of(s.inverse)[:n] {
+			nearness[j] += inverse
+		}
+	}
+}

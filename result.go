@@ -1,0 +1,56 @@
+package sketchlp
+
+import (
+	"time"
+
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+// A Status says how a solve ended. Its value is the name used in JSON.
+type Status = pc.Status
+
+const (
+	// Optimal means that the residuals and the gap, recomputed on the caller's
+	// own data, are within the tolerance.
+	Optimal = pc.Optimal
+	// Infeasible comes with a verified Farkas ray.
+	Infeasible = pc.Infeasible
+	// Unbounded comes with a feasible point and a verified improving ray.
+	Unbounded = pc.Unbounded
+	// TimeLimit means that Options.TimeLimit or the context's deadline passed.
+	TimeLimit = pc.TimeLimit
+	// IterationLimit means that Options.MaxIterations was reached.
+	IterationLimit = pc.IterationLimit
+	// Interrupted means that the context was cancelled.
+	Interrupted = pc.Interrupted
+	// Stalled means that float64 allowed no more progress.
+	Stalled = pc.Stalled
+)
+
+// A Report says how a solve went. A solve that stops early reports on the best
+// point that it found.
+type Report struct {
+	Status Status
+
+	Objective, DualObjective float64
+	// PrimalResidual, DualResidual and Gap are relative, on the caller's own data.
+	PrimalResidual, DualResidual, Gap float64
+
+	// InnerIterations counts the CG steps of all iterations.
+	Iterations, InnerIterations int
+	// LinearSolver names the last step solver used, and Kernels the SIMD level.
+	LinearSolver, Kernels string
+	// Elapsed runs from the call to the verified answer.
+	Elapsed time.Duration
+}
+
+// A Result is the answer to a Problem.
+type Result struct {
+	Report
+
+	// X holds the variables, and ReducedCosts is C − AᵀDuals.
+	X, ReducedCosts []float64
+	// Activities is AX. Duals holds the rate at which the objective changes with
+	// each row's bound.
+	Activities, Duals []float64
+}
