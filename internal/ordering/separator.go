@@ -17,9 +17,6 @@ type partition struct {
 }
 
 const (
-	// imbalancePenalty is how much dearer a separator counts when one side holds
-	// everything. Some imbalance is a fair price for a smaller separator.
-	imbalancePenalty = 1.0
 	// maxSideShare is the most of the graph that refinement moves to one side.
 	maxSideShare = 0.65
 	// patience is the number of moves that a pass makes without finding a better
@@ -28,10 +25,11 @@ const (
 	maxPasses = 12
 )
 
+// cost is the sparsest-cut ratio, which accepts some imbalance for a smaller
+// separator.
 func (p *partition) cost() float64 {
 	l, r, s := float64(p.weight[left]), float64(p.weight[right]), float64(p.weight[separator])
-	imbalance := (l - r) / (l + r + 1)
-	return (s + 1) * (1 + imbalancePenalty*imbalance*imbalance)
+	return (s + 1) / ((l + 1) * (r + 1))
 }
 
 func (p *partition) assign(v, weight int32, to side) {
