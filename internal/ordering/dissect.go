@@ -10,7 +10,7 @@ const (
 	// A part is left to Greedy, which orders small graphs as well and sooner, once
 	// it has under minDomain vertices or is maxDepth bisections deep.
 	minDomain = 200
-	maxDepth  = 8
+	maxDepth  = 6
 )
 
 // Dissect splits g recursively by small vertex separators and returns a stage
@@ -60,7 +60,7 @@ func (d *dissection) split(g *weighted, vertices []int32, stage int32) {
 
 const (
 	// coarsestSize is the number of vertices at which coarsening stops.
-	coarsestSize = 100
+	coarsestSize = 300
 	// initialTries is the number of separators grown on the coarsest graph.
 	initialTries = 4
 )

@@ -20,11 +20,8 @@ const (
 	// splitGain is how many times faster leaving columns out must be, since the
 	// product form may need more refinement than a plain factor.
 	splitGain = 1.5
-	// rivalOrderRatio and dissectionRatio are the times of an iteration, in units
-	// of the time of a greedy ordering, from which other orders are tried. They
-	// save perhaps a tenth of each of some thirty iterations.
-	rivalOrderRatio = 0.7
-	dissectionRatio = 2
+	// usualIterations is the number of factorisations that share an analysis.
+	usualIterations = 25
 )
 
 // An Analysis is the plan of a factorisation. It takes memory in proportion to
@@ -41,13 +38,6 @@ type Analysis struct {
 	layout
 }
 
-// A layout is an elimination order with its supernodes.
-type layout struct {
-	order  []int32
-	nodes  []supernode
-	panels Cost
-}
-
 // Analyze plans the factorisation for the matrix A whose transpose is columns.
 // If the column lengths alone show that a factorisation takes more than
 // budgetSeconds, which may be infinite, it returns [ErrOverBudget] at once.
@@ -59,7 +49,8 @@ func Analyze(team *kernels.Team, columns *csr.Matrix, budgetSeconds float64) (*A
 		if s.dense > 0 {
 			handicap = splitGain
 		}
-		if s.atLeast.FactorSeconds > budgetSeconds || handicap*s.atLeast.iteration() >= bestSeconds {
+		analysisShare := orderEdgeSeconds * float64(s.maxLength) * float64(s.maxLength) / usualIterations
+		if s.atLeast.FactorSeconds > budgetSeconds || handicap*s.atLeast.iteration()+analysisShare >= bestSeconds {
 			continue
 		}
 		a, err := analyzeSplit(team, columns, s)
@@ -139,56 +130,4 @@ func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split) (*Analysis, 
 	a.add(productCost(a.graph.Len(), s.dense, a.panels.SolveSeconds))
 	a.Bytes += bytesPerEdgeEnd * float64(len(a.graph.Adjacent))
 	return a, nil
-}
-
-// A strategy is one way to order a graph.
-type strategy struct {
-	rule    ordering.Rule
-	dissect bool
-	seed    uint64
-}
-
-// bestLayout orders g greedily and then, if the factorisation is dear enough to
-// repay it, in other ways too.
-func bestLayout(team *kernels.Team, g ordering.Graph) (layout, error) {
-	best, err := newLayout(team, g, strategy{rule: ordering.MinMeanFill})
-	if err != nil {
-		return layout{}, err
-	}
-	var rivals []strategy
-	ratio := best.panels.iteration() / (orderVertexSeconds*float64(g.Len()) + orderEdgeSeconds*float64(len(g.Adjacent)))
-	if ratio > rivalOrderRatio {
-		rivals = append(rivals, strategy{rule: ordering.MinFill}, strategy{rule: ordering.MinDegree})
-	}
-	layouts, errs := make([]layout, len(rivals)), make([]error, len(rivals))
-	team.Run(len(rivals), func(k, _ int) { layouts[k], errs[k] = newLayout(team, g, rivals[k]) })
-	for k, l := range layouts {
-		if errs[k] != nil {
-			return layout{}, errs[k]
-		}
-		if l.panels.iteration() < best.panels.iteration() {
-			best = l
-		}
-	}
-	return best, nil
-}
-
-func newLayout(team *kernels.Team, g ordering.Graph, s strategy) (layout, error) {
-	var stage []int32
-	if s.dissect {
-		var err error
-		if stage, err = ordering.Dissect(team, g, s.seed); err != nil {
-			return layout{}, err
-		}
-	}
-	order, err := ordering.Greedy(team, g, s.rule, stage)
-	if err != nil {
-		return layout{}, err
-	}
-	var l layout
-	l.nodes, l.order = newTree(g, order).amalgamate()
-	for _, s := range l.nodes {
-		l.panels.add(panelCost(s.width, s.below))
-	}
-	return l, team.Err()
 }

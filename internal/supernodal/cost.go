@@ -14,8 +14,8 @@ const (
 	solveRowSeconds    = 2e-9     // gathering and scattering for one row of a wide panel
 	solveColumnSeconds = 8e-9     // the fixed cost of a column of L in a solve
 	productStepSeconds = 0.5e-9   // one step of the product form's recurrence
-	orderVertexSeconds = 150e-9   // ordering and counting, for each vertex
-	orderEdgeSeconds   = 15e-9    // and for each end of an edge
+	orderVertexSeconds = 300e-9   // ordering and counting, for each vertex
+	orderEdgeSeconds   = 25e-9    // and for each end of an edge
 
 	// solvesPerFactor is typical of a predictor-corrector iteration with refinement.
 	solvesPerFactor = 6

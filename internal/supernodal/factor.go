@@ -1,6 +1,7 @@
 package supernodal
 
 import (
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -21,6 +22,9 @@ const (
 	// clearChunk is the number of values that one task clears.
 	clearChunk = 1 << 16
 )
+
+// ErrNotFinite says that M has an entry that is infinite or NaN.
+var ErrNotFinite = errors.New("supernodal: the matrix is not finite")
 
 // A Factor is the Cholesky factorisation of M for the latest weights. It serves
 // one goroutine at a time, and allocates nothing after its first factorisation.
@@ -97,7 +101,8 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 
 // Factorize factors A·diag(weight)·Aᵀ + diag(diagonal), where nil is a zero
 // diagonal and nothing is negative. It returns the number of pivots dropped.
-// The only error is that of the team's context, and leaves f unfit for Solve.
+// An error, which is [ErrNotFinite] or that of the team's context, leaves f unfit
+// for Solve until it is factored again.
 func (f *Factor) Factorize(weight, diagonal []float64) (dropped int, err error) {
 	f.weight, f.diagonal = weight, diagonal
 	for k := range f.workers {
@@ -118,9 +123,17 @@ func (f *Factor) Factorize(weight, diagonal []float64) (dropped int, err error) 
 		dropped += f.workers[k].dropped
 	}
 	if f.product.rank > 0 {
-		return f.addDenseColumns()
+		dropped = f.addDenseColumns()
 	}
-	return dropped, f.team.Err()
+	if err := f.team.Err(); err != nil {
+		return 0, err
+	}
+	for _, floor := range f.floor { // a multiple of the diagonal, which bounds all of M
+		if !(floor <= math.MaxFloat64) {
+			return 0, ErrNotFinite
+		}
+	}
+	return dropped, nil
 }
 
 func (f *Factor) clear(chunk, _ int) {

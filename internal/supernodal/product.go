@@ -50,12 +50,12 @@ func newProductForm(a *Analysis) productForm {
 	return pf
 }
 
-// addDenseColumns completes the factorisation once L is known.
-func (f *Factor) addDenseColumns() (dropped int, err error) {
+// addDenseColumns completes the factorisation once L is known, unless cancelled.
+func (f *Factor) addDenseColumns() (dropped int) {
 	pf, v := &f.product, f.permuted
 	for t, j := range pf.dense {
-		if err := f.team.Err(); err != nil {
-			return 0, err
+		if f.team.Err() != nil {
+			return 0
 		}
 		clear(v)
 		index, value := pf.columns.Row(j)
@@ -84,11 +84,11 @@ func (f *Factor) addDenseColumns() (dropped int, err error) {
 		if !pf.eliminate(i, e, f.floor[i]/(root*root)) {
 			dropped++
 		}
-		if err := poll.after(pf.rank * pf.rank); err != nil {
-			return 0, err
+		if poll.after(pf.rank*pf.rank) != nil {
+			return 0
 		}
 	}
-	return dropped, f.team.Err()
+	return dropped
 }
 
 // eliminate finds row i of B and D, given e = E[i], and reports whether the pivot

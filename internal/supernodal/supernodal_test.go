@@ -355,3 +355,56 @@ func TestBudget(t *testing.T) {
 		t.Errorf("the full cost gave %v", err)
 	}
 }
+
+func TestRecoversFromOverflow(t *testing.T) {
+	for _, s := range shapes() {
+		columns, weight := s.b.build(t), spread(s.b.Rand, s.b.n, 2)
+		_, f := setUp(t, nil, columns)
+		for _, bad := range []float64{math.Inf(1), math.NaN()} {
+			if _, err := f.Factorize(slices.Repeat([]float64{bad}, s.b.n), nil); !errors.Is(err, ErrNotFinite) {
+				t.Errorf("%s: weights of %g gave %v", s.name, bad, err)
+			}
+		}
+		factorize(t, f, weight, nil)
+		if r, _ := residual(f, columns, weight); !(r < 1e-10) {
+			t.Errorf("%s: residual %g afterwards", s.name, r)
+		}
+	}
+}
+
+func BenchmarkFactor(b *testing.B) {
+	for _, s := range []shape{
+		{name: "mesh", b: newBuilder(1, 40000).slacks(0).grid(1, 200)},
+		{name: "cube", b: newBuilder(2, 27000).slacks(0).grid(1, 30, 900)},
+		{name: "random", b: newBuilder(3, 4000).slacks(0).random(6000, 3)},
+		{name: "wide", b: newBuilder(4, 500).random(50000, 7)},
+		{name: "dense columns", b: newBuilder(5, 5000).slacks(0).random(25, 3000)},
+	} {
+		b.Run(s.name, func(b *testing.B) {
+			team := kernels.NewTeam(b.Context(), 0)
+			defer team.Close()
+			columns, weight, rhs := s.b.build(b), spread(s.b.Rand, s.b.n, 8), spread(s.b.Rand, s.b.m, 1)
+			a, f := setUp(b, team, columns)
+			factorize(b, f, weight, nil)
+			b.Run("set-up", func(b *testing.B) {
+				for b.Loop() {
+					setUp(b, team, columns)
+				}
+			})
+			b.Run("factorize", func(b *testing.B) {
+				for b.Loop() {
+					factorize(b, f, weight, nil)
+				}
+				b.ReportMetric(1e9*a.FactorSeconds, "predicted-ns/op")
+			})
+			b.Run("solve", func(b *testing.B) {
+				x := slices.Clone(rhs)
+				for b.Loop() {
+					copy(x, rhs)
+					f.Solve(x)
+				}
+				b.ReportMetric(1e9*a.SolveSeconds, "predicted-ns/op")
+			})
+		})
+	}
+}
