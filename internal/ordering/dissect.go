@@ -40,8 +40,15 @@ func (d *dissection) split(g *weighted, vertices []int32, stage int32) {
 		return
 	}
 	p := d.bisect(g)
-	// A separator that outweighs a side has found no structure to exploit.
-	if p == nil || p.weight[separator] > 2*min(p.weight[left], p.weight[right]) {
+	if p == nil {
+		return
+	}
+	// Coarsening blurs the level sets that separate highly regular graphs best.
+	if direct := d.grown(g, 1); direct.cost() < p.cost() {
+		p = direct
+	}
+	// A separator that far outweighs a side has found no structure to exploit.
+	if p.weight[separator] > 2*min(p.weight[left], p.weight[right]) {
 		return
 	}
 	for v, s := range p.side {
@@ -86,9 +93,13 @@ func (d *dissection) bisect(g *weighted) *partition {
 			return fine
 		}
 	}
-	var best *partition
+	return d.grown(g, initialTries)
+}
+
+// grown returns the best of some partitions grown from random vertices.
+func (d *dissection) grown(g *weighted, tries int) (best *partition) {
 	r := newRefiner(d.team, g)
-	for range initialTries {
+	for range tries {
 		p := g.grow(d.random.Int32N(int32(g.Len())))
 		if r.refine(p); best == nil || p.cost() < best.cost() {
 			best = p
