@@ -31,7 +31,7 @@ func (p *parser) readTerms(e *expression) error {
 		case e.mayStop && e.terms > 0 && e.variables == 0 && p.opensLine:
 			return nil
 		case p.kind.isSign():
-		case e.terms > 0, p.kind != number && p.kind != word, p.atHeader(), p.atLabel():
+		case e.terms > 0, p.kind != number && p.kind != word, p.opensLine && p.atHeader(), p.atLabel():
 			return nil
 		}
 		if err := p.readTerm(e); err != nil {
@@ -97,10 +97,16 @@ func (p *parser) atFactor(e *expression) bool {
 	return !(e.mayStop && e.variables == 0) && !p.atHeader() && !p.atLabel()
 }
 
-// variable returns the column that this word names.
+// variable returns the column that this word names. It refuses new names that
+// are more likely to be arithmetic that the format lacks.
 func (p *parser) variable() (int, error) {
 	name := p.text()
+	if j := p.Columns.Find(name); j >= 0 {
+		return j, nil
+	}
 	switch {
+	case bytes.ContainsAny(name, "−≤≥×") || bytes.HasPrefix(name, []byte("–")):
+		return 0, p.Errorf(p.start+1, "%s has a typographic sign: use -, <=, >= or *", source.Quote(name))
 	case name[0] == '(' && bytes.IndexByte(name, ')') < 0:
 		return 0, p.Errorf(p.start+1, "LP format has no parentheses: multiply them out")
 	case name[0] == ',' && p.start > 0 && isDigit(p.line[p.start-1]):

@@ -96,13 +96,18 @@ func (p *parser) header() (section, int) {
 	}
 	indented := !p.opensLine || p.start > p.indent
 	then, text := p.peek()
+	var isName bool
 	switch {
-	case then.isComparison(),
-		then == symbol && (text[0] != ':' || indented || skipSpace(p.line, p.end)+1 < len(bytes.TrimRight(p.line, " \t"))),
-		then == word && spells(text, "free"),
-		then.isSign() && k.section != rows && k.section != bounds,
-		then.isSign() && indented && p.opensLine,
-		indented && p.Columns.Find(p.text()) >= 0:
+	case then.isComparison(), spells(text, "free"):
+		isName = true
+	case then == symbol: // of these, only a colon that ends the line can follow a header
+		isName = indented || k.section == end || string(bytes.TrimSpace(p.line[p.end:])) != ":"
+	case then.isSign(): // a row or a bound may start on its header's line
+		isName = k.section != rows && k.section != bounds || indented && p.opensLine
+	case indented:
+		isName = p.Columns.Find(p.text()) >= 0 || p.section <= maximize && p.opensLine && bounds < k.section && k.section < end
+	}
+	if isName {
 		return noSection, 0
 	}
 	return k.section, stop

@@ -37,6 +37,7 @@ type lexer struct {
 	line       []byte // without its comment
 	start, end int    // of the token in line
 	opensLine  bool   // no token precedes it on its line
+	upperSide  bool   // it follows upperSideComment
 
 	previousLine int // where the token before it stood
 }
@@ -45,14 +46,14 @@ func (l *lexer) text() []byte { return l.line[l.start:l.end] }
 
 // next moves to the next token.
 func (l *lexer) next() {
-	l.previousLine, l.opensLine = l.Line(), false
+	l.previousLine, l.opensLine, l.upperSide = l.Line(), false, false
 	at := skipSpace(l.line, l.end)
 	for at == len(l.line) {
 		if !l.Scan() {
 			l.kind, l.line, l.start, l.end, l.opensLine = endOfFile, nil, 0, 0, true
 			return
 		}
-		l.line, l.opensLine = l.Bytes(), true
+		l.line, l.opensLine = l.Content(), true
 		if i := bytes.IndexByte(l.line, '\\'); i >= 0 {
 			l.readComment(l.line[i+1:])
 			l.line = l.line[:i]
@@ -73,9 +74,13 @@ func (l *lexer) peek() (tokenKind, []byte) {
 	return kind, l.line[at:end]
 }
 
+// upperSideComment joins the two rows that stand for one ranged row.
+const upperSideComment = "upper side of the same row"
+
 // readComment takes what writers put in comments for want of any syntax.
 func (l *lexer) readComment(comment []byte) {
 	comment = bytes.TrimSpace(comment)
+	l.upperSide = string(comment) == upperSideComment
 	if rest, ok := bytes.CutPrefix(comment, []byte("Problem name")); ok && l.Name == "" {
 		if name, ok := bytes.CutPrefix(bytes.TrimSpace(rest), []byte(":")); ok {
 			l.Name = string(bytes.TrimSpace(name))

@@ -41,6 +41,7 @@ func mirrored(comparison tokenKind) tokenKind {
 
 // readRow reads "sum ≤ constant", "constant ≤ sum" or "constant ≤ sum ≤ constant".
 func (p *parser) readRow() error {
+	upperSide := p.upperSide && !p.atLabel()
 	if err := p.readLabel(); err != nil {
 		return err
 	}
@@ -52,20 +53,8 @@ func (p *parser) readRow() error {
 		return p.unexpected("+, -, <=, >= or =")
 	}
 	if sum.terms > 0 && sum.variables == 0 {
-		comparison, left := mirrored(p.kind), sum.constant
-		p.next()
-		sum = expression{row: sum.row, mayStop: true}
-		if err := p.readTerms(&sum); err != nil {
+		if err := p.readAfterConstant(&sum, &limits); err != nil {
 			return err
-		}
-		if sum.terms == 0 && !p.kind.isComparison() {
-			return p.unexpected("a number or a variable")
-		}
-		limits.restrict(comparison, left-sum.constant)
-		if sum.variables == 0 && !p.kind.isComparison() { // "0 ≤ 5" is an empty row with upper bound 5
-			limits = unbounded()
-			limits.restrict(mirrored(comparison), sum.constant-left)
-			sum.constant = 0
 		}
 	}
 	if err := p.readRightSide(&limits, sum.constant); err != nil {
@@ -79,6 +68,30 @@ func (p *parser) readRow() error {
 		return p.unexpected("the end of the row, whose variables must all be on one side")
 	}
 	p.AddRow("", limits.lower, limits.upper)
+	if upperSide && p.JoinRows() {
+		p.labelOf = p.labelOf[:len(p.RowNames)]
+	}
+	return nil
+}
+
+// readAfterConstant is called at a comparison that has only a constant on its
+// left. It replaces that constant by the sum on the right.
+func (p *parser) readAfterConstant(sum *expression, limits *interval) error {
+	comparison, left := p.kind, sum.constant
+	p.next()
+	*sum = expression{row: sum.row, mayStop: true}
+	if err := p.readTerms(sum); err != nil {
+		return err
+	}
+	switch {
+	case sum.variables > 0 || p.kind.isComparison():
+		limits.restrict(mirrored(comparison), left-sum.constant)
+	case sum.terms == 0:
+		return p.unexpected("a number or a variable")
+	default: // "0 <= 5" is an empty row with an upper bound of 5
+		limits.restrict(comparison, sum.constant-left)
+		sum.constant = 0
+	}
 	return nil
 }
 

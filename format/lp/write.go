@@ -127,32 +127,38 @@ func (w *writer) writeObjective() {
 	w.endLine()
 }
 
+// writeRows gives a ranged row as two, since some readers refuse a double
+// inequality and others misread it.
 func (w *writer) writeRows() {
 	w.text("Subject To").endLine()
 	byRow := w.Columns.Transpose()
 	for i, name := range w.RowNames {
 		lower, upper := w.RowLower[i], w.RowUpper[i]
-		w.text(" ").text(name).text(":")
-		if lower != upper && lpfile.Finite(lower) && lpfile.Finite(upper) {
-			w.text(" ").number(lower).text(" <=")
-		}
-		index, value := byRow.Row(i)
-		for k, j := range index {
-			w.term(value[k], int(j))
-		}
-		if len(index) == 0 && len(w.C) > 0 {
-			w.term(0, 0) // most readers want a variable
-		}
-		switch {
+		w.text(" ").text(name).text(":").sum(byRow.Row(i))
+		switch hasLower, hasUpper := lpfile.Finite(lower), lpfile.Finite(upper); {
 		case lower == upper:
 			w.text(" = ").number(lower)
-		case lpfile.Finite(upper):
+		case hasLower && hasUpper:
+			w.text(" >= ").number(lower).endLine()
+			w.text(` \ ` + upperSideComment).endLine()
+			w.sum(byRow.Row(i)).text(" <= ").number(upper)
+		case hasUpper:
 			w.text(" <= ").number(upper)
 		default:
 			w.text(" >= ").number(max(lower, -lpfile.Infinity)) // not all readers know inf in a row
 		}
 		w.endLine()
 	}
+}
+
+func (w *writer) sum(index []int32, value []float64) *writer {
+	for k, j := range index {
+		w.term(value[k], int(j))
+	}
+	if len(index) == 0 && len(w.C) > 0 {
+		w.term(0, 0) // most readers want a variable
+	}
+	return w
 }
 
 // writeBounds states both bounds where there is an upper one, so that no

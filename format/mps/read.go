@@ -106,7 +106,7 @@ type parser struct {
 
 func (p *parser) readSections() error {
 	for p.Scan() {
-		line := p.Bytes()
+		line := p.Content()
 		if len(line) == 0 {
 			continue
 		}

@@ -62,6 +62,17 @@ func NewBuilder(ctx context.Context, r io.Reader, opts *format.Options, relax bo
 	return &Builder{Text: text, relax: relax, warnings: map[string]int{}}, nil
 }
 
+// Content returns the current line, with plain spaces for the no-break spaces
+// that text copied from a document may have.
+func (b *Builder) Content() []byte {
+	const noBreak = "\u00a0"
+	line := b.Bytes()
+	if bytes.IndexByte(line, noBreak[0]) >= 0 && utf8.Valid(line) {
+		return bytes.ReplaceAll(line, []byte(noBreak), []byte(" "))
+	}
+	return line
+}
+
 // Failf returns an error at the current line.
 func (b *Builder) Failf(message string, args ...any) error { return b.Errorf(0, message, args...) }
 
@@ -125,6 +136,25 @@ func (b *Builder) ColumnName(j int) string { return source.Quote(b.Columns.Name(
 // AddRow adds a row, which CountName has counted.
 func (b *Builder) AddRow(name string, lower, upper float64) {
 	b.RowNames, b.rowLower, b.rowUpper = push(b.RowNames, name), push(b.rowLower, lower), push(b.rowUpper, upper)
+}
+
+// JoinRows takes the last row as the upper side of the one before, provided that
+// this leaves the problem as it was. It reports whether it did. Entries must
+// have come in order of rows.
+func (b *Builder) JoinRows() bool {
+	last := len(b.RowNames) - 1
+	if last < 1 || Finite(b.rowUpper[last-1]) || Finite(b.rowLower[last]) {
+		return false
+	}
+	first, _ := slices.BinarySearch(b.row, int32(last-1))
+	second, _ := slices.BinarySearch(b.row, int32(last))
+	if !slices.Equal(b.column[first:second], b.column[second:]) || !slices.Equal(b.value[first:second], b.value[second:]) {
+		return false
+	}
+	b.rowUpper[last-1] = b.rowUpper[last]
+	b.RowNames, b.rowLower, b.rowUpper = b.RowNames[:last], b.rowLower[:last], b.rowUpper[:last]
+	b.row, b.column, b.value = b.row[:second], b.column[:second], b.value[:second]
+	return true
 }
 
 // AddCost adds v to the cost of column j.

@@ -1,0 +1,78 @@
+package lp
+
+import "github.com/sketchlp/sketchlp/format/internal/lptest"
+
+// head has three lines, and leaves the reader among the rows.
+const head = "Minimize\n obj: x\nSubject To\n"
+
+var readings = []lptest.Reading{
+	{Name: "constant on the left", Text: "lhs_constant.lp", Want: "min 2 x 3 y; c1: 1 x 1 y in [9,+Inf]"},
+	{Name: "repeats", Text: "repeated_variable.lp", Want: "min 3 x 5 y; c1: 4 x 1 y in [8,+Inf]"},
+	{Name: "one line", Text: "max x+2y st a:x+y<=1 b:x-y>=-2 end", Want: "max 1 x 2 y; a: 1 x 1 y in [-Inf,1]; b: 1 x -1 y in [-2,+Inf]"},
+	{Name: "spellings", Text: "MAXIMISE:\n x\nSuch  That:\n x<1\n x=<2\n x>3\n x=>4\n x==5\nBound:\n x FREE\nEND",
+		Want: "max 1 x; R1: 1 x in [-Inf,1]; R2: 1 x in [-Inf,2]; R3: 1 x in [3,+Inf]; R4: 1 x in [4,+Inf]; R5: 1 x in [5,5]; x in [-Inf,+Inf]"},
+	{Name: "signs and constants", Text: "min\n - 2 - - x + -3 * y + .5\nend", Want: "min 1 x -3 y -1.5"},
+	{Name: "exponents", Text: "min 2e1x + 2e + 1E-1 e1 + 3.e\nend", Want: "min 20 x 5 e 0.1 e1"},
+	{Name: "constant objective", Text: "min\n obj: 5\nst\n x >= 1\nend", Want: "min 0 x +5; R1: 1 x in [1,+Inf]"},
+	{Name: "empty objective", Text: "min\nobj:\ns.t.\nc:\n+1 x\n>= 1\nend", Want: "min 0 x; c: 1 x in [1,+Inf]"},
+	{Name: "row on its header's line", Text: "min -x\nst -x >= -1\nbounds -1 <= x\nend", Want: "min -1 x; R1: -1 x in [-1,+Inf]; x in [-1,+Inf]"},
+	{Name: "ranges", Text: head + " a: -1 <= x + 1 <= 3\n b:: 5 >= 2 x >= 1\n -inf <= x <= 2\n 3 <= x\nEnd",
+		Want: "min 1 x; a: 1 x in [-2,2]; b: 2 x in [1,5]; R3: 1 x in [-Inf,2]; R4: 1 x in [3,+Inf]"},
+	{Name: "empty rows", Text: head + " a: >= 1\n b: 0 x = 2\n c: 1 <= 5\n -x >= 0\n d: 0 >= 1\n x = 1\n e: 1 <= <= 2\nEnd",
+		Want: "min 1 x; a: in [1,+Inf]; b: in [2,2]; c: in [-Inf,4]; R4: -1 x in [0,+Inf]; d: in [1,+Inf]; R6: 1 x in [1,1]; e: in [1,2]"},
+	{Name: "two sides that differ", Text: head + " a: x >= 1\n \\ " + upperSideComment + "\n 2 x <= 3\nEnd",
+		Want: "min 1 x; a: 1 x in [1,+Inf]; R2: 2 x in [-Inf,3]"},
+	{Name: "infinite sides", Text: head + " a: x >= -1e30\n b: x <= +Infinity\nEnd", Want: "min 1 x; a: 1 x in [-Inf,+Inf]; b: 1 x in [-Inf,+Inf]"},
+	{Name: "bounds", Text: head + "Bounds\n x = 2\n -INF <= a <= 1\n 3 >= b\n c >= -1 c <= 1e30\n inf >= d >= 4\nEnd",
+		Want: "min 1 x 0 a 0 b 0 c 0 d; x in [2,2]; a in [-Inf,1]; b in [0,3]; c in [-1,+Inf]; d in [4,+Inf]"},
+	{Name: "negative upper bound", Text: head + "Bounds\n x <= -1\nEnd", Want: "min 1 x; x in [0,-1]", Warning: "negative upper"},
+	{Name: "integers", Text: head + "Binaries\n a b\nGenerals\n x\nBounds\n 1 <= b <= 5\nsemi-continuous\nSOS\nEnd",
+		Want: "min 1 x 0 a 0 b; a in [0,1]; b in [1,1]"},
+	{Name: "keywords as names", Text: "Minimize\n st + 2 end + max\nSubject To\n bounds: bin\n + free >= 1\n gen - st = 0\nend:\n st <= 3\n" +
+		"Bounds\n end free\n free <= 2\nBinary\n bin\n gen\nEnd",
+		Want: "min 1 st 2 end 1 max 0 bin 0 free 0 gen; bounds: 1 bin 1 free in [1,+Inf]; R2: -1 st 1 gen in [0,0]; end: 1 st in [-Inf,3]; " +
+			"end in [-Inf,+Inf]; bin in [0,1]; free in [0,2]; gen in [0,1]"},
+	{Name: "keyword as the objective", Text: "Minimize\n obj: bounds\nEnd", Want: "min 1 bounds"},
+	{Name: "keyword as the unlabelled objective", Text: "Minimize\n bin\nEnd", Want: "min 1 bin"},
+	{Name: "subscripts", Text: head + " 1st-row[a:b]: y[1,-2]+z(a-b)-~r_1 + é >= 0\nEnd",
+		Want: "min 1 x 0 y[1,-2] 0 z(a-b) 0 ~r_1 0 é; 1st-row[a:b]: 1 y[1,-2] 1 z(a-b) -1 ~r_1 1 é in [0,+Inf]"},
+	{Name: "comments and no-break spaces", Text: "\\* a *\\\nmin \\ b\n x\u00a0+\u00a0x\\ + y\nend \\ c", Want: "min 2 x"},
+	{Name: "label twice", Text: head + " R2: x >= 1\n R2: x >= 2\nEnd", Want: "min 1 x; R2: 1 x in [1,+Inf]; R2_1: 1 x in [2,+Inf]", Warning: "line 5: an earlier row"},
+	{Name: "lazy rows", Text: head + "Lazy Constraints\n a: x >= 1\nEnd", Want: "min 1 x; a: 1 x in [1,+Inf]", Warning: "ordinary rows"},
+	{Name: "constant in a comment", Text: "min x\n\\* constant term = 5 *\\\nend", Want: "min 1 x", Warning: "does not count"},
+	{Name: "trailer", Text: head + "End\n x >= 1", Want: "min 1 x", Warning: "after End"},
+}
+
+var refusals = []lptest.Refusal{
+	{Name: "product", Text: "product_term.lp", Line: 5, Want: "nonlinear"},
+	{Name: "power", Text: head + " x^2 <= 1", Line: 4, Want: "nonlinear"},
+	{Name: "quadratic objective", Text: "min\n x + [ x^2 ]/2", Line: 2, Want: "quadratic"},
+	{Name: "quadratic row", Text: head + " q: [ x * x ] <= 1", Line: 4, Want: "quadratic"},
+	{Name: "indicator", Text: head + " i: b = 1 -> x <= 1", Line: 4, Want: "indicator"},
+	{Name: "SOS", Text: head + "SOS\n s: S1:: x:1", Line: 5, Want: "SOS"},
+	{Name: "SOS among rows", Text: head + " s: S2 :: x:1", Line: 4, Want: "SOS"},
+	{Name: "semi-continuous", Text: head + "Bin\n x\nSemi-Continuous\n x", Line: 7, Want: "semi-continuous"},
+	{Name: "general constraints", Text: head + "General Constraints\n g: x = ABS ( y )", Line: 5, Want: "general constraints"},
+	{Name: "objectives", Text: "Minimize multi-objectives\n", Line: 1, Want: "multiple objectives"},
+	{Name: "no objective", Text: "\\ nothing\n", Line: 1, Want: "no objective"},
+	{Name: "another format", Text: "NAME a\n", Line: 1, Want: "want Minimize or Maximize"},
+	{Name: "no End", Text: head + " x >= 1\n", Line: 4, Want: "before End"},
+	{Name: "no Subject To", Text: "min x\n c: x >= 1", Line: 2, Want: "Subject To"},
+	{Name: "no operator", Text: head + " x y >= 1", Line: 4, Want: `found "y"`},
+	{Name: "no comparison", Text: head + " a: x\n b: x >= 1", Line: 5, Want: `found "b"`},
+	{Name: "variable on the right", Text: head + " x >= 2 y\n - x >= 1\nEnd", Line: 4, Want: "one side"},
+	{Name: "opposed comparisons", Text: head + " 1 <= x >= 2", Line: 4, Want: "both <="},
+	{Name: "NaN", Text: head + " x + NaN >= 1", Line: 4, Want: "not a number"},
+	{Name: "NaN coefficient", Text: "min nan x", Line: 1, Want: "not a number"},
+	{Name: "NaN side", Text: head + " x >= nan", Line: 4, Want: "want a number"},
+	{Name: "NaN bound", Text: head + "Bounds\n nan <= 1", Line: 5, Want: "not a number"},
+	{Name: "infinite coefficient", Text: head + " 1e999 x >= 1", Line: 4, Want: "infinite"},
+	{Name: "infinite constant", Text: "min x + inf\nend", Line: 1, Want: "infinite"},
+	{Name: "infinite side", Text: head + " x >= inf\nEnd", Line: 4, Want: "infinite"},
+	{Name: "infinite bound", Text: head + "Bounds\n x >= 1e30\nEnd", Line: 5, Want: "infinite"},
+	{Name: "decimal comma", Text: head + " 2,5 x >= 1", Line: 4, Want: "decimal point"},
+	{Name: "decimal comma in a bound", Text: head + "Bounds\n x <= 2,5\nEnd", Line: 5, Want: "decimal point"},
+	{Name: "parentheses", Text: head + " 2 (x + y) >= 1", Line: 4, Want: "parentheses"},
+	{Name: "fraction", Text: head + " x + 1/2 >= 1", Line: 4, Want: "division"},
+	{Name: "typographic minus", Text: "min −x\nend", Line: 1, Want: "typographic"},
+}
