@@ -1,8 +1,12 @@
 package normal
 
 import (
+	"errors"
 	"fmt"
+	"math"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/supernodal"
 	"github.com/sketchlp/sketchlp/operator"
 )
 
@@ -21,46 +25,86 @@ const (
 
 // New returns a solver of the given kind. The options apply if it sketches.
 func New(kind Kind, a *operator.Matrix, options SketchOptions) (Solver, error) {
-	switch kind {
-	case Sketch:
-		return NewSketched(a, options)
-	case Cholesky:
-		return NewDense(a), nil
-	case Auto:
-		return newAuto(a, options)
-	}
-	return nil, fmt.Errorf("normal: unknown kind of solver %d", kind)
-}
-
-func newAuto(a *operator.Matrix, options SketchOptions) (Solver, error) {
 	work := measure(a)
+	if kind == Cholesky {
+		direct, err := planDirect(a, work, math.Inf(1))
+		if err != nil {
+			return nil, err
+		}
+		return direct.build()
+	}
 	size, err := options.size(int(work.rows))
 	if err != nil {
 		return nil, err
 	}
-	directCost := work.dense()
-	if directCost.iteration() <= work.sketched(size, usualSteps).iteration() {
+	switch kind {
+	case Sketch:
+		if err := checkSketchFits(work, size); err != nil {
+			return nil, err
+		}
+		return NewSketched(a, options)
+	case Auto:
+		return newAuto(a, options, work, size)
+	}
+	return nil, fmt.Errorf("normal: unknown kind of solver %d", kind)
+}
+
+// A plan is a solver that has been costed but not yet allocated.
+type plan struct {
+	cost
+	build func() (Solver, error)
+}
+
+// planDirect returns the cheaper direct solver. It does not look for a sparse one
+// whose iterations would take more than budget.
+func planDirect(a *operator.Matrix, work workload, budget float64) (plan, error) {
+	dense := plan{work.dense(), func() (Solver, error) {
+		if err := memory.Check("the dense normal matrix", 8*work.rows*work.rows); err != nil {
+			return nil, err
+		}
 		return NewDense(a), nil
+	}}
+	if _, ranks := a.Team().Rank(); ranks > 1 || work.Dense || !work.repaysAnalysis() {
+		return dense, nil
+	}
+	sparse, err := planSparse(a, work, min(budget, dense.iteration()))
+	if errors.Is(err, supernodal.ErrOverBudget) || err == nil && sparse.iteration() >= dense.iteration() {
+		return dense, nil
+	}
+	return sparse, err
+}
+
+func checkSketchFits(work workload, size sketchSize) error {
+	return memory.Check("the sketch", 8*work.rows*(work.rows+float64(size.width)))
+}
+
+func newAuto(a *operator.Matrix, options SketchOptions, work workload, size sketchSize) (Solver, error) {
+	sketchTime := work.sketched(size, usualSteps).iteration()
+	direct, err := planDirect(a, work, sketchTime)
+	if err != nil {
+		return nil, err
+	}
+	if direct.iteration() <= sketchTime || checkSketchFits(work, size) != nil {
+		return direct.build()
 	}
 	sketch, err := newSketched(a, options)
 	if err != nil {
 		return nil, err
 	}
-	return &sketchFirst{sketch, sketch, directCost, func() (Solver, error) { return NewDense(a), nil }}, nil
+	return &sketchFirst{sketch, sketch, direct}, nil
 }
 
 // sketchFirst sketches until the steps that it really takes make the direct
 // solver the cheaper one.
 type sketchFirst struct {
 	Solver
-	sketch     *sketched // nil once left
-	directCost cost
-	newDirect  func() (Solver, error)
+	sketch *sketched // nil once left
+	direct plan
 }
 
 func (s *sketchFirst) Update(d2 []float64) error {
-	if s.sketch != nil && s.sketch.cost().iteration() > s.directCost.iteration() {
-		direct, err := s.newDirect()
+	if s.sketch != nil && s.sketch.cost().iteration() > s.direct.iteration() {
+		direct, err := s.direct.build()
 		if err != nil {
 			return err
 		}
@@ -73,5 +117,5 @@ func (s *sketchFirst) SolvesPerUpdate() float64 {
 	if s.sketch != nil {
 		return s.sketch.SolvesPerUpdate()
 	}
-	return s.directCost.SolvesPerUpdate()
+	return s.direct.SolvesPerUpdate()
 }

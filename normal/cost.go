@@ -58,6 +58,21 @@ func (w workload) cholesky() float64 {
 
 func (w workload) dense() cost { return cost{w.Gram + w.cholesky(), w.around() + w.square()} }
 
+// repaysAnalysis says whether a sparse factorisation could save more, over a
+// short solve, than it takes to set up.
+func (w workload) repaysAnalysis() bool {
+	const (
+		iterations  = 12
+		fixedTime   = 20e3
+		rowTime     = 500.0 // ordering and laying out a row
+		patternTime = 30.0  // the same for an entry of M
+		passes      = 40    // indexing and permuting A, in passes over it
+	)
+	entries := min(w.rows*w.rows, w.Gram) // at about a nanosecond for each product
+	setUp := fixedTime + rowTime*w.rows + patternTime*entries + passes*w.Pass + w.Gram
+	return iterations*(w.cholesky()+solvesPerIteration*w.square()) > setUp
+}
+
 // sketched is the cost at the given mean number of CG steps in a solve.
 func (w workload) sketched(size sketchSize, steps float64) cost {
 	heavyShare := min(1, float64(size.heavy)/max(w.storedCols, 1))

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -27,7 +28,8 @@ const (
 var ErrNotFinite = errors.New("supernodal: the matrix is not finite")
 
 // A Factor is the Cholesky factorisation of M for the latest weights. It serves
-// one goroutine at a time, and allocates nothing after its first factorisation.
+// one goroutine at a time, and allocates nothing once the kernels' buffers have
+// grown, as they do in the first factorisations.
 type Factor struct {
 	team   *kernels.Team
 	order  []int32
@@ -63,9 +65,12 @@ type worker struct {
 	_        [64]byte // keeps neighbours off this cache line
 }
 
-// NewFactor allocates the factor that a describes. The only error is that of
-// the team's context.
+// NewFactor allocates the factor that a describes. It fails if that cannot fit
+// in memory or the team is cancelled.
 func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
+	if err := memory.Check("the sparse Cholesky factor", a.Bytes); err != nil {
+		return nil, err
+	}
 	m := len(a.order)
 	f := &Factor{
 		team: team, order: a.order, nodes: a.nodes, nodeOf: make([]int32, m), floor: make([]float64, m),

@@ -1,7 +1,10 @@
 package supernodal
 
 import (
+	"slices"
+
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/ordering"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -71,14 +74,14 @@ func accumulate(counts []int) {
 	}
 }
 
-// normalGraph returns the pattern of A·Aᵀ over the columns indexed in rows.
+// normalGraph returns the pattern of A·Aᵀ over the columns indexed in rows. It
+// finds the lower triangle and mirrors it.
 func normalGraph(team *kernels.Team, columns *csr.Matrix, rows rowTails) (ordering.Graph, error) {
 	_, m := columns.Dims()
 	_, index, _ := columns.Raw()
 	var (
 		below    = make([]int32, 0, len(rows.tails))
 		belowEnd = make([]int, m)
-		next     = make([]int, m+2)
 		seenBy   = filled(m, none)
 		found    = make([]int32, m+1)
 		poll     = poller{team: team}
@@ -100,12 +103,29 @@ func normalGraph(team *kernels.Team, columns *csr.Matrix, rows rowTails) (orderi
 				return ordering.Graph{}, err
 			}
 		}
+		if len(below)+count > cap(below) {
+			const bytesPerEdge = 32 // here, in the graph, and in an ordering's copy of that
+			if err := memory.Check("the pattern of the normal matrix", bytesPerEdge*float64(len(below))); err != nil {
+				return ordering.Graph{}, err
+			}
+			below = slices.Grow(below, len(below)+count)
+		}
 		below = append(below, found[:count]...)
 		belowEnd[i] = len(below)
-		next[int(i)+2] += count
-		for _, k := range found[:count] {
-			next[int(k)+2]++
-		}
+	}
+	return mirror(below, belowEnd, &poll)
+}
+
+// mirror returns the graph of a strict lower triangle, whose column i has the
+// rows below[belowEnd[i-1]:belowEnd[i]].
+func mirror(below []int32, belowEnd []int, poll *poller) (ordering.Graph, error) {
+	m, low := len(belowEnd), 0
+	next := make([]int, m+2)
+	for i, high := range belowEnd {
+		next[i+2], low = high-low, high
+	}
+	for _, k := range below {
+		next[int(k)+2]++
 	}
 	accumulate(next)
 	adjacent, low := make([]int32, 2*len(below)), 0

@@ -1,0 +1,26 @@
+// Package memory refuses allocations that cannot succeed, which would otherwise
+// end the process.
+package memory
+
+import (
+	"fmt"
+	"math"
+)
+
+const (
+	// fallback is the limit where the system does not give one.
+	fallback = 256 << 30
+	// small allocations are not worth the system calls of a check.
+	small = 64 << 20
+)
+
+// Check returns an error if what, which takes the given bytes, cannot fit.
+func Check(what string, bytes float64) error {
+	if bytes <= small {
+		return nil
+	}
+	if limit := min(float64(Limit()), math.MaxInt); bytes > limit {
+		return fmt.Errorf("%s needs %.3g GB of memory, and this process can have %.3g GB", what, bytes/1e9, limit/1e9)
+	}
+	return nil
+}

@@ -1,0 +1,59 @@
+package normal
+
+import (
+	"errors"
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/supernodal"
+	"github.com/sketchlp/sketchlp/operator"
+)
+
+const nanosecondsPerSecond = 1e9
+
+// NewSparse returns the solver that factors A·D²·Aᵀ by a supernodal sparse
+// Cholesky factorisation. Dense columns of A do not fill the factor. It needs
+// the entries of A, and all of them on one rank.
+func NewSparse(a *operator.Matrix) (Solver, error) {
+	if _, ranks := a.Team().Rank(); ranks > 1 {
+		return nil, errors.New("normal: the sparse factorisation needs all columns on one rank")
+	}
+	p, err := planSparse(a, measure(a), math.Inf(1))
+	if err != nil {
+		return nil, err
+	}
+	return p.build()
+}
+
+// planSparse analyses a. It returns supernodal.ErrOverBudget if an update is
+// sure to take more than budget nanoseconds.
+func planSparse(a *operator.Matrix, work workload, budget float64) (plan, error) {
+	stored, _, _ := a.Parts()
+	columns, err := stored.Sparse()
+	if err != nil {
+		return plan{}, err
+	}
+	analysis, err := supernodal.Analyze(a.Team(), columns, budget/nanosecondsPerSecond)
+	if err != nil {
+		return plan{}, err
+	}
+	c := cost{analysis.FactorSeconds * nanosecondsPerSecond, work.around() + analysis.SolveSeconds*nanosecondsPerSecond}
+	return plan{c, func() (Solver, error) {
+		factor, err := supernodal.NewFactor(a.Team(), analysis)
+		if err != nil {
+			return nil, err
+		}
+		return newDirect("sparse-cholesky", newSystem(a), sparseFactorization{factor}, c), nil
+	}}, nil
+}
+
+type sparseFactorization struct{ *supernodal.Factor }
+
+func (f sparseFactorization) factor(weight, diagonal []float64) (dropped int, err error) {
+	dropped, err = f.Factorize(weight, diagonal)
+	if errors.Is(err, supernodal.ErrNotFinite) {
+		err = ErrNotFinite
+	}
+	return dropped, err
+}
+
+func (f sparseFactorization) solve(x []float64) { f.Solve(x) }

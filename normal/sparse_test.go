@@ -1,0 +1,71 @@
+package normal
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/operator"
+)
+
+// banded returns the given number of columns, each with three adjacent entries,
+// followed by some full ones.
+func banded(random *rand.Rand, rows, cols, full int) *operator.Matrix {
+	var row, col []int
+	var value []float64
+	for j := range cols + full {
+		first, length := j%(rows-2), 3
+		if j >= cols {
+			first, length = 0, rows
+		}
+		for i := first; i < first+length; i++ {
+			row, col, value = append(row, i), append(col, j), append(value, random.NormFloat64())
+		}
+	}
+	return must(operator.New(nil, must(csr.FromTriplets(cols+full, rows, col, row, value)).T()))
+}
+
+func TestChoiceOfDirectSolver(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, c := range []struct {
+		name, want string
+		a          *operator.Matrix
+	}{
+		{"band", "sparse-cholesky", banded(random, 2000, 5000, 0)},
+		{"band and full columns", "sparse-cholesky", banded(random, 2000, 5000, 4)},
+		{"few rows", "cholesky", banded(random, 20, 300, 0)},
+		{"dense", "cholesky", matrices["nearly square"](nil, random)},
+	} {
+		for _, kind := range []Kind{Auto, Cholesky} {
+			solver := must(New(kind, c.a, SketchOptions{}))
+			if got := solver.Name(); got != c.want {
+				t.Fatalf("%s, kind %d: chose %s, want %s", c.name, kind, got, c.want)
+			}
+			s := newStep(c.a, random, 8)
+			if err := solver.Update(s.d2); err != nil {
+				t.Fatal(err)
+			}
+			checkSolveV(t, solver, s, Tolerance{Residual: 1e-12 * maxAbs(s.p)})
+		}
+	}
+}
+
+func TestSparseOverflowIsReported(t *testing.T) {
+	solver := must(NewSparse(banded(rand.New(rand.NewPCG(1, 2)), 50, 200, 0)))
+	if err := solver.Update(slices.Repeat([]float64{math.MaxFloat64}, 200)); !errors.Is(err, ErrNotFinite) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestFactorTooLargeForMemoryIsAnError(t *testing.T) {
+	a := must(operator.New(nil, gaussian(rand.New(rand.NewPCG(1, 2)), 2_000_000, 1, 1)))
+	for _, kind := range []Kind{Auto, Sketch, Cholesky} {
+		if _, err := New(kind, a, SketchOptions{}); err == nil || !strings.Contains(err.Error(), "GB of memory") {
+			t.Errorf("kind %d: got %v", kind, err)
+		}
+	}
+}
