@@ -32,7 +32,7 @@ type Blocks struct {
 	product productJob
 	gram    gramJob
 	factor  factorJob
-	tasks   struct{ pack, multiply, gram, solve func(chunk, worker int) }
+	tasks   struct{ pack, multiply, band, part, solve func(chunk, worker int) }
 }
 
 // NewBlocks returns Blocks that run on team. With a nil team they run on their
@@ -41,7 +41,8 @@ func NewBlocks(team *Team) *Blocks {
 	b := &Blocks{team: team}
 	b.tasks.pack = b.packTask
 	b.tasks.multiply = b.multiplyTask
-	b.tasks.gram = b.gramTask
+	b.tasks.band = b.bandTask
+	b.tasks.part = b.partTask
 	b.tasks.solve = b.solveTask
 	return b
 }
@@ -103,13 +104,14 @@ type productJob struct {
 	alpha     float64
 	x, y      panels
 	lower     bool
+	firstRow  int // earlier rows are left alone; a multiple of the width
 	rowBlocks int
 }
 
 // multiply numbers its tasks down the columns of c, so that a core keeps one
 // block of y in its cache from task to task.
 func (b *Blocks) multiply(job productJob, shared bool) {
-	job.rowBlocks = ceilDiv(job.c.Rows, taskRows)
+	job.rowBlocks = ceilDiv(job.c.Rows-job.firstRow, taskRows)
 	b.product = job
 	b.run(job.rowBlocks*ceilDiv(job.c.Cols, active.Columns), b.tasks.multiply, shared)
 }
@@ -117,7 +119,7 @@ func (b *Blocks) multiply(job productJob, shared bool) {
 func (b *Blocks) multiplyTask(chunk, _ int) {
 	job := &b.product
 	c, width := &job.c, active.Width
-	top, left := chunk%job.rowBlocks*taskRows, chunk/job.rowBlocks*active.Columns
+	top, left := job.firstRow+chunk%job.rowBlocks*taskRows, chunk/job.rowBlocks*active.Columns
 	bottom, right := min(top+taskRows, c.Rows), min(left+active.Columns, c.Cols)
 	if job.lower {
 		top = max(top, left)

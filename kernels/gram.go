@@ -1,6 +1,10 @@
 package kernels
 
-import "gonum.org/v1/gonum/blas/blas64"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas/blas64"
+)
 
 // A Gram matrix of at most thinRows rows has too few tiles to share, so its sum
 // is cut instead: into at most maxParts parts of at least partDepth terms, which
@@ -9,6 +13,14 @@ const (
 	thinRows  = 192
 	partDepth = 1024
 	maxParts  = 16
+)
+
+// A Gram matrix of at most bandedRows rows is cut into a band of rows for each
+// thread, which packs for itself all that it needs: that is cheaper than passing
+// panels between cores. A band is at least bandRows high on average.
+const (
+	bandedRows = 1536
+	bandRows   = 32
 )
 
 // AddGram adds a·diag(weight)·aᵀ to the lower triangle of the square matrix g,
@@ -33,15 +45,18 @@ func (b *Blocks) addGram(function string, g blas64.General, a operand, weight []
 	case isEmpty(a.General):
 	case rows <= thinRows && terms >= 2*partDepth:
 		b.addGramInParts(g, a, weight)
+	case rows <= bandedRows && worthSharing(rows, rows/2, terms):
+		b.addGramInBands(g, a, weight)
 	default:
-		b.addTerms(g, a, weight, 0, terms)
+		b.addTerms(g, 0, a, weight, 0, terms)
 	}
 	return b.team.Err()
 }
 
-// addTerms adds the terms [low, high) of the Gram matrix to g. Scaling by the
-// weights' square roots lets one packed copy serve as both operands.
-func (b *Blocks) addTerms(g blas64.General, a operand, weight []float64, low, high int) {
+// addTerms adds the terms [low, high) of the Gram matrix to g, from firstRow
+// on. Scaling by the weights' square roots lets one packed copy serve as both
+// operands.
+func (b *Blocks) addTerms(g blas64.General, firstRow int, a operand, weight []float64, low, high int) {
 	depth := evenDepth(high - low)
 	for k := low; k < high && b.team.Err() == nil; k += depth {
 		depth := min(depth, high-k)
@@ -53,12 +68,15 @@ func (b *Blocks) addTerms(g blas64.General, a operand, weight []float64, low, hi
 		}
 		shared := worthSharing(g.Rows, g.Rows/2, depth)
 		b.pack(&b.x, a.columns(k, depth), scale, shared)
-		b.multiply(productJob{c: g, alpha: 1, x: b.x, y: b.x, lower: true}, shared)
+		b.multiply(productJob{c: g, alpha: 1, x: b.x, y: b.x, lower: true, firstRow: firstRow}, shared)
 	}
 }
 
-// A gramJob sums each part of a Gram matrix into a matrix of its own.
+// A gramJob is a Gram matrix cut into bands, or into parts that are each summed
+// into a matrix of their own.
 type gramJob struct {
+	g       blas64.General
+	bands   int
 	a       operand
 	weight  []float64
 	parts   int
@@ -72,17 +90,46 @@ func (j *gramJob) sum(part int) blas64.General {
 	return blas64.General{Rows: rows, Cols: rows, Stride: stride, Data: j.sums[part*rows*stride:][:rows*stride]}
 }
 
+// hireWorkers gives each thread Blocks of its own.
+func (b *Blocks) hireWorkers() {
+	for len(b.gram.workers) < b.team.Threads() {
+		worker := NewBlocks(b.team)
+		worker.serial = true
+		b.gram.workers = append(b.gram.workers, worker)
+	}
+}
+
+// addGramInBands may cut by the number of threads, because no cut between rows
+// changes the order in which an entry is summed.
+func (b *Blocks) addGramInBands(g blas64.General, a operand, weight []float64) {
+	job := &b.gram
+	job.g, job.a, job.weight = g, a, weight
+	job.bands = min(b.team.Threads(), ceilDiv(g.Rows, bandRows))
+	b.hireWorkers()
+	b.run(job.bands, b.tasks.band, true)
+}
+
+// bandTop returns the first row of a band. Bands cover equal areas.
+func (j *gramJob) bandTop(band int) int {
+	row := float64(j.g.Rows) * math.Sqrt(float64(band)/float64(j.bands))
+	return min(roundUp(int(row), active.Width), j.g.Rows)
+}
+
+func (b *Blocks) bandTask(band, worker int) {
+	job := &b.gram
+	_, terms := job.a.dims()
+	if top, bottom := job.bandTop(band), job.bandTop(band+1); top < bottom {
+		job.workers[worker].addTerms(view(job.g, 0, 0, bottom, bottom), top, job.a.top(bottom), job.weight, 0, terms)
+	}
+}
+
 func (b *Blocks) addGramInParts(g blas64.General, a operand, weight []float64) {
 	rows, terms := a.dims()
 	job := &b.gram
 	job.a, job.weight, job.parts = a, weight, min(terms/partDepth, maxParts)
 	job.sums = resize(job.sums, job.parts*rows*roundUp(rows, active.Width))
-	for len(job.workers) < b.team.Threads() {
-		worker := NewBlocks(b.team)
-		worker.serial = true
-		job.workers = append(job.workers, worker)
-	}
-	b.run(job.parts, b.tasks.gram, worthSharing(rows, max(rows, active.Width), terms))
+	b.hireWorkers()
+	b.run(job.parts, b.tasks.part, worthSharing(rows, max(rows, active.Width), terms))
 	for part := range job.parts {
 		sum := job.sum(part)
 		for i := range rows {
@@ -91,11 +138,11 @@ func (b *Blocks) addGramInParts(g blas64.General, a operand, weight []float64) {
 	}
 }
 
-func (b *Blocks) gramTask(part, worker int) {
+func (b *Blocks) partTask(part, worker int) {
 	job := &b.gram
 	_, terms := job.a.dims()
 	size := roundUp(ceilDiv(terms, job.parts), active.Width)
 	sum := job.sum(part)
 	clear(sum.Data)
-	job.workers[worker].addTerms(sum, job.a, job.weight, part*size, min((part+1)*size, terms))
+	job.workers[worker].addTerms(sum, 0, job.a, job.weight, part*size, min((part+1)*size, terms))
 }

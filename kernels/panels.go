@@ -23,6 +23,16 @@ func (a operand) columns(first, count int) operand {
 	return operand{view(a.General, 0, first, a.Rows, count), false}
 }
 
+// top returns the first rows of the operand.
+func (a operand) top(rows int) operand {
+	if a.transposed {
+		a.Cols = rows
+	} else {
+		a.Rows = rows
+	}
+	return a
+}
+
 // panels is a matrix in the packed form that routine.Blocking describes.
 type panels struct {
 	data  []float64

@@ -14,6 +14,7 @@ type Sparse struct {
 	index []int32
 	value []float64
 	ones  bool // every value is 1
+	order rowOrder
 }
 
 // NewSparse returns a view of the rows of the given width in which row i has
@@ -36,18 +37,31 @@ func NewSparse(width int, start []int, index []int32, value []float64) (Sparse, 
 		if high < start[i] || high > len(index) {
 			return Sparse{}, fmt.Errorf("kernels: sparse row %d has offsets [%d, %d) in %d entries", i, start[i], high, len(index))
 		}
-		previous := int32(-1)
-		for _, j := range index[start[i]:high] {
-			if j <= previous {
-				return Sparse{}, fmt.Errorf("kernels: sparse row %d has index %d, which is negative or out of order", i, j)
+	}
+	s := Sparse{width: width, start: start, index: index, value: value, order: orderRows(start)}
+	if err := s.checkIndices(); err != nil {
+		return Sparse{}, err
+	}
+	s.ones = allOnes(value[start[0]:start[len(start)-1]])
+	return s, nil
+}
+
+func (s Sparse) checkIndices() error {
+	for first, order := range s.order.blocks(s.rows()) {
+		for _, offset := range order {
+			i, previous := first+int(offset), int32(-1)
+			for _, j := range s.index[s.start[i]:s.start[i+1]] {
+				if j <= previous {
+					return fmt.Errorf("kernels: sparse row %d has index %d, which is negative or out of order", i, j)
+				}
+				previous = j
 			}
-			previous = j
-		}
-		if int(previous) >= width {
-			return Sparse{}, fmt.Errorf("kernels: sparse row %d has index %d, but the width is %d", i, previous, width)
+			if int(previous) >= s.width {
+				return fmt.Errorf("kernels: sparse row %d has index %d, but the width is %d", i, previous, s.width)
+			}
 		}
 	}
-	return Sparse{width, start, index, value, allOnes(value[start[0]:start[len(start)-1]])}, nil
+	return nil
 }
 
 func allOnes(values []float64) bool {
@@ -66,25 +80,35 @@ func (s Sparse) Slice(low, high int) Sparse {
 	}
 	if s.start != nil {
 		s.start = s.start[low : high+1]
+		s.order.first += low
 	}
 	return s
 }
 
 // MulVec computes dst[i] = aᵢ·x.
 func (s Sparse) MulVec(dst, x []float64) {
-	s.routines("Sparse.MulVec", len(dst), len(x)).MulVec(dst, s.start, s.index, s.value, x)
+	routines := s.routines("Sparse.MulVec", len(dst), len(x))
+	for i, order := range s.order.blocks(len(dst)) {
+		routines.MulVec(dst[i:], order, s.start[i:], s.index, s.value, x)
+	}
 }
 
 // AddMulTransVec computes dst += Σ x[i]·aᵢ, skipping rows where x[i] is 0.
 func (s Sparse) AddMulTransVec(dst, x []float64) {
-	s.routines("Sparse.AddMulTransVec", len(x), len(dst)).AddMulTransVec(dst, s.start, s.index, s.value, x)
+	routines := s.routines("Sparse.AddMulTransVec", len(x), len(dst))
+	for i, order := range s.order.blocks(len(x)) {
+		routines.AddMulTransVec(dst, order, s.start[i:], s.index, s.value, x[i:])
+	}
 }
 
 // AddNormal computes dst += Σ weight[i]·(aᵢ·q)·aᵢ in one pass, skipping rows
 // where weight[i] is 0.
 func (s Sparse) AddNormal(dst, weight, q []float64) {
 	checkSize("Sparse.AddNormal", "the length of dst", len(dst), s.width)
-	s.routines("Sparse.AddNormal", len(weight), len(q)).AddNormal(dst, s.start, s.index, s.value, weight, q)
+	routines := s.routines("Sparse.AddNormal", len(weight), len(q))
+	for i, order := range s.order.blocks(len(weight)) {
+		routines.AddNormal(dst, order, s.start[i:], s.index, s.value, weight[i:], q)
+	}
 }
 
 func (s Sparse) rows() int { return max(len(s.start)-1, 0) }

@@ -54,6 +54,24 @@ func TestSparseProductsAtEveryRowLength(t *testing.T) {
 	})
 }
 
+func TestSparseProductsWithRowsOrderedByLength(t *testing.T) {
+	const rows, width = 7*blockRows + 3, 80
+	eachPlacement(t, func(t *testing.T, m *memory) {
+		lengths := make([]int, rows)
+		for i := range lengths {
+			lengths[i] = m.IntN(1 + m.IntN(width))
+		}
+		s, dense := randomSparse(m, width, lengths, false)
+		if s.order.sorted == nil {
+			t.Fatal("the rows were left in their natural order")
+		}
+		for _, cut := range [][2]int{{0, rows}, {1, 3 * blockRows}, {blockRows, 2*blockRows + 9}, {300, 400}} {
+			low, count := cut[0], cut[1]-cut[0]
+			checkRowProducts(t, m, s.Slice(low, rows).Slice(0, count), view(dense, low, 0, count, width))
+		}
+	})
+}
+
 func TestSparseSkipsRowsWithZeroCoefficients(t *testing.T) {
 	s, err := NewSparse(1, []int{0, 1, 2, 3}, []int32{0, 0, 0}, []float64{math.NaN(), 2, math.Inf(1)})
 	must(t, err)

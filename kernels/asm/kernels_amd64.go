@@ -71,19 +71,19 @@ func multiplyStripAVX512(c []float64, stride int, rows int, cols int, slope int,
 func solvePanelsAVX512(x []float64, y []float64, step int, panels int, depth int, inverse []float64)
 
 //go:noescape
-func mulVecSparse(dst []float64, start []int, index []int32, value []float64, x []float64)
+func mulVecSparse(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)
 
 //go:noescape
-func addMulTransVecSparse(dst []float64, start []int, index []int32, value []float64, x []float64)
+func addMulTransVecSparse(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)
 
 //go:noescape
-func addNormalSparse(dst []float64, start []int, index []int32, value []float64, weight []float64, q []float64)
+func addNormalSparse(dst []float64, order []uint8, start []int, index []int32, value []float64, weight []float64, q []float64)
 
 //go:noescape
-func mulVecOnes(dst []float64, start []int, index []int32, value []float64, x []float64)
+func mulVecOnes(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)
 
 //go:noescape
-func addMulTransVecOnes(dst []float64, start []int, index []int32, value []float64, x []float64)
+func addMulTransVecOnes(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)
 
 //go:noescape
-func addNormalOnes(dst []float64, start []int, index []int32, value []float64, weight []float64, q []float64)
+func addNormalOnes(dst []float64, order []uint8, start []int, index []int32, value []float64, weight []float64, q []float64)

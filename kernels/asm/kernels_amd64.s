@@ -196,18 +196,348 @@ TEXT ·mulVecAVX2(SB), NOSPLIT, $0-88
 	MOVQ    ahead+56(FP), SI
 	SHLQ    $0x03, SI
 	LEAQ    (CX)(CX*2), DX
-	MOVQ    BX, DI
-	ANDQ    $+3, DI
-	LEAQ    masksAVX2<>+0(SB), R8
-	NEGQ    DI
-	VMOVUPD 32(R8)(DI*8), Y15
-	NEGQ    DI
 	MOVQ    dst_base+0(FP), DI
 	MOVQ    dst_len+8(FP), R8
+	CMPQ    BX, $+4
+	JG      wider1
+	SUBQ    $+0, BX
+	LEAQ    masksAVX2<>+0(SB), R9
+	NEGQ    BX
+	VMOVUPD 32(R9)(BX*8), Y15
+	NEGQ    BX
 	CMPQ    R8, $+4
-	JL      done2
+	JL      done3
 
-loop1:
+loop2:
+	VXORPD      X0, X0, X0
+	VXORPD      X1, X1, X1
+	VXORPD      X2, X2, X2
+	VXORPD      X3, X3, X3
+	MOVQ        AX, BX
+	MOVQ        x_base+64(FP), R9
+	LEAQ        (AX)(SI*1), R10
+	PREFETCHT0  (R10)
+	PREFETCHT0  (R10)(CX*1)
+	PREFETCHT0  (R10)(CX*2)
+	PREFETCHT0  (R10)(DX*1)
+	VMASKMOVPD  (R9), Y15, Y4
+	VMASKMOVPD  (BX), Y15, Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMASKMOVPD  (BX)(CX*1), Y15, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMASKMOVPD  (BX)(CX*2), Y15, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMASKMOVPD  (BX)(DX*1), Y15, Y5
+	VFMADD231PD Y5, Y4, Y3
+	VHADDPD     Y1, Y0, Y0
+	VHADDPD     Y3, Y2, Y2
+	VPERM2F128  $0x21, Y2, Y0, Y1
+	VBLENDPD    $0x0c, Y2, Y0, Y0
+	VADDPD      Y1, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	LEAQ        (AX)(CX*4), AX
+	ADDQ        $+32, DI
+	SUBQ        $+4, R8
+	CMPQ        R8, $+4
+	JGE         loop2
+
+done3:
+	CMPQ R8, $+1
+	JL   done5
+
+loop4:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, DX
+	MOVQ         x_base+64(FP), BX
+	LEAQ         (AX)(SI*1), R9
+	VMASKMOVPD   (BX), Y15, Y4
+	VMASKMOVPD   (DX), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMOVSD       X0, (DI)
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop4
+
+done5:
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ    BX, $+8
+	JG      wider6
+	SUBQ    $+4, BX
+	LEAQ    masksAVX2<>+0(SB), R9
+	NEGQ    BX
+	VMOVUPD 32(R9)(BX*8), Y15
+	NEGQ    BX
+	CMPQ    R8, $+4
+	JL      done8
+
+loop7:
+	VXORPD      X0, X0, X0
+	VXORPD      X1, X1, X1
+	VXORPD      X2, X2, X2
+	VXORPD      X3, X3, X3
+	MOVQ        AX, BX
+	MOVQ        x_base+64(FP), R9
+	LEAQ        (AX)(SI*1), R10
+	PREFETCHT0  (R10)
+	PREFETCHT0  (R10)(CX*1)
+	PREFETCHT0  (R10)(CX*2)
+	PREFETCHT0  (R10)(DX*1)
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (BX), Y4, Y0
+	VFMADD231PD (BX)(CX*1), Y4, Y1
+	VFMADD231PD (BX)(CX*2), Y4, Y2
+	VFMADD231PD (BX)(DX*1), Y4, Y3
+	VMASKMOVPD  32(R9), Y15, Y4
+	VMASKMOVPD  32(BX), Y15, Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMASKMOVPD  32(BX)(CX*1), Y15, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMASKMOVPD  32(BX)(CX*2), Y15, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMASKMOVPD  32(BX)(DX*1), Y15, Y5
+	VFMADD231PD Y5, Y4, Y3
+	VHADDPD     Y1, Y0, Y0
+	VHADDPD     Y3, Y2, Y2
+	VPERM2F128  $0x21, Y2, Y0, Y1
+	VBLENDPD    $0x0c, Y2, Y0, Y0
+	VADDPD      Y1, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	LEAQ        (AX)(CX*4), AX
+	ADDQ        $+32, DI
+	SUBQ        $+4, R8
+	CMPQ        R8, $+4
+	JGE         loop7
+
+done8:
+	CMPQ R8, $+1
+	JL   done10
+
+loop9:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, DX
+	MOVQ         x_base+64(FP), BX
+	LEAQ         (AX)(SI*1), R9
+	VMOVUPD      (BX), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VMASKMOVPD   32(BX), Y15, Y4
+	VMASKMOVPD   32(DX), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMOVSD       X0, (DI)
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop9
+
+done10:
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ    BX, $+12
+	JG      wider11
+	SUBQ    $+8, BX
+	LEAQ    masksAVX2<>+0(SB), R9
+	NEGQ    BX
+	VMOVUPD 32(R9)(BX*8), Y15
+	NEGQ    BX
+	CMPQ    R8, $+4
+	JL      done13
+
+loop12:
+	VXORPD      X0, X0, X0
+	VXORPD      X1, X1, X1
+	VXORPD      X2, X2, X2
+	VXORPD      X3, X3, X3
+	MOVQ        AX, BX
+	MOVQ        x_base+64(FP), R9
+	LEAQ        (AX)(SI*1), R10
+	PREFETCHT0  (R10)
+	PREFETCHT0  (R10)(CX*1)
+	PREFETCHT0  (R10)(CX*2)
+	PREFETCHT0  (R10)(DX*1)
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (BX), Y4, Y0
+	VFMADD231PD (BX)(CX*1), Y4, Y1
+	VFMADD231PD (BX)(CX*2), Y4, Y2
+	VFMADD231PD (BX)(DX*1), Y4, Y3
+	VMOVUPD     32(R9), Y4
+	VFMADD231PD 32(BX), Y4, Y0
+	VFMADD231PD 32(BX)(CX*1), Y4, Y1
+	VFMADD231PD 32(BX)(CX*2), Y4, Y2
+	VFMADD231PD 32(BX)(DX*1), Y4, Y3
+	PREFETCHT0  64(R10)
+	PREFETCHT0  64(R10)(CX*1)
+	PREFETCHT0  64(R10)(CX*2)
+	PREFETCHT0  64(R10)(DX*1)
+	VMASKMOVPD  64(R9), Y15, Y4
+	VMASKMOVPD  64(BX), Y15, Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMASKMOVPD  64(BX)(CX*1), Y15, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMASKMOVPD  64(BX)(CX*2), Y15, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMASKMOVPD  64(BX)(DX*1), Y15, Y5
+	VFMADD231PD Y5, Y4, Y3
+	VHADDPD     Y1, Y0, Y0
+	VHADDPD     Y3, Y2, Y2
+	VPERM2F128  $0x21, Y2, Y0, Y1
+	VBLENDPD    $0x0c, Y2, Y0, Y0
+	VADDPD      Y1, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	LEAQ        (AX)(CX*4), AX
+	ADDQ        $+32, DI
+	SUBQ        $+4, R8
+	CMPQ        R8, $+4
+	JGE         loop12
+
+done13:
+	CMPQ R8, $+1
+	JL   done15
+
+loop14:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, DX
+	MOVQ         x_base+64(FP), BX
+	LEAQ         (AX)(SI*1), R9
+	VMOVUPD      (BX), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VMOVUPD      32(BX), Y4
+	VFMADD231PD  32(DX), Y4, Y0
+	VMASKMOVPD   64(BX), Y15, Y4
+	VMASKMOVPD   64(DX), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMOVSD       X0, (DI)
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop14
+
+done15:
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ    BX, $+16
+	JG      wider16
+	SUBQ    $+12, BX
+	LEAQ    masksAVX2<>+0(SB), R9
+	NEGQ    BX
+	VMOVUPD 32(R9)(BX*8), Y15
+	NEGQ    BX
+	CMPQ    R8, $+4
+	JL      done18
+
+loop17:
+	VXORPD      X0, X0, X0
+	VXORPD      X1, X1, X1
+	VXORPD      X2, X2, X2
+	VXORPD      X3, X3, X3
+	MOVQ        AX, BX
+	MOVQ        x_base+64(FP), R9
+	LEAQ        (AX)(SI*1), R10
+	PREFETCHT0  (R10)
+	PREFETCHT0  (R10)(CX*1)
+	PREFETCHT0  (R10)(CX*2)
+	PREFETCHT0  (R10)(DX*1)
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (BX), Y4, Y0
+	VFMADD231PD (BX)(CX*1), Y4, Y1
+	VFMADD231PD (BX)(CX*2), Y4, Y2
+	VFMADD231PD (BX)(DX*1), Y4, Y3
+	VMOVUPD     32(R9), Y4
+	VFMADD231PD 32(BX), Y4, Y0
+	VFMADD231PD 32(BX)(CX*1), Y4, Y1
+	VFMADD231PD 32(BX)(CX*2), Y4, Y2
+	VFMADD231PD 32(BX)(DX*1), Y4, Y3
+	PREFETCHT0  64(R10)
+	PREFETCHT0  64(R10)(CX*1)
+	PREFETCHT0  64(R10)(CX*2)
+	PREFETCHT0  64(R10)(DX*1)
+	VMOVUPD     64(R9), Y4
+	VFMADD231PD 64(BX), Y4, Y0
+	VFMADD231PD 64(BX)(CX*1), Y4, Y1
+	VFMADD231PD 64(BX)(CX*2), Y4, Y2
+	VFMADD231PD 64(BX)(DX*1), Y4, Y3
+	VMASKMOVPD  96(R9), Y15, Y4
+	VMASKMOVPD  96(BX), Y15, Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMASKMOVPD  96(BX)(CX*1), Y15, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMASKMOVPD  96(BX)(CX*2), Y15, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMASKMOVPD  96(BX)(DX*1), Y15, Y5
+	VFMADD231PD Y5, Y4, Y3
+	VHADDPD     Y1, Y0, Y0
+	VHADDPD     Y3, Y2, Y2
+	VPERM2F128  $0x21, Y2, Y0, Y1
+	VBLENDPD    $0x0c, Y2, Y0, Y0
+	VADDPD      Y1, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	LEAQ        (AX)(CX*4), AX
+	ADDQ        $+32, DI
+	SUBQ        $+4, R8
+	CMPQ        R8, $+4
+	JGE         loop17
+
+done18:
+	CMPQ R8, $+1
+	JL   done20
+
+loop19:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, DX
+	MOVQ         x_base+64(FP), BX
+	LEAQ         (AX)(SI*1), R9
+	VMOVUPD      (BX), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VMOVUPD      32(BX), Y4
+	VFMADD231PD  32(DX), Y4, Y0
+	VMOVUPD      64(BX), Y4
+	VFMADD231PD  64(DX), Y4, Y0
+	VMASKMOVPD   96(BX), Y15, Y4
+	VMASKMOVPD   96(DX), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMOVSD       X0, (DI)
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop19
+
+done20:
+	VZEROUPPER
+	RET
+
+wider16:
+	MOVQ    BX, R9
+	ANDQ    $+3, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	NEGQ    R9
+	CMPQ    R8, $+4
+	JL      done22
+
+loop21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -217,9 +547,9 @@ loop1:
 	LEAQ   (AX)(SI*1), R11
 	MOVQ   BX, R12
 	CMPQ   R12, $+8
-	JL     done4
+	JL     done24
 
-loop3:
+loop23:
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	PREFETCHT0  (R11)(CX*2)
@@ -239,13 +569,13 @@ loop3:
 	ADDQ        $+64, R11
 	SUBQ        $+8, R12
 	CMPQ        R12, $+8
-	JGE         loop3
+	JGE         loop23
 
-done4:
+done24:
 	CMPQ R12, $+4
-	JL   done6
+	JL   done26
 
-loop5:
+loop25:
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	PREFETCHT0  (R11)(CX*2)
@@ -260,11 +590,11 @@ loop5:
 	ADDQ        $+32, R11
 	SUBQ        $+4, R12
 	CMPQ        R12, $+4
-	JGE         loop5
+	JGE         loop25
 
-done6:
+done26:
 	TESTQ       R12, R12
-	JZ          skip7
+	JZ          skip27
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	PREFETCHT0  (R11)(CX*2)
@@ -279,7 +609,7 @@ done6:
 	VMASKMOVPD  (R9)(DX*1), Y15, Y5
 	VFMADD231PD Y5, Y4, Y3
 
-skip7:
+skip27:
 	VHADDPD    Y1, Y0, Y0
 	VHADDPD    Y3, Y2, Y2
 	VPERM2F128 $0x21, Y2, Y0, Y1
@@ -290,22 +620,22 @@ skip7:
 	ADDQ       $+32, DI
 	SUBQ       $+4, R8
 	CMPQ       R8, $+4
-	JGE        loop1
+	JGE        loop21
 
-done2:
+done22:
 	CMPQ R8, $+1
-	JL   done9
+	JL   done29
 
-loop8:
+loop28:
 	VXORPD X0, X0, X0
 	MOVQ   AX, DX
 	MOVQ   x_base+64(FP), R9
 	LEAQ   (AX)(SI*1), R10
 	MOVQ   BX, R11
 	CMPQ   R11, $+8
-	JL     done11
+	JL     done31
 
-loop10:
+loop30:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (DX), Y4, Y0
 	VMOVUPD     32(R9), Y4
@@ -315,13 +645,13 @@ loop10:
 	ADDQ        $+64, R10
 	SUBQ        $+8, R11
 	CMPQ        R11, $+8
-	JGE         loop10
+	JGE         loop30
 
-done11:
+done31:
 	CMPQ R11, $+4
-	JL   done13
+	JL   done33
 
-loop12:
+loop32:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (DX), Y4, Y0
 	ADDQ        $+32, DX
@@ -329,16 +659,16 @@ loop12:
 	ADDQ        $+32, R10
 	SUBQ        $+4, R11
 	CMPQ        R11, $+4
-	JGE         loop12
+	JGE         loop32
 
-done13:
+done33:
 	TESTQ       R11, R11
-	JZ          skip14
+	JZ          skip34
 	VMASKMOVPD  (R9), Y15, Y4
 	VMASKMOVPD  (DX), Y15, Y5
 	VFMADD231PD Y5, Y4, Y0
 
-skip14:
+skip34:
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
@@ -347,34 +677,348 @@ skip14:
 	ADDQ         $+8, DI
 	SUBQ         $+1, R8
 	CMPQ         R8, $+1
-	JGE          loop8
+	JGE          loop28
 
-done9:
+done29:
 	VZEROUPPER
 	RET
 
 // func addMulTransVecAVX2(dst []float64, a []float64, stride int, ahead int, x []float64)
 // Requires: AVX, FMA3, MMX+
 TEXT ·addMulTransVecAVX2(SB), NOSPLIT, $0-88
-	MOVQ    a_base+24(FP), AX
-	MOVQ    stride+48(FP), CX
-	SHLQ    $0x03, CX
-	MOVQ    dst_len+8(FP), BX
-	MOVQ    ahead+56(FP), SI
-	SHLQ    $0x03, SI
-	LEAQ    (CX)(CX*2), DX
-	MOVQ    BX, DI
-	ANDQ    $+3, DI
-	LEAQ    masksAVX2<>+0(SB), R8
-	NEGQ    DI
-	VMOVUPD 32(R8)(DI*8), Y15
-	NEGQ    DI
-	MOVQ    x_base+64(FP), DI
-	MOVQ    x_len+72(FP), R8
-	CMPQ    R8, $+4
-	JL      done2
+	MOVQ       a_base+24(FP), AX
+	MOVQ       stride+48(FP), CX
+	SHLQ       $0x03, CX
+	MOVQ       dst_len+8(FP), BX
+	MOVQ       ahead+56(FP), SI
+	SHLQ       $0x03, SI
+	LEAQ       (CX)(CX*2), DX
+	MOVQ       x_base+64(FP), DI
+	MOVQ       x_len+72(FP), R8
+	CMPQ       BX, $+4
+	JG         wider1
+	SUBQ       $+0, BX
+	LEAQ       masksAVX2<>+0(SB), R9
+	NEGQ       BX
+	VMOVUPD    32(R9)(BX*8), Y15
+	NEGQ       BX
+	MOVQ       dst_base+0(FP), BX
+	VMASKMOVPD (BX), Y15, Y6
+	CMPQ       R8, $+4
+	JL         done3
 
-loop1:
+loop2:
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)
+	PREFETCHT0   (R10)(CX*1)
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMASKMOVPD   (R9), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   (R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VMASKMOVPD   (R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VMASKMOVPD   (R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VADDPD       Y4, Y6, Y6
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop2
+
+done3:
+	CMPQ R8, $+1
+	JL   done5
+
+loop4:
+	VBROADCASTSD (DI), Y0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMASKMOVPD   (DX), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VADDPD       Y4, Y6, Y6
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop4
+
+done5:
+	VMASKMOVPD Y6, Y15, (BX)
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ       BX, $+8
+	JG         wider6
+	SUBQ       $+4, BX
+	LEAQ       masksAVX2<>+0(SB), R9
+	NEGQ       BX
+	VMOVUPD    32(R9)(BX*8), Y15
+	NEGQ       BX
+	MOVQ       dst_base+0(FP), BX
+	VMOVUPD    (BX), Y6
+	VMASKMOVPD 32(BX), Y15, Y7
+	CMPQ       R8, $+4
+	JL         done8
+
+loop7:
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)
+	PREFETCHT0   (R10)(CX*1)
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMULPD       (R9), Y0, Y4
+	VFMADD231PD  (R9)(CX*1), Y1, Y4
+	VFMADD231PD  (R9)(CX*2), Y2, Y4
+	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y6, Y6
+	VMASKMOVPD   32(R9), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   32(R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VMASKMOVPD   32(R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VMASKMOVPD   32(R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VADDPD       Y4, Y7, Y7
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop7
+
+done8:
+	CMPQ R8, $+1
+	JL   done10
+
+loop9:
+	VBROADCASTSD (DI), Y0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMULPD       (DX), Y0, Y4
+	VADDPD       Y4, Y6, Y6
+	VMASKMOVPD   32(DX), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VADDPD       Y4, Y7, Y7
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop9
+
+done10:
+	VMOVUPD    Y6, (BX)
+	VMASKMOVPD Y7, Y15, 32(BX)
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ       BX, $+12
+	JG         wider11
+	SUBQ       $+8, BX
+	LEAQ       masksAVX2<>+0(SB), R9
+	NEGQ       BX
+	VMOVUPD    32(R9)(BX*8), Y15
+	NEGQ       BX
+	MOVQ       dst_base+0(FP), BX
+	VMOVUPD    (BX), Y6
+	VMOVUPD    32(BX), Y7
+	VMASKMOVPD 64(BX), Y15, Y8
+	CMPQ       R8, $+4
+	JL         done13
+
+loop12:
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)
+	PREFETCHT0   (R10)(CX*1)
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMULPD       (R9), Y0, Y4
+	VFMADD231PD  (R9)(CX*1), Y1, Y4
+	VFMADD231PD  (R9)(CX*2), Y2, Y4
+	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y6, Y6
+	VMULPD       32(R9), Y0, Y4
+	VFMADD231PD  32(R9)(CX*1), Y1, Y4
+	VFMADD231PD  32(R9)(CX*2), Y2, Y4
+	VFMADD231PD  32(R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y7, Y7
+	PREFETCHT0   64(R10)
+	PREFETCHT0   64(R10)(CX*1)
+	PREFETCHT0   64(R10)(CX*2)
+	PREFETCHT0   64(R10)(DX*1)
+	VMASKMOVPD   64(R9), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   64(R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VMASKMOVPD   64(R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VMASKMOVPD   64(R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VADDPD       Y4, Y8, Y8
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop12
+
+done13:
+	CMPQ R8, $+1
+	JL   done15
+
+loop14:
+	VBROADCASTSD (DI), Y0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMULPD       (DX), Y0, Y4
+	VADDPD       Y4, Y6, Y6
+	VMULPD       32(DX), Y0, Y4
+	VADDPD       Y4, Y7, Y7
+	VMASKMOVPD   64(DX), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VADDPD       Y4, Y8, Y8
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop14
+
+done15:
+	VMOVUPD    Y6, (BX)
+	VMOVUPD    Y7, 32(BX)
+	VMASKMOVPD Y8, Y15, 64(BX)
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ       BX, $+16
+	JG         wider16
+	SUBQ       $+12, BX
+	LEAQ       masksAVX2<>+0(SB), R9
+	NEGQ       BX
+	VMOVUPD    32(R9)(BX*8), Y15
+	NEGQ       BX
+	MOVQ       dst_base+0(FP), BX
+	VMOVUPD    (BX), Y6
+	VMOVUPD    32(BX), Y7
+	VMOVUPD    64(BX), Y8
+	VMASKMOVPD 96(BX), Y15, Y9
+	CMPQ       R8, $+4
+	JL         done18
+
+loop17:
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)
+	PREFETCHT0   (R10)(CX*1)
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMULPD       (R9), Y0, Y4
+	VFMADD231PD  (R9)(CX*1), Y1, Y4
+	VFMADD231PD  (R9)(CX*2), Y2, Y4
+	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y6, Y6
+	VMULPD       32(R9), Y0, Y4
+	VFMADD231PD  32(R9)(CX*1), Y1, Y4
+	VFMADD231PD  32(R9)(CX*2), Y2, Y4
+	VFMADD231PD  32(R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y7, Y7
+	PREFETCHT0   64(R10)
+	PREFETCHT0   64(R10)(CX*1)
+	PREFETCHT0   64(R10)(CX*2)
+	PREFETCHT0   64(R10)(DX*1)
+	VMULPD       64(R9), Y0, Y4
+	VFMADD231PD  64(R9)(CX*1), Y1, Y4
+	VFMADD231PD  64(R9)(CX*2), Y2, Y4
+	VFMADD231PD  64(R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y8, Y8
+	VMASKMOVPD   96(R9), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   96(R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VMASKMOVPD   96(R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VMASKMOVPD   96(R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VADDPD       Y4, Y9, Y9
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop17
+
+done18:
+	CMPQ R8, $+1
+	JL   done20
+
+loop19:
+	VBROADCASTSD (DI), Y0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMULPD       (DX), Y0, Y4
+	VADDPD       Y4, Y6, Y6
+	VMULPD       32(DX), Y0, Y4
+	VADDPD       Y4, Y7, Y7
+	VMULPD       64(DX), Y0, Y4
+	VADDPD       Y4, Y8, Y8
+	VMASKMOVPD   96(DX), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VADDPD       Y4, Y9, Y9
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop19
+
+done20:
+	VMOVUPD    Y6, (BX)
+	VMOVUPD    Y7, 32(BX)
+	VMOVUPD    Y8, 64(BX)
+	VMASKMOVPD Y9, Y15, 96(BX)
+	VZEROUPPER
+	RET
+
+wider16:
+	MOVQ    BX, R9
+	ANDQ    $+3, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	NEGQ    R9
+	CMPQ    R8, $+4
+	JL      done22
+
+loop21:
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -384,9 +1028,9 @@ loop1:
 	LEAQ         (AX)(SI*1), R11
 	MOVQ         BX, R12
 	CMPQ         R12, $+8
-	JL           done4
+	JL           done24
 
-loop3:
+loop23:
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	PREFETCHT0  (R11)(CX*2)
@@ -408,13 +1052,13 @@ loop3:
 	ADDQ        $+64, R11
 	SUBQ        $+8, R12
 	CMPQ        R12, $+8
-	JGE         loop3
+	JGE         loop23
 
-done4:
+done24:
 	CMPQ R12, $+4
-	JL   done6
+	JL   done26
 
-loop5:
+loop25:
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	PREFETCHT0  (R11)(CX*2)
@@ -430,11 +1074,11 @@ loop5:
 	ADDQ        $+32, R11
 	SUBQ        $+4, R12
 	CMPQ        R12, $+4
-	JGE         loop5
+	JGE         loop25
 
-done6:
+done26:
 	TESTQ       R12, R12
-	JZ          skip7
+	JZ          skip27
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	PREFETCHT0  (R11)(CX*2)
@@ -451,27 +1095,27 @@ done6:
 	VADDPD      Y5, Y4, Y4
 	VMASKMOVPD  Y4, Y15, (R10)
 
-skip7:
+skip27:
 	LEAQ (AX)(CX*4), AX
 	ADDQ $+32, DI
 	SUBQ $+4, R8
 	CMPQ R8, $+4
-	JGE  loop1
+	JGE  loop21
 
-done2:
+done22:
 	CMPQ R8, $+1
-	JL   done9
+	JL   done29
 
-loop8:
+loop28:
 	VBROADCASTSD (DI), Y0
 	MOVQ         AX, DX
 	MOVQ         dst_base+0(FP), R9
 	LEAQ         (AX)(SI*1), R10
 	MOVQ         BX, R11
 	CMPQ         R11, $+8
-	JL           done11
+	JL           done31
 
-loop10:
+loop30:
 	VMULPD  (DX), Y0, Y4
 	VADDPD  (R9), Y4, Y4
 	VMOVUPD Y4, (R9)
@@ -483,13 +1127,13 @@ loop10:
 	ADDQ    $+64, R10
 	SUBQ    $+8, R11
 	CMPQ    R11, $+8
-	JGE     loop10
+	JGE     loop30
 
-done11:
+done31:
 	CMPQ R11, $+4
-	JL   done13
+	JL   done33
 
-loop12:
+loop32:
 	VMULPD  (DX), Y0, Y4
 	VADDPD  (R9), Y4, Y4
 	VMOVUPD Y4, (R9)
@@ -498,50 +1142,550 @@ loop12:
 	ADDQ    $+32, R10
 	SUBQ    $+4, R11
 	CMPQ    R11, $+4
-	JGE     loop12
+	JGE     loop32
 
-done13:
+done33:
 	TESTQ      R11, R11
-	JZ         skip14
+	JZ         skip34
 	VMASKMOVPD (DX), Y15, Y5
 	VMULPD     Y5, Y0, Y4
 	VMASKMOVPD (R9), Y15, Y5
 	VADDPD     Y5, Y4, Y4
 	VMASKMOVPD Y4, Y15, (R9)
 
-skip14:
+skip34:
 	LEAQ (AX)(CX*1), AX
 	ADDQ $+8, DI
 	SUBQ $+1, R8
 	CMPQ R8, $+1
-	JGE  loop8
+	JGE  loop28
 
-done9:
+done29:
 	VZEROUPPER
 	RET
 
 // func addNormalAVX2(dst []float64, a []float64, stride int, ahead int, weight []float64, q []float64)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·addNormalAVX2(SB), NOSPLIT, $0-112
-	MOVQ    a_base+24(FP), AX
-	MOVQ    stride+48(FP), CX
-	SHLQ    $0x03, CX
-	MOVQ    q_len+96(FP), BX
-	MOVQ    ahead+56(FP), SI
-	SHLQ    $0x03, SI
-	LEAQ    (CX)(CX*2), DX
-	MOVQ    BX, DI
-	ANDQ    $+3, DI
-	LEAQ    masksAVX2<>+0(SB), R8
-	NEGQ    DI
-	VMOVUPD 32(R8)(DI*8), Y15
-	NEGQ    DI
-	MOVQ    weight_base+64(FP), DI
-	MOVQ    weight_len+72(FP), R8
-	CMPQ    R8, $+4
-	JL      done2
+	MOVQ       a_base+24(FP), AX
+	MOVQ       stride+48(FP), CX
+	SHLQ       $0x03, CX
+	MOVQ       q_len+96(FP), BX
+	MOVQ       ahead+56(FP), SI
+	SHLQ       $0x03, SI
+	LEAQ       (CX)(CX*2), DX
+	MOVQ       weight_base+64(FP), DI
+	MOVQ       weight_len+72(FP), R8
+	CMPQ       BX, $+4
+	JG         wider1
+	SUBQ       $+0, BX
+	LEAQ       masksAVX2<>+0(SB), R9
+	NEGQ       BX
+	VMOVUPD    32(R9)(BX*8), Y15
+	NEGQ       BX
+	MOVQ       dst_base+0(FP), BX
+	VMASKMOVPD (BX), Y15, Y6
+	CMPQ       R8, $+4
+	JL         done3
 
-loop1:
+loop2:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         q_base+88(FP), R10
+	LEAQ         (AX)(SI*1), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(CX*1)
+	VMASKMOVPD   (R10), Y15, Y4
+	VMASKMOVPD   (R9), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   (R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPD   (R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPD   (R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMULPD       (DI), Y0, Y0
+	VPERMPD      $0x03, Y0, Y3
+	VBROADCASTSD X3, Y3
+	VPERMPD      $0x02, Y0, Y2
+	VBROADCASTSD X2, Y2
+	VPERMPD      $0x01, Y0, Y1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD X0, Y0
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMASKMOVPD   (R9), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   (R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VMASKMOVPD   (R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VMASKMOVPD   (R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VADDPD       Y4, Y6, Y6
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop2
+
+done3:
+	CMPQ R8, $+1
+	JL   done5
+
+loop4:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, DX
+	MOVQ         q_base+88(FP), R9
+	LEAQ         (AX)(SI*1), R10
+	VMASKMOVPD   (R9), Y15, Y4
+	VMASKMOVPD   (DX), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMULSD       (DI), X0, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMASKMOVPD   (DX), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VADDPD       Y4, Y6, Y6
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop4
+
+done5:
+	VMASKMOVPD Y6, Y15, (BX)
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ       BX, $+8
+	JG         wider6
+	SUBQ       $+4, BX
+	LEAQ       masksAVX2<>+0(SB), R9
+	NEGQ       BX
+	VMOVUPD    32(R9)(BX*8), Y15
+	NEGQ       BX
+	MOVQ       dst_base+0(FP), BX
+	VMOVUPD    (BX), Y6
+	VMASKMOVPD 32(BX), Y15, Y7
+	CMPQ       R8, $+4
+	JL         done8
+
+loop7:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         q_base+88(FP), R10
+	LEAQ         (AX)(SI*1), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(CX*1)
+	VMOVUPD      (R10), Y4
+	VFMADD231PD  (R9), Y4, Y0
+	VFMADD231PD  (R9)(CX*1), Y4, Y1
+	VFMADD231PD  (R9)(CX*2), Y4, Y2
+	VFMADD231PD  (R9)(DX*1), Y4, Y3
+	VMASKMOVPD   32(R10), Y15, Y4
+	VMASKMOVPD   32(R9), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   32(R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPD   32(R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPD   32(R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMULPD       (DI), Y0, Y0
+	VPERMPD      $0x03, Y0, Y3
+	VBROADCASTSD X3, Y3
+	VPERMPD      $0x02, Y0, Y2
+	VBROADCASTSD X2, Y2
+	VPERMPD      $0x01, Y0, Y1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD X0, Y0
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMULPD       (R9), Y0, Y4
+	VFMADD231PD  (R9)(CX*1), Y1, Y4
+	VFMADD231PD  (R9)(CX*2), Y2, Y4
+	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y6, Y6
+	VMASKMOVPD   32(R9), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   32(R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VMASKMOVPD   32(R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VMASKMOVPD   32(R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VADDPD       Y4, Y7, Y7
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop7
+
+done8:
+	CMPQ R8, $+1
+	JL   done10
+
+loop9:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, DX
+	MOVQ         q_base+88(FP), R9
+	LEAQ         (AX)(SI*1), R10
+	VMOVUPD      (R9), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VMASKMOVPD   32(R9), Y15, Y4
+	VMASKMOVPD   32(DX), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMULSD       (DI), X0, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMULPD       (DX), Y0, Y4
+	VADDPD       Y4, Y6, Y6
+	VMASKMOVPD   32(DX), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VADDPD       Y4, Y7, Y7
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop9
+
+done10:
+	VMOVUPD    Y6, (BX)
+	VMASKMOVPD Y7, Y15, 32(BX)
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ       BX, $+12
+	JG         wider11
+	SUBQ       $+8, BX
+	LEAQ       masksAVX2<>+0(SB), R9
+	NEGQ       BX
+	VMOVUPD    32(R9)(BX*8), Y15
+	NEGQ       BX
+	MOVQ       dst_base+0(FP), BX
+	VMOVUPD    (BX), Y6
+	VMOVUPD    32(BX), Y7
+	VMASKMOVPD 64(BX), Y15, Y8
+	CMPQ       R8, $+4
+	JL         done13
+
+loop12:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         q_base+88(FP), R10
+	LEAQ         (AX)(SI*1), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(CX*1)
+	VMOVUPD      (R10), Y4
+	VFMADD231PD  (R9), Y4, Y0
+	VFMADD231PD  (R9)(CX*1), Y4, Y1
+	VFMADD231PD  (R9)(CX*2), Y4, Y2
+	VFMADD231PD  (R9)(DX*1), Y4, Y3
+	VMOVUPD      32(R10), Y4
+	VFMADD231PD  32(R9), Y4, Y0
+	VFMADD231PD  32(R9)(CX*1), Y4, Y1
+	VFMADD231PD  32(R9)(CX*2), Y4, Y2
+	VFMADD231PD  32(R9)(DX*1), Y4, Y3
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(CX*1)
+	VMASKMOVPD   64(R10), Y15, Y4
+	VMASKMOVPD   64(R9), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   64(R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPD   64(R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPD   64(R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMULPD       (DI), Y0, Y0
+	VPERMPD      $0x03, Y0, Y3
+	VBROADCASTSD X3, Y3
+	VPERMPD      $0x02, Y0, Y2
+	VBROADCASTSD X2, Y2
+	VPERMPD      $0x01, Y0, Y1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD X0, Y0
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMULPD       (R9), Y0, Y4
+	VFMADD231PD  (R9)(CX*1), Y1, Y4
+	VFMADD231PD  (R9)(CX*2), Y2, Y4
+	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y6, Y6
+	VMULPD       32(R9), Y0, Y4
+	VFMADD231PD  32(R9)(CX*1), Y1, Y4
+	VFMADD231PD  32(R9)(CX*2), Y2, Y4
+	VFMADD231PD  32(R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y7, Y7
+	PREFETCHT0   64(R10)(CX*2)
+	PREFETCHT0   64(R10)(DX*1)
+	VMASKMOVPD   64(R9), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   64(R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VMASKMOVPD   64(R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VMASKMOVPD   64(R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VADDPD       Y4, Y8, Y8
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop12
+
+done13:
+	CMPQ R8, $+1
+	JL   done15
+
+loop14:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, DX
+	MOVQ         q_base+88(FP), R9
+	LEAQ         (AX)(SI*1), R10
+	VMOVUPD      (R9), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VMOVUPD      32(R9), Y4
+	VFMADD231PD  32(DX), Y4, Y0
+	VMASKMOVPD   64(R9), Y15, Y4
+	VMASKMOVPD   64(DX), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMULSD       (DI), X0, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMULPD       (DX), Y0, Y4
+	VADDPD       Y4, Y6, Y6
+	VMULPD       32(DX), Y0, Y4
+	VADDPD       Y4, Y7, Y7
+	VMASKMOVPD   64(DX), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VADDPD       Y4, Y8, Y8
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop14
+
+done15:
+	VMOVUPD    Y6, (BX)
+	VMOVUPD    Y7, 32(BX)
+	VMASKMOVPD Y8, Y15, 64(BX)
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ       BX, $+16
+	JG         wider16
+	SUBQ       $+12, BX
+	LEAQ       masksAVX2<>+0(SB), R9
+	NEGQ       BX
+	VMOVUPD    32(R9)(BX*8), Y15
+	NEGQ       BX
+	MOVQ       dst_base+0(FP), BX
+	VMOVUPD    (BX), Y6
+	VMOVUPD    32(BX), Y7
+	VMOVUPD    64(BX), Y8
+	VMASKMOVPD 96(BX), Y15, Y9
+	CMPQ       R8, $+4
+	JL         done18
+
+loop17:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         q_base+88(FP), R10
+	LEAQ         (AX)(SI*1), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(CX*1)
+	VMOVUPD      (R10), Y4
+	VFMADD231PD  (R9), Y4, Y0
+	VFMADD231PD  (R9)(CX*1), Y4, Y1
+	VFMADD231PD  (R9)(CX*2), Y4, Y2
+	VFMADD231PD  (R9)(DX*1), Y4, Y3
+	VMOVUPD      32(R10), Y4
+	VFMADD231PD  32(R9), Y4, Y0
+	VFMADD231PD  32(R9)(CX*1), Y4, Y1
+	VFMADD231PD  32(R9)(CX*2), Y4, Y2
+	VFMADD231PD  32(R9)(DX*1), Y4, Y3
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(CX*1)
+	VMOVUPD      64(R10), Y4
+	VFMADD231PD  64(R9), Y4, Y0
+	VFMADD231PD  64(R9)(CX*1), Y4, Y1
+	VFMADD231PD  64(R9)(CX*2), Y4, Y2
+	VFMADD231PD  64(R9)(DX*1), Y4, Y3
+	VMASKMOVPD   96(R10), Y15, Y4
+	VMASKMOVPD   96(R9), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   96(R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPD   96(R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPD   96(R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMULPD       (DI), Y0, Y0
+	VPERMPD      $0x03, Y0, Y3
+	VBROADCASTSD X3, Y3
+	VPERMPD      $0x02, Y0, Y2
+	VBROADCASTSD X2, Y2
+	VPERMPD      $0x01, Y0, Y1
+	VBROADCASTSD X1, Y1
+	VBROADCASTSD X0, Y0
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMULPD       (R9), Y0, Y4
+	VFMADD231PD  (R9)(CX*1), Y1, Y4
+	VFMADD231PD  (R9)(CX*2), Y2, Y4
+	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y6, Y6
+	VMULPD       32(R9), Y0, Y4
+	VFMADD231PD  32(R9)(CX*1), Y1, Y4
+	VFMADD231PD  32(R9)(CX*2), Y2, Y4
+	VFMADD231PD  32(R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y7, Y7
+	PREFETCHT0   64(R10)(CX*2)
+	PREFETCHT0   64(R10)(DX*1)
+	VMULPD       64(R9), Y0, Y4
+	VFMADD231PD  64(R9)(CX*1), Y1, Y4
+	VFMADD231PD  64(R9)(CX*2), Y2, Y4
+	VFMADD231PD  64(R9)(DX*1), Y3, Y4
+	VADDPD       Y4, Y8, Y8
+	VMASKMOVPD   96(R9), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   96(R9)(CX*1), Y15, Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VMASKMOVPD   96(R9)(CX*2), Y15, Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VMASKMOVPD   96(R9)(DX*1), Y15, Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VADDPD       Y4, Y9, Y9
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop17
+
+done18:
+	CMPQ R8, $+1
+	JL   done20
+
+loop19:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, DX
+	MOVQ         q_base+88(FP), R9
+	LEAQ         (AX)(SI*1), R10
+	VMOVUPD      (R9), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VMOVUPD      32(R9), Y4
+	VFMADD231PD  32(DX), Y4, Y0
+	VMOVUPD      64(R9), Y4
+	VFMADD231PD  64(DX), Y4, Y0
+	VMASKMOVPD   96(R9), Y15, Y4
+	VMASKMOVPD   96(DX), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMULSD       (DI), X0, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMULPD       (DX), Y0, Y4
+	VADDPD       Y4, Y6, Y6
+	VMULPD       32(DX), Y0, Y4
+	VADDPD       Y4, Y7, Y7
+	VMULPD       64(DX), Y0, Y4
+	VADDPD       Y4, Y8, Y8
+	VMASKMOVPD   96(DX), Y15, Y5
+	VMULPD       Y5, Y0, Y4
+	VADDPD       Y4, Y9, Y9
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop19
+
+done20:
+	VMOVUPD    Y6, (BX)
+	VMOVUPD    Y7, 32(BX)
+	VMOVUPD    Y8, 64(BX)
+	VMASKMOVPD Y9, Y15, 96(BX)
+	VZEROUPPER
+	RET
+
+wider16:
+	MOVQ    BX, R9
+	ANDQ    $+3, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	NEGQ    R9
+	CMPQ    R8, $+4
+	JL      done22
+
+loop21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -551,9 +1695,9 @@ loop1:
 	LEAQ   (AX)(SI*1), R11
 	MOVQ   BX, R12
 	CMPQ   R12, $+8
-	JL     done4
+	JL     done24
 
-loop3:
+loop23:
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	VMOVUPD     (R10), Y4
@@ -571,13 +1715,13 @@ loop3:
 	ADDQ        $+64, R11
 	SUBQ        $+8, R12
 	CMPQ        R12, $+8
-	JGE         loop3
+	JGE         loop23
 
-done4:
+done24:
 	CMPQ R12, $+4
-	JL   done6
+	JL   done26
 
-loop5:
+loop25:
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	VMOVUPD     (R10), Y4
@@ -590,11 +1734,11 @@ loop5:
 	ADDQ        $+32, R11
 	SUBQ        $+4, R12
 	CMPQ        R12, $+4
-	JGE         loop5
+	JGE         loop25
 
-done6:
+done26:
 	TESTQ       R12, R12
-	JZ          skip7
+	JZ          skip27
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	VMASKMOVPD  (R10), Y15, Y4
@@ -607,7 +1751,7 @@ done6:
 	VMASKMOVPD  (R9)(DX*1), Y15, Y5
 	VFMADD231PD Y5, Y4, Y3
 
-skip7:
+skip27:
 	VHADDPD      Y1, Y0, Y0
 	VHADDPD      Y3, Y2, Y2
 	VPERM2F128   $0x21, Y2, Y0, Y1
@@ -626,9 +1770,9 @@ skip7:
 	LEAQ         (AX)(SI*1), R11
 	MOVQ         BX, R12
 	CMPQ         R12, $+8
-	JL           done9
+	JL           done29
 
-loop8:
+loop28:
 	PREFETCHT0  (R11)(CX*2)
 	PREFETCHT0  (R11)(DX*1)
 	VMULPD      (R9), Y0, Y4
@@ -648,13 +1792,13 @@ loop8:
 	ADDQ        $+64, R11
 	SUBQ        $+8, R12
 	CMPQ        R12, $+8
-	JGE         loop8
+	JGE         loop28
 
-done9:
+done29:
 	CMPQ R12, $+4
-	JL   done11
+	JL   done31
 
-loop10:
+loop30:
 	PREFETCHT0  (R11)(CX*2)
 	PREFETCHT0  (R11)(DX*1)
 	VMULPD      (R9), Y0, Y4
@@ -668,11 +1812,11 @@ loop10:
 	ADDQ        $+32, R11
 	SUBQ        $+4, R12
 	CMPQ        R12, $+4
-	JGE         loop10
+	JGE         loop30
 
-done11:
+done31:
 	TESTQ       R12, R12
-	JZ          skip12
+	JZ          skip32
 	PREFETCHT0  (R11)(CX*2)
 	PREFETCHT0  (R11)(DX*1)
 	VMASKMOVPD  (R9), Y15, Y5
@@ -687,27 +1831,27 @@ done11:
 	VADDPD      Y5, Y4, Y4
 	VMASKMOVPD  Y4, Y15, (R10)
 
-skip12:
+skip32:
 	LEAQ (AX)(CX*4), AX
 	ADDQ $+32, DI
 	SUBQ $+4, R8
 	CMPQ R8, $+4
-	JGE  loop1
+	JGE  loop21
 
-done2:
+done22:
 	CMPQ R8, $+1
-	JL   done14
+	JL   done34
 
-loop13:
+loop33:
 	VXORPD X0, X0, X0
 	MOVQ   AX, DX
 	MOVQ   q_base+88(FP), R9
 	LEAQ   (AX)(SI*1), R10
 	MOVQ   BX, R11
 	CMPQ   R11, $+8
-	JL     done16
+	JL     done36
 
-loop15:
+loop35:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (DX), Y4, Y0
 	VMOVUPD     32(R9), Y4
@@ -717,13 +1861,13 @@ loop15:
 	ADDQ        $+64, R10
 	SUBQ        $+8, R11
 	CMPQ        R11, $+8
-	JGE         loop15
+	JGE         loop35
 
-done16:
+done36:
 	CMPQ R11, $+4
-	JL   done18
+	JL   done38
 
-loop17:
+loop37:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (DX), Y4, Y0
 	ADDQ        $+32, DX
@@ -731,16 +1875,16 @@ loop17:
 	ADDQ        $+32, R10
 	SUBQ        $+4, R11
 	CMPQ        R11, $+4
-	JGE         loop17
+	JGE         loop37
 
-done18:
+done38:
 	TESTQ       R11, R11
-	JZ          skip19
+	JZ          skip39
 	VMASKMOVPD  (R9), Y15, Y4
 	VMASKMOVPD  (DX), Y15, Y5
 	VFMADD231PD Y5, Y4, Y0
 
-skip19:
+skip39:
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
@@ -751,9 +1895,9 @@ skip19:
 	LEAQ         (AX)(SI*1), R10
 	MOVQ         BX, R11
 	CMPQ         R11, $+8
-	JL           done21
+	JL           done41
 
-loop20:
+loop40:
 	VMULPD  (DX), Y0, Y4
 	VADDPD  (R9), Y4, Y4
 	VMOVUPD Y4, (R9)
@@ -765,13 +1909,13 @@ loop20:
 	ADDQ    $+64, R10
 	SUBQ    $+8, R11
 	CMPQ    R11, $+8
-	JGE     loop20
+	JGE     loop40
 
-done21:
+done41:
 	CMPQ R11, $+4
-	JL   done23
+	JL   done43
 
-loop22:
+loop42:
 	VMULPD  (DX), Y0, Y4
 	VADDPD  (R9), Y4, Y4
 	VMOVUPD Y4, (R9)
@@ -780,25 +1924,25 @@ loop22:
 	ADDQ    $+32, R10
 	SUBQ    $+4, R11
 	CMPQ    R11, $+4
-	JGE     loop22
+	JGE     loop42
 
-done23:
+done43:
 	TESTQ      R11, R11
-	JZ         skip24
+	JZ         skip44
 	VMASKMOVPD (DX), Y15, Y5
 	VMULPD     Y5, Y0, Y4
 	VMASKMOVPD (R9), Y15, Y5
 	VADDPD     Y5, Y4, Y4
 	VMASKMOVPD Y4, Y15, (R9)
 
-skip24:
+skip44:
 	LEAQ (AX)(CX*1), AX
 	ADDQ $+8, DI
 	SUBQ $+1, R8
 	CMPQ R8, $+1
-	JGE  loop13
+	JGE  loop33
 
-done14:
+done34:
 	VZEROUPPER
 	RET
 
@@ -2853,62 +3997,37 @@ TEXT ·mulVecAVX512(SB), NOSPLIT, $0-88
 	MOVQ  ahead+56(FP), SI
 	SHLQ  $0x03, SI
 	LEAQ  (CX)(CX*2), DX
-	MOVQ  BX, DI
-	ANDQ  $+7, DI
-	LEAQ  masksAVX512<>+0(SB), R8
-	KMOVW (R8)(DI*2), K1
 	MOVQ  dst_base+0(FP), DI
 	MOVQ  dst_len+8(FP), R8
+	CMPQ  BX, $+8
+	JG    wider1
+	SUBQ  $+0, BX
+	LEAQ  masksAVX512<>+0(SB), R9
+	KMOVW (R9)(BX*2), K1
 	CMPQ  R8, $+4
-	JL    done2
+	JL    done3
 
-loop1:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   AX, R9
-	MOVQ   x_base+64(FP), R10
-	LEAQ   (AX)(SI*1), R11
-	MOVQ   BX, R12
-	CMPQ   R12, $+8
-	JL     done4
-
-loop3:
-	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
-	VMOVUPD     (R10), Z4
-	VFMADD231PD (R9), Z4, Z0
-	VFMADD231PD (R9)(CX*1), Z4, Z1
-	VFMADD231PD (R9)(CX*2), Z4, Z2
-	VFMADD231PD (R9)(DX*1), Z4, Z3
-	ADDQ        $+64, R9
-	ADDQ        $+64, R10
-	ADDQ        $+64, R11
-	SUBQ        $+8, R12
-	CMPQ        R12, $+8
-	JGE         loop3
-
-done4:
-	TESTQ       R12, R12
-	JZ          skip5
-	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
-	VMOVUPD.Z   (R10), K1, Z4
-	VMOVUPD.Z   (R9), K1, Z5
-	VFMADD231PD Z5, Z4, Z0
-	VMOVUPD.Z   (R9)(CX*1), K1, Z5
-	VFMADD231PD Z5, Z4, Z1
-	VMOVUPD.Z   (R9)(CX*2), K1, Z5
-	VFMADD231PD Z5, Z4, Z2
-	VMOVUPD.Z   (R9)(DX*1), K1, Z5
-	VFMADD231PD Z5, Z4, Z3
-
-skip5:
+loop2:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), R9
+	LEAQ          (AX)(SI*1), R10
+	PREFETCHT0    (R10)
+	PREFETCHT0    (R10)(CX*1)
+	PREFETCHT0    (R10)(CX*2)
+	PREFETCHT0    (R10)(DX*1)
+	VMOVUPD.Z     (R9), K1, Z4
+	VMOVUPD.Z     (BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     (BX)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VMOVUPD.Z     (BX)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VMOVUPD.Z     (BX)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -2927,39 +4046,20 @@ skip5:
 	ADDQ          $+32, DI
 	SUBQ          $+4, R8
 	CMPQ          R8, $+4
-	JGE           loop1
+	JGE           loop2
 
-done2:
+done3:
 	CMPQ R8, $+1
-	JL   done7
+	JL   done5
 
-loop6:
-	VXORPD X0, X0, X0
-	MOVQ   AX, DX
-	MOVQ   x_base+64(FP), R9
-	LEAQ   (AX)(SI*1), R10
-	MOVQ   BX, R11
-	CMPQ   R11, $+8
-	JL     done9
-
-loop8:
-	VMOVUPD     (R9), Z4
-	VFMADD231PD (DX), Z4, Z0
-	ADDQ        $+64, DX
-	ADDQ        $+64, R9
-	ADDQ        $+64, R10
-	SUBQ        $+8, R11
-	CMPQ        R11, $+8
-	JGE         loop8
-
-done9:
-	TESTQ       R11, R11
-	JZ          skip10
-	VMOVUPD.Z   (R9), K1, Z4
-	VMOVUPD.Z   (DX), K1, Z5
-	VFMADD231PD Z5, Z4, Z0
-
-skip10:
+loop4:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, DX
+	MOVQ          x_base+64(FP), BX
+	LEAQ          (AX)(SI*1), R9
+	VMOVUPD.Z     (BX), K1, Z4
+	VMOVUPD.Z     (DX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
@@ -2970,32 +4070,776 @@ skip10:
 	ADDQ          $+8, DI
 	SUBQ          $+1, R8
 	CMPQ          R8, $+1
-	JGE           loop6
+	JGE           loop4
 
-done7:
+done5:
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ  BX, $+16
+	JG    wider6
+	SUBQ  $+8, BX
+	LEAQ  masksAVX512<>+0(SB), R9
+	KMOVW (R9)(BX*2), K1
+	CMPQ  R8, $+4
+	JL    done8
+
+loop7:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), R9
+	LEAQ          (AX)(SI*1), R10
+	PREFETCHT0    (R10)
+	PREFETCHT0    (R10)(CX*1)
+	PREFETCHT0    (R10)(CX*2)
+	PREFETCHT0    (R10)(DX*1)
+	VMOVUPD       (R9), Z4
+	VFMADD231PD   (BX), Z4, Z0
+	VFMADD231PD   (BX)(CX*1), Z4, Z1
+	VFMADD231PD   (BX)(CX*2), Z4, Z2
+	VFMADD231PD   (BX)(DX*1), Z4, Z3
+	PREFETCHT0    64(R10)
+	PREFETCHT0    64(R10)(CX*1)
+	PREFETCHT0    64(R10)(CX*2)
+	PREFETCHT0    64(R10)(DX*1)
+	VMOVUPD.Z     64(R9), K1, Z4
+	VMOVUPD.Z     64(BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     64(BX)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VMOVUPD.Z     64(BX)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VMOVUPD.Z     64(BX)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (AX)(CX*4), AX
+	ADDQ          $+32, DI
+	SUBQ          $+4, R8
+	CMPQ          R8, $+4
+	JGE           loop7
+
+done8:
+	CMPQ R8, $+1
+	JL   done10
+
+loop9:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, DX
+	MOVQ          x_base+64(FP), BX
+	LEAQ          (AX)(SI*1), R9
+	VMOVUPD       (BX), Z4
+	VFMADD231PD   (DX), Z4, Z0
+	VMOVUPD.Z     64(BX), K1, Z4
+	VMOVUPD.Z     64(DX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMOVSD        X0, (DI)
+	LEAQ          (AX)(CX*1), AX
+	ADDQ          $+8, DI
+	SUBQ          $+1, R8
+	CMPQ          R8, $+1
+	JGE           loop9
+
+done10:
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ  BX, $+24
+	JG    wider11
+	SUBQ  $+16, BX
+	LEAQ  masksAVX512<>+0(SB), R9
+	KMOVW (R9)(BX*2), K1
+	CMPQ  R8, $+4
+	JL    done13
+
+loop12:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), R9
+	LEAQ          (AX)(SI*1), R10
+	PREFETCHT0    (R10)
+	PREFETCHT0    (R10)(CX*1)
+	PREFETCHT0    (R10)(CX*2)
+	PREFETCHT0    (R10)(DX*1)
+	VMOVUPD       (R9), Z4
+	VFMADD231PD   (BX), Z4, Z0
+	VFMADD231PD   (BX)(CX*1), Z4, Z1
+	VFMADD231PD   (BX)(CX*2), Z4, Z2
+	VFMADD231PD   (BX)(DX*1), Z4, Z3
+	PREFETCHT0    64(R10)
+	PREFETCHT0    64(R10)(CX*1)
+	PREFETCHT0    64(R10)(CX*2)
+	PREFETCHT0    64(R10)(DX*1)
+	VMOVUPD       64(R9), Z4
+	VFMADD231PD   64(BX), Z4, Z0
+	VFMADD231PD   64(BX)(CX*1), Z4, Z1
+	VFMADD231PD   64(BX)(CX*2), Z4, Z2
+	VFMADD231PD   64(BX)(DX*1), Z4, Z3
+	PREFETCHT0    128(R10)
+	PREFETCHT0    128(R10)(CX*1)
+	PREFETCHT0    128(R10)(CX*2)
+	PREFETCHT0    128(R10)(DX*1)
+	VMOVUPD.Z     128(R9), K1, Z4
+	VMOVUPD.Z     128(BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     128(BX)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VMOVUPD.Z     128(BX)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VMOVUPD.Z     128(BX)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (AX)(CX*4), AX
+	ADDQ          $+32, DI
+	SUBQ          $+4, R8
+	CMPQ          R8, $+4
+	JGE           loop12
+
+done13:
+	CMPQ R8, $+1
+	JL   done15
+
+loop14:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, DX
+	MOVQ          x_base+64(FP), BX
+	LEAQ          (AX)(SI*1), R9
+	VMOVUPD       (BX), Z4
+	VFMADD231PD   (DX), Z4, Z0
+	VMOVUPD       64(BX), Z4
+	VFMADD231PD   64(DX), Z4, Z0
+	VMOVUPD.Z     128(BX), K1, Z4
+	VMOVUPD.Z     128(DX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMOVSD        X0, (DI)
+	LEAQ          (AX)(CX*1), AX
+	ADDQ          $+8, DI
+	SUBQ          $+1, R8
+	CMPQ          R8, $+1
+	JGE           loop14
+
+done15:
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ  BX, $+32
+	JG    wider16
+	SUBQ  $+24, BX
+	LEAQ  masksAVX512<>+0(SB), R9
+	KMOVW (R9)(BX*2), K1
+	CMPQ  R8, $+4
+	JL    done18
+
+loop17:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), R9
+	LEAQ          (AX)(SI*1), R10
+	PREFETCHT0    (R10)
+	PREFETCHT0    (R10)(CX*1)
+	PREFETCHT0    (R10)(CX*2)
+	PREFETCHT0    (R10)(DX*1)
+	VMOVUPD       (R9), Z4
+	VFMADD231PD   (BX), Z4, Z0
+	VFMADD231PD   (BX)(CX*1), Z4, Z1
+	VFMADD231PD   (BX)(CX*2), Z4, Z2
+	VFMADD231PD   (BX)(DX*1), Z4, Z3
+	PREFETCHT0    64(R10)
+	PREFETCHT0    64(R10)(CX*1)
+	PREFETCHT0    64(R10)(CX*2)
+	PREFETCHT0    64(R10)(DX*1)
+	VMOVUPD       64(R9), Z4
+	VFMADD231PD   64(BX), Z4, Z0
+	VFMADD231PD   64(BX)(CX*1), Z4, Z1
+	VFMADD231PD   64(BX)(CX*2), Z4, Z2
+	VFMADD231PD   64(BX)(DX*1), Z4, Z3
+	PREFETCHT0    128(R10)
+	PREFETCHT0    128(R10)(CX*1)
+	PREFETCHT0    128(R10)(CX*2)
+	PREFETCHT0    128(R10)(DX*1)
+	VMOVUPD       128(R9), Z4
+	VFMADD231PD   128(BX), Z4, Z0
+	VFMADD231PD   128(BX)(CX*1), Z4, Z1
+	VFMADD231PD   128(BX)(CX*2), Z4, Z2
+	VFMADD231PD   128(BX)(DX*1), Z4, Z3
+	PREFETCHT0    192(R10)
+	PREFETCHT0    192(R10)(CX*1)
+	PREFETCHT0    192(R10)(CX*2)
+	PREFETCHT0    192(R10)(DX*1)
+	VMOVUPD.Z     192(R9), K1, Z4
+	VMOVUPD.Z     192(BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     192(BX)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VMOVUPD.Z     192(BX)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VMOVUPD.Z     192(BX)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (AX)(CX*4), AX
+	ADDQ          $+32, DI
+	SUBQ          $+4, R8
+	CMPQ          R8, $+4
+	JGE           loop17
+
+done18:
+	CMPQ R8, $+1
+	JL   done20
+
+loop19:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, DX
+	MOVQ          x_base+64(FP), BX
+	LEAQ          (AX)(SI*1), R9
+	VMOVUPD       (BX), Z4
+	VFMADD231PD   (DX), Z4, Z0
+	VMOVUPD       64(BX), Z4
+	VFMADD231PD   64(DX), Z4, Z0
+	VMOVUPD       128(BX), Z4
+	VFMADD231PD   128(DX), Z4, Z0
+	VMOVUPD.Z     192(BX), K1, Z4
+	VMOVUPD.Z     192(DX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMOVSD        X0, (DI)
+	LEAQ          (AX)(CX*1), AX
+	ADDQ          $+8, DI
+	SUBQ          $+1, R8
+	CMPQ          R8, $+1
+	JGE           loop19
+
+done20:
+	VZEROUPPER
+	RET
+
+wider16:
+	MOVQ  BX, R9
+	ANDQ  $+7, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  R8, $+4
+	JL    done22
+
+loop21:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   AX, R9
+	MOVQ   x_base+64(FP), R10
+	LEAQ   (AX)(SI*1), R11
+	MOVQ   BX, R12
+	CMPQ   R12, $+8
+	JL     done24
+
+loop23:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(CX*1)
+	PREFETCHT0  (R11)(CX*2)
+	PREFETCHT0  (R11)(DX*1)
+	VMOVUPD     (R10), Z4
+	VFMADD231PD (R9), Z4, Z0
+	VFMADD231PD (R9)(CX*1), Z4, Z1
+	VFMADD231PD (R9)(CX*2), Z4, Z2
+	VFMADD231PD (R9)(DX*1), Z4, Z3
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+64, R11
+	SUBQ        $+8, R12
+	CMPQ        R12, $+8
+	JGE         loop23
+
+done24:
+	TESTQ       R12, R12
+	JZ          skip25
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(CX*1)
+	PREFETCHT0  (R11)(CX*2)
+	PREFETCHT0  (R11)(DX*1)
+	VMOVUPD.Z   (R10), K1, Z4
+	VMOVUPD.Z   (R9), K1, Z5
+	VFMADD231PD Z5, Z4, Z0
+	VMOVUPD.Z   (R9)(CX*1), K1, Z5
+	VFMADD231PD Z5, Z4, Z1
+	VMOVUPD.Z   (R9)(CX*2), K1, Z5
+	VFMADD231PD Z5, Z4, Z2
+	VMOVUPD.Z   (R9)(DX*1), K1, Z5
+	VFMADD231PD Z5, Z4, Z3
+
+skip25:
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMOVUPD       Y0, (DI)
+	LEAQ          (AX)(CX*4), AX
+	ADDQ          $+32, DI
+	SUBQ          $+4, R8
+	CMPQ          R8, $+4
+	JGE           loop21
+
+done22:
+	CMPQ R8, $+1
+	JL   done27
+
+loop26:
+	VXORPD X0, X0, X0
+	MOVQ   AX, DX
+	MOVQ   x_base+64(FP), R9
+	LEAQ   (AX)(SI*1), R10
+	MOVQ   BX, R11
+	CMPQ   R11, $+8
+	JL     done29
+
+loop28:
+	VMOVUPD     (R9), Z4
+	VFMADD231PD (DX), Z4, Z0
+	ADDQ        $+64, DX
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	SUBQ        $+8, R11
+	CMPQ        R11, $+8
+	JGE         loop28
+
+done29:
+	TESTQ       R11, R11
+	JZ          skip30
+	VMOVUPD.Z   (R9), K1, Z4
+	VMOVUPD.Z   (DX), K1, Z5
+	VFMADD231PD Z5, Z4, Z0
+
+skip30:
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMOVSD        X0, (DI)
+	LEAQ          (AX)(CX*1), AX
+	ADDQ          $+8, DI
+	SUBQ          $+1, R8
+	CMPQ          R8, $+1
+	JGE           loop26
+
+done27:
 	VZEROUPPER
 	RET
 
 // func addMulTransVecAVX512(dst []float64, a []float64, stride int, ahead int, x []float64)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·addMulTransVecAVX512(SB), NOSPLIT, $0-88
-	MOVQ  a_base+24(FP), AX
-	MOVQ  stride+48(FP), CX
-	SHLQ  $0x03, CX
-	MOVQ  dst_len+8(FP), BX
-	MOVQ  ahead+56(FP), SI
-	SHLQ  $0x03, SI
-	LEAQ  (CX)(CX*2), DX
-	MOVQ  BX, DI
-	ANDQ  $+7, DI
-	LEAQ  masksAVX512<>+0(SB), R8
-	KMOVW (R8)(DI*2), K1
-	MOVQ  x_base+64(FP), DI
-	MOVQ  x_len+72(FP), R8
-	CMPQ  R8, $+4
-	JL    done2
+	MOVQ      a_base+24(FP), AX
+	MOVQ      stride+48(FP), CX
+	SHLQ      $0x03, CX
+	MOVQ      dst_len+8(FP), BX
+	MOVQ      ahead+56(FP), SI
+	SHLQ      $0x03, SI
+	LEAQ      (CX)(CX*2), DX
+	MOVQ      x_base+64(FP), DI
+	MOVQ      x_len+72(FP), R8
+	CMPQ      BX, $+8
+	JG        wider1
+	SUBQ      $+0, BX
+	LEAQ      masksAVX512<>+0(SB), R9
+	KMOVW     (R9)(BX*2), K1
+	MOVQ      dst_base+0(FP), BX
+	VMOVUPD.Z (BX), K1, Z6
+	CMPQ      R8, $+4
+	JL        done3
 
-loop1:
+loop2:
+	VBROADCASTSD (DI), Z0
+	VBROADCASTSD 8(DI), Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)
+	PREFETCHT0   (R10)(CX*1)
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMOVUPD.Z    (R9), K1, Z5
+	VMULPD       Z5, Z0, Z4
+	VMOVUPD.Z    (R9)(CX*1), K1, Z5
+	VFMADD231PD  Z5, Z1, Z4
+	VMOVUPD.Z    (R9)(CX*2), K1, Z5
+	VFMADD231PD  Z5, Z2, Z4
+	VMOVUPD.Z    (R9)(DX*1), K1, Z5
+	VFMADD231PD  Z5, Z3, Z4
+	VADDPD       Z4, Z6, Z6
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop2
+
+done3:
+	CMPQ R8, $+1
+	JL   done5
+
+loop4:
+	VBROADCASTSD (DI), Z0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMOVUPD.Z    (DX), K1, Z5
+	VMULPD       Z5, Z0, Z4
+	VADDPD       Z4, Z6, Z6
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop4
+
+done5:
+	VMOVUPD Z6, K1, (BX)
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ      BX, $+16
+	JG        wider6
+	SUBQ      $+8, BX
+	LEAQ      masksAVX512<>+0(SB), R9
+	KMOVW     (R9)(BX*2), K1
+	MOVQ      dst_base+0(FP), BX
+	VMOVUPD   (BX), Z6
+	VMOVUPD.Z 64(BX), K1, Z7
+	CMPQ      R8, $+4
+	JL        done8
+
+loop7:
+	VBROADCASTSD (DI), Z0
+	VBROADCASTSD 8(DI), Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)
+	PREFETCHT0   (R10)(CX*1)
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMULPD       (R9), Z0, Z4
+	VFMADD231PD  (R9)(CX*1), Z1, Z4
+	VFMADD231PD  (R9)(CX*2), Z2, Z4
+	VFMADD231PD  (R9)(DX*1), Z3, Z4
+	VADDPD       Z4, Z6, Z6
+	PREFETCHT0   64(R10)
+	PREFETCHT0   64(R10)(CX*1)
+	PREFETCHT0   64(R10)(CX*2)
+	PREFETCHT0   64(R10)(DX*1)
+	VMOVUPD.Z    64(R9), K1, Z5
+	VMULPD       Z5, Z0, Z4
+	VMOVUPD.Z    64(R9)(CX*1), K1, Z5
+	VFMADD231PD  Z5, Z1, Z4
+	VMOVUPD.Z    64(R9)(CX*2), K1, Z5
+	VFMADD231PD  Z5, Z2, Z4
+	VMOVUPD.Z    64(R9)(DX*1), K1, Z5
+	VFMADD231PD  Z5, Z3, Z4
+	VADDPD       Z4, Z7, Z7
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop7
+
+done8:
+	CMPQ R8, $+1
+	JL   done10
+
+loop9:
+	VBROADCASTSD (DI), Z0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMULPD       (DX), Z0, Z4
+	VADDPD       Z4, Z6, Z6
+	VMOVUPD.Z    64(DX), K1, Z5
+	VMULPD       Z5, Z0, Z4
+	VADDPD       Z4, Z7, Z7
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop9
+
+done10:
+	VMOVUPD Z6, (BX)
+	VMOVUPD Z7, K1, 64(BX)
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ      BX, $+24
+	JG        wider11
+	SUBQ      $+16, BX
+	LEAQ      masksAVX512<>+0(SB), R9
+	KMOVW     (R9)(BX*2), K1
+	MOVQ      dst_base+0(FP), BX
+	VMOVUPD   (BX), Z6
+	VMOVUPD   64(BX), Z7
+	VMOVUPD.Z 128(BX), K1, Z8
+	CMPQ      R8, $+4
+	JL        done13
+
+loop12:
+	VBROADCASTSD (DI), Z0
+	VBROADCASTSD 8(DI), Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)
+	PREFETCHT0   (R10)(CX*1)
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMULPD       (R9), Z0, Z4
+	VFMADD231PD  (R9)(CX*1), Z1, Z4
+	VFMADD231PD  (R9)(CX*2), Z2, Z4
+	VFMADD231PD  (R9)(DX*1), Z3, Z4
+	VADDPD       Z4, Z6, Z6
+	PREFETCHT0   64(R10)
+	PREFETCHT0   64(R10)(CX*1)
+	PREFETCHT0   64(R10)(CX*2)
+	PREFETCHT0   64(R10)(DX*1)
+	VMULPD       64(R9), Z0, Z4
+	VFMADD231PD  64(R9)(CX*1), Z1, Z4
+	VFMADD231PD  64(R9)(CX*2), Z2, Z4
+	VFMADD231PD  64(R9)(DX*1), Z3, Z4
+	VADDPD       Z4, Z7, Z7
+	PREFETCHT0   128(R10)
+	PREFETCHT0   128(R10)(CX*1)
+	PREFETCHT0   128(R10)(CX*2)
+	PREFETCHT0   128(R10)(DX*1)
+	VMOVUPD.Z    128(R9), K1, Z5
+	VMULPD       Z5, Z0, Z4
+	VMOVUPD.Z    128(R9)(CX*1), K1, Z5
+	VFMADD231PD  Z5, Z1, Z4
+	VMOVUPD.Z    128(R9)(CX*2), K1, Z5
+	VFMADD231PD  Z5, Z2, Z4
+	VMOVUPD.Z    128(R9)(DX*1), K1, Z5
+	VFMADD231PD  Z5, Z3, Z4
+	VADDPD       Z4, Z8, Z8
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop12
+
+done13:
+	CMPQ R8, $+1
+	JL   done15
+
+loop14:
+	VBROADCASTSD (DI), Z0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMULPD       (DX), Z0, Z4
+	VADDPD       Z4, Z6, Z6
+	VMULPD       64(DX), Z0, Z4
+	VADDPD       Z4, Z7, Z7
+	VMOVUPD.Z    128(DX), K1, Z5
+	VMULPD       Z5, Z0, Z4
+	VADDPD       Z4, Z8, Z8
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop14
+
+done15:
+	VMOVUPD Z6, (BX)
+	VMOVUPD Z7, 64(BX)
+	VMOVUPD Z8, K1, 128(BX)
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ      BX, $+32
+	JG        wider16
+	SUBQ      $+24, BX
+	LEAQ      masksAVX512<>+0(SB), R9
+	KMOVW     (R9)(BX*2), K1
+	MOVQ      dst_base+0(FP), BX
+	VMOVUPD   (BX), Z6
+	VMOVUPD   64(BX), Z7
+	VMOVUPD   128(BX), Z8
+	VMOVUPD.Z 192(BX), K1, Z9
+	CMPQ      R8, $+4
+	JL        done18
+
+loop17:
+	VBROADCASTSD (DI), Z0
+	VBROADCASTSD 8(DI), Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	LEAQ         (AX)(SI*1), R10
+	PREFETCHT0   (R10)
+	PREFETCHT0   (R10)(CX*1)
+	PREFETCHT0   (R10)(CX*2)
+	PREFETCHT0   (R10)(DX*1)
+	VMULPD       (R9), Z0, Z4
+	VFMADD231PD  (R9)(CX*1), Z1, Z4
+	VFMADD231PD  (R9)(CX*2), Z2, Z4
+	VFMADD231PD  (R9)(DX*1), Z3, Z4
+	VADDPD       Z4, Z6, Z6
+	PREFETCHT0   64(R10)
+	PREFETCHT0   64(R10)(CX*1)
+	PREFETCHT0   64(R10)(CX*2)
+	PREFETCHT0   64(R10)(DX*1)
+	VMULPD       64(R9), Z0, Z4
+	VFMADD231PD  64(R9)(CX*1), Z1, Z4
+	VFMADD231PD  64(R9)(CX*2), Z2, Z4
+	VFMADD231PD  64(R9)(DX*1), Z3, Z4
+	VADDPD       Z4, Z7, Z7
+	PREFETCHT0   128(R10)
+	PREFETCHT0   128(R10)(CX*1)
+	PREFETCHT0   128(R10)(CX*2)
+	PREFETCHT0   128(R10)(DX*1)
+	VMULPD       128(R9), Z0, Z4
+	VFMADD231PD  128(R9)(CX*1), Z1, Z4
+	VFMADD231PD  128(R9)(CX*2), Z2, Z4
+	VFMADD231PD  128(R9)(DX*1), Z3, Z4
+	VADDPD       Z4, Z8, Z8
+	PREFETCHT0   192(R10)
+	PREFETCHT0   192(R10)(CX*1)
+	PREFETCHT0   192(R10)(CX*2)
+	PREFETCHT0   192(R10)(DX*1)
+	VMOVUPD.Z    192(R9), K1, Z5
+	VMULPD       Z5, Z0, Z4
+	VMOVUPD.Z    192(R9)(CX*1), K1, Z5
+	VFMADD231PD  Z5, Z1, Z4
+	VMOVUPD.Z    192(R9)(CX*2), K1, Z5
+	VFMADD231PD  Z5, Z2, Z4
+	VMOVUPD.Z    192(R9)(DX*1), K1, Z5
+	VFMADD231PD  Z5, Z3, Z4
+	VADDPD       Z4, Z9, Z9
+	LEAQ         (AX)(CX*4), AX
+	ADDQ         $+32, DI
+	SUBQ         $+4, R8
+	CMPQ         R8, $+4
+	JGE          loop17
+
+done18:
+	CMPQ R8, $+1
+	JL   done20
+
+loop19:
+	VBROADCASTSD (DI), Z0
+	MOVQ         AX, DX
+	MOVQ         dst_base+0(FP), R9
+	LEAQ         (AX)(SI*1), R9
+	VMULPD       (DX), Z0, Z4
+	VADDPD       Z4, Z6, Z6
+	VMULPD       64(DX), Z0, Z4
+	VADDPD       Z4, Z7, Z7
+	VMULPD       128(DX), Z0, Z4
+	VADDPD       Z4, Z8, Z8
+	VMOVUPD.Z    192(DX), K1, Z5
+	VMULPD       Z5, Z0, Z4
+	VADDPD       Z4, Z9, Z9
+	LEAQ         (AX)(CX*1), AX
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop19
+
+done20:
+	VMOVUPD Z6, (BX)
+	VMOVUPD Z7, 64(BX)
+	VMOVUPD Z8, 128(BX)
+	VMOVUPD Z9, K1, 192(BX)
+	VZEROUPPER
+	RET
+
+wider16:
+	MOVQ  BX, R9
+	ANDQ  $+7, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  R8, $+4
+	JL    done22
+
+loop21:
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
@@ -3005,9 +4849,9 @@ loop1:
 	LEAQ         (AX)(SI*1), R11
 	MOVQ         BX, R12
 	CMPQ         R12, $+8
-	JL           done4
+	JL           done24
 
-loop3:
+loop23:
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	PREFETCHT0  (R11)(CX*2)
@@ -3023,11 +4867,11 @@ loop3:
 	ADDQ        $+64, R11
 	SUBQ        $+8, R12
 	CMPQ        R12, $+8
-	JGE         loop3
+	JGE         loop23
 
-done4:
+done24:
 	TESTQ       R12, R12
-	JZ          skip5
+	JZ          skip25
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	PREFETCHT0  (R11)(CX*2)
@@ -3044,27 +4888,27 @@ done4:
 	VADDPD      Z5, Z4, Z4
 	VMOVUPD     Z4, K1, (R10)
 
-skip5:
+skip25:
 	LEAQ (AX)(CX*4), AX
 	ADDQ $+32, DI
 	SUBQ $+4, R8
 	CMPQ R8, $+4
-	JGE  loop1
+	JGE  loop21
 
-done2:
+done22:
 	CMPQ R8, $+1
-	JL   done7
+	JL   done27
 
-loop6:
+loop26:
 	VBROADCASTSD (DI), Z0
 	MOVQ         AX, DX
 	MOVQ         dst_base+0(FP), R9
 	LEAQ         (AX)(SI*1), R10
 	MOVQ         BX, R11
 	CMPQ         R11, $+8
-	JL           done9
+	JL           done29
 
-loop8:
+loop28:
 	VMULPD  (DX), Z0, Z4
 	VADDPD  (R9), Z4, Z4
 	VMOVUPD Z4, (R9)
@@ -3073,48 +4917,596 @@ loop8:
 	ADDQ    $+64, R10
 	SUBQ    $+8, R11
 	CMPQ    R11, $+8
-	JGE     loop8
+	JGE     loop28
 
-done9:
+done29:
 	TESTQ     R11, R11
-	JZ        skip10
+	JZ        skip30
 	VMOVUPD.Z (DX), K1, Z5
 	VMULPD    Z5, Z0, Z4
 	VMOVUPD.Z (R9), K1, Z5
 	VADDPD    Z5, Z4, Z4
 	VMOVUPD   Z4, K1, (R9)
 
-skip10:
+skip30:
 	LEAQ (AX)(CX*1), AX
 	ADDQ $+8, DI
 	SUBQ $+1, R8
 	CMPQ R8, $+1
-	JGE  loop6
+	JGE  loop26
 
-done7:
+done27:
 	VZEROUPPER
 	RET
 
 // func addNormalAVX512(dst []float64, a []float64, stride int, ahead int, weight []float64, q []float64)
 // Requires: AVX, AVX2, AVX512F, MMX+
 TEXT ·addNormalAVX512(SB), NOSPLIT, $0-112
-	MOVQ  a_base+24(FP), AX
-	MOVQ  stride+48(FP), CX
-	SHLQ  $0x03, CX
-	MOVQ  q_len+96(FP), BX
-	MOVQ  ahead+56(FP), SI
-	SHLQ  $0x03, SI
-	LEAQ  (CX)(CX*2), DX
-	MOVQ  BX, DI
-	ANDQ  $+7, DI
-	LEAQ  masksAVX512<>+0(SB), R8
-	KMOVW (R8)(DI*2), K1
-	MOVQ  weight_base+64(FP), DI
-	MOVQ  weight_len+72(FP), R8
-	CMPQ  R8, $+4
-	JL    done2
+	MOVQ      a_base+24(FP), AX
+	MOVQ      stride+48(FP), CX
+	SHLQ      $0x03, CX
+	MOVQ      q_len+96(FP), BX
+	MOVQ      ahead+56(FP), SI
+	SHLQ      $0x03, SI
+	LEAQ      (CX)(CX*2), DX
+	MOVQ      weight_base+64(FP), DI
+	MOVQ      weight_len+72(FP), R8
+	CMPQ      BX, $+8
+	JG        wider1
+	SUBQ      $+0, BX
+	LEAQ      masksAVX512<>+0(SB), R9
+	KMOVW     (R9)(BX*2), K1
+	MOVQ      dst_base+0(FP), BX
+	VMOVUPD.Z (BX), K1, Z6
+	CMPQ      R8, $+4
+	JL        done3
 
-loop1:
+loop2:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R9
+	MOVQ          q_base+88(FP), R10
+	LEAQ          (AX)(SI*1), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(CX*1)
+	VMOVUPD.Z     (R10), K1, Z4
+	VMOVUPD.Z     (R9), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     (R9)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VMOVUPD.Z     (R9)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VMOVUPD.Z     (R9)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMULPD        (DI), Y0, Y0
+	VPERMPD       $0x03, Y0, Y3
+	VBROADCASTSD  X3, Z3
+	VPERMPD       $0x02, Y0, Y2
+	VBROADCASTSD  X2, Z2
+	VPERMPD       $0x01, Y0, Y1
+	VBROADCASTSD  X1, Z1
+	VBROADCASTSD  X0, Z0
+	MOVQ          AX, R9
+	MOVQ          dst_base+0(FP), R10
+	LEAQ          (AX)(SI*1), R10
+	PREFETCHT0    (R10)(CX*2)
+	PREFETCHT0    (R10)(DX*1)
+	VMOVUPD.Z     (R9), K1, Z5
+	VMULPD        Z5, Z0, Z4
+	VMOVUPD.Z     (R9)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z1, Z4
+	VMOVUPD.Z     (R9)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z2, Z4
+	VMOVUPD.Z     (R9)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z3, Z4
+	VADDPD        Z4, Z6, Z6
+	LEAQ          (AX)(CX*4), AX
+	ADDQ          $+32, DI
+	SUBQ          $+4, R8
+	CMPQ          R8, $+4
+	JGE           loop2
+
+done3:
+	CMPQ R8, $+1
+	JL   done5
+
+loop4:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, DX
+	MOVQ          q_base+88(FP), R9
+	LEAQ          (AX)(SI*1), R10
+	VMOVUPD.Z     (R9), K1, Z4
+	VMOVUPD.Z     (DX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMULSD        (DI), X0, X0
+	VBROADCASTSD  X0, Z0
+	MOVQ          AX, DX
+	MOVQ          dst_base+0(FP), R9
+	LEAQ          (AX)(SI*1), R9
+	VMOVUPD.Z     (DX), K1, Z5
+	VMULPD        Z5, Z0, Z4
+	VADDPD        Z4, Z6, Z6
+	LEAQ          (AX)(CX*1), AX
+	ADDQ          $+8, DI
+	SUBQ          $+1, R8
+	CMPQ          R8, $+1
+	JGE           loop4
+
+done5:
+	VMOVUPD Z6, K1, (BX)
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ      BX, $+16
+	JG        wider6
+	SUBQ      $+8, BX
+	LEAQ      masksAVX512<>+0(SB), R9
+	KMOVW     (R9)(BX*2), K1
+	MOVQ      dst_base+0(FP), BX
+	VMOVUPD   (BX), Z6
+	VMOVUPD.Z 64(BX), K1, Z7
+	CMPQ      R8, $+4
+	JL        done8
+
+loop7:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R9
+	MOVQ          q_base+88(FP), R10
+	LEAQ          (AX)(SI*1), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(CX*1)
+	VMOVUPD       (R10), Z4
+	VFMADD231PD   (R9), Z4, Z0
+	VFMADD231PD   (R9)(CX*1), Z4, Z1
+	VFMADD231PD   (R9)(CX*2), Z4, Z2
+	VFMADD231PD   (R9)(DX*1), Z4, Z3
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(CX*1)
+	VMOVUPD.Z     64(R10), K1, Z4
+	VMOVUPD.Z     64(R9), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     64(R9)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VMOVUPD.Z     64(R9)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VMOVUPD.Z     64(R9)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMULPD        (DI), Y0, Y0
+	VPERMPD       $0x03, Y0, Y3
+	VBROADCASTSD  X3, Z3
+	VPERMPD       $0x02, Y0, Y2
+	VBROADCASTSD  X2, Z2
+	VPERMPD       $0x01, Y0, Y1
+	VBROADCASTSD  X1, Z1
+	VBROADCASTSD  X0, Z0
+	MOVQ          AX, R9
+	MOVQ          dst_base+0(FP), R10
+	LEAQ          (AX)(SI*1), R10
+	PREFETCHT0    (R10)(CX*2)
+	PREFETCHT0    (R10)(DX*1)
+	VMULPD        (R9), Z0, Z4
+	VFMADD231PD   (R9)(CX*1), Z1, Z4
+	VFMADD231PD   (R9)(CX*2), Z2, Z4
+	VFMADD231PD   (R9)(DX*1), Z3, Z4
+	VADDPD        Z4, Z6, Z6
+	PREFETCHT0    64(R10)(CX*2)
+	PREFETCHT0    64(R10)(DX*1)
+	VMOVUPD.Z     64(R9), K1, Z5
+	VMULPD        Z5, Z0, Z4
+	VMOVUPD.Z     64(R9)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z1, Z4
+	VMOVUPD.Z     64(R9)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z2, Z4
+	VMOVUPD.Z     64(R9)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z3, Z4
+	VADDPD        Z4, Z7, Z7
+	LEAQ          (AX)(CX*4), AX
+	ADDQ          $+32, DI
+	SUBQ          $+4, R8
+	CMPQ          R8, $+4
+	JGE           loop7
+
+done8:
+	CMPQ R8, $+1
+	JL   done10
+
+loop9:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, DX
+	MOVQ          q_base+88(FP), R9
+	LEAQ          (AX)(SI*1), R10
+	VMOVUPD       (R9), Z4
+	VFMADD231PD   (DX), Z4, Z0
+	VMOVUPD.Z     64(R9), K1, Z4
+	VMOVUPD.Z     64(DX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMULSD        (DI), X0, X0
+	VBROADCASTSD  X0, Z0
+	MOVQ          AX, DX
+	MOVQ          dst_base+0(FP), R9
+	LEAQ          (AX)(SI*1), R9
+	VMULPD        (DX), Z0, Z4
+	VADDPD        Z4, Z6, Z6
+	VMOVUPD.Z     64(DX), K1, Z5
+	VMULPD        Z5, Z0, Z4
+	VADDPD        Z4, Z7, Z7
+	LEAQ          (AX)(CX*1), AX
+	ADDQ          $+8, DI
+	SUBQ          $+1, R8
+	CMPQ          R8, $+1
+	JGE           loop9
+
+done10:
+	VMOVUPD Z6, (BX)
+	VMOVUPD Z7, K1, 64(BX)
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ      BX, $+24
+	JG        wider11
+	SUBQ      $+16, BX
+	LEAQ      masksAVX512<>+0(SB), R9
+	KMOVW     (R9)(BX*2), K1
+	MOVQ      dst_base+0(FP), BX
+	VMOVUPD   (BX), Z6
+	VMOVUPD   64(BX), Z7
+	VMOVUPD.Z 128(BX), K1, Z8
+	CMPQ      R8, $+4
+	JL        done13
+
+loop12:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R9
+	MOVQ          q_base+88(FP), R10
+	LEAQ          (AX)(SI*1), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(CX*1)
+	VMOVUPD       (R10), Z4
+	VFMADD231PD   (R9), Z4, Z0
+	VFMADD231PD   (R9)(CX*1), Z4, Z1
+	VFMADD231PD   (R9)(CX*2), Z4, Z2
+	VFMADD231PD   (R9)(DX*1), Z4, Z3
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(CX*1)
+	VMOVUPD       64(R10), Z4
+	VFMADD231PD   64(R9), Z4, Z0
+	VFMADD231PD   64(R9)(CX*1), Z4, Z1
+	VFMADD231PD   64(R9)(CX*2), Z4, Z2
+	VFMADD231PD   64(R9)(DX*1), Z4, Z3
+	PREFETCHT0    128(R11)
+	PREFETCHT0    128(R11)(CX*1)
+	VMOVUPD.Z     128(R10), K1, Z4
+	VMOVUPD.Z     128(R9), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     128(R9)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VMOVUPD.Z     128(R9)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VMOVUPD.Z     128(R9)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMULPD        (DI), Y0, Y0
+	VPERMPD       $0x03, Y0, Y3
+	VBROADCASTSD  X3, Z3
+	VPERMPD       $0x02, Y0, Y2
+	VBROADCASTSD  X2, Z2
+	VPERMPD       $0x01, Y0, Y1
+	VBROADCASTSD  X1, Z1
+	VBROADCASTSD  X0, Z0
+	MOVQ          AX, R9
+	MOVQ          dst_base+0(FP), R10
+	LEAQ          (AX)(SI*1), R10
+	PREFETCHT0    (R10)(CX*2)
+	PREFETCHT0    (R10)(DX*1)
+	VMULPD        (R9), Z0, Z4
+	VFMADD231PD   (R9)(CX*1), Z1, Z4
+	VFMADD231PD   (R9)(CX*2), Z2, Z4
+	VFMADD231PD   (R9)(DX*1), Z3, Z4
+	VADDPD        Z4, Z6, Z6
+	PREFETCHT0    64(R10)(CX*2)
+	PREFETCHT0    64(R10)(DX*1)
+	VMULPD        64(R9), Z0, Z4
+	VFMADD231PD   64(R9)(CX*1), Z1, Z4
+	VFMADD231PD   64(R9)(CX*2), Z2, Z4
+	VFMADD231PD   64(R9)(DX*1), Z3, Z4
+	VADDPD        Z4, Z7, Z7
+	PREFETCHT0    128(R10)(CX*2)
+	PREFETCHT0    128(R10)(DX*1)
+	VMOVUPD.Z     128(R9), K1, Z5
+	VMULPD        Z5, Z0, Z4
+	VMOVUPD.Z     128(R9)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z1, Z4
+	VMOVUPD.Z     128(R9)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z2, Z4
+	VMOVUPD.Z     128(R9)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z3, Z4
+	VADDPD        Z4, Z8, Z8
+	LEAQ          (AX)(CX*4), AX
+	ADDQ          $+32, DI
+	SUBQ          $+4, R8
+	CMPQ          R8, $+4
+	JGE           loop12
+
+done13:
+	CMPQ R8, $+1
+	JL   done15
+
+loop14:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, DX
+	MOVQ          q_base+88(FP), R9
+	LEAQ          (AX)(SI*1), R10
+	VMOVUPD       (R9), Z4
+	VFMADD231PD   (DX), Z4, Z0
+	VMOVUPD       64(R9), Z4
+	VFMADD231PD   64(DX), Z4, Z0
+	VMOVUPD.Z     128(R9), K1, Z4
+	VMOVUPD.Z     128(DX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMULSD        (DI), X0, X0
+	VBROADCASTSD  X0, Z0
+	MOVQ          AX, DX
+	MOVQ          dst_base+0(FP), R9
+	LEAQ          (AX)(SI*1), R9
+	VMULPD        (DX), Z0, Z4
+	VADDPD        Z4, Z6, Z6
+	VMULPD        64(DX), Z0, Z4
+	VADDPD        Z4, Z7, Z7
+	VMOVUPD.Z     128(DX), K1, Z5
+	VMULPD        Z5, Z0, Z4
+	VADDPD        Z4, Z8, Z8
+	LEAQ          (AX)(CX*1), AX
+	ADDQ          $+8, DI
+	SUBQ          $+1, R8
+	CMPQ          R8, $+1
+	JGE           loop14
+
+done15:
+	VMOVUPD Z6, (BX)
+	VMOVUPD Z7, 64(BX)
+	VMOVUPD Z8, K1, 128(BX)
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ      BX, $+32
+	JG        wider16
+	SUBQ      $+24, BX
+	LEAQ      masksAVX512<>+0(SB), R9
+	KMOVW     (R9)(BX*2), K1
+	MOVQ      dst_base+0(FP), BX
+	VMOVUPD   (BX), Z6
+	VMOVUPD   64(BX), Z7
+	VMOVUPD   128(BX), Z8
+	VMOVUPD.Z 192(BX), K1, Z9
+	CMPQ      R8, $+4
+	JL        done18
+
+loop17:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R9
+	MOVQ          q_base+88(FP), R10
+	LEAQ          (AX)(SI*1), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(CX*1)
+	VMOVUPD       (R10), Z4
+	VFMADD231PD   (R9), Z4, Z0
+	VFMADD231PD   (R9)(CX*1), Z4, Z1
+	VFMADD231PD   (R9)(CX*2), Z4, Z2
+	VFMADD231PD   (R9)(DX*1), Z4, Z3
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(CX*1)
+	VMOVUPD       64(R10), Z4
+	VFMADD231PD   64(R9), Z4, Z0
+	VFMADD231PD   64(R9)(CX*1), Z4, Z1
+	VFMADD231PD   64(R9)(CX*2), Z4, Z2
+	VFMADD231PD   64(R9)(DX*1), Z4, Z3
+	PREFETCHT0    128(R11)
+	PREFETCHT0    128(R11)(CX*1)
+	VMOVUPD       128(R10), Z4
+	VFMADD231PD   128(R9), Z4, Z0
+	VFMADD231PD   128(R9)(CX*1), Z4, Z1
+	VFMADD231PD   128(R9)(CX*2), Z4, Z2
+	VFMADD231PD   128(R9)(DX*1), Z4, Z3
+	PREFETCHT0    192(R11)
+	PREFETCHT0    192(R11)(CX*1)
+	VMOVUPD.Z     192(R10), K1, Z4
+	VMOVUPD.Z     192(R9), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     192(R9)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VMOVUPD.Z     192(R9)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VMOVUPD.Z     192(R9)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMULPD        (DI), Y0, Y0
+	VPERMPD       $0x03, Y0, Y3
+	VBROADCASTSD  X3, Z3
+	VPERMPD       $0x02, Y0, Y2
+	VBROADCASTSD  X2, Z2
+	VPERMPD       $0x01, Y0, Y1
+	VBROADCASTSD  X1, Z1
+	VBROADCASTSD  X0, Z0
+	MOVQ          AX, R9
+	MOVQ          dst_base+0(FP), R10
+	LEAQ          (AX)(SI*1), R10
+	PREFETCHT0    (R10)(CX*2)
+	PREFETCHT0    (R10)(DX*1)
+	VMULPD        (R9), Z0, Z4
+	VFMADD231PD   (R9)(CX*1), Z1, Z4
+	VFMADD231PD   (R9)(CX*2), Z2, Z4
+	VFMADD231PD   (R9)(DX*1), Z3, Z4
+	VADDPD        Z4, Z6, Z6
+	PREFETCHT0    64(R10)(CX*2)
+	PREFETCHT0    64(R10)(DX*1)
+	VMULPD        64(R9), Z0, Z4
+	VFMADD231PD   64(R9)(CX*1), Z1, Z4
+	VFMADD231PD   64(R9)(CX*2), Z2, Z4
+	VFMADD231PD   64(R9)(DX*1), Z3, Z4
+	VADDPD        Z4, Z7, Z7
+	PREFETCHT0    128(R10)(CX*2)
+	PREFETCHT0    128(R10)(DX*1)
+	VMULPD        128(R9), Z0, Z4
+	VFMADD231PD   128(R9)(CX*1), Z1, Z4
+	VFMADD231PD   128(R9)(CX*2), Z2, Z4
+	VFMADD231PD   128(R9)(DX*1), Z3, Z4
+	VADDPD        Z4, Z8, Z8
+	PREFETCHT0    192(R10)(CX*2)
+	PREFETCHT0    192(R10)(DX*1)
+	VMOVUPD.Z     192(R9), K1, Z5
+	VMULPD        Z5, Z0, Z4
+	VMOVUPD.Z     192(R9)(CX*1), K1, Z5
+	VFMADD231PD   Z5, Z1, Z4
+	VMOVUPD.Z     192(R9)(CX*2), K1, Z5
+	VFMADD231PD   Z5, Z2, Z4
+	VMOVUPD.Z     192(R9)(DX*1), K1, Z5
+	VFMADD231PD   Z5, Z3, Z4
+	VADDPD        Z4, Z9, Z9
+	LEAQ          (AX)(CX*4), AX
+	ADDQ          $+32, DI
+	SUBQ          $+4, R8
+	CMPQ          R8, $+4
+	JGE           loop17
+
+done18:
+	CMPQ R8, $+1
+	JL   done20
+
+loop19:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, DX
+	MOVQ          q_base+88(FP), R9
+	LEAQ          (AX)(SI*1), R10
+	VMOVUPD       (R9), Z4
+	VFMADD231PD   (DX), Z4, Z0
+	VMOVUPD       64(R9), Z4
+	VFMADD231PD   64(DX), Z4, Z0
+	VMOVUPD       128(R9), Z4
+	VFMADD231PD   128(DX), Z4, Z0
+	VMOVUPD.Z     192(R9), K1, Z4
+	VMOVUPD.Z     192(DX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMULSD        (DI), X0, X0
+	VBROADCASTSD  X0, Z0
+	MOVQ          AX, DX
+	MOVQ          dst_base+0(FP), R9
+	LEAQ          (AX)(SI*1), R9
+	VMULPD        (DX), Z0, Z4
+	VADDPD        Z4, Z6, Z6
+	VMULPD        64(DX), Z0, Z4
+	VADDPD        Z4, Z7, Z7
+	VMULPD        128(DX), Z0, Z4
+	VADDPD        Z4, Z8, Z8
+	VMOVUPD.Z     192(DX), K1, Z5
+	VMULPD        Z5, Z0, Z4
+	VADDPD        Z4, Z9, Z9
+	LEAQ          (AX)(CX*1), AX
+	ADDQ          $+8, DI
+	SUBQ          $+1, R8
+	CMPQ          R8, $+1
+	JGE           loop19
+
+done20:
+	VMOVUPD Z6, (BX)
+	VMOVUPD Z7, 64(BX)
+	VMOVUPD Z8, 128(BX)
+	VMOVUPD Z9, K1, 192(BX)
+	VZEROUPPER
+	RET
+
+wider16:
+	MOVQ  BX, R9
+	ANDQ  $+7, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  R8, $+4
+	JL    done22
+
+loop21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -3124,9 +5516,9 @@ loop1:
 	LEAQ   (AX)(SI*1), R11
 	MOVQ   BX, R12
 	CMPQ   R12, $+8
-	JL     done4
+	JL     done24
 
-loop3:
+loop23:
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	VMOVUPD     (R10), Z4
@@ -3139,11 +5531,11 @@ loop3:
 	ADDQ        $+64, R11
 	SUBQ        $+8, R12
 	CMPQ        R12, $+8
-	JGE         loop3
+	JGE         loop23
 
-done4:
+done24:
 	TESTQ       R12, R12
-	JZ          skip5
+	JZ          skip25
 	PREFETCHT0  (R11)
 	PREFETCHT0  (R11)(CX*1)
 	VMOVUPD.Z   (R10), K1, Z4
@@ -3156,7 +5548,7 @@ done4:
 	VMOVUPD.Z   (R9)(DX*1), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
-skip5:
+skip25:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VEXTRACTF64X4 $0x01, Z1, Y4
@@ -3183,9 +5575,9 @@ skip5:
 	LEAQ          (AX)(SI*1), R11
 	MOVQ          BX, R12
 	CMPQ          R12, $+8
-	JL            done7
+	JL            done27
 
-loop6:
+loop26:
 	PREFETCHT0  (R11)(CX*2)
 	PREFETCHT0  (R11)(DX*1)
 	VMULPD      (R9), Z0, Z4
@@ -3199,11 +5591,11 @@ loop6:
 	ADDQ        $+64, R11
 	SUBQ        $+8, R12
 	CMPQ        R12, $+8
-	JGE         loop6
+	JGE         loop26
 
-done7:
+done27:
 	TESTQ       R12, R12
-	JZ          skip8
+	JZ          skip28
 	PREFETCHT0  (R11)(CX*2)
 	PREFETCHT0  (R11)(DX*1)
 	VMOVUPD.Z   (R9), K1, Z5
@@ -3218,27 +5610,27 @@ done7:
 	VADDPD      Z5, Z4, Z4
 	VMOVUPD     Z4, K1, (R10)
 
-skip8:
+skip28:
 	LEAQ (AX)(CX*4), AX
 	ADDQ $+32, DI
 	SUBQ $+4, R8
 	CMPQ R8, $+4
-	JGE  loop1
+	JGE  loop21
 
-done2:
+done22:
 	CMPQ R8, $+1
-	JL   done10
+	JL   done30
 
-loop9:
+loop29:
 	VXORPD X0, X0, X0
 	MOVQ   AX, DX
 	MOVQ   q_base+88(FP), R9
 	LEAQ   (AX)(SI*1), R10
 	MOVQ   BX, R11
 	CMPQ   R11, $+8
-	JL     done12
+	JL     done32
 
-loop11:
+loop31:
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (DX), Z4, Z0
 	ADDQ        $+64, DX
@@ -3246,16 +5638,16 @@ loop11:
 	ADDQ        $+64, R10
 	SUBQ        $+8, R11
 	CMPQ        R11, $+8
-	JGE         loop11
+	JGE         loop31
 
-done12:
+done32:
 	TESTQ       R11, R11
-	JZ          skip13
+	JZ          skip33
 	VMOVUPD.Z   (R9), K1, Z4
 	VMOVUPD.Z   (DX), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
 
-skip13:
+skip33:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
@@ -3268,9 +5660,9 @@ skip13:
 	LEAQ          (AX)(SI*1), R10
 	MOVQ          BX, R11
 	CMPQ          R11, $+8
-	JL            done15
+	JL            done35
 
-loop14:
+loop34:
 	VMULPD  (DX), Z0, Z4
 	VADDPD  (R9), Z4, Z4
 	VMOVUPD Z4, (R9)
@@ -3279,25 +5671,25 @@ loop14:
 	ADDQ    $+64, R10
 	SUBQ    $+8, R11
 	CMPQ    R11, $+8
-	JGE     loop14
+	JGE     loop34
 
-done15:
+done35:
 	TESTQ     R11, R11
-	JZ        skip16
+	JZ        skip36
 	VMOVUPD.Z (DX), K1, Z5
 	VMULPD    Z5, Z0, Z4
 	VMOVUPD.Z (R9), K1, Z5
 	VADDPD    Z5, Z4, Z4
 	VMOVUPD   Z4, K1, (R9)
 
-skip16:
+skip36:
 	LEAQ (AX)(CX*1), AX
 	ADDQ $+8, DI
 	SUBQ $+1, R8
 	CMPQ R8, $+1
-	JGE  loop9
+	JGE  loop29
 
-done10:
+done30:
 	VZEROUPPER
 	RET
 
@@ -6773,55 +9165,65 @@ kept52:
 	VZEROUPPER
 	RET
 
-// func mulVecSparse(dst []float64, start []int, index []int32, value []float64, x []float64)
-// Requires: AVX, FMA3
-TEXT ·mulVecSparse(SB), NOSPLIT, $0-120
-	MOVQ x_base+96(FP), AX
-	MOVQ start_base+24(FP), CX
-	MOVQ index_base+48(FP), DX
-	MOVQ value_base+72(FP), BX
-	MOVQ dst_base+0(FP), SI
-	MOVQ dst_len+8(FP), DI
-	CMPQ DI, $+1
+// func mulVecSparse(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·mulVecSparse(SB), NOSPLIT, $0-144
+	MOVQ x_base+120(FP), AX
+	MOVQ start_base+48(FP), CX
+	MOVQ index_base+72(FP), DX
+	MOVQ value_base+96(FP), BX
+	MOVQ dst_base+0(FP), DI
+	MOVQ order_base+24(FP), R8
+	MOVQ order_len+32(FP), R9
+	MOVQ (CX)(R9*8), R10
+	SUBQ (CX), R10
+	CMPQ R9, $+1
 	JL   done2
 
 loop1:
-	MOVQ   (CX), R8
-	MOVQ   8(CX), R9
-	SUBQ   R8, R9
-	VXORPD X0, X0, X0
-	CMPQ   R9, $+8
-	JL     short3
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	CMPQ   R9, $+8
-	JL     done5
+	MOVBQZX    (R8), SI
+	INCQ       R8
+	MOVQ       R10, R11
+	ADDQ       (CX)(SI*8), R11
+	PREFETCHT0 (DX)(R11*4)
+	PREFETCHT0 (BX)(R11*8)
+	PREFETCHT0 64(BX)(R11*8)
+	MOVQ       (CX)(SI*8), R11
+	MOVQ       8(CX)(SI*8), R12
+	SUBQ       R11, R12
+	VXORPD     X0, X0, X0
+	CMPQ       R12, $+8
+	JL         short3
+	VXORPD     X1, X1, X1
+	VXORPD     X2, X2, X2
+	VXORPD     X3, X3, X3
+	CMPQ       R12, $+8
+	JL         done5
 
 loop4:
-	MOVL        (DX)(R8*4), R10
-	VMOVSD      (AX)(R10*8), X4
-	MOVL        4(DX)(R8*4), R10
-	VMOVHPD     (AX)(R10*8), X4, X4
-	VFMADD231PD (BX)(R8*8), X4, X0
-	MOVL        8(DX)(R8*4), R10
-	VMOVSD      (AX)(R10*8), X4
-	MOVL        12(DX)(R8*4), R10
-	VMOVHPD     (AX)(R10*8), X4, X4
-	VFMADD231PD 16(BX)(R8*8), X4, X1
-	MOVL        16(DX)(R8*4), R10
-	VMOVSD      (AX)(R10*8), X4
-	MOVL        20(DX)(R8*4), R10
-	VMOVHPD     (AX)(R10*8), X4, X4
-	VFMADD231PD 32(BX)(R8*8), X4, X2
-	MOVL        24(DX)(R8*4), R10
-	VMOVSD      (AX)(R10*8), X4
-	MOVL        28(DX)(R8*4), R10
-	VMOVHPD     (AX)(R10*8), X4, X4
-	VFMADD231PD 48(BX)(R8*8), X4, X3
-	ADDQ        $+8, R8
-	SUBQ        $+8, R9
-	CMPQ        R9, $+8
+	MOVL        (DX)(R11*4), R13
+	VMOVSD      (AX)(R13*8), X4
+	MOVL        4(DX)(R11*4), R13
+	VMOVHPD     (AX)(R13*8), X4, X4
+	VFMADD231PD (BX)(R11*8), X4, X0
+	MOVL        8(DX)(R11*4), R13
+	VMOVSD      (AX)(R13*8), X4
+	MOVL        12(DX)(R11*4), R13
+	VMOVHPD     (AX)(R13*8), X4, X4
+	VFMADD231PD 16(BX)(R11*8), X4, X1
+	MOVL        16(DX)(R11*4), R13
+	VMOVSD      (AX)(R13*8), X4
+	MOVL        20(DX)(R11*4), R13
+	VMOVHPD     (AX)(R13*8), X4, X4
+	VFMADD231PD 32(BX)(R11*8), X4, X2
+	MOVL        24(DX)(R11*4), R13
+	VMOVSD      (AX)(R13*8), X4
+	MOVL        28(DX)(R11*4), R13
+	VMOVHPD     (AX)(R13*8), X4, X4
+	VFMADD231PD 48(BX)(R11*8), X4, X3
+	ADDQ        $+8, R11
+	SUBQ        $+8, R12
+	CMPQ        R12, $+8
 	JGE         loop4
 
 done5:
@@ -6831,172 +9233,188 @@ done5:
 	VHADDPD X0, X0, X0
 
 short3:
-	CMPQ R9, $+1
+	CMPQ R12, $+1
 	JL   done7
 
 loop6:
-	MOVL        (DX)(R8*4), R10
-	VMOVSD      (AX)(R10*8), X4
-	VFMADD231SD (BX)(R8*8), X4, X0
-	INCQ        R8
-	SUBQ        $+1, R9
-	CMPQ        R9, $+1
+	MOVL        (DX)(R11*4), R13
+	VMOVSD      (AX)(R13*8), X4
+	VFMADD231SD (BX)(R11*8), X4, X0
+	INCQ        R11
+	SUBQ        $+1, R12
+	CMPQ        R12, $+1
 	JGE         loop6
 
 done7:
-	VMOVSD X0, (SI)
-	ADDQ   $+8, SI
-	ADDQ   $+8, CX
-	SUBQ   $+1, DI
-	CMPQ   DI, $+1
+	VMOVSD X0, (DI)(SI*8)
+	SUBQ   $+1, R9
+	CMPQ   R9, $+1
 	JGE    loop1
 
 done2:
 	VZEROUPPER
 	RET
 
-// func addMulTransVecSparse(dst []float64, start []int, index []int32, value []float64, x []float64)
-// Requires: AVX, FMA3
-TEXT ·addMulTransVecSparse(SB), NOSPLIT, $0-120
+// func addMulTransVecSparse(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·addMulTransVecSparse(SB), NOSPLIT, $0-144
 	MOVQ dst_base+0(FP), AX
-	MOVQ start_base+24(FP), CX
-	MOVQ index_base+48(FP), DX
-	MOVQ value_base+72(FP), BX
-	MOVQ x_base+96(FP), SI
-	MOVQ x_len+104(FP), DI
-	CMPQ DI, $+1
+	MOVQ start_base+48(FP), CX
+	MOVQ index_base+72(FP), DX
+	MOVQ value_base+96(FP), BX
+	MOVQ x_base+120(FP), DI
+	MOVQ order_base+24(FP), R8
+	MOVQ order_len+32(FP), R9
+	MOVQ (CX)(R9*8), R10
+	SUBQ (CX), R10
+	CMPQ R9, $+1
 	JL   done2
 
 loop1:
-	MOVQ   (SI), R8
-	ADDQ   R8, R8
-	TESTQ  R8, R8
-	JZ     skip3
-	VMOVSD (SI), X0
-	MOVQ   (CX), R8
-	MOVQ   8(CX), R9
-	SUBQ   R8, R9
-	CMPQ   R9, $+8
-	JL     done5
+	MOVBQZX    (R8), SI
+	INCQ       R8
+	MOVQ       R10, R11
+	ADDQ       (CX)(SI*8), R11
+	PREFETCHT0 (DX)(R11*4)
+	PREFETCHT0 (BX)(R11*8)
+	PREFETCHT0 64(BX)(R11*8)
+	MOVQ       (DI)(SI*8), R11
+	ADDQ       R11, R11
+	TESTQ      R11, R11
+	JZ         skip3
+	VMOVSD     (DI)(SI*8), X0
+	MOVQ       (CX)(SI*8), R11
+	MOVQ       8(CX)(SI*8), SI
+	SUBQ       R11, SI
+	CMPQ       SI, $+8
+	JL         done5
 
 loop4:
-	MOVL        (DX)(R8*4), R10
-	VMOVSD      (BX)(R8*8), X1
-	VFMADD213SD (AX)(R10*8), X0, X1
-	VMOVSD      X1, (AX)(R10*8)
-	MOVL        4(DX)(R8*4), R10
-	VMOVSD      8(BX)(R8*8), X1
-	VFMADD213SD (AX)(R10*8), X0, X1
-	VMOVSD      X1, (AX)(R10*8)
-	MOVL        8(DX)(R8*4), R10
-	VMOVSD      16(BX)(R8*8), X1
-	VFMADD213SD (AX)(R10*8), X0, X1
-	VMOVSD      X1, (AX)(R10*8)
-	MOVL        12(DX)(R8*4), R10
-	VMOVSD      24(BX)(R8*8), X1
-	VFMADD213SD (AX)(R10*8), X0, X1
-	VMOVSD      X1, (AX)(R10*8)
-	MOVL        16(DX)(R8*4), R10
-	VMOVSD      32(BX)(R8*8), X1
-	VFMADD213SD (AX)(R10*8), X0, X1
-	VMOVSD      X1, (AX)(R10*8)
-	MOVL        20(DX)(R8*4), R10
-	VMOVSD      40(BX)(R8*8), X1
-	VFMADD213SD (AX)(R10*8), X0, X1
-	VMOVSD      X1, (AX)(R10*8)
-	MOVL        24(DX)(R8*4), R10
-	VMOVSD      48(BX)(R8*8), X1
-	VFMADD213SD (AX)(R10*8), X0, X1
-	VMOVSD      X1, (AX)(R10*8)
-	MOVL        28(DX)(R8*4), R10
-	VMOVSD      56(BX)(R8*8), X1
-	VFMADD213SD (AX)(R10*8), X0, X1
-	VMOVSD      X1, (AX)(R10*8)
-	ADDQ        $+8, R8
-	SUBQ        $+8, R9
-	CMPQ        R9, $+8
+	MOVL        (DX)(R11*4), R12
+	VMOVSD      (BX)(R11*8), X1
+	VFMADD213SD (AX)(R12*8), X0, X1
+	VMOVSD      X1, (AX)(R12*8)
+	MOVL        4(DX)(R11*4), R12
+	VMOVSD      8(BX)(R11*8), X1
+	VFMADD213SD (AX)(R12*8), X0, X1
+	VMOVSD      X1, (AX)(R12*8)
+	MOVL        8(DX)(R11*4), R12
+	VMOVSD      16(BX)(R11*8), X1
+	VFMADD213SD (AX)(R12*8), X0, X1
+	VMOVSD      X1, (AX)(R12*8)
+	MOVL        12(DX)(R11*4), R12
+	VMOVSD      24(BX)(R11*8), X1
+	VFMADD213SD (AX)(R12*8), X0, X1
+	VMOVSD      X1, (AX)(R12*8)
+	MOVL        16(DX)(R11*4), R12
+	VMOVSD      32(BX)(R11*8), X1
+	VFMADD213SD (AX)(R12*8), X0, X1
+	VMOVSD      X1, (AX)(R12*8)
+	MOVL        20(DX)(R11*4), R12
+	VMOVSD      40(BX)(R11*8), X1
+	VFMADD213SD (AX)(R12*8), X0, X1
+	VMOVSD      X1, (AX)(R12*8)
+	MOVL        24(DX)(R11*4), R12
+	VMOVSD      48(BX)(R11*8), X1
+	VFMADD213SD (AX)(R12*8), X0, X1
+	VMOVSD      X1, (AX)(R12*8)
+	MOVL        28(DX)(R11*4), R12
+	VMOVSD      56(BX)(R11*8), X1
+	VFMADD213SD (AX)(R12*8), X0, X1
+	VMOVSD      X1, (AX)(R12*8)
+	ADDQ        $+8, R11
+	SUBQ        $+8, SI
+	CMPQ        SI, $+8
 	JGE         loop4
 
 done5:
-	CMPQ R9, $+1
+	CMPQ SI, $+1
 	JL   done7
 
 loop6:
-	MOVL        (DX)(R8*4), R10
-	VMOVSD      (BX)(R8*8), X1
-	VFMADD213SD (AX)(R10*8), X0, X1
-	VMOVSD      X1, (AX)(R10*8)
-	ADDQ        $+1, R8
-	SUBQ        $+1, R9
-	CMPQ        R9, $+1
+	MOVL        (DX)(R11*4), R12
+	VMOVSD      (BX)(R11*8), X1
+	VFMADD213SD (AX)(R12*8), X0, X1
+	VMOVSD      X1, (AX)(R12*8)
+	ADDQ        $+1, R11
+	SUBQ        $+1, SI
+	CMPQ        SI, $+1
 	JGE         loop6
 
 done7:
 skip3:
-	ADDQ $+8, SI
-	ADDQ $+8, CX
-	SUBQ $+1, DI
-	CMPQ DI, $+1
+	SUBQ $+1, R9
+	CMPQ R9, $+1
 	JGE  loop1
 
 done2:
 	VZEROUPPER
 	RET
 
-// func addNormalSparse(dst []float64, start []int, index []int32, value []float64, weight []float64, q []float64)
-// Requires: AVX, FMA3
-TEXT ·addNormalSparse(SB), NOSPLIT, $0-144
+// func addNormalSparse(dst []float64, order []uint8, start []int, index []int32, value []float64, weight []float64, q []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·addNormalSparse(SB), NOSPLIT, $0-168
 	MOVQ dst_base+0(FP), AX
-	MOVQ q_base+120(FP), CX
-	MOVQ start_base+24(FP), DX
-	MOVQ index_base+48(FP), BX
-	MOVQ value_base+72(FP), SI
-	MOVQ weight_base+96(FP), DI
-	MOVQ weight_len+104(FP), R8
-	CMPQ R8, $+1
+	MOVQ q_base+144(FP), CX
+	MOVQ start_base+48(FP), DX
+	MOVQ index_base+72(FP), BX
+	MOVQ value_base+96(FP), SI
+	MOVQ weight_base+120(FP), R8
+	MOVQ order_base+24(FP), R9
+	MOVQ order_len+32(FP), R10
+	MOVQ (DX)(R10*8), R11
+	SUBQ (DX), R11
+	CMPQ R10, $+1
 	JL   done2
 
 loop1:
-	MOVQ   (DI), R9
-	ADDQ   R9, R9
-	TESTQ  R9, R9
-	JZ     skip3
-	MOVQ   (DX), R9
-	MOVQ   8(DX), R10
-	SUBQ   R9, R10
-	VXORPD X0, X0, X0
-	CMPQ   R10, $+8
-	JL     short4
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	CMPQ   R10, $+8
-	JL     done6
+	MOVBQZX    (R9), DI
+	INCQ       R9
+	MOVQ       R11, R12
+	ADDQ       (DX)(DI*8), R12
+	PREFETCHT0 (BX)(R12*4)
+	PREFETCHT0 (SI)(R12*8)
+	PREFETCHT0 64(SI)(R12*8)
+	MOVQ       (R8)(DI*8), R12
+	ADDQ       R12, R12
+	TESTQ      R12, R12
+	JZ         skip3
+	MOVQ       (DX)(DI*8), R12
+	MOVQ       8(DX)(DI*8), R13
+	SUBQ       R12, R13
+	VXORPD     X0, X0, X0
+	CMPQ       R13, $+8
+	JL         short4
+	VXORPD     X1, X1, X1
+	VXORPD     X2, X2, X2
+	VXORPD     X3, X3, X3
+	CMPQ       R13, $+8
+	JL         done6
 
 loop5:
-	MOVL        (BX)(R9*4), R11
-	VMOVSD      (CX)(R11*8), X4
-	MOVL        4(BX)(R9*4), R11
-	VMOVHPD     (CX)(R11*8), X4, X4
-	VFMADD231PD (SI)(R9*8), X4, X0
-	MOVL        8(BX)(R9*4), R11
-	VMOVSD      (CX)(R11*8), X4
-	MOVL        12(BX)(R9*4), R11
-	VMOVHPD     (CX)(R11*8), X4, X4
-	VFMADD231PD 16(SI)(R9*8), X4, X1
-	MOVL        16(BX)(R9*4), R11
-	VMOVSD      (CX)(R11*8), X4
-	MOVL        20(BX)(R9*4), R11
-	VMOVHPD     (CX)(R11*8), X4, X4
-	VFMADD231PD 32(SI)(R9*8), X4, X2
-	MOVL        24(BX)(R9*4), R11
-	VMOVSD      (CX)(R11*8), X4
-	MOVL        28(BX)(R9*4), R11
-	VMOVHPD     (CX)(R11*8), X4, X4
-	VFMADD231PD 48(SI)(R9*8), X4, X3
-	ADDQ        $+8, R9
-	SUBQ        $+8, R10
-	CMPQ        R10, $+8
+	MOVL        (BX)(R12*4), R14
+	VMOVSD      (CX)(R14*8), X4
+	MOVL        4(BX)(R12*4), R14
+	VMOVHPD     (CX)(R14*8), X4, X4
+	VFMADD231PD (SI)(R12*8), X4, X0
+	MOVL        8(BX)(R12*4), R14
+	VMOVSD      (CX)(R14*8), X4
+	MOVL        12(BX)(R12*4), R14
+	VMOVHPD     (CX)(R14*8), X4, X4
+	VFMADD231PD 16(SI)(R12*8), X4, X1
+	MOVL        16(BX)(R12*4), R14
+	VMOVSD      (CX)(R14*8), X4
+	MOVL        20(BX)(R12*4), R14
+	VMOVHPD     (CX)(R14*8), X4, X4
+	VFMADD231PD 32(SI)(R12*8), X4, X2
+	MOVL        24(BX)(R12*4), R14
+	VMOVSD      (CX)(R14*8), X4
+	MOVL        28(BX)(R12*4), R14
+	VMOVHPD     (CX)(R14*8), X4, X4
+	VFMADD231PD 48(SI)(R12*8), X4, X3
+	ADDQ        $+8, R12
+	SUBQ        $+8, R13
+	CMPQ        R13, $+8
 	JGE         loop5
 
 done6:
@@ -7006,139 +9424,145 @@ done6:
 	VHADDPD X0, X0, X0
 
 short4:
-	CMPQ R10, $+1
+	CMPQ R13, $+1
 	JL   done8
 
 loop7:
-	MOVL        (BX)(R9*4), R11
-	VMOVSD      (CX)(R11*8), X4
-	VFMADD231SD (SI)(R9*8), X4, X0
-	INCQ        R9
-	SUBQ        $+1, R10
-	CMPQ        R10, $+1
+	MOVL        (BX)(R12*4), R14
+	VMOVSD      (CX)(R14*8), X4
+	VFMADD231SD (SI)(R12*8), X4, X0
+	INCQ        R12
+	SUBQ        $+1, R13
+	CMPQ        R13, $+1
 	JGE         loop7
 
 done8:
-	VMULSD (DI), X0, X0
-	MOVQ   (DX), R9
-	MOVQ   8(DX), R10
-	SUBQ   R9, R10
-	CMPQ   R10, $+8
+	VMULSD (R8)(DI*8), X0, X0
+	MOVQ   (DX)(DI*8), R12
+	MOVQ   8(DX)(DI*8), DI
+	SUBQ   R12, DI
+	CMPQ   DI, $+8
 	JL     done10
 
 loop9:
-	MOVL        (BX)(R9*4), R11
-	VMOVSD      (SI)(R9*8), X1
-	VFMADD213SD (AX)(R11*8), X0, X1
-	VMOVSD      X1, (AX)(R11*8)
-	MOVL        4(BX)(R9*4), R11
-	VMOVSD      8(SI)(R9*8), X1
-	VFMADD213SD (AX)(R11*8), X0, X1
-	VMOVSD      X1, (AX)(R11*8)
-	MOVL        8(BX)(R9*4), R11
-	VMOVSD      16(SI)(R9*8), X1
-	VFMADD213SD (AX)(R11*8), X0, X1
-	VMOVSD      X1, (AX)(R11*8)
-	MOVL        12(BX)(R9*4), R11
-	VMOVSD      24(SI)(R9*8), X1
-	VFMADD213SD (AX)(R11*8), X0, X1
-	VMOVSD      X1, (AX)(R11*8)
-	MOVL        16(BX)(R9*4), R11
-	VMOVSD      32(SI)(R9*8), X1
-	VFMADD213SD (AX)(R11*8), X0, X1
-	VMOVSD      X1, (AX)(R11*8)
-	MOVL        20(BX)(R9*4), R11
-	VMOVSD      40(SI)(R9*8), X1
-	VFMADD213SD (AX)(R11*8), X0, X1
-	VMOVSD      X1, (AX)(R11*8)
-	MOVL        24(BX)(R9*4), R11
-	VMOVSD      48(SI)(R9*8), X1
-	VFMADD213SD (AX)(R11*8), X0, X1
-	VMOVSD      X1, (AX)(R11*8)
-	MOVL        28(BX)(R9*4), R11
-	VMOVSD      56(SI)(R9*8), X1
-	VFMADD213SD (AX)(R11*8), X0, X1
-	VMOVSD      X1, (AX)(R11*8)
-	ADDQ        $+8, R9
-	SUBQ        $+8, R10
-	CMPQ        R10, $+8
+	MOVL        (BX)(R12*4), R13
+	VMOVSD      (SI)(R12*8), X1
+	VFMADD213SD (AX)(R13*8), X0, X1
+	VMOVSD      X1, (AX)(R13*8)
+	MOVL        4(BX)(R12*4), R13
+	VMOVSD      8(SI)(R12*8), X1
+	VFMADD213SD (AX)(R13*8), X0, X1
+	VMOVSD      X1, (AX)(R13*8)
+	MOVL        8(BX)(R12*4), R13
+	VMOVSD      16(SI)(R12*8), X1
+	VFMADD213SD (AX)(R13*8), X0, X1
+	VMOVSD      X1, (AX)(R13*8)
+	MOVL        12(BX)(R12*4), R13
+	VMOVSD      24(SI)(R12*8), X1
+	VFMADD213SD (AX)(R13*8), X0, X1
+	VMOVSD      X1, (AX)(R13*8)
+	MOVL        16(BX)(R12*4), R13
+	VMOVSD      32(SI)(R12*8), X1
+	VFMADD213SD (AX)(R13*8), X0, X1
+	VMOVSD      X1, (AX)(R13*8)
+	MOVL        20(BX)(R12*4), R13
+	VMOVSD      40(SI)(R12*8), X1
+	VFMADD213SD (AX)(R13*8), X0, X1
+	VMOVSD      X1, (AX)(R13*8)
+	MOVL        24(BX)(R12*4), R13
+	VMOVSD      48(SI)(R12*8), X1
+	VFMADD213SD (AX)(R13*8), X0, X1
+	VMOVSD      X1, (AX)(R13*8)
+	MOVL        28(BX)(R12*4), R13
+	VMOVSD      56(SI)(R12*8), X1
+	VFMADD213SD (AX)(R13*8), X0, X1
+	VMOVSD      X1, (AX)(R13*8)
+	ADDQ        $+8, R12
+	SUBQ        $+8, DI
+	CMPQ        DI, $+8
 	JGE         loop9
 
 done10:
-	CMPQ R10, $+1
+	CMPQ DI, $+1
 	JL   done12
 
 loop11:
-	MOVL        (BX)(R9*4), R11
-	VMOVSD      (SI)(R9*8), X1
-	VFMADD213SD (AX)(R11*8), X0, X1
-	VMOVSD      X1, (AX)(R11*8)
-	ADDQ        $+1, R9
-	SUBQ        $+1, R10
-	CMPQ        R10, $+1
+	MOVL        (BX)(R12*4), R13
+	VMOVSD      (SI)(R12*8), X1
+	VFMADD213SD (AX)(R13*8), X0, X1
+	VMOVSD      X1, (AX)(R13*8)
+	ADDQ        $+1, R12
+	SUBQ        $+1, DI
+	CMPQ        DI, $+1
 	JGE         loop11
 
 done12:
 skip3:
-	ADDQ $+8, DI
-	ADDQ $+8, DX
-	SUBQ $+1, R8
-	CMPQ R8, $+1
+	SUBQ $+1, R10
+	CMPQ R10, $+1
 	JGE  loop1
 
 done2:
 	VZEROUPPER
 	RET
 
-// func mulVecOnes(dst []float64, start []int, index []int32, value []float64, x []float64)
-// Requires: AVX
-TEXT ·mulVecOnes(SB), NOSPLIT, $0-120
-	MOVQ x_base+96(FP), AX
-	MOVQ start_base+24(FP), CX
-	MOVQ index_base+48(FP), DX
-	MOVQ value_base+72(FP), BX
-	MOVQ dst_base+0(FP), BX
-	MOVQ dst_len+8(FP), SI
-	CMPQ SI, $+1
+// func mulVecOnes(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)
+// Requires: AVX, MMX+
+TEXT ·mulVecOnes(SB), NOSPLIT, $0-144
+	MOVQ x_base+120(FP), AX
+	MOVQ start_base+48(FP), CX
+	MOVQ index_base+72(FP), DX
+	MOVQ value_base+96(FP), BX
+	MOVQ dst_base+0(FP), SI
+	MOVQ order_base+24(FP), DI
+	MOVQ order_len+32(FP), R8
+	MOVQ (CX)(R8*8), R9
+	SUBQ (CX), R9
+	CMPQ R8, $+1
 	JL   done2
 
 loop1:
-	MOVQ   (CX), DI
-	MOVQ   8(CX), R8
-	SUBQ   DI, R8
-	VXORPD X0, X0, X0
-	CMPQ   R8, $+8
-	JL     short3
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	CMPQ   R8, $+8
-	JL     done5
+	MOVBQZX    (DI), BX
+	INCQ       DI
+	MOVQ       R9, R10
+	ADDQ       (CX)(BX*8), R10
+	PREFETCHT0 (DX)(R10*4)
+	MOVQ       (CX)(BX*8), R10
+	MOVQ       8(CX)(BX*8), R11
+	SUBQ       R10, R11
+	VXORPD     X0, X0, X0
+	CMPQ       R11, $+8
+	JL         short3
+	VXORPD     X1, X1, X1
+	VXORPD     X2, X2, X2
+	VXORPD     X3, X3, X3
+	CMPQ       R11, $+8
+	JL         done5
 
 loop4:
-	MOVL    (DX)(DI*4), R9
-	VMOVSD  (AX)(R9*8), X4
-	MOVL    4(DX)(DI*4), R9
-	VMOVHPD (AX)(R9*8), X4, X4
+	MOVL    (DX)(R10*4), R12
+	VMOVSD  (AX)(R12*8), X4
+	MOVL    4(DX)(R10*4), R12
+	VMOVHPD (AX)(R12*8), X4, X4
 	VADDPD  X4, X0, X0
-	MOVL    8(DX)(DI*4), R9
-	VMOVSD  (AX)(R9*8), X4
-	MOVL    12(DX)(DI*4), R9
-	VMOVHPD (AX)(R9*8), X4, X4
+	MOVL    8(DX)(R10*4), R12
+	VMOVSD  (AX)(R12*8), X4
+	MOVL    12(DX)(R10*4), R12
+	VMOVHPD (AX)(R12*8), X4, X4
 	VADDPD  X4, X1, X1
-	MOVL    16(DX)(DI*4), R9
-	VMOVSD  (AX)(R9*8), X4
-	MOVL    20(DX)(DI*4), R9
-	VMOVHPD (AX)(R9*8), X4, X4
+	MOVL    16(DX)(R10*4), R12
+	VMOVSD  (AX)(R12*8), X4
+	MOVL    20(DX)(R10*4), R12
+	VMOVHPD (AX)(R12*8), X4, X4
 	VADDPD  X4, X2, X2
-	MOVL    24(DX)(DI*4), R9
-	VMOVSD  (AX)(R9*8), X4
-	MOVL    28(DX)(DI*4), R9
-	VMOVHPD (AX)(R9*8), X4, X4
+	MOVL    24(DX)(R10*4), R12
+	VMOVSD  (AX)(R12*8), X4
+	MOVL    28(DX)(R10*4), R12
+	VMOVHPD (AX)(R12*8), X4, X4
 	VADDPD  X4, X3, X3
-	ADDQ    $+8, DI
-	SUBQ    $+8, R8
-	CMPQ    R8, $+8
+	ADDQ    $+8, R10
+	SUBQ    $+8, R11
+	CMPQ    R11, $+8
 	JGE     loop4
 
 done5:
@@ -7148,162 +9572,174 @@ done5:
 	VHADDPD X0, X0, X0
 
 short3:
-	CMPQ R8, $+1
+	CMPQ R11, $+1
 	JL   done7
 
 loop6:
-	MOVL   (DX)(DI*4), R9
-	VADDSD (AX)(R9*8), X0, X0
-	INCQ   DI
-	SUBQ   $+1, R8
-	CMPQ   R8, $+1
+	MOVL   (DX)(R10*4), R12
+	VADDSD (AX)(R12*8), X0, X0
+	INCQ   R10
+	SUBQ   $+1, R11
+	CMPQ   R11, $+1
 	JGE    loop6
 
 done7:
-	VMOVSD X0, (BX)
-	ADDQ   $+8, BX
-	ADDQ   $+8, CX
-	SUBQ   $+1, SI
-	CMPQ   SI, $+1
+	VMOVSD X0, (SI)(BX*8)
+	SUBQ   $+1, R8
+	CMPQ   R8, $+1
 	JGE    loop1
 
 done2:
 	VZEROUPPER
 	RET
 
-// func addMulTransVecOnes(dst []float64, start []int, index []int32, value []float64, x []float64)
-// Requires: AVX
-TEXT ·addMulTransVecOnes(SB), NOSPLIT, $0-120
+// func addMulTransVecOnes(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)
+// Requires: AVX, MMX+
+TEXT ·addMulTransVecOnes(SB), NOSPLIT, $0-144
 	MOVQ dst_base+0(FP), AX
-	MOVQ start_base+24(FP), CX
-	MOVQ index_base+48(FP), DX
-	MOVQ value_base+72(FP), BX
-	MOVQ x_base+96(FP), BX
-	MOVQ x_len+104(FP), SI
-	CMPQ SI, $+1
+	MOVQ start_base+48(FP), CX
+	MOVQ index_base+72(FP), DX
+	MOVQ value_base+96(FP), BX
+	MOVQ x_base+120(FP), SI
+	MOVQ order_base+24(FP), DI
+	MOVQ order_len+32(FP), R8
+	MOVQ (CX)(R8*8), R9
+	SUBQ (CX), R9
+	CMPQ R8, $+1
 	JL   done2
 
 loop1:
-	MOVQ   (BX), DI
-	ADDQ   DI, DI
-	TESTQ  DI, DI
-	JZ     skip3
-	VMOVSD (BX), X0
-	MOVQ   (CX), DI
-	MOVQ   8(CX), R8
-	SUBQ   DI, R8
-	CMPQ   R8, $+8
-	JL     done5
+	MOVBQZX    (DI), BX
+	INCQ       DI
+	MOVQ       R9, R10
+	ADDQ       (CX)(BX*8), R10
+	PREFETCHT0 (DX)(R10*4)
+	MOVQ       (SI)(BX*8), R10
+	ADDQ       R10, R10
+	TESTQ      R10, R10
+	JZ         skip3
+	VMOVSD     (SI)(BX*8), X0
+	MOVQ       (CX)(BX*8), R10
+	MOVQ       8(CX)(BX*8), BX
+	SUBQ       R10, BX
+	CMPQ       BX, $+8
+	JL         done5
 
 loop4:
-	MOVL   (DX)(DI*4), R9
-	VADDSD (AX)(R9*8), X0, X1
-	VMOVSD X1, (AX)(R9*8)
-	MOVL   4(DX)(DI*4), R9
-	VADDSD (AX)(R9*8), X0, X1
-	VMOVSD X1, (AX)(R9*8)
-	MOVL   8(DX)(DI*4), R9
-	VADDSD (AX)(R9*8), X0, X1
-	VMOVSD X1, (AX)(R9*8)
-	MOVL   12(DX)(DI*4), R9
-	VADDSD (AX)(R9*8), X0, X1
-	VMOVSD X1, (AX)(R9*8)
-	MOVL   16(DX)(DI*4), R9
-	VADDSD (AX)(R9*8), X0, X1
-	VMOVSD X1, (AX)(R9*8)
-	MOVL   20(DX)(DI*4), R9
-	VADDSD (AX)(R9*8), X0, X1
-	VMOVSD X1, (AX)(R9*8)
-	MOVL   24(DX)(DI*4), R9
-	VADDSD (AX)(R9*8), X0, X1
-	VMOVSD X1, (AX)(R9*8)
-	MOVL   28(DX)(DI*4), R9
-	VADDSD (AX)(R9*8), X0, X1
-	VMOVSD X1, (AX)(R9*8)
-	ADDQ   $+8, DI
-	SUBQ   $+8, R8
-	CMPQ   R8, $+8
+	MOVL   (DX)(R10*4), R11
+	VADDSD (AX)(R11*8), X0, X1
+	VMOVSD X1, (AX)(R11*8)
+	MOVL   4(DX)(R10*4), R11
+	VADDSD (AX)(R11*8), X0, X1
+	VMOVSD X1, (AX)(R11*8)
+	MOVL   8(DX)(R10*4), R11
+	VADDSD (AX)(R11*8), X0, X1
+	VMOVSD X1, (AX)(R11*8)
+	MOVL   12(DX)(R10*4), R11
+	VADDSD (AX)(R11*8), X0, X1
+	VMOVSD X1, (AX)(R11*8)
+	MOVL   16(DX)(R10*4), R11
+	VADDSD (AX)(R11*8), X0, X1
+	VMOVSD X1, (AX)(R11*8)
+	MOVL   20(DX)(R10*4), R11
+	VADDSD (AX)(R11*8), X0, X1
+	VMOVSD X1, (AX)(R11*8)
+	MOVL   24(DX)(R10*4), R11
+	VADDSD (AX)(R11*8), X0, X1
+	VMOVSD X1, (AX)(R11*8)
+	MOVL   28(DX)(R10*4), R11
+	VADDSD (AX)(R11*8), X0, X1
+	VMOVSD X1, (AX)(R11*8)
+	ADDQ   $+8, R10
+	SUBQ   $+8, BX
+	CMPQ   BX, $+8
 	JGE    loop4
 
 done5:
-	CMPQ R8, $+1
+	CMPQ BX, $+1
 	JL   done7
 
 loop6:
-	MOVL   (DX)(DI*4), R9
-	VADDSD (AX)(R9*8), X0, X1
-	VMOVSD X1, (AX)(R9*8)
-	ADDQ   $+1, DI
-	SUBQ   $+1, R8
-	CMPQ   R8, $+1
+	MOVL   (DX)(R10*4), R11
+	VADDSD (AX)(R11*8), X0, X1
+	VMOVSD X1, (AX)(R11*8)
+	ADDQ   $+1, R10
+	SUBQ   $+1, BX
+	CMPQ   BX, $+1
 	JGE    loop6
 
 done7:
 skip3:
-	ADDQ $+8, BX
-	ADDQ $+8, CX
-	SUBQ $+1, SI
-	CMPQ SI, $+1
+	SUBQ $+1, R8
+	CMPQ R8, $+1
 	JGE  loop1
 
 done2:
 	VZEROUPPER
 	RET
 
-// func addNormalOnes(dst []float64, start []int, index []int32, value []float64, weight []float64, q []float64)
-// Requires: AVX
-TEXT ·addNormalOnes(SB), NOSPLIT, $0-144
+// func addNormalOnes(dst []float64, order []uint8, start []int, index []int32, value []float64, weight []float64, q []float64)
+// Requires: AVX, MMX+
+TEXT ·addNormalOnes(SB), NOSPLIT, $0-168
 	MOVQ dst_base+0(FP), AX
-	MOVQ q_base+120(FP), CX
-	MOVQ start_base+24(FP), DX
-	MOVQ index_base+48(FP), BX
-	MOVQ value_base+72(FP), SI
-	MOVQ weight_base+96(FP), SI
-	MOVQ weight_len+104(FP), DI
-	CMPQ DI, $+1
+	MOVQ q_base+144(FP), CX
+	MOVQ start_base+48(FP), DX
+	MOVQ index_base+72(FP), BX
+	MOVQ value_base+96(FP), SI
+	MOVQ weight_base+120(FP), DI
+	MOVQ order_base+24(FP), R8
+	MOVQ order_len+32(FP), R9
+	MOVQ (DX)(R9*8), R10
+	SUBQ (DX), R10
+	CMPQ R9, $+1
 	JL   done2
 
 loop1:
-	MOVQ   (SI), R8
-	ADDQ   R8, R8
-	TESTQ  R8, R8
-	JZ     skip3
-	MOVQ   (DX), R8
-	MOVQ   8(DX), R9
-	SUBQ   R8, R9
-	VXORPD X0, X0, X0
-	CMPQ   R9, $+8
-	JL     short4
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	CMPQ   R9, $+8
-	JL     done6
+	MOVBQZX    (R8), SI
+	INCQ       R8
+	MOVQ       R10, R11
+	ADDQ       (DX)(SI*8), R11
+	PREFETCHT0 (BX)(R11*4)
+	MOVQ       (DI)(SI*8), R11
+	ADDQ       R11, R11
+	TESTQ      R11, R11
+	JZ         skip3
+	MOVQ       (DX)(SI*8), R11
+	MOVQ       8(DX)(SI*8), R12
+	SUBQ       R11, R12
+	VXORPD     X0, X0, X0
+	CMPQ       R12, $+8
+	JL         short4
+	VXORPD     X1, X1, X1
+	VXORPD     X2, X2, X2
+	VXORPD     X3, X3, X3
+	CMPQ       R12, $+8
+	JL         done6
 
 loop5:
-	MOVL    (BX)(R8*4), R10
-	VMOVSD  (CX)(R10*8), X4
-	MOVL    4(BX)(R8*4), R10
-	VMOVHPD (CX)(R10*8), X4, X4
+	MOVL    (BX)(R11*4), R13
+	VMOVSD  (CX)(R13*8), X4
+	MOVL    4(BX)(R11*4), R13
+	VMOVHPD (CX)(R13*8), X4, X4
 	VADDPD  X4, X0, X0
-	MOVL    8(BX)(R8*4), R10
-	VMOVSD  (CX)(R10*8), X4
-	MOVL    12(BX)(R8*4), R10
-	VMOVHPD (CX)(R10*8), X4, X4
+	MOVL    8(BX)(R11*4), R13
+	VMOVSD  (CX)(R13*8), X4
+	MOVL    12(BX)(R11*4), R13
+	VMOVHPD (CX)(R13*8), X4, X4
 	VADDPD  X4, X1, X1
-	MOVL    16(BX)(R8*4), R10
-	VMOVSD  (CX)(R10*8), X4
-	MOVL    20(BX)(R8*4), R10
-	VMOVHPD (CX)(R10*8), X4, X4
+	MOVL    16(BX)(R11*4), R13
+	VMOVSD  (CX)(R13*8), X4
+	MOVL    20(BX)(R11*4), R13
+	VMOVHPD (CX)(R13*8), X4, X4
 	VADDPD  X4, X2, X2
-	MOVL    24(BX)(R8*4), R10
-	VMOVSD  (CX)(R10*8), X4
-	MOVL    28(BX)(R8*4), R10
-	VMOVHPD (CX)(R10*8), X4, X4
+	MOVL    24(BX)(R11*4), R13
+	VMOVSD  (CX)(R13*8), X4
+	MOVL    28(BX)(R11*4), R13
+	VMOVHPD (CX)(R13*8), X4, X4
 	VADDPD  X4, X3, X3
-	ADDQ    $+8, R8
-	SUBQ    $+8, R9
-	CMPQ    R9, $+8
+	ADDQ    $+8, R11
+	SUBQ    $+8, R12
+	CMPQ    R12, $+8
 	JGE     loop5
 
 done6:
@@ -7313,74 +9749,72 @@ done6:
 	VHADDPD X0, X0, X0
 
 short4:
-	CMPQ R9, $+1
+	CMPQ R12, $+1
 	JL   done8
 
 loop7:
-	MOVL   (BX)(R8*4), R10
-	VADDSD (CX)(R10*8), X0, X0
-	INCQ   R8
-	SUBQ   $+1, R9
-	CMPQ   R9, $+1
+	MOVL   (BX)(R11*4), R13
+	VADDSD (CX)(R13*8), X0, X0
+	INCQ   R11
+	SUBQ   $+1, R12
+	CMPQ   R12, $+1
 	JGE    loop7
 
 done8:
-	VMULSD (SI), X0, X0
-	MOVQ   (DX), R8
-	MOVQ   8(DX), R9
-	SUBQ   R8, R9
-	CMPQ   R9, $+8
+	VMULSD (DI)(SI*8), X0, X0
+	MOVQ   (DX)(SI*8), R11
+	MOVQ   8(DX)(SI*8), SI
+	SUBQ   R11, SI
+	CMPQ   SI, $+8
 	JL     done10
 
 loop9:
-	MOVL   (BX)(R8*4), R10
-	VADDSD (AX)(R10*8), X0, X1
-	VMOVSD X1, (AX)(R10*8)
-	MOVL   4(BX)(R8*4), R10
-	VADDSD (AX)(R10*8), X0, X1
-	VMOVSD X1, (AX)(R10*8)
-	MOVL   8(BX)(R8*4), R10
-	VADDSD (AX)(R10*8), X0, X1
-	VMOVSD X1, (AX)(R10*8)
-	MOVL   12(BX)(R8*4), R10
-	VADDSD (AX)(R10*8), X0, X1
-	VMOVSD X1, (AX)(R10*8)
-	MOVL   16(BX)(R8*4), R10
-	VADDSD (AX)(R10*8), X0, X1
-	VMOVSD X1, (AX)(R10*8)
-	MOVL   20(BX)(R8*4), R10
-	VADDSD (AX)(R10*8), X0, X1
-	VMOVSD X1, (AX)(R10*8)
-	MOVL   24(BX)(R8*4), R10
-	VADDSD (AX)(R10*8), X0, X1
-	VMOVSD X1, (AX)(R10*8)
-	MOVL   28(BX)(R8*4), R10
-	VADDSD (AX)(R10*8), X0, X1
-	VMOVSD X1, (AX)(R10*8)
-	ADDQ   $+8, R8
-	SUBQ   $+8, R9
-	CMPQ   R9, $+8
+	MOVL   (BX)(R11*4), R12
+	VADDSD (AX)(R12*8), X0, X1
+	VMOVSD X1, (AX)(R12*8)
+	MOVL   4(BX)(R11*4), R12
+	VADDSD (AX)(R12*8), X0, X1
+	VMOVSD X1, (AX)(R12*8)
+	MOVL   8(BX)(R11*4), R12
+	VADDSD (AX)(R12*8), X0, X1
+	VMOVSD X1, (AX)(R12*8)
+	MOVL   12(BX)(R11*4), R12
+	VADDSD (AX)(R12*8), X0, X1
+	VMOVSD X1, (AX)(R12*8)
+	MOVL   16(BX)(R11*4), R12
+	VADDSD (AX)(R12*8), X0, X1
+	VMOVSD X1, (AX)(R12*8)
+	MOVL   20(BX)(R11*4), R12
+	VADDSD (AX)(R12*8), X0, X1
+	VMOVSD X1, (AX)(R12*8)
+	MOVL   24(BX)(R11*4), R12
+	VADDSD (AX)(R12*8), X0, X1
+	VMOVSD X1, (AX)(R12*8)
+	MOVL   28(BX)(R11*4), R12
+	VADDSD (AX)(R12*8), X0, X1
+	VMOVSD X1, (AX)(R12*8)
+	ADDQ   $+8, R11
+	SUBQ   $+8, SI
+	CMPQ   SI, $+8
 	JGE    loop9
 
 done10:
-	CMPQ R9, $+1
+	CMPQ SI, $+1
 	JL   done12
 
 loop11:
-	MOVL   (BX)(R8*4), R10
-	VADDSD (AX)(R10*8), X0, X1
-	VMOVSD X1, (AX)(R10*8)
-	ADDQ   $+1, R8
-	SUBQ   $+1, R9
-	CMPQ   R9, $+1
+	MOVL   (BX)(R11*4), R12
+	VADDSD (AX)(R12*8), X0, X1
+	VMOVSD X1, (AX)(R12*8)
+	ADDQ   $+1, R11
+	SUBQ   $+1, SI
+	CMPQ   SI, $+1
 	JGE    loop11
 
 done12:
 skip3:
-	ADDQ $+8, SI
-	ADDQ $+8, DX
-	SUBQ $+1, DI
-	CMPQ DI, $+1
+	SUBQ $+1, R9
+	CMPQ R9, $+1
 	JGE  loop1
 
 done2:

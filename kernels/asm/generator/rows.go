@@ -6,31 +6,68 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// groupRows is how many rows share each load of the vector over columns.
-const groupRows = 4
+const (
+	// groupRows rows share each load of the vector over columns.
+	groupRows = 4
+	// Rows of at most narrowVectors vectors get code without inner loops, which
+	// holds dst in the registers from firstSum on.
+	narrowVectors = 4
+	firstSum      = 6
+)
 
 // A rowWalk steps through a dense matrix a group of rows at a time.
 type rowWalk struct {
 	isa
 	a, stride, tripleStride reg.Register
 	cols, ahead             reg.Register
+	vectors                 int // in a narrow row; 0 for rows of any length
 }
 
 // walkRows emits body for each group, and then for each row that is left.
 // perRow names the vector over rows; body gets the group's place in it.
 func (s isa) walkRows(perRow, perColumn string, body func(w rowWalk, rows int, entry reg.Register)) {
-	w := rowWalk{s, base("a"), byteCount("stride"), GP64(), length(perColumn), byteCount("ahead")}
+	w := rowWalk{s, base("a"), byteCount("stride"), GP64(), length(perColumn), byteCount("ahead"), 0}
 	LEAQ(Mem{Base: w.stride, Index: w.stride, Scale: 2}, w.tripleStride)
-	s.setTailMask(w.cols)
 	entry, count := base(perRow), length(perRow)
-	for _, rows := range []int{groupRows, 1} {
-		countDown(count, rows, func() {
-			body(w, rows, entry)
-			LEAQ(Mem{Base: w.a, Index: w.stride, Scale: uint8(rows)}, w.a)
-			advance(rows, entry)
-		})
+	walk := func() {
+		for _, rows := range []int{groupRows, 1} {
+			countDown(count, rows, func() {
+				body(w, rows, entry)
+				LEAQ(Mem{Base: w.a, Index: w.stride, Scale: uint8(rows)}, w.a)
+				advance(rows, entry)
+			})
+		}
 	}
+	for w.vectors = 1; w.vectors <= narrowVectors; w.vectors++ {
+		wider := newLabel("wider")
+		CMPQ(w.cols, I32(w.vectors*s.lanes))
+		JG(wider)
+		SUBQ(I32((w.vectors-1)*s.lanes), w.cols)
+		s.setMask(w.cols)
+		if perRow == "dst" {
+			walk()
+		} else {
+			w.holdingDst(walk)
+		}
+		end()
+		place(wider)
+	}
+	w.vectors = 0
+	s.setTailMask(w.cols)
+	walk()
 	end()
+}
+
+// holdingDst emits body with a narrow dst in registers.
+func (w rowWalk) holdingDst(body func()) {
+	dst := base("dst")
+	for v := range w.vectors {
+		w.load(at(dst, v*w.lanes), firstSum+v, v == w.vectors-1)
+	}
+	body()
+	for v := range w.vectors {
+		w.store(firstSum+v, at(dst, v*w.lanes), v == w.vectors-1)
+	}
 }
 
 // row addresses row i of the group whose first row is at p.
@@ -44,19 +81,26 @@ func (w rowWalk) row(p reg.Register, i int) Mem {
 	return Mem{Base: p, Index: w.stride, Scale: uint8(i)}
 }
 
-// pass sweeps along a group and the named vector, a cache line at a time,
-// prefetching for the given rows of a later group.
+// pass sweeps along a group and the named vector, prefetching once a cache line
+// for the given rows of a later group.
 func (w rowWalk) pass(vector string, rows int, prefetch []int, body func(group, vector reg.Register, offset int, masked bool)) {
 	group, x, later := clone(w.a), base(vector), GP64()
 	LEAQ(Mem{Base: w.a, Index: w.ahead, Scale: 1}, later)
-	w.sweep(clone(w.cols), cacheLine/floatSize/w.lanes, []reg.Register{group, x, later}, func(v int, masked bool) {
-		if v == 0 && rows == groupRows {
+	step := func(v int, masked bool) {
+		offset := v * w.lanes * floatSize
+		if offset%cacheLine == 0 && rows == groupRows {
 			for _, i := range prefetch {
-				PREFETCHT0(w.row(later, i))
+				PREFETCHT0(w.row(later, i).Offset(offset))
 			}
 		}
-		body(group, x, v*w.lanes*floatSize, masked)
-	})
+		body(group, x, offset, masked)
+	}
+	if w.vectors == 0 {
+		w.sweep(clone(w.cols), cacheLine/floatSize/w.lanes, []reg.Register{group, x, later}, step)
+	}
+	for v := range w.vectors {
+		step(v, v == w.vectors-1)
+	}
 }
 
 // dots leaves the products of the rows with the named vector in Y0's lanes.
@@ -88,6 +132,11 @@ func (w rowWalk) combine(rows int, prefetch ...int) {
 			} else {
 				VFMADD231PD(entries, w.vec(i), w.vec(4))
 			}
+		}
+		if w.vectors > 0 {
+			sum := w.vec(firstSum + offset/floatSize/w.lanes)
+			VADDPD(w.vec(4), sum, sum)
+			return
 		}
 		target := Mem{Base: dst, Disp: offset}
 		VADDPD(w.operand(target, 5, masked), w.vec(4), w.vec(4))

@@ -13,10 +13,11 @@ const sparseUnroll = 8
 type sparseWalk struct {
 	ones                bool // the values are all 1 and are not loaded
 	start, index, value reg.Register
+	row                 reg.Register
 }
 
 func sparseRoutines() {
-	const rows = "start []int, index []int32, value []float64"
+	const rows = "order []uint8, start []int, index []int32, value []float64"
 	for _, ones := range []bool{false, true} {
 		kind := "Sparse"
 		if ones {
@@ -24,47 +25,60 @@ func sparseRoutines() {
 		}
 		begin("mulVec"+kind, "func(dst []float64, "+rows+", x []float64)")
 		x := base("x")
-		walkSparse(ones, "dst", func(w sparseWalk, dst reg.Register) {
+		walkSparse(ones, "dst", func(w sparseWalk, dst Mem) {
 			w.gather(x)
-			VMOVSD(reg.X0, at(dst, 0))
+			VMOVSD(reg.X0, dst)
 		})
 
 		begin("addMulTransVec"+kind, "func(dst []float64, "+rows+", x []float64)")
 		dst := base("dst")
-		walkSparse(ones, "x", func(w sparseWalk, x reg.Register) {
+		walkSparse(ones, "x", func(w sparseWalk, x Mem) {
 			unlessZero(x, func() {
-				VMOVSD(at(x, 0), reg.X0)
+				VMOVSD(x, reg.X0)
 				w.scatter(dst)
 			})
 		})
 
 		begin("addNormal"+kind, "func(dst []float64, "+rows+", weight, q []float64)")
 		dst, q := base("dst"), base("q")
-		walkSparse(ones, "weight", func(w sparseWalk, weight reg.Register) {
+		walkSparse(ones, "weight", func(w sparseWalk, weight Mem) {
 			unlessZero(weight, func() {
 				w.gather(q)
-				VMULSD(at(weight, 0), reg.X0, reg.X0)
+				VMULSD(weight, reg.X0, reg.X0)
 				w.scatter(dst)
 			})
 		})
 	}
 }
 
-// walkSparse emits body for each row, with its place in the vector perRow.
-func walkSparse(ones bool, perRow string, body func(w sparseWalk, entry reg.Register)) {
-	w := sparseWalk{ones, base("start"), base("index"), base("value")}
-	entry := base(perRow)
-	countDown(length(perRow), 1, func() {
-		body(w, entry)
-		advance(1, entry, w.start)
+// walkSparse emits body for each row, with its entry in the vector perRow. The
+// hardware cannot foresee rows that come out of order, so each one prefetches
+// its counterpart in the next block.
+func walkSparse(ones bool, perRow string, body func(w sparseWalk, entry Mem)) {
+	w := sparseWalk{ones, base("start"), base("index"), base("value"), GP64()}
+	vector, order, count := base(perRow), base("order"), length("order")
+	blockEntries := GP64()
+	MOVQ(at(w.start, 0).Idx(count, 8), blockEntries)
+	SUBQ(at(w.start, 0), blockEntries)
+	countDown(count, 1, func() {
+		MOVBQZX(Mem{Base: order}, w.row)
+		INCQ(order)
+		later := clone(blockEntries)
+		ADDQ(at(w.start, 0).Idx(w.row, 8), later)
+		PREFETCHT0(Mem{Base: w.index, Index: later, Scale: 4})
+		if !ones {
+			PREFETCHT0(w.valueAt(later, 0))
+			PREFETCHT0(w.valueAt(later, cacheLine/floatSize))
+		}
+		body(w, at(vector, 0).Idx(w.row, floatSize))
 	})
 	end()
 }
 
-// unlessZero emits body to run if the float at p is neither 0 nor −0.
-func unlessZero(p reg.Register, body func()) {
+// unlessZero emits body to run if the float is neither 0 nor −0.
+func unlessZero(float Mem, body func()) {
 	bits := GP64()
-	MOVQ(at(p, 0), bits)
+	MOVQ(float, bits)
 	ADDQ(bits, bits)
 	ifNonzero(bits, body)
 }
@@ -72,8 +86,8 @@ func unlessZero(p reg.Register, body func()) {
 // bounds returns the position of the row's first entry and their number.
 func (w sparseWalk) bounds() (position, count reg.Register) {
 	position, count = GP64(), GP64()
-	MOVQ(at(w.start, 0), position)
-	MOVQ(at(w.start, 1), count)
+	MOVQ(at(w.start, 0).Idx(w.row, 8), position)
+	MOVQ(at(w.start, 1).Idx(w.row, 8), count)
 	SUBQ(position, count)
 	return position, count
 }
@@ -90,8 +104,8 @@ func (w sparseWalk) valueAt(position reg.Register, k int) Mem {
 }
 
 // gather leaves the product of the row with x in X0. Long rows are gathered
-// into vectors by plain loads, which beat VGATHERDPD at every length on Zen and
-// are not slowed by Intel's microcode against gather data sampling.
+// into vectors by plain loads, which on Zen 5 are about twice as fast as
+// VGATHERDPD.
 func (w sparseWalk) gather(x reg.Register) {
 	position, count := w.bounds()
 	short := newLabel("short")

@@ -59,12 +59,13 @@ type Set struct {
 	SolvePanels func(x, y []float64, step, panels, depth int, inverse []float64)
 }
 
-// Sparse holds the row products for compressed rows. Row i has the entries
-// [start[i], start[i+1]). Rows with a zero coefficient are skipped.
+// Sparse holds the row products for a block of compressed rows, which they take
+// in the given order, a permutation. Row i has the entries [start[i], start[i+1]).
+// Rows with a zero coefficient are skipped.
 type Sparse struct {
-	MulVec         func(dst []float64, start []int, index []int32, value, x []float64)
-	AddMulTransVec func(dst []float64, start []int, index []int32, value, x []float64)
-	AddNormal      func(dst []float64, start []int, index []int32, value, weight, q []float64)
+	MulVec         func(dst []float64, order []uint8, start []int, index []int32, value, x []float64)
+	AddMulTransVec func(dst []float64, order []uint8, start []int, index []int32, value, x []float64)
+	AddNormal      func(dst []float64, order []uint8, start []int, index []int32, value, weight, q []float64)
 }
 
 // Portable returns the routines written in Go.

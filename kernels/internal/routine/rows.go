@@ -104,25 +104,26 @@ func scatter(alpha float64, index []int32, value, dst []float64) {
 	}
 }
 
-func mulVecSparse(dst []float64, start []int, index []int32, value, x []float64) {
-	for i := range dst {
-		dst[i] = gather(index[start[i]:start[i+1]], value[start[i]:], x)
+func mulVecSparse(dst []float64, order []uint8, start []int, index []int32, value, x []float64) {
+	for _, i := range order {
+		low, high := start[i], start[int(i)+1]
+		dst[i] = gather(index[low:high], value[low:], x)
 	}
 }
 
-func addMulTransVecSparse(dst []float64, start []int, index []int32, value, x []float64) {
-	for i, alpha := range x {
-		if alpha != 0 {
-			scatter(alpha, index[start[i]:start[i+1]], value[start[i]:], dst)
+func addMulTransVecSparse(dst []float64, order []uint8, start []int, index []int32, value, x []float64) {
+	for _, i := range order {
+		if low, high := start[i], start[int(i)+1]; x[i] != 0 {
+			scatter(x[i], index[low:high], value[low:], dst)
 		}
 	}
 }
 
-func addNormalSparse(dst []float64, start []int, index []int32, value, weight, q []float64) {
-	for i, w := range weight {
-		if w != 0 {
-			columns, entries := index[start[i]:start[i+1]], value[start[i]:]
-			scatter(w*gather(columns, entries, q), columns, entries, dst)
+func addNormalSparse(dst []float64, order []uint8, start []int, index []int32, value, weight, q []float64) {
+	for _, i := range order {
+		if low, high := start[i], start[int(i)+1]; weight[i] != 0 {
+			columns, entries := index[low:high], value[low:]
+			scatter(weight[i]*gather(columns, entries, q), columns, entries, dst)
 		}
 	}
 }
