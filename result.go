@@ -53,4 +53,21 @@ type Result struct {
 	// Activities is AX. Duals holds the rate at which the objective changes with
 	// each row's bound.
 	Activities, Duals []float64
+
+	// Certificate is set if the status is Infeasible or Unbounded.
+	Certificate *Certificate
+}
+
+// A Certificate proves that a problem has no optimum. Rows and columns that take
+// no part in it have zeros.
+//
+// If the problem is infeasible, Rows is a Farkas ray y and Columns is z = −Aᵀy, so
+// yᵀAx + zᵀx = 0 for every x. A positive entry selects a lower bound and a negative
+// one an upper bound, and those bounds make the sum positive. Both are zero if some
+// lower bound simply exceeds its upper bound.
+//
+// If the problem is unbounded, Columns is a direction d and Rows is Ad. The
+// objective improves along d, and X + t·d is feasible for all t ≥ 0.
+type Certificate struct {
+	Rows, Columns []float64
 }

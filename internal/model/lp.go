@@ -87,3 +87,6 @@ func BoundOf(multiplier, lower, upper float64) float64 {
 	}
 	return 0
 }
+
+// A Canceller is a context or a team: long passes stop once it has an error.
+type Canceller interface{ Err() error }

@@ -6,7 +6,6 @@
 package presolve
 
 import (
-	"context"
 	"errors"
 
 	"github.com/sketchlp/sketchlp/internal/model"
@@ -54,7 +53,7 @@ type point struct{ x, y, z []float64 }
 
 // Reduce presolves lp, whose bounds must not cross. Its error is ErrInfeasible,
 // ErrDualInfeasible, that of ctx, or an overflow.
-func Reduce(ctx context.Context, lp *model.LP) (*Reduction, error) {
+func Reduce(ctx model.Canceller, lp *model.LP) (*Reduction, error) {
 	w := newWorkspace(ctx, lp)
 	for w.running() {
 		w.applyLocalRules()
@@ -70,10 +69,34 @@ func Reduce(ctx context.Context, lp *model.LP) (*Reduction, error) {
 	}
 	w.applyLocalRules()
 	w.removeDependentRows()
+	return w.finish(lp)
+}
+
+// Tidy is the least that an interior point method needs of Reduce: it removes
+// fixed variables, then empty and free rows.
+func Tidy(ctx model.Canceller, lp *model.LP) (*Reduction, error) {
+	return newWorkspace(ctx, lp).finish(lp)
+}
+
+func (w *workspace) finish(original *model.LP) (*Reduction, error) {
+	for j := int32(0); int(j) < len(w.cols) && w.err == nil; j++ {
+		if col := &w.cols[j]; !col.removed && col.lower == col.upper {
+			w.fix(j, col.lower)
+		}
+	}
+	for i := int32(0); int(i) < len(w.rows) && w.err == nil; i++ {
+		switch row := &w.rows[i]; {
+		case row.removed:
+		case row.count == 0:
+			w.removeEmptyRow(i)
+		case row.interval == everything:
+			w.removeRow(i)
+		}
+	}
 	if w.err != nil {
 		return nil, w.err
 	}
-	return w.reduction(lp)
+	return w.reduction(original)
 }
 
 // applyLocalRules visits the rows and columns that have changed, until none has.

@@ -1,7 +1,6 @@
 package presolve
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -65,12 +64,12 @@ type workspace struct {
 
 	changedRows, changedCols queue
 
-	ctx                     context.Context
+	ctx                     model.Canceller
 	work, nextPoll, maxWork int
 	err                     error
 }
 
-func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
+func newWorkspace(ctx model.Canceller, lp *model.LP) *workspace {
 	rows, cols := lp.Dims()
 	start, index, value := lp.Columns.Raw()
 	w := &workspace{

@@ -60,7 +60,10 @@ func Improving(team *kernels.Team, lp *model.LP, d []float64) []float64 {
 		team: team, sums: lp.Columns.Transpose(),
 		entryAllowed: bounded(-1, lp.Lower, lp.Upper, false),
 		sumAllowed:   bounded(-1, lp.RowLower, lp.RowUpper, false),
-		judge:        func(d []float64) verify.Proof { return verify.Improving(lp, d) },
+		judge: func(d []float64) verify.Proof {
+			proof, _ := verify.Improving(lp, d)
+			return proof
+		},
 	}).clean(d)
 }
 

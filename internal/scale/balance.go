@@ -1,12 +1,12 @@
 package scale
 
 import (
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/model"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 // Curtis and Reid proposed. The scaled matrix then does not depend on how the
 // given one was scaled. It eliminates col and solves for row by conjugate
 // gradients.
-func balance(ctx context.Context, columns *csr.Matrix) (row, col []float64, err error) {
+func balance(ctx model.Canceller, columns *csr.Matrix) (row, col []float64, err error) {
 	cols, rows := columns.Dims()
 	row, col = make([]float64, rows), make([]float64, cols)
 	residual, count := make([]float64, rows), make([]float64, rows)
@@ -76,7 +76,7 @@ func balance(ctx context.Context, columns *csr.Matrix) (row, col []float64, err 
 
 // centre sets image[i] to the sum, over the columns that meet row i, of v[i]
 // less the mean of v on that column.
-func centre(ctx context.Context, columns *csr.Matrix, v, image []float64) error {
+func centre(ctx model.Canceller, columns *csr.Matrix, v, image []float64) error {
 	clear(image)
 	start, all, _ := columns.Raw()
 	for j := range len(start) - 1 {

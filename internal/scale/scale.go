@@ -3,8 +3,8 @@
 package scale
 
 import (
-	"context"
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/model"
@@ -25,7 +25,7 @@ type Scaling struct {
 }
 
 // Fit returns the scaling of lp. It fails only if ctx is done.
-func Fit(ctx context.Context, lp *model.LP) (*Scaling, error) {
+func Fit(ctx model.Canceller, lp *model.LP) (*Scaling, error) {
 	suspect := noiseSuspects(lp.Columns)
 	signal, err := without(lp.Columns, suspect)
 	if err != nil {
@@ -95,4 +95,11 @@ func (s *Scaling) Undo(p model.Point) {
 	for i := range p.Y {
 		p.Y[i] *= s.Row[i] / s.Cost
 	}
+}
+
+// Identity returns the scaling that leaves lp as it is.
+func Identity(lp *model.LP) *Scaling {
+	rows, cols := lp.Dims()
+	one := []float64{1}
+	return &Scaling{Row: slices.Repeat(one, rows), Col: slices.Repeat(one, cols), Cost: 1, Signal: lp.Columns}
 }

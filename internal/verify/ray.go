@@ -25,8 +25,11 @@ type Proof struct {
 	Margin float64
 }
 
+// Exact reports whether the ray has the right signs, up to rounding.
+func (p Proof) Exact() bool { return p.Defect <= maxDefect }
+
 // Holds reports whether the ray proves its claim.
-func (p Proof) Holds() bool { return p.Defect <= maxDefect && p.Margin >= minMargin }
+func (p Proof) Holds() bool { return p.Exact() && p.Margin >= minMargin }
 
 // Farkas judges y as a proof that lp is infeasible. With z = −Aᵀy, every x has
 // yᵀAx + zᵀx = 0, while the bounds that the signs of y and z select make that sum
@@ -80,8 +83,9 @@ func Crossed(lp *model.LP) (row, col int) {
 }
 
 // Improving judges d as a direction that lowers the cost and meets no bound.
-// With a feasible point, it proves lp unbounded.
-func Improving(lp *model.LP, d []float64) Proof {
+// With a feasible point, it proves lp unbounded. It also returns Ad, with the sums
+// that cancel set to zero.
+func Improving(lp *model.LP, d []float64) (Proof, []float64) {
 	var proof Proof
 	add := func(change, mass, lower, upper float64) {
 		if !model.Finite(mass) {
@@ -103,11 +107,14 @@ func Improving(lp *model.LP, d []float64) Proof {
 	}
 	for i := range change {
 		add(change[i], mass[i], lp.RowLower[i], lp.RowUpper[i])
+		if math.Abs(change[i]) <= maxDefect*mass[i] {
+			change[i] = 0
+		}
 	}
 	if fallMass > 0 {
 		proof.Margin = fall / fallMass
 	}
-	return proof
+	return proof, change
 }
 
 // Feasibility returns the primal residual of x.

@@ -60,6 +60,8 @@ func New(lp *model.LP, units *scale.Scaling) *Checker {
 type Measures struct {
 	Objective, DualObjective          float64
 	PrimalResidual, DualResidual, Gap float64
+	// ObjectiveSize is what the gap is relative to.
+	ObjectiveSize float64
 }
 
 // Worst returns the largest of the three measures.
@@ -85,8 +87,7 @@ type term struct {
 type tally struct {
 	Measures
 	*Checker
-	objectiveSize float64
-	dualMass      float64 // the sizes of the terms of the dual objective
+	dualMass float64 // the sizes of the terms of the dual objective
 	// repair is the first-order change in the two objectives from removing every
 	// violation. It keeps violations from cancelling a gap.
 	repair float64
@@ -101,7 +102,7 @@ func (c *Checker) Point(p model.Point) Measures {
 		costMass += math.Abs(lp.C[j] * x)
 	}
 	t := tally{Checker: c}
-	t.objectiveSize = min(1, 1/c.units.Cost) + min(math.Abs(linear), math.Abs(linear+lp.Offset))
+	t.ObjectiveSize = min(1, 1/c.units.Cost) + min(math.Abs(linear), math.Abs(linear+lp.Offset))
 
 	rows := make([]struct{ activity, mass float64 }, len(p.Y))
 	for j, x := range p.X {
@@ -120,7 +121,8 @@ func (c *Checker) Point(p model.Point) Measures {
 	}
 
 	cancelled := min(costMass+t.dualMass, latitude*latitude*c.primalReach*c.dualReach/c.units.Cost)
-	t.Gap = max(math.Abs(linear-t.DualObjective), t.repair) / (t.objectiveSize + roundingShare*cancelled)
+	t.ObjectiveSize += roundingShare * cancelled
+	t.Gap = max(math.Abs(linear-t.DualObjective), t.repair) / t.ObjectiveSize
 	t.Objective, t.DualObjective = linear+lp.Offset, t.DualObjective+lp.Offset
 	if !model.Finite(t.Worst() + costMass + t.dualMass) {
 		t.PrimalResidual, t.DualResidual, t.Gap = math.Inf(1), math.Inf(1), math.Inf(1)
@@ -143,7 +145,7 @@ func (t *tally) add(e *term) {
 	}
 	bound, size := model.BoundOf(e.multiplier, e.lower, e.upper), math.Abs(e.multiplier)
 	stick := yardstick(1/(e.unit*t.units.Cost), e.cost, e.dualMass, t.dualReach)
-	if distance := math.Abs(e.value - bound); distance*stick <= remote*t.objectiveSize || distance <= math.Abs(e.value) {
+	if distance := math.Abs(e.value - bound); distance*stick <= remote*t.ObjectiveSize || distance <= math.Abs(e.value) {
 		t.DualObjective += e.multiplier * bound
 		t.dualMass += math.Abs(e.multiplier * bound)
 		return

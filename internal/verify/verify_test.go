@@ -42,7 +42,8 @@ func TestKnownAnswersHold(t *testing.T) {
 				t.Errorf("seed %d, %v: %+v", seed, c, proof)
 			}
 		case testlp.Unbounded:
-			proof, residual := verify.Improving(c.LP, c.Ray), checker(t, c.LP).Feasibility(c.Point.X)
+			proof, _ := verify.Improving(c.LP, c.Ray)
+			residual := checker(t, c.LP).Feasibility(c.Point.X)
 			if !proof.Holds() || residual > tolerance {
 				t.Errorf("seed %d, %v: %+v, residual %g", seed, c, proof, residual)
 			}
@@ -61,7 +62,7 @@ func TestSolvableProblemsHaveNoRay(t *testing.T) {
 		if proof, _ := verify.Farkas(c.LP, c.Point.Y); proof.Holds() {
 			t.Errorf("seed %d: accepted a Farkas ray: %+v", seed, proof)
 		}
-		if proof := verify.Improving(c.LP, c.Point.X); proof.Holds() {
+		if proof, _ := verify.Improving(c.LP, c.Point.X); proof.Holds() {
 			t.Errorf("seed %d: accepted an improving ray: %+v", seed, proof)
 		}
 	}
@@ -113,7 +114,7 @@ func TestFalseRaysFail(t *testing.T) {
 	}
 	slowRow := testlp.Small(vec{-1, 0}, positive, vec{-inf, 1e-20, 1, 1})
 	for _, d := range []vec{{1, 0}, {1, -1e-20}, {0, 0}, {inf, 0}, {math.NaN(), 0}} {
-		if proof := verify.Improving(slowRow, d); proof.Holds() {
+		if proof, _ := verify.Improving(slowRow, d); proof.Holds() {
 			t.Errorf("direction %v: %+v", d, proof)
 		}
 	}

@@ -1,0 +1,128 @@
+package general
+
+import (
+	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/ray"
+	"github.com/sketchlp/sketchlp/internal/verify"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+const (
+	// A point of an auxiliary problem settles its question or does not.
+	settled, unsettled = 0.0, 1.0
+	// clearlyFeasible is the share of the tolerance below which a residual ends the
+	// search for a Farkas ray. A problem may be infeasible by less than the tolerance.
+	clearlyFeasible = 1e-3
+	// noDescent is the fall in the scaled cost, across the unit box, below which the
+	// search for an improving ray ends.
+	noDescent = 1e-11
+)
+
+// diagnose looks for a certificate after a route has failed: first along its last
+// iterate, then by solving auxiliary problems. It returns Stalled if it finds none.
+func (s *solver) diagnose(r route, last model.Point) (pc.Status, error) {
+	if s.feasible == nil && last.Y != nil && s.proveInfeasible(last.Y) {
+		return pc.Infeasible, nil
+	}
+	if s.feasible == nil {
+		status, err := s.seekFeasible(r)
+		if s.best.Ray != nil {
+			return pc.Infeasible, nil
+		}
+		if stopped(status) || s.feasible == nil {
+			return unproven(status), err
+		}
+	}
+	if s.improving == nil && (last.X == nil || !s.proveImproving(last.X)) {
+		if status, err := s.seekImproving(r); s.improving == nil {
+			return unproven(status), err
+		}
+	}
+	s.best = *s.feasible
+	s.best.Ray = s.improving
+	return pc.Unbounded, nil
+}
+
+func stopped(status pc.Status) bool { return status != pc.Optimal && status != pc.Stalled }
+
+// unproven returns the status of the LP after an auxiliary problem gave no proof.
+func unproven(status pc.Status) pc.Status {
+	if stopped(status) {
+		return status
+	}
+	return pc.Stalled
+}
+
+// seekFeasible looks for a feasible point or a Farkas ray.
+func (s *solver) seekFeasible(r route) (pc.Status, error) {
+	elastic, err := ray.Elastic(r.lp)
+	if err != nil {
+		return "", err
+	}
+	rows, cols := r.lp.Dims()
+	status, _, err := s.run(route{elastic, r.reduce}, func(p model.Point) float64 {
+		s.judge(model.Point{X: p.X[:cols], Y: make([]float64, rows)})
+		if s.feasible != nil && s.feasible.PrimalResidual <= clearlyFeasible*s.session.Tolerance || s.proveInfeasible(p.Y) {
+			return settled
+		}
+		return unsettled
+	}, 1)
+	return status, err
+}
+
+// seekImproving looks for an improving ray.
+func (s *solver) seekImproving(r route) (pc.Status, error) {
+	cone := ray.Recession(r.lp)
+	status, _, err := s.run(route{cone, r.reduce}, func(p model.Point) float64 {
+		if s.proveImproving(p.X) {
+			return settled
+		}
+		cone.Project(p)
+		descent := 0.0 // the most that the duals allow
+		for j, z := range cone.ReducedCosts(p.Y) {
+			descent -= z * model.BoundOf(z, cone.Lower[j], cone.Upper[j])
+		}
+		if descent <= noDescent {
+			return settled
+		}
+		return unsettled
+	}, 1)
+	return status, err
+}
+
+// proveInfeasible reports whether y, in scaled units, leads to a Farkas ray of the
+// original.
+func (s *solver) proveInfeasible(y []float64) bool {
+	if y = ray.Farkas(s.session.Team, s.scaled, y); y == nil {
+		return false
+	}
+	s.units.Undo(model.Point{Y: y})
+	if proof, _ := verify.Farkas(s.original, normalized(y)); proof.Holds() {
+		s.best.Ray = y
+	}
+	return s.best.Ray != nil
+}
+
+// proveImproving reports whether d, in scaled units, leads to an improving ray of
+// the original.
+func (s *solver) proveImproving(d []float64) bool {
+	if d = ray.Improving(s.session.Team, s.scaled, d); d == nil {
+		return false
+	}
+	s.units.Undo(model.Point{X: d})
+	if proof, _ := verify.Improving(s.original, normalized(d)); proof.Holds() {
+		s.improving = d
+	}
+	return s.improving != nil
+}
+
+// normalized scales a ray, in place, so that its largest entry is ±1.
+func normalized(v []float64) []float64 {
+	largest := max(slices.Max(v), -slices.Min(v))
+	for k := range v {
+		v[k] /= largest
+	}
+	return v
+}

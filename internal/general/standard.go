@@ -1,0 +1,91 @@
+package general
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/operator"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+// farSide is the size, in scaled units, from which a side of an inequality is kept
+// as a bound on its slack, so that it does not set the scale of b.
+const farSide = 1e4
+
+// run solves along a route until judge is content with a point of the route's LP.
+// The status is Stalled also if presolve suspects that there is no optimum.
+// Otherwise last is the last iterate. Progress shows the objective times shown.
+func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (status pc.Status, last model.Point, err error) {
+	reduction, err := r.reduce(s.session.Team, r.lp)
+	if err != nil {
+		if err := s.session.Team.Err(); err != nil {
+			return "", last, err
+		}
+		return pc.Stalled, last, nil
+	}
+	lp := reduction.LP
+	rows, cols := lp.Dims()
+	if cols == 0 {
+		if judge(reduction.Restore(model.Point{})) <= s.session.Tolerance {
+			return pc.Optimal, last, nil
+		}
+		return pc.Stalled, last, nil
+	}
+	restore := func(x, y []float64) model.Point {
+		p := model.Point{X: slices.Clone(x[:cols]), Y: slices.Clone(y[:rows])}
+		lp.Project(p)
+		return reduction.Restore(p)
+	}
+	task, err := s.standardForm(lp)
+	if err != nil {
+		return "", last, err
+	}
+	task.Judge = func(x, y []float64) float64 { return judge(restore(x, y)) }
+	task.Present = func(state *pc.Iteration) {
+		state.PrimalObjective = shown * (state.PrimalObjective + lp.Offset)
+		state.DualObjective = shown * (state.DualObjective + lp.Offset)
+	}
+	outcome, err := s.solveStandard(task)
+	if outcome.Last != nil && outcome.Status != pc.Optimal {
+		last = restore(outcome.Last.X, outcome.Last.Y)
+	}
+	return outcome.Status, last, err
+}
+
+// solveStandard is where every standard form is solved.
+func (s *solver) solveStandard(task *engine.Task) (engine.Outcome, error) {
+	return s.session.Solve(task)
+}
+
+// standardForm gives each inequality a slack. lp has no fixed variable or free row.
+func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
+	task := &engine.Task{
+		B: slices.Clone(lp.RowLower), C: slices.Clip(lp.C),
+		Lower: slices.Clip(lp.Lower), Upper: slices.Clip(lp.Upper),
+	}
+	var slacks []operator.Unit
+	for i, lower := range lp.RowLower {
+		upper := lp.RowUpper[i]
+		if lower == upper {
+			continue
+		}
+		// aᵀx + sign·slack = b, where b is the side nearer zero.
+		sign, near, far := -1.0, lower, upper
+		if math.Abs(upper) < math.Abs(lower) {
+			sign, near, far = 1, upper, lower
+		}
+		if task.B[i] = near; sign*near > farSide {
+			task.B[i] = 0
+		}
+		slacks, task.C = append(slacks, operator.Unit{Row: i, Sign: sign}), append(task.C, 0)
+		task.Lower, task.Upper = append(task.Lower, sign*(task.B[i]-near)), append(task.Upper, sign*(task.B[i]-far))
+	}
+	stored, err := operator.NewColumns(s.session.Team, lp.Columns.T())
+	if err != nil {
+		return nil, err
+	}
+	task.A, err = operator.Compose(s.session.Team, stored, nil, slacks)
+	return task, err
+}

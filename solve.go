@@ -1,0 +1,64 @@
+package sketchlp
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/general"
+	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/verify"
+)
+
+// Solve solves p. An error means bad input or a failure, and comes with no result.
+// A problem with no optimum, a limit and a cancelled context are not errors: see
+// the result's Status. opts may be nil.
+func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
+	session, err := engine.Begin(ctx, (*engine.Options)(opts))
+	if err != nil {
+		return nil, fmt.Errorf("sketchlp: %w", err)
+	}
+	defer session.End()
+	lp, err := p.model()
+	if err != nil {
+		return nil, err
+	}
+	answer, err := general.Solve(session, lp, p.sense())
+	if err != nil {
+		return nil, fmt.Errorf("sketchlp: %w", err)
+	}
+	result := &Result{
+		X: answer.X, ReducedCosts: times(p.sense(), lp.ReducedCosts(answer.Y)),
+		Activities: lp.Activities(answer.X), Duals: times(p.sense(), answer.Y),
+		Certificate: certificate(lp, answer.Status, answer.Ray),
+	}
+	result.Report = Report(session.Report(answer.Status))
+	result.setMeasures(answer.Measures, p.sense())
+	return result, nil
+}
+
+func certificate(lp *model.LP, status Status, ray []float64) *Certificate {
+	switch status {
+	case Infeasible:
+		_, z := verify.Farkas(lp, ray)
+		return &Certificate{Rows: ray, Columns: z}
+	case Unbounded:
+		_, change := verify.Improving(lp, ray)
+		return &Certificate{Rows: change, Columns: ray}
+	}
+	return nil
+}
+
+func (r *Report) setMeasures(m verify.Measures, sense float64) {
+	r.Objective, r.DualObjective = sense*m.Objective+0, sense*m.DualObjective+0
+	r.PrimalResidual, r.DualResidual, r.Gap = m.PrimalResidual, m.DualResidual, m.Gap
+}
+
+// times returns a multiple of v. Adding 0 turns −0 into 0.
+func times(factor float64, v []float64) []float64 {
+	out := make([]float64, len(v))
+	for k := range v {
+		out[k] = factor*v[k] + 0
+	}
+	return out
+}

@@ -1,0 +1,100 @@
+package sketchlp
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/model"
+)
+
+// sense is the factor that turns the objective into one to minimise.
+func (p *Problem) sense() float64 {
+	if p.Maximize {
+		return -1
+	}
+	return 1
+}
+
+// model checks p and returns it as a minimisation, with the defaults filled in.
+func (p *Problem) model() (*model.LP, error) {
+	columns, err := p.columns()
+	if err != nil {
+		return nil, fmt.Errorf("sketchlp: %w", err)
+	}
+	cols, rows := columns.Dims()
+	if len(p.C) != cols {
+		return nil, fmt.Errorf("sketchlp: C has %d entries for %d columns", len(p.C), cols)
+	}
+	if !model.Finite(p.Offset) {
+		return nil, fmt.Errorf("sketchlp: Offset is %v", p.Offset)
+	}
+	lp := &model.LP{Columns: columns, C: times(p.sense(), p.C), Offset: p.sense() * p.Offset}
+	row, col := axis{"row", rows, p.RowNames}, axis{"column", cols, p.ColumnNames}
+	inf := math.Inf(1)
+	err = cmp.Or(
+		row.checkLength("RowNames", len(p.RowNames), p.RowNames == nil),
+		col.checkLength("ColumnNames", len(p.ColumnNames), p.ColumnNames == nil),
+		col.checkValues("C", p.C, 0),
+		row.bounds(&lp.RowLower, "RowLower", p.RowLower, -inf, -inf),
+		row.bounds(&lp.RowUpper, "RowUpper", p.RowUpper, inf, inf),
+		col.bounds(&lp.Lower, "Lower", p.Lower, 0, -inf),
+		col.bounds(&lp.Upper, "Upper", p.Upper, inf, inf),
+	)
+	if err != nil {
+		return nil, fmt.Errorf("sketchlp: %w", err)
+	}
+	return lp, nil
+}
+
+// columns returns Aᵀ.
+func (p *Problem) columns() (*csr.Matrix, error) {
+	if d, ok := p.A.(*mat.Dense); p.A == nil || ok && d != nil && d.IsEmpty() {
+		return csr.New(len(p.C), 0, make([]int, len(p.C)+1), nil, nil)
+	}
+	columns, err := csr.From(mat.Transpose{Matrix: p.A})
+	if entry := (*csr.EntryError)(nil); errors.As(err, &entry) {
+		entry.Row, entry.Column = entry.Column, entry.Row
+		return nil, fmt.Errorf("in A, %w", entry)
+	}
+	return columns, err
+}
+
+// An axis is the rows or the columns of a problem.
+type axis struct {
+	noun  string
+	count int
+	names []string
+}
+
+func (a axis) checkLength(field string, length int, absent bool) error {
+	if length != a.count && !absent {
+		return fmt.Errorf("%s has %d entries for %d %ss", field, length, a.count, a.noun)
+	}
+	return nil
+}
+
+// checkValues refuses every value that is neither finite nor the allowed one.
+func (a axis) checkValues(field string, values []float64, allowed float64) error {
+	k := slices.IndexFunc(values, func(v float64) bool { return !model.Finite(v) && v != allowed })
+	switch {
+	case k < 0:
+		return a.checkLength(field, len(values), false)
+	case k < len(a.names):
+		return fmt.Errorf("%s[%d], of %s %q, is %v", field, k, a.noun, a.names[k], values[k])
+	}
+	return fmt.Errorf("%s[%d] is %v", field, k, values[k])
+}
+
+// bounds sets dst to the given bounds, or to fallback throughout if they are nil.
+func (a axis) bounds(dst *[]float64, field string, given []float64, fallback, missing float64) error {
+	if *dst = given; given == nil {
+		*dst = slices.Repeat([]float64{fallback}, a.count)
+	}
+	return a.checkValues(field, *dst, missing)
+}
