@@ -65,6 +65,7 @@ const (
 	OptionHeader    // csv.Options.Header
 	OptionSkip      // csv.Options.Skip
 	OptionTarget    // csv.Options.Target
+	OptionNames     // csv.Options.Names
 	OptionIgnore    // csv.Options.Ignore
 	OptionMissing   // csv.Options.DropMissing
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -110,7 +111,11 @@ func (t *Text) takeBlock(spare []byte, cut func([]byte) int) (block Block, buffe
 		unread := t.buffer[t.next:]
 		lines = unread[:bytes.LastIndexByte(unread, '\n')+1]
 		if cut != nil && !t.exhausted() {
-			lines = lines[:cut(lines)]
+			whole := cut(lines)
+			if whole == 0 && t.stop == nil { // the limit on a line holds for a record
+				t.stop = t.Check(0, format.OptionLineLength, int64(len(lines)))
+			}
+			lines = lines[:whole]
 		}
 		if t.stop != nil {
 			break

@@ -96,14 +96,17 @@ func binaryKind(head []byte) string {
 
 // String returns a name from the text as UTF-8. One that is not valid UTF-8 is
 // taken for Windows-1252, with one warning for the whole input.
-func (t *Text) String(name []byte) string {
+func (t *Text) String(name []byte) string { return t.StringAt(t.line, name) }
+
+// StringAt is String for a name that is not on the current line.
+func (t *Text) StringAt(line int, name []byte) string {
 	if utf8.Valid(name) {
 		return string(name)
 	}
 	guess := fromWindows1252(name)
 	if !t.guessed {
 		t.guessed = true
-		t.Warn(SettledBy(format.OptionEncoding, t.Errorf(0, "the text is not UTF-8; read as Windows-1252, it has %s", Quote(guess))))
+		t.Warn(SettledBy(format.OptionEncoding, t.ErrorAt(line, 0, "the text is not UTF-8; read as Windows-1252, it has %s", Quote(guess))))
 	}
 	return guess
 }

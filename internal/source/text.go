@@ -68,6 +68,29 @@ func (t *Text) Scan() bool {
 	}
 }
 
+// PeekLines returns the next whole lines without taking them: about size bytes of
+// them, unless the input ends first. The next Scan may overwrite them.
+func (t *Text) PeekLines(size int) (lines []byte, last bool) {
+	for t.stop == nil && len(t.buffer)-t.next-t.partial < size {
+		t.fill()
+	}
+	unread := t.buffer[t.next:]
+	if size < len(unread) {
+		if i := bytes.IndexByte(unread[size:], '\n'); i >= 0 && size+i+1 < len(unread) {
+			return unread[:size+i+1], false
+		}
+	}
+	return unread[:bytes.LastIndexByte(unread, '\n')+1], t.stop != nil
+}
+
+// Fault returns the error that lies ahead of the lines read so far, if one has
+// been met. It explains a header that seems incomplete.
+func (t *Text) Fault() error {
+	for t.stop != nil && t.Scan() {
+	}
+	return t.err
+}
+
 // Bytes returns the current line without its end. The next Scan overwrites it.
 func (t *Text) Bytes() []byte { return t.current }
 

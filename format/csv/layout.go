@@ -1,0 +1,142 @@
+package csv
+
+import (
+	"bytes"
+	"cmp"
+	"strings"
+
+	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/source"
+)
+
+// delimiters are those that can be told from every part of a number.
+const delimiters = ",;\t| :"
+
+// bytesPerColumn covers a column's name, its index entry and its cell in a record.
+const bytesPerColumn = 200
+
+// newParser works out the layout of the table, and leaves text at its first row.
+func newParser(text *source.Text, opts *Options) (*parser, error) {
+	if err := checkOptions(text, opts); err != nil {
+		return nil, err
+	}
+	for text.Line() < opts.Skip && text.Scan() {
+	}
+	d := delimiter(cmp.Or(opts.Delimiter, declaredDelimiter(text)))
+	lines := peek(text)
+	if d == 0 {
+		d = detectDelimiter(lines, opts.Decimal)
+	}
+	if err := checkWidth(text, lines, d); err != nil {
+		return nil, err
+	}
+	records := d.records(lines, text.Line()+1)
+	if len(records) == 0 {
+		return nil, text.ErrorAt(0, 0, "the table has no rows of numbers")
+	}
+	o := outline{text, opts, d, records, usualWidth(records)}
+	at, isHeader, err := o.start()
+	if err != nil {
+		return nil, err
+	}
+	if at > 0 {
+		text.Warn(source.SettledBy(format.OptionSkip, text.ErrorAt(records[0].line, 0,
+			"the text from here up to the table at line %d is skipped", records[at].line)))
+	}
+	p := &parser{text: text, delimiter: d, dropMissing: opts.DropMissing}
+	rows, firstRow := records[at:], records[at].line
+	if isHeader {
+		rows, firstRow = rows[1:], firstRow+rows[0].lines
+	}
+	if p.columns, err = o.columns(records[at], isHeader); err != nil {
+		return nil, err
+	}
+	p.chooseMark(opts.Decimal, rows)
+	for text.Line() < firstRow-1 && text.Scan() {
+	}
+	return p, nil
+}
+
+func checkOptions(text *source.Text, opts *Options) error {
+	switch {
+	case opts.Delimiter != 0 && strings.IndexByte(delimiters, opts.Delimiter) < 0:
+		return source.SettledBy(format.OptionDelimiter, text.Errorf(0, "the delimiter %q is none of %q", opts.Delimiter, delimiters))
+	case opts.Decimal != 0 && opts.Decimal != '.' && opts.Decimal != ',':
+		return source.SettledBy(format.OptionDecimal, text.Errorf(0, "the decimal mark %q is neither a point nor a comma", opts.Decimal))
+	case opts.Header < DetectHeader || opts.Header > NoHeader:
+		return source.SettledBy(format.OptionHeader, text.Errorf(0, "unknown header setting %d", opts.Header))
+	case opts.Skip < 0:
+		return source.SettledBy(format.OptionSkip, text.Errorf(0, "cannot skip %d lines", opts.Skip))
+	}
+	return nil
+}
+
+// declaredDelimiter takes a first line such as "sep=;", which Excel obeys.
+func declaredDelimiter(text *source.Text) byte {
+	const at = len("sep=")
+	lines, _ := text.PeekLines(1)
+	if len(lines) < at+2 || !bytes.EqualFold(lines[:at], []byte("sep=")) || lines[at+1] != '\n' || strings.IndexByte(delimiters, lines[at]) < 0 {
+		return 0
+	}
+	declared := lines[at]
+	text.Scan()
+	return declared
+}
+
+// checkWidth refuses a sample with too many cells in a line, before it is split.
+func checkWidth(text *source.Text, lines []byte, d delimiter) error {
+	number := text.Line()
+	for line := range bytes.Lines(lines) {
+		number++
+		cells := int64(bytes.Count(line, []byte{byte(d)}))
+		if err := text.Check(number, format.OptionMemory, bytesPerColumn*cells); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// columns names and places the columns of the table that starts with first.
+func (o *outline) columns(first record, isHeader bool) (columns, error) {
+	cells, _, err := o.delim.split(first.text, nil)
+	if err != nil {
+		return columns{}, o.text.ErrorAt(first.line, len(cells)+1, "%v", err)
+	}
+	// Cells that are empty at the end of this and of most rows are no columns.
+	width := max(first.filled, min(first.cells, o.width))
+	if err := o.text.Check(first.line, format.OptionColumns, int64(width)); err != nil {
+		return columns{}, err
+	}
+	names := make([]string, width)
+	if !isHeader {
+		return chooseColumns(o.text, o.opts, names, 0)
+	}
+	for j := range names {
+		names[j] = o.text.StringAt(first.line, bytes.ReplaceAll(cells[j], []byte(`""`), []byte(`"`)))
+	}
+	return chooseColumns(o.text, o.opts, names, first.line)
+}
+
+// chooseMark settles the decimal mark by the first number that shows it.
+func (p *parser) chooseMark(given byte, rows []record) {
+	if p.mark, p.certainty = given, stated; given != 0 {
+		return
+	}
+	p.certainty = shown
+	for _, r := range rows {
+		for j, k := range r.kinds[:min(len(r.kinds), len(p.place))] {
+			switch {
+			case p.place[j] == leftOut:
+			case k == pointOnly:
+				p.mark = '.'
+				return
+			case k == commaOnly:
+				p.mark = ','
+				return
+			}
+		}
+	}
+	if p.mark, p.certainty = '.', assumed; p.delimiter == ';' {
+		p.certainty = unknown
+	}
+}

@@ -1,0 +1,210 @@
+package csv
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/source"
+)
+
+// A certainty says how the decimal mark is known, which decides what becomes of
+// a number such as 1,234 or 1.234.
+type certainty int
+
+const (
+	stated  certainty = iota // by the options
+	shown                    // by other numbers: thousands are taken, with a warning
+	assumed                  // by custom, as a point: 1,234 is an error
+	unknown                  // not at all, as with semicolons: both are errors
+)
+
+// A parser turns blocks into batches. It never changes, so threads share it.
+type parser struct {
+	text *source.Text
+	delimiter
+	columns
+	mark        byte
+	certainty   certainty
+	dropMissing bool
+}
+
+// A batch is the rows of one block, up to its first bad one.
+type batch struct {
+	values, target []float64
+	findings
+	err error
+
+	cells [][]byte // scratch
+}
+
+// Findings are the facts about some rows that bear on the whole table.
+type findings struct {
+	rows, dropped                     int
+	firstDropped, firstEmpty, lastRow int // line numbers, or 0
+	firstInferred                     *format.Error
+}
+
+func (f *findings) merge(later *findings) {
+	f.rows += later.rows
+	f.dropped += later.dropped
+	f.firstDropped = cmp.Or(f.firstDropped, later.firstDropped)
+	f.firstEmpty = cmp.Or(f.firstEmpty, later.firstEmpty)
+	f.lastRow = max(f.lastRow, later.lastRow)
+	f.firstInferred = cmp.Or(f.firstInferred, later.firstInferred)
+}
+
+func (p *parser) parse(block source.Block, b *batch) {
+	*b = batch{values: b.values[:0], target: b.target[:0], cells: b.cells}
+	width := len(p.names)
+	for text, line := block.Text, block.Line; len(text) > 0; {
+		n := len(b.values)
+		b.values = slices.Grow(b.values, width)
+		row := b.values[n : n+width]
+		target, length := p.plainRow(text, row)
+		keep, lines := true, 1
+		if length == 0 {
+			if b.cells, length, b.err = p.split(text, b.cells[:0]); b.err != nil {
+				b.err = p.text.ErrorAt(line, len(b.cells)+1, "%v", b.err)
+				return
+			}
+			if target, keep, b.err = p.unusualRow(line, row, b); b.err != nil {
+				return
+			}
+			lines = bytes.Count(text[:length], []byte{'\n'})
+		}
+		if keep {
+			b.values, b.rows, b.lastRow = b.values[:n+width], b.rows+1, line
+			if p.hasTarget() {
+				b.target = append(b.target, target)
+			}
+		}
+		text, line = text[length:], line+lines
+	}
+}
+
+// plainRow is the hot loop. It reads a line of bare numbers and ignored cells,
+// and returns its length, or 0 for any other line.
+func (p *parser) plainRow(text []byte, row []float64) (target float64, length int) {
+	end, mark := byte(p.delimiter), p.mark
+	if mark == end || p.certainty == unknown {
+		mark = 0 // which no text has
+	}
+	i := 0
+	for j, place := range p.place {
+		if j == len(p.place)-1 {
+			end = '\n'
+		}
+		if place == leftOut {
+			_, next, err := p.cell(text, i)
+			if err != nil || text[next-1] != end || bytes.IndexByte(text[i:next-1], '\n') >= 0 {
+				return 0, 0
+			}
+			i = next
+			continue
+		}
+		for text[i] == ' ' {
+			i++
+		}
+		v, n := source.ScanFloat(text[i:], mark)
+		if n == 0 || text[i+n] != end || !source.Finite(v) {
+			return 0, 0
+		}
+		if i += n + 1; place == asTarget {
+			target = v
+		} else {
+			row[place] = v
+		}
+	}
+	return target, i
+}
+
+// unusualRow reads b.cells, and reports whether they are a row to keep.
+func (p *parser) unusualRow(line int, row []float64, b *batch) (target float64, keep bool, err error) {
+	cells := b.cells
+	filled := len(cells)
+	for filled > 0 && len(cells[filled-1]) == 0 {
+		filled--
+	}
+	if filled == 0 {
+		if len(cells) > 1 || len(p.place) == 1 { // it may stand for missing values
+			b.firstEmpty = cmp.Or(b.firstEmpty, line)
+		}
+		return 0, false, nil
+	}
+	if len(cells) < len(p.place) || filled > len(p.place) {
+		return 0, false, p.wrongWidth(line, cells)
+	}
+	keep = true
+	for j, place := range p.place {
+		if place == leftOut {
+			continue
+		}
+		switch v, err := p.value(cells[j], line, j, b); {
+		case errors.Is(err, source.ErrMissing) && p.dropMissing:
+			keep = false
+		case err != nil:
+			return 0, false, p.badCell(cells, line, j, err)
+		case place == asTarget:
+			target = v
+		default:
+			row[place] = v
+		}
+	}
+	if !keep {
+		b.dropped, b.firstDropped = b.dropped+1, cmp.Or(b.firstDropped, line)
+	}
+	return target, keep, nil
+}
+
+var errMark = errors.New("the decimal mark is in doubt")
+
+func (p *parser) value(cell []byte, line, j int, b *batch) (float64, error) {
+	v, err := number(cell, p.mark)
+	other := otherMark(p.mark)
+	if bytes.IndexByte(cell, other) < 0 && (p.certainty != unknown || bytes.IndexByte(cell, p.mark) < 0) {
+		return v, err
+	}
+	if err == nil && (p.certainty == stated || p.certainty == shown && b.firstInferred != nil) {
+		return v, nil
+	}
+	switch w, otherErr := number(cell, other); {
+	case otherErr != nil:
+		return v, err
+	case err != nil && p.certainty == unknown:
+		return w, nil
+	case err != nil:
+		return 0, fmt.Errorf("%w: %s has %q, where %q is expected", errMark, source.Quote(cell), other, p.mark)
+	case p.certainty != shown:
+		return 0, fmt.Errorf("%w: %s may be %v or %v", errMark, source.Quote(cell), min(v, w), max(v, w))
+	}
+	b.firstInferred = source.SettledBy(format.OptionDecimal, p.text.ErrorAt(line, j+1,
+		"%s is read as %v, since other numbers have the decimal mark %q", source.Quote(cell), v, p.mark))
+	return v, nil
+}
+
+func (p *parser) badCell(cells [][]byte, line, j int, cause error) error {
+	e := p.text.ErrorAt(line, j+1, "%v (under %s)", cause, source.Quote(p.all[j]))
+	switch {
+	case errors.Is(cause, errMark):
+		e.Option = format.OptionDecimal
+	case errors.Is(cause, source.ErrMissing):
+		e.Option = format.OptionMissing
+	case !errors.Is(cause, source.ErrNotNumber):
+	case len(cells) == 1 && bytes.ContainsAny(cells[0], delimiters):
+		e.Option = format.OptionDelimiter
+	case p.place[j] == asTarget:
+		e.Option = format.OptionTarget
+	default:
+		e.Option = format.OptionIgnore
+	}
+	return e
+}
+
+func (p *parser) wrongWidth(line int, cells [][]byte) error {
+	return p.text.ErrorAt(line, min(len(cells), len(p.place))+1, "the table has %d columns separated by %q, but this row, which starts with %s, has %d",
+		len(p.place), p.delimiter, source.Quote(cells[0]), len(cells))
+}

@@ -1,0 +1,137 @@
+package csv
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/source"
+)
+
+// The layout of a table is judged on a sample from its start.
+const (
+	sampleBytes = 64 << 10
+	// minRecords is taken however long they are: a title, a header and some rows.
+	minRecords = 6
+	// maxSampleBytes ends the search for that many.
+	maxSampleBytes = 16 << 20
+	// The delimiter shows in this many lines, and in this many bytes of each.
+	delimiterLines, delimiterBytes = 200, 1 << 10
+	// judgedCells is how many cells of a record are classified.
+	judgedCells = 1 << 10
+)
+
+// A record is a row of the sample that is not blank.
+type record struct {
+	line, lines int
+	text        []byte
+	kinds       []kind // of the first judgedCells cells
+	cells       int
+	filled      int // cells up to the last that is not empty
+	comment     bool
+}
+
+func (r *record) has(k kind) bool { return slices.Contains(r.kinds, k) }
+
+func (r *record) hasValue() bool {
+	return r.has(missing) || slices.ContainsFunc(r.kinds, kind.isNumber)
+}
+
+// peek returns whole lines from the start of the unread text.
+func peek(text *source.Text) []byte {
+	for size := sampleBytes; ; size *= 4 {
+		lines, last := text.PeekLines(size)
+		count := 0
+		for line := range bytes.Lines(lines) {
+			if len(line) > 1 {
+				count++
+			}
+		}
+		if last || count >= minRecords || size >= maxSampleBytes && count > 1 {
+			return lines
+		}
+	}
+}
+
+// detectDelimiter picks the delimiter under which most of the text is numbers.
+// A file with one column counts as having the first candidate.
+func detectDelimiter(lines []byte, decimal byte) delimiter {
+	candidates := []delimiter{',', '\t', ';', '|', ' '}
+	if decimal == ',' {
+		candidates = []delimiter{';', '\t', '|', ',', ' '}
+	}
+	best, bestScore := candidates[0], 0
+	var start []byte
+	var cells [][]byte
+	for _, d := range candidates {
+		score, count := 0, 0
+		for line := range bytes.Lines(lines) {
+			if count++; count > delimiterLines {
+				break
+			}
+			if d == ' ' && bestScore > 0 && bytes.IndexByte(line, byte(best)) >= 0 {
+				continue // these spaces may be within a cell, as in a date
+			}
+			start = append(append(start[:0], line[:min(len(line)-1, delimiterBytes)]...), '\n')
+			if cells, _, _ = d.split(start, cells[:0]); len(cells) > 1 || d == candidates[0] {
+				score += numericBytes(cells)
+			}
+		}
+		if score > bestScore {
+			best, bestScore = d, score
+		}
+	}
+	return best
+}
+
+// numericBytes counts the bytes of the cells that are numbers, with one for each
+// delimiter. A number does not end in a comma.
+func numericBytes(cells [][]byte) (n int) {
+	for _, cell := range cells {
+		if k := kindOf(cell); k == missing || k.isNumber() && cell[len(cell)-1] != ',' {
+			n += len(cell) + 1
+		}
+	}
+	return n
+}
+
+// records splits lines, the first of which has the given number.
+func (d delimiter) records(lines []byte, line int) (records []record) {
+	var cells [][]byte
+	for len(lines) > 0 {
+		r := record{line: line}
+		start := 0
+		if bytes.HasPrefix(lines, []byte("# ")) { // as NumPy writes a header
+			r.comment, start = true, len("# ")
+		}
+		var length int
+		cells, length, _ = d.split(lines[start:], cells[:0]) // the parser reports a bad row
+		r.text, lines = lines[start:start+length], lines[start+length:]
+		r.cells, r.lines = len(cells), bytes.Count(r.text, []byte{'\n'})
+		for c, cell := range cells {
+			if len(cell) > 0 {
+				r.filled = c + 1
+			}
+			if c < judgedCells {
+				r.kinds = append(r.kinds, kindOf(cell))
+			}
+		}
+		if r.filled > 0 {
+			records = append(records, r)
+		}
+		line += r.lines
+	}
+	return records
+}
+
+// usualWidth returns the most common number of filled cells in rows of values.
+func usualWidth(records []record) (width int) {
+	votes := map[int]int{}
+	for _, r := range records {
+		if r.hasValue() && !r.comment {
+			if votes[r.filled]++; votes[r.filled] > votes[width] || votes[r.filled] == votes[width] && r.filled > width {
+				width = r.filled
+			}
+		}
+	}
+	return width
+}

@@ -1,0 +1,63 @@
+package csv
+
+import (
+	"bufio"
+	stdcsv "encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/internal/source"
+)
+
+// Write writes x with commas, below a header unless names is nil. A name that a
+// spreadsheet would run as a formula gets an apostrophe before it.
+func Write(w io.Writer, x mat.Matrix, names []string) error {
+	if x == nil {
+		return errors.New("csv: the matrix is nil")
+	}
+	rows, cols := x.Dims()
+	if names != nil && len(names) != cols {
+		return fmt.Errorf("csv: %d names for %d columns", len(names), cols)
+	}
+	out := bufio.NewWriter(w)
+	if names != nil {
+		if err := stdcsv.NewWriter(out).WriteAll([][]string{inert(names)}); err != nil {
+			return err
+		}
+	}
+	var line []byte
+	for i := range rows {
+		line = line[:0]
+		for j := range cols {
+			v := x.At(i, j)
+			if !source.Finite(v) {
+				return fmt.Errorf("csv: entry (%d, %d) is %v", i, j, v)
+			}
+			if j > 0 {
+				line = append(line, ',')
+			}
+			line = strconv.AppendFloat(line, v, 'g', -1, 64)
+		}
+		line = append(line, '\n')
+		if _, err := out.Write(line); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+func inert(names []string) []string {
+	safe := make([]string, len(names))
+	for j, name := range names {
+		if strings.IndexAny(strings.TrimSpace(name), "=+-@") == 0 {
+			name = "'" + name
+		}
+		safe[j] = name
+	}
+	return safe
+}
