@@ -20,8 +20,6 @@ const (
 	// scalarPanelWork is the height·width² up to which a panel is factored faster
 	// by plain loops than by the blocked kernel.
 	scalarPanelWork = 1000
-	// clearChunk is the number of values that one task clears.
-	clearChunk = 1 << 16
 )
 
 // ErrNotFinite says that M has an entry that is infinite or NaN.
@@ -100,6 +98,7 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 	}
 	f.findUpdates()
 	f.plan()
+	f.planClearing()
 	f.product = newProductForm(a)
 	return f, team.Err()
 }
@@ -113,7 +112,7 @@ func (f *Factor) Factorize(weight, diagonal []float64) (dropped int, err error) 
 	for k := range f.workers {
 		f.workers[k].dropped = 0
 	}
-	f.team.Run((len(f.values)+clearChunk-1)/clearChunk, f.clearTask)
+	f.team.Run(len(f.clearing), f.clearTask)
 	f.team.Run(len(f.assembly.chunks)-1, f.assembleTask)
 	f.team.Run(len(f.forests), f.forestTask)
 	for k := range f.trunk {
@@ -143,7 +142,9 @@ func (f *Factor) Factorize(weight, diagonal []float64) (dropped int, err error) 
 
 func (f *Factor) clear(chunk, _ int) {
 	if f.team.Err() == nil {
-		clear(f.values[chunk*clearChunk : min((chunk+1)*clearChunk, len(f.values))])
+		for _, part := range f.clearing[chunk] {
+			clear(part)
+		}
 	}
 }
 

@@ -1,8 +1,6 @@
 package supernodal
 
 import (
-	"slices"
-
 	"github.com/sketchlp/sketchlp/internal/ordering"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -21,25 +19,22 @@ type strategy struct {
 	seed    uint64
 }
 
-// A rival is a strategy that is tried once an iteration takes minRatio times as
-// long as a greedy ordering.
-type rival struct {
-	strategy
-	minRatio float64
+// A round is a pair of strategies that run side by side. It is tried if an
+// iteration takes over minRatio times as long as a greedy ordering.
+type round struct {
+	minRatio   float64
+	strategies [2]strategy
 }
 
-// rivalRounds returns the strategies to try after minimum degree. Those of a
-// round run side by side. Least fill takes a little longer than minimum degree
-// and saves a tenth of each iteration on average. A dissection takes four times
-// as long and saves a fifth, and one with another seed a twentieth more.
-func rivalRounds() [][]rival {
-	dissection := func(seed uint64, minRatio float64) rival {
-		return rival{strategy{ordering.MinMeanFill, true, seed}, minRatio}
-	}
-	return [][]rival{
-		{dissection(0, 1), {strategy{rule: ordering.MinMeanFill}, 0.6}},
-		{dissection(1, 4), dissection(2, 4)},
-		{dissection(3, 16), dissection(4, 16)},
+// rounds returns what to try after minimum degree. A dissection takes about four
+// times as long as that. The first round typically saves a quarter of each
+// iteration, and further seeds a few hundredths.
+func rounds() []round {
+	dissection := func(seed uint64) strategy { return strategy{ordering.MinMeanFill, true, seed} }
+	return []round{
+		{1, [2]strategy{dissection(0), {rule: ordering.MinMeanFill}}},
+		{6, [2]strategy{dissection(1), dissection(2)}},
+		{30, [2]strategy{dissection(3), {rule: ordering.MinFill}}},
 	}
 }
 
@@ -51,10 +46,13 @@ func bestLayout(team *kernels.Team, g ordering.Graph) (layout, error) {
 		return layout{}, err
 	}
 	greedySeconds := orderVertexSeconds*float64(g.Len()) + orderEdgeSeconds*float64(len(g.Adjacent))
-	for _, round := range rivalRounds() {
-		round = slices.DeleteFunc(round, func(r rival) bool { return best.panels.iteration() <= r.minRatio*greedySeconds })
-		layouts, errs := make([]layout, len(round)), make([]error, len(round))
-		team.Run(len(round), func(k, _ int) { layouts[k], errs[k] = newLayout(team, g, round[k].strategy) })
+	for _, r := range rounds() {
+		if best.panels.iteration() <= r.minRatio*greedySeconds {
+			break
+		}
+		var layouts [len(r.strategies)]layout
+		var errs [len(r.strategies)]error
+		team.Run(len(layouts), func(k, _ int) { layouts[k], errs[k] = newLayout(team, g, r.strategies[k]) })
 		for k, l := range layouts {
 			if errs[k] != nil {
 				return layout{}, errs[k]

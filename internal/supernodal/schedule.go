@@ -13,6 +13,8 @@ const (
 	maxTaskSeconds = 5e-3
 	// minBandRows keeps the products of a band tall enough for the blocked kernels.
 	minBandRows = 48
+	// minBands shares out even a short panel that receives very many updates.
+	minBands = 4
 )
 
 func taskSeconds(jobSeconds float64) float64 {
@@ -30,6 +32,8 @@ type schedule struct {
 	// trunk holds the other supernodes. They are factored one after another, each
 	// by all threads.
 	trunk []trunkNode
+	// clearing holds, for each task, the parts of the panels that it clears.
+	clearing [][][]float64
 }
 
 // A trunkNode has its updates cut into bands, which write to different rows.
@@ -75,6 +79,35 @@ func (f *Factor) plan() {
 	closeForest(0)
 }
 
+// planClearing covers the panels, except above the diagonal of wide ones. Pages
+// there are never touched, and so never take memory.
+func (f *Factor) planClearing() {
+	const (
+		taskValues = 1 << 16
+		wide       = 512 // a row fills a page
+	)
+	room, from := 0, 0
+	coverUpTo := func(end int) {
+		for from < end {
+			if room == 0 {
+				f.clearing, room = append(f.clearing, nil), taskValues
+			}
+			task, size := &f.clearing[len(f.clearing)-1], min(room, end-from)
+			*task = append(*task, f.values[from:from+size])
+			from, room = from+size, room-size
+		}
+	}
+	for _, s := range f.nodes {
+		if w := int(s.width); w > wide {
+			for i := range w {
+				coverUpTo(s.valuesAt + i*w + i + 1)
+				from = s.valuesAt + (i+1)*w
+			}
+		}
+	}
+	coverUpTo(len(f.values))
+}
+
 // pivotSeconds is the time to factor a panel that has received its updates.
 func pivotSeconds(s *supernode) float64 {
 	w, b := float64(s.width), float64(s.below)
@@ -96,7 +129,7 @@ func (f *Factor) cutIntoBands(id int32, seconds float64) [][]update {
 	const bandsPerNode = tasksPerJob / 4 // each band packs the columns of its updates again
 	s, updates := &f.nodes[id], f.updatesOf(id)
 	count := int(max(min(seconds/minTaskSeconds, bandsPerNode), seconds/maxTaskSeconds))
-	if count = min(count, s.height()/minBandRows); count <= 1 {
+	if count = min(count, s.height(), max(minBands, s.height()/minBandRows)); count <= 1 {
 		return [][]update{updates}
 	}
 	ends := make([]int32, count) // each band takes the rows of L below its end

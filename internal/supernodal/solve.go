@@ -30,7 +30,7 @@ func (f *Factor) forward(x []float64) {
 		switch rows := f.rowsBelow(s); {
 		case s.width == 1:
 			column := f.values[s.valuesAt+1:][:len(rows)]
-			v := x[s.first] / f.values[s.valuesAt]
+			v := divide(x[s.first], f.values[s.valuesAt])
 			x[s.first] = v
 			for k, i := range rows {
 				x[i] -= v * column[k]
@@ -58,7 +58,7 @@ func (f *Factor) backward(x []float64) {
 			for k, i := range rows {
 				v -= x[i] * column[k]
 			}
-			x[s.first] = v / f.values[s.valuesAt]
+			x[s.first] = divide(v, f.values[s.valuesAt])
 		case s.width < minVectorWidth:
 			backwardNarrow(x, x[s.first:][:s.width], f.values[s.valuesAt:], rows)
 		default:
@@ -77,7 +77,7 @@ func (f *Factor) backward(x []float64) {
 func forwardNarrow(x, own, panel []float64, rows []int32) {
 	w := len(own)
 	for k := range own {
-		own[k] = (own[k] - dot(own[:k], panel[k*w:])) / panel[k*w+k]
+		own[k] = divide(own[k]-dot(own[:k], panel[k*w:]), panel[k*w+k])
 	}
 	panel = panel[w*w:]
 	switch a, b := own[0], own[1]; w {
@@ -124,10 +124,13 @@ func backwardNarrow(x, own, panel []float64, rows []int32) {
 	}
 	sum := [4]float64{a, b, c, d}
 	for k := w - 1; k >= 0; k-- {
-		v := (own[k] - sum[k]) / panel[k*w+k]
+		v := divide(own[k]-sum[k], panel[k*w+k])
 		own[k] = v
 		for j, l := range panel[k*w:][:k] {
 			sum[j] += v * l
 		}
 	}
 }
+
+// divide returns x/pivot in a form whose slow part need not wait for x.
+func divide(x, pivot float64) float64 { return x * (1 / pivot) }
