@@ -37,6 +37,9 @@ type Columns interface {
 	SquaredNorms() []float64
 	// Select returns a copy of the given columns, which are in increasing order.
 	Select(columns []int) (Columns, error)
+	// View returns C where it lies in one piece, as a *mat.Dense or the transpose
+	// of a *mat.Dense or *csr.Matrix, and otherwise nil. It must not be changed.
+	View() mat.Matrix
 	// Sparse returns Cᵀ.
 	Sparse() (*csr.Matrix, error)
 	// Cost estimates the work of the methods above.

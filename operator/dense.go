@@ -159,16 +159,19 @@ func (d *dense) Select(columns []int) (Columns, error) {
 	return newDense(d.team, out, d.byColumns), d.team.Err()
 }
 
+func (d *dense) View() mat.Matrix {
+	var m mat.Dense
+	if m.SetRawMatrix(d.data); d.byColumns {
+		return m.T()
+	}
+	return &m
+}
+
 func (d *dense) Sparse() (*csr.Matrix, error) {
 	if d.rows == 0 || d.cols == 0 {
 		return csr.FromTriplets(d.cols, d.rows, nil, nil, nil)
 	}
-	var m mat.Dense
-	m.SetRawMatrix(d.data)
-	if d.byColumns {
-		return csr.From(&m)
-	}
-	return csr.From(m.T())
+	return csr.From(d.View().T())
 }
 
 func (d *dense) Cost() Cost {

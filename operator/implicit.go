@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
@@ -63,6 +64,7 @@ func FromProducts(team *kernels.Team, a Products) (Columns, error) {
 }
 
 func (c *implicit) sealed()                 {}
+func (c *implicit) View() mat.Matrix        { return nil }
 func (c *implicit) SquaredNorms() []float64 { return c.norms }
 
 func (c *implicit) MulNormal(dst, weight, q []float64) {

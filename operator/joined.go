@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
@@ -27,7 +28,8 @@ func Join(left, right Columns) Columns {
 	return &joined{left: left, right: right, split: split, partial: make([]float64, rows)}
 }
 
-func (c *joined) sealed() {}
+func (c *joined) sealed()          {}
+func (c *joined) View() mat.Matrix { return nil }
 
 func (c *joined) Dims() (rows, cols int) {
 	rows, cols = c.right.Dims()

@@ -23,16 +23,21 @@ type Task struct {
 	// what it needs of the best one. It sees the iterates that may be good
 	// enough, and the best one when a solve stops early.
 	Judge func(x, y []float64) float64
-	// JudgeFrom is the error in standard form from which Judge sees every
-	// iterate. It defaults to a small multiple of the tolerance.
-	JudgeFrom float64
 
 	// Present, if set, puts an iteration's objectives in the caller's terms.
 	Present func(*pc.Iteration)
 
-	// Revise, if set, sees every iterate that Judge has not accepted, and may
-	// return a task to go on with instead. Working sets change this way.
-	Revise func(point *pc.Point, state pc.Iteration) (*Task, error)
+	// Review, if set, sees every iterate in place of Judge, which is then used
+	// only when a solve stops early. Working sets change this way.
+	Review func(point *pc.Point, state pc.Iteration, stalled bool) (Verdict, error)
+}
+
+// A Verdict says what follows an iterate. The zero value is another iteration.
+type Verdict struct {
+	// Optimal ends the solve.
+	Optimal bool
+	// Next is a task to go on with instead.
+	Next *Task
 }
 
 // An Outcome is how a task ended.
@@ -82,18 +87,20 @@ func (r *run) iterate(task *Task) (pc.Status, error) {
 	}
 	for taken := 0; ; taken++ {
 		point, state := r.driver.Point(), r.driver.Iteration()
-		if worst(state) <= max(r.task.JudgeFrom, judgeMargin*r.Tolerance) && r.task.Judge(point.X, point.Y) <= r.Tolerance {
-			return pc.Optimal, nil
-		}
 		stalled := r.watch.observe(point, state)
-		if r.iterations == r.MaxIterations && r.MaxIterations > 0 || taken == mehrotraLimit && r.MaxIterations == 0 {
-			return pc.IterationLimit, nil
-		}
-		revised, err := r.revise(point, state)
-		if err != nil {
+		verdict, err := r.review(point, state, stalled)
+		switch {
+		case err != nil:
 			return "", err
-		}
-		if stalled && !revised {
+		case verdict.Optimal:
+			return pc.Optimal, nil
+		case r.iterations >= r.MaxIterations && r.MaxIterations > 0, taken == mehrotraLimit && r.MaxIterations == 0:
+			return pc.IterationLimit, nil
+		case verdict.Next != nil:
+			if err := r.open(verdict.Next); err != nil {
+				return "", err
+			}
+		case stalled:
 			return pc.Stalled, nil
 		}
 		if err := r.step(); err != nil {
@@ -139,15 +146,11 @@ func (s *Session) newDriver(task *Task, solver normal.Solver) (pc.Driver, error)
 	return pc.NewMehrotra(s.Team, problem, solver, task.Start)
 }
 
-func (r *run) revise(point *pc.Point, state pc.Iteration) (revised bool, err error) {
-	if r.task.Revise == nil {
-		return false, nil
+func (r *run) review(point *pc.Point, state pc.Iteration, stalled bool) (Verdict, error) {
+	if r.task.Review != nil {
+		return r.task.Review(point, state, stalled)
 	}
-	next, err := r.task.Revise(point, state)
-	if next == nil || err != nil {
-		return false, err
-	}
-	return true, r.open(next)
+	return Verdict{Optimal: worst(state) <= judgeMargin*r.Tolerance && r.task.Judge(point.X, point.Y) <= r.Tolerance}, nil
 }
 
 func (r *run) step() error {
