@@ -6,7 +6,7 @@ import "github.com/sketchlp/sketchlp/operator"
 // timed on the fly, so that the same input always takes the same route.
 const (
 	gramProductTime     = 0.025 // a multiply-add of a Gram matrix
-	choleskyProductTime = 0.035 // a multiply-add of a Cholesky factorisation
+	choleskyProductTime = 0.024 // a multiply-add of a Cholesky factorisation
 	entryTime           = 0.25  // an entry of a small dense matrix, read or written
 	vectorEntryTime     = 2.0   // an entry of an n-vector, in the solver's own sweeps
 	driverEntryTime     = 8.0   // an entry of an n-vector, in the driver's sweeps for one solve
@@ -53,7 +53,7 @@ func (w workload) around() float64 { return 2*w.Pass + w.cols*driverEntryTime }
 func (w workload) square() float64 { return w.rows * w.rows * entryTime }
 
 func (w workload) cholesky() float64 {
-	return w.rows*w.rows*w.rows/6*choleskyProductTime + 8*w.square()
+	return w.rows*w.rows*w.rows/6*choleskyProductTime + 2*w.square()
 }
 
 func (w workload) dense() cost { return cost{w.Gram + w.cholesky(), w.around() + w.square()} }
