@@ -1,11 +1,13 @@
 package source
 
 import (
-	"bytes"
+	"math"
 	"os"
-	"strconv"
 	"syscall"
 )
+
+// minMemory is allowed whatever the limits, since the heap has that much at hand.
+const minMemory = 16 << 20
 
 // processMemory returns the most memory that this process can be given.
 func processMemory() int64 {
@@ -23,10 +25,12 @@ func processMemory() int64 {
 	if syscall.Getrlimit(syscall.RLIMIT_DATA, &limit) == nil {
 		most = min(most, limit.Cur)
 	}
-	if syscall.Getrlimit(syscall.RLIMIT_AS, &limit) == nil {
-		most = min(most, limit.Cur)
+	if syscall.Getrlimit(syscall.RLIMIT_AS, &limit) == nil && limit.Cur != math.MaxUint64 {
+		// The runtime holds hundreds of megabytes of address space from the start.
+		pages, _ := firstNumber("/proc/self/statm")
+		most = min(most, limit.Cur-min(pages*uint64(os.Getpagesize()), limit.Cur))
 	}
-	return int64(most)
+	return int64(max(most, minMemory))
 }
 
 func firstNumber(path string) (n uint64, ok bool) {
@@ -34,6 +38,6 @@ func firstNumber(path string) (n uint64, ok bool) {
 	if err != nil {
 		return 0, false
 	}
-	n, err = strconv.ParseUint(string(bytes.TrimSpace(text)), 10, 64)
-	return n, err == nil
+	count, digits := ScanCount(text)
+	return uint64(count), digits > 0
 }

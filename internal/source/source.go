@@ -194,12 +194,16 @@ func (c *counter) Read(p []byte) (n int, err error) {
 		return 0, c.err
 	}
 	n, c.err = c.r.Read(p)
-	c.read += int64(n)
-	if c.progress != nil && c.read > c.reported && (c.err != nil || c.read-c.reported >= progressStep) {
+	c.count(int64(n), c.err != nil)
+	return n, c.err
+}
+
+func (c *counter) count(n int64, last bool) {
+	c.read += n
+	if c.progress != nil && c.read > c.reported && (last || c.read-c.reported >= progressStep) {
 		c.reported = c.read
 		c.progress(c.read)
 	}
-	return n, c.err
 }
 
 // A sticky reader repeats its first error, which bufio reports only once.

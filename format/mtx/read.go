@@ -1,0 +1,102 @@
+package mtx
+
+import (
+	"context"
+	"io"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/source"
+)
+
+// Read reads a matrix, with both triangles if it has symmetry. Repeated entries
+// add up, and those of a pattern are 1. Nil opts are the defaults.
+//
+// The result keeps the order of the file, which saves a copy: an array is the
+// transpose of a [*mat.Dense], and coordinates are a *csr.Matrix or its transpose.
+// Errors are the context's or a [*format.Error].
+func Read(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, error) {
+	f, err := open(ctx, r, opts)
+	if err != nil {
+		return nil, err
+	}
+	src := f.text.Source
+	if err := src.Check(f.sizeLine, format.OptionMemory, f.memory()); err != nil {
+		return nil, err
+	}
+	var row, col source.Pile[int32]
+	var value source.Pile[float64]
+	err = f.run(func(b *batch, share float64) error {
+		row.Append(src, b.row, share)
+		col.Append(src, b.col, share)
+		value.Append(src, b.value, share)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	rows, cols, values := row.Take(src), col.Take(src), value.Take(src)
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case !f.array:
+		return src.Compress(f.rows, f.cols, rows, cols, values)
+	case f.mirror == 0:
+		return mat.NewDense(f.cols, f.rows, values).T(), nil
+	}
+	return f.unfold(ctx, values)
+}
+
+// unfold returns the square matrix with the given lower triangle.
+func (h *header) unfold(ctx context.Context, triangle []float64) (mat.Matrix, error) {
+	n := h.rows
+	byColumns := make([]float64, n*n)
+	for j := range n {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		for i := h.firstRow(j); i < n; i++ {
+			byColumns[j*n+i], byColumns[i*n+j] = triangle[0], h.mirror*triangle[0]
+			triangle = triangle[1:]
+		}
+	}
+	return mat.NewDense(n, n, byColumns).T(), nil
+}
+
+// Scan calls visit for each nonzero entry, in memory that does not grow with the
+// file, and returns the size of the matrix. Indices count from 0. Entries come in
+// the file's order, each followed by any mirror image, and repeated ones are not
+// added up. An error from visit ends the scan.
+func Scan(ctx context.Context, r io.Reader, opts *format.Options, visit func(row, col int, v float64) error) (rows, cols int, err error) {
+	f, err := open(ctx, r, opts)
+	if err != nil {
+		return 0, 0, err
+	}
+	i, j := f.firstRow(0)-1, 0
+	err = f.run(func(b *batch, _ float64) error {
+		for k, v := range b.value {
+			if !f.array {
+				i, j = int(b.row[k]), int(b.col[k])
+			} else if i++; i == f.rows {
+				j++
+				i = f.firstRow(j)
+			}
+			if v == 0 {
+				continue
+			}
+			err := visit(i, j, v)
+			if err == nil && f.array && f.mirror != 0 && i != j {
+				err = visit(j, i, f.mirror*v)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return 0, 0, err
+	}
+	return f.rows, f.cols, nil
+}

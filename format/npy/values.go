@@ -1,0 +1,129 @@
+package npy
+
+import (
+	"encoding/binary"
+	"errors"
+	"io"
+	"math"
+	"slices"
+
+	"codeberg.org/sbinet/npyio/npy/float16"
+
+	"github.com/sketchlp/sketchlp/internal/source"
+)
+
+const (
+	// chunkLength is how many elements are decoded at a time, within the cache.
+	chunkLength = 1 << 14
+	// trust is how many times the elements that have arrived may be allocated, when
+	// only the header tells how many there are. The waste is 1/(trust−1).
+	trust = 32
+)
+
+// A decoder converts little-endian elements.
+type decoder func(out []float64, in []byte)
+
+func (a *array) decoder() (decoder, error) {
+	le := binary.LittleEndian
+	switch kind, size := a.kind, a.size; {
+	case kind == 'f' && size == 8:
+		return func(out []float64, in []byte) {
+			for k := range out {
+				out[k] = math.Float64frombits(le.Uint64(in[8*k:]))
+			}
+		}, nil
+	case kind == 'f' && size == 4:
+		return func(out []float64, in []byte) {
+			for k := range out {
+				out[k] = float64(math.Float32frombits(le.Uint32(in[4*k:])))
+			}
+		}, nil
+	case kind == 'f' && size == 2:
+		return func(out []float64, in []byte) {
+			for k := range out {
+				out[k] = float64(float16.Float16Frombits(le.Uint16(in[2*k:])).Float32())
+			}
+		}, nil
+	case (kind == 'i' || kind == 'u') && slices.Contains([]int{1, 2, 4, 8}, size), kind == 'b' && size == 1:
+		return integerDecoder(size, kind == 'i'), nil
+	}
+	return nil, a.ErrorAt(0, 0, "the elements have the type %s; save them as floats of up to 64 bits, integers or booleans", source.Quote(a.descr))
+}
+
+// integerDecoder loads 8 bytes for each element, so in needs that much capacity.
+func integerDecoder(size int, signed bool) decoder {
+	unused := uint(64 - 8*size)
+	return func(out []float64, in []byte) {
+		for k := range out {
+			word := binary.LittleEndian.Uint64(in[size*k:size*k+8]) << unused
+			if signed {
+				out[k] = float64(int64(word) >> unused)
+			} else {
+				out[k] = float64(word >> unused)
+			}
+		}
+	}
+}
+
+// each passes all elements to visit, a chunk at a time, and reads to the end of
+// the input, where a checksum may be.
+func (a *array) each(visit func(offset int, chunk []float64) error) error {
+	decode, err := a.decoder()
+	if err != nil {
+		return err
+	}
+	if left, known := a.Remaining(); known && left < source.Product(a.count, int64(a.size)) {
+		return a.cutOff(left / int64(a.size))
+	}
+	length := int(min(a.count, chunkLength))
+	raw, chunk := make([]byte, length*a.size+8), make([]float64, length)
+	for offset := 0; offset < int(a.count); offset += length {
+		length = min(length, int(a.count)-offset)
+		in := raw[:length*a.size]
+		if n, err := io.ReadFull(a, in); err == io.EOF || errors.Is(err, io.ErrUnexpectedEOF) {
+			return a.cutOff(int64(offset + n/a.size))
+		} else if err != nil {
+			return err
+		}
+		if a.bigEndian {
+			for element := range slices.Chunk(in, a.size) {
+				slices.Reverse(element)
+			}
+		}
+		decode(chunk[:length], in)
+		if err := visit(offset, chunk[:length]); err != nil {
+			return err
+		}
+	}
+	extra, err := io.Copy(io.Discard, a)
+	if err == nil && extra > 0 {
+		a.Warn(a.ErrorAt(0, 0, "%d bytes follow the array, and are skipped", extra))
+	}
+	return err
+}
+
+func (a *array) cutOff(found int64) error {
+	return a.CutOff(0, "it has %d of the %d values that its header calls for", found, a.count)
+}
+
+// collect returns all elements, once check has passed each chunk of them.
+func collect[T int32 | int | float64](a *array, check func(offset int, chunk []float64) error) ([]T, error) {
+	var all []T
+	_, present := a.Remaining() // each has then compared the header with the input
+	err := a.each(func(offset int, chunk []float64) error {
+		end := offset + len(chunk)
+		if end > cap(all) {
+			room := int(a.count)
+			for !present && room/trust >= end {
+				room /= trust
+			}
+			all = append(make([]T, 0, room), all...)
+		}
+		all = all[:end]
+		for k, v := range chunk {
+			all[offset+k] = T(v)
+		}
+		return check(offset, chunk)
+	})
+	return all, err
+}

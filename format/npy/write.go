@@ -1,0 +1,109 @@
+package npy
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/klauspost/compress/zip"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/csr"
+)
+
+// Write writes m as an .npy array of float64. A [mat.Vector] has one dimension,
+// and a transpose is written in Fortran order.
+func Write(w io.Writer, m mat.Matrix) error {
+	if m == nil {
+		return errors.New("npy: the matrix is nil")
+	}
+	rows, cols := m.Dims()
+	shape := fmt.Sprintf("%d, %d", rows, cols)
+	view, fortran := m.(mat.Untransposer)
+	if vector, ok := m.(mat.Vector); ok {
+		shape, fortran = fmt.Sprintf("%d,", vector.Len()), false
+	}
+	if fortran {
+		m, rows, cols = view.Untranspose(), cols, rows
+	}
+	out := bufio.NewWriter(w) // it keeps its first error
+	out.Write(header("<f8", fortran, shape))
+	row := make([]float64, cols)
+	var encoded []byte
+	for i := range rows {
+		encoded = encoded[:0]
+		for _, v := range mat.Row(row, i, m) {
+			encoded = appendFloat(encoded, v)
+		}
+		if _, err := out.Write(encoded); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+// WriteSparse writes m as an .npz archive in CSR form, for scipy.sparse.load_npz.
+func WriteSparse(w io.Writer, m mat.Matrix) error {
+	sparse, err := csr.From(m)
+	if err != nil {
+		return fmt.Errorf("npy: %w", err)
+	}
+	rows, cols := sparse.Dims()
+	start, index, value := sparse.Raw()
+	z := zip.NewWriter(w)
+	layout, err := z.Create("format.npy")
+	if err != nil {
+		return err
+	}
+	if _, err := layout.Write(append(header("|S3", false, ""), "csr"...)); err != nil {
+		return err
+	}
+	if err := writeVector(z, "shape", "<i8", []int{rows, cols}, appendInt); err != nil {
+		return err
+	}
+	if err := writeVector(z, "indptr", "<i8", start, appendInt); err != nil {
+		return err
+	}
+	if err := writeVector(z, "indices", "<i4", index, appendInt32); err != nil {
+		return err
+	}
+	if err := writeVector(z, "data", "<f8", value, appendFloat); err != nil {
+		return err
+	}
+	return z.Close()
+}
+
+func writeVector[T int32 | int | float64](z *zip.Writer, name, descr string, vector []T, encode func([]byte, T) []byte) error {
+	member, err := z.Create(name + ".npy")
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(member) // it keeps its first error for Flush
+	out.Write(header(descr, false, fmt.Sprintf("%d,", len(vector))))
+	for _, v := range vector {
+		out.Write(encode(out.AvailableBuffer(), v))
+	}
+	return out.Flush()
+}
+
+func appendInt(b []byte, v int) []byte     { return binary.LittleEndian.AppendUint64(b, uint64(v)) }
+func appendInt32(b []byte, v int32) []byte { return binary.LittleEndian.AppendUint32(b, uint32(v)) }
+func appendFloat(b []byte, v float64) []byte {
+	return binary.LittleEndian.AppendUint64(b, math.Float64bits(v))
+}
+
+// header returns a header of version 1, padded so that the data is aligned.
+func header(descr string, fortran bool, shape string) []byte {
+	const prefix, alignment = len(magic) + 4, 64
+	order := "False"
+	if fortran {
+		order = "True"
+	}
+	dict := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }", descr, order, shape)
+	dict += strings.Repeat(" ", alignment-1-(prefix+len(dict))%alignment) + "\n"
+	return append(binary.LittleEndian.AppendUint16([]byte(magic+"\x01\x00"), uint16(len(dict))), dict...)
+}
