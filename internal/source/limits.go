@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
 // The defaults that format.Limits documents. The largest public LIBSVM data has
@@ -15,7 +16,6 @@ const (
 	defaultEntries    = 10_000_000_000
 	defaultLineLength = 1 << 30
 	defaultBytes      = 1 << 40
-	fallbackMemory    = 256 << 30
 )
 
 func withDefaults(l format.Limits) format.Limits {
@@ -31,7 +31,7 @@ func withDefaults(l format.Limits) format.Limits {
 	l.LineLength = or(l.LineLength, defaultLineLength)
 	l.Bytes = or(l.Bytes, defaultBytes)
 	if l.Memory <= 0 {
-		l.Memory = processMemory()
+		l.Memory = memory.Limit()
 	}
 	l.Memory = min(l.Memory, 1<<47) // make panics beyond the address space
 	return l

@@ -53,6 +53,7 @@ func OpenText(ctx context.Context, r io.Reader, opts *format.Options) (*Text, er
 func (t *Text) Scan() bool {
 	for searched := 0; ; t.fill() {
 		unread := t.buffer[t.next:]
+		searched = min(searched, len(unread)) // fill may have dropped an end-of-file mark
 		if i := bytes.IndexByte(unread[searched:], '\n'); i >= 0 {
 			end := searched + i
 			t.current = unread[:end:end]

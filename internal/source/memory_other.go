@@ -1,5 +1,0 @@
-//go:build !linux
-
-package source
-
-func processMemory() int64 { return fallbackMemory }
