@@ -1,0 +1,125 @@
+package l1
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/operator"
+)
+
+// A Design is the data matrix X, samples by features, ready for any number of
+// solves on one team.
+type Design struct {
+	team              *kernels.Team
+	samples, features int
+	// columns is Xᵀ if tall, and otherwise X.
+	columns operator.Columns
+	tall    bool
+	norms   []float64
+}
+
+// NewDesign prepares x for problems with a loss. It returns a *csr.EntryError if
+// an entry is not finite.
+func NewDesign(team *kernels.Team, x mat.Matrix) (*Design, error) {
+	samples, features := x.Dims()
+	if samples <= features {
+		columns, err := operator.NewColumns(team, x)
+		if err != nil {
+			return nil, err
+		}
+		return DesignOf(team, columns), nil
+	}
+	columns, err := operator.NewColumns(team, x.T())
+	if entry := (*csr.EntryError)(nil); errors.As(err, &entry) {
+		entry.Row, entry.Column = entry.Column, entry.Row
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Design{team: team, samples: samples, features: features, columns: columns, tall: true}, nil
+}
+
+// DesignOf returns the design with the given features, for any kind of problem.
+func DesignOf(team *kernels.Team, features operator.Columns) *Design {
+	d := &Design{team: team, columns: features}
+	d.samples, d.features = features.Dims()
+	return d
+}
+
+// Dims returns the numbers of samples and features.
+func (d *Design) Dims() (samples, features int) { return d.samples, d.features }
+
+// MulVec sets dst = Xw.
+func (d *Design) MulVec(dst, w []float64) {
+	if d.tall {
+		d.columns.MulTransVec(dst, w)
+	} else {
+		d.columns.MulVec(dst, w)
+	}
+}
+
+// MulTransVec sets dst = Xᵀπ.
+func (d *Design) MulTransVec(dst, pi []float64) {
+	if d.tall {
+		d.columns.MulVec(dst, pi)
+	} else {
+		d.columns.MulTransVec(dst, pi)
+	}
+}
+
+// featureNorms returns the length of each feature.
+func (d *Design) featureNorms() []float64 {
+	if d.norms != nil {
+		return d.norms
+	}
+	d.norms = make([]float64, d.features)
+	if !d.tall {
+		copy(d.norms, d.columns.SquaredNorms())
+	} else if s := storageOf(d.columns.View().T()); s.sparse != nil {
+		_, index, value := s.sparse.Raw()
+		for k, j := range index {
+			d.norms[j] += value[k] * value[k]
+		}
+	} else {
+		for i := range d.samples {
+			for j := range d.norms {
+				v := s.data[i*s.sampleStride+j*s.featureStride]
+				d.norms[j] += v * v
+			}
+		}
+	}
+	for j, square := range d.norms {
+		d.norms[j] = math.Sqrt(square)
+	}
+	return d.norms
+}
+
+// withIntercept returns the given features of all samples as columns, and then
+// a column of ones if asked. The design must not be tall.
+func (d *Design) withIntercept(features []int, intercept bool) (columns operator.Columns, err error) {
+	if columns = d.columns; len(features) < d.features {
+		if columns, err = d.columns.Select(features); err != nil {
+			return nil, err
+		}
+	}
+	if !intercept {
+		return columns, nil
+	}
+	ones, err := operator.NewColumns(d.team, mat.NewDense(1, d.samples, filled(d.samples, 1)).T())
+	if err != nil {
+		return nil, err
+	}
+	return operator.Join(columns, ones), nil
+}
+
+func filled(n int, value float64) []float64 {
+	v := make([]float64, n)
+	for i := range v {
+		v[i] = value
+	}
+	return v
+}

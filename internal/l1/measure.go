@@ -1,0 +1,134 @@
+package l1
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+const maxFloat = math.MaxFloat64
+
+// nearZero is the share of the loss at w = 0 below which an objective counts as
+// zero, so that a perfect fit has a gap too.
+const nearZero = 1e-6
+
+// A primalPoint is a w and b, measured on all the data.
+type primalPoint struct {
+	weights             []float64
+	intercept           float64
+	objective, residual float64
+	exact               bool
+}
+
+// A dualPoint is a π, measured on all the data.
+type dualPoint struct {
+	duals           []float64
+	bound, residual float64
+}
+
+// An answer is a pair of them.
+type answer struct {
+	primal primalPoint
+	dual   dualPoint
+	gap    float64
+}
+
+func (a *answer) worst() float64 {
+	if worst := max(a.primal.residual, a.dual.residual, a.gap); worst >= 0 {
+		return worst
+	}
+	return math.Inf(1)
+}
+
+func (s *solver) pair(primal primalPoint, dual dualPoint) *answer {
+	size := max(math.Abs(primal.objective), math.Abs(dual.bound), s.leastObjective)
+	return &answer{primal, dual, math.Abs(primal.objective-dual.bound) / size}
+}
+
+// computeResiduals sets residuals = t − Xw − b.
+func (s *solver) computeResiduals(weights []float64, intercept float64) {
+	s.X.MulVec(s.residuals, weights)
+	for i, t := range s.Target {
+		s.residuals[i] = t - s.residuals[i] - intercept
+	}
+}
+
+// measurePrimal evaluates the objective from its definition. With a loss, every
+// w is feasible. With constraints, the residual is their violation over ‖t‖∞.
+func (s *solver) measurePrimal(weights []float64, intercept float64) primalPoint {
+	p := primalPoint{weights: slices.Clone(weights), intercept: intercept}
+	for j, w := range p.weights {
+		if w < 0 && s.NonNegative {
+			p.weights[j] = 0
+		}
+		p.objective += s.Penalty[j] * math.Abs(p.weights[j])
+	}
+	s.computeResiduals(p.weights, intercept)
+	if s.constrained() {
+		p.residual = max(0, floats.Norm(s.residuals, math.Inf(1))-s.Noise) / s.sizeOfTarget
+		return p
+	}
+	p.objective += s.loss(s.residuals)
+	return p
+}
+
+func (s *solver) loss(residuals []float64) (sum float64) {
+	for i, r := range residuals {
+		sum += max(s.High[i]*r, s.Low[i]*r)
+	}
+	return sum
+}
+
+// measureDual makes π feasible by clipping and shrinking it, so that its
+// objective is a true lower bound. Only the constraints with λ = 0 cannot be met
+// that way. The residual is their violation over ‖xⱼ‖‖π‖, and the bound is
+// lowered by what they could be worth at the given primal point.
+func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
+	d := dualPoint{duals: slices.Clone(duals)}
+	for i, low := range s.Low {
+		d.duals[i] = min(max(d.duals[i], low), s.High[i])
+	}
+	s.X.MulTransVec(s.correlations, d.duals)
+	excess, doubt, length := 1.0, 0.0, math.Sqrt(kernels.Dot(d.duals, d.duals))
+	miss := func(g, norm, weight float64) {
+		if g != 0 {
+			d.residual, doubt = max(d.residual, g/(norm*length)), doubt+g*math.Abs(weight)
+		}
+	}
+	for j, g := range s.correlations {
+		if g = math.Abs(g); s.NonNegative {
+			g = max(s.correlations[j], 0)
+		}
+		if lambda := s.Penalty[j]; lambda == 0 {
+			miss(g, s.X.featureNorms()[j], at.weights[j])
+		} else if g > excess*lambda {
+			excess = g / lambda
+		}
+	}
+	if s.Intercept {
+		miss(math.Abs(floats.Sum(d.duals)), math.Sqrt(float64(len(duals))), at.intercept)
+	}
+	floats.Scale(1/excess, d.duals)
+	d.bound = kernels.Dot(s.Target, d.duals) - doubt/excess
+	if s.Noise > 0 {
+		d.bound -= s.Noise * floats.Norm(d.duals, 1)
+	}
+	return d
+}
+
+// measureIterate measures the current interior point.
+func (s *solver) measureIterate() *answer {
+	primal := s.measurePrimal(s.weights, s.intercept)
+	return s.pair(primal, s.measureDual(s.duals, primal))
+}
+
+// offer keeps the answer if it is the best so far. Among optimal answers an
+// exact one is best.
+func (s *solver) offer(a *answer) {
+	if s.best == nil || a.worst() < s.best.worst() || a.primal.exact && a.worst() <= s.session.Tolerance {
+		s.best = a
+	}
+}

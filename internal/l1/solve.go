@@ -1,0 +1,204 @@
+package l1
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+const (
+	// polishFrom is the relative gap from which the optimal face may show.
+	polishFrom = 1e-2
+	// polishPatience is the number of iterations beyond the tolerance that are
+	// spent on finding the face before the interior answer is kept.
+	polishPatience = 4
+)
+
+// A solver is a solve under way. It works on a copy of the problem whose targets
+// are divided by unit.
+type solver struct {
+	Problem
+	session        *engine.Session
+	unit           float64
+	sizeOfTarget   float64
+	leastObjective float64
+
+	// The working set, in order of index, and the iterate on it.
+	features, samples []item
+	intercept         float64
+	form              form
+	// sampledShare is below one while the samples are a random share of them all.
+	sampledShare float64
+	schedule     schedule
+
+	// The iterate on all the data, and room for Xᵀπ and t − Xw − b.
+	weights, duals          []float64
+	correlations, residuals []float64
+
+	lastFace [2]int
+	overtime int
+	best     *answer
+}
+
+// Solve solves p. It returns an error only for a failure: a solve that stops
+// early, as it does on constraints that cannot be met, says so in its status.
+func Solve(session *engine.Session, p Problem) (*Solution, error) {
+	s := newSolver(session, p)
+	s.start()
+	task, err := s.task()
+	var outcome engine.Outcome
+	if err == nil {
+		outcome, err = session.Solve(task)
+	} else {
+		outcome.Status, err = engine.StatusOf(err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if outcome.Status != pc.Optimal {
+		// No weights at all may be better than an early iterate.
+		clear(s.weights)
+		s.offer(s.measureIterate())
+	}
+	return s.solution(outcome.Status), nil
+}
+
+func newSolver(session *engine.Session, p Problem) *solver {
+	samples, features := p.X.Dims()
+	s := &solver{
+		Problem: p, session: session, unit: 1, sampledShare: 1,
+		weights: make([]float64, features), correlations: make([]float64, features),
+		duals: make([]float64, samples), residuals: make([]float64, samples),
+	}
+	if mean := floats.Norm(p.Target, 1) / float64(samples); mean > 0 {
+		s.unit = math.Ldexp(1, math.Ilogb(mean))
+	}
+	if s.unit != 1 {
+		s.Target, s.Noise = floats.ScaleTo(make([]float64, samples), 1/s.unit, p.Target), p.Noise/s.unit
+	}
+	s.sizeOfTarget = max(floats.Norm(s.Target, math.Inf(1)), 1)
+	s.leastObjective = math.SmallestNonzeroFloat64
+	if !s.constrained() {
+		s.leastObjective = max(s.leastObjective, nearZero*s.loss(s.Target))
+	}
+	return s
+}
+
+// task writes the working set in the form with fewer rows.
+func (s *solver) task() (task *engine.Task, err error) {
+	if s.prefersDual(len(s.features)) {
+		s.form, task, err = s.dualForm()
+	} else {
+		s.form, task, err = s.primalForm()
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.schedule.restart(task)
+	task.Review = s.review
+	task.Judge = func(x, y []float64) float64 {
+		s.form.readValues(x, y)
+		s.offer(s.measureIterate())
+		return s.best.worst()
+	}
+	task.Present = func(state *pc.Iteration) {
+		primal, dual := s.form.objectives(*state)
+		state.PrimalObjective, state.DualObjective = primal*s.unit, dual*s.unit
+		if _, turned := s.form.(*dualForm); turned {
+			state.PrimalResidual, state.DualResidual = state.DualResidual, state.PrimalResidual
+			state.PrimalStep, state.DualStep = state.DualStep, state.PrimalStep
+		}
+	}
+	return task, nil
+}
+
+func (s *solver) prefersDual(features int) bool {
+	if s.constrained() || features == 0 && !s.Intercept {
+		return false
+	}
+	return s.X.tall || len(s.samples) < s.X.samples || float64(features+1) < 0.9*float64(s.X.samples)
+}
+
+// review looks at every iterate. It revises the working set while anything
+// outside would improve the answer, and otherwise tries to finish.
+func (s *solver) review(point *pc.Point, state pc.Iteration, stalled bool) (engine.Verdict, error) {
+	primal, dual := s.form.objectives(state)
+	size := max(math.Abs(primal), math.Abs(dual), s.leastObjective)
+	now := progress{
+		mu:    state.Mu,
+		gap:   state.Mu * float64(2*(len(s.features)+len(s.samples))) / (size * s.sampledShare),
+		fresh: state.Index == 0,
+	}
+	now.error = max(now.gap, math.Abs(primal-dual)/size)
+	now.final = stalled || now.error <= s.session.Tolerance
+	if now.fresh && !now.final {
+		return engine.Verdict{}, nil
+	}
+	s.form.read(point)
+	if s.revise(now) {
+		next, err := s.task()
+		return engine.Verdict{Next: next}, err
+	}
+	if now.error > polishFrom && !now.final || s.sampledShare < 1 {
+		return engine.Verdict{}, nil
+	}
+	optimal, err := s.finish(now)
+	return engine.Verdict{Optimal: optimal}, err
+}
+
+// progress is how far the solve on the working set has come.
+type progress struct {
+	mu float64
+	// gap is the relative sum of the complementary products, and error also
+	// allows for infeasibility.
+	gap, error   float64
+	fresh, final bool
+}
+
+// finish polishes the iterate if its face looks settled, and reports whether the
+// best answer is now one to stop at.
+func (s *solver) finish(now progress) (bool, error) {
+	f := s.guessFace(now.gap)
+	shape := [2]int{len(f.features), len(f.samples)}
+	if s.Intercept {
+		shape[0]++
+	}
+	promising := shape == s.lastFace || shape[0] == shape[1] || s.constrained() && 3*shape[0] < shape[1]
+	s.lastFace = shape
+	tolerance := s.session.Tolerance
+	if promising || now.final {
+		polished, err := s.polish(f)
+		if err != nil {
+			return false, err
+		}
+		if polished != nil {
+			if now.final && polished.worst() > tolerance {
+				s.offer(s.pair(polished.primal, s.measureDual(s.duals, polished.primal)))
+			}
+			if s.offer(polished); s.best.primal.exact && s.best.worst() <= tolerance {
+				return true, nil
+			}
+		}
+	}
+	if !now.final {
+		return false, nil
+	}
+	s.offer(s.measureIterate())
+	s.overtime++
+	return s.overtime > polishPatience && s.best.worst() <= tolerance, nil
+}
+
+func (s *solver) solution(status pc.Status) *Solution {
+	primal, dual := s.best.primal, s.best.dual
+	if s.best.worst() <= s.session.Tolerance {
+		status = pc.Optimal
+	}
+	floats.Scale(s.unit, primal.weights)
+	report := s.session.Report(status)
+	report.Objective, report.DualObjective = primal.objective*s.unit, dual.bound*s.unit
+	report.PrimalResidual, report.DualResidual, report.Gap = primal.residual, dual.residual, s.best.gap
+	return &Solution{Report: report, Weights: primal.weights, Intercept: primal.intercept * s.unit, Duals: dual.duals, Exact: primal.exact}
+}
