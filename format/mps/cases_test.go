@@ -42,6 +42,7 @@ var readings = []lptest.Reading{
 	reads("all indented", " NAME a\n ROWS\n  N z\n  G r\n COLUMNS\n  x z 2 r 1\n ENDATA", base, ""),
 	reads("no-break spaces", head+"\u00a0x\u00a0r\u00a00\nENDATA", base, ""),
 	reads("comments", "ROWS\n N z $ cost\n * note\n G r\n\nCOLUMNS\n x z 2 $ a 1\n*x r 5\n x r 1\nBOUNDS\n PL b x $ none\nENDATA", base, ""),
+	reads("comment within a name's columns", "ROWS\n N  z $ c\n G  r\nCOLUMNS\n x z 2 r 1\nENDATA", base, ""),
 	reads("names like syntax", "ROWS\n N *z*\n G $r\nCOLUMNS\n RHS *z* 2 $r 1\nNAME $r 3\nENDATA", "min 2 RHS 0 NAME; $r: 1 RHS 3 NAME in [0,+Inf]", ""),
 	reads("numbers as names", "ROWS\n N 1\n G 2\nCOLUMNS\n 1 1 2 2 1\nRHS\n 2 1\nBOUNDS\n UP 1 1\nENDATA", "min 2 1; 2: 1 1 in [1,+Inf]; 1 in [0,1]", ""),
 	reads("D exponents", head+"BOUNDS\n LO b x -1.5d-1\n UP b x 1.D+2\nENDATA", base+"; x in [-0.15,100]", ""),

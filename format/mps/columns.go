@@ -108,7 +108,7 @@ func (p *parser) readBound(line []byte) error {
 	value, isNumber := lpfile.ParseNumber(number)
 	switch {
 	case len(name) == 0 || kind.needsValue() && len(number) == 0:
-		return p.Failf("want a set, a column and a value after %s", kind[:])
+		return p.Failf("want a set, a column and a value after %s", string(kind[:]))
 	case j < 0:
 		return p.Failf("column %s is not in COLUMNS", source.Quote(name))
 	case len(number) > 0 && !isNumber:

@@ -25,7 +25,9 @@ func (p *parser) readRow(line []byte) error {
 	}
 	name := words[1]
 	c, fits := p.fixed(line)
-	switch fits = fits && len(c[0]) == 1 && len(c[1]) > 0; {
+	fits = fits && len(c[0]) == 1 && len(c[1]) > 0
+	switch {
+	case len(words) > 2 && isComment(words[2]) && !p.spaced:
 	case fits && (len(c[2]) == 0 && len(c[3]) == 0 && len(c[4]) == 0 || isComment(c[2])):
 		name = c[1]
 		p.noteName(name)

@@ -73,7 +73,7 @@ func (v *View) takeMatrix() (err error) {
 	}
 	v.Columns, err = csr.From(mat.Transpose{Matrix: v.A})
 	if entry := (*csr.EntryError)(nil); errors.As(err, &entry) {
-		return fmt.Errorf("A[%d, %d] is %v", entry.Column, entry.Row, entry.Value)
+		return fmt.Errorf("entry A[%d, %d] is %v", entry.Column, entry.Row, entry.Value)
 	}
 	return err
 }
@@ -97,11 +97,11 @@ func fill(values *[]float64, field string, want int, byDefault float64) error {
 
 func (v *View) checkObjective() error {
 	if !Finite(v.Offset) {
-		return fmt.Errorf("the Offset is %v", v.Offset)
+		return fmt.Errorf("the constant Offset is %v", v.Offset)
 	}
 	for j, c := range v.C {
 		if !Finite(c) {
-			return fmt.Errorf("C[%d] is %v", j, c)
+			return fmt.Errorf("cost C[%d] is %v", j, c)
 		}
 	}
 	return nil
