@@ -123,10 +123,13 @@ func (p *parser) chooseMark(given byte, rows []record) {
 		return
 	}
 	p.certainty = shown
+	var doubt *format.Error
 	for _, r := range rows {
 		for j, k := range r.kinds[:min(len(r.kinds), len(p.place))] {
 			switch {
 			case p.place[j] == leftOut:
+			case k == twoWays && doubt == nil:
+				doubt = p.text.ErrorAt(r.line, j+1, "a point is taken for the decimal mark, though here it could set thousands apart")
 			case k == pointOnly:
 				p.mark = '.'
 				return
@@ -138,5 +141,7 @@ func (p *parser) chooseMark(given byte, rows []record) {
 	}
 	if p.mark, p.certainty = '.', assumed; p.delimiter == ';' {
 		p.certainty = unknown
+	} else if p.delimiter != ',' && doubt != nil {
+		p.doubt = source.SettledBy(format.OptionDecimal, doubt)
 	}
 }

@@ -54,7 +54,8 @@ const (
 	empty   kind = iota
 	missing      // such as NA or Inf: it stands where a number belongs
 	words
-	eitherMark // a number with either mark, such as 12 or 1,234
+	eitherMark // the same number with either mark, such as 12
+	twoWays    // such as 1,234
 	pointOnly
 	commaOnly
 )
@@ -74,9 +75,11 @@ func kindOf(cell []byte) kind {
 			return pointOnly
 		}
 	}
-	_, withPoint := number(cell, '.')
-	_, withComma := number(cell, ',')
+	v, withPoint := number(cell, '.')
+	w, withComma := number(cell, ',')
 	switch {
+	case withPoint == nil && withComma == nil && v != w:
+		return twoWays
 	case withPoint == nil && withComma == nil:
 		return eitherMark
 	case withPoint == nil:

@@ -18,7 +18,7 @@ type certainty int
 const (
 	stated  certainty = iota // by the options
 	shown                    // by other numbers: thousands are taken, with a warning
-	assumed                  // by custom, as a point: 1,234 is an error
+	assumed                  // by custom, as a point: 1,234 is an error, 1.234 draws a warning
 	unknown                  // not at all, as with semicolons: both are errors
 )
 
@@ -29,6 +29,7 @@ type parser struct {
 	columns
 	mark        byte
 	certainty   certainty
+	doubt       *format.Error // the warning due for an assumed mark
 	dropMissing bool
 }
 
@@ -86,7 +87,7 @@ func (p *parser) parse(block source.Block, b *batch) {
 	}
 }
 
-// plainRow is the hot loop. It reads a line of bare numbers and ignored cells,
+// plainRow is the hot loop. It reads a line of plain numbers and ignored cells,
 // and returns its length, or 0 for any other line.
 func (p *parser) plainRow(text []byte, row []float64) (target float64, length int) {
 	end, mark := byte(p.delimiter), p.mark
@@ -109,7 +110,13 @@ func (p *parser) plainRow(text []byte, row []float64) (target float64, length in
 		for text[i] == ' ' {
 			i++
 		}
-		v, n := source.ScanFloat(text[i:], mark)
+		var v float64
+		var n int
+		if text[i] != '"' {
+			v, n = source.ScanFloat(text[i:], mark)
+		} else {
+			v, n = scanQuoted(text[i:], mark)
+		}
 		if n == 0 || text[i+n] != end || !source.Finite(v) {
 			return 0, 0
 		}
@@ -120,6 +127,15 @@ func (p *parser) plainRow(text []byte, row []float64) (target float64, length in
 		}
 	}
 	return target, i
+}
+
+// scanQuoted is source.ScanFloat for a number in quotation marks.
+func scanQuoted(text []byte, mark byte) (v float64, length int) {
+	v, n := source.ScanFloat(text[1:], mark)
+	if n == 0 || text[1+n] != '"' {
+		return 0, 0
+	}
+	return v, n + 2
 }
 
 // unusualRow reads b.cells, and reports whether they are a row to keep.

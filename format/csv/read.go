@@ -89,9 +89,9 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
 		return nil, text.ErrorAt(0, 0, "the table has no rows of numbers")
 	}
 	data := &Data{X: &mat.Dense{}, Names: p.names, TargetName: p.targetName, Dropped: t.dropped}
-	values := t.values.Take(text.Source)
+	values := t.values.Take(text)
 	if p.hasTarget() {
-		data.Target = t.target.Take(text.Source)
+		data.Target = t.target.Take(text)
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -119,8 +119,8 @@ func (t *table) add(block source.Block, b *batch) error {
 	if err := t.text.CheckSize(0, source.Size{Rows: int64(t.rows), Entries: cells, Memory: bytesPerCell * cells}); err != nil {
 		return err
 	}
-	t.values.Append(t.text.Source, b.values, block.Share)
-	t.target.Append(t.text.Source, b.target, block.Share)
+	t.values.Append(t.text, b.values, block.Share)
+	t.target.Append(t.text, b.target, block.Share)
 	return nil
 }
 
@@ -132,8 +132,8 @@ func (t *table) warn() {
 	if t.firstEmpty > 0 && t.firstEmpty < t.lastRow {
 		text.Warn(text.ErrorAt(t.firstEmpty, 0, "rows with no values are skipped, the first here"))
 	}
-	if t.firstInferred != nil {
-		text.Warn(t.firstInferred)
+	if warning := cmp.Or(t.firstInferred, t.doubt); warning != nil {
+		text.Warn(warning)
 	}
 	text.WarnIfUnended()
 }

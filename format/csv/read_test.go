@@ -110,6 +110,8 @@ func TestBadInput(t *testing.T) {
 		{"", Options{}, fault{Says: "empty"}},
 		{"a,b\n", Options{}, fault{Says: "no rows"}},
 		{"a,b\n1,\n", Options{}, fault{Line: 2, Column: 2, Option: format.OptionMissing, Says: `under "b"`}},
+		{"a\tb\n1\t\n2\t\n", Options{}, fault{Line: 2, Column: 2, Option: format.OptionMissing}},
+		{"a\tb\n", Options{Target: "b"}, fault{Says: "no rows"}},
 		{"a,b\nNaN,NA\n1,2\n", Options{}, fault{Line: 2, Column: 1, Option: format.OptionMissing}},
 		{"a,b\n1,-inf\n", Options{DropMissing: true}, fault{Line: 2, Column: 2, Says: "finite"}},
 		{"a,b\n1,\n", Options{DropMissing: true}, fault{Line: 2, Option: format.OptionIgnore, Says: "every row"}},
@@ -140,6 +142,15 @@ func TestBadInput(t *testing.T) {
 	} {
 		_, err := Read(t.Context(), strings.NewReader(c.text), &c.opts)
 		c.want.Check(t, c.text, err)
+	}
+}
+
+func TestAPointThatMayGroupThousandsIsWarnedOf(t *testing.T) {
+	for text, want := range map[string]bool{"1.200\t5\n": true, "1.200\t0.5\n": false, "1.200,5\n": false} {
+		data, warnings := read(t, text, strings.NewReader(text), Options{})
+		if data.X.At(0, 0) != 1.2 || strings.Contains(warnings, "line 1, column 1: a point") != want {
+			t.Errorf("%q gives %v with warnings %q", text, data.X.At(0, 0), warnings)
+		}
 	}
 }
 

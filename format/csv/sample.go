@@ -80,14 +80,21 @@ func detectDelimiter(lines []byte, decimal byte) delimiter {
 			best, bestScore = d, score
 		}
 	}
+	if bestScore == 0 { // no numbers; the error to come is clearer with the right cells
+		for _, d := range candidates[:len(candidates)-1] {
+			if bytes.IndexByte(lines, byte(d)) >= 0 {
+				return d
+			}
+		}
+	}
 	return best
 }
 
-// numericBytes counts the bytes of the cells that are numbers, with one for each
-// delimiter. A number does not end in a comma.
+// numericBytes counts the bytes of the numbers, and of the gaps after one, with
+// one for each delimiter. A number does not end in a comma.
 func numericBytes(cells [][]byte) (n int) {
 	for _, cell := range cells {
-		if k := kindOf(cell); k == missing || k.isNumber() && cell[len(cell)-1] != ',' {
+		if k := kindOf(cell); k == missing || k == empty && n > 0 || k.isNumber() && cell[len(cell)-1] != ',' {
 			n += len(cell) + 1
 		}
 	}

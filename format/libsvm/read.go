@@ -61,20 +61,20 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
 		index         source.Pile[int32]
 		start         source.Pile[int]
 	)
-	src := f.text.Source
-	start.Append(src, []int{0}, 0)
+	text := f.text
+	start.Append(text, []int{0}, 0)
 	err = f.run(func(b *batch, share float64) error {
 		memory := bytesPerEntry*f.entries + bytesPerSample*f.samples + bytesPerFeature*int64(f.features())
-		if err := src.Check(0, format.OptionMemory, memory); err != nil {
+		if err := text.Check(0, format.OptionMemory, memory); err != nil {
 			return err
 		}
 		for i := range b.end {
 			b.end[i] += index.Len()
 		}
-		start.Append(src, b.end, share)
-		labels.Append(src, b.labels, share)
-		index.Append(src, b.index, share)
-		value.Append(src, b.value, share)
+		start.Append(text, b.end, share)
+		labels.Append(text, b.labels, share)
+		index.Append(text, b.index, share)
+		value.Append(text, b.value, share)
 		return nil
 	})
 	if err != nil {
@@ -82,9 +82,9 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
 	}
 	data := &Data{Base: f.base(), Dropped: f.dropped}
 	if f.firstLabelled > 0 {
-		data.Labels = labels.Take(src)
+		data.Labels = labels.Take(text)
 	}
-	offsets, columns, values := start.Take(src), index.Take(src), value.Take(src)
+	offsets, columns, values := start.Take(text), index.Take(text), value.Take(text)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}

@@ -21,27 +21,27 @@ func Read(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, e
 	if err != nil {
 		return nil, err
 	}
-	src := f.text.Source
-	if err := src.Check(f.sizeLine, format.OptionMemory, f.memory()); err != nil {
+	text := f.text
+	if err := text.Check(f.sizeLine, format.OptionMemory, f.memory()); err != nil {
 		return nil, err
 	}
 	var row, col source.Pile[int32]
 	var value source.Pile[float64]
 	err = f.run(func(b *batch, share float64) error {
-		row.Append(src, b.row, share)
-		col.Append(src, b.col, share)
-		value.Append(src, b.value, share)
+		row.Append(text, b.row, share)
+		col.Append(text, b.col, share)
+		value.Append(text, b.value, share)
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	rows, cols, values := row.Take(src), col.Take(src), value.Take(src)
+	rows, cols, values := row.Take(text), col.Take(text), value.Take(text)
 	switch {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
 	case !f.array:
-		return src.Compress(f.rows, f.cols, rows, cols, values)
+		return text.Compress(f.rows, f.cols, rows, cols, values)
 	case f.mirror == 0:
 		return mat.NewDense(f.cols, f.rows, values).T(), nil
 	}

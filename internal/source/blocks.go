@@ -33,8 +33,8 @@ type Pipeline[T any] struct {
 	Cut func(lines []byte) int
 	// Parse runs on many blocks at once. Its out is a used T, to be overwritten.
 	Parse func(block Block, out *T)
-	// Consume gets the results one at a time, in the order of the input, so the
-	// error that it returns is the input's first.
+	// Consume gets the results on the caller's goroutine, in the order of the input,
+	// so the error that it returns is the input's first.
 	Consume func(block Block, out *T) error
 }
 
@@ -44,28 +44,32 @@ type slot[T any] struct {
 	out    T
 }
 
-// Run reads t to its end. In each round one thread consumes the last round's
-// blocks and refills them, while the others parse.
+// Run reads t to its end. Each round consumes the results of the last, and then
+// shares out the rest: reading new blocks, parsing those read before, and the
+// copies that Consume left to piles. Those touch fresh pages, which can cost as
+// much as parsing.
 func (p Pipeline[T]) Run(t *Text) error {
 	team := kernels.NewTeam(t.ctx, t.opts.Threads)
 	defer team.Close()
 	width := min(blocksPerThread*team.Threads(), maxBlocks)
-	var err error
 	parsed, unparsed := make([]slot[T], 0, width), make([]slot[T], 0, width)
 	round := func(chunk, _ int) {
-		if chunk > 0 {
-			s := &unparsed[chunk-1]
-			p.Parse(s.block, &s.out)
-		} else if err = p.consume(t, parsed); err == nil {
+		switch k := chunk - 1; {
+		case k < 0:
 			parsed = p.refill(t, parsed[:width])
+		case k < len(t.copies):
+			t.copies[k]()
+		default:
+			s := &unparsed[k-len(t.copies)]
+			p.Parse(s.block, &s.out)
 		}
 	}
 	for {
-		team.Run(1+len(unparsed), round)
-		parsed, unparsed = unparsed, parsed
-		if err != nil {
+		if err := p.consume(t, parsed); err != nil {
 			return err
 		}
+		team.Run(1+len(t.copies)+len(unparsed), round)
+		parsed, unparsed, t.copies = unparsed, parsed, t.copies[:0]
 		if len(parsed)+len(unparsed) == 0 {
 			t.finish()
 			return t.err

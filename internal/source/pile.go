@@ -1,6 +1,10 @@
 package source
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/sketchlp/sketchlp/kernels"
+)
 
 const (
 	// pileSlack is the room reserved beyond a forecast. Pages that are never
@@ -22,16 +26,12 @@ type Pile[T int32 | int | float64] struct {
 // Len returns the number of items.
 func (p *Pile[T]) Len() int { return p.count }
 
-// Append adds items, with which the given share of s has been read, or 0 if that
-// is unknown.
-func (p *Pile[T]) Append(s *Source, items []T, share float64) {
+// Append adds items, with which the given share of t has been read, or 0 if that
+// is unknown. It is for the Consume function of a Pipeline, which copies the
+// items afterwards.
+func (p *Pile[T]) Append(t *Text, items []T, share float64) {
 	p.count += len(items)
-	if n := len(p.parts); n > 0 {
-		last := p.parts[n-1]
-		fits := min(len(items), cap(last)-len(last))
-		p.parts[n-1], items = append(last, items[:fits]...), items[fits:]
-	}
-	if len(items) == 0 {
+	if items = p.fit(t, items); len(items) == 0 {
 		return
 	}
 	room := min(p.count, pileStep)
@@ -39,30 +39,49 @@ func (p *Pile[T]) Append(s *Source, items []T, share float64) {
 		room = 0
 	} else if share > 0 {
 		// A forecast may be wrong, so it may claim only a quarter of the memory.
-		if total := pileSlack * float64(p.count) / share; 4*8*total < float64(s.opts.Limits.Memory) {
+		if total := pileSlack * float64(p.count) / share; 4*8*total < float64(t.opts.Limits.Memory) {
 			room = int(total) - p.count
 		}
 	}
-	p.parts = append(p.parts, append(make([]T, 0, len(items)+room), items...))
+	p.parts = append(p.parts, make([]T, 0, len(items)+room))
+	p.fit(t, items)
 }
 
-// Take returns the items in one slice, and empties the pile. If the context of s
-// is done it may return nil, so callers check that afterwards.
-func (p *Pile[T]) Take(s *Source) []T {
+// fit places items in the last part, and returns those that it has no room for.
+func (p *Pile[T]) fit(t *Text, items []T) (rest []T) {
+	if len(p.parts) == 0 {
+		return items
+	}
+	last := &p.parts[len(p.parts)-1]
+	low := len(*last)
+	*last = (*last)[:min(low+len(items), cap(*last))]
+	place := (*last)[low:]
+	t.copies = append(t.copies, func() { copy(place, items) })
+	return items[len(place):]
+}
+
+// Take returns the items in one slice, and empties the pile. If the context of t
+// is done some may be missing, so callers check that afterwards.
+func (p *Pile[T]) Take(t *Text) []T {
 	parts, count := p.parts, p.count
 	*p = Pile[T]{}
 	if len(parts) == 1 && cap(parts[0]) <= 2*count {
 		return parts[0]
 	}
-	all := make([]T, 0, count)
-	for i := range parts {
-		for step := range slices.Chunk(parts[i], pileStep) {
-			if s.ctx.Err() != nil {
-				return nil
-			}
-			all = append(all, step...)
+	all := make([]T, count)
+	var to, from [][]T
+	rest := all
+	for _, part := range parts {
+		for step := range slices.Chunk(part, pileStep) {
+			to, from, rest = append(to, rest), append(from, step), rest[len(step):]
 		}
-		parts[i] = nil
 	}
+	team := kernels.NewTeam(t.ctx, t.opts.Threads)
+	defer team.Close()
+	team.Run(len(from), func(k, _ int) {
+		if team.Err() == nil {
+			copy(to[k], from[k])
+		}
+	})
 	return all
 }

@@ -21,7 +21,8 @@ type Text struct {
 	afterCR bool  // the last byte read was a CR, so an LF belongs to it
 	stop    error // why nothing follows the buffer
 	unended bool
-	handed  int64 // bytes given out in blocks
+	handed  int64    // bytes given out in blocks
+	copies  []func() // into piles, left for the next round of a Pipeline
 
 	current []byte
 	line    int

@@ -133,24 +133,31 @@ func TestScanDoesNotAllocate(t *testing.T) {
 }
 
 func TestPileTakesTheResultOnceIfItCanForecast(t *testing.T) {
-	s, err := Open(t.Context(), strings.NewReader("x"), nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	const blocks, length = 400, 10_000
-	block := make([]int32, length)
-	for forecast, most := range map[float64]float64{1: 1.3, 0: 2.3} {
-		var all []int32
+	const lines = 4 << 20
+	input := bytes.Repeat([]byte("x\n"), lines)
+	for r, most := range map[io.Reader]int{bytes.NewReader(input): 150, sourcetest.Stream(input): 250} {
+		text, err := OpenText(t.Context(), r, &format.Options{Threads: 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		numbers := make([]int, lines)
+		for i := range numbers {
+			numbers[i] = i + 1
+		}
+		var all []int
 		n := sourcetest.Allocated(func() {
-			var p Pile[int32]
-			for i := range blocks {
-				block[0] = int32(i)
-				p.Append(s, block, forecast*float64(i+1)/blocks)
-			}
-			all = p.Take(s)
+			var pile Pile[int]
+			err = Pipeline[[]int]{
+				Parse: func(b Block, out *[]int) { *out = numbers[b.Line-1:][:len(b.Text)/2] },
+				Consume: func(b Block, out *[]int) error {
+					pile.Append(text, *out, b.Share)
+					return nil
+				},
+			}.Run(text)
+			all = pile.Take(text)
 		})
-		if len(all) != blocks*length || all[(blocks-1)*length] != blocks-1 || float64(n) > most*4*blocks*length {
-			t.Errorf("forecast %v: %d items took %d bytes", forecast, len(all), n)
+		if percent := 100 * n / (8 * lines); err != nil || !slices.Equal(all, numbers) || percent > most {
+			t.Errorf("%T: %d numbers took %d%% of their size, %v", r, len(all), percent, err)
 		}
 	}
 }
