@@ -24,8 +24,8 @@ type Blocks struct {
 	team   *Team
 	serial bool // the team is only asked for its error
 
-	x, y  panels
-	scale []float64
+	x, y    panels
+	scratch []float64
 
 	// The job in hand. Its tasks are bound once, so that no call allocates.
 	packing packJob

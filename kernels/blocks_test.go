@@ -29,9 +29,9 @@ func blocksOn(ctx context.Context, tb testing.TB, threads int) *Blocks {
 }
 
 func TestGramMatchesGonum(t *testing.T) {
-	shapes := [][2]int{{3, 0}, {61, 530}, {251, 33}, {10, 2048}, {21, 17001}}
+	shapes := [][2]int{{3, 0}, {61, 530}, {251, 33}, {150, 2050}, {21, 17001}}
 	for rows := range 28 {
-		shapes = append(shapes, [2]int{rows, 1 + rows*5%19})
+		shapes = append(shapes, [2]int{rows, 1 + rows*5%19}, [2]int{rows, 2*partDepth + rows})
 	}
 	eachLevel(t, func(t *testing.T) {
 		m, blocks := newMemory(t, amongNaNs), blocksOn(t.Context(), t, 2)

@@ -43,21 +43,13 @@ func AddNormal(dst []float64, a blas64.General, weight, q []float64) {
 }
 
 // prefetchDistance returns how many floats ahead of itself a row product should
-// prefetch: some groups of rows on, or further along the row if a group would
-// not stay in the cache until its turn.
+// prefetch: further along a long row, or some short rows on.
 func prefetchDistance(a blas64.General) int {
-	const (
-		groupRows = 4    // rows that the routines take at a time
-		inFlight  = 512  // floats that cover the latency of memory
-		longRow   = 4096 // floats; two groups of these fill a small L2
-	)
-	switch {
-	case a.Cols > longRow:
-		return inFlight / groupRows
-	case groupRows*a.Cols >= inFlight:
-		return groupRows * a.Stride
+	const inFlight = 128 // floats in each of four streams cover memory's latency
+	if a.Cols >= inFlight || a.Cols == a.Stride {
+		return inFlight
 	}
-	return ceilDiv(inFlight, groupRows*a.Cols) * groupRows * a.Stride
+	return ceilDiv(inFlight, a.Cols) * a.Stride
 }
 
 func isEmpty(a blas64.General) bool { return a.Rows == 0 || a.Cols == 0 }

@@ -80,7 +80,7 @@ func checkRowProducts(t *testing.T, m *memory, products rowProducts, a blas64.Ge
 
 func TestRowProductsAtEveryShape(t *testing.T) {
 	eachPlacement(t, func(t *testing.T, m *memory) {
-		for rows := range 10 {
+		for rows := range 15 {
 			for _, cols := range append(upTo(35), 130, 4099) {
 				a := m.matrix(rows, cols)
 				checkRowProducts(t, m, denseRows{a}, a)

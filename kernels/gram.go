@@ -48,22 +48,22 @@ func (b *Blocks) addGram(function string, g blas64.General, a operand, weight []
 	case rows <= bandedRows && worthSharing(rows, rows/2, terms):
 		b.addGramInBands(g, a, weight)
 	default:
-		b.addTerms(g, 0, a, weight, 0, terms)
+		b.addTerms(g, 0, a, weight)
 	}
 	return b.team.Err()
 }
 
-// addTerms adds the terms [low, high) of the Gram matrix to g, from firstRow
-// on. Scaling by the weights' square roots lets one packed copy serve as both
-// operands.
-func (b *Blocks) addTerms(g blas64.General, firstRow int, a operand, weight []float64, low, high int) {
-	depth := evenDepth(high - low)
-	for k := low; k < high && b.team.Err() == nil; k += depth {
-		depth := min(depth, high-k)
+// addTerms adds the Gram matrix of a to g, from firstRow on. Scaling by the
+// weights' square roots lets one packed copy serve as both operands.
+func (b *Blocks) addTerms(g blas64.General, firstRow int, a operand, weight []float64) {
+	_, terms := a.dims()
+	depth := evenDepth(terms)
+	for k := 0; k < terms && b.team.Err() == nil; k += depth {
+		depth := min(depth, terms-k)
 		var scale []float64
 		if weight != nil {
-			b.scale = resize(b.scale, depth)
-			scale = b.scale
+			b.scratch = resize(b.scratch, depth)
+			scale = b.scratch
 			active.Sqrt(scale, weight[k:k+depth])
 		}
 		shared := worthSharing(g.Rows, g.Rows/2, depth)
@@ -117,9 +117,8 @@ func (j *gramJob) bandTop(band int) int {
 
 func (b *Blocks) bandTask(band, worker int) {
 	job := &b.gram
-	_, terms := job.a.dims()
 	if top, bottom := job.bandTop(band), job.bandTop(band+1); top < bottom {
-		job.workers[worker].addTerms(view(job.g, 0, 0, bottom, bottom), top, job.a.top(bottom), job.weight, 0, terms)
+		job.workers[worker].addTerms(view(job.g, 0, 0, bottom, bottom), top, job.a.top(bottom), job.weight)
 	}
 }
 
@@ -142,7 +141,9 @@ func (b *Blocks) partTask(part, worker int) {
 	job := &b.gram
 	_, terms := job.a.dims()
 	size := roundUp(ceilDiv(terms, job.parts), active.Width)
-	sum := job.sum(part)
-	clear(sum.Data)
-	job.workers[worker].addTerms(sum, 0, job.a, job.weight, part*size, min((part+1)*size, terms))
+	low, weight := part*size, job.weight
+	if weight != nil {
+		weight = weight[low:]
+	}
+	job.workers[worker].setThinGram(job.sum(part), job.a.columns(low, min(size, terms-low)), weight)
 }

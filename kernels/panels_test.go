@@ -79,6 +79,25 @@ func checkStrip(t *testing.T, m *memory, c blas64.General, cols, slope int) {
 	wantCloseMatrix(t, fmt.Sprintf("%d×%d with slope %d", c.Rows, cols, slope), c, want, false, depth)
 }
 
+func TestThinGramsAtEveryShape(t *testing.T) {
+	eachPlacement(t, func(t *testing.T, m *memory) {
+		for rows := 1; rows <= 3*active.Width+1; rows++ {
+			for terms := 1; terms <= 2*active.Width; terms++ {
+				for _, a := range []operand{{m.matrix(rows, terms), false}, {m.matrix(terms, rows), true}} {
+					stride, weight, blocks := roundUp(rows, active.Width), m.weights(terms), NewBlocks(nil)
+					sum := blas64.General{Rows: rows, Cols: rows, Stride: stride, Data: m.vector(rows * stride)}
+					want := cloneMatrix(sum)
+					clear(want.Data)
+					blocks.addTerms(want, 0, a, weight)
+					blocks.setThinGram(sum, a, weight)
+					wantCloseMatrix(t, fmt.Sprint(rows, terms, a.transposed), sum, want, true, terms)
+				}
+				m.release()
+			}
+		}
+	})
+}
+
 func TestSolvePanelsAtEveryShape(t *testing.T) {
 	eachPlacement(t, func(t *testing.T, m *memory) {
 		width := active.Width

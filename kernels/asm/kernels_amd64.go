@@ -38,6 +38,12 @@ func multiplyStripAVX2(c []float64, stride int, rows int, cols int, slope int, a
 func solvePanelsAVX2(x []float64, y []float64, step int, panels int, depth int, inverse []float64)
 
 //go:noescape
+func crossRowsAVX2(sums []float64, x []float64, y []float64, stride int, ahead int, weight []float64)
+
+//go:noescape
+func crossColumnsAVX2(c []float64, cStride int, rows int, cols int, x []float64, y []float64, stride int, ahead int, pace int, weight []float64)
+
+//go:noescape
 func dotAVX512(x []float64, y []float64) float64
 
 //go:noescape
@@ -69,6 +75,12 @@ func multiplyStripAVX512(c []float64, stride int, rows int, cols int, slope int,
 
 //go:noescape
 func solvePanelsAVX512(x []float64, y []float64, step int, panels int, depth int, inverse []float64)
+
+//go:noescape
+func crossRowsAVX512(sums []float64, x []float64, y []float64, stride int, ahead int, weight []float64)
+
+//go:noescape
+func crossColumnsAVX512(c []float64, cStride int, rows int, cols int, x []float64, y []float64, stride int, ahead int, pace int, weight []float64)
 
 //go:noescape
 func mulVecSparse(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)

@@ -190,77 +190,90 @@ skip3:
 // Requires: AVX, FMA3, MMX+
 TEXT ·mulVecAVX2(SB), NOSPLIT, $0-88
 	MOVQ    a_base+24(FP), AX
-	MOVQ    stride+48(FP), CX
-	SHLQ    $0x03, CX
-	MOVQ    x_len+72(FP), BX
-	MOVQ    ahead+56(FP), SI
+	MOVQ    dst_len+8(FP), CX
+	MOVQ    dst_base+0(FP), DX
+	SHRQ    $0x02, CX
+	MOVQ    stride+48(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    CX, SI
+	IMULQ   CX, BX
 	SHLQ    $0x03, SI
-	LEAQ    (CX)(CX*2), DX
-	MOVQ    dst_base+0(FP), DI
-	MOVQ    dst_len+8(FP), R8
-	CMPQ    BX, $+4
+	LEAQ    (BX)(BX*2), DI
+	LEAQ    (SI)(SI*2), R8
+	MOVQ    x_len+72(FP), R9
+	CMPQ    R9, $+4
 	JG      wider1
-	SUBQ    $+0, BX
-	LEAQ    masksAVX2<>+0(SB), R9
-	NEGQ    BX
-	VMOVUPD 32(R9)(BX*8), Y15
-	NEGQ    BX
-	CMPQ    R8, $+4
+	SUBQ    $+0, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	NEGQ    R9
+	CMPQ    CX, $+1
 	JL      done3
 
 loop2:
-	VXORPD      X0, X0, X0
-	VXORPD      X1, X1, X1
-	VXORPD      X2, X2, X2
-	VXORPD      X3, X3, X3
-	MOVQ        AX, BX
-	MOVQ        x_base+64(FP), R9
-	LEAQ        (AX)(SI*1), R10
-	PREFETCHT0  (R10)
-	PREFETCHT0  (R10)(CX*1)
-	PREFETCHT0  (R10)(CX*2)
-	PREFETCHT0  (R10)(DX*1)
-	VMASKMOVPD  (R9), Y15, Y4
-	VMASKMOVPD  (BX), Y15, Y5
-	VFMADD231PD Y5, Y4, Y0
-	VMASKMOVPD  (BX)(CX*1), Y15, Y5
-	VFMADD231PD Y5, Y4, Y1
-	VMASKMOVPD  (BX)(CX*2), Y15, Y5
-	VFMADD231PD Y5, Y4, Y2
-	VMASKMOVPD  (BX)(DX*1), Y15, Y5
-	VFMADD231PD Y5, Y4, Y3
-	VHADDPD     Y1, Y0, Y0
-	VHADDPD     Y3, Y2, Y2
-	VPERM2F128  $0x21, Y2, Y0, Y1
-	VBLENDPD    $0x0c, Y2, Y0, Y0
-	VADDPD      Y1, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	LEAQ        (AX)(CX*4), AX
-	ADDQ        $+32, DI
-	SUBQ        $+4, R8
-	CMPQ        R8, $+4
-	JGE         loop2
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         x_base+64(FP), R10
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMASKMOVPD   (R10), Y15, Y4
+	VMASKMOVPD   (R9), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   (R9)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPD   (R9)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPD   (R9)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)
+	VMOVHPD      X0, (DX)(SI*1)
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVSD       X0, (DX)(SI*2)
+	VMOVHPD      X0, (DX)(R8*1)
+	MOVQ         stride+48(FP), R9
+	LEAQ         (AX)(R9*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop2
 
 done3:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done5
 
 loop4:
 	VXORPD       X0, X0, X0
-	MOVQ         AX, DX
-	MOVQ         x_base+64(FP), BX
-	LEAQ         (AX)(SI*1), R9
-	VMASKMOVPD   (BX), Y15, Y4
-	VMASKMOVPD   (DX), Y15, Y5
+	MOVQ         AX, BX
+	MOVQ         x_base+64(FP), SI
+	VMASKMOVPD   (SI), Y15, Y4
+	VMASKMOVPD   (BX), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
-	VMOVSD       X0, (DI)
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	VMOVSD       X0, (DX)
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop4
 
 done5:
@@ -268,76 +281,86 @@ done5:
 	RET
 
 wider1:
-	CMPQ    BX, $+8
+	CMPQ    R9, $+8
 	JG      wider6
-	SUBQ    $+4, BX
-	LEAQ    masksAVX2<>+0(SB), R9
-	NEGQ    BX
-	VMOVUPD 32(R9)(BX*8), Y15
-	NEGQ    BX
-	CMPQ    R8, $+4
+	SUBQ    $+4, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	NEGQ    R9
+	CMPQ    CX, $+1
 	JL      done8
 
 loop7:
-	VXORPD      X0, X0, X0
-	VXORPD      X1, X1, X1
-	VXORPD      X2, X2, X2
-	VXORPD      X3, X3, X3
-	MOVQ        AX, BX
-	MOVQ        x_base+64(FP), R9
-	LEAQ        (AX)(SI*1), R10
-	PREFETCHT0  (R10)
-	PREFETCHT0  (R10)(CX*1)
-	PREFETCHT0  (R10)(CX*2)
-	PREFETCHT0  (R10)(DX*1)
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (BX), Y4, Y0
-	VFMADD231PD (BX)(CX*1), Y4, Y1
-	VFMADD231PD (BX)(CX*2), Y4, Y2
-	VFMADD231PD (BX)(DX*1), Y4, Y3
-	VMASKMOVPD  32(R9), Y15, Y4
-	VMASKMOVPD  32(BX), Y15, Y5
-	VFMADD231PD Y5, Y4, Y0
-	VMASKMOVPD  32(BX)(CX*1), Y15, Y5
-	VFMADD231PD Y5, Y4, Y1
-	VMASKMOVPD  32(BX)(CX*2), Y15, Y5
-	VFMADD231PD Y5, Y4, Y2
-	VMASKMOVPD  32(BX)(DX*1), Y15, Y5
-	VFMADD231PD Y5, Y4, Y3
-	VHADDPD     Y1, Y0, Y0
-	VHADDPD     Y3, Y2, Y2
-	VPERM2F128  $0x21, Y2, Y0, Y1
-	VBLENDPD    $0x0c, Y2, Y0, Y0
-	VADDPD      Y1, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	LEAQ        (AX)(CX*4), AX
-	ADDQ        $+32, DI
-	SUBQ        $+4, R8
-	CMPQ        R8, $+4
-	JGE         loop7
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         x_base+64(FP), R10
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMOVUPD      (R10), Y4
+	VFMADD231PD  (R9), Y4, Y0
+	VFMADD231PD  (R9)(BX*1), Y4, Y1
+	VFMADD231PD  (R9)(BX*2), Y4, Y2
+	VFMADD231PD  (R9)(DI*1), Y4, Y3
+	VMASKMOVPD   32(R10), Y15, Y4
+	VMASKMOVPD   32(R9), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   32(R9)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPD   32(R9)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPD   32(R9)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)
+	VMOVHPD      X0, (DX)(SI*1)
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVSD       X0, (DX)(SI*2)
+	VMOVHPD      X0, (DX)(R8*1)
+	MOVQ         stride+48(FP), R9
+	LEAQ         (AX)(R9*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop7
 
 done8:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done10
 
 loop9:
 	VXORPD       X0, X0, X0
-	MOVQ         AX, DX
-	MOVQ         x_base+64(FP), BX
-	LEAQ         (AX)(SI*1), R9
-	VMOVUPD      (BX), Y4
-	VFMADD231PD  (DX), Y4, Y0
-	VMASKMOVPD   32(BX), Y15, Y4
-	VMASKMOVPD   32(DX), Y15, Y5
+	MOVQ         AX, BX
+	MOVQ         x_base+64(FP), SI
+	VMOVUPD      (SI), Y4
+	VFMADD231PD  (BX), Y4, Y0
+	VMASKMOVPD   32(SI), Y15, Y4
+	VMASKMOVPD   32(BX), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
-	VMOVSD       X0, (DI)
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	VMOVSD       X0, (DX)
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop9
 
 done10:
@@ -345,87 +368,97 @@ done10:
 	RET
 
 wider6:
-	CMPQ    BX, $+12
+	CMPQ    R9, $+12
 	JG      wider11
-	SUBQ    $+8, BX
-	LEAQ    masksAVX2<>+0(SB), R9
-	NEGQ    BX
-	VMOVUPD 32(R9)(BX*8), Y15
-	NEGQ    BX
-	CMPQ    R8, $+4
+	SUBQ    $+8, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	NEGQ    R9
+	CMPQ    CX, $+1
 	JL      done13
 
 loop12:
-	VXORPD      X0, X0, X0
-	VXORPD      X1, X1, X1
-	VXORPD      X2, X2, X2
-	VXORPD      X3, X3, X3
-	MOVQ        AX, BX
-	MOVQ        x_base+64(FP), R9
-	LEAQ        (AX)(SI*1), R10
-	PREFETCHT0  (R10)
-	PREFETCHT0  (R10)(CX*1)
-	PREFETCHT0  (R10)(CX*2)
-	PREFETCHT0  (R10)(DX*1)
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (BX), Y4, Y0
-	VFMADD231PD (BX)(CX*1), Y4, Y1
-	VFMADD231PD (BX)(CX*2), Y4, Y2
-	VFMADD231PD (BX)(DX*1), Y4, Y3
-	VMOVUPD     32(R9), Y4
-	VFMADD231PD 32(BX), Y4, Y0
-	VFMADD231PD 32(BX)(CX*1), Y4, Y1
-	VFMADD231PD 32(BX)(CX*2), Y4, Y2
-	VFMADD231PD 32(BX)(DX*1), Y4, Y3
-	PREFETCHT0  64(R10)
-	PREFETCHT0  64(R10)(CX*1)
-	PREFETCHT0  64(R10)(CX*2)
-	PREFETCHT0  64(R10)(DX*1)
-	VMASKMOVPD  64(R9), Y15, Y4
-	VMASKMOVPD  64(BX), Y15, Y5
-	VFMADD231PD Y5, Y4, Y0
-	VMASKMOVPD  64(BX)(CX*1), Y15, Y5
-	VFMADD231PD Y5, Y4, Y1
-	VMASKMOVPD  64(BX)(CX*2), Y15, Y5
-	VFMADD231PD Y5, Y4, Y2
-	VMASKMOVPD  64(BX)(DX*1), Y15, Y5
-	VFMADD231PD Y5, Y4, Y3
-	VHADDPD     Y1, Y0, Y0
-	VHADDPD     Y3, Y2, Y2
-	VPERM2F128  $0x21, Y2, Y0, Y1
-	VBLENDPD    $0x0c, Y2, Y0, Y0
-	VADDPD      Y1, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	LEAQ        (AX)(CX*4), AX
-	ADDQ        $+32, DI
-	SUBQ        $+4, R8
-	CMPQ        R8, $+4
-	JGE         loop12
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         x_base+64(FP), R10
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMOVUPD      (R10), Y4
+	VFMADD231PD  (R9), Y4, Y0
+	VFMADD231PD  (R9)(BX*1), Y4, Y1
+	VFMADD231PD  (R9)(BX*2), Y4, Y2
+	VFMADD231PD  (R9)(DI*1), Y4, Y3
+	VMOVUPD      32(R10), Y4
+	VFMADD231PD  32(R9), Y4, Y0
+	VFMADD231PD  32(R9)(BX*1), Y4, Y1
+	VFMADD231PD  32(R9)(BX*2), Y4, Y2
+	VFMADD231PD  32(R9)(DI*1), Y4, Y3
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(BX*1)
+	PREFETCHT0   64(R11)(BX*2)
+	PREFETCHT0   64(R11)(DI*1)
+	VMASKMOVPD   64(R10), Y15, Y4
+	VMASKMOVPD   64(R9), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   64(R9)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPD   64(R9)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPD   64(R9)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)
+	VMOVHPD      X0, (DX)(SI*1)
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVSD       X0, (DX)(SI*2)
+	VMOVHPD      X0, (DX)(R8*1)
+	MOVQ         stride+48(FP), R9
+	LEAQ         (AX)(R9*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop12
 
 done13:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done15
 
 loop14:
 	VXORPD       X0, X0, X0
-	MOVQ         AX, DX
-	MOVQ         x_base+64(FP), BX
-	LEAQ         (AX)(SI*1), R9
-	VMOVUPD      (BX), Y4
-	VFMADD231PD  (DX), Y4, Y0
-	VMOVUPD      32(BX), Y4
-	VFMADD231PD  32(DX), Y4, Y0
-	VMASKMOVPD   64(BX), Y15, Y4
-	VMASKMOVPD   64(DX), Y15, Y5
+	MOVQ         AX, BX
+	MOVQ         x_base+64(FP), SI
+	VMOVUPD      (SI), Y4
+	VFMADD231PD  (BX), Y4, Y0
+	VMOVUPD      32(SI), Y4
+	VFMADD231PD  32(BX), Y4, Y0
+	VMASKMOVPD   64(SI), Y15, Y4
+	VMASKMOVPD   64(BX), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
-	VMOVSD       X0, (DI)
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	VMOVSD       X0, (DX)
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop14
 
 done15:
@@ -433,94 +466,104 @@ done15:
 	RET
 
 wider11:
-	CMPQ    BX, $+16
+	CMPQ    R9, $+16
 	JG      wider16
-	SUBQ    $+12, BX
-	LEAQ    masksAVX2<>+0(SB), R9
-	NEGQ    BX
-	VMOVUPD 32(R9)(BX*8), Y15
-	NEGQ    BX
-	CMPQ    R8, $+4
+	SUBQ    $+12, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	NEGQ    R9
+	CMPQ    CX, $+1
 	JL      done18
 
 loop17:
-	VXORPD      X0, X0, X0
-	VXORPD      X1, X1, X1
-	VXORPD      X2, X2, X2
-	VXORPD      X3, X3, X3
-	MOVQ        AX, BX
-	MOVQ        x_base+64(FP), R9
-	LEAQ        (AX)(SI*1), R10
-	PREFETCHT0  (R10)
-	PREFETCHT0  (R10)(CX*1)
-	PREFETCHT0  (R10)(CX*2)
-	PREFETCHT0  (R10)(DX*1)
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (BX), Y4, Y0
-	VFMADD231PD (BX)(CX*1), Y4, Y1
-	VFMADD231PD (BX)(CX*2), Y4, Y2
-	VFMADD231PD (BX)(DX*1), Y4, Y3
-	VMOVUPD     32(R9), Y4
-	VFMADD231PD 32(BX), Y4, Y0
-	VFMADD231PD 32(BX)(CX*1), Y4, Y1
-	VFMADD231PD 32(BX)(CX*2), Y4, Y2
-	VFMADD231PD 32(BX)(DX*1), Y4, Y3
-	PREFETCHT0  64(R10)
-	PREFETCHT0  64(R10)(CX*1)
-	PREFETCHT0  64(R10)(CX*2)
-	PREFETCHT0  64(R10)(DX*1)
-	VMOVUPD     64(R9), Y4
-	VFMADD231PD 64(BX), Y4, Y0
-	VFMADD231PD 64(BX)(CX*1), Y4, Y1
-	VFMADD231PD 64(BX)(CX*2), Y4, Y2
-	VFMADD231PD 64(BX)(DX*1), Y4, Y3
-	VMASKMOVPD  96(R9), Y15, Y4
-	VMASKMOVPD  96(BX), Y15, Y5
-	VFMADD231PD Y5, Y4, Y0
-	VMASKMOVPD  96(BX)(CX*1), Y15, Y5
-	VFMADD231PD Y5, Y4, Y1
-	VMASKMOVPD  96(BX)(CX*2), Y15, Y5
-	VFMADD231PD Y5, Y4, Y2
-	VMASKMOVPD  96(BX)(DX*1), Y15, Y5
-	VFMADD231PD Y5, Y4, Y3
-	VHADDPD     Y1, Y0, Y0
-	VHADDPD     Y3, Y2, Y2
-	VPERM2F128  $0x21, Y2, Y0, Y1
-	VBLENDPD    $0x0c, Y2, Y0, Y0
-	VADDPD      Y1, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	LEAQ        (AX)(CX*4), AX
-	ADDQ        $+32, DI
-	SUBQ        $+4, R8
-	CMPQ        R8, $+4
-	JGE         loop17
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         x_base+64(FP), R10
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMOVUPD      (R10), Y4
+	VFMADD231PD  (R9), Y4, Y0
+	VFMADD231PD  (R9)(BX*1), Y4, Y1
+	VFMADD231PD  (R9)(BX*2), Y4, Y2
+	VFMADD231PD  (R9)(DI*1), Y4, Y3
+	VMOVUPD      32(R10), Y4
+	VFMADD231PD  32(R9), Y4, Y0
+	VFMADD231PD  32(R9)(BX*1), Y4, Y1
+	VFMADD231PD  32(R9)(BX*2), Y4, Y2
+	VFMADD231PD  32(R9)(DI*1), Y4, Y3
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(BX*1)
+	PREFETCHT0   64(R11)(BX*2)
+	PREFETCHT0   64(R11)(DI*1)
+	VMOVUPD      64(R10), Y4
+	VFMADD231PD  64(R9), Y4, Y0
+	VFMADD231PD  64(R9)(BX*1), Y4, Y1
+	VFMADD231PD  64(R9)(BX*2), Y4, Y2
+	VFMADD231PD  64(R9)(DI*1), Y4, Y3
+	VMASKMOVPD   96(R10), Y15, Y4
+	VMASKMOVPD   96(R9), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   96(R9)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPD   96(R9)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPD   96(R9)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)
+	VMOVHPD      X0, (DX)(SI*1)
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVSD       X0, (DX)(SI*2)
+	VMOVHPD      X0, (DX)(R8*1)
+	MOVQ         stride+48(FP), R9
+	LEAQ         (AX)(R9*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop17
 
 done18:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done20
 
 loop19:
 	VXORPD       X0, X0, X0
-	MOVQ         AX, DX
-	MOVQ         x_base+64(FP), BX
-	LEAQ         (AX)(SI*1), R9
-	VMOVUPD      (BX), Y4
-	VFMADD231PD  (DX), Y4, Y0
-	VMOVUPD      32(BX), Y4
-	VFMADD231PD  32(DX), Y4, Y0
-	VMOVUPD      64(BX), Y4
-	VFMADD231PD  64(DX), Y4, Y0
-	VMASKMOVPD   96(BX), Y15, Y4
-	VMASKMOVPD   96(DX), Y15, Y5
+	MOVQ         AX, BX
+	MOVQ         x_base+64(FP), SI
+	VMOVUPD      (SI), Y4
+	VFMADD231PD  (BX), Y4, Y0
+	VMOVUPD      32(SI), Y4
+	VFMADD231PD  32(BX), Y4, Y0
+	VMOVUPD      64(SI), Y4
+	VFMADD231PD  64(BX), Y4, Y0
+	VMASKMOVPD   96(SI), Y15, Y4
+	VMASKMOVPD   96(BX), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
-	VMOVSD       X0, (DI)
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	VMOVSD       X0, (DX)
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop19
 
 done20:
@@ -528,13 +571,12 @@ done20:
 	RET
 
 wider16:
-	MOVQ    BX, R9
 	ANDQ    $+3, R9
 	LEAQ    masksAVX2<>+0(SB), R10
 	NEGQ    R9
 	VMOVUPD 32(R10)(R9*8), Y15
 	NEGQ    R9
-	CMPQ    R8, $+4
+	CMPQ    CX, $+1
 	JL      done22
 
 loop21:
@@ -544,26 +586,27 @@ loop21:
 	VXORPD X3, X3, X3
 	MOVQ   AX, R9
 	MOVQ   x_base+64(FP), R10
-	LEAQ   (AX)(SI*1), R11
-	MOVQ   BX, R12
+	MOVQ   ahead+56(FP), R11
+	LEAQ   (AX)(R11*8), R11
+	MOVQ   x_len+72(FP), R12
 	CMPQ   R12, $+8
 	JL     done24
 
 loop23:
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R9), Y4, Y0
-	VFMADD231PD (R9)(CX*1), Y4, Y1
-	VFMADD231PD (R9)(CX*2), Y4, Y2
-	VFMADD231PD (R9)(DX*1), Y4, Y3
+	VFMADD231PD (R9)(BX*1), Y4, Y1
+	VFMADD231PD (R9)(BX*2), Y4, Y2
+	VFMADD231PD (R9)(DI*1), Y4, Y3
 	VMOVUPD     32(R10), Y4
 	VFMADD231PD 32(R9), Y4, Y0
-	VFMADD231PD 32(R9)(CX*1), Y4, Y1
-	VFMADD231PD 32(R9)(CX*2), Y4, Y2
-	VFMADD231PD 32(R9)(DX*1), Y4, Y3
+	VFMADD231PD 32(R9)(BX*1), Y4, Y1
+	VFMADD231PD 32(R9)(BX*2), Y4, Y2
+	VFMADD231PD 32(R9)(DI*1), Y4, Y3
 	ADDQ        $+64, R9
 	ADDQ        $+64, R10
 	ADDQ        $+64, R11
@@ -577,14 +620,14 @@ done24:
 
 loop25:
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R9), Y4, Y0
-	VFMADD231PD (R9)(CX*1), Y4, Y1
-	VFMADD231PD (R9)(CX*2), Y4, Y2
-	VFMADD231PD (R9)(DX*1), Y4, Y3
+	VFMADD231PD (R9)(BX*1), Y4, Y1
+	VFMADD231PD (R9)(BX*2), Y4, Y2
+	VFMADD231PD (R9)(DI*1), Y4, Y3
 	ADDQ        $+32, R9
 	ADDQ        $+32, R10
 	ADDQ        $+32, R11
@@ -596,87 +639,94 @@ done26:
 	TESTQ       R12, R12
 	JZ          skip27
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMASKMOVPD  (R10), Y15, Y4
 	VMASKMOVPD  (R9), Y15, Y5
 	VFMADD231PD Y5, Y4, Y0
-	VMASKMOVPD  (R9)(CX*1), Y15, Y5
+	VMASKMOVPD  (R9)(BX*1), Y15, Y5
 	VFMADD231PD Y5, Y4, Y1
-	VMASKMOVPD  (R9)(CX*2), Y15, Y5
+	VMASKMOVPD  (R9)(BX*2), Y15, Y5
 	VFMADD231PD Y5, Y4, Y2
-	VMASKMOVPD  (R9)(DX*1), Y15, Y5
+	VMASKMOVPD  (R9)(DI*1), Y15, Y5
 	VFMADD231PD Y5, Y4, Y3
 
 skip27:
-	VHADDPD    Y1, Y0, Y0
-	VHADDPD    Y3, Y2, Y2
-	VPERM2F128 $0x21, Y2, Y0, Y1
-	VBLENDPD   $0x0c, Y2, Y0, Y0
-	VADDPD     Y1, Y0, Y0
-	VMOVUPD    Y0, (DI)
-	LEAQ       (AX)(CX*4), AX
-	ADDQ       $+32, DI
-	SUBQ       $+4, R8
-	CMPQ       R8, $+4
-	JGE        loop21
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)
+	VMOVHPD      X0, (DX)(SI*1)
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVSD       X0, (DX)(SI*2)
+	VMOVHPD      X0, (DX)(R8*1)
+	MOVQ         stride+48(FP), R9
+	LEAQ         (AX)(R9*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop21
 
 done22:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done29
 
 loop28:
 	VXORPD X0, X0, X0
-	MOVQ   AX, DX
-	MOVQ   x_base+64(FP), R9
-	LEAQ   (AX)(SI*1), R10
-	MOVQ   BX, R11
-	CMPQ   R11, $+8
+	MOVQ   AX, BX
+	MOVQ   x_base+64(FP), SI
+	MOVQ   x_len+72(FP), DI
+	CMPQ   DI, $+8
 	JL     done31
 
 loop30:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (DX), Y4, Y0
-	VMOVUPD     32(R9), Y4
-	VFMADD231PD 32(DX), Y4, Y0
-	ADDQ        $+64, DX
-	ADDQ        $+64, R9
-	ADDQ        $+64, R10
-	SUBQ        $+8, R11
-	CMPQ        R11, $+8
+	VMOVUPD     (SI), Y4
+	VFMADD231PD (BX), Y4, Y0
+	VMOVUPD     32(SI), Y4
+	VFMADD231PD 32(BX), Y4, Y0
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	CMPQ        DI, $+8
 	JGE         loop30
 
 done31:
-	CMPQ R11, $+4
+	CMPQ DI, $+4
 	JL   done33
 
 loop32:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (DX), Y4, Y0
-	ADDQ        $+32, DX
-	ADDQ        $+32, R9
-	ADDQ        $+32, R10
-	SUBQ        $+4, R11
-	CMPQ        R11, $+4
+	VMOVUPD     (SI), Y4
+	VFMADD231PD (BX), Y4, Y0
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
+	SUBQ        $+4, DI
+	CMPQ        DI, $+4
 	JGE         loop32
 
 done33:
-	TESTQ       R11, R11
+	TESTQ       DI, DI
 	JZ          skip34
-	VMASKMOVPD  (R9), Y15, Y4
-	VMASKMOVPD  (DX), Y15, Y5
+	VMASKMOVPD  (SI), Y15, Y4
+	VMASKMOVPD  (BX), Y15, Y5
 	VFMADD231PD Y5, Y4, Y0
 
 skip34:
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
-	VMOVSD       X0, (DI)
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	VMOVSD       X0, (DX)
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop28
 
 done29:
@@ -687,364 +737,392 @@ done29:
 // Requires: AVX, FMA3, MMX+
 TEXT ·addMulTransVecAVX2(SB), NOSPLIT, $0-88
 	MOVQ       a_base+24(FP), AX
-	MOVQ       stride+48(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       dst_len+8(FP), BX
-	MOVQ       ahead+56(FP), SI
+	MOVQ       x_len+72(FP), CX
+	MOVQ       x_base+64(FP), DX
+	SHRQ       $0x02, CX
+	MOVQ       stride+48(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       CX, SI
+	IMULQ      CX, BX
 	SHLQ       $0x03, SI
-	LEAQ       (CX)(CX*2), DX
-	MOVQ       x_base+64(FP), DI
-	MOVQ       x_len+72(FP), R8
-	CMPQ       BX, $+4
+	LEAQ       (BX)(BX*2), DI
+	LEAQ       (SI)(SI*2), R8
+	MOVQ       dst_len+8(FP), R9
+	CMPQ       R9, $+4
 	JG         wider1
-	SUBQ       $+0, BX
-	LEAQ       masksAVX2<>+0(SB), R9
-	NEGQ       BX
-	VMOVUPD    32(R9)(BX*8), Y15
-	NEGQ       BX
-	MOVQ       dst_base+0(FP), BX
-	VMASKMOVPD (BX), Y15, Y6
-	CMPQ       R8, $+4
+	SUBQ       $+0, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMASKMOVPD (R9), Y15, Y6
+	CMPQ       CX, $+1
 	JL         done3
 
 loop2:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)
-	PREFETCHT0   (R10)(CX*1)
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMASKMOVPD   (R9), Y15, Y5
-	VMULPD       Y5, Y0, Y4
-	VMASKMOVPD   (R9)(CX*1), Y15, Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VMASKMOVPD   (R9)(CX*2), Y15, Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VMASKMOVPD   (R9)(DX*1), Y15, Y5
-	VFMADD231PD  Y5, Y3, Y4
+	VBROADCASTSD (DX), Y10
+	VBROADCASTSD (DX)(SI*1), Y11
+	VBROADCASTSD (DX)(SI*2), Y12
+	VBROADCASTSD (DX)(R8*1), Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMASKMOVPD   (R10), Y15, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPD   (R10)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPD   (R10)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPD   (R10)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y6, Y6
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop2
 
 done3:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done5
 
 loop4:
-	VBROADCASTSD (DI), Y0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMASKMOVPD   (DX), Y15, Y5
-	VMULPD       Y5, Y0, Y4
+	VBROADCASTSD (DX), Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMASKMOVPD   (BX), Y15, Y5
+	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y6, Y6
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop4
 
 done5:
-	VMASKMOVPD Y6, Y15, (BX)
+	VMASKMOVPD Y6, Y15, (R9)
 	VZEROUPPER
 	RET
 
 wider1:
-	CMPQ       BX, $+8
+	CMPQ       R9, $+8
 	JG         wider6
-	SUBQ       $+4, BX
-	LEAQ       masksAVX2<>+0(SB), R9
-	NEGQ       BX
-	VMOVUPD    32(R9)(BX*8), Y15
-	NEGQ       BX
-	MOVQ       dst_base+0(FP), BX
-	VMOVUPD    (BX), Y6
-	VMASKMOVPD 32(BX), Y15, Y7
-	CMPQ       R8, $+4
+	SUBQ       $+4, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMASKMOVPD 32(R9), Y15, Y7
+	CMPQ       CX, $+1
 	JL         done8
 
 loop7:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)
-	PREFETCHT0   (R10)(CX*1)
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMULPD       (R9), Y0, Y4
-	VFMADD231PD  (R9)(CX*1), Y1, Y4
-	VFMADD231PD  (R9)(CX*2), Y2, Y4
-	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VBROADCASTSD (DX), Y10
+	VBROADCASTSD (DX)(SI*1), Y11
+	VBROADCASTSD (DX)(SI*2), Y12
+	VBROADCASTSD (DX)(R8*1), Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMULPD       (R10), Y10, Y4
+	VFMADD231PD  (R10)(BX*1), Y11, Y4
+	VFMADD231PD  (R10)(BX*2), Y12, Y4
+	VFMADD231PD  (R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y6, Y6
-	VMASKMOVPD   32(R9), Y15, Y5
-	VMULPD       Y5, Y0, Y4
-	VMASKMOVPD   32(R9)(CX*1), Y15, Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VMASKMOVPD   32(R9)(CX*2), Y15, Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VMASKMOVPD   32(R9)(DX*1), Y15, Y5
-	VFMADD231PD  Y5, Y3, Y4
+	VMASKMOVPD   32(R10), Y15, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPD   32(R10)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPD   32(R10)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPD   32(R10)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y7, Y7
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop7
 
 done8:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done10
 
 loop9:
-	VBROADCASTSD (DI), Y0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMULPD       (DX), Y0, Y4
+	VBROADCASTSD (DX), Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMULPD       (BX), Y10, Y4
 	VADDPD       Y4, Y6, Y6
-	VMASKMOVPD   32(DX), Y15, Y5
-	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   32(BX), Y15, Y5
+	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y7, Y7
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop9
 
 done10:
-	VMOVUPD    Y6, (BX)
-	VMASKMOVPD Y7, Y15, 32(BX)
+	VMOVUPD    Y6, (R9)
+	VMASKMOVPD Y7, Y15, 32(R9)
 	VZEROUPPER
 	RET
 
 wider6:
-	CMPQ       BX, $+12
+	CMPQ       R9, $+12
 	JG         wider11
-	SUBQ       $+8, BX
-	LEAQ       masksAVX2<>+0(SB), R9
-	NEGQ       BX
-	VMOVUPD    32(R9)(BX*8), Y15
-	NEGQ       BX
-	MOVQ       dst_base+0(FP), BX
-	VMOVUPD    (BX), Y6
-	VMOVUPD    32(BX), Y7
-	VMASKMOVPD 64(BX), Y15, Y8
-	CMPQ       R8, $+4
+	SUBQ       $+8, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMOVUPD    32(R9), Y7
+	VMASKMOVPD 64(R9), Y15, Y8
+	CMPQ       CX, $+1
 	JL         done13
 
 loop12:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)
-	PREFETCHT0   (R10)(CX*1)
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMULPD       (R9), Y0, Y4
-	VFMADD231PD  (R9)(CX*1), Y1, Y4
-	VFMADD231PD  (R9)(CX*2), Y2, Y4
-	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VBROADCASTSD (DX), Y10
+	VBROADCASTSD (DX)(SI*1), Y11
+	VBROADCASTSD (DX)(SI*2), Y12
+	VBROADCASTSD (DX)(R8*1), Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMULPD       (R10), Y10, Y4
+	VFMADD231PD  (R10)(BX*1), Y11, Y4
+	VFMADD231PD  (R10)(BX*2), Y12, Y4
+	VFMADD231PD  (R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y6, Y6
-	VMULPD       32(R9), Y0, Y4
-	VFMADD231PD  32(R9)(CX*1), Y1, Y4
-	VFMADD231PD  32(R9)(CX*2), Y2, Y4
-	VFMADD231PD  32(R9)(DX*1), Y3, Y4
+	VMULPD       32(R10), Y10, Y4
+	VFMADD231PD  32(R10)(BX*1), Y11, Y4
+	VFMADD231PD  32(R10)(BX*2), Y12, Y4
+	VFMADD231PD  32(R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y7, Y7
-	PREFETCHT0   64(R10)
-	PREFETCHT0   64(R10)(CX*1)
-	PREFETCHT0   64(R10)(CX*2)
-	PREFETCHT0   64(R10)(DX*1)
-	VMASKMOVPD   64(R9), Y15, Y5
-	VMULPD       Y5, Y0, Y4
-	VMASKMOVPD   64(R9)(CX*1), Y15, Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VMASKMOVPD   64(R9)(CX*2), Y15, Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VMASKMOVPD   64(R9)(DX*1), Y15, Y5
-	VFMADD231PD  Y5, Y3, Y4
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(BX*1)
+	PREFETCHT0   64(R11)(BX*2)
+	PREFETCHT0   64(R11)(DI*1)
+	VMASKMOVPD   64(R10), Y15, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPD   64(R10)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPD   64(R10)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPD   64(R10)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y8, Y8
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop12
 
 done13:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done15
 
 loop14:
-	VBROADCASTSD (DI), Y0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMULPD       (DX), Y0, Y4
+	VBROADCASTSD (DX), Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMULPD       (BX), Y10, Y4
 	VADDPD       Y4, Y6, Y6
-	VMULPD       32(DX), Y0, Y4
+	VMULPD       32(BX), Y10, Y4
 	VADDPD       Y4, Y7, Y7
-	VMASKMOVPD   64(DX), Y15, Y5
-	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   64(BX), Y15, Y5
+	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y8, Y8
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop14
 
 done15:
-	VMOVUPD    Y6, (BX)
-	VMOVUPD    Y7, 32(BX)
-	VMASKMOVPD Y8, Y15, 64(BX)
+	VMOVUPD    Y6, (R9)
+	VMOVUPD    Y7, 32(R9)
+	VMASKMOVPD Y8, Y15, 64(R9)
 	VZEROUPPER
 	RET
 
 wider11:
-	CMPQ       BX, $+16
+	CMPQ       R9, $+16
 	JG         wider16
-	SUBQ       $+12, BX
-	LEAQ       masksAVX2<>+0(SB), R9
-	NEGQ       BX
-	VMOVUPD    32(R9)(BX*8), Y15
-	NEGQ       BX
-	MOVQ       dst_base+0(FP), BX
-	VMOVUPD    (BX), Y6
-	VMOVUPD    32(BX), Y7
-	VMOVUPD    64(BX), Y8
-	VMASKMOVPD 96(BX), Y15, Y9
-	CMPQ       R8, $+4
+	SUBQ       $+12, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMOVUPD    32(R9), Y7
+	VMOVUPD    64(R9), Y8
+	VMASKMOVPD 96(R9), Y15, Y9
+	CMPQ       CX, $+1
 	JL         done18
 
 loop17:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)
-	PREFETCHT0   (R10)(CX*1)
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMULPD       (R9), Y0, Y4
-	VFMADD231PD  (R9)(CX*1), Y1, Y4
-	VFMADD231PD  (R9)(CX*2), Y2, Y4
-	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VBROADCASTSD (DX), Y10
+	VBROADCASTSD (DX)(SI*1), Y11
+	VBROADCASTSD (DX)(SI*2), Y12
+	VBROADCASTSD (DX)(R8*1), Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMULPD       (R10), Y10, Y4
+	VFMADD231PD  (R10)(BX*1), Y11, Y4
+	VFMADD231PD  (R10)(BX*2), Y12, Y4
+	VFMADD231PD  (R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y6, Y6
-	VMULPD       32(R9), Y0, Y4
-	VFMADD231PD  32(R9)(CX*1), Y1, Y4
-	VFMADD231PD  32(R9)(CX*2), Y2, Y4
-	VFMADD231PD  32(R9)(DX*1), Y3, Y4
+	VMULPD       32(R10), Y10, Y4
+	VFMADD231PD  32(R10)(BX*1), Y11, Y4
+	VFMADD231PD  32(R10)(BX*2), Y12, Y4
+	VFMADD231PD  32(R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y7, Y7
-	PREFETCHT0   64(R10)
-	PREFETCHT0   64(R10)(CX*1)
-	PREFETCHT0   64(R10)(CX*2)
-	PREFETCHT0   64(R10)(DX*1)
-	VMULPD       64(R9), Y0, Y4
-	VFMADD231PD  64(R9)(CX*1), Y1, Y4
-	VFMADD231PD  64(R9)(CX*2), Y2, Y4
-	VFMADD231PD  64(R9)(DX*1), Y3, Y4
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(BX*1)
+	PREFETCHT0   64(R11)(BX*2)
+	PREFETCHT0   64(R11)(DI*1)
+	VMULPD       64(R10), Y10, Y4
+	VFMADD231PD  64(R10)(BX*1), Y11, Y4
+	VFMADD231PD  64(R10)(BX*2), Y12, Y4
+	VFMADD231PD  64(R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y8, Y8
-	VMASKMOVPD   96(R9), Y15, Y5
-	VMULPD       Y5, Y0, Y4
-	VMASKMOVPD   96(R9)(CX*1), Y15, Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VMASKMOVPD   96(R9)(CX*2), Y15, Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VMASKMOVPD   96(R9)(DX*1), Y15, Y5
-	VFMADD231PD  Y5, Y3, Y4
+	VMASKMOVPD   96(R10), Y15, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPD   96(R10)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPD   96(R10)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPD   96(R10)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y9, Y9
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop17
 
 done18:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done20
 
 loop19:
-	VBROADCASTSD (DI), Y0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMULPD       (DX), Y0, Y4
+	VBROADCASTSD (DX), Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMULPD       (BX), Y10, Y4
 	VADDPD       Y4, Y6, Y6
-	VMULPD       32(DX), Y0, Y4
+	VMULPD       32(BX), Y10, Y4
 	VADDPD       Y4, Y7, Y7
-	VMULPD       64(DX), Y0, Y4
+	VMULPD       64(BX), Y10, Y4
 	VADDPD       Y4, Y8, Y8
-	VMASKMOVPD   96(DX), Y15, Y5
-	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   96(BX), Y15, Y5
+	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y9, Y9
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop19
 
 done20:
-	VMOVUPD    Y6, (BX)
-	VMOVUPD    Y7, 32(BX)
-	VMOVUPD    Y8, 64(BX)
-	VMASKMOVPD Y9, Y15, 96(BX)
+	VMOVUPD    Y6, (R9)
+	VMOVUPD    Y7, 32(R9)
+	VMOVUPD    Y8, 64(R9)
+	VMASKMOVPD Y9, Y15, 96(R9)
 	VZEROUPPER
 	RET
 
 wider16:
-	MOVQ    BX, R9
 	ANDQ    $+3, R9
 	LEAQ    masksAVX2<>+0(SB), R10
 	NEGQ    R9
 	VMOVUPD 32(R10)(R9*8), Y15
 	NEGQ    R9
-	CMPQ    R8, $+4
+	MOVQ    dst_base+0(FP), R9
+	CMPQ    CX, $+1
 	JL      done22
 
 loop21:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
+	VBROADCASTSD (DX), Y10
+	VBROADCASTSD (DX)(SI*1), Y11
+	VBROADCASTSD (DX)(SI*2), Y12
+	VBROADCASTSD (DX)(R8*1), Y13
 	MOVQ         AX, R9
 	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R11
-	MOVQ         BX, R12
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	MOVQ         dst_len+8(FP), R12
 	CMPQ         R12, $+8
 	JL           done24
 
 loop23:
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
-	VMULPD      (R9), Y0, Y4
-	VFMADD231PD (R9)(CX*1), Y1, Y4
-	VFMADD231PD (R9)(CX*2), Y2, Y4
-	VFMADD231PD (R9)(DX*1), Y3, Y4
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMULPD      (R9), Y10, Y4
+	VFMADD231PD (R9)(BX*1), Y11, Y4
+	VFMADD231PD (R9)(BX*2), Y12, Y4
+	VFMADD231PD (R9)(DI*1), Y13, Y4
 	VADDPD      (R10), Y4, Y4
 	VMOVUPD     Y4, (R10)
-	VMULPD      32(R9), Y0, Y4
-	VFMADD231PD 32(R9)(CX*1), Y1, Y4
-	VFMADD231PD 32(R9)(CX*2), Y2, Y4
-	VFMADD231PD 32(R9)(DX*1), Y3, Y4
+	VMULPD      32(R9), Y10, Y4
+	VFMADD231PD 32(R9)(BX*1), Y11, Y4
+	VFMADD231PD 32(R9)(BX*2), Y12, Y4
+	VFMADD231PD 32(R9)(DI*1), Y13, Y4
 	VADDPD      32(R10), Y4, Y4
 	VMOVUPD     Y4, 32(R10)
 	ADDQ        $+64, R9
@@ -1060,13 +1138,13 @@ done24:
 
 loop25:
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
-	VMULPD      (R9), Y0, Y4
-	VFMADD231PD (R9)(CX*1), Y1, Y4
-	VFMADD231PD (R9)(CX*2), Y2, Y4
-	VFMADD231PD (R9)(DX*1), Y3, Y4
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMULPD      (R9), Y10, Y4
+	VFMADD231PD (R9)(BX*1), Y11, Y4
+	VFMADD231PD (R9)(BX*2), Y12, Y4
+	VFMADD231PD (R9)(DI*1), Y13, Y4
 	VADDPD      (R10), Y4, Y4
 	VMOVUPD     Y4, (R10)
 	ADDQ        $+32, R9
@@ -1080,84 +1158,87 @@ done26:
 	TESTQ       R12, R12
 	JZ          skip27
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMASKMOVPD  (R9), Y15, Y5
-	VMULPD      Y5, Y0, Y4
-	VMASKMOVPD  (R9)(CX*1), Y15, Y5
-	VFMADD231PD Y5, Y1, Y4
-	VMASKMOVPD  (R9)(CX*2), Y15, Y5
-	VFMADD231PD Y5, Y2, Y4
-	VMASKMOVPD  (R9)(DX*1), Y15, Y5
-	VFMADD231PD Y5, Y3, Y4
+	VMULPD      Y5, Y10, Y4
+	VMASKMOVPD  (R9)(BX*1), Y15, Y5
+	VFMADD231PD Y5, Y11, Y4
+	VMASKMOVPD  (R9)(BX*2), Y15, Y5
+	VFMADD231PD Y5, Y12, Y4
+	VMASKMOVPD  (R9)(DI*1), Y15, Y5
+	VFMADD231PD Y5, Y13, Y4
 	VMASKMOVPD  (R10), Y15, Y5
 	VADDPD      Y5, Y4, Y4
 	VMASKMOVPD  Y4, Y15, (R10)
 
 skip27:
-	LEAQ (AX)(CX*4), AX
-	ADDQ $+32, DI
-	SUBQ $+4, R8
-	CMPQ R8, $+4
+	MOVQ stride+48(FP), R9
+	LEAQ (AX)(R9*8), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
 	JGE  loop21
 
 done22:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done29
 
 loop28:
-	VBROADCASTSD (DI), Y0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R10
-	MOVQ         BX, R11
-	CMPQ         R11, $+8
+	VBROADCASTSD (DX), Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	CMPQ         DI, $+8
 	JL           done31
 
 loop30:
-	VMULPD  (DX), Y0, Y4
-	VADDPD  (R9), Y4, Y4
-	VMOVUPD Y4, (R9)
-	VMULPD  32(DX), Y0, Y4
-	VADDPD  32(R9), Y4, Y4
-	VMOVUPD Y4, 32(R9)
-	ADDQ    $+64, DX
-	ADDQ    $+64, R9
-	ADDQ    $+64, R10
-	SUBQ    $+8, R11
-	CMPQ    R11, $+8
+	VMULPD  (BX), Y10, Y4
+	VADDPD  (SI), Y4, Y4
+	VMOVUPD Y4, (SI)
+	VMULPD  32(BX), Y10, Y4
+	VADDPD  32(SI), Y4, Y4
+	VMOVUPD Y4, 32(SI)
+	ADDQ    $+64, BX
+	ADDQ    $+64, SI
+	SUBQ    $+8, DI
+	CMPQ    DI, $+8
 	JGE     loop30
 
 done31:
-	CMPQ R11, $+4
+	CMPQ DI, $+4
 	JL   done33
 
 loop32:
-	VMULPD  (DX), Y0, Y4
-	VADDPD  (R9), Y4, Y4
-	VMOVUPD Y4, (R9)
-	ADDQ    $+32, DX
-	ADDQ    $+32, R9
-	ADDQ    $+32, R10
-	SUBQ    $+4, R11
-	CMPQ    R11, $+4
+	VMULPD  (BX), Y10, Y4
+	VADDPD  (SI), Y4, Y4
+	VMOVUPD Y4, (SI)
+	ADDQ    $+32, BX
+	ADDQ    $+32, SI
+	SUBQ    $+4, DI
+	CMPQ    DI, $+4
 	JGE     loop32
 
 done33:
-	TESTQ      R11, R11
+	TESTQ      DI, DI
 	JZ         skip34
-	VMASKMOVPD (DX), Y15, Y5
-	VMULPD     Y5, Y0, Y4
-	VMASKMOVPD (R9), Y15, Y5
+	VMASKMOVPD (BX), Y15, Y5
+	VMULPD     Y5, Y10, Y4
+	VMASKMOVPD (SI), Y15, Y5
 	VADDPD     Y5, Y4, Y4
-	VMASKMOVPD Y4, Y15, (R9)
+	VMASKMOVPD Y4, Y15, (SI)
 
 skip34:
-	LEAQ (AX)(CX*1), AX
-	ADDQ $+8, DI
-	SUBQ $+1, R8
-	CMPQ R8, $+1
+	MOVQ stride+48(FP), BX
+	LEAQ (AX)(BX*8), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
 	JGE  loop28
 
 done29:
@@ -1168,24 +1249,27 @@ done29:
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·addNormalAVX2(SB), NOSPLIT, $0-112
 	MOVQ       a_base+24(FP), AX
-	MOVQ       stride+48(FP), CX
-	SHLQ       $0x03, CX
-	MOVQ       q_len+96(FP), BX
-	MOVQ       ahead+56(FP), SI
+	MOVQ       weight_len+72(FP), CX
+	MOVQ       weight_base+64(FP), DX
+	SHRQ       $0x02, CX
+	MOVQ       stride+48(FP), BX
+	SHLQ       $0x03, BX
+	MOVQ       CX, SI
+	IMULQ      CX, BX
 	SHLQ       $0x03, SI
-	LEAQ       (CX)(CX*2), DX
-	MOVQ       weight_base+64(FP), DI
-	MOVQ       weight_len+72(FP), R8
-	CMPQ       BX, $+4
+	LEAQ       (BX)(BX*2), DI
+	LEAQ       (SI)(SI*2), R8
+	MOVQ       q_len+96(FP), R9
+	CMPQ       R9, $+4
 	JG         wider1
-	SUBQ       $+0, BX
-	LEAQ       masksAVX2<>+0(SB), R9
-	NEGQ       BX
-	VMOVUPD    32(R9)(BX*8), Y15
-	NEGQ       BX
-	MOVQ       dst_base+0(FP), BX
-	VMASKMOVPD (BX), Y15, Y6
-	CMPQ       R8, $+4
+	SUBQ       $+0, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMASKMOVPD (R9), Y15, Y6
+	CMPQ       CX, $+1
 	JL         done3
 
 loop2:
@@ -1193,99 +1277,114 @@ loop2:
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
-	MOVQ         AX, R9
-	MOVQ         q_base+88(FP), R10
-	LEAQ         (AX)(SI*1), R11
-	PREFETCHT0   (R11)
-	PREFETCHT0   (R11)(CX*1)
-	VMASKMOVPD   (R10), Y15, Y4
-	VMASKMOVPD   (R9), Y15, Y5
+	MOVQ         AX, R10
+	MOVQ         q_base+88(FP), R11
+	MOVQ         ahead+56(FP), R12
+	LEAQ         (AX)(R12*8), R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   (R12)(BX*1)
+	PREFETCHT0   (R12)(BX*2)
+	PREFETCHT0   (R12)(DI*1)
+	VMASKMOVPD   (R11), Y15, Y4
+	VMASKMOVPD   (R10), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMASKMOVPD   (R9)(CX*1), Y15, Y5
+	VMASKMOVPD   (R10)(BX*1), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VMASKMOVPD   (R9)(CX*2), Y15, Y5
+	VMASKMOVPD   (R10)(BX*2), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y2
-	VMASKMOVPD   (R9)(DX*1), Y15, Y5
+	VMASKMOVPD   (R10)(DI*1), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y3
 	VHADDPD      Y1, Y0, Y0
 	VHADDPD      Y3, Y2, Y2
 	VPERM2F128   $0x21, Y2, Y0, Y1
 	VBLENDPD     $0x0c, Y2, Y0, Y0
 	VADDPD       Y1, Y0, Y0
-	VMULPD       (DI), Y0, Y0
-	VPERMPD      $0x03, Y0, Y3
-	VBROADCASTSD X3, Y3
-	VPERMPD      $0x02, Y0, Y2
-	VBROADCASTSD X2, Y2
+	VPERMPD      $0x00, Y0, Y1
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
 	VPERMPD      $0x01, Y0, Y1
-	VBROADCASTSD X1, Y1
-	VBROADCASTSD X0, Y0
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMASKMOVPD   (R9), Y15, Y5
-	VMULPD       Y5, Y0, Y4
-	VMASKMOVPD   (R9)(CX*1), Y15, Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VMASKMOVPD   (R9)(CX*2), Y15, Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VMASKMOVPD   (R9)(DX*1), Y15, Y5
-	VFMADD231PD  Y5, Y3, Y4
+	VMULSD       (DX)(SI*1), X1, X1
+	VBROADCASTSD X1, Y11
+	VPERMPD      $0x02, Y0, Y1
+	VMULSD       (DX)(SI*2), X1, X1
+	VBROADCASTSD X1, Y12
+	VPERMPD      $0x03, Y0, Y1
+	VMULSD       (DX)(R8*1), X1, X1
+	VBROADCASTSD X1, Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMASKMOVPD   (R10), Y15, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPD   (R10)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPD   (R10)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPD   (R10)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y6, Y6
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop2
 
 done3:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done5
 
 loop4:
 	VXORPD       X0, X0, X0
-	MOVQ         AX, DX
-	MOVQ         q_base+88(FP), R9
-	LEAQ         (AX)(SI*1), R10
-	VMASKMOVPD   (R9), Y15, Y4
-	VMASKMOVPD   (DX), Y15, Y5
+	MOVQ         AX, BX
+	MOVQ         q_base+88(FP), SI
+	VMASKMOVPD   (SI), Y15, Y4
+	VMASKMOVPD   (BX), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
-	VMULSD       (DI), X0, X0
-	VBROADCASTSD X0, Y0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMASKMOVPD   (DX), Y15, Y5
-	VMULPD       Y5, Y0, Y4
+	VPERMPD      $0x00, Y0, Y1
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMASKMOVPD   (BX), Y15, Y5
+	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y6, Y6
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop4
 
 done5:
-	VMASKMOVPD Y6, Y15, (BX)
+	VMASKMOVPD Y6, Y15, (R9)
 	VZEROUPPER
 	RET
 
 wider1:
-	CMPQ       BX, $+8
+	CMPQ       R9, $+8
 	JG         wider6
-	SUBQ       $+4, BX
-	LEAQ       masksAVX2<>+0(SB), R9
-	NEGQ       BX
-	VMOVUPD    32(R9)(BX*8), Y15
-	NEGQ       BX
-	MOVQ       dst_base+0(FP), BX
-	VMOVUPD    (BX), Y6
-	VMASKMOVPD 32(BX), Y15, Y7
-	CMPQ       R8, $+4
+	SUBQ       $+4, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMASKMOVPD 32(R9), Y15, Y7
+	CMPQ       CX, $+1
 	JL         done8
 
 loop7:
@@ -1293,115 +1392,130 @@ loop7:
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
-	MOVQ         AX, R9
-	MOVQ         q_base+88(FP), R10
-	LEAQ         (AX)(SI*1), R11
-	PREFETCHT0   (R11)
-	PREFETCHT0   (R11)(CX*1)
-	VMOVUPD      (R10), Y4
-	VFMADD231PD  (R9), Y4, Y0
-	VFMADD231PD  (R9)(CX*1), Y4, Y1
-	VFMADD231PD  (R9)(CX*2), Y4, Y2
-	VFMADD231PD  (R9)(DX*1), Y4, Y3
-	VMASKMOVPD   32(R10), Y15, Y4
-	VMASKMOVPD   32(R9), Y15, Y5
+	MOVQ         AX, R10
+	MOVQ         q_base+88(FP), R11
+	MOVQ         ahead+56(FP), R12
+	LEAQ         (AX)(R12*8), R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   (R12)(BX*1)
+	PREFETCHT0   (R12)(BX*2)
+	PREFETCHT0   (R12)(DI*1)
+	VMOVUPD      (R11), Y4
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  (R10)(BX*1), Y4, Y1
+	VFMADD231PD  (R10)(BX*2), Y4, Y2
+	VFMADD231PD  (R10)(DI*1), Y4, Y3
+	VMASKMOVPD   32(R11), Y15, Y4
+	VMASKMOVPD   32(R10), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMASKMOVPD   32(R9)(CX*1), Y15, Y5
+	VMASKMOVPD   32(R10)(BX*1), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VMASKMOVPD   32(R9)(CX*2), Y15, Y5
+	VMASKMOVPD   32(R10)(BX*2), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y2
-	VMASKMOVPD   32(R9)(DX*1), Y15, Y5
+	VMASKMOVPD   32(R10)(DI*1), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y3
 	VHADDPD      Y1, Y0, Y0
 	VHADDPD      Y3, Y2, Y2
 	VPERM2F128   $0x21, Y2, Y0, Y1
 	VBLENDPD     $0x0c, Y2, Y0, Y0
 	VADDPD       Y1, Y0, Y0
-	VMULPD       (DI), Y0, Y0
-	VPERMPD      $0x03, Y0, Y3
-	VBROADCASTSD X3, Y3
-	VPERMPD      $0x02, Y0, Y2
-	VBROADCASTSD X2, Y2
+	VPERMPD      $0x00, Y0, Y1
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
 	VPERMPD      $0x01, Y0, Y1
-	VBROADCASTSD X1, Y1
-	VBROADCASTSD X0, Y0
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMULPD       (R9), Y0, Y4
-	VFMADD231PD  (R9)(CX*1), Y1, Y4
-	VFMADD231PD  (R9)(CX*2), Y2, Y4
-	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VMULSD       (DX)(SI*1), X1, X1
+	VBROADCASTSD X1, Y11
+	VPERMPD      $0x02, Y0, Y1
+	VMULSD       (DX)(SI*2), X1, X1
+	VBROADCASTSD X1, Y12
+	VPERMPD      $0x03, Y0, Y1
+	VMULSD       (DX)(R8*1), X1, X1
+	VBROADCASTSD X1, Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMULPD       (R10), Y10, Y4
+	VFMADD231PD  (R10)(BX*1), Y11, Y4
+	VFMADD231PD  (R10)(BX*2), Y12, Y4
+	VFMADD231PD  (R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y6, Y6
-	VMASKMOVPD   32(R9), Y15, Y5
-	VMULPD       Y5, Y0, Y4
-	VMASKMOVPD   32(R9)(CX*1), Y15, Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VMASKMOVPD   32(R9)(CX*2), Y15, Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VMASKMOVPD   32(R9)(DX*1), Y15, Y5
-	VFMADD231PD  Y5, Y3, Y4
+	VMASKMOVPD   32(R10), Y15, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPD   32(R10)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPD   32(R10)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPD   32(R10)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y7, Y7
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop7
 
 done8:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done10
 
 loop9:
 	VXORPD       X0, X0, X0
-	MOVQ         AX, DX
-	MOVQ         q_base+88(FP), R9
-	LEAQ         (AX)(SI*1), R10
-	VMOVUPD      (R9), Y4
-	VFMADD231PD  (DX), Y4, Y0
-	VMASKMOVPD   32(R9), Y15, Y4
-	VMASKMOVPD   32(DX), Y15, Y5
+	MOVQ         AX, BX
+	MOVQ         q_base+88(FP), SI
+	VMOVUPD      (SI), Y4
+	VFMADD231PD  (BX), Y4, Y0
+	VMASKMOVPD   32(SI), Y15, Y4
+	VMASKMOVPD   32(BX), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
-	VMULSD       (DI), X0, X0
-	VBROADCASTSD X0, Y0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMULPD       (DX), Y0, Y4
+	VPERMPD      $0x00, Y0, Y1
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMULPD       (BX), Y10, Y4
 	VADDPD       Y4, Y6, Y6
-	VMASKMOVPD   32(DX), Y15, Y5
-	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   32(BX), Y15, Y5
+	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y7, Y7
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop9
 
 done10:
-	VMOVUPD    Y6, (BX)
-	VMASKMOVPD Y7, Y15, 32(BX)
+	VMOVUPD    Y6, (R9)
+	VMASKMOVPD Y7, Y15, 32(R9)
 	VZEROUPPER
 	RET
 
 wider6:
-	CMPQ       BX, $+12
+	CMPQ       R9, $+12
 	JG         wider11
-	SUBQ       $+8, BX
-	LEAQ       masksAVX2<>+0(SB), R9
-	NEGQ       BX
-	VMOVUPD    32(R9)(BX*8), Y15
-	NEGQ       BX
-	MOVQ       dst_base+0(FP), BX
-	VMOVUPD    (BX), Y6
-	VMOVUPD    32(BX), Y7
-	VMASKMOVPD 64(BX), Y15, Y8
-	CMPQ       R8, $+4
+	SUBQ       $+8, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMOVUPD    32(R9), Y7
+	VMASKMOVPD 64(R9), Y15, Y8
+	CMPQ       CX, $+1
 	JL         done13
 
 loop12:
@@ -1409,135 +1523,154 @@ loop12:
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
-	MOVQ         AX, R9
-	MOVQ         q_base+88(FP), R10
-	LEAQ         (AX)(SI*1), R11
-	PREFETCHT0   (R11)
-	PREFETCHT0   (R11)(CX*1)
-	VMOVUPD      (R10), Y4
-	VFMADD231PD  (R9), Y4, Y0
-	VFMADD231PD  (R9)(CX*1), Y4, Y1
-	VFMADD231PD  (R9)(CX*2), Y4, Y2
-	VFMADD231PD  (R9)(DX*1), Y4, Y3
-	VMOVUPD      32(R10), Y4
-	VFMADD231PD  32(R9), Y4, Y0
-	VFMADD231PD  32(R9)(CX*1), Y4, Y1
-	VFMADD231PD  32(R9)(CX*2), Y4, Y2
-	VFMADD231PD  32(R9)(DX*1), Y4, Y3
-	PREFETCHT0   64(R11)
-	PREFETCHT0   64(R11)(CX*1)
-	VMASKMOVPD   64(R10), Y15, Y4
-	VMASKMOVPD   64(R9), Y15, Y5
+	MOVQ         AX, R10
+	MOVQ         q_base+88(FP), R11
+	MOVQ         ahead+56(FP), R12
+	LEAQ         (AX)(R12*8), R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   (R12)(BX*1)
+	PREFETCHT0   (R12)(BX*2)
+	PREFETCHT0   (R12)(DI*1)
+	VMOVUPD      (R11), Y4
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  (R10)(BX*1), Y4, Y1
+	VFMADD231PD  (R10)(BX*2), Y4, Y2
+	VFMADD231PD  (R10)(DI*1), Y4, Y3
+	VMOVUPD      32(R11), Y4
+	VFMADD231PD  32(R10), Y4, Y0
+	VFMADD231PD  32(R10)(BX*1), Y4, Y1
+	VFMADD231PD  32(R10)(BX*2), Y4, Y2
+	VFMADD231PD  32(R10)(DI*1), Y4, Y3
+	PREFETCHT0   64(R12)
+	PREFETCHT0   64(R12)(BX*1)
+	PREFETCHT0   64(R12)(BX*2)
+	PREFETCHT0   64(R12)(DI*1)
+	VMASKMOVPD   64(R11), Y15, Y4
+	VMASKMOVPD   64(R10), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMASKMOVPD   64(R9)(CX*1), Y15, Y5
+	VMASKMOVPD   64(R10)(BX*1), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VMASKMOVPD   64(R9)(CX*2), Y15, Y5
+	VMASKMOVPD   64(R10)(BX*2), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y2
-	VMASKMOVPD   64(R9)(DX*1), Y15, Y5
+	VMASKMOVPD   64(R10)(DI*1), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y3
 	VHADDPD      Y1, Y0, Y0
 	VHADDPD      Y3, Y2, Y2
 	VPERM2F128   $0x21, Y2, Y0, Y1
 	VBLENDPD     $0x0c, Y2, Y0, Y0
 	VADDPD       Y1, Y0, Y0
-	VMULPD       (DI), Y0, Y0
-	VPERMPD      $0x03, Y0, Y3
-	VBROADCASTSD X3, Y3
-	VPERMPD      $0x02, Y0, Y2
-	VBROADCASTSD X2, Y2
+	VPERMPD      $0x00, Y0, Y1
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
 	VPERMPD      $0x01, Y0, Y1
-	VBROADCASTSD X1, Y1
-	VBROADCASTSD X0, Y0
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMULPD       (R9), Y0, Y4
-	VFMADD231PD  (R9)(CX*1), Y1, Y4
-	VFMADD231PD  (R9)(CX*2), Y2, Y4
-	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VMULSD       (DX)(SI*1), X1, X1
+	VBROADCASTSD X1, Y11
+	VPERMPD      $0x02, Y0, Y1
+	VMULSD       (DX)(SI*2), X1, X1
+	VBROADCASTSD X1, Y12
+	VPERMPD      $0x03, Y0, Y1
+	VMULSD       (DX)(R8*1), X1, X1
+	VBROADCASTSD X1, Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMULPD       (R10), Y10, Y4
+	VFMADD231PD  (R10)(BX*1), Y11, Y4
+	VFMADD231PD  (R10)(BX*2), Y12, Y4
+	VFMADD231PD  (R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y6, Y6
-	VMULPD       32(R9), Y0, Y4
-	VFMADD231PD  32(R9)(CX*1), Y1, Y4
-	VFMADD231PD  32(R9)(CX*2), Y2, Y4
-	VFMADD231PD  32(R9)(DX*1), Y3, Y4
+	VMULPD       32(R10), Y10, Y4
+	VFMADD231PD  32(R10)(BX*1), Y11, Y4
+	VFMADD231PD  32(R10)(BX*2), Y12, Y4
+	VFMADD231PD  32(R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y7, Y7
-	PREFETCHT0   64(R10)(CX*2)
-	PREFETCHT0   64(R10)(DX*1)
-	VMASKMOVPD   64(R9), Y15, Y5
-	VMULPD       Y5, Y0, Y4
-	VMASKMOVPD   64(R9)(CX*1), Y15, Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VMASKMOVPD   64(R9)(CX*2), Y15, Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VMASKMOVPD   64(R9)(DX*1), Y15, Y5
-	VFMADD231PD  Y5, Y3, Y4
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(BX*1)
+	PREFETCHT0   64(R11)(BX*2)
+	PREFETCHT0   64(R11)(DI*1)
+	VMASKMOVPD   64(R10), Y15, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPD   64(R10)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPD   64(R10)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPD   64(R10)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y8, Y8
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop12
 
 done13:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done15
 
 loop14:
 	VXORPD       X0, X0, X0
-	MOVQ         AX, DX
-	MOVQ         q_base+88(FP), R9
-	LEAQ         (AX)(SI*1), R10
-	VMOVUPD      (R9), Y4
-	VFMADD231PD  (DX), Y4, Y0
-	VMOVUPD      32(R9), Y4
-	VFMADD231PD  32(DX), Y4, Y0
-	VMASKMOVPD   64(R9), Y15, Y4
-	VMASKMOVPD   64(DX), Y15, Y5
+	MOVQ         AX, BX
+	MOVQ         q_base+88(FP), SI
+	VMOVUPD      (SI), Y4
+	VFMADD231PD  (BX), Y4, Y0
+	VMOVUPD      32(SI), Y4
+	VFMADD231PD  32(BX), Y4, Y0
+	VMASKMOVPD   64(SI), Y15, Y4
+	VMASKMOVPD   64(BX), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
-	VMULSD       (DI), X0, X0
-	VBROADCASTSD X0, Y0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMULPD       (DX), Y0, Y4
+	VPERMPD      $0x00, Y0, Y1
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMULPD       (BX), Y10, Y4
 	VADDPD       Y4, Y6, Y6
-	VMULPD       32(DX), Y0, Y4
+	VMULPD       32(BX), Y10, Y4
 	VADDPD       Y4, Y7, Y7
-	VMASKMOVPD   64(DX), Y15, Y5
-	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   64(BX), Y15, Y5
+	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y8, Y8
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop14
 
 done15:
-	VMOVUPD    Y6, (BX)
-	VMOVUPD    Y7, 32(BX)
-	VMASKMOVPD Y8, Y15, 64(BX)
+	VMOVUPD    Y6, (R9)
+	VMOVUPD    Y7, 32(R9)
+	VMASKMOVPD Y8, Y15, 64(R9)
 	VZEROUPPER
 	RET
 
 wider11:
-	CMPQ       BX, $+16
+	CMPQ       R9, $+16
 	JG         wider16
-	SUBQ       $+12, BX
-	LEAQ       masksAVX2<>+0(SB), R9
-	NEGQ       BX
-	VMOVUPD    32(R9)(BX*8), Y15
-	NEGQ       BX
-	MOVQ       dst_base+0(FP), BX
-	VMOVUPD    (BX), Y6
-	VMOVUPD    32(BX), Y7
-	VMOVUPD    64(BX), Y8
-	VMASKMOVPD 96(BX), Y15, Y9
-	CMPQ       R8, $+4
+	SUBQ       $+12, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMOVUPD    32(R9), Y7
+	VMOVUPD    64(R9), Y8
+	VMASKMOVPD 96(R9), Y15, Y9
+	CMPQ       CX, $+1
 	JL         done18
 
 loop17:
@@ -1545,144 +1678,163 @@ loop17:
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
-	MOVQ         AX, R9
-	MOVQ         q_base+88(FP), R10
-	LEAQ         (AX)(SI*1), R11
-	PREFETCHT0   (R11)
-	PREFETCHT0   (R11)(CX*1)
-	VMOVUPD      (R10), Y4
-	VFMADD231PD  (R9), Y4, Y0
-	VFMADD231PD  (R9)(CX*1), Y4, Y1
-	VFMADD231PD  (R9)(CX*2), Y4, Y2
-	VFMADD231PD  (R9)(DX*1), Y4, Y3
-	VMOVUPD      32(R10), Y4
-	VFMADD231PD  32(R9), Y4, Y0
-	VFMADD231PD  32(R9)(CX*1), Y4, Y1
-	VFMADD231PD  32(R9)(CX*2), Y4, Y2
-	VFMADD231PD  32(R9)(DX*1), Y4, Y3
-	PREFETCHT0   64(R11)
-	PREFETCHT0   64(R11)(CX*1)
-	VMOVUPD      64(R10), Y4
-	VFMADD231PD  64(R9), Y4, Y0
-	VFMADD231PD  64(R9)(CX*1), Y4, Y1
-	VFMADD231PD  64(R9)(CX*2), Y4, Y2
-	VFMADD231PD  64(R9)(DX*1), Y4, Y3
-	VMASKMOVPD   96(R10), Y15, Y4
-	VMASKMOVPD   96(R9), Y15, Y5
+	MOVQ         AX, R10
+	MOVQ         q_base+88(FP), R11
+	MOVQ         ahead+56(FP), R12
+	LEAQ         (AX)(R12*8), R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   (R12)(BX*1)
+	PREFETCHT0   (R12)(BX*2)
+	PREFETCHT0   (R12)(DI*1)
+	VMOVUPD      (R11), Y4
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  (R10)(BX*1), Y4, Y1
+	VFMADD231PD  (R10)(BX*2), Y4, Y2
+	VFMADD231PD  (R10)(DI*1), Y4, Y3
+	VMOVUPD      32(R11), Y4
+	VFMADD231PD  32(R10), Y4, Y0
+	VFMADD231PD  32(R10)(BX*1), Y4, Y1
+	VFMADD231PD  32(R10)(BX*2), Y4, Y2
+	VFMADD231PD  32(R10)(DI*1), Y4, Y3
+	PREFETCHT0   64(R12)
+	PREFETCHT0   64(R12)(BX*1)
+	PREFETCHT0   64(R12)(BX*2)
+	PREFETCHT0   64(R12)(DI*1)
+	VMOVUPD      64(R11), Y4
+	VFMADD231PD  64(R10), Y4, Y0
+	VFMADD231PD  64(R10)(BX*1), Y4, Y1
+	VFMADD231PD  64(R10)(BX*2), Y4, Y2
+	VFMADD231PD  64(R10)(DI*1), Y4, Y3
+	VMASKMOVPD   96(R11), Y15, Y4
+	VMASKMOVPD   96(R10), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VMASKMOVPD   96(R9)(CX*1), Y15, Y5
+	VMASKMOVPD   96(R10)(BX*1), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VMASKMOVPD   96(R9)(CX*2), Y15, Y5
+	VMASKMOVPD   96(R10)(BX*2), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y2
-	VMASKMOVPD   96(R9)(DX*1), Y15, Y5
+	VMASKMOVPD   96(R10)(DI*1), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y3
 	VHADDPD      Y1, Y0, Y0
 	VHADDPD      Y3, Y2, Y2
 	VPERM2F128   $0x21, Y2, Y0, Y1
 	VBLENDPD     $0x0c, Y2, Y0, Y0
 	VADDPD       Y1, Y0, Y0
-	VMULPD       (DI), Y0, Y0
-	VPERMPD      $0x03, Y0, Y3
-	VBROADCASTSD X3, Y3
-	VPERMPD      $0x02, Y0, Y2
-	VBROADCASTSD X2, Y2
+	VPERMPD      $0x00, Y0, Y1
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
 	VPERMPD      $0x01, Y0, Y1
-	VBROADCASTSD X1, Y1
-	VBROADCASTSD X0, Y0
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMULPD       (R9), Y0, Y4
-	VFMADD231PD  (R9)(CX*1), Y1, Y4
-	VFMADD231PD  (R9)(CX*2), Y2, Y4
-	VFMADD231PD  (R9)(DX*1), Y3, Y4
+	VMULSD       (DX)(SI*1), X1, X1
+	VBROADCASTSD X1, Y11
+	VPERMPD      $0x02, Y0, Y1
+	VMULSD       (DX)(SI*2), X1, X1
+	VBROADCASTSD X1, Y12
+	VPERMPD      $0x03, Y0, Y1
+	VMULSD       (DX)(R8*1), X1, X1
+	VBROADCASTSD X1, Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMULPD       (R10), Y10, Y4
+	VFMADD231PD  (R10)(BX*1), Y11, Y4
+	VFMADD231PD  (R10)(BX*2), Y12, Y4
+	VFMADD231PD  (R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y6, Y6
-	VMULPD       32(R9), Y0, Y4
-	VFMADD231PD  32(R9)(CX*1), Y1, Y4
-	VFMADD231PD  32(R9)(CX*2), Y2, Y4
-	VFMADD231PD  32(R9)(DX*1), Y3, Y4
+	VMULPD       32(R10), Y10, Y4
+	VFMADD231PD  32(R10)(BX*1), Y11, Y4
+	VFMADD231PD  32(R10)(BX*2), Y12, Y4
+	VFMADD231PD  32(R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y7, Y7
-	PREFETCHT0   64(R10)(CX*2)
-	PREFETCHT0   64(R10)(DX*1)
-	VMULPD       64(R9), Y0, Y4
-	VFMADD231PD  64(R9)(CX*1), Y1, Y4
-	VFMADD231PD  64(R9)(CX*2), Y2, Y4
-	VFMADD231PD  64(R9)(DX*1), Y3, Y4
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(BX*1)
+	PREFETCHT0   64(R11)(BX*2)
+	PREFETCHT0   64(R11)(DI*1)
+	VMULPD       64(R10), Y10, Y4
+	VFMADD231PD  64(R10)(BX*1), Y11, Y4
+	VFMADD231PD  64(R10)(BX*2), Y12, Y4
+	VFMADD231PD  64(R10)(DI*1), Y13, Y4
 	VADDPD       Y4, Y8, Y8
-	VMASKMOVPD   96(R9), Y15, Y5
-	VMULPD       Y5, Y0, Y4
-	VMASKMOVPD   96(R9)(CX*1), Y15, Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VMASKMOVPD   96(R9)(CX*2), Y15, Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VMASKMOVPD   96(R9)(DX*1), Y15, Y5
-	VFMADD231PD  Y5, Y3, Y4
+	VMASKMOVPD   96(R10), Y15, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPD   96(R10)(BX*1), Y15, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPD   96(R10)(BX*2), Y15, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPD   96(R10)(DI*1), Y15, Y5
+	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y9, Y9
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop17
 
 done18:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done20
 
 loop19:
 	VXORPD       X0, X0, X0
-	MOVQ         AX, DX
-	MOVQ         q_base+88(FP), R9
-	LEAQ         (AX)(SI*1), R10
-	VMOVUPD      (R9), Y4
-	VFMADD231PD  (DX), Y4, Y0
-	VMOVUPD      32(R9), Y4
-	VFMADD231PD  32(DX), Y4, Y0
-	VMOVUPD      64(R9), Y4
-	VFMADD231PD  64(DX), Y4, Y0
-	VMASKMOVPD   96(R9), Y15, Y4
-	VMASKMOVPD   96(DX), Y15, Y5
+	MOVQ         AX, BX
+	MOVQ         q_base+88(FP), SI
+	VMOVUPD      (SI), Y4
+	VFMADD231PD  (BX), Y4, Y0
+	VMOVUPD      32(SI), Y4
+	VFMADD231PD  32(BX), Y4, Y0
+	VMOVUPD      64(SI), Y4
+	VFMADD231PD  64(BX), Y4, Y0
+	VMASKMOVPD   96(SI), Y15, Y4
+	VMASKMOVPD   96(BX), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
-	VMULSD       (DI), X0, X0
-	VBROADCASTSD X0, Y0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMULPD       (DX), Y0, Y4
+	VPERMPD      $0x00, Y0, Y1
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMULPD       (BX), Y10, Y4
 	VADDPD       Y4, Y6, Y6
-	VMULPD       32(DX), Y0, Y4
+	VMULPD       32(BX), Y10, Y4
 	VADDPD       Y4, Y7, Y7
-	VMULPD       64(DX), Y0, Y4
+	VMULPD       64(BX), Y10, Y4
 	VADDPD       Y4, Y8, Y8
-	VMASKMOVPD   96(DX), Y15, Y5
-	VMULPD       Y5, Y0, Y4
+	VMASKMOVPD   96(BX), Y15, Y5
+	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y9, Y9
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop19
 
 done20:
-	VMOVUPD    Y6, (BX)
-	VMOVUPD    Y7, 32(BX)
-	VMOVUPD    Y8, 64(BX)
-	VMASKMOVPD Y9, Y15, 96(BX)
+	VMOVUPD    Y6, (R9)
+	VMOVUPD    Y7, 32(R9)
+	VMOVUPD    Y8, 64(R9)
+	VMASKMOVPD Y9, Y15, 96(R9)
 	VZEROUPPER
 	RET
 
 wider16:
-	MOVQ    BX, R9
 	ANDQ    $+3, R9
 	LEAQ    masksAVX2<>+0(SB), R10
 	NEGQ    R9
 	VMOVUPD 32(R10)(R9*8), Y15
 	NEGQ    R9
-	CMPQ    R8, $+4
+	MOVQ    dst_base+0(FP), R9
+	CMPQ    CX, $+1
 	JL      done22
 
 loop21:
@@ -1692,24 +1844,27 @@ loop21:
 	VXORPD X3, X3, X3
 	MOVQ   AX, R9
 	MOVQ   q_base+88(FP), R10
-	LEAQ   (AX)(SI*1), R11
-	MOVQ   BX, R12
+	MOVQ   ahead+56(FP), R11
+	LEAQ   (AX)(R11*8), R11
+	MOVQ   q_len+96(FP), R12
 	CMPQ   R12, $+8
 	JL     done24
 
 loop23:
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R9), Y4, Y0
-	VFMADD231PD (R9)(CX*1), Y4, Y1
-	VFMADD231PD (R9)(CX*2), Y4, Y2
-	VFMADD231PD (R9)(DX*1), Y4, Y3
+	VFMADD231PD (R9)(BX*1), Y4, Y1
+	VFMADD231PD (R9)(BX*2), Y4, Y2
+	VFMADD231PD (R9)(DI*1), Y4, Y3
 	VMOVUPD     32(R10), Y4
 	VFMADD231PD 32(R9), Y4, Y0
-	VFMADD231PD 32(R9)(CX*1), Y4, Y1
-	VFMADD231PD 32(R9)(CX*2), Y4, Y2
-	VFMADD231PD 32(R9)(DX*1), Y4, Y3
+	VFMADD231PD 32(R9)(BX*1), Y4, Y1
+	VFMADD231PD 32(R9)(BX*2), Y4, Y2
+	VFMADD231PD 32(R9)(DI*1), Y4, Y3
 	ADDQ        $+64, R9
 	ADDQ        $+64, R10
 	ADDQ        $+64, R11
@@ -1723,12 +1878,14 @@ done24:
 
 loop25:
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R9), Y4, Y0
-	VFMADD231PD (R9)(CX*1), Y4, Y1
-	VFMADD231PD (R9)(CX*2), Y4, Y2
-	VFMADD231PD (R9)(DX*1), Y4, Y3
+	VFMADD231PD (R9)(BX*1), Y4, Y1
+	VFMADD231PD (R9)(BX*2), Y4, Y2
+	VFMADD231PD (R9)(DI*1), Y4, Y3
 	ADDQ        $+32, R9
 	ADDQ        $+32, R10
 	ADDQ        $+32, R11
@@ -1740,15 +1897,17 @@ done26:
 	TESTQ       R12, R12
 	JZ          skip27
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMASKMOVPD  (R10), Y15, Y4
 	VMASKMOVPD  (R9), Y15, Y5
 	VFMADD231PD Y5, Y4, Y0
-	VMASKMOVPD  (R9)(CX*1), Y15, Y5
+	VMASKMOVPD  (R9)(BX*1), Y15, Y5
 	VFMADD231PD Y5, Y4, Y1
-	VMASKMOVPD  (R9)(CX*2), Y15, Y5
+	VMASKMOVPD  (R9)(BX*2), Y15, Y5
 	VFMADD231PD Y5, Y4, Y2
-	VMASKMOVPD  (R9)(DX*1), Y15, Y5
+	VMASKMOVPD  (R9)(DI*1), Y15, Y5
 	VFMADD231PD Y5, Y4, Y3
 
 skip27:
@@ -1757,34 +1916,41 @@ skip27:
 	VPERM2F128   $0x21, Y2, Y0, Y1
 	VBLENDPD     $0x0c, Y2, Y0, Y0
 	VADDPD       Y1, Y0, Y0
-	VMULPD       (DI), Y0, Y0
-	VPERMPD      $0x03, Y0, Y3
-	VBROADCASTSD X3, Y3
-	VPERMPD      $0x02, Y0, Y2
-	VBROADCASTSD X2, Y2
+	VPERMPD      $0x00, Y0, Y1
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
 	VPERMPD      $0x01, Y0, Y1
-	VBROADCASTSD X1, Y1
-	VBROADCASTSD X0, Y0
+	VMULSD       (DX)(SI*1), X1, X1
+	VBROADCASTSD X1, Y11
+	VPERMPD      $0x02, Y0, Y1
+	VMULSD       (DX)(SI*2), X1, X1
+	VBROADCASTSD X1, Y12
+	VPERMPD      $0x03, Y0, Y1
+	VMULSD       (DX)(R8*1), X1, X1
+	VBROADCASTSD X1, Y13
 	MOVQ         AX, R9
 	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R11
-	MOVQ         BX, R12
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	MOVQ         q_len+96(FP), R12
 	CMPQ         R12, $+8
 	JL           done29
 
 loop28:
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
-	VMULPD      (R9), Y0, Y4
-	VFMADD231PD (R9)(CX*1), Y1, Y4
-	VFMADD231PD (R9)(CX*2), Y2, Y4
-	VFMADD231PD (R9)(DX*1), Y3, Y4
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMULPD      (R9), Y10, Y4
+	VFMADD231PD (R9)(BX*1), Y11, Y4
+	VFMADD231PD (R9)(BX*2), Y12, Y4
+	VFMADD231PD (R9)(DI*1), Y13, Y4
 	VADDPD      (R10), Y4, Y4
 	VMOVUPD     Y4, (R10)
-	VMULPD      32(R9), Y0, Y4
-	VFMADD231PD 32(R9)(CX*1), Y1, Y4
-	VFMADD231PD 32(R9)(CX*2), Y2, Y4
-	VFMADD231PD 32(R9)(DX*1), Y3, Y4
+	VMULPD      32(R9), Y10, Y4
+	VFMADD231PD 32(R9)(BX*1), Y11, Y4
+	VFMADD231PD 32(R9)(BX*2), Y12, Y4
+	VFMADD231PD 32(R9)(DI*1), Y13, Y4
 	VADDPD      32(R10), Y4, Y4
 	VMOVUPD     Y4, 32(R10)
 	ADDQ        $+64, R9
@@ -1799,12 +1965,14 @@ done29:
 	JL   done31
 
 loop30:
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
-	VMULPD      (R9), Y0, Y4
-	VFMADD231PD (R9)(CX*1), Y1, Y4
-	VFMADD231PD (R9)(CX*2), Y2, Y4
-	VFMADD231PD (R9)(DX*1), Y3, Y4
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMULPD      (R9), Y10, Y4
+	VFMADD231PD (R9)(BX*1), Y11, Y4
+	VFMADD231PD (R9)(BX*2), Y12, Y4
+	VFMADD231PD (R9)(DI*1), Y13, Y4
 	VADDPD      (R10), Y4, Y4
 	VMOVUPD     Y4, (R10)
 	ADDQ        $+32, R9
@@ -1817,129 +1985,132 @@ loop30:
 done31:
 	TESTQ       R12, R12
 	JZ          skip32
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMASKMOVPD  (R9), Y15, Y5
-	VMULPD      Y5, Y0, Y4
-	VMASKMOVPD  (R9)(CX*1), Y15, Y5
-	VFMADD231PD Y5, Y1, Y4
-	VMASKMOVPD  (R9)(CX*2), Y15, Y5
-	VFMADD231PD Y5, Y2, Y4
-	VMASKMOVPD  (R9)(DX*1), Y15, Y5
-	VFMADD231PD Y5, Y3, Y4
+	VMULPD      Y5, Y10, Y4
+	VMASKMOVPD  (R9)(BX*1), Y15, Y5
+	VFMADD231PD Y5, Y11, Y4
+	VMASKMOVPD  (R9)(BX*2), Y15, Y5
+	VFMADD231PD Y5, Y12, Y4
+	VMASKMOVPD  (R9)(DI*1), Y15, Y5
+	VFMADD231PD Y5, Y13, Y4
 	VMASKMOVPD  (R10), Y15, Y5
 	VADDPD      Y5, Y4, Y4
 	VMASKMOVPD  Y4, Y15, (R10)
 
 skip32:
-	LEAQ (AX)(CX*4), AX
-	ADDQ $+32, DI
-	SUBQ $+4, R8
-	CMPQ R8, $+4
+	MOVQ stride+48(FP), R9
+	LEAQ (AX)(R9*8), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
 	JGE  loop21
 
 done22:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done34
 
 loop33:
 	VXORPD X0, X0, X0
-	MOVQ   AX, DX
-	MOVQ   q_base+88(FP), R9
-	LEAQ   (AX)(SI*1), R10
-	MOVQ   BX, R11
-	CMPQ   R11, $+8
+	MOVQ   AX, BX
+	MOVQ   q_base+88(FP), SI
+	MOVQ   q_len+96(FP), DI
+	CMPQ   DI, $+8
 	JL     done36
 
 loop35:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (DX), Y4, Y0
-	VMOVUPD     32(R9), Y4
-	VFMADD231PD 32(DX), Y4, Y0
-	ADDQ        $+64, DX
-	ADDQ        $+64, R9
-	ADDQ        $+64, R10
-	SUBQ        $+8, R11
-	CMPQ        R11, $+8
+	VMOVUPD     (SI), Y4
+	VFMADD231PD (BX), Y4, Y0
+	VMOVUPD     32(SI), Y4
+	VFMADD231PD 32(BX), Y4, Y0
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	CMPQ        DI, $+8
 	JGE         loop35
 
 done36:
-	CMPQ R11, $+4
+	CMPQ DI, $+4
 	JL   done38
 
 loop37:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (DX), Y4, Y0
-	ADDQ        $+32, DX
-	ADDQ        $+32, R9
-	ADDQ        $+32, R10
-	SUBQ        $+4, R11
-	CMPQ        R11, $+4
+	VMOVUPD     (SI), Y4
+	VFMADD231PD (BX), Y4, Y0
+	ADDQ        $+32, BX
+	ADDQ        $+32, SI
+	SUBQ        $+4, DI
+	CMPQ        DI, $+4
 	JGE         loop37
 
 done38:
-	TESTQ       R11, R11
+	TESTQ       DI, DI
 	JZ          skip39
-	VMASKMOVPD  (R9), Y15, Y4
-	VMASKMOVPD  (DX), Y15, Y5
+	VMASKMOVPD  (SI), Y15, Y4
+	VMASKMOVPD  (BX), Y15, Y5
 	VFMADD231PD Y5, Y4, Y0
 
 skip39:
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
-	VMULSD       (DI), X0, X0
-	VBROADCASTSD X0, Y0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R10
-	MOVQ         BX, R11
-	CMPQ         R11, $+8
+	VPERMPD      $0x00, Y0, Y1
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         q_len+96(FP), DI
+	CMPQ         DI, $+8
 	JL           done41
 
 loop40:
-	VMULPD  (DX), Y0, Y4
-	VADDPD  (R9), Y4, Y4
-	VMOVUPD Y4, (R9)
-	VMULPD  32(DX), Y0, Y4
-	VADDPD  32(R9), Y4, Y4
-	VMOVUPD Y4, 32(R9)
-	ADDQ    $+64, DX
-	ADDQ    $+64, R9
-	ADDQ    $+64, R10
-	SUBQ    $+8, R11
-	CMPQ    R11, $+8
+	VMULPD  (BX), Y10, Y4
+	VADDPD  (SI), Y4, Y4
+	VMOVUPD Y4, (SI)
+	VMULPD  32(BX), Y10, Y4
+	VADDPD  32(SI), Y4, Y4
+	VMOVUPD Y4, 32(SI)
+	ADDQ    $+64, BX
+	ADDQ    $+64, SI
+	SUBQ    $+8, DI
+	CMPQ    DI, $+8
 	JGE     loop40
 
 done41:
-	CMPQ R11, $+4
+	CMPQ DI, $+4
 	JL   done43
 
 loop42:
-	VMULPD  (DX), Y0, Y4
-	VADDPD  (R9), Y4, Y4
-	VMOVUPD Y4, (R9)
-	ADDQ    $+32, DX
-	ADDQ    $+32, R9
-	ADDQ    $+32, R10
-	SUBQ    $+4, R11
-	CMPQ    R11, $+4
+	VMULPD  (BX), Y10, Y4
+	VADDPD  (SI), Y4, Y4
+	VMOVUPD Y4, (SI)
+	ADDQ    $+32, BX
+	ADDQ    $+32, SI
+	SUBQ    $+4, DI
+	CMPQ    DI, $+4
 	JGE     loop42
 
 done43:
-	TESTQ      R11, R11
+	TESTQ      DI, DI
 	JZ         skip44
-	VMASKMOVPD (DX), Y15, Y5
-	VMULPD     Y5, Y0, Y4
-	VMASKMOVPD (R9), Y15, Y5
+	VMASKMOVPD (BX), Y15, Y5
+	VMULPD     Y5, Y10, Y4
+	VMASKMOVPD (SI), Y15, Y5
 	VADDPD     Y5, Y4, Y4
-	VMASKMOVPD Y4, Y15, (R9)
+	VMASKMOVPD Y4, Y15, (SI)
 
 skip44:
-	LEAQ (AX)(CX*1), AX
-	ADDQ $+8, DI
-	SUBQ $+1, R8
-	CMPQ R8, $+1
+	MOVQ stride+48(FP), BX
+	LEAQ (AX)(BX*8), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
 	JGE  loop33
 
 done34:
@@ -3830,6 +4001,574 @@ kept36:
 	VZEROUPPER
 	RET
 
+// func crossRowsAVX2(sums []float64, x []float64, y []float64, stride int, ahead int, weight []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·crossRowsAVX2(SB), NOSPLIT, $0-112
+	MOVQ    sums_base+0(FP), AX
+	MOVQ    x_base+24(FP), CX
+	MOVQ    y_base+48(FP), DX
+	MOVQ    weight_base+88(FP), BX
+	MOVQ    weight_len+96(FP), SI
+	MOVQ    stride+72(FP), DI
+	SHLQ    $0x03, DI
+	LEAQ    (DI)(DI*2), R8
+	MOVQ    ahead+80(FP), R9
+	SHLQ    $0x03, R9
+	ADDQ    CX, R9
+	MOVQ    SI, R10
+	ANDQ    $+3, R10
+	LEAQ    masksAVX2<>+0(SB), R11
+	NEGQ    R10
+	VMOVUPD 32(R11)(R10*8), Y15
+	NEGQ    R10
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	CMPQ    SI, $+4
+	JL      done2
+
+loop1:
+	VMOVUPD     (BX), Y10
+	VMULPD      (DX), Y10, Y8
+	VMULPD      (DX)(DI*1), Y10, Y9
+	PREFETCHT0  (R9)
+	PREFETCHT0  (R9)(DI*1)
+	VMOVUPD     (CX), Y10
+	VFMADD231PD Y8, Y10, Y0
+	VFMADD231PD Y9, Y10, Y1
+	VMOVUPD     (CX)(DI*1), Y10
+	VFMADD231PD Y8, Y10, Y2
+	VFMADD231PD Y9, Y10, Y3
+	VMOVUPD     (CX)(DI*2), Y10
+	VFMADD231PD Y8, Y10, Y4
+	VFMADD231PD Y9, Y10, Y5
+	VMOVUPD     (CX)(R8*1), Y10
+	VFMADD231PD Y8, Y10, Y6
+	VFMADD231PD Y9, Y10, Y7
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	ADDQ        $+32, BX
+	ADDQ        $+32, R9
+	SUBQ        $+4, SI
+	CMPQ        SI, $+4
+	JGE         loop1
+
+done2:
+	TESTQ       SI, SI
+	JZ          skip3
+	VMASKMOVPD  (BX), Y15, Y10
+	VMASKMOVPD  (DX), Y15, Y8
+	VMULPD      Y8, Y10, Y8
+	VMASKMOVPD  (DX)(DI*1), Y15, Y9
+	VMULPD      Y9, Y10, Y9
+	PREFETCHT0  (R9)
+	PREFETCHT0  (R9)(DI*1)
+	VMASKMOVPD  (CX), Y15, Y10
+	VFMADD231PD Y8, Y10, Y0
+	VFMADD231PD Y9, Y10, Y1
+	VMASKMOVPD  (CX)(DI*1), Y15, Y10
+	VFMADD231PD Y8, Y10, Y2
+	VFMADD231PD Y9, Y10, Y3
+	VMASKMOVPD  (CX)(DI*2), Y15, Y10
+	VFMADD231PD Y8, Y10, Y4
+	VFMADD231PD Y9, Y10, Y5
+	VMASKMOVPD  (CX)(R8*1), Y15, Y10
+	VFMADD231PD Y8, Y10, Y6
+	VFMADD231PD Y9, Y10, Y7
+
+skip3:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	VZEROUPPER
+	RET
+
+// func crossColumnsAVX2(c []float64, cStride int, rows int, cols int, x []float64, y []float64, stride int, ahead int, pace int, weight []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·crossColumnsAVX2(SB), NOSPLIT, $0-144
+	MOVQ    rows+32(FP), AX
+	MOVQ    cols+40(FP), CX
+	CMPQ    CX, $+4
+	JG      wider1
+	LEAQ    masksAVX2<>+0(SB), DX
+	NEGQ    CX
+	VMOVUPD 32(DX)(CX*8), Y15
+	NEGQ    CX
+	CMPQ    AX, $+1
+	JG      taller2
+	VXORPD  X0, X0, X0
+	MOVQ    x_base+48(FP), AX
+	MOVQ    y_base+72(FP), CX
+	MOVQ    weight_base+120(FP), DX
+	MOVQ    stride+96(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    ahead+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    pace+112(FP), DI
+	ADDQ    AX, SI
+	MOVQ    weight_len+128(FP), R8
+	CMPQ    R8, $+1
+	JL      done4
+
+loop3:
+	VBROADCASTSD (DX), Y2
+	VMASKMOVPD   (CX), Y15, Y1
+	VMULPD       Y1, Y2, Y1
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Y2
+	VFMADD231PD  Y1, Y2, Y0
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop3
+
+done4:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller2:
+	CMPQ   AX, $+2
+	JG     taller5
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done7
+
+loop6:
+	VBROADCASTSD (DX), Y3
+	VMASKMOVPD   (CX), Y15, Y2
+	VMULPD       Y2, Y3, Y2
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Y3
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD 8(AX), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop6
+
+done7:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y1, Y1
+	VMOVUPD Y1, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller5:
+	CMPQ   AX, $+3
+	JG     taller8
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done10
+
+loop9:
+	VBROADCASTSD (DX), Y4
+	VMASKMOVPD   (CX), Y15, Y3
+	VMULPD       Y3, Y4, Y3
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Y4
+	VFMADD231PD  Y3, Y4, Y0
+	VBROADCASTSD 8(AX), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD 16(AX), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop9
+
+done10:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y1, Y1
+	VMOVUPD Y1, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y2, Y2
+	VMOVUPD Y2, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller8:
+	CMPQ   AX, $+4
+	JG     taller11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done13
+
+loop12:
+	VBROADCASTSD (DX), Y5
+	VMASKMOVPD   (CX), Y15, Y4
+	VMULPD       Y4, Y5, Y4
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Y5
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 8(AX), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 16(AX), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 24(AX), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop12
+
+done13:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y1, Y1
+	VMOVUPD Y1, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y2, Y2
+	VMOVUPD Y2, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y3, Y3
+	VMOVUPD Y3, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller11:
+wider1:
+	SUBQ    $+4, CX
+	CMPQ    CX, $+4
+	JG      wider14
+	LEAQ    masksAVX2<>+0(SB), DX
+	NEGQ    CX
+	VMOVUPD 32(DX)(CX*8), Y15
+	NEGQ    CX
+	CMPQ    AX, $+1
+	JG      taller15
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	MOVQ    x_base+48(FP), AX
+	MOVQ    y_base+72(FP), CX
+	MOVQ    weight_base+120(FP), DX
+	MOVQ    stride+96(FP), BX
+	SHLQ    $0x03, BX
+	MOVQ    ahead+104(FP), SI
+	SHLQ    $0x03, SI
+	MOVQ    pace+112(FP), DI
+	ADDQ    AX, SI
+	MOVQ    weight_len+128(FP), R8
+	CMPQ    R8, $+1
+	JL      done17
+
+loop16:
+	VBROADCASTSD (DX), Y4
+	VMULPD       (CX), Y4, Y2
+	VMASKMOVPD   32(CX), Y15, Y3
+	VMULPD       Y3, Y4, Y3
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop16
+
+done17:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VADDPD  32(AX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller15:
+	CMPQ   AX, $+2
+	JG     taller18
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done20
+
+loop19:
+	VBROADCASTSD (DX), Y6
+	VMULPD       (CX), Y6, Y4
+	VMASKMOVPD   32(CX), Y15, Y5
+	VMULPD       Y5, Y6, Y5
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 8(AX), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop19
+
+done20:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VADDPD  32(AX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y2, Y2
+	VMOVUPD Y2, (AX)
+	VADDPD  32(AX), Y3, Y3
+	VMOVUPD Y3, 32(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller18:
+	CMPQ   AX, $+3
+	JG     taller21
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done23
+
+loop22:
+	VBROADCASTSD (DX), Y8
+	VMULPD       (CX), Y8, Y6
+	VMASKMOVPD   32(CX), Y15, Y7
+	VMULPD       Y7, Y8, Y7
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Y8
+	VFMADD231PD  Y6, Y8, Y0
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD 8(AX), Y8
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD 16(AX), Y8
+	VFMADD231PD  Y6, Y8, Y4
+	VFMADD231PD  Y7, Y8, Y5
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop22
+
+done23:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VADDPD  32(AX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y2, Y2
+	VMOVUPD Y2, (AX)
+	VADDPD  32(AX), Y3, Y3
+	VMOVUPD Y3, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y4, Y4
+	VMOVUPD Y4, (AX)
+	VADDPD  32(AX), Y5, Y5
+	VMOVUPD Y5, 32(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller21:
+	CMPQ   AX, $+4
+	JG     taller24
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done26
+
+loop25:
+	VBROADCASTSD (DX), Y10
+	VMULPD       (CX), Y10, Y8
+	VMASKMOVPD   32(CX), Y15, Y9
+	VMULPD       Y9, Y10, Y9
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD 8(AX), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD 16(AX), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD 24(AX), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop25
+
+done26:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VADDPD  32(AX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y2, Y2
+	VMOVUPD Y2, (AX)
+	VADDPD  32(AX), Y3, Y3
+	VMOVUPD Y3, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y4, Y4
+	VMOVUPD Y4, (AX)
+	VADDPD  32(AX), Y5, Y5
+	VMOVUPD Y5, 32(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Y6, Y6
+	VMOVUPD Y6, (AX)
+	VADDPD  32(AX), Y7, Y7
+	VMOVUPD Y7, 32(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller24:
+wider14:
+	SUBQ $+4, CX
+	VZEROUPPER
+	RET
+
 // func dotAVX512(x []float64, y []float64) float64
 // Requires: AVX, AVX512F, SSE2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -3991,20 +4730,23 @@ skip3:
 // Requires: AVX, AVX512F, MMX+
 TEXT ·mulVecAVX512(SB), NOSPLIT, $0-88
 	MOVQ  a_base+24(FP), AX
-	MOVQ  stride+48(FP), CX
-	SHLQ  $0x03, CX
-	MOVQ  x_len+72(FP), BX
-	MOVQ  ahead+56(FP), SI
+	MOVQ  dst_len+8(FP), CX
+	MOVQ  dst_base+0(FP), DX
+	SHRQ  $0x02, CX
+	MOVQ  stride+48(FP), BX
+	SHLQ  $0x03, BX
+	MOVQ  CX, SI
+	IMULQ CX, BX
 	SHLQ  $0x03, SI
-	LEAQ  (CX)(CX*2), DX
-	MOVQ  dst_base+0(FP), DI
-	MOVQ  dst_len+8(FP), R8
-	CMPQ  BX, $+8
+	LEAQ  (BX)(BX*2), DI
+	LEAQ  (SI)(SI*2), R8
+	MOVQ  x_len+72(FP), R9
+	CMPQ  R9, $+8
 	JG    wider1
-	SUBQ  $+0, BX
-	LEAQ  masksAVX512<>+0(SB), R9
-	KMOVW (R9)(BX*2), K1
-	CMPQ  R8, $+4
+	SUBQ  $+0, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  CX, $+1
 	JL    done3
 
 loop2:
@@ -4012,21 +4754,22 @@ loop2:
 	VXORPD        X1, X1, X1
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
-	MOVQ          AX, BX
-	MOVQ          x_base+64(FP), R9
-	LEAQ          (AX)(SI*1), R10
-	PREFETCHT0    (R10)
-	PREFETCHT0    (R10)(CX*1)
-	PREFETCHT0    (R10)(CX*2)
-	PREFETCHT0    (R10)(DX*1)
-	VMOVUPD.Z     (R9), K1, Z4
-	VMOVUPD.Z     (BX), K1, Z5
+	MOVQ          AX, R9
+	MOVQ          x_base+64(FP), R10
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*8), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMOVUPD.Z     (R10), K1, Z4
+	VMOVUPD.Z     (R9), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
-	VMOVUPD.Z     (BX)(CX*1), K1, Z5
+	VMOVUPD.Z     (R9)(BX*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z1
-	VMOVUPD.Z     (BX)(CX*2), K1, Z5
+	VMOVUPD.Z     (R9)(BX*2), K1, Z5
 	VFMADD231PD   Z5, Z4, Z2
-	VMOVUPD.Z     (BX)(DX*1), K1, Z5
+	VMOVUPD.Z     (R9)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
@@ -4041,35 +4784,44 @@ loop2:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
-	VMOVUPD       Y0, (DI)
-	LEAQ          (AX)(CX*4), AX
-	ADDQ          $+32, DI
-	SUBQ          $+4, R8
-	CMPQ          R8, $+4
+	VMOVSD        X0, (DX)
+	VMOVHPD       X0, (DX)(SI*1)
+	VEXTRACTF128  $0x01, Y0, X0
+	VMOVSD        X0, (DX)(SI*2)
+	VMOVHPD       X0, (DX)(R8*1)
+	MOVQ          stride+48(FP), R9
+	LEAQ          (AX)(R9*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop2
 
 done3:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done5
 
 loop4:
 	VXORPD        X0, X0, X0
-	MOVQ          AX, DX
-	MOVQ          x_base+64(FP), BX
-	LEAQ          (AX)(SI*1), R9
-	VMOVUPD.Z     (BX), K1, Z4
-	VMOVUPD.Z     (DX), K1, Z5
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), SI
+	VMOVUPD.Z     (SI), K1, Z4
+	VMOVUPD.Z     (BX), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
-	VMOVSD        X0, (DI)
-	LEAQ          (AX)(CX*1), AX
-	ADDQ          $+8, DI
-	SUBQ          $+1, R8
-	CMPQ          R8, $+1
+	VMOVSD        X0, (DX)
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop4
 
 done5:
@@ -4077,12 +4829,12 @@ done5:
 	RET
 
 wider1:
-	CMPQ  BX, $+16
+	CMPQ  R9, $+16
 	JG    wider6
-	SUBQ  $+8, BX
-	LEAQ  masksAVX512<>+0(SB), R9
-	KMOVW (R9)(BX*2), K1
-	CMPQ  R8, $+4
+	SUBQ  $+8, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  CX, $+1
 	JL    done8
 
 loop7:
@@ -4090,30 +4842,31 @@ loop7:
 	VXORPD        X1, X1, X1
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
-	MOVQ          AX, BX
-	MOVQ          x_base+64(FP), R9
-	LEAQ          (AX)(SI*1), R10
-	PREFETCHT0    (R10)
-	PREFETCHT0    (R10)(CX*1)
-	PREFETCHT0    (R10)(CX*2)
-	PREFETCHT0    (R10)(DX*1)
-	VMOVUPD       (R9), Z4
-	VFMADD231PD   (BX), Z4, Z0
-	VFMADD231PD   (BX)(CX*1), Z4, Z1
-	VFMADD231PD   (BX)(CX*2), Z4, Z2
-	VFMADD231PD   (BX)(DX*1), Z4, Z3
-	PREFETCHT0    64(R10)
-	PREFETCHT0    64(R10)(CX*1)
-	PREFETCHT0    64(R10)(CX*2)
-	PREFETCHT0    64(R10)(DX*1)
-	VMOVUPD.Z     64(R9), K1, Z4
-	VMOVUPD.Z     64(BX), K1, Z5
+	MOVQ          AX, R9
+	MOVQ          x_base+64(FP), R10
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*8), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMOVUPD       (R10), Z4
+	VFMADD231PD   (R9), Z4, Z0
+	VFMADD231PD   (R9)(BX*1), Z4, Z1
+	VFMADD231PD   (R9)(BX*2), Z4, Z2
+	VFMADD231PD   (R9)(DI*1), Z4, Z3
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(BX*1)
+	PREFETCHT0    64(R11)(BX*2)
+	PREFETCHT0    64(R11)(DI*1)
+	VMOVUPD.Z     64(R10), K1, Z4
+	VMOVUPD.Z     64(R9), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
-	VMOVUPD.Z     64(BX)(CX*1), K1, Z5
+	VMOVUPD.Z     64(R9)(BX*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z1
-	VMOVUPD.Z     64(BX)(CX*2), K1, Z5
+	VMOVUPD.Z     64(R9)(BX*2), K1, Z5
 	VFMADD231PD   Z5, Z4, Z2
-	VMOVUPD.Z     64(BX)(DX*1), K1, Z5
+	VMOVUPD.Z     64(R9)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
@@ -4128,37 +4881,46 @@ loop7:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
-	VMOVUPD       Y0, (DI)
-	LEAQ          (AX)(CX*4), AX
-	ADDQ          $+32, DI
-	SUBQ          $+4, R8
-	CMPQ          R8, $+4
+	VMOVSD        X0, (DX)
+	VMOVHPD       X0, (DX)(SI*1)
+	VEXTRACTF128  $0x01, Y0, X0
+	VMOVSD        X0, (DX)(SI*2)
+	VMOVHPD       X0, (DX)(R8*1)
+	MOVQ          stride+48(FP), R9
+	LEAQ          (AX)(R9*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop7
 
 done8:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done10
 
 loop9:
 	VXORPD        X0, X0, X0
-	MOVQ          AX, DX
-	MOVQ          x_base+64(FP), BX
-	LEAQ          (AX)(SI*1), R9
-	VMOVUPD       (BX), Z4
-	VFMADD231PD   (DX), Z4, Z0
-	VMOVUPD.Z     64(BX), K1, Z4
-	VMOVUPD.Z     64(DX), K1, Z5
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), SI
+	VMOVUPD       (SI), Z4
+	VFMADD231PD   (BX), Z4, Z0
+	VMOVUPD.Z     64(SI), K1, Z4
+	VMOVUPD.Z     64(BX), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
-	VMOVSD        X0, (DI)
-	LEAQ          (AX)(CX*1), AX
-	ADDQ          $+8, DI
-	SUBQ          $+1, R8
-	CMPQ          R8, $+1
+	VMOVSD        X0, (DX)
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop9
 
 done10:
@@ -4166,12 +4928,12 @@ done10:
 	RET
 
 wider6:
-	CMPQ  BX, $+24
+	CMPQ  R9, $+24
 	JG    wider11
-	SUBQ  $+16, BX
-	LEAQ  masksAVX512<>+0(SB), R9
-	KMOVW (R9)(BX*2), K1
-	CMPQ  R8, $+4
+	SUBQ  $+16, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  CX, $+1
 	JL    done13
 
 loop12:
@@ -4179,39 +4941,40 @@ loop12:
 	VXORPD        X1, X1, X1
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
-	MOVQ          AX, BX
-	MOVQ          x_base+64(FP), R9
-	LEAQ          (AX)(SI*1), R10
-	PREFETCHT0    (R10)
-	PREFETCHT0    (R10)(CX*1)
-	PREFETCHT0    (R10)(CX*2)
-	PREFETCHT0    (R10)(DX*1)
-	VMOVUPD       (R9), Z4
-	VFMADD231PD   (BX), Z4, Z0
-	VFMADD231PD   (BX)(CX*1), Z4, Z1
-	VFMADD231PD   (BX)(CX*2), Z4, Z2
-	VFMADD231PD   (BX)(DX*1), Z4, Z3
-	PREFETCHT0    64(R10)
-	PREFETCHT0    64(R10)(CX*1)
-	PREFETCHT0    64(R10)(CX*2)
-	PREFETCHT0    64(R10)(DX*1)
-	VMOVUPD       64(R9), Z4
-	VFMADD231PD   64(BX), Z4, Z0
-	VFMADD231PD   64(BX)(CX*1), Z4, Z1
-	VFMADD231PD   64(BX)(CX*2), Z4, Z2
-	VFMADD231PD   64(BX)(DX*1), Z4, Z3
-	PREFETCHT0    128(R10)
-	PREFETCHT0    128(R10)(CX*1)
-	PREFETCHT0    128(R10)(CX*2)
-	PREFETCHT0    128(R10)(DX*1)
-	VMOVUPD.Z     128(R9), K1, Z4
-	VMOVUPD.Z     128(BX), K1, Z5
+	MOVQ          AX, R9
+	MOVQ          x_base+64(FP), R10
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*8), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMOVUPD       (R10), Z4
+	VFMADD231PD   (R9), Z4, Z0
+	VFMADD231PD   (R9)(BX*1), Z4, Z1
+	VFMADD231PD   (R9)(BX*2), Z4, Z2
+	VFMADD231PD   (R9)(DI*1), Z4, Z3
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(BX*1)
+	PREFETCHT0    64(R11)(BX*2)
+	PREFETCHT0    64(R11)(DI*1)
+	VMOVUPD       64(R10), Z4
+	VFMADD231PD   64(R9), Z4, Z0
+	VFMADD231PD   64(R9)(BX*1), Z4, Z1
+	VFMADD231PD   64(R9)(BX*2), Z4, Z2
+	VFMADD231PD   64(R9)(DI*1), Z4, Z3
+	PREFETCHT0    128(R11)
+	PREFETCHT0    128(R11)(BX*1)
+	PREFETCHT0    128(R11)(BX*2)
+	PREFETCHT0    128(R11)(DI*1)
+	VMOVUPD.Z     128(R10), K1, Z4
+	VMOVUPD.Z     128(R9), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
-	VMOVUPD.Z     128(BX)(CX*1), K1, Z5
+	VMOVUPD.Z     128(R9)(BX*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z1
-	VMOVUPD.Z     128(BX)(CX*2), K1, Z5
+	VMOVUPD.Z     128(R9)(BX*2), K1, Z5
 	VFMADD231PD   Z5, Z4, Z2
-	VMOVUPD.Z     128(BX)(DX*1), K1, Z5
+	VMOVUPD.Z     128(R9)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
@@ -4226,39 +4989,48 @@ loop12:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
-	VMOVUPD       Y0, (DI)
-	LEAQ          (AX)(CX*4), AX
-	ADDQ          $+32, DI
-	SUBQ          $+4, R8
-	CMPQ          R8, $+4
+	VMOVSD        X0, (DX)
+	VMOVHPD       X0, (DX)(SI*1)
+	VEXTRACTF128  $0x01, Y0, X0
+	VMOVSD        X0, (DX)(SI*2)
+	VMOVHPD       X0, (DX)(R8*1)
+	MOVQ          stride+48(FP), R9
+	LEAQ          (AX)(R9*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop12
 
 done13:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done15
 
 loop14:
 	VXORPD        X0, X0, X0
-	MOVQ          AX, DX
-	MOVQ          x_base+64(FP), BX
-	LEAQ          (AX)(SI*1), R9
-	VMOVUPD       (BX), Z4
-	VFMADD231PD   (DX), Z4, Z0
-	VMOVUPD       64(BX), Z4
-	VFMADD231PD   64(DX), Z4, Z0
-	VMOVUPD.Z     128(BX), K1, Z4
-	VMOVUPD.Z     128(DX), K1, Z5
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), SI
+	VMOVUPD       (SI), Z4
+	VFMADD231PD   (BX), Z4, Z0
+	VMOVUPD       64(SI), Z4
+	VFMADD231PD   64(BX), Z4, Z0
+	VMOVUPD.Z     128(SI), K1, Z4
+	VMOVUPD.Z     128(BX), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
-	VMOVSD        X0, (DI)
-	LEAQ          (AX)(CX*1), AX
-	ADDQ          $+8, DI
-	SUBQ          $+1, R8
-	CMPQ          R8, $+1
+	VMOVSD        X0, (DX)
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop14
 
 done15:
@@ -4266,12 +5038,12 @@ done15:
 	RET
 
 wider11:
-	CMPQ  BX, $+32
+	CMPQ  R9, $+32
 	JG    wider16
-	SUBQ  $+24, BX
-	LEAQ  masksAVX512<>+0(SB), R9
-	KMOVW (R9)(BX*2), K1
-	CMPQ  R8, $+4
+	SUBQ  $+24, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  CX, $+1
 	JL    done18
 
 loop17:
@@ -4279,48 +5051,49 @@ loop17:
 	VXORPD        X1, X1, X1
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
-	MOVQ          AX, BX
-	MOVQ          x_base+64(FP), R9
-	LEAQ          (AX)(SI*1), R10
-	PREFETCHT0    (R10)
-	PREFETCHT0    (R10)(CX*1)
-	PREFETCHT0    (R10)(CX*2)
-	PREFETCHT0    (R10)(DX*1)
-	VMOVUPD       (R9), Z4
-	VFMADD231PD   (BX), Z4, Z0
-	VFMADD231PD   (BX)(CX*1), Z4, Z1
-	VFMADD231PD   (BX)(CX*2), Z4, Z2
-	VFMADD231PD   (BX)(DX*1), Z4, Z3
-	PREFETCHT0    64(R10)
-	PREFETCHT0    64(R10)(CX*1)
-	PREFETCHT0    64(R10)(CX*2)
-	PREFETCHT0    64(R10)(DX*1)
-	VMOVUPD       64(R9), Z4
-	VFMADD231PD   64(BX), Z4, Z0
-	VFMADD231PD   64(BX)(CX*1), Z4, Z1
-	VFMADD231PD   64(BX)(CX*2), Z4, Z2
-	VFMADD231PD   64(BX)(DX*1), Z4, Z3
-	PREFETCHT0    128(R10)
-	PREFETCHT0    128(R10)(CX*1)
-	PREFETCHT0    128(R10)(CX*2)
-	PREFETCHT0    128(R10)(DX*1)
-	VMOVUPD       128(R9), Z4
-	VFMADD231PD   128(BX), Z4, Z0
-	VFMADD231PD   128(BX)(CX*1), Z4, Z1
-	VFMADD231PD   128(BX)(CX*2), Z4, Z2
-	VFMADD231PD   128(BX)(DX*1), Z4, Z3
-	PREFETCHT0    192(R10)
-	PREFETCHT0    192(R10)(CX*1)
-	PREFETCHT0    192(R10)(CX*2)
-	PREFETCHT0    192(R10)(DX*1)
-	VMOVUPD.Z     192(R9), K1, Z4
-	VMOVUPD.Z     192(BX), K1, Z5
+	MOVQ          AX, R9
+	MOVQ          x_base+64(FP), R10
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*8), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMOVUPD       (R10), Z4
+	VFMADD231PD   (R9), Z4, Z0
+	VFMADD231PD   (R9)(BX*1), Z4, Z1
+	VFMADD231PD   (R9)(BX*2), Z4, Z2
+	VFMADD231PD   (R9)(DI*1), Z4, Z3
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(BX*1)
+	PREFETCHT0    64(R11)(BX*2)
+	PREFETCHT0    64(R11)(DI*1)
+	VMOVUPD       64(R10), Z4
+	VFMADD231PD   64(R9), Z4, Z0
+	VFMADD231PD   64(R9)(BX*1), Z4, Z1
+	VFMADD231PD   64(R9)(BX*2), Z4, Z2
+	VFMADD231PD   64(R9)(DI*1), Z4, Z3
+	PREFETCHT0    128(R11)
+	PREFETCHT0    128(R11)(BX*1)
+	PREFETCHT0    128(R11)(BX*2)
+	PREFETCHT0    128(R11)(DI*1)
+	VMOVUPD       128(R10), Z4
+	VFMADD231PD   128(R9), Z4, Z0
+	VFMADD231PD   128(R9)(BX*1), Z4, Z1
+	VFMADD231PD   128(R9)(BX*2), Z4, Z2
+	VFMADD231PD   128(R9)(DI*1), Z4, Z3
+	PREFETCHT0    192(R11)
+	PREFETCHT0    192(R11)(BX*1)
+	PREFETCHT0    192(R11)(BX*2)
+	PREFETCHT0    192(R11)(DI*1)
+	VMOVUPD.Z     192(R10), K1, Z4
+	VMOVUPD.Z     192(R9), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
-	VMOVUPD.Z     192(BX)(CX*1), K1, Z5
+	VMOVUPD.Z     192(R9)(BX*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z1
-	VMOVUPD.Z     192(BX)(CX*2), K1, Z5
+	VMOVUPD.Z     192(R9)(BX*2), K1, Z5
 	VFMADD231PD   Z5, Z4, Z2
-	VMOVUPD.Z     192(BX)(DX*1), K1, Z5
+	VMOVUPD.Z     192(R9)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
@@ -4335,41 +5108,50 @@ loop17:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
-	VMOVUPD       Y0, (DI)
-	LEAQ          (AX)(CX*4), AX
-	ADDQ          $+32, DI
-	SUBQ          $+4, R8
-	CMPQ          R8, $+4
+	VMOVSD        X0, (DX)
+	VMOVHPD       X0, (DX)(SI*1)
+	VEXTRACTF128  $0x01, Y0, X0
+	VMOVSD        X0, (DX)(SI*2)
+	VMOVHPD       X0, (DX)(R8*1)
+	MOVQ          stride+48(FP), R9
+	LEAQ          (AX)(R9*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop17
 
 done18:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done20
 
 loop19:
 	VXORPD        X0, X0, X0
-	MOVQ          AX, DX
-	MOVQ          x_base+64(FP), BX
-	LEAQ          (AX)(SI*1), R9
-	VMOVUPD       (BX), Z4
-	VFMADD231PD   (DX), Z4, Z0
-	VMOVUPD       64(BX), Z4
-	VFMADD231PD   64(DX), Z4, Z0
-	VMOVUPD       128(BX), Z4
-	VFMADD231PD   128(DX), Z4, Z0
-	VMOVUPD.Z     192(BX), K1, Z4
-	VMOVUPD.Z     192(DX), K1, Z5
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), SI
+	VMOVUPD       (SI), Z4
+	VFMADD231PD   (BX), Z4, Z0
+	VMOVUPD       64(SI), Z4
+	VFMADD231PD   64(BX), Z4, Z0
+	VMOVUPD       128(SI), Z4
+	VFMADD231PD   128(BX), Z4, Z0
+	VMOVUPD.Z     192(SI), K1, Z4
+	VMOVUPD.Z     192(BX), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
-	VMOVSD        X0, (DI)
-	LEAQ          (AX)(CX*1), AX
-	ADDQ          $+8, DI
-	SUBQ          $+1, R8
-	CMPQ          R8, $+1
+	VMOVSD        X0, (DX)
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop19
 
 done20:
@@ -4377,11 +5159,10 @@ done20:
 	RET
 
 wider16:
-	MOVQ  BX, R9
 	ANDQ  $+7, R9
 	LEAQ  masksAVX512<>+0(SB), R10
 	KMOVW (R10)(R9*2), K1
-	CMPQ  R8, $+4
+	CMPQ  CX, $+1
 	JL    done22
 
 loop21:
@@ -4391,21 +5172,22 @@ loop21:
 	VXORPD X3, X3, X3
 	MOVQ   AX, R9
 	MOVQ   x_base+64(FP), R10
-	LEAQ   (AX)(SI*1), R11
-	MOVQ   BX, R12
+	MOVQ   ahead+56(FP), R11
+	LEAQ   (AX)(R11*8), R11
+	MOVQ   x_len+72(FP), R12
 	CMPQ   R12, $+8
 	JL     done24
 
 loop23:
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD     (R10), Z4
 	VFMADD231PD (R9), Z4, Z0
-	VFMADD231PD (R9)(CX*1), Z4, Z1
-	VFMADD231PD (R9)(CX*2), Z4, Z2
-	VFMADD231PD (R9)(DX*1), Z4, Z3
+	VFMADD231PD (R9)(BX*1), Z4, Z1
+	VFMADD231PD (R9)(BX*2), Z4, Z2
+	VFMADD231PD (R9)(DI*1), Z4, Z3
 	ADDQ        $+64, R9
 	ADDQ        $+64, R10
 	ADDQ        $+64, R11
@@ -4417,17 +5199,17 @@ done24:
 	TESTQ       R12, R12
 	JZ          skip25
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD.Z   (R10), K1, Z4
 	VMOVUPD.Z   (R9), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
-	VMOVUPD.Z   (R9)(CX*1), K1, Z5
+	VMOVUPD.Z   (R9)(BX*1), K1, Z5
 	VFMADD231PD Z5, Z4, Z1
-	VMOVUPD.Z   (R9)(CX*2), K1, Z5
+	VMOVUPD.Z   (R9)(BX*2), K1, Z5
 	VFMADD231PD Z5, Z4, Z2
-	VMOVUPD.Z   (R9)(DX*1), K1, Z5
+	VMOVUPD.Z   (R9)(DI*1), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
 skip25:
@@ -4444,41 +5226,48 @@ skip25:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
-	VMOVUPD       Y0, (DI)
-	LEAQ          (AX)(CX*4), AX
-	ADDQ          $+32, DI
-	SUBQ          $+4, R8
-	CMPQ          R8, $+4
+	VMOVSD        X0, (DX)
+	VMOVHPD       X0, (DX)(SI*1)
+	VEXTRACTF128  $0x01, Y0, X0
+	VMOVSD        X0, (DX)(SI*2)
+	VMOVHPD       X0, (DX)(R8*1)
+	MOVQ          stride+48(FP), R9
+	LEAQ          (AX)(R9*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop21
 
 done22:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done27
 
 loop26:
 	VXORPD X0, X0, X0
-	MOVQ   AX, DX
-	MOVQ   x_base+64(FP), R9
-	LEAQ   (AX)(SI*1), R10
-	MOVQ   BX, R11
-	CMPQ   R11, $+8
+	MOVQ   AX, BX
+	MOVQ   x_base+64(FP), SI
+	MOVQ   x_len+72(FP), DI
+	CMPQ   DI, $+8
 	JL     done29
 
 loop28:
-	VMOVUPD     (R9), Z4
-	VFMADD231PD (DX), Z4, Z0
-	ADDQ        $+64, DX
-	ADDQ        $+64, R9
-	ADDQ        $+64, R10
-	SUBQ        $+8, R11
-	CMPQ        R11, $+8
+	VMOVUPD     (SI), Z4
+	VFMADD231PD (BX), Z4, Z0
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	CMPQ        DI, $+8
 	JGE         loop28
 
 done29:
-	TESTQ       R11, R11
+	TESTQ       DI, DI
 	JZ          skip30
-	VMOVUPD.Z   (R9), K1, Z4
-	VMOVUPD.Z   (DX), K1, Z5
+	VMOVUPD.Z   (SI), K1, Z4
+	VMOVUPD.Z   (BX), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
 
 skip30:
@@ -4487,11 +5276,12 @@ skip30:
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
-	VMOVSD        X0, (DI)
-	LEAQ          (AX)(CX*1), AX
-	ADDQ          $+8, DI
-	SUBQ          $+1, R8
-	CMPQ          R8, $+1
+	VMOVSD        X0, (DX)
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop26
 
 done27:
@@ -4502,364 +5292,392 @@ done27:
 // Requires: AVX, AVX512F, MMX+
 TEXT ·addMulTransVecAVX512(SB), NOSPLIT, $0-88
 	MOVQ      a_base+24(FP), AX
-	MOVQ      stride+48(FP), CX
-	SHLQ      $0x03, CX
-	MOVQ      dst_len+8(FP), BX
-	MOVQ      ahead+56(FP), SI
+	MOVQ      x_len+72(FP), CX
+	MOVQ      x_base+64(FP), DX
+	SHRQ      $0x02, CX
+	MOVQ      stride+48(FP), BX
+	SHLQ      $0x03, BX
+	MOVQ      CX, SI
+	IMULQ     CX, BX
 	SHLQ      $0x03, SI
-	LEAQ      (CX)(CX*2), DX
-	MOVQ      x_base+64(FP), DI
-	MOVQ      x_len+72(FP), R8
-	CMPQ      BX, $+8
+	LEAQ      (BX)(BX*2), DI
+	LEAQ      (SI)(SI*2), R8
+	MOVQ      dst_len+8(FP), R9
+	CMPQ      R9, $+8
 	JG        wider1
-	SUBQ      $+0, BX
-	LEAQ      masksAVX512<>+0(SB), R9
-	KMOVW     (R9)(BX*2), K1
-	MOVQ      dst_base+0(FP), BX
-	VMOVUPD.Z (BX), K1, Z6
-	CMPQ      R8, $+4
+	SUBQ      $+0, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD.Z (R9), K1, Z6
+	CMPQ      CX, $+1
 	JL        done3
 
 loop2:
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)
-	PREFETCHT0   (R10)(CX*1)
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMOVUPD.Z    (R9), K1, Z5
-	VMULPD       Z5, Z0, Z4
-	VMOVUPD.Z    (R9)(CX*1), K1, Z5
-	VFMADD231PD  Z5, Z1, Z4
-	VMOVUPD.Z    (R9)(CX*2), K1, Z5
-	VFMADD231PD  Z5, Z2, Z4
-	VMOVUPD.Z    (R9)(DX*1), K1, Z5
-	VFMADD231PD  Z5, Z3, Z4
+	VBROADCASTSD (DX), Z10
+	VBROADCASTSD (DX)(SI*1), Z11
+	VBROADCASTSD (DX)(SI*2), Z12
+	VBROADCASTSD (DX)(R8*1), Z13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMOVUPD.Z    (R10), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VMOVUPD.Z    (R10)(BX*1), K1, Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VMOVUPD.Z    (R10)(BX*2), K1, Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VMOVUPD.Z    (R10)(DI*1), K1, Z5
+	VFMADD231PD  Z5, Z13, Z4
 	VADDPD       Z4, Z6, Z6
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop2
 
 done3:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done5
 
 loop4:
-	VBROADCASTSD (DI), Z0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMOVUPD.Z    (DX), K1, Z5
-	VMULPD       Z5, Z0, Z4
+	VBROADCASTSD (DX), Z10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMOVUPD.Z    (BX), K1, Z5
+	VMULPD       Z5, Z10, Z4
 	VADDPD       Z4, Z6, Z6
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop4
 
 done5:
-	VMOVUPD Z6, K1, (BX)
+	VMOVUPD Z6, K1, (R9)
 	VZEROUPPER
 	RET
 
 wider1:
-	CMPQ      BX, $+16
+	CMPQ      R9, $+16
 	JG        wider6
-	SUBQ      $+8, BX
-	LEAQ      masksAVX512<>+0(SB), R9
-	KMOVW     (R9)(BX*2), K1
-	MOVQ      dst_base+0(FP), BX
-	VMOVUPD   (BX), Z6
-	VMOVUPD.Z 64(BX), K1, Z7
-	CMPQ      R8, $+4
+	SUBQ      $+8, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD.Z 64(R9), K1, Z7
+	CMPQ      CX, $+1
 	JL        done8
 
 loop7:
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)
-	PREFETCHT0   (R10)(CX*1)
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMULPD       (R9), Z0, Z4
-	VFMADD231PD  (R9)(CX*1), Z1, Z4
-	VFMADD231PD  (R9)(CX*2), Z2, Z4
-	VFMADD231PD  (R9)(DX*1), Z3, Z4
+	VBROADCASTSD (DX), Z10
+	VBROADCASTSD (DX)(SI*1), Z11
+	VBROADCASTSD (DX)(SI*2), Z12
+	VBROADCASTSD (DX)(R8*1), Z13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMULPD       (R10), Z10, Z4
+	VFMADD231PD  (R10)(BX*1), Z11, Z4
+	VFMADD231PD  (R10)(BX*2), Z12, Z4
+	VFMADD231PD  (R10)(DI*1), Z13, Z4
 	VADDPD       Z4, Z6, Z6
-	PREFETCHT0   64(R10)
-	PREFETCHT0   64(R10)(CX*1)
-	PREFETCHT0   64(R10)(CX*2)
-	PREFETCHT0   64(R10)(DX*1)
-	VMOVUPD.Z    64(R9), K1, Z5
-	VMULPD       Z5, Z0, Z4
-	VMOVUPD.Z    64(R9)(CX*1), K1, Z5
-	VFMADD231PD  Z5, Z1, Z4
-	VMOVUPD.Z    64(R9)(CX*2), K1, Z5
-	VFMADD231PD  Z5, Z2, Z4
-	VMOVUPD.Z    64(R9)(DX*1), K1, Z5
-	VFMADD231PD  Z5, Z3, Z4
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(BX*1)
+	PREFETCHT0   64(R11)(BX*2)
+	PREFETCHT0   64(R11)(DI*1)
+	VMOVUPD.Z    64(R10), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VMOVUPD.Z    64(R10)(BX*1), K1, Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VMOVUPD.Z    64(R10)(BX*2), K1, Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VMOVUPD.Z    64(R10)(DI*1), K1, Z5
+	VFMADD231PD  Z5, Z13, Z4
 	VADDPD       Z4, Z7, Z7
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop7
 
 done8:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done10
 
 loop9:
-	VBROADCASTSD (DI), Z0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMULPD       (DX), Z0, Z4
+	VBROADCASTSD (DX), Z10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMULPD       (BX), Z10, Z4
 	VADDPD       Z4, Z6, Z6
-	VMOVUPD.Z    64(DX), K1, Z5
-	VMULPD       Z5, Z0, Z4
+	VMOVUPD.Z    64(BX), K1, Z5
+	VMULPD       Z5, Z10, Z4
 	VADDPD       Z4, Z7, Z7
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop9
 
 done10:
-	VMOVUPD Z6, (BX)
-	VMOVUPD Z7, K1, 64(BX)
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, K1, 64(R9)
 	VZEROUPPER
 	RET
 
 wider6:
-	CMPQ      BX, $+24
+	CMPQ      R9, $+24
 	JG        wider11
-	SUBQ      $+16, BX
-	LEAQ      masksAVX512<>+0(SB), R9
-	KMOVW     (R9)(BX*2), K1
-	MOVQ      dst_base+0(FP), BX
-	VMOVUPD   (BX), Z6
-	VMOVUPD   64(BX), Z7
-	VMOVUPD.Z 128(BX), K1, Z8
-	CMPQ      R8, $+4
+	SUBQ      $+16, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD   64(R9), Z7
+	VMOVUPD.Z 128(R9), K1, Z8
+	CMPQ      CX, $+1
 	JL        done13
 
 loop12:
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)
-	PREFETCHT0   (R10)(CX*1)
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMULPD       (R9), Z0, Z4
-	VFMADD231PD  (R9)(CX*1), Z1, Z4
-	VFMADD231PD  (R9)(CX*2), Z2, Z4
-	VFMADD231PD  (R9)(DX*1), Z3, Z4
+	VBROADCASTSD (DX), Z10
+	VBROADCASTSD (DX)(SI*1), Z11
+	VBROADCASTSD (DX)(SI*2), Z12
+	VBROADCASTSD (DX)(R8*1), Z13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMULPD       (R10), Z10, Z4
+	VFMADD231PD  (R10)(BX*1), Z11, Z4
+	VFMADD231PD  (R10)(BX*2), Z12, Z4
+	VFMADD231PD  (R10)(DI*1), Z13, Z4
 	VADDPD       Z4, Z6, Z6
-	PREFETCHT0   64(R10)
-	PREFETCHT0   64(R10)(CX*1)
-	PREFETCHT0   64(R10)(CX*2)
-	PREFETCHT0   64(R10)(DX*1)
-	VMULPD       64(R9), Z0, Z4
-	VFMADD231PD  64(R9)(CX*1), Z1, Z4
-	VFMADD231PD  64(R9)(CX*2), Z2, Z4
-	VFMADD231PD  64(R9)(DX*1), Z3, Z4
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(BX*1)
+	PREFETCHT0   64(R11)(BX*2)
+	PREFETCHT0   64(R11)(DI*1)
+	VMULPD       64(R10), Z10, Z4
+	VFMADD231PD  64(R10)(BX*1), Z11, Z4
+	VFMADD231PD  64(R10)(BX*2), Z12, Z4
+	VFMADD231PD  64(R10)(DI*1), Z13, Z4
 	VADDPD       Z4, Z7, Z7
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(R10)(CX*1)
-	PREFETCHT0   128(R10)(CX*2)
-	PREFETCHT0   128(R10)(DX*1)
-	VMOVUPD.Z    128(R9), K1, Z5
-	VMULPD       Z5, Z0, Z4
-	VMOVUPD.Z    128(R9)(CX*1), K1, Z5
-	VFMADD231PD  Z5, Z1, Z4
-	VMOVUPD.Z    128(R9)(CX*2), K1, Z5
-	VFMADD231PD  Z5, Z2, Z4
-	VMOVUPD.Z    128(R9)(DX*1), K1, Z5
-	VFMADD231PD  Z5, Z3, Z4
+	PREFETCHT0   128(R11)
+	PREFETCHT0   128(R11)(BX*1)
+	PREFETCHT0   128(R11)(BX*2)
+	PREFETCHT0   128(R11)(DI*1)
+	VMOVUPD.Z    128(R10), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VMOVUPD.Z    128(R10)(BX*1), K1, Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VMOVUPD.Z    128(R10)(BX*2), K1, Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VMOVUPD.Z    128(R10)(DI*1), K1, Z5
+	VFMADD231PD  Z5, Z13, Z4
 	VADDPD       Z4, Z8, Z8
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop12
 
 done13:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done15
 
 loop14:
-	VBROADCASTSD (DI), Z0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMULPD       (DX), Z0, Z4
+	VBROADCASTSD (DX), Z10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMULPD       (BX), Z10, Z4
 	VADDPD       Z4, Z6, Z6
-	VMULPD       64(DX), Z0, Z4
+	VMULPD       64(BX), Z10, Z4
 	VADDPD       Z4, Z7, Z7
-	VMOVUPD.Z    128(DX), K1, Z5
-	VMULPD       Z5, Z0, Z4
+	VMOVUPD.Z    128(BX), K1, Z5
+	VMULPD       Z5, Z10, Z4
 	VADDPD       Z4, Z8, Z8
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop14
 
 done15:
-	VMOVUPD Z6, (BX)
-	VMOVUPD Z7, 64(BX)
-	VMOVUPD Z8, K1, 128(BX)
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, 64(R9)
+	VMOVUPD Z8, K1, 128(R9)
 	VZEROUPPER
 	RET
 
 wider11:
-	CMPQ      BX, $+32
+	CMPQ      R9, $+32
 	JG        wider16
-	SUBQ      $+24, BX
-	LEAQ      masksAVX512<>+0(SB), R9
-	KMOVW     (R9)(BX*2), K1
-	MOVQ      dst_base+0(FP), BX
-	VMOVUPD   (BX), Z6
-	VMOVUPD   64(BX), Z7
-	VMOVUPD   128(BX), Z8
-	VMOVUPD.Z 192(BX), K1, Z9
-	CMPQ      R8, $+4
+	SUBQ      $+24, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD   64(R9), Z7
+	VMOVUPD   128(R9), Z8
+	VMOVUPD.Z 192(R9), K1, Z9
+	CMPQ      CX, $+1
 	JL        done18
 
 loop17:
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
-	MOVQ         AX, R9
-	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R10
-	PREFETCHT0   (R10)
-	PREFETCHT0   (R10)(CX*1)
-	PREFETCHT0   (R10)(CX*2)
-	PREFETCHT0   (R10)(DX*1)
-	VMULPD       (R9), Z0, Z4
-	VFMADD231PD  (R9)(CX*1), Z1, Z4
-	VFMADD231PD  (R9)(CX*2), Z2, Z4
-	VFMADD231PD  (R9)(DX*1), Z3, Z4
+	VBROADCASTSD (DX), Z10
+	VBROADCASTSD (DX)(SI*1), Z11
+	VBROADCASTSD (DX)(SI*2), Z12
+	VBROADCASTSD (DX)(R8*1), Z13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMULPD       (R10), Z10, Z4
+	VFMADD231PD  (R10)(BX*1), Z11, Z4
+	VFMADD231PD  (R10)(BX*2), Z12, Z4
+	VFMADD231PD  (R10)(DI*1), Z13, Z4
 	VADDPD       Z4, Z6, Z6
-	PREFETCHT0   64(R10)
-	PREFETCHT0   64(R10)(CX*1)
-	PREFETCHT0   64(R10)(CX*2)
-	PREFETCHT0   64(R10)(DX*1)
-	VMULPD       64(R9), Z0, Z4
-	VFMADD231PD  64(R9)(CX*1), Z1, Z4
-	VFMADD231PD  64(R9)(CX*2), Z2, Z4
-	VFMADD231PD  64(R9)(DX*1), Z3, Z4
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(BX*1)
+	PREFETCHT0   64(R11)(BX*2)
+	PREFETCHT0   64(R11)(DI*1)
+	VMULPD       64(R10), Z10, Z4
+	VFMADD231PD  64(R10)(BX*1), Z11, Z4
+	VFMADD231PD  64(R10)(BX*2), Z12, Z4
+	VFMADD231PD  64(R10)(DI*1), Z13, Z4
 	VADDPD       Z4, Z7, Z7
-	PREFETCHT0   128(R10)
-	PREFETCHT0   128(R10)(CX*1)
-	PREFETCHT0   128(R10)(CX*2)
-	PREFETCHT0   128(R10)(DX*1)
-	VMULPD       128(R9), Z0, Z4
-	VFMADD231PD  128(R9)(CX*1), Z1, Z4
-	VFMADD231PD  128(R9)(CX*2), Z2, Z4
-	VFMADD231PD  128(R9)(DX*1), Z3, Z4
+	PREFETCHT0   128(R11)
+	PREFETCHT0   128(R11)(BX*1)
+	PREFETCHT0   128(R11)(BX*2)
+	PREFETCHT0   128(R11)(DI*1)
+	VMULPD       128(R10), Z10, Z4
+	VFMADD231PD  128(R10)(BX*1), Z11, Z4
+	VFMADD231PD  128(R10)(BX*2), Z12, Z4
+	VFMADD231PD  128(R10)(DI*1), Z13, Z4
 	VADDPD       Z4, Z8, Z8
-	PREFETCHT0   192(R10)
-	PREFETCHT0   192(R10)(CX*1)
-	PREFETCHT0   192(R10)(CX*2)
-	PREFETCHT0   192(R10)(DX*1)
-	VMOVUPD.Z    192(R9), K1, Z5
-	VMULPD       Z5, Z0, Z4
-	VMOVUPD.Z    192(R9)(CX*1), K1, Z5
-	VFMADD231PD  Z5, Z1, Z4
-	VMOVUPD.Z    192(R9)(CX*2), K1, Z5
-	VFMADD231PD  Z5, Z2, Z4
-	VMOVUPD.Z    192(R9)(DX*1), K1, Z5
-	VFMADD231PD  Z5, Z3, Z4
+	PREFETCHT0   192(R11)
+	PREFETCHT0   192(R11)(BX*1)
+	PREFETCHT0   192(R11)(BX*2)
+	PREFETCHT0   192(R11)(DI*1)
+	VMOVUPD.Z    192(R10), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VMOVUPD.Z    192(R10)(BX*1), K1, Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VMOVUPD.Z    192(R10)(BX*2), K1, Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VMOVUPD.Z    192(R10)(DI*1), K1, Z5
+	VFMADD231PD  Z5, Z13, Z4
 	VADDPD       Z4, Z9, Z9
-	LEAQ         (AX)(CX*4), AX
-	ADDQ         $+32, DI
-	SUBQ         $+4, R8
-	CMPQ         R8, $+4
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop17
 
 done18:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done20
 
 loop19:
-	VBROADCASTSD (DI), Z0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R9
-	VMULPD       (DX), Z0, Z4
+	VBROADCASTSD (DX), Z10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMULPD       (BX), Z10, Z4
 	VADDPD       Z4, Z6, Z6
-	VMULPD       64(DX), Z0, Z4
+	VMULPD       64(BX), Z10, Z4
 	VADDPD       Z4, Z7, Z7
-	VMULPD       128(DX), Z0, Z4
+	VMULPD       128(BX), Z10, Z4
 	VADDPD       Z4, Z8, Z8
-	VMOVUPD.Z    192(DX), K1, Z5
-	VMULPD       Z5, Z0, Z4
+	VMOVUPD.Z    192(BX), K1, Z5
+	VMULPD       Z5, Z10, Z4
 	VADDPD       Z4, Z9, Z9
-	LEAQ         (AX)(CX*1), AX
-	ADDQ         $+8, DI
-	SUBQ         $+1, R8
-	CMPQ         R8, $+1
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*8), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
 	JGE          loop19
 
 done20:
-	VMOVUPD Z6, (BX)
-	VMOVUPD Z7, 64(BX)
-	VMOVUPD Z8, 128(BX)
-	VMOVUPD Z9, K1, 192(BX)
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, 64(R9)
+	VMOVUPD Z8, 128(R9)
+	VMOVUPD Z9, K1, 192(R9)
 	VZEROUPPER
 	RET
 
 wider16:
-	MOVQ  BX, R9
 	ANDQ  $+7, R9
 	LEAQ  masksAVX512<>+0(SB), R10
 	KMOVW (R10)(R9*2), K1
-	CMPQ  R8, $+4
+	MOVQ  dst_base+0(FP), R9
+	CMPQ  CX, $+1
 	JL    done22
 
 loop21:
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
+	VBROADCASTSD (DX), Z10
+	VBROADCASTSD (DX)(SI*1), Z11
+	VBROADCASTSD (DX)(SI*2), Z12
+	VBROADCASTSD (DX)(R8*1), Z13
 	MOVQ         AX, R9
 	MOVQ         dst_base+0(FP), R10
-	LEAQ         (AX)(SI*1), R11
-	MOVQ         BX, R12
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*8), R11
+	MOVQ         dst_len+8(FP), R12
 	CMPQ         R12, $+8
 	JL           done24
 
 loop23:
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
-	VMULPD      (R9), Z0, Z4
-	VFMADD231PD (R9)(CX*1), Z1, Z4
-	VFMADD231PD (R9)(CX*2), Z2, Z4
-	VFMADD231PD (R9)(DX*1), Z3, Z4
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMULPD      (R9), Z10, Z4
+	VFMADD231PD (R9)(BX*1), Z11, Z4
+	VFMADD231PD (R9)(BX*2), Z12, Z4
+	VFMADD231PD (R9)(DI*1), Z13, Z4
 	VADDPD      (R10), Z4, Z4
 	VMOVUPD     Z4, (R10)
 	ADDQ        $+64, R9
@@ -4873,66 +5691,70 @@ done24:
 	TESTQ       R12, R12
 	JZ          skip25
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD.Z   (R9), K1, Z5
-	VMULPD      Z5, Z0, Z4
-	VMOVUPD.Z   (R9)(CX*1), K1, Z5
-	VFMADD231PD Z5, Z1, Z4
-	VMOVUPD.Z   (R9)(CX*2), K1, Z5
-	VFMADD231PD Z5, Z2, Z4
-	VMOVUPD.Z   (R9)(DX*1), K1, Z5
-	VFMADD231PD Z5, Z3, Z4
+	VMULPD      Z5, Z10, Z4
+	VMOVUPD.Z   (R9)(BX*1), K1, Z5
+	VFMADD231PD Z5, Z11, Z4
+	VMOVUPD.Z   (R9)(BX*2), K1, Z5
+	VFMADD231PD Z5, Z12, Z4
+	VMOVUPD.Z   (R9)(DI*1), K1, Z5
+	VFMADD231PD Z5, Z13, Z4
 	VMOVUPD.Z   (R10), K1, Z5
 	VADDPD      Z5, Z4, Z4
 	VMOVUPD     Z4, K1, (R10)
 
 skip25:
-	LEAQ (AX)(CX*4), AX
-	ADDQ $+32, DI
-	SUBQ $+4, R8
-	CMPQ R8, $+4
+	MOVQ stride+48(FP), R9
+	LEAQ (AX)(R9*8), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
 	JGE  loop21
 
 done22:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done27
 
 loop26:
-	VBROADCASTSD (DI), Z0
-	MOVQ         AX, DX
-	MOVQ         dst_base+0(FP), R9
-	LEAQ         (AX)(SI*1), R10
-	MOVQ         BX, R11
-	CMPQ         R11, $+8
+	VBROADCASTSD (DX), Z10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	CMPQ         DI, $+8
 	JL           done29
 
 loop28:
-	VMULPD  (DX), Z0, Z4
-	VADDPD  (R9), Z4, Z4
-	VMOVUPD Z4, (R9)
-	ADDQ    $+64, DX
-	ADDQ    $+64, R9
-	ADDQ    $+64, R10
-	SUBQ    $+8, R11
-	CMPQ    R11, $+8
+	VMULPD  (BX), Z10, Z4
+	VADDPD  (SI), Z4, Z4
+	VMOVUPD Z4, (SI)
+	ADDQ    $+64, BX
+	ADDQ    $+64, SI
+	SUBQ    $+8, DI
+	CMPQ    DI, $+8
 	JGE     loop28
 
 done29:
-	TESTQ     R11, R11
+	TESTQ     DI, DI
 	JZ        skip30
-	VMOVUPD.Z (DX), K1, Z5
-	VMULPD    Z5, Z0, Z4
-	VMOVUPD.Z (R9), K1, Z5
+	VMOVUPD.Z (BX), K1, Z5
+	VMULPD    Z5, Z10, Z4
+	VMOVUPD.Z (SI), K1, Z5
 	VADDPD    Z5, Z4, Z4
-	VMOVUPD   Z4, K1, (R9)
+	VMOVUPD   Z4, K1, (SI)
 
 skip30:
-	LEAQ (AX)(CX*1), AX
-	ADDQ $+8, DI
-	SUBQ $+1, R8
-	CMPQ R8, $+1
+	MOVQ stride+48(FP), BX
+	LEAQ (AX)(BX*8), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
 	JGE  loop26
 
 done27:
@@ -4943,22 +5765,25 @@ done27:
 // Requires: AVX, AVX2, AVX512F, MMX+
 TEXT ·addNormalAVX512(SB), NOSPLIT, $0-112
 	MOVQ      a_base+24(FP), AX
-	MOVQ      stride+48(FP), CX
-	SHLQ      $0x03, CX
-	MOVQ      q_len+96(FP), BX
-	MOVQ      ahead+56(FP), SI
+	MOVQ      weight_len+72(FP), CX
+	MOVQ      weight_base+64(FP), DX
+	SHRQ      $0x02, CX
+	MOVQ      stride+48(FP), BX
+	SHLQ      $0x03, BX
+	MOVQ      CX, SI
+	IMULQ     CX, BX
 	SHLQ      $0x03, SI
-	LEAQ      (CX)(CX*2), DX
-	MOVQ      weight_base+64(FP), DI
-	MOVQ      weight_len+72(FP), R8
-	CMPQ      BX, $+8
+	LEAQ      (BX)(BX*2), DI
+	LEAQ      (SI)(SI*2), R8
+	MOVQ      q_len+96(FP), R9
+	CMPQ      R9, $+8
 	JG        wider1
-	SUBQ      $+0, BX
-	LEAQ      masksAVX512<>+0(SB), R9
-	KMOVW     (R9)(BX*2), K1
-	MOVQ      dst_base+0(FP), BX
-	VMOVUPD.Z (BX), K1, Z6
-	CMPQ      R8, $+4
+	SUBQ      $+0, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD.Z (R9), K1, Z6
+	CMPQ      CX, $+1
 	JL        done3
 
 loop2:
@@ -4966,19 +5791,22 @@ loop2:
 	VXORPD        X1, X1, X1
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
-	MOVQ          AX, R9
-	MOVQ          q_base+88(FP), R10
-	LEAQ          (AX)(SI*1), R11
-	PREFETCHT0    (R11)
-	PREFETCHT0    (R11)(CX*1)
-	VMOVUPD.Z     (R10), K1, Z4
-	VMOVUPD.Z     (R9), K1, Z5
+	MOVQ          AX, R10
+	MOVQ          q_base+88(FP), R11
+	MOVQ          ahead+56(FP), R12
+	LEAQ          (AX)(R12*8), R12
+	PREFETCHT0    (R12)
+	PREFETCHT0    (R12)(BX*1)
+	PREFETCHT0    (R12)(BX*2)
+	PREFETCHT0    (R12)(DI*1)
+	VMOVUPD.Z     (R11), K1, Z4
+	VMOVUPD.Z     (R10), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
-	VMOVUPD.Z     (R9)(CX*1), K1, Z5
+	VMOVUPD.Z     (R10)(BX*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z1
-	VMOVUPD.Z     (R9)(CX*2), K1, Z5
+	VMOVUPD.Z     (R10)(BX*2), K1, Z5
 	VFMADD231PD   Z5, Z4, Z2
-	VMOVUPD.Z     (R9)(DX*1), K1, Z5
+	VMOVUPD.Z     (R10)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
@@ -4993,80 +5821,92 @@ loop2:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
-	VMULPD        (DI), Y0, Y0
-	VPERMPD       $0x03, Y0, Y3
-	VBROADCASTSD  X3, Z3
-	VPERMPD       $0x02, Y0, Y2
-	VBROADCASTSD  X2, Z2
+	VPERMPD       $0x00, Y0, Y1
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
 	VPERMPD       $0x01, Y0, Y1
-	VBROADCASTSD  X1, Z1
-	VBROADCASTSD  X0, Z0
-	MOVQ          AX, R9
-	MOVQ          dst_base+0(FP), R10
-	LEAQ          (AX)(SI*1), R10
-	PREFETCHT0    (R10)(CX*2)
-	PREFETCHT0    (R10)(DX*1)
-	VMOVUPD.Z     (R9), K1, Z5
-	VMULPD        Z5, Z0, Z4
-	VMOVUPD.Z     (R9)(CX*1), K1, Z5
-	VFMADD231PD   Z5, Z1, Z4
-	VMOVUPD.Z     (R9)(CX*2), K1, Z5
-	VFMADD231PD   Z5, Z2, Z4
-	VMOVUPD.Z     (R9)(DX*1), K1, Z5
-	VFMADD231PD   Z5, Z3, Z4
+	VMULSD        (DX)(SI*1), X1, X1
+	VBROADCASTSD  X1, Z11
+	VPERMPD       $0x02, Y0, Y1
+	VMULSD        (DX)(SI*2), X1, X1
+	VBROADCASTSD  X1, Z12
+	VPERMPD       $0x03, Y0, Y1
+	VMULSD        (DX)(R8*1), X1, X1
+	VBROADCASTSD  X1, Z13
+	MOVQ          AX, R10
+	MOVQ          dst_base+0(FP), R11
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*8), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMOVUPD.Z     (R10), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VMOVUPD.Z     (R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VMOVUPD.Z     (R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VMOVUPD.Z     (R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z13, Z4
 	VADDPD        Z4, Z6, Z6
-	LEAQ          (AX)(CX*4), AX
-	ADDQ          $+32, DI
-	SUBQ          $+4, R8
-	CMPQ          R8, $+4
+	MOVQ          stride+48(FP), R10
+	LEAQ          (AX)(R10*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop2
 
 done3:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done5
 
 loop4:
 	VXORPD        X0, X0, X0
-	MOVQ          AX, DX
-	MOVQ          q_base+88(FP), R9
-	LEAQ          (AX)(SI*1), R10
-	VMOVUPD.Z     (R9), K1, Z4
-	VMOVUPD.Z     (DX), K1, Z5
+	MOVQ          AX, BX
+	MOVQ          q_base+88(FP), SI
+	VMOVUPD.Z     (SI), K1, Z4
+	VMOVUPD.Z     (BX), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
-	VMULSD        (DI), X0, X0
-	VBROADCASTSD  X0, Z0
-	MOVQ          AX, DX
-	MOVQ          dst_base+0(FP), R9
-	LEAQ          (AX)(SI*1), R9
-	VMOVUPD.Z     (DX), K1, Z5
-	VMULPD        Z5, Z0, Z4
+	VPERMPD       $0x00, Y0, Y1
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	MOVQ          AX, BX
+	MOVQ          dst_base+0(FP), SI
+	VMOVUPD.Z     (BX), K1, Z5
+	VMULPD        Z5, Z10, Z4
 	VADDPD        Z4, Z6, Z6
-	LEAQ          (AX)(CX*1), AX
-	ADDQ          $+8, DI
-	SUBQ          $+1, R8
-	CMPQ          R8, $+1
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop4
 
 done5:
-	VMOVUPD Z6, K1, (BX)
+	VMOVUPD Z6, K1, (R9)
 	VZEROUPPER
 	RET
 
 wider1:
-	CMPQ      BX, $+16
+	CMPQ      R9, $+16
 	JG        wider6
-	SUBQ      $+8, BX
-	LEAQ      masksAVX512<>+0(SB), R9
-	KMOVW     (R9)(BX*2), K1
-	MOVQ      dst_base+0(FP), BX
-	VMOVUPD   (BX), Z6
-	VMOVUPD.Z 64(BX), K1, Z7
-	CMPQ      R8, $+4
+	SUBQ      $+8, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD.Z 64(R9), K1, Z7
+	CMPQ      CX, $+1
 	JL        done8
 
 loop7:
@@ -5074,26 +5914,31 @@ loop7:
 	VXORPD        X1, X1, X1
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
-	MOVQ          AX, R9
-	MOVQ          q_base+88(FP), R10
-	LEAQ          (AX)(SI*1), R11
-	PREFETCHT0    (R11)
-	PREFETCHT0    (R11)(CX*1)
-	VMOVUPD       (R10), Z4
-	VFMADD231PD   (R9), Z4, Z0
-	VFMADD231PD   (R9)(CX*1), Z4, Z1
-	VFMADD231PD   (R9)(CX*2), Z4, Z2
-	VFMADD231PD   (R9)(DX*1), Z4, Z3
-	PREFETCHT0    64(R11)
-	PREFETCHT0    64(R11)(CX*1)
-	VMOVUPD.Z     64(R10), K1, Z4
-	VMOVUPD.Z     64(R9), K1, Z5
+	MOVQ          AX, R10
+	MOVQ          q_base+88(FP), R11
+	MOVQ          ahead+56(FP), R12
+	LEAQ          (AX)(R12*8), R12
+	PREFETCHT0    (R12)
+	PREFETCHT0    (R12)(BX*1)
+	PREFETCHT0    (R12)(BX*2)
+	PREFETCHT0    (R12)(DI*1)
+	VMOVUPD       (R11), Z4
+	VFMADD231PD   (R10), Z4, Z0
+	VFMADD231PD   (R10)(BX*1), Z4, Z1
+	VFMADD231PD   (R10)(BX*2), Z4, Z2
+	VFMADD231PD   (R10)(DI*1), Z4, Z3
+	PREFETCHT0    64(R12)
+	PREFETCHT0    64(R12)(BX*1)
+	PREFETCHT0    64(R12)(BX*2)
+	PREFETCHT0    64(R12)(DI*1)
+	VMOVUPD.Z     64(R11), K1, Z4
+	VMOVUPD.Z     64(R10), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
-	VMOVUPD.Z     64(R9)(CX*1), K1, Z5
+	VMOVUPD.Z     64(R10)(BX*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z1
-	VMOVUPD.Z     64(R9)(CX*2), K1, Z5
+	VMOVUPD.Z     64(R10)(BX*2), K1, Z5
 	VFMADD231PD   Z5, Z4, Z2
-	VMOVUPD.Z     64(R9)(DX*1), K1, Z5
+	VMOVUPD.Z     64(R10)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
@@ -5108,93 +5953,107 @@ loop7:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
-	VMULPD        (DI), Y0, Y0
-	VPERMPD       $0x03, Y0, Y3
-	VBROADCASTSD  X3, Z3
-	VPERMPD       $0x02, Y0, Y2
-	VBROADCASTSD  X2, Z2
+	VPERMPD       $0x00, Y0, Y1
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
 	VPERMPD       $0x01, Y0, Y1
-	VBROADCASTSD  X1, Z1
-	VBROADCASTSD  X0, Z0
-	MOVQ          AX, R9
-	MOVQ          dst_base+0(FP), R10
-	LEAQ          (AX)(SI*1), R10
-	PREFETCHT0    (R10)(CX*2)
-	PREFETCHT0    (R10)(DX*1)
-	VMULPD        (R9), Z0, Z4
-	VFMADD231PD   (R9)(CX*1), Z1, Z4
-	VFMADD231PD   (R9)(CX*2), Z2, Z4
-	VFMADD231PD   (R9)(DX*1), Z3, Z4
+	VMULSD        (DX)(SI*1), X1, X1
+	VBROADCASTSD  X1, Z11
+	VPERMPD       $0x02, Y0, Y1
+	VMULSD        (DX)(SI*2), X1, X1
+	VBROADCASTSD  X1, Z12
+	VPERMPD       $0x03, Y0, Y1
+	VMULSD        (DX)(R8*1), X1, X1
+	VBROADCASTSD  X1, Z13
+	MOVQ          AX, R10
+	MOVQ          dst_base+0(FP), R11
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*8), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMULPD        (R10), Z10, Z4
+	VFMADD231PD   (R10)(BX*1), Z11, Z4
+	VFMADD231PD   (R10)(BX*2), Z12, Z4
+	VFMADD231PD   (R10)(DI*1), Z13, Z4
 	VADDPD        Z4, Z6, Z6
-	PREFETCHT0    64(R10)(CX*2)
-	PREFETCHT0    64(R10)(DX*1)
-	VMOVUPD.Z     64(R9), K1, Z5
-	VMULPD        Z5, Z0, Z4
-	VMOVUPD.Z     64(R9)(CX*1), K1, Z5
-	VFMADD231PD   Z5, Z1, Z4
-	VMOVUPD.Z     64(R9)(CX*2), K1, Z5
-	VFMADD231PD   Z5, Z2, Z4
-	VMOVUPD.Z     64(R9)(DX*1), K1, Z5
-	VFMADD231PD   Z5, Z3, Z4
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(BX*1)
+	PREFETCHT0    64(R11)(BX*2)
+	PREFETCHT0    64(R11)(DI*1)
+	VMOVUPD.Z     64(R10), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VMOVUPD.Z     64(R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VMOVUPD.Z     64(R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VMOVUPD.Z     64(R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z13, Z4
 	VADDPD        Z4, Z7, Z7
-	LEAQ          (AX)(CX*4), AX
-	ADDQ          $+32, DI
-	SUBQ          $+4, R8
-	CMPQ          R8, $+4
+	MOVQ          stride+48(FP), R10
+	LEAQ          (AX)(R10*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop7
 
 done8:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done10
 
 loop9:
 	VXORPD        X0, X0, X0
-	MOVQ          AX, DX
-	MOVQ          q_base+88(FP), R9
-	LEAQ          (AX)(SI*1), R10
-	VMOVUPD       (R9), Z4
-	VFMADD231PD   (DX), Z4, Z0
-	VMOVUPD.Z     64(R9), K1, Z4
-	VMOVUPD.Z     64(DX), K1, Z5
+	MOVQ          AX, BX
+	MOVQ          q_base+88(FP), SI
+	VMOVUPD       (SI), Z4
+	VFMADD231PD   (BX), Z4, Z0
+	VMOVUPD.Z     64(SI), K1, Z4
+	VMOVUPD.Z     64(BX), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
-	VMULSD        (DI), X0, X0
-	VBROADCASTSD  X0, Z0
-	MOVQ          AX, DX
-	MOVQ          dst_base+0(FP), R9
-	LEAQ          (AX)(SI*1), R9
-	VMULPD        (DX), Z0, Z4
+	VPERMPD       $0x00, Y0, Y1
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	MOVQ          AX, BX
+	MOVQ          dst_base+0(FP), SI
+	VMULPD        (BX), Z10, Z4
 	VADDPD        Z4, Z6, Z6
-	VMOVUPD.Z     64(DX), K1, Z5
-	VMULPD        Z5, Z0, Z4
+	VMOVUPD.Z     64(BX), K1, Z5
+	VMULPD        Z5, Z10, Z4
 	VADDPD        Z4, Z7, Z7
-	LEAQ          (AX)(CX*1), AX
-	ADDQ          $+8, DI
-	SUBQ          $+1, R8
-	CMPQ          R8, $+1
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop9
 
 done10:
-	VMOVUPD Z6, (BX)
-	VMOVUPD Z7, K1, 64(BX)
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, K1, 64(R9)
 	VZEROUPPER
 	RET
 
 wider6:
-	CMPQ      BX, $+24
+	CMPQ      R9, $+24
 	JG        wider11
-	SUBQ      $+16, BX
-	LEAQ      masksAVX512<>+0(SB), R9
-	KMOVW     (R9)(BX*2), K1
-	MOVQ      dst_base+0(FP), BX
-	VMOVUPD   (BX), Z6
-	VMOVUPD   64(BX), Z7
-	VMOVUPD.Z 128(BX), K1, Z8
-	CMPQ      R8, $+4
+	SUBQ      $+16, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD   64(R9), Z7
+	VMOVUPD.Z 128(R9), K1, Z8
+	CMPQ      CX, $+1
 	JL        done13
 
 loop12:
@@ -5202,33 +6061,40 @@ loop12:
 	VXORPD        X1, X1, X1
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
-	MOVQ          AX, R9
-	MOVQ          q_base+88(FP), R10
-	LEAQ          (AX)(SI*1), R11
-	PREFETCHT0    (R11)
-	PREFETCHT0    (R11)(CX*1)
-	VMOVUPD       (R10), Z4
-	VFMADD231PD   (R9), Z4, Z0
-	VFMADD231PD   (R9)(CX*1), Z4, Z1
-	VFMADD231PD   (R9)(CX*2), Z4, Z2
-	VFMADD231PD   (R9)(DX*1), Z4, Z3
-	PREFETCHT0    64(R11)
-	PREFETCHT0    64(R11)(CX*1)
-	VMOVUPD       64(R10), Z4
-	VFMADD231PD   64(R9), Z4, Z0
-	VFMADD231PD   64(R9)(CX*1), Z4, Z1
-	VFMADD231PD   64(R9)(CX*2), Z4, Z2
-	VFMADD231PD   64(R9)(DX*1), Z4, Z3
-	PREFETCHT0    128(R11)
-	PREFETCHT0    128(R11)(CX*1)
-	VMOVUPD.Z     128(R10), K1, Z4
-	VMOVUPD.Z     128(R9), K1, Z5
+	MOVQ          AX, R10
+	MOVQ          q_base+88(FP), R11
+	MOVQ          ahead+56(FP), R12
+	LEAQ          (AX)(R12*8), R12
+	PREFETCHT0    (R12)
+	PREFETCHT0    (R12)(BX*1)
+	PREFETCHT0    (R12)(BX*2)
+	PREFETCHT0    (R12)(DI*1)
+	VMOVUPD       (R11), Z4
+	VFMADD231PD   (R10), Z4, Z0
+	VFMADD231PD   (R10)(BX*1), Z4, Z1
+	VFMADD231PD   (R10)(BX*2), Z4, Z2
+	VFMADD231PD   (R10)(DI*1), Z4, Z3
+	PREFETCHT0    64(R12)
+	PREFETCHT0    64(R12)(BX*1)
+	PREFETCHT0    64(R12)(BX*2)
+	PREFETCHT0    64(R12)(DI*1)
+	VMOVUPD       64(R11), Z4
+	VFMADD231PD   64(R10), Z4, Z0
+	VFMADD231PD   64(R10)(BX*1), Z4, Z1
+	VFMADD231PD   64(R10)(BX*2), Z4, Z2
+	VFMADD231PD   64(R10)(DI*1), Z4, Z3
+	PREFETCHT0    128(R12)
+	PREFETCHT0    128(R12)(BX*1)
+	PREFETCHT0    128(R12)(BX*2)
+	PREFETCHT0    128(R12)(DI*1)
+	VMOVUPD.Z     128(R11), K1, Z4
+	VMOVUPD.Z     128(R10), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
-	VMOVUPD.Z     128(R9)(CX*1), K1, Z5
+	VMOVUPD.Z     128(R10)(BX*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z1
-	VMOVUPD.Z     128(R9)(CX*2), K1, Z5
+	VMOVUPD.Z     128(R10)(BX*2), K1, Z5
 	VFMADD231PD   Z5, Z4, Z2
-	VMOVUPD.Z     128(R9)(DX*1), K1, Z5
+	VMOVUPD.Z     128(R10)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
@@ -5243,106 +6109,122 @@ loop12:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
-	VMULPD        (DI), Y0, Y0
-	VPERMPD       $0x03, Y0, Y3
-	VBROADCASTSD  X3, Z3
-	VPERMPD       $0x02, Y0, Y2
-	VBROADCASTSD  X2, Z2
+	VPERMPD       $0x00, Y0, Y1
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
 	VPERMPD       $0x01, Y0, Y1
-	VBROADCASTSD  X1, Z1
-	VBROADCASTSD  X0, Z0
-	MOVQ          AX, R9
-	MOVQ          dst_base+0(FP), R10
-	LEAQ          (AX)(SI*1), R10
-	PREFETCHT0    (R10)(CX*2)
-	PREFETCHT0    (R10)(DX*1)
-	VMULPD        (R9), Z0, Z4
-	VFMADD231PD   (R9)(CX*1), Z1, Z4
-	VFMADD231PD   (R9)(CX*2), Z2, Z4
-	VFMADD231PD   (R9)(DX*1), Z3, Z4
+	VMULSD        (DX)(SI*1), X1, X1
+	VBROADCASTSD  X1, Z11
+	VPERMPD       $0x02, Y0, Y1
+	VMULSD        (DX)(SI*2), X1, X1
+	VBROADCASTSD  X1, Z12
+	VPERMPD       $0x03, Y0, Y1
+	VMULSD        (DX)(R8*1), X1, X1
+	VBROADCASTSD  X1, Z13
+	MOVQ          AX, R10
+	MOVQ          dst_base+0(FP), R11
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*8), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMULPD        (R10), Z10, Z4
+	VFMADD231PD   (R10)(BX*1), Z11, Z4
+	VFMADD231PD   (R10)(BX*2), Z12, Z4
+	VFMADD231PD   (R10)(DI*1), Z13, Z4
 	VADDPD        Z4, Z6, Z6
-	PREFETCHT0    64(R10)(CX*2)
-	PREFETCHT0    64(R10)(DX*1)
-	VMULPD        64(R9), Z0, Z4
-	VFMADD231PD   64(R9)(CX*1), Z1, Z4
-	VFMADD231PD   64(R9)(CX*2), Z2, Z4
-	VFMADD231PD   64(R9)(DX*1), Z3, Z4
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(BX*1)
+	PREFETCHT0    64(R11)(BX*2)
+	PREFETCHT0    64(R11)(DI*1)
+	VMULPD        64(R10), Z10, Z4
+	VFMADD231PD   64(R10)(BX*1), Z11, Z4
+	VFMADD231PD   64(R10)(BX*2), Z12, Z4
+	VFMADD231PD   64(R10)(DI*1), Z13, Z4
 	VADDPD        Z4, Z7, Z7
-	PREFETCHT0    128(R10)(CX*2)
-	PREFETCHT0    128(R10)(DX*1)
-	VMOVUPD.Z     128(R9), K1, Z5
-	VMULPD        Z5, Z0, Z4
-	VMOVUPD.Z     128(R9)(CX*1), K1, Z5
-	VFMADD231PD   Z5, Z1, Z4
-	VMOVUPD.Z     128(R9)(CX*2), K1, Z5
-	VFMADD231PD   Z5, Z2, Z4
-	VMOVUPD.Z     128(R9)(DX*1), K1, Z5
-	VFMADD231PD   Z5, Z3, Z4
+	PREFETCHT0    128(R11)
+	PREFETCHT0    128(R11)(BX*1)
+	PREFETCHT0    128(R11)(BX*2)
+	PREFETCHT0    128(R11)(DI*1)
+	VMOVUPD.Z     128(R10), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VMOVUPD.Z     128(R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VMOVUPD.Z     128(R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VMOVUPD.Z     128(R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z13, Z4
 	VADDPD        Z4, Z8, Z8
-	LEAQ          (AX)(CX*4), AX
-	ADDQ          $+32, DI
-	SUBQ          $+4, R8
-	CMPQ          R8, $+4
+	MOVQ          stride+48(FP), R10
+	LEAQ          (AX)(R10*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop12
 
 done13:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done15
 
 loop14:
 	VXORPD        X0, X0, X0
-	MOVQ          AX, DX
-	MOVQ          q_base+88(FP), R9
-	LEAQ          (AX)(SI*1), R10
-	VMOVUPD       (R9), Z4
-	VFMADD231PD   (DX), Z4, Z0
-	VMOVUPD       64(R9), Z4
-	VFMADD231PD   64(DX), Z4, Z0
-	VMOVUPD.Z     128(R9), K1, Z4
-	VMOVUPD.Z     128(DX), K1, Z5
+	MOVQ          AX, BX
+	MOVQ          q_base+88(FP), SI
+	VMOVUPD       (SI), Z4
+	VFMADD231PD   (BX), Z4, Z0
+	VMOVUPD       64(SI), Z4
+	VFMADD231PD   64(BX), Z4, Z0
+	VMOVUPD.Z     128(SI), K1, Z4
+	VMOVUPD.Z     128(BX), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
-	VMULSD        (DI), X0, X0
-	VBROADCASTSD  X0, Z0
-	MOVQ          AX, DX
-	MOVQ          dst_base+0(FP), R9
-	LEAQ          (AX)(SI*1), R9
-	VMULPD        (DX), Z0, Z4
+	VPERMPD       $0x00, Y0, Y1
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	MOVQ          AX, BX
+	MOVQ          dst_base+0(FP), SI
+	VMULPD        (BX), Z10, Z4
 	VADDPD        Z4, Z6, Z6
-	VMULPD        64(DX), Z0, Z4
+	VMULPD        64(BX), Z10, Z4
 	VADDPD        Z4, Z7, Z7
-	VMOVUPD.Z     128(DX), K1, Z5
-	VMULPD        Z5, Z0, Z4
+	VMOVUPD.Z     128(BX), K1, Z5
+	VMULPD        Z5, Z10, Z4
 	VADDPD        Z4, Z8, Z8
-	LEAQ          (AX)(CX*1), AX
-	ADDQ          $+8, DI
-	SUBQ          $+1, R8
-	CMPQ          R8, $+1
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop14
 
 done15:
-	VMOVUPD Z6, (BX)
-	VMOVUPD Z7, 64(BX)
-	VMOVUPD Z8, K1, 128(BX)
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, 64(R9)
+	VMOVUPD Z8, K1, 128(R9)
 	VZEROUPPER
 	RET
 
 wider11:
-	CMPQ      BX, $+32
+	CMPQ      R9, $+32
 	JG        wider16
-	SUBQ      $+24, BX
-	LEAQ      masksAVX512<>+0(SB), R9
-	KMOVW     (R9)(BX*2), K1
-	MOVQ      dst_base+0(FP), BX
-	VMOVUPD   (BX), Z6
-	VMOVUPD   64(BX), Z7
-	VMOVUPD   128(BX), Z8
-	VMOVUPD.Z 192(BX), K1, Z9
-	CMPQ      R8, $+4
+	SUBQ      $+24, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD   64(R9), Z7
+	VMOVUPD   128(R9), Z8
+	VMOVUPD.Z 192(R9), K1, Z9
+	CMPQ      CX, $+1
 	JL        done18
 
 loop17:
@@ -5350,40 +6232,49 @@ loop17:
 	VXORPD        X1, X1, X1
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
-	MOVQ          AX, R9
-	MOVQ          q_base+88(FP), R10
-	LEAQ          (AX)(SI*1), R11
-	PREFETCHT0    (R11)
-	PREFETCHT0    (R11)(CX*1)
-	VMOVUPD       (R10), Z4
-	VFMADD231PD   (R9), Z4, Z0
-	VFMADD231PD   (R9)(CX*1), Z4, Z1
-	VFMADD231PD   (R9)(CX*2), Z4, Z2
-	VFMADD231PD   (R9)(DX*1), Z4, Z3
-	PREFETCHT0    64(R11)
-	PREFETCHT0    64(R11)(CX*1)
-	VMOVUPD       64(R10), Z4
-	VFMADD231PD   64(R9), Z4, Z0
-	VFMADD231PD   64(R9)(CX*1), Z4, Z1
-	VFMADD231PD   64(R9)(CX*2), Z4, Z2
-	VFMADD231PD   64(R9)(DX*1), Z4, Z3
-	PREFETCHT0    128(R11)
-	PREFETCHT0    128(R11)(CX*1)
-	VMOVUPD       128(R10), Z4
-	VFMADD231PD   128(R9), Z4, Z0
-	VFMADD231PD   128(R9)(CX*1), Z4, Z1
-	VFMADD231PD   128(R9)(CX*2), Z4, Z2
-	VFMADD231PD   128(R9)(DX*1), Z4, Z3
-	PREFETCHT0    192(R11)
-	PREFETCHT0    192(R11)(CX*1)
-	VMOVUPD.Z     192(R10), K1, Z4
-	VMOVUPD.Z     192(R9), K1, Z5
+	MOVQ          AX, R10
+	MOVQ          q_base+88(FP), R11
+	MOVQ          ahead+56(FP), R12
+	LEAQ          (AX)(R12*8), R12
+	PREFETCHT0    (R12)
+	PREFETCHT0    (R12)(BX*1)
+	PREFETCHT0    (R12)(BX*2)
+	PREFETCHT0    (R12)(DI*1)
+	VMOVUPD       (R11), Z4
+	VFMADD231PD   (R10), Z4, Z0
+	VFMADD231PD   (R10)(BX*1), Z4, Z1
+	VFMADD231PD   (R10)(BX*2), Z4, Z2
+	VFMADD231PD   (R10)(DI*1), Z4, Z3
+	PREFETCHT0    64(R12)
+	PREFETCHT0    64(R12)(BX*1)
+	PREFETCHT0    64(R12)(BX*2)
+	PREFETCHT0    64(R12)(DI*1)
+	VMOVUPD       64(R11), Z4
+	VFMADD231PD   64(R10), Z4, Z0
+	VFMADD231PD   64(R10)(BX*1), Z4, Z1
+	VFMADD231PD   64(R10)(BX*2), Z4, Z2
+	VFMADD231PD   64(R10)(DI*1), Z4, Z3
+	PREFETCHT0    128(R12)
+	PREFETCHT0    128(R12)(BX*1)
+	PREFETCHT0    128(R12)(BX*2)
+	PREFETCHT0    128(R12)(DI*1)
+	VMOVUPD       128(R11), Z4
+	VFMADD231PD   128(R10), Z4, Z0
+	VFMADD231PD   128(R10)(BX*1), Z4, Z1
+	VFMADD231PD   128(R10)(BX*2), Z4, Z2
+	VFMADD231PD   128(R10)(DI*1), Z4, Z3
+	PREFETCHT0    192(R12)
+	PREFETCHT0    192(R12)(BX*1)
+	PREFETCHT0    192(R12)(BX*2)
+	PREFETCHT0    192(R12)(DI*1)
+	VMOVUPD.Z     192(R11), K1, Z4
+	VMOVUPD.Z     192(R10), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
-	VMOVUPD.Z     192(R9)(CX*1), K1, Z5
+	VMOVUPD.Z     192(R10)(BX*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z1
-	VMOVUPD.Z     192(R9)(CX*2), K1, Z5
+	VMOVUPD.Z     192(R10)(BX*2), K1, Z5
 	VFMADD231PD   Z5, Z4, Z2
-	VMOVUPD.Z     192(R9)(DX*1), K1, Z5
+	VMOVUPD.Z     192(R10)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
@@ -5398,112 +6289,130 @@ loop17:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
-	VMULPD        (DI), Y0, Y0
-	VPERMPD       $0x03, Y0, Y3
-	VBROADCASTSD  X3, Z3
-	VPERMPD       $0x02, Y0, Y2
-	VBROADCASTSD  X2, Z2
+	VPERMPD       $0x00, Y0, Y1
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
 	VPERMPD       $0x01, Y0, Y1
-	VBROADCASTSD  X1, Z1
-	VBROADCASTSD  X0, Z0
-	MOVQ          AX, R9
-	MOVQ          dst_base+0(FP), R10
-	LEAQ          (AX)(SI*1), R10
-	PREFETCHT0    (R10)(CX*2)
-	PREFETCHT0    (R10)(DX*1)
-	VMULPD        (R9), Z0, Z4
-	VFMADD231PD   (R9)(CX*1), Z1, Z4
-	VFMADD231PD   (R9)(CX*2), Z2, Z4
-	VFMADD231PD   (R9)(DX*1), Z3, Z4
+	VMULSD        (DX)(SI*1), X1, X1
+	VBROADCASTSD  X1, Z11
+	VPERMPD       $0x02, Y0, Y1
+	VMULSD        (DX)(SI*2), X1, X1
+	VBROADCASTSD  X1, Z12
+	VPERMPD       $0x03, Y0, Y1
+	VMULSD        (DX)(R8*1), X1, X1
+	VBROADCASTSD  X1, Z13
+	MOVQ          AX, R10
+	MOVQ          dst_base+0(FP), R11
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*8), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMULPD        (R10), Z10, Z4
+	VFMADD231PD   (R10)(BX*1), Z11, Z4
+	VFMADD231PD   (R10)(BX*2), Z12, Z4
+	VFMADD231PD   (R10)(DI*1), Z13, Z4
 	VADDPD        Z4, Z6, Z6
-	PREFETCHT0    64(R10)(CX*2)
-	PREFETCHT0    64(R10)(DX*1)
-	VMULPD        64(R9), Z0, Z4
-	VFMADD231PD   64(R9)(CX*1), Z1, Z4
-	VFMADD231PD   64(R9)(CX*2), Z2, Z4
-	VFMADD231PD   64(R9)(DX*1), Z3, Z4
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(BX*1)
+	PREFETCHT0    64(R11)(BX*2)
+	PREFETCHT0    64(R11)(DI*1)
+	VMULPD        64(R10), Z10, Z4
+	VFMADD231PD   64(R10)(BX*1), Z11, Z4
+	VFMADD231PD   64(R10)(BX*2), Z12, Z4
+	VFMADD231PD   64(R10)(DI*1), Z13, Z4
 	VADDPD        Z4, Z7, Z7
-	PREFETCHT0    128(R10)(CX*2)
-	PREFETCHT0    128(R10)(DX*1)
-	VMULPD        128(R9), Z0, Z4
-	VFMADD231PD   128(R9)(CX*1), Z1, Z4
-	VFMADD231PD   128(R9)(CX*2), Z2, Z4
-	VFMADD231PD   128(R9)(DX*1), Z3, Z4
+	PREFETCHT0    128(R11)
+	PREFETCHT0    128(R11)(BX*1)
+	PREFETCHT0    128(R11)(BX*2)
+	PREFETCHT0    128(R11)(DI*1)
+	VMULPD        128(R10), Z10, Z4
+	VFMADD231PD   128(R10)(BX*1), Z11, Z4
+	VFMADD231PD   128(R10)(BX*2), Z12, Z4
+	VFMADD231PD   128(R10)(DI*1), Z13, Z4
 	VADDPD        Z4, Z8, Z8
-	PREFETCHT0    192(R10)(CX*2)
-	PREFETCHT0    192(R10)(DX*1)
-	VMOVUPD.Z     192(R9), K1, Z5
-	VMULPD        Z5, Z0, Z4
-	VMOVUPD.Z     192(R9)(CX*1), K1, Z5
-	VFMADD231PD   Z5, Z1, Z4
-	VMOVUPD.Z     192(R9)(CX*2), K1, Z5
-	VFMADD231PD   Z5, Z2, Z4
-	VMOVUPD.Z     192(R9)(DX*1), K1, Z5
-	VFMADD231PD   Z5, Z3, Z4
+	PREFETCHT0    192(R11)
+	PREFETCHT0    192(R11)(BX*1)
+	PREFETCHT0    192(R11)(BX*2)
+	PREFETCHT0    192(R11)(DI*1)
+	VMOVUPD.Z     192(R10), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VMOVUPD.Z     192(R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VMOVUPD.Z     192(R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VMOVUPD.Z     192(R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z13, Z4
 	VADDPD        Z4, Z9, Z9
-	LEAQ          (AX)(CX*4), AX
-	ADDQ          $+32, DI
-	SUBQ          $+4, R8
-	CMPQ          R8, $+4
+	MOVQ          stride+48(FP), R10
+	LEAQ          (AX)(R10*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop17
 
 done18:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done20
 
 loop19:
 	VXORPD        X0, X0, X0
-	MOVQ          AX, DX
-	MOVQ          q_base+88(FP), R9
-	LEAQ          (AX)(SI*1), R10
-	VMOVUPD       (R9), Z4
-	VFMADD231PD   (DX), Z4, Z0
-	VMOVUPD       64(R9), Z4
-	VFMADD231PD   64(DX), Z4, Z0
-	VMOVUPD       128(R9), Z4
-	VFMADD231PD   128(DX), Z4, Z0
-	VMOVUPD.Z     192(R9), K1, Z4
-	VMOVUPD.Z     192(DX), K1, Z5
+	MOVQ          AX, BX
+	MOVQ          q_base+88(FP), SI
+	VMOVUPD       (SI), Z4
+	VFMADD231PD   (BX), Z4, Z0
+	VMOVUPD       64(SI), Z4
+	VFMADD231PD   64(BX), Z4, Z0
+	VMOVUPD       128(SI), Z4
+	VFMADD231PD   128(BX), Z4, Z0
+	VMOVUPD.Z     192(SI), K1, Z4
+	VMOVUPD.Z     192(BX), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y4, Y0, Y0
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
-	VMULSD        (DI), X0, X0
-	VBROADCASTSD  X0, Z0
-	MOVQ          AX, DX
-	MOVQ          dst_base+0(FP), R9
-	LEAQ          (AX)(SI*1), R9
-	VMULPD        (DX), Z0, Z4
+	VPERMPD       $0x00, Y0, Y1
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	MOVQ          AX, BX
+	MOVQ          dst_base+0(FP), SI
+	VMULPD        (BX), Z10, Z4
 	VADDPD        Z4, Z6, Z6
-	VMULPD        64(DX), Z0, Z4
+	VMULPD        64(BX), Z10, Z4
 	VADDPD        Z4, Z7, Z7
-	VMULPD        128(DX), Z0, Z4
+	VMULPD        128(BX), Z10, Z4
 	VADDPD        Z4, Z8, Z8
-	VMOVUPD.Z     192(DX), K1, Z5
-	VMULPD        Z5, Z0, Z4
+	VMOVUPD.Z     192(BX), K1, Z5
+	VMULPD        Z5, Z10, Z4
 	VADDPD        Z4, Z9, Z9
-	LEAQ          (AX)(CX*1), AX
-	ADDQ          $+8, DI
-	SUBQ          $+1, R8
-	CMPQ          R8, $+1
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*8), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
 	JGE           loop19
 
 done20:
-	VMOVUPD Z6, (BX)
-	VMOVUPD Z7, 64(BX)
-	VMOVUPD Z8, 128(BX)
-	VMOVUPD Z9, K1, 192(BX)
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, 64(R9)
+	VMOVUPD Z8, 128(R9)
+	VMOVUPD Z9, K1, 192(R9)
 	VZEROUPPER
 	RET
 
 wider16:
-	MOVQ  BX, R9
 	ANDQ  $+7, R9
 	LEAQ  masksAVX512<>+0(SB), R10
 	KMOVW (R10)(R9*2), K1
-	CMPQ  R8, $+4
+	MOVQ  dst_base+0(FP), R9
+	CMPQ  CX, $+1
 	JL    done22
 
 loop21:
@@ -5513,19 +6422,22 @@ loop21:
 	VXORPD X3, X3, X3
 	MOVQ   AX, R9
 	MOVQ   q_base+88(FP), R10
-	LEAQ   (AX)(SI*1), R11
-	MOVQ   BX, R12
+	MOVQ   ahead+56(FP), R11
+	LEAQ   (AX)(R11*8), R11
+	MOVQ   q_len+96(FP), R12
 	CMPQ   R12, $+8
 	JL     done24
 
 loop23:
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD     (R10), Z4
 	VFMADD231PD (R9), Z4, Z0
-	VFMADD231PD (R9)(CX*1), Z4, Z1
-	VFMADD231PD (R9)(CX*2), Z4, Z2
-	VFMADD231PD (R9)(DX*1), Z4, Z3
+	VFMADD231PD (R9)(BX*1), Z4, Z1
+	VFMADD231PD (R9)(BX*2), Z4, Z2
+	VFMADD231PD (R9)(DI*1), Z4, Z3
 	ADDQ        $+64, R9
 	ADDQ        $+64, R10
 	ADDQ        $+64, R11
@@ -5537,15 +6449,17 @@ done24:
 	TESTQ       R12, R12
 	JZ          skip25
 	PREFETCHT0  (R11)
-	PREFETCHT0  (R11)(CX*1)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD.Z   (R10), K1, Z4
 	VMOVUPD.Z   (R9), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
-	VMOVUPD.Z   (R9)(CX*1), K1, Z5
+	VMOVUPD.Z   (R9)(BX*1), K1, Z5
 	VFMADD231PD Z5, Z4, Z1
-	VMOVUPD.Z   (R9)(CX*2), K1, Z5
+	VMOVUPD.Z   (R9)(BX*2), K1, Z5
 	VFMADD231PD Z5, Z4, Z2
-	VMOVUPD.Z   (R9)(DX*1), K1, Z5
+	VMOVUPD.Z   (R9)(DI*1), K1, Z5
 	VFMADD231PD Z5, Z4, Z3
 
 skip25:
@@ -5562,28 +6476,35 @@ skip25:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
-	VMULPD        (DI), Y0, Y0
-	VPERMPD       $0x03, Y0, Y3
-	VBROADCASTSD  X3, Z3
-	VPERMPD       $0x02, Y0, Y2
-	VBROADCASTSD  X2, Z2
+	VPERMPD       $0x00, Y0, Y1
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
 	VPERMPD       $0x01, Y0, Y1
-	VBROADCASTSD  X1, Z1
-	VBROADCASTSD  X0, Z0
+	VMULSD        (DX)(SI*1), X1, X1
+	VBROADCASTSD  X1, Z11
+	VPERMPD       $0x02, Y0, Y1
+	VMULSD        (DX)(SI*2), X1, X1
+	VBROADCASTSD  X1, Z12
+	VPERMPD       $0x03, Y0, Y1
+	VMULSD        (DX)(R8*1), X1, X1
+	VBROADCASTSD  X1, Z13
 	MOVQ          AX, R9
 	MOVQ          dst_base+0(FP), R10
-	LEAQ          (AX)(SI*1), R11
-	MOVQ          BX, R12
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*8), R11
+	MOVQ          q_len+96(FP), R12
 	CMPQ          R12, $+8
 	JL            done27
 
 loop26:
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
-	VMULPD      (R9), Z0, Z4
-	VFMADD231PD (R9)(CX*1), Z1, Z4
-	VFMADD231PD (R9)(CX*2), Z2, Z4
-	VFMADD231PD (R9)(DX*1), Z3, Z4
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMULPD      (R9), Z10, Z4
+	VFMADD231PD (R9)(BX*1), Z11, Z4
+	VFMADD231PD (R9)(BX*2), Z12, Z4
+	VFMADD231PD (R9)(DI*1), Z13, Z4
 	VADDPD      (R10), Z4, Z4
 	VMOVUPD     Z4, (R10)
 	ADDQ        $+64, R9
@@ -5596,55 +6517,60 @@ loop26:
 done27:
 	TESTQ       R12, R12
 	JZ          skip28
-	PREFETCHT0  (R11)(CX*2)
-	PREFETCHT0  (R11)(DX*1)
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
 	VMOVUPD.Z   (R9), K1, Z5
-	VMULPD      Z5, Z0, Z4
-	VMOVUPD.Z   (R9)(CX*1), K1, Z5
-	VFMADD231PD Z5, Z1, Z4
-	VMOVUPD.Z   (R9)(CX*2), K1, Z5
-	VFMADD231PD Z5, Z2, Z4
-	VMOVUPD.Z   (R9)(DX*1), K1, Z5
-	VFMADD231PD Z5, Z3, Z4
+	VMULPD      Z5, Z10, Z4
+	VMOVUPD.Z   (R9)(BX*1), K1, Z5
+	VFMADD231PD Z5, Z11, Z4
+	VMOVUPD.Z   (R9)(BX*2), K1, Z5
+	VFMADD231PD Z5, Z12, Z4
+	VMOVUPD.Z   (R9)(DI*1), K1, Z5
+	VFMADD231PD Z5, Z13, Z4
 	VMOVUPD.Z   (R10), K1, Z5
 	VADDPD      Z5, Z4, Z4
 	VMOVUPD     Z4, K1, (R10)
 
 skip28:
-	LEAQ (AX)(CX*4), AX
-	ADDQ $+32, DI
-	SUBQ $+4, R8
-	CMPQ R8, $+4
+	MOVQ stride+48(FP), R9
+	LEAQ (AX)(R9*8), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
 	JGE  loop21
 
 done22:
-	CMPQ R8, $+1
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
 	JL   done30
 
 loop29:
 	VXORPD X0, X0, X0
-	MOVQ   AX, DX
-	MOVQ   q_base+88(FP), R9
-	LEAQ   (AX)(SI*1), R10
-	MOVQ   BX, R11
-	CMPQ   R11, $+8
+	MOVQ   AX, BX
+	MOVQ   q_base+88(FP), SI
+	MOVQ   q_len+96(FP), DI
+	CMPQ   DI, $+8
 	JL     done32
 
 loop31:
-	VMOVUPD     (R9), Z4
-	VFMADD231PD (DX), Z4, Z0
-	ADDQ        $+64, DX
-	ADDQ        $+64, R9
-	ADDQ        $+64, R10
-	SUBQ        $+8, R11
-	CMPQ        R11, $+8
+	VMOVUPD     (SI), Z4
+	VFMADD231PD (BX), Z4, Z0
+	ADDQ        $+64, BX
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	CMPQ        DI, $+8
 	JGE         loop31
 
 done32:
-	TESTQ       R11, R11
+	TESTQ       DI, DI
 	JZ          skip33
-	VMOVUPD.Z   (R9), K1, Z4
-	VMOVUPD.Z   (DX), K1, Z5
+	VMOVUPD.Z   (SI), K1, Z4
+	VMOVUPD.Z   (BX), K1, Z5
 	VFMADD231PD Z5, Z4, Z0
 
 skip33:
@@ -5653,40 +6579,40 @@ skip33:
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
-	VMULSD        (DI), X0, X0
-	VBROADCASTSD  X0, Z0
-	MOVQ          AX, DX
-	MOVQ          dst_base+0(FP), R9
-	LEAQ          (AX)(SI*1), R10
-	MOVQ          BX, R11
-	CMPQ          R11, $+8
+	VPERMPD       $0x00, Y0, Y1
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	MOVQ          AX, BX
+	MOVQ          dst_base+0(FP), SI
+	MOVQ          q_len+96(FP), DI
+	CMPQ          DI, $+8
 	JL            done35
 
 loop34:
-	VMULPD  (DX), Z0, Z4
-	VADDPD  (R9), Z4, Z4
-	VMOVUPD Z4, (R9)
-	ADDQ    $+64, DX
-	ADDQ    $+64, R9
-	ADDQ    $+64, R10
-	SUBQ    $+8, R11
-	CMPQ    R11, $+8
+	VMULPD  (BX), Z10, Z4
+	VADDPD  (SI), Z4, Z4
+	VMOVUPD Z4, (SI)
+	ADDQ    $+64, BX
+	ADDQ    $+64, SI
+	SUBQ    $+8, DI
+	CMPQ    DI, $+8
 	JGE     loop34
 
 done35:
-	TESTQ     R11, R11
+	TESTQ     DI, DI
 	JZ        skip36
-	VMOVUPD.Z (DX), K1, Z5
-	VMULPD    Z5, Z0, Z4
-	VMOVUPD.Z (R9), K1, Z5
+	VMOVUPD.Z (BX), K1, Z5
+	VMULPD    Z5, Z10, Z4
+	VMOVUPD.Z (SI), K1, Z5
 	VADDPD    Z5, Z4, Z4
-	VMOVUPD   Z4, K1, (R9)
+	VMOVUPD   Z4, K1, (SI)
 
 skip36:
-	LEAQ (AX)(CX*1), AX
-	ADDQ $+8, DI
-	SUBQ $+1, R8
-	CMPQ R8, $+1
+	MOVQ stride+48(FP), BX
+	LEAQ (AX)(BX*8), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
 	JGE  loop29
 
 done30:
@@ -9162,6 +10088,1314 @@ kept52:
 	VBROADCASTSD 56(CX), Z24
 	VMULPD       Z24, Z21, Z21
 	VMOVUPD      Z21, 448(AX)
+	VZEROUPPER
+	RET
+
+// func crossRowsAVX512(sums []float64, x []float64, y []float64, stride int, ahead int, weight []float64)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·crossRowsAVX512(SB), NOSPLIT, $0-112
+	MOVQ    sums_base+0(FP), AX
+	MOVQ    x_base+24(FP), CX
+	MOVQ    y_base+48(FP), DX
+	MOVQ    weight_base+88(FP), BX
+	MOVQ    weight_len+96(FP), SI
+	MOVQ    stride+72(FP), DI
+	SHLQ    $0x03, DI
+	LEAQ    (DI)(DI*2), R8
+	MOVQ    ahead+80(FP), R9
+	SHLQ    $0x03, R9
+	ADDQ    CX, R9
+	MOVQ    SI, R10
+	ANDQ    $+7, R10
+	LEAQ    masksAVX512<>+0(SB), R11
+	KMOVW   (R11)(R10*2), K1
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+	VMOVUPD 512(AX), Z8
+	VMOVUPD 576(AX), Z9
+	VMOVUPD 640(AX), Z10
+	VMOVUPD 704(AX), Z11
+	VMOVUPD 768(AX), Z12
+	VMOVUPD 832(AX), Z13
+	VMOVUPD 896(AX), Z14
+	VMOVUPD 960(AX), Z15
+	CMPQ    SI, $+8
+	JL      done2
+
+loop1:
+	VMOVUPD     (BX), Z20
+	VMULPD      (DX), Z20, Z16
+	VMULPD      (DX)(DI*1), Z20, Z17
+	VMULPD      (DX)(DI*2), Z20, Z18
+	VMULPD      (DX)(R8*1), Z20, Z19
+	PREFETCHT0  (R9)
+	PREFETCHT0  (R9)(DI*1)
+	VMOVUPD     (CX), Z20
+	VFMADD231PD Z16, Z20, Z0
+	VFMADD231PD Z17, Z20, Z1
+	VFMADD231PD Z18, Z20, Z2
+	VFMADD231PD Z19, Z20, Z3
+	VMOVUPD     (CX)(DI*1), Z20
+	VFMADD231PD Z16, Z20, Z4
+	VFMADD231PD Z17, Z20, Z5
+	VFMADD231PD Z18, Z20, Z6
+	VFMADD231PD Z19, Z20, Z7
+	VMOVUPD     (CX)(DI*2), Z20
+	VFMADD231PD Z16, Z20, Z8
+	VFMADD231PD Z17, Z20, Z9
+	VFMADD231PD Z18, Z20, Z10
+	VFMADD231PD Z19, Z20, Z11
+	VMOVUPD     (CX)(R8*1), Z20
+	VFMADD231PD Z16, Z20, Z12
+	VFMADD231PD Z17, Z20, Z13
+	VFMADD231PD Z18, Z20, Z14
+	VFMADD231PD Z19, Z20, Z15
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	ADDQ        $+64, BX
+	ADDQ        $+64, R9
+	SUBQ        $+8, SI
+	CMPQ        SI, $+8
+	JGE         loop1
+
+done2:
+	TESTQ       SI, SI
+	JZ          skip3
+	VMOVUPD.Z   (BX), K1, Z20
+	VMOVUPD.Z   (DX), K1, Z16
+	VMULPD      Z16, Z20, Z16
+	VMOVUPD.Z   (DX)(DI*1), K1, Z17
+	VMULPD      Z17, Z20, Z17
+	VMOVUPD.Z   (DX)(DI*2), K1, Z18
+	VMULPD      Z18, Z20, Z18
+	VMOVUPD.Z   (DX)(R8*1), K1, Z19
+	VMULPD      Z19, Z20, Z19
+	PREFETCHT0  (R9)
+	PREFETCHT0  (R9)(DI*1)
+	VMOVUPD.Z   (CX), K1, Z20
+	VFMADD231PD Z16, Z20, Z0
+	VFMADD231PD Z17, Z20, Z1
+	VFMADD231PD Z18, Z20, Z2
+	VFMADD231PD Z19, Z20, Z3
+	VMOVUPD.Z   (CX)(DI*1), K1, Z20
+	VFMADD231PD Z16, Z20, Z4
+	VFMADD231PD Z17, Z20, Z5
+	VFMADD231PD Z18, Z20, Z6
+	VFMADD231PD Z19, Z20, Z7
+	VMOVUPD.Z   (CX)(DI*2), K1, Z20
+	VFMADD231PD Z16, Z20, Z8
+	VFMADD231PD Z17, Z20, Z9
+	VFMADD231PD Z18, Z20, Z10
+	VFMADD231PD Z19, Z20, Z11
+	VMOVUPD.Z   (CX)(R8*1), K1, Z20
+	VFMADD231PD Z16, Z20, Z12
+	VFMADD231PD Z17, Z20, Z13
+	VFMADD231PD Z18, Z20, Z14
+	VFMADD231PD Z19, Z20, Z15
+
+skip3:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	VMOVUPD Z7, 448(AX)
+	VMOVUPD Z8, 512(AX)
+	VMOVUPD Z9, 576(AX)
+	VMOVUPD Z10, 640(AX)
+	VMOVUPD Z11, 704(AX)
+	VMOVUPD Z12, 768(AX)
+	VMOVUPD Z13, 832(AX)
+	VMOVUPD Z14, 896(AX)
+	VMOVUPD Z15, 960(AX)
+	VZEROUPPER
+	RET
+
+// func crossColumnsAVX512(c []float64, cStride int, rows int, cols int, x []float64, y []float64, stride int, ahead int, pace int, weight []float64)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·crossColumnsAVX512(SB), NOSPLIT, $0-144
+	MOVQ   rows+32(FP), AX
+	MOVQ   cols+40(FP), CX
+	CMPQ   CX, $+8
+	JG     wider1
+	LEAQ   masksAVX512<>+0(SB), DX
+	KMOVW  (DX)(CX*2), K1
+	CMPQ   AX, $+1
+	JG     taller2
+	VXORPD X0, X0, X0
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done4
+
+loop3:
+	VBROADCASTSD (DX), Z2
+	VMOVUPD.Z    (CX), K1, Z1
+	VMULPD       Z1, Z2, Z1
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z2
+	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop3
+
+done4:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller2:
+	CMPQ   AX, $+2
+	JG     taller5
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done7
+
+loop6:
+	VBROADCASTSD (DX), Z3
+	VMOVUPD.Z    (CX), K1, Z2
+	VMULPD       Z2, Z3, Z2
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD 8(AX), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop6
+
+done7:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z1, Z1
+	VMOVUPD Z1, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller5:
+	CMPQ   AX, $+3
+	JG     taller8
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done10
+
+loop9:
+	VBROADCASTSD (DX), Z4
+	VMOVUPD.Z    (CX), K1, Z3
+	VMULPD       Z3, Z4, Z3
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD 8(AX), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD 16(AX), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop9
+
+done10:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z1, Z1
+	VMOVUPD Z1, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller8:
+	CMPQ   AX, $+4
+	JG     taller11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done13
+
+loop12:
+	VBROADCASTSD (DX), Z5
+	VMOVUPD.Z    (CX), K1, Z4
+	VMULPD       Z4, Z5, Z4
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD 8(AX), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD 16(AX), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD 24(AX), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop12
+
+done13:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z1, Z1
+	VMOVUPD Z1, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z3, Z3
+	VMOVUPD Z3, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller11:
+	CMPQ   AX, $+5
+	JG     taller14
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done16
+
+loop15:
+	VBROADCASTSD (DX), Z6
+	VMOVUPD.Z    (CX), K1, Z5
+	VMULPD       Z5, Z6, Z5
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z6
+	VFMADD231PD  Z5, Z6, Z0
+	VBROADCASTSD 8(AX), Z6
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD 16(AX), Z6
+	VFMADD231PD  Z5, Z6, Z2
+	VBROADCASTSD 24(AX), Z6
+	VFMADD231PD  Z5, Z6, Z3
+	VBROADCASTSD 32(AX), Z6
+	VFMADD231PD  Z5, Z6, Z4
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop15
+
+done16:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z1, Z1
+	VMOVUPD Z1, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z3, Z3
+	VMOVUPD Z3, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller14:
+	CMPQ   AX, $+6
+	JG     taller17
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done19
+
+loop18:
+	VBROADCASTSD (DX), Z7
+	VMOVUPD.Z    (CX), K1, Z6
+	VMULPD       Z6, Z7, Z6
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z7
+	VFMADD231PD  Z6, Z7, Z0
+	VBROADCASTSD 8(AX), Z7
+	VFMADD231PD  Z6, Z7, Z1
+	VBROADCASTSD 16(AX), Z7
+	VFMADD231PD  Z6, Z7, Z2
+	VBROADCASTSD 24(AX), Z7
+	VFMADD231PD  Z6, Z7, Z3
+	VBROADCASTSD 32(AX), Z7
+	VFMADD231PD  Z6, Z7, Z4
+	VBROADCASTSD 40(AX), Z7
+	VFMADD231PD  Z6, Z7, Z5
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop18
+
+done19:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z1, Z1
+	VMOVUPD Z1, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z3, Z3
+	VMOVUPD Z3, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z5, Z5
+	VMOVUPD Z5, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller17:
+	CMPQ   AX, $+7
+	JG     taller20
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done22
+
+loop21:
+	VBROADCASTSD (DX), Z8
+	VMOVUPD.Z    (CX), K1, Z7
+	VMULPD       Z7, Z8, Z7
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z8
+	VFMADD231PD  Z7, Z8, Z0
+	VBROADCASTSD 8(AX), Z8
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD 16(AX), Z8
+	VFMADD231PD  Z7, Z8, Z2
+	VBROADCASTSD 24(AX), Z8
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD 32(AX), Z8
+	VFMADD231PD  Z7, Z8, Z4
+	VBROADCASTSD 40(AX), Z8
+	VFMADD231PD  Z7, Z8, Z5
+	VBROADCASTSD 48(AX), Z8
+	VFMADD231PD  Z7, Z8, Z6
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop21
+
+done22:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z1, Z1
+	VMOVUPD Z1, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z3, Z3
+	VMOVUPD Z3, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z5, Z5
+	VMOVUPD Z5, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z6, Z6
+	VMOVUPD Z6, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller20:
+	CMPQ   AX, $+8
+	JG     taller23
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done25
+
+loop24:
+	VBROADCASTSD (DX), Z9
+	VMOVUPD.Z    (CX), K1, Z8
+	VMULPD       Z8, Z9, Z8
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z9
+	VFMADD231PD  Z8, Z9, Z0
+	VBROADCASTSD 8(AX), Z9
+	VFMADD231PD  Z8, Z9, Z1
+	VBROADCASTSD 16(AX), Z9
+	VFMADD231PD  Z8, Z9, Z2
+	VBROADCASTSD 24(AX), Z9
+	VFMADD231PD  Z8, Z9, Z3
+	VBROADCASTSD 32(AX), Z9
+	VFMADD231PD  Z8, Z9, Z4
+	VBROADCASTSD 40(AX), Z9
+	VFMADD231PD  Z8, Z9, Z5
+	VBROADCASTSD 48(AX), Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VBROADCASTSD 56(AX), Z9
+	VFMADD231PD  Z8, Z9, Z7
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop24
+
+done25:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z1, Z1
+	VMOVUPD Z1, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z3, Z3
+	VMOVUPD Z3, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z5, Z5
+	VMOVUPD Z5, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z6, Z6
+	VMOVUPD Z6, (AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z7, Z7
+	VMOVUPD Z7, (AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller23:
+wider1:
+	SUBQ   $+8, CX
+	CMPQ   CX, $+8
+	JG     wider26
+	LEAQ   masksAVX512<>+0(SB), DX
+	KMOVW  (DX)(CX*2), K1
+	CMPQ   AX, $+1
+	JG     taller27
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done29
+
+loop28:
+	VBROADCASTSD (DX), Z4
+	VMULPD       (CX), Z4, Z2
+	VMOVUPD.Z    64(CX), K1, Z3
+	VMULPD       Z3, Z4, Z3
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop28
+
+done29:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller27:
+	CMPQ   AX, $+2
+	JG     taller30
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done32
+
+loop31:
+	VBROADCASTSD (DX), Z6
+	VMULPD       (CX), Z6, Z4
+	VMOVUPD.Z    64(CX), K1, Z5
+	VMULPD       Z5, Z6, Z5
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD 8(AX), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop31
+
+done32:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller30:
+	CMPQ   AX, $+3
+	JG     taller33
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done35
+
+loop34:
+	VBROADCASTSD (DX), Z8
+	VMULPD       (CX), Z8, Z6
+	VMOVUPD.Z    64(CX), K1, Z7
+	VMULPD       Z7, Z8, Z7
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z8
+	VFMADD231PD  Z6, Z8, Z0
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD 8(AX), Z8
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD 16(AX), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop34
+
+done35:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	VADDPD  64(AX), Z5, Z5
+	VMOVUPD Z5, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller33:
+	CMPQ   AX, $+4
+	JG     taller36
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done38
+
+loop37:
+	VBROADCASTSD (DX), Z10
+	VMULPD       (CX), Z10, Z8
+	VMOVUPD.Z    64(CX), K1, Z9
+	VMULPD       Z9, Z10, Z9
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD 8(AX), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD 16(AX), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD 24(AX), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop37
+
+done38:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	VADDPD  64(AX), Z5, Z5
+	VMOVUPD Z5, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z6, Z6
+	VMOVUPD Z6, (AX)
+	VADDPD  64(AX), Z7, Z7
+	VMOVUPD Z7, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller36:
+	CMPQ   AX, $+5
+	JG     taller39
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done41
+
+loop40:
+	VBROADCASTSD (DX), Z12
+	VMULPD       (CX), Z12, Z10
+	VMOVUPD.Z    64(CX), K1, Z11
+	VMULPD       Z11, Z12, Z11
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD 8(AX), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD 16(AX), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD 24(AX), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD 32(AX), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop40
+
+done41:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	VADDPD  64(AX), Z5, Z5
+	VMOVUPD Z5, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z6, Z6
+	VMOVUPD Z6, (AX)
+	VADDPD  64(AX), Z7, Z7
+	VMOVUPD Z7, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z8, Z8
+	VMOVUPD Z8, (AX)
+	VADDPD  64(AX), Z9, Z9
+	VMOVUPD Z9, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller39:
+	CMPQ   AX, $+6
+	JG     taller42
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done44
+
+loop43:
+	VBROADCASTSD (DX), Z14
+	VMULPD       (CX), Z14, Z12
+	VMOVUPD.Z    64(CX), K1, Z13
+	VMULPD       Z13, Z14, Z13
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z14
+	VFMADD231PD  Z12, Z14, Z0
+	VFMADD231PD  Z13, Z14, Z1
+	VBROADCASTSD 8(AX), Z14
+	VFMADD231PD  Z12, Z14, Z2
+	VFMADD231PD  Z13, Z14, Z3
+	VBROADCASTSD 16(AX), Z14
+	VFMADD231PD  Z12, Z14, Z4
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD 24(AX), Z14
+	VFMADD231PD  Z12, Z14, Z6
+	VFMADD231PD  Z13, Z14, Z7
+	VBROADCASTSD 32(AX), Z14
+	VFMADD231PD  Z12, Z14, Z8
+	VFMADD231PD  Z13, Z14, Z9
+	VBROADCASTSD 40(AX), Z14
+	VFMADD231PD  Z12, Z14, Z10
+	VFMADD231PD  Z13, Z14, Z11
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop43
+
+done44:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	VADDPD  64(AX), Z5, Z5
+	VMOVUPD Z5, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z6, Z6
+	VMOVUPD Z6, (AX)
+	VADDPD  64(AX), Z7, Z7
+	VMOVUPD Z7, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z8, Z8
+	VMOVUPD Z8, (AX)
+	VADDPD  64(AX), Z9, Z9
+	VMOVUPD Z9, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z10, Z10
+	VMOVUPD Z10, (AX)
+	VADDPD  64(AX), Z11, Z11
+	VMOVUPD Z11, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller42:
+	CMPQ   AX, $+7
+	JG     taller45
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	VXORPD X12, X12, X12
+	VXORPD X13, X13, X13
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done47
+
+loop46:
+	VBROADCASTSD (DX), Z16
+	VMULPD       (CX), Z16, Z14
+	VMOVUPD.Z    64(CX), K1, Z15
+	VMULPD       Z15, Z16, Z15
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z16
+	VFMADD231PD  Z14, Z16, Z0
+	VFMADD231PD  Z15, Z16, Z1
+	VBROADCASTSD 8(AX), Z16
+	VFMADD231PD  Z14, Z16, Z2
+	VFMADD231PD  Z15, Z16, Z3
+	VBROADCASTSD 16(AX), Z16
+	VFMADD231PD  Z14, Z16, Z4
+	VFMADD231PD  Z15, Z16, Z5
+	VBROADCASTSD 24(AX), Z16
+	VFMADD231PD  Z14, Z16, Z6
+	VFMADD231PD  Z15, Z16, Z7
+	VBROADCASTSD 32(AX), Z16
+	VFMADD231PD  Z14, Z16, Z8
+	VFMADD231PD  Z15, Z16, Z9
+	VBROADCASTSD 40(AX), Z16
+	VFMADD231PD  Z14, Z16, Z10
+	VFMADD231PD  Z15, Z16, Z11
+	VBROADCASTSD 48(AX), Z16
+	VFMADD231PD  Z14, Z16, Z12
+	VFMADD231PD  Z15, Z16, Z13
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop46
+
+done47:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	VADDPD  64(AX), Z5, Z5
+	VMOVUPD Z5, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z6, Z6
+	VMOVUPD Z6, (AX)
+	VADDPD  64(AX), Z7, Z7
+	VMOVUPD Z7, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z8, Z8
+	VMOVUPD Z8, (AX)
+	VADDPD  64(AX), Z9, Z9
+	VMOVUPD Z9, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z10, Z10
+	VMOVUPD Z10, (AX)
+	VADDPD  64(AX), Z11, Z11
+	VMOVUPD Z11, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z12, Z12
+	VMOVUPD Z12, (AX)
+	VADDPD  64(AX), Z13, Z13
+	VMOVUPD Z13, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller45:
+	CMPQ   AX, $+8
+	JG     taller48
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	VXORPD X12, X12, X12
+	VXORPD X13, X13, X13
+	VXORPD X14, X14, X14
+	VXORPD X15, X15, X15
+	MOVQ   x_base+48(FP), AX
+	MOVQ   y_base+72(FP), CX
+	MOVQ   weight_base+120(FP), DX
+	MOVQ   stride+96(FP), BX
+	SHLQ   $0x03, BX
+	MOVQ   ahead+104(FP), SI
+	SHLQ   $0x03, SI
+	MOVQ   pace+112(FP), DI
+	ADDQ   AX, SI
+	MOVQ   weight_len+128(FP), R8
+	CMPQ   R8, $+1
+	JL     done50
+
+loop49:
+	VBROADCASTSD (DX), Z18
+	VMULPD       (CX), Z18, Z16
+	VMOVUPD.Z    64(CX), K1, Z17
+	VMULPD       Z17, Z18, Z17
+	PREFETCHT0   (SI)
+	VBROADCASTSD (AX), Z18
+	VFMADD231PD  Z16, Z18, Z0
+	VFMADD231PD  Z17, Z18, Z1
+	VBROADCASTSD 8(AX), Z18
+	VFMADD231PD  Z16, Z18, Z2
+	VFMADD231PD  Z17, Z18, Z3
+	VBROADCASTSD 16(AX), Z18
+	VFMADD231PD  Z16, Z18, Z4
+	VFMADD231PD  Z17, Z18, Z5
+	VBROADCASTSD 24(AX), Z18
+	VFMADD231PD  Z16, Z18, Z6
+	VFMADD231PD  Z17, Z18, Z7
+	VBROADCASTSD 32(AX), Z18
+	VFMADD231PD  Z16, Z18, Z8
+	VFMADD231PD  Z17, Z18, Z9
+	VBROADCASTSD 40(AX), Z18
+	VFMADD231PD  Z16, Z18, Z10
+	VFMADD231PD  Z17, Z18, Z11
+	VBROADCASTSD 48(AX), Z18
+	VFMADD231PD  Z16, Z18, Z12
+	VFMADD231PD  Z17, Z18, Z13
+	VBROADCASTSD 56(AX), Z18
+	VFMADD231PD  Z16, Z18, Z14
+	VFMADD231PD  Z17, Z18, Z15
+	ADDQ         BX, AX
+	ADDQ         BX, CX
+	ADDQ         DI, SI
+	ADDQ         $+8, DX
+	SUBQ         $+1, R8
+	CMPQ         R8, $+1
+	JGE          loop49
+
+done50:
+	MOVQ    c_base+0(FP), AX
+	MOVQ    cStride+24(FP), CX
+	SHLQ    $0x03, CX
+	VADDPD  (AX), Z0, Z0
+	VMOVUPD Z0, (AX)
+	VADDPD  64(AX), Z1, Z1
+	VMOVUPD Z1, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z2, Z2
+	VMOVUPD Z2, (AX)
+	VADDPD  64(AX), Z3, Z3
+	VMOVUPD Z3, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z4, Z4
+	VMOVUPD Z4, (AX)
+	VADDPD  64(AX), Z5, Z5
+	VMOVUPD Z5, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z6, Z6
+	VMOVUPD Z6, (AX)
+	VADDPD  64(AX), Z7, Z7
+	VMOVUPD Z7, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z8, Z8
+	VMOVUPD Z8, (AX)
+	VADDPD  64(AX), Z9, Z9
+	VMOVUPD Z9, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z10, Z10
+	VMOVUPD Z10, (AX)
+	VADDPD  64(AX), Z11, Z11
+	VMOVUPD Z11, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z12, Z12
+	VMOVUPD Z12, (AX)
+	VADDPD  64(AX), Z13, Z13
+	VMOVUPD Z13, 64(AX)
+	ADDQ    CX, AX
+	VADDPD  (AX), Z14, Z14
+	VMOVUPD Z14, (AX)
+	VADDPD  64(AX), Z15, Z15
+	VMOVUPD Z15, 64(AX)
+	ADDQ    CX, AX
+	VZEROUPPER
+	RET
+
+taller48:
+wider26:
+	SUBQ $+8, CX
 	VZEROUPPER
 	RET
 

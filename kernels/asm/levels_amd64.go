@@ -22,7 +22,7 @@ func avx2() routine.Set {
 	return routine.Set{
 		Name: "avx2",
 		// A block of y takes 192 KB, within the smallest L2 that comes with AVX2.
-		Blocking: routine.Blocking{Width: 4, Depth: 256, Columns: 96},
+		Blocking: routine.Blocking{Width: 4, Depth: 256, Columns: 96, DirectRows: 32, DirectColumns: 48},
 
 		Dot:            dotAVX2,
 		Axpy:           axpyAVX2,
@@ -37,6 +37,8 @@ func avx2() routine.Set {
 		UnpackRows:     unpackRowsAVX2,
 		MultiplyStrip:  multiplyStripAVX2,
 		SolvePanels:    solvePanelsAVX2,
+		CrossRows:      crossRowsAVX2,
+		CrossColumns:   crossColumnsAVX2,
 	}
 }
 
@@ -46,7 +48,7 @@ func avx512() routine.Set {
 	return routine.Set{
 		Name: "avx512",
 		// A block of y takes 480 KB, half of a 1 MB L2.
-		Blocking: routine.Blocking{Width: 8, Depth: 256, Columns: 240},
+		Blocking: routine.Blocking{Width: 8, Depth: 256, Columns: 240, DirectRows: 64, DirectColumns: 144},
 
 		Dot:            dotAVX512,
 		Axpy:           axpyAVX512,
@@ -61,5 +63,7 @@ func avx512() routine.Set {
 		UnpackRows:     unpackRowsAVX512,
 		MultiplyStrip:  multiplyStripAVX512,
 		SolvePanels:    solvePanelsAVX512,
+		CrossRows:      crossRowsAVX512,
+		CrossColumns:   crossColumnsAVX512,
 	}
 }

@@ -25,6 +25,8 @@ func main() {
 		s.packColumns()
 		s.multiplyStrip()
 		s.solvePanels()
+		s.crossRows()
+		s.crossColumns()
 	}
 	sparseRoutines()
 	build.Generate()

@@ -13,52 +13,93 @@ const (
 	// holds dst in the registers from firstSum on.
 	narrowVectors = 4
 	firstSum      = 6
+	// The registers from firstFactor on hold what the rows are multiplied by.
+	firstFactor = firstSum + narrowVectors
 )
 
-// A rowWalk steps through a dense matrix a group of rows at a time.
-type rowWalk struct {
-	isa
-	a, stride, tripleStride reg.Register
-	cols, ahead             reg.Register
-	vectors                 int // in a narrow row; 0 for rows of any length
+// A spacing addresses four rows that lie equally far apart.
+type spacing struct{ single, triple reg.Register }
+
+func newSpacing(bytes reg.Register) spacing {
+	s := spacing{bytes, GP64()}
+	LEAQ(Mem{Base: bytes, Index: bytes, Scale: 2}, s.triple)
+	return s
 }
 
-// walkRows emits body for each group, and then for each row that is left.
-// perRow names the vector over rows; body gets the group's place in it.
-func (s isa) walkRows(perRow, perColumn string, body func(w rowWalk, rows int, entry reg.Register)) {
-	w := rowWalk{s, base("a"), byteCount("stride"), GP64(), length(perColumn), byteCount("ahead"), 0}
-	LEAQ(Mem{Base: w.stride, Index: w.stride, Scale: 2}, w.tripleStride)
-	entry, count := base(perRow), length(perRow)
-	walk := func() {
-		for _, rows := range []int{groupRows, 1} {
-			countDown(count, rows, func() {
-				body(w, rows, entry)
-				LEAQ(Mem{Base: w.a, Index: w.stride, Scale: uint8(rows)}, w.a)
-				advance(rows, entry)
-			})
-		}
+// row addresses row i, given a pointer to the first.
+func (s spacing) row(first reg.Register, i int) Mem {
+	switch i {
+	case 0:
+		return Mem{Base: first}
+	case 3:
+		return Mem{Base: first, Index: s.triple, Scale: 1}
 	}
+	return Mem{Base: first, Index: s.single, Scale: uint8(i)}
+}
+
+// A rowWalk steps through a dense matrix a group of rows at a time. A group has
+// a row from each quarter of the matrix: four long streams draw more from memory
+// than one does.
+type rowWalk struct {
+	isa
+	spacing
+	a, groups         reg.Register
+	entry             reg.Register // in the vector over rows
+	entries           spacing
+	perRow, perColumn string // the names of the vectors
+	vectors           int    // in a narrow row; 0 for rows of any length
+}
+
+// walkRows emits body for each length of narrow row, and for the rest.
+func (s isa) walkRows(perRow, perColumn string, body func(w rowWalk)) {
+	w := rowWalk{isa: s, a: base("a"), groups: length(perRow), entry: base(perRow), perRow: perRow, perColumn: perColumn}
+	SHRQ(U8(2), w.groups)
+	quarter, quarterEntries := byteCount("stride"), clone(w.groups)
+	IMULQ(w.groups, quarter)
+	SHLQ(U8(3), quarterEntries)
+	w.spacing, w.entries = newSpacing(quarter), newSpacing(quarterEntries)
+	cols := length(perColumn)
 	for w.vectors = 1; w.vectors <= narrowVectors; w.vectors++ {
 		wider := newLabel("wider")
-		CMPQ(w.cols, I32(w.vectors*s.lanes))
+		CMPQ(cols, I32(w.vectors*s.lanes))
 		JG(wider)
-		SUBQ(I32((w.vectors-1)*s.lanes), w.cols)
-		s.setMask(w.cols)
-		if perRow == "dst" {
-			walk()
-		} else {
-			w.holdingDst(walk)
-		}
+		SUBQ(I32((w.vectors-1)*s.lanes), cols)
+		s.setMask(cols)
+		body(w)
 		end()
 		place(wider)
 	}
 	w.vectors = 0
-	s.setTailMask(w.cols)
-	walk()
+	s.setTailMask(cols)
+	body(w)
 	end()
 }
 
-// holdingDst emits body with a narrow dst in registers.
+// eachGroup emits body for each group, and then for each row that is left.
+func (w rowWalk) eachGroup(body func(rows int)) {
+	countDown(w.groups, 1, func() {
+		body(groupRows)
+		w.next()
+	})
+	ADDQ(w.triple, w.a)
+	ADDQ(w.entries.triple, w.entry)
+	left := length(w.perRow)
+	ANDQ(I32(groupRows-1), left)
+	countDown(left, 1, func() {
+		body(1)
+		w.next()
+	})
+}
+
+func (w rowWalk) next() {
+	LEAQ(Mem{Base: w.a, Index: integer("stride"), Scale: floatSize}, w.a)
+	advance(1, w.entry)
+}
+
+// entryOf addresses the entry of the vector over rows for row i of the group.
+func (w rowWalk) entryOf(i int) Mem { return w.entries.row(w.entry, i) }
+
+// holdingDst emits body with dst in registers, if it is narrow.
 func (w rowWalk) holdingDst(body func()) {
 	dst := base("dst")
 	for v := range w.vectors {
@@ -70,50 +111,51 @@ func (w rowWalk) holdingDst(body func()) {
 	}
 }
 
-// row addresses row i of the group whose first row is at p.
-func (w rowWalk) row(p reg.Register, i int) Mem {
-	switch i {
-	case 0:
-		return Mem{Base: p}
-	case 3:
-		return Mem{Base: p, Index: w.tripleStride, Scale: 1}
-	}
-	return Mem{Base: p, Index: w.stride, Scale: uint8(i)}
-}
+// A rowStep handles the vector at offset bytes along some rows and along x.
+type rowStep func(rows int, group, x reg.Register, offset int, masked bool)
 
-// pass sweeps along a group and the named vector, prefetching once a cache line
-// for the given rows of a later group.
-func (w rowWalk) pass(vector string, rows int, prefetch []int, body func(group, vector reg.Register, offset int, masked bool)) {
-	group, x, later := clone(w.a), base(vector), GP64()
-	LEAQ(Mem{Base: w.a, Index: w.ahead, Scale: 1}, later)
+// pass sweeps along a group and the named vector, prefetching as it goes.
+func (w rowWalk) pass(vector string, rows int, body rowStep) {
+	group, x := clone(w.a), base(vector)
+	pointers := []reg.Register{group, x}
+	var later reg.Register
+	if rows == groupRows {
+		later = integer("ahead")
+		LEAQ(Mem{Base: w.a, Index: later, Scale: floatSize}, later)
+		pointers = append(pointers, later)
+	}
 	step := func(v int, masked bool) {
 		offset := v * w.lanes * floatSize
-		if offset%cacheLine == 0 && rows == groupRows {
-			for _, i := range prefetch {
+		if later != nil && offset%cacheLine == 0 {
+			for i := range rows {
 				PREFETCHT0(w.row(later, i).Offset(offset))
 			}
 		}
-		body(group, x, offset, masked)
+		body(rows, group, x, offset, masked)
 	}
 	if w.vectors == 0 {
-		w.sweep(clone(w.cols), cacheLine/floatSize/w.lanes, []reg.Register{group, x, later}, step)
+		w.sweep(length(w.perColumn), cacheLine/floatSize/w.lanes, pointers, step)
 	}
 	for v := range w.vectors {
 		step(v, v == w.vectors-1)
 	}
 }
 
+// multiply adds the products of the rows at group with a vector of x to the
+// first vectors.
+func (w rowWalk) multiply(rows int, group, x reg.Register, offset int, masked bool) {
+	w.load(Mem{Base: x, Disp: offset}, 4, masked)
+	for i := range rows {
+		VFMADD231PD(w.operand(w.row(group, i).Offset(offset), 5, masked), w.vec(4), w.vec(i))
+	}
+}
+
 // dots leaves the products of the rows with the named vector in Y0's lanes.
-func (w rowWalk) dots(vector string, rows int, prefetch ...int) {
+func (w rowWalk) dots(vector string, rows int) {
 	for i := range rows {
 		w.zero(i)
 	}
-	w.pass(vector, rows, prefetch, func(group, x reg.Register, offset int, masked bool) {
-		w.load(Mem{Base: x, Disp: offset}, 4, masked)
-		for i := range rows {
-			VFMADD231PD(w.operand(w.row(group, i).Offset(offset), 5, masked), w.vec(4), w.vec(i))
-		}
-	})
+	w.pass(vector, rows, w.multiply)
 	if rows == 1 {
 		w.sumLanes(0, 4)
 	} else {
@@ -121,70 +163,77 @@ func (w rowWalk) dots(vector string, rows int, prefetch ...int) {
 	}
 }
 
-// combine adds row i times vector i to dst. The rows are summed first, so that
-// with short rows one group waits on the last for a single addition.
-func (w rowWalk) combine(rows int, prefetch ...int) {
-	w.pass("dst", rows, prefetch, func(group, dst reg.Register, offset int, masked bool) {
-		for i := range rows {
-			entries := w.operand(w.row(group, i).Offset(offset), 5, masked)
-			if i == 0 {
-				VMULPD(entries, w.vec(i), w.vec(4))
-			} else {
-				VFMADD231PD(entries, w.vec(i), w.vec(4))
-			}
+// combine adds the rows at group, each times its factor, to a vector of dst. The
+// rows are summed first, so that one group waits on the last for a single addition.
+func (w rowWalk) combine(rows int, group, dst reg.Register, offset int, masked bool) {
+	for i := range rows {
+		entries := w.operand(w.row(group, i).Offset(offset), 5, masked)
+		if i == 0 {
+			VMULPD(entries, w.vec(firstFactor), w.vec(4))
+		} else {
+			VFMADD231PD(entries, w.vec(firstFactor+i), w.vec(4))
 		}
-		if w.vectors > 0 {
-			sum := w.vec(firstSum + offset/floatSize/w.lanes)
-			VADDPD(w.vec(4), sum, sum)
-			return
-		}
-		target := Mem{Base: dst, Disp: offset}
-		VADDPD(w.operand(target, 5, masked), w.vec(4), w.vec(4))
-		w.store(4, target, masked)
-	})
+	}
+	if w.vectors > 0 {
+		sum := w.vec(firstSum + offset/floatSize/w.lanes)
+		VADDPD(w.vec(4), sum, sum)
+		return
+	}
+	target := Mem{Base: dst, Disp: offset}
+	VADDPD(w.operand(target, 5, masked), w.vec(4), w.vec(4))
+	w.store(4, target, masked)
 }
 
 const rowSignature = "func(dst, a []float64, stride, ahead int, x []float64)"
 
 func (s isa) mulVec() {
 	begin("mulVec"+s.name, rowSignature)
-	s.walkRows("dst", "x", func(w rowWalk, rows int, dst reg.Register) {
-		w.dots("x", rows, 0, 1, 2, 3)
-		if rows == 1 {
-			VMOVSD(reg.X0, at(dst, 0))
-		} else {
-			VMOVUPD(reg.Y0, at(dst, 0))
-		}
+	s.walkRows("dst", "x", func(w rowWalk) {
+		w.eachGroup(func(rows int) {
+			w.dots("x", rows)
+			VMOVSD(reg.X0, w.entryOf(0))
+			if rows == groupRows {
+				VMOVHPD(reg.X0, w.entryOf(1))
+				VEXTRACTF128(U8(1), reg.Y0, reg.X0)
+				VMOVSD(reg.X0, w.entryOf(2))
+				VMOVHPD(reg.X0, w.entryOf(3))
+			}
+		})
 	})
 }
 
 func (s isa) addMulTransVec() {
 	begin("addMulTransVec"+s.name, rowSignature)
-	s.walkRows("x", "dst", func(w rowWalk, rows int, x reg.Register) {
-		for i := range rows {
-			VBROADCASTSD(at(x, i), s.vec(i))
-		}
-		w.combine(rows, 0, 1, 2, 3)
+	s.walkRows("x", "dst", func(w rowWalk) {
+		w.holdingDst(func() {
+			w.eachGroup(func(rows int) {
+				for i := range rows {
+					VBROADCASTSD(w.entryOf(i), s.vec(firstFactor+i))
+				}
+				w.pass("dst", rows, w.combine)
+			})
+		})
 	})
 }
 
-// addNormal splits its prefetches between the two passes over a group, so that
-// memory stays busy while the second reads from the cache.
 func (s isa) addNormal() {
 	begin("addNormal"+s.name, "func(dst, a []float64, stride, ahead int, weight, q []float64)")
-	s.walkRows("weight", "q", func(w rowWalk, rows int, weight reg.Register) {
-		w.dots("q", rows, 0, 1)
-		if rows == 1 {
-			VMULSD(at(weight, 0), reg.X0, reg.X0)
-		} else {
-			VMULPD(at(weight, 0), reg.Y0, reg.Y0)
-		}
-		for i := rows - 1; i >= 0; i-- {
-			if i > 0 {
-				VPERMPD(U8(i), reg.Y0, ymm(i))
-			}
-			VBROADCASTSD(xmm(i), s.vec(i))
-		}
-		w.combine(rows, 2, 3)
+	s.walkRows("weight", "q", func(w rowWalk) {
+		w.holdingDst(func() {
+			w.eachGroup(func(rows int) {
+				w.dots("q", rows)
+				w.setFactors(rows)
+				w.pass("dst", rows, w.combine)
+			})
+		})
 	})
+}
+
+// setFactors weights the products in Y0's lanes and makes them the factors.
+func (w rowWalk) setFactors(rows int) {
+	for i := range rows {
+		VPERMPD(U8(i), reg.Y0, reg.Y1)
+		VMULSD(w.entryOf(i), reg.X1, reg.X1)
+		VBROADCASTSD(reg.X1, w.vec(firstFactor+i))
+	}
 }

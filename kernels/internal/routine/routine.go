@@ -17,6 +17,9 @@ type Blocking struct {
 	Width   int
 	Depth   int // columns packed at a time, so that a panel stays in L1
 	Columns int // rows of y that stay in L2; a multiple of 3·Width
+
+	// Gram matrices up to these orders go to CrossRows and CrossColumns.
+	DirectRows, DirectColumns int
 }
 
 // A Set holds the routines of one instruction set. A dense matrix is its data
@@ -57,6 +60,19 @@ type Set struct {
 	// rows of L from depth on, and inverse the reciprocals of their pivots.
 	// Where that is 0 the column becomes 0.
 	SolvePanels func(x, y []float64, step, panels, depth int, inverse []float64)
+
+	// The last two form thin Gram matrices without packing. They are nil in sets
+	// that are too slow for memory to hold them up, where the limits are 0.
+
+	// CrossRows adds weight[k]·x[i][k]·y[j][k] to some lane of vector
+	// i·Width/2 + j of sums, for all k, i < 4 and j < Width/2. It prefetches two
+	// rows from ahead floats after x.
+	CrossRows func(sums, x, y []float64, stride, ahead int, weight []float64)
+
+	// CrossColumns adds Σₖ weight[k]·x[k][i]·y[k][j] to c[i][j], for i < rows ≤
+	// Width and j < cols ≤ 2·Width. The rows of c are padded to whole vectors. It
+	// prefetches from ahead floats after x, moving on pace bytes for each k.
+	CrossColumns func(c []float64, cStride, rows, cols int, x, y []float64, stride, ahead, pace int, weight []float64)
 }
 
 // Sparse holds the row products for a block of compressed rows, which they take
