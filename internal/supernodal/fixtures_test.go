@@ -185,7 +185,11 @@ func shapes() []shape {
 	}
 }
 
-// largeCube has large supernodes below the root, and no dense solution to compare with.
-func largeCube() shape {
-	return shape{name: "large cube", b: newBuilder(15, 8000).slacks(0).grid(1, 20, 400)}
+// allShapes adds one with large supernodes below the root, which is too large for
+// a dense solution to compare with.
+func allShapes() []shape {
+	if testing.Short() {
+		return shapes()
+	}
+	return append(shapes(), shape{name: "large cube", b: newBuilder(15, 8000).slacks(0).grid(1, 20, 400)})
 }

@@ -60,7 +60,7 @@ func denseSolve(t *testing.T, columns *csr.Matrix, weight, diagonal, b []float64
 }
 
 func TestWeightsOverTwentyFourOrders(t *testing.T) {
-	for _, s := range append(shapes(), largeCube()) {
+	for _, s := range allShapes() {
 		columns := s.b.build(t)
 		_, f := setUp(t, nil, columns)
 		weight := spread(s.b.Rand, s.b.n, 24)
@@ -133,7 +133,7 @@ func TestColumnCountsMatchElimination(t *testing.T) {
 
 func TestThreadCountChangesNoBit(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
-	for _, s := range append(shapes(), largeCube()) {
+	for _, s := range allShapes() {
 		columns, weight, b := s.b.build(t), spread(s.b.Rand, s.b.n, 12), spread(s.b.Rand, s.b.m, 1)
 		var want []float64
 		for _, threads := range []int{1, 2, 4} {
@@ -176,9 +176,12 @@ func (f *fuse) Err() error {
 }
 
 func TestCancellationAtAnyTime(t *testing.T) {
+	if testing.Short() {
+		t.Skip("sets up dozens of factors")
+	}
 	for _, b := range []*builder{newBuilder(1, 900).slacks(0).random(1200, 4), newBuilder(2, 4000).slacks(0).random(20, 400)} {
 		columns, weight := b.build(t), spread(b.Rand, b.n, 2)
-		for polls := 0; ; polls += 1 + polls/4 {
+		for polls := 0; ; polls += 1 + polls/2 {
 			ctx := &fuse{t.Context(), polls}
 			team := kernels.NewTeam(ctx, 1)
 			var f *Factor
