@@ -1,0 +1,188 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"math"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/atomicfile"
+	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// A job is one run of a solving command, with the flags that they all have.
+type job struct {
+	*console
+	// options is ready for the library. The time limit is in the context, so
+	// that it covers reading too.
+	options sketchlp.Options
+	read    readFlags
+
+	timeLimit     time.Duration
+	output        string
+	json, verbose bool
+
+	began    time.Time
+	readTime time.Duration
+}
+
+// An outcome is what a solving command has to show.
+type outcome struct {
+	report sketchlp.Report
+	// details follow the report.
+	details []detail
+	// save writes the file of --output.
+	save func(io.Writer) error
+}
+
+// solving makes cmd a solving command. It adds the shared flags, and does all
+// that comes before and after solve, which must call doneReading.
+func (c *console) solving(cmd *cobra.Command, solve func(ctx context.Context, j *job, args []string) (*outcome, error)) *cobra.Command {
+	j := &job{console: c}
+	j.register(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := j.prepare(args); err != nil {
+			return err
+		}
+		ctx := cmd.Context()
+		if j.timeLimit > 0 {
+			var cancel context.CancelFunc
+			ctx, cancel = context.WithTimeout(ctx, j.timeLimit)
+			defer cancel()
+		}
+		result, err := solve(ctx, j, args)
+		if err != nil {
+			if result, err = j.stoppedBy(err); err != nil {
+				return err
+			}
+		}
+		return j.finish(result)
+	}
+	return cmd
+}
+
+func (j *job) register(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &j.options
+	o.Tolerance = 1e-8
+	flags.StringVarP(&j.output, "output", "o", "", "write the solution or model to `FILE`, as JSON")
+	flags.BoolVar(&j.json, "json", false, "print the result as one JSON object")
+	flags.BoolVarP(&j.verbose, "verbose", "v", false, "show the iterations even if standard error is not a terminal")
+	flags.Var(choice(&o.Method, map[string]sketchlp.Method{"mehrotra": sketchlp.Mehrotra, "adjusted": sketchlp.Adjusted, "inexact": sketchlp.Inexact}),
+		"method", "interior point driver")
+	flags.Var(choice(&o.Linear, map[string]sketchlp.Linear{"auto": sketchlp.Auto, "sketch": sketchlp.Sketch, "cholesky": sketchlp.Cholesky}),
+		"linear", "step solver")
+	flags.Var(choice(&o.NoWorkingSet, map[string]bool{"auto": false, "off": true}),
+		"working-set", "solve on subsets of columns or rows, then check all")
+	flags.Var(number(&o.Tolerance, parseFraction), "tol", "relative residuals and gap of an optimal answer")
+	flags.Var(&value[time.Duration]{target: &j.timeLimit, kind: "TIME", parse: parseDuration},
+		"time-limit", "stop after this long, such as 30s, reading included")
+	flags.Var(count(&o.MaxIterations, 1), "max-iter", "stop after this many iterations")
+	flags.Var(count(&o.Threads, 0), "threads", "use at most this many threads (default: all)")
+	flags.Uint64Var(&o.Seed, "seed", 0, "seed `N` of all random choices")
+	j.read.register(cmd)
+}
+
+// prepare finds the faults that would otherwise show only after the solve.
+func (j *job) prepare(inputs []string) error {
+	if j.output == stdio && j.json {
+		return usagef("--json and --output - cannot share standard output")
+	}
+	if err := checkOutput(j.output, inputs...); err != nil {
+		return err
+	}
+	j.read.threads = j.options.Threads
+	if j.verbose || j.terminal {
+		j.observe(j.iterationTable())
+	}
+	j.began = time.Now()
+	return nil
+}
+
+// observe adds a callback for each iteration.
+func (j *job) observe(next func(sketchlp.Iteration)) {
+	first := j.options.Progress
+	j.options.Progress = func(it sketchlp.Iteration) {
+		if first != nil {
+			first(it)
+		}
+		next(it)
+	}
+}
+
+// doneReading marks the moment when the data is in memory.
+func (j *job) doneReading() { j.readTime = time.Since(j.began) }
+
+// stoppedBy returns the outcome of a job that err stopped before it had a point
+// to show, or err itself if that is a failure.
+func (j *job) stoppedBy(err error) (*outcome, error) {
+	status, err := engine.StatusOf(err)
+	if err != nil {
+		return nil, err
+	}
+	if j.readTime == 0 {
+		j.doneReading()
+	}
+	none := math.NaN()
+	return &outcome{report: sketchlp.Report{
+		Status: status, Objective: none, DualObjective: none, PrimalResidual: none, DualResidual: none, Gap: none,
+		LinearSolver: "none", Kernels: kernels.Level(),
+	}}, nil
+}
+
+// finish writes the files and the report. One failure does not cost the others.
+func (j *job) finish(result *outcome) error {
+	solveTime := time.Since(j.began) - j.readTime
+	j.clearProgress()
+	var saveErr error
+	switch {
+	case j.output == "":
+	case result.save == nil:
+		j.note("warning: stopped before there was an answer, so %s is not written", j.output)
+	default:
+		saveErr = j.writeFile(j.output, result.save)
+	}
+	out := j.out
+	if j.output == stdio {
+		out = j.log
+	}
+	details := append(reportDetails(result.report, j.readTime, solveTime), result.details...)
+	if err := errors.Join(saveErr, printDetails(out, details, j.json)); err != nil {
+		return err
+	}
+	switch result.report.Status {
+	case sketchlp.Optimal:
+		return nil
+	case sketchlp.Infeasible, sketchlp.Unbounded:
+		return exitNoOptimum
+	}
+	return exitStoppedEarly
+}
+
+// checkOutput makes sure that path, if given, can be written and is no input.
+func checkOutput(path string, inputs ...string) error {
+	if path == "" || path == stdio {
+		return nil
+	}
+	if existing, err := os.Stat(path); err == nil && existing.Mode().IsRegular() {
+		for _, input := range inputs {
+			if info, err := os.Stat(input); err == nil && os.SameFile(existing, info) {
+				return usagef("%s is an input, and would be overwritten", path)
+			}
+		}
+	}
+	return atomicfile.Check(path)
+}
+
+// writeFile writes a file atomically, or standard output.
+func (c *console) writeFile(path string, fill func(io.Writer) error) error {
+	if path == stdio {
+		return fill(c.out)
+	}
+	return atomicfile.Write(path, fill)
+}

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// A value is a flag that is checked as it is parsed, so that a bad one is bad usage.
+type value[T any] struct {
+	target      *T
+	kind, shown string
+	parse       func(string) (T, error)
+}
+
+func (v *value[T]) Type() string   { return v.kind }
+func (v *value[T]) String() string { return v.shown }
+
+func (v *value[T]) Set(text string) (err error) {
+	*v.target, err = v.parse(text)
+	v.shown = text
+	return err
+}
+
+// choice is a flag that takes one of some words.
+func choice[T comparable](target *T, words map[string]T) *value[T] {
+	names := slices.Sorted(maps.Keys(words))
+	v := &value[T]{target: target, kind: strings.Join(names, "|")}
+	for _, name := range names {
+		if words[name] == *target {
+			v.shown = name
+		}
+	}
+	v.parse = func(text string) (T, error) {
+		chosen, ok := words[strings.ToLower(text)]
+		if !ok {
+			return chosen, fmt.Errorf("want one of %s", strings.Join(names, ", "))
+		}
+		return chosen, nil
+	}
+	return v
+}
+
+// count is a flag that takes a whole number, from least up.
+func count(target *int, least int) *value[int] {
+	return &value[int]{target, "N", strconv.Itoa(*target), func(text string) (int, error) {
+		n, err := strconv.Atoi(text)
+		if err != nil || n < least {
+			return 0, fmt.Errorf("want a whole number, %d or more", least)
+		}
+		return n, nil
+	}}
+}
+
+// number is a flag that takes a number, by one of the parsers below.
+func number(target *float64, parse func(string) (float64, error)) *value[float64] {
+	return &value[float64]{target, "X", fmt.Sprint(*target), parse}
+}
+
+func parseFinite(text string) (float64, error) {
+	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+		return 0, errors.New("want a finite number")
+	}
+	return x, nil
+}
+
+func parseNonNegative(text string) (float64, error) {
+	x, err := parseFinite(text)
+	if x < 0 {
+		return 0, errors.New("it must not be negative")
+	}
+	return x, err
+}
+
+func parseFraction(text string) (float64, error) {
+	x, err := parseFinite(text)
+	if err != nil || x <= 0 || x >= 1 {
+		return 0, errors.New("want a number strictly between 0 and 1")
+	}
+	return x, nil
+}
+
+// parseDuration takes a bare number as seconds.
+func parseDuration(text string) (time.Duration, error) {
+	d, err := time.ParseDuration(text)
+	if err != nil {
+		d, err = time.ParseDuration(text + "s")
+	}
+	if err != nil || d < 0 {
+		return 0, errors.New("want a time that is not negative, such as 30s, 5m or 250ms")
+	}
+	return d, nil
+}
+
+// parseSize reads 2000, 1e9, 512M or 4GiB. The suffixes are powers of 1024.
+func parseSize(text string) (int64, error) {
+	digits, shift := strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(text), "B"), "I"), 0
+	if i := strings.IndexAny(digits, "KMGT"); i > 0 && i == len(digits)-1 {
+		digits, shift = digits[:i], 10*(1+strings.IndexByte("KMGT", digits[i]))
+	}
+	x, err := parseFinite(digits)
+	if x = math.Ldexp(x, shift); err != nil || x < 1 || x >= math.MaxInt64 {
+		return 0, errors.New("want a positive size, such as 2000, 1e9 or 4G")
+	}
+	return int64(x), nil
+}

@@ -1,0 +1,70 @@
+package ml
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// shaped is a matrix or an operator.
+type shaped interface{ Dims() (rows, cols int) }
+
+// dimsOf returns the size of x, which must be neither nil nor empty.
+func dimsOf(x shaped) (rows, cols int, err error) {
+	if isNil(x) {
+		return 0, 0, errors.New("the matrix is nil")
+	}
+	if rows, cols = x.Dims(); rows <= 0 || cols <= 0 {
+		return 0, 0, fmt.Errorf("the data is empty: it has %d rows and %d columns", rows, cols)
+	}
+	return rows, cols, nil
+}
+
+func isNil(x shaped) bool {
+	if t, ok := x.(mat.Transpose); ok {
+		return isNil(t.Matrix)
+	}
+	v := reflect.ValueOf(x)
+	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
+}
+
+func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// checkVector checks that v holds one finite item for each of n owners.
+func checkVector(v []float64, item string, n int, owners string) error {
+	if len(v) != n {
+		return fmt.Errorf("there are %d %ss for %d %s", len(v), item, n, owners)
+	}
+	for i, value := range v {
+		if !isFinite(value) {
+			return fmt.Errorf("the %s at index %d is %v", item, i, value)
+		}
+	}
+	return nil
+}
+
+// checkWeights is checkVector for items that may be absent but not negative.
+func checkWeights(v []float64, item string, n int, owners string) error {
+	if v == nil {
+		return nil
+	}
+	for i, value := range v {
+		if value < 0 {
+			return fmt.Errorf("the %s at index %d is negative: %v", item, i, value)
+		}
+	}
+	return checkVector(v, item, n, owners)
+}
+
+func checkNonNegative(name string, v float64) error {
+	switch {
+	case v < 0:
+		return fmt.Errorf("%s is negative: %v", name, v)
+	case !isFinite(v):
+		return fmt.Errorf("%s is %v", name, v)
+	}
+	return nil
+}

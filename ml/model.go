@@ -1,0 +1,136 @@
+package ml
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/internal/memory"
+)
+
+// A Summary says how a fit went. For a model of several planes the objectives
+// and counts are sums, and the status and other measures are the worst.
+type Summary struct {
+	sketchlp.Report
+
+	// Exact says that the weights were solved for on their support, so that all
+	// others are exactly zero. Otherwise they are those of an interior point, in
+	// which tiny weights may stand for zeros. Status alone says if they are optimal.
+	Exact bool
+}
+
+// A Plane is the affine function w·x + b.
+type Plane struct {
+	// Index lists the features with a nonzero weight, from 0 and in increasing
+	// order, and Value holds their weights.
+	Index []int
+	Value []float64
+
+	Intercept float64
+
+	// Objective is the plane's own loss and penalty on the training data.
+	Objective float64
+}
+
+// Weight returns the weight of feature j.
+func (p Plane) Weight(j int) float64 {
+	if k, found := slices.BinarySearch(p.Index, j); found {
+		return p.Value[k]
+	}
+	return 0
+}
+
+// A Schema records how the training data was read, so that other data can be
+// read alike. It is saved with a model. A fit sets only Features.
+type Schema struct {
+	// Features is the number of columns of the data.
+	Features int
+	// Names are those of the features, or nil.
+	Names []string
+	// Target is the column that held the labels or responses, if one did.
+	Target string
+	// ZeroBased says that a LIBSVM file gave its first feature index 0, not 1.
+	ZeroBased bool
+}
+
+// planesOf returns the planes of a model's solutions, and their joint summary.
+func planesOf(solutions []*l1.Solution) ([]Plane, Summary) {
+	planes := make([]Plane, len(solutions))
+	total := Summary{Report: sketchlp.Report{Status: sketchlp.Optimal}, Exact: true}
+	for k, s := range solutions {
+		planes[k] = Plane{Intercept: s.Intercept, Objective: s.Objective}
+		for j, w := range s.Weights {
+			if w != 0 {
+				planes[k].Index, planes[k].Value = append(planes[k].Index, j), append(planes[k].Value, w)
+			}
+		}
+		if total.Status == sketchlp.Optimal || stoppedEarly(s.Status) {
+			total.Status = s.Status
+		}
+		total.Objective += s.Objective
+		total.DualObjective += s.DualObjective
+		total.PrimalResidual = math.Max(total.PrimalResidual, s.PrimalResidual)
+		total.DualResidual = math.Max(total.DualResidual, s.DualResidual)
+		total.Gap = math.Max(total.Gap, s.Gap)
+		total.Exact = total.Exact && s.Exact
+	}
+	return planes, total
+}
+
+// stoppedEarly reports whether a status ends the whole call, and not just one fit.
+func stoppedEarly(status sketchlp.Status) bool {
+	return status == sketchlp.TimeLimit || status == sketchlp.IterationLimit || status == sketchlp.Interrupted
+}
+
+var errNilModel = errors.New("the model is nil")
+
+func (s *Schema) checkPlanes(planes []Plane) error {
+	if s.Features <= 0 || s.Features > math.MaxInt32 {
+		return fmt.Errorf("the model has %d features", s.Features)
+	}
+	if s.Names != nil && len(s.Names) != s.Features {
+		return fmt.Errorf("the model has %d names for %d features", len(s.Names), s.Features)
+	}
+	for _, p := range planes {
+		if err := checkVector(p.Value, "weight", len(p.Index), "indices"); err != nil {
+			return err
+		}
+		if n := len(p.Index); !increasing(p.Index) || n > 0 && (p.Index[0] < 0 || p.Index[n-1] >= s.Features) {
+			return fmt.Errorf("the indices of the weights must increase, and lie between 0 and %d", s.Features-1)
+		}
+		if !isFinite(p.Intercept) {
+			return fmt.Errorf("the intercept is %v", p.Intercept)
+		}
+	}
+	return nil
+}
+
+func increasing[T cmp.Ordered](v []T) bool {
+	for k := 1; k < len(v); k++ {
+		if !(v[k-1] < v[k]) {
+			return false
+		}
+	}
+	return true
+}
+
+// scores evaluates checked planes on the caller's data.
+func (s *Schema) scores(planes []Plane, x mat.Matrix) (*mat.Dense, error) {
+	rows, err := newTable(x)
+	if err != nil {
+		return nil, err
+	}
+	if rows.features != s.Features {
+		return nil, fmt.Errorf("the data has %d features, but the model has %d", rows.features, s.Features)
+	}
+	if err := memory.Check("the table of scores", 8*float64(rows.samples)*float64(len(planes))); err != nil {
+		return nil, err
+	}
+	return rows.scores(planes), nil
+}

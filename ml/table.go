@@ -1,0 +1,165 @@
+package ml
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// A table gives the samples of a matrix one at a time. It uses dense data and a
+// *csr.Matrix in place.
+type table struct {
+	samples, features int
+	sparse            *csr.Matrix
+
+	data                        []float64
+	sampleStride, featureStride int
+}
+
+// newTable returns a *csr.EntryError if an entry of x is not finite.
+func newTable(x mat.Matrix) (t *table, err error) {
+	t = new(table)
+	if t.samples, t.features, err = dimsOf(x); err != nil {
+		return nil, err
+	}
+	if dense, ok := x.(*mat.Dense); ok {
+		t.data, t.sampleStride, t.featureStride = dense.RawMatrix().Data, dense.RawMatrix().Stride, 1
+	} else if dense, ok := x.T().(*mat.Dense); ok {
+		t.data, t.sampleStride, t.featureStride = dense.RawMatrix().Data, 1, dense.RawMatrix().Stride
+	} else {
+		t.sparse, err = csr.From(x)
+		return t, err
+	}
+	for i := range t.samples {
+		for j := range t.features {
+			if v := t.at(i, j); !isFinite(v) {
+				return nil, &csr.EntryError{Row: i, Column: j, Value: v}
+			}
+		}
+	}
+	return t, nil
+}
+
+func (t *table) at(i, j int) float64 { return t.data[i*t.sampleStride+j*t.featureStride] }
+
+// selectSamples returns a copy of the given samples.
+func (t *table) selectSamples(samples []int) mat.Matrix {
+	if t.sparse != nil {
+		return t.sparse.SelectRows(samples)
+	}
+	chosen := mat.NewDense(len(samples), t.features, nil)
+	for k, i := range samples {
+		for j, row := 0, chosen.RawRowView(k); j < len(row); j++ {
+			row[j] = t.at(i, j)
+		}
+	}
+	return chosen
+}
+
+// scores returns w·x + b, with a row for each sample and a column for each plane.
+func (t *table) scores(planes []Plane) *mat.Dense {
+	scores := mat.NewDense(t.samples, len(planes), nil)
+	var weights []float64
+	if t.sparse != nil {
+		weights = make([]float64, t.features)
+	}
+	for k, p := range planes {
+		if t.sparse != nil {
+			clear(weights)
+			for q, j := range p.Index {
+				weights[j] = p.Value[q]
+			}
+		}
+		for i := range t.samples {
+			sum := 0.0
+			if t.sparse == nil {
+				for q, j := range p.Index {
+					sum += p.Value[q] * t.at(i, j)
+				}
+			} else {
+				index, value := t.sparse.Row(i)
+				for q, j := range index {
+					sum += weights[j] * value[q]
+				}
+			}
+			scores.Set(i, k, sum+p.Intercept)
+		}
+	}
+	return scores
+}
+
+// samplesPerCheck is how often a pass over the samples looks at the context.
+const samplesPerCheck = 16
+
+// each calls visit for every stored entry, in order of sample.
+func (t *table) each(team *kernels.Team, visit func(i, j int, v float64)) error {
+	for i := range t.samples {
+		if i%samplesPerCheck == 0 && team.Err() != nil {
+			return team.Err()
+		}
+		if t.sparse == nil {
+			for j := range t.features {
+				visit(i, j, t.at(i, j))
+			}
+			continue
+		}
+		index, value := t.sparse.Row(i)
+		for q, j := range index {
+			visit(i, int(j), value[q])
+		}
+	}
+	return nil
+}
+
+// spreads returns the weighted standard deviation of each feature, or its root
+// mean square if not centred. A feature with none gets its size, or else one:
+// any positive penalty keeps it out of the model.
+func (t *table) spreads(team *kernels.Team, weights []float64, centred bool) ([]float64, error) {
+	// The sums are of differences from the first sample, in units of the largest
+	// entry. That avoids cancellation and overflow, and a constant gives exactly zero.
+	type moments struct{ origin, unit, stored, sum, squares float64 }
+	features := make([]moments, t.features)
+	if err := t.each(team, func(i, j int, v float64) {
+		if features[j].unit = max(features[j].unit, math.Abs(v)); i == 0 && centred {
+			features[j].origin = v
+		}
+	}); err != nil {
+		return nil, err
+	}
+	add := func(m *moments, v, weight float64) {
+		if v != m.origin {
+			d := (v - m.origin) / m.unit
+			m.sum, m.squares = m.sum+weight*d, m.squares+weight*d*d
+		}
+	}
+	if err := t.each(team, func(i, j int, v float64) {
+		features[j].stored += weights[i]
+		add(&features[j], v, weights[i])
+	}); err != nil {
+		return nil, err
+	}
+	total := 0.0
+	for _, weight := range weights {
+		total += weight
+	}
+	spreads := make([]float64, t.features)
+	for j, m := range features {
+		add(&m, 0, total-m.stored)
+		variance := m.squares / total
+		if mean := m.sum / total; centred {
+			variance -= mean * mean
+		}
+		switch {
+		case variance > 0:
+			spreads[j] = m.unit * math.Sqrt(variance)
+		case m.unit > 0:
+			spreads[j] = m.unit
+		default:
+			spreads[j] = 1
+		}
+	}
+	return spreads, nil
+}

@@ -1,0 +1,129 @@
+package ml
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/l1"
+)
+
+// A dataset is samples with a label or response y and a weight each.
+type dataset struct {
+	x          mat.Matrix
+	y, weights []float64
+}
+
+// newDataset checks all but the entries of x. It copies the weights, which are
+// ones if nil.
+func newDataset(x mat.Matrix, y []float64, item string, weights []float64) (dataset, error) {
+	samples, _, err := dimsOf(x)
+	if err != nil {
+		return dataset{}, err
+	}
+	if err := checkVector(y, item, samples, "samples"); err != nil {
+		return dataset{}, err
+	}
+	if weights == nil {
+		return dataset{x, y, slices.Repeat([]float64{1}, samples)}, nil
+	}
+	return dataset{x, y, slices.Clone(weights)}, checkWeights(weights, "sample weight", samples, "samples")
+}
+
+// weighty returns the samples of positive weight, which alone bear on a fit.
+func (d dataset) weighty() (dataset, error) {
+	switch total := floats.Sum(d.weights); {
+	case total == 0:
+		return d, errors.New("every sample has weight zero")
+	case !isFinite(total):
+		return d, errors.New("the sum of the weights overflows")
+	case !slices.Contains(d.weights, 0):
+		return d, nil
+	}
+	rows, err := newTable(d.x)
+	if err != nil {
+		return d, err
+	}
+	return d.subset(rows, func(i int) bool { return d.weights[i] > 0 }), nil
+}
+
+// subset copies the samples to keep, of which there are some. rows is d.x.
+func (d dataset) subset(rows *table, keep func(i int) bool) (part dataset) {
+	var kept []int
+	for i := range d.y {
+		if keep(i) {
+			kept, part.y, part.weights = append(kept, i), append(part.y, d.y[i]), append(part.weights, d.weights[i])
+		}
+	}
+	part.x = rows.selectSamples(kept)
+	return part
+}
+
+// A trainer fits planes to one dataset, whose weights are positive.
+type trainer struct {
+	*call
+	dataset
+	features  int
+	intercept bool
+
+	design *l1.Design
+	// spreads scales the penalty of each feature, which has the effect of
+	// standardising it.
+	spreads []float64
+	// stopped is the error that ended the call before the design was ready.
+	stopped error
+}
+
+func (c *call) newTrainer(d dataset, intercept, standardize bool) (*trainer, error) {
+	t := &trainer{call: c, dataset: d, intercept: intercept}
+	_, t.features = d.x.Dims()
+	if t.stopped = t.prepare(standardize); t.stopped != nil {
+		if _, err := engine.StatusOf(t.stopped); err != nil {
+			return nil, err
+		}
+	}
+	return t, nil
+}
+
+func (t *trainer) prepare(standardize bool) (err error) {
+	if t.design, err = l1.NewDesign(t.Team, t.x); err != nil || !standardize {
+		return err
+	}
+	rows, err := newTable(t.x)
+	if err == nil {
+		t.spreads, err = rows.spreads(t.Team, t.weights, t.intercept)
+	}
+	return err
+}
+
+// A loss is Σ max(highᵢ·rᵢ, lowᵢ·rᵢ) with r = target − Xw − b.
+type loss struct{ target, low, high []float64 }
+
+// at returns the loss of w = 0 with the given intercept.
+func (f loss) at(intercept float64) (sum float64) {
+	for i, t := range f.target {
+		sum += max(f.high[i]*(t-intercept), f.low[i]*(t-intercept))
+	}
+	return sum
+}
+
+// solve minimises the loss and penalty, from the solution of a similar problem
+// if guess is not nil.
+func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solution, error) {
+	if t.stopped != nil {
+		return t.unsolved(t.stopped, f.at(0))
+	}
+	penalty := slices.Repeat([]float64{lambda}, t.features)
+	for j, spread := range t.spreads {
+		if penalty[j] *= spread; !isFinite(penalty[j]) {
+			return nil, fmt.Errorf("lambda times the spread of feature %d overflows", j)
+		}
+	}
+	return l1.Solve(t.Session, l1.Problem{
+		X: t.design, Target: f.target, Low: f.low, High: f.high, Penalty: penalty, Intercept: t.intercept, Guess: guess,
+	})
+}
