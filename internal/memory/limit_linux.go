@@ -24,9 +24,17 @@ func Limit() int64 {
 		most = min(most, limit.Cur)
 	}
 	if syscall.Getrlimit(syscall.RLIMIT_AS, &limit) == nil {
-		most = min(most, limit.Cur)
+		const floor = 16 << 20 // the heap has about this much to spare in what it holds
+		most = min(most, max(floor, limit.Cur-min(limit.Cur, addressSpace())))
 	}
 	return int64(most)
+}
+
+// addressSpace returns the bytes that the process has mapped, which the Go runtime
+// makes several hundred megabytes from the start.
+func addressSpace() uint64 {
+	pages, _ := firstNumber("/proc/self/statm")
+	return pages * uint64(os.Getpagesize())
 }
 
 func firstNumber(path string) (n uint64, ok bool) {
@@ -34,6 +42,7 @@ func firstNumber(path string) (n uint64, ok bool) {
 	if err != nil {
 		return 0, false
 	}
-	n, err = strconv.ParseUint(string(bytes.TrimSpace(text)), 10, 64)
+	first, _, _ := bytes.Cut(bytes.TrimSpace(text), []byte(" "))
+	n, err = strconv.ParseUint(string(first), 10, 64)
 	return n, err == nil
 }
