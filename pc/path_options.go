@@ -1,0 +1,101 @@
+package pc
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/normal"
+)
+
+// A StepRule chooses the length of the predictor in Algorithms 1 and 2.
+type StepRule int
+
+const (
+	// LongestStep goes as far as the iterate stays in N₂(0.5). That is never
+	// less than PaperStep, so the bound on the iterations holds.
+	LongestStep StepRule = iota
+	// PaperStep is α = min(½, √(μ / 16‖Δx∘Δs‖₂)).
+	PaperStep
+)
+
+// PathOptions configures Algorithms 1 and 2. The zero value is the default.
+//
+// The solver's tolerance δ is the paper's: ε/2⁷ on ‖v‖₂ in Algorithm 1, and
+// min(√ε/2⁶, εC₀/(2√n·log(μ₀/ε))) on the residual and the error in Algorithm 2.
+// Float64 sets a floor: no solve is asked for a v below 1e-14·‖x∘s‖₂, nor for a
+// residual below 1e-14·‖p‖₂.
+type PathOptions struct {
+	Rule StepRule
+
+	// Epsilon is the ε of a caller who iterates while μ > 2ε. Wherever μ is
+	// smaller, or Epsilon is zero, the current μ stands for it. That is all that
+	// the lemmas ask, and it saves inner steps in the early iterations.
+	Epsilon float64
+
+	// Delta, if positive, replaces δ. The lemmas may then not apply.
+	Delta float64
+}
+
+// toleranceFloor is some fifty roundings.
+const toleranceFloor = 1e-14
+
+func (o PathOptions) validate() error {
+	if o.Rule != LongestStep && o.Rule != PaperStep {
+		return fmt.Errorf("pc: unknown step rule %d", o.Rule)
+	}
+	if !(o.Epsilon >= 0 && o.Delta >= 0 && finite(o.Epsilon+o.Delta)) {
+		return fmt.Errorf("pc: Epsilon is %v and Delta is %v; want finite numbers that are not negative", o.Epsilon, o.Delta)
+	}
+	return nil
+}
+
+// epsilon returns ε in the units of the working iterate.
+func (w *path) epsilon() float64 {
+	if w.Epsilon == 0 {
+		return w.mu
+	}
+	return min(w.Epsilon*w.at.tau*w.at.tau, w.mu)
+}
+
+// solveNormal solves AD²Aᵀ·dy = p to the given share of δ. It reports whether it
+// has left S⁻¹v in u.
+func (w *path) solveNormal(dy []float64, share float64) (adjusted bool, err error) {
+	var effort normal.Effort
+	if w.method == Adjusted {
+		effort, err = w.solver.SolveV(dy, w.u, w.p, w.adjustedTolerance(share))
+	} else {
+		effort, err = w.solver.Solve(dy, w.p, w.inexactTolerance(share))
+	}
+	w.innerSteps += effort.Steps
+	return effort.Adjusted && w.method == Adjusted, err
+}
+
+// adjustedTolerance is that of Theorem 2.
+func (w *path) adjustedTolerance(share float64) normal.Tolerance {
+	delta := w.epsilon() / (1 << 7)
+	if w.Delta > 0 {
+		delta = w.Delta
+	}
+	// A direct solver has no v, and must keep its residual out of sight instead:
+	// far below the share θ of the first residual that is left in any case.
+	const unseen = 1e-4
+	residual := max(unseen*min(w.embedding.remaining(), unseen), toleranceFloor)
+	return normal.Tolerance{
+		Limit: max(share*delta, toleranceFloor*math.Sqrt(w.pairs)*w.mu), Scale: w.vPerU, Euclidean: true,
+		Residual: residual * w.at.tau * (1 + w.sizeOfB),
+	}
+}
+
+// inexactTolerance is that of Theorem 1. Its first term keeps the iterates
+// centred, and its second keeps the sum of all residuals below ε.
+func (w *path) inexactTolerance(share float64) float64 {
+	floor := toleranceFloor * floats.Norm(w.p, 2)
+	if w.Delta > 0 {
+		return max(share*w.Delta, floor)
+	}
+	epsilon := w.epsilon()
+	iterations := math.Sqrt(w.pairs) * max(math.Log(w.mu0/epsilon), 1) / c0
+	return min(share*math.Sqrt(epsilon)/(1<<6), max(share*epsilon/(2*iterations), floor))
+}
