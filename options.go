@@ -12,6 +12,8 @@ import (
 type Options struct {
 	// Method is the driver.
 	Method Method
+	// StepRule sets the length of the predictor in Adjusted and Inexact.
+	StepRule pc.StepRule
 	// Linear is the step solver, and Sketch configures it if it sketches.
 	Linear Linear
 	Sketch normal.SketchOptions
@@ -21,6 +23,9 @@ type Options struct {
 	// NoWorkingSet keeps every row and column in every iteration. Otherwise a
 	// problem may be solved on promising subsets and checked on the whole.
 	NoWorkingSet bool
+	// Rank, if known, is the rank of the equality rows given to [Solve]. It spares
+	// the estimate, and a wrong value costs only time.
+	Rank int
 
 	// Tolerance bounds the relative residuals and gap of an optimal answer. It
 	// defaults to 1e-8.

@@ -17,10 +17,12 @@ import (
 // Options has the fields of sketchlp.Options, which converts to it.
 type Options struct {
 	Method        pc.Method
+	StepRule      pc.StepRule
 	Linear        normal.Kind
 	Sketch        normal.SketchOptions
 	StepSolver    func(*operator.Matrix) (normal.Solver, error)
 	NoWorkingSet  bool
+	Rank          int
 	Tolerance     float64
 	TimeLimit     time.Duration
 	MaxIterations int
@@ -45,6 +47,10 @@ func (o *Options) validate() error {
 	switch {
 	case o.Method < pc.Mehrotra || o.Method > pc.Inexact:
 		return fmt.Errorf("unknown method %d", o.Method)
+	case o.StepRule < pc.LongestStep || o.StepRule > pc.PaperStep:
+		return fmt.Errorf("unknown step rule %d", o.StepRule)
+	case o.Rank < 0:
+		return fmt.Errorf("the rank is negative: %d", o.Rank)
 	case o.Linear < normal.Auto || o.Linear > normal.Cholesky:
 		return fmt.Errorf("unknown linear solver %d", o.Linear)
 	case !(o.Tolerance >= 0 && o.Tolerance < 1):

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
@@ -87,14 +86,14 @@ func (r *run) iterate(task *Task) (pc.Status, error) {
 	}
 	for taken := 0; ; taken++ {
 		point, state := r.driver.Point(), r.driver.Iteration()
-		stalled := r.watch.observe(point, state)
+		stalled := r.watch.observe(point, state) && r.heuristic()
 		verdict, err := r.review(point, state, stalled)
 		switch {
 		case err != nil:
 			return "", err
 		case verdict.Optimal:
 			return pc.Optimal, nil
-		case r.iterations >= r.MaxIterations && r.MaxIterations > 0, taken == mehrotraLimit && r.MaxIterations == 0:
+		case r.iterations >= r.MaxIterations && r.MaxIterations > 0, taken == mehrotraLimit && r.MaxIterations == 0 && r.heuristic():
 			return pc.IterationLimit, nil
 		case verdict.Next != nil:
 			if err := r.open(verdict.Next); err != nil {
@@ -136,14 +135,6 @@ func (s *Session) newSolver(a *operator.Matrix) (normal.Solver, error) {
 		err = errors.New("the StepSolver option returned no solver")
 	}
 	return solver, err
-}
-
-func (s *Session) newDriver(task *Task, solver normal.Solver) (pc.Driver, error) {
-	if s.Method != pc.Mehrotra {
-		return nil, fmt.Errorf("method %d is not available", s.Method)
-	}
-	problem := pc.Problem{A: task.A, B: task.B, C: task.C, Lower: task.Lower, Upper: task.Upper}
-	return pc.NewMehrotra(s.Team, problem, solver, task.Start)
 }
 
 func (r *run) review(point *pc.Point, state pc.Iteration, stalled bool) (Verdict, error) {
