@@ -8,8 +8,8 @@ const (
 	parallelWork = 1 << 20
 	// taskRows rows make a task. It is a whole number of tiles at every level.
 	taskRows = 24
-	// packRows rows make a task of packing, which costs less per row.
-	packRows = 2 * taskRows
+	// packChunk rows make a task of packing, which costs less per row.
+	packChunk = 2 * taskRows
 	// columnRun rows are packed at a time when panels are cut from columns, so
 	// that each is read from end to end while it is in the cache.
 	columnRun = 32
@@ -61,6 +61,18 @@ func (b *Blocks) SubMulTrans(c, x, y blas64.General, lowerOnly bool) error {
 	if &x.Data[0] == &y.Data[0] && x.Stride == y.Stride && y.Rows <= x.Rows {
 		right = &b.x // y is the top of x, as in a supernode's update
 	}
+	if x.Cols <= active.Depth && c.Cols <= active.Columns && !worthSharing(c.Rows, c.Cols, x.Cols) {
+		// One block needs no tasks, which would cost a small update most of its time.
+		b.x.reshape(x.Rows, x.Cols)
+		b.x.packRows(&x, 0, x.Rows, nil)
+		if right == &b.y {
+			b.y.reshape(y.Rows, y.Cols)
+			b.y.packRows(&y, 0, y.Rows, nil)
+		}
+		job := productJob{c: c, alpha: -1, x: &b.x, y: right, lower: lowerOnly}
+		job.addBlock(0, c.Rows, 0, c.Cols)
+		return b.team.Err()
+	}
 	depth := evenDepth(x.Cols)
 	for k := 0; k < x.Cols && b.team.Err() == nil; k += depth {
 		depth := min(depth, x.Cols-k)
@@ -69,7 +81,7 @@ func (b *Blocks) SubMulTrans(c, x, y blas64.General, lowerOnly bool) error {
 		if right == &b.y {
 			b.pack(&b.y, operand{General: y}.columns(k, depth), nil, shared)
 		}
-		b.multiply(productJob{c: c, alpha: -1, x: b.x, y: *right, lower: lowerOnly}, shared)
+		b.multiply(productJob{c: c, alpha: -1, x: &b.x, y: right, lower: lowerOnly}, shared)
 	}
 	return b.team.Err()
 }
@@ -102,7 +114,7 @@ func (b *Blocks) run(chunks int, task func(chunk, worker int), shared bool) {
 type productJob struct {
 	c         blas64.General
 	alpha     float64
-	x, y      panels
+	x, y      *panels
 	lower     bool
 	firstRow  int // earlier rows are left alone; a multiple of the width
 	rowBlocks int
@@ -118,15 +130,20 @@ func (b *Blocks) multiply(job productJob, shared bool) {
 
 func (b *Blocks) multiplyTask(chunk, _ int) {
 	job := &b.product
-	c, width := &job.c, active.Width
+	c := &job.c
 	top, left := job.firstRow+chunk%job.rowBlocks*taskRows, chunk/job.rowBlocks*active.Columns
 	bottom, right := min(top+taskRows, c.Rows), min(left+active.Columns, c.Cols)
 	if job.lower {
 		top = max(top, left)
 	}
-	if top >= bottom || b.team.Err() != nil {
-		return
+	if top < bottom && b.team.Err() == nil {
+		job.addBlock(top, bottom, left, right)
 	}
+}
+
+// addBlock does the job for the rows [top, bottom) and columns [left, right).
+func (job *productJob) addBlock(top, bottom, left, right int) {
+	c, width := &job.c, active.Width
 	x, y := job.x.from(top), job.y.from(left)
 	for i, offset := top, 0; i < bottom; i, offset = i+width, offset+job.x.step {
 		rows, cols, slope := min(width, bottom-i), right-left, 0

@@ -31,7 +31,8 @@ func (b *Blocks) Cholesky(a blas64.General, floor []float64) (dropped int, err e
 		j += depth
 		if j < a.Cols {
 			rest := view(a, j, j, rows-depth, cols-depth)
-			below := panels{b.x.from(depth), depth, b.x.step}
+			b.factor.below = panels{b.x.from(depth), depth, b.x.step}
+			below := &b.factor.below
 			shared := worthSharing(rest.Rows-rest.Cols/2, rest.Cols, depth)
 			b.multiply(productJob{c: rest, alpha: -1, x: below, y: below, lower: true}, shared)
 		}
@@ -58,6 +59,7 @@ type factorJob struct {
 	a       blas64.General
 	top     int       // the rows in panels that meet the diagonal
 	inverse []float64 // 1/L[j][j], or 0 for a dropped pivot and for padding
+	below   panels    // the rows under the top square, once they are done
 }
 
 // factorColumns factors a, which is no deeper than a panel, and leaves the
@@ -129,10 +131,7 @@ func (b *Blocks) solveTask(chunk, _ int) {
 	low := job.top + chunk*taskRows
 	high := min(low+taskRows, a.Rows)
 	rows, count := b.x.from(low), ceilDiv(high-low, width)
-	for p := range count {
-		i := low + p*width
-		active.PackRows(rows[p*step:], a.Data[i*a.Stride:], a.Stride, min(width, high-i), a.Cols, nil)
-	}
+	b.x.packRows(a, low, high, nil)
 	for j, offset := 0, 0; j < a.Cols; j, offset = j+width, offset+step {
 		active.SolvePanels(b.x.data[offset:], rows, step, count, j, job.inverse[j:])
 	}

@@ -68,7 +68,7 @@ func (b *Blocks) addTerms(g blas64.General, firstRow int, a operand, weight []fl
 		}
 		shared := worthSharing(g.Rows, g.Rows/2, depth)
 		b.pack(&b.x, a.columns(k, depth), scale, shared)
-		b.multiply(productJob{c: g, alpha: 1, x: b.x, y: b.x, lower: true, firstRow: firstRow}, shared)
+		b.multiply(productJob{c: g, alpha: 1, x: &b.x, y: &b.x, lower: true, firstRow: firstRow}, shared)
 	}
 }
 

@@ -50,6 +50,14 @@ func (p *panels) reshape(rows, depth int) {
 // from returns the panels from a row on, which is a multiple of their width.
 func (p *panels) from(row int) []float64 { return p.data[row/active.Width*p.step:] }
 
+// packRows packs the rows [low, high) of a·diag(scale), or of a if scale is nil.
+func (p *panels) packRows(a *blas64.General, low, high int, scale []float64) {
+	panel, width := p.from(low), active.Width
+	for i := low; i < high; i, panel = i+width, panel[p.step:] {
+		active.PackRows(panel, a.Data[i*a.Stride:], a.Stride, min(width, high-i), a.Cols, scale)
+	}
+}
+
 // resize returns a buffer of n floats with any contents. It at least doubles
 // when it grows, as a sparse factorisation asks for ever larger ones.
 func resize(buffer []float64, n int) []float64 {
@@ -70,7 +78,7 @@ func (b *Blocks) pack(dst *panels, a operand, scale []float64, shared bool) {
 	rows, depth := a.dims()
 	dst.reshape(rows, depth)
 	b.packing = packJob{dst, a, scale}
-	b.run(ceilDiv(rows, packRows), b.tasks.pack, shared)
+	b.run(ceilDiv(rows, packChunk), b.tasks.pack, shared)
 }
 
 func (b *Blocks) packTask(chunk, _ int) {
@@ -80,15 +88,13 @@ func (b *Blocks) packTask(chunk, _ int) {
 	job := &b.packing
 	a, dst, width := &job.a, job.dst, active.Width
 	rows, depth := a.dims()
-	low := chunk * packRows
-	high := min(low+packRows, rows)
-	first := dst.from(low)
+	low := chunk * packChunk
+	high := min(low+packChunk, rows)
 	if !a.transposed {
-		for i, offset := low, 0; i < high; i, offset = i+width, offset+dst.step {
-			active.PackRows(first[offset:], a.Data[i*a.Stride:], a.Stride, min(width, high-i), depth, job.scale)
-		}
+		dst.packRows(&a.General, low, high, job.scale)
 		return
 	}
+	first := dst.from(low)
 	for k := 0; k < depth; k += columnRun {
 		run, scale := min(columnRun, depth-k), job.scale[min(k, len(job.scale)):]
 		for i, offset := low, k*width; i < high; i, offset = i+width, offset+dst.step {

@@ -15,9 +15,7 @@ func SolveLower(l blas64.General, x []float64) {
 		part := x[low:min(low+solveBlock, len(x))]
 		if low > 0 {
 			var given [solveBlock]float64
-			for i := range part {
-				given[i] = part[i]
-			}
+			copy(given[:], part)
 			active.MulVec(part, l.Data[low*l.Stride:], l.Stride, solveBlock*l.Stride, x[:low])
 			for i, known := range part {
 				part[i] = given[i] - known

@@ -104,7 +104,7 @@ func (w sparseWalk) valueAt(position reg.Register, k int) Mem {
 }
 
 // gather leaves the product of the row with x in X0. Long rows are gathered
-// into vectors by plain loads, which on Zen 5 are about twice as fast as
+// into vectors by plain loads, which on Zen 5 are faster than
 // VGATHERDPD.
 func (w sparseWalk) gather(x reg.Register) {
 	position, count := w.bounds()

@@ -43,25 +43,22 @@ func unpackRows(panel, a []float64, stride, count, depth int) {
 	}
 }
 
-// multiply sets s to x·yᵀ, two rows at a time: eight sums and their operands
-// fit in sixteen registers.
+// multiply sets s to x·yᵀ, 2×2 entries at a time: with more, the compiler spills
+// registers and the speed halves.
 func (s *Square) multiply(x, y []float64, depth int) {
-	y = y[:depth*SquareWidth]
+	span := max(depth*SquareWidth-2, 0)
 	for i := 0; i < SquareWidth; i += 2 {
-		var s0, s1, s2, s3, t0, t1, t2, t3 float64
-		for k := 0; k+SquareWidth <= len(y); k += SquareWidth {
-			u, v := x[k+i:k+i+2:k+i+2], y[k:k+4:k+4]
-			s0 += u[0] * v[0]
-			t0 += u[1] * v[0]
-			s1 += u[0] * v[1]
-			t1 += u[1] * v[1]
-			s2 += u[0] * v[2]
-			t2 += u[1] * v[2]
-			s3 += u[0] * v[3]
-			t3 += u[1] * v[3]
+		for j := 0; j < SquareWidth; j += 2 {
+			var s0, s1, t0, t1 float64
+			u, v := x[i:][:span], y[j:][:span]
+			for k := 1; k < len(v); k += SquareWidth {
+				s0 += u[k-1] * v[k-1]
+				s1 += u[k-1] * v[k]
+				t0 += u[k] * v[k-1]
+				t1 += u[k] * v[k]
+			}
+			s[i][j], s[i][j+1], s[i+1][j], s[i+1][j+1] = s0, s1, t0, t1
 		}
-		s[i] = [SquareWidth]float64{s0, s1, s2, s3}
-		s[i+1] = [SquareWidth]float64{t0, t1, t2, t3}
 	}
 }
 
