@@ -107,7 +107,7 @@ func (a *array) cutOff(found int64) error {
 }
 
 // collect returns all elements, once check has passed each chunk of them.
-func collect[T int32 | int | float64](a *array, check func(offset int, chunk []float64) error) ([]T, error) {
+func collect[T source.Element](a *array, check func(offset int, chunk []float64) error) ([]T, error) {
 	var all []T
 	_, present := a.Remaining() // each has then compared the header with the input
 	err := a.each(func(offset int, chunk []float64) error {
@@ -117,7 +117,7 @@ func collect[T int32 | int | float64](a *array, check func(offset int, chunk []f
 			for !present && room/trust >= end {
 				room /= trust
 			}
-			all = append(make([]T, 0, room), all...)
+			all = append(source.Reserve[T](room), all...)
 		}
 		all = all[:end]
 		for k, v := range chunk {
