@@ -41,7 +41,7 @@ func (o *outline) start() (at int, isHeader bool, err error) {
 	if isHeader, err := o.numbersAsNames(first); isHeader || err != nil {
 		return first, true, err
 	}
-	if first > 0 && !o.records[first-1].comment {
+	if first > 0 && !o.records[first-1].comment && !o.records[first].broken {
 		above := o.records[first-1]
 		return 0, false, source.SettledBy(format.OptionSkip, o.text.ErrorAt(above.line, 0,
 			"this is no header for line %d, which has %d cells separated by %q: it has %d",
@@ -50,9 +50,10 @@ func (o *outline) start() (at int, isHeader bool, err error) {
 	return first, false, nil
 }
 
-// isRow tells a row of values from a title or a line such as "Year,2024".
+// isRow tells a row of values from a title or a line such as "Year,2024". A broken
+// record counts as a row, so that it is reported and not skipped.
 func (o *outline) isRow(r record) bool {
-	return !r.comment && r.hasValue() && (r.kinds[0] != words || r.filled >= o.width)
+	return !r.comment && (r.broken || r.hasValue() && (r.kinds[0] != words || r.filled >= o.width))
 }
 
 func (o *outline) fitsAsHeader(r record) bool {
@@ -91,7 +92,7 @@ func (o *outline) numbersAsNames(at int) (bool, error) {
 		if k != words {
 			continue
 		}
-		if o.isNamed(string(cells[c])) && slices.ContainsFunc(o.records[at+1:], numeric) {
+		if o.isNamed(string(cells[c])) {
 			return true, nil
 		}
 		if doubt == "" && slices.ContainsFunc(o.records[at+1:], numeric) {
@@ -106,7 +107,7 @@ func (o *outline) numbersAsNames(at int) (bool, error) {
 
 func (o *outline) isNamed(name string) bool {
 	same := func(given string) bool { return strings.EqualFold(given, name) }
-	return same(o.opts.Target) || slices.ContainsFunc(o.opts.Names, same)
+	return same(o.opts.Target) || slices.ContainsFunc(o.opts.Names, same) || slices.ContainsFunc(o.opts.Ignore, same)
 }
 
 func countsUp(cells [][]byte) bool {

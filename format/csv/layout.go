@@ -100,7 +100,7 @@ func checkWidth(text *source.Text, lines []byte, d delimiter) error {
 func (o *outline) columns(first record, isHeader bool) (columns, error) {
 	cells, _, err := o.delim.split(first.text, nil)
 	if err != nil {
-		return columns{}, o.text.ErrorAt(first.line, len(cells)+1, "%v", err)
+		return columns{}, source.SettledBy(format.OptionSkip, o.text.ErrorAt(first.line, len(cells)+1, "%v", err))
 	}
 	// Cells that are empty at the end of this and of most rows are no columns.
 	width := max(first.filled, min(first.cells, o.width))

@@ -28,6 +28,7 @@ type record struct {
 	cells       int
 	filled      int // cells up to the last that is not empty
 	comment     bool
+	broken      bool // by its quotation marks, so that cells are missing
 }
 
 func (r *record) has(k kind) bool { return slices.Contains(r.kinds, k) }
@@ -103,15 +104,15 @@ func numericBytes(cells [][]byte) (n int) {
 
 // records splits lines, the first of which has the given number.
 func (d delimiter) records(lines []byte, line int) (records []record) {
-	var cells [][]byte
+	var scratch [][]byte
 	for len(lines) > 0 {
 		r := record{line: line}
 		start := 0
 		if bytes.HasPrefix(lines, []byte("# ")) { // as NumPy writes a header
 			r.comment, start = true, len("# ")
 		}
-		var length int
-		cells, length, _ = d.split(lines[start:], cells[:0]) // the parser reports a bad row
+		cells, length, err := d.split(lines[start:], scratch[:0])
+		scratch, r.broken = cells, err != nil
 		r.text, lines = lines[start:start+length], lines[start+length:]
 		r.cells, r.lines = len(cells), bytes.Count(r.text, []byte{'\n'})
 		for c, cell := range cells {
@@ -122,7 +123,7 @@ func (d delimiter) records(lines []byte, line int) (records []record) {
 				r.kinds = append(r.kinds, kindOf(cell))
 			}
 		}
-		if r.filled > 0 {
+		if r.filled > 0 || r.broken {
 			records = append(records, r)
 		}
 		line += r.lines
