@@ -32,6 +32,7 @@ const (
 type Report struct {
 	Status Status
 
+	// Objective and DualObjective are infinite if the status is Infeasible or Unbounded.
 	Objective, DualObjective float64
 	// PrimalResidual, DualResidual and Gap are relative, on the caller's own data.
 	PrimalResidual, DualResidual, Gap float64

@@ -3,6 +3,7 @@ package sketchlp
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/general"
@@ -34,6 +35,11 @@ func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
 	}
 	result.Report = Report(session.Report(answer.Status))
 	result.setMeasures(answer.Measures, p.sense())
+	if infinity := math.Inf(int(p.sense())); answer.Status == Infeasible {
+		result.Objective, result.DualObjective, result.Gap = infinity, infinity, math.NaN()
+	} else if answer.Status == Unbounded {
+		result.Objective, result.DualObjective, result.Gap = -infinity, -infinity, math.NaN()
+	}
 	return result, nil
 }
 

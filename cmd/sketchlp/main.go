@@ -43,6 +43,9 @@ Exit status: 0 optimal, 1 bad input, 2 bad usage, 3 infeasible or unbounded,
 		root.Version = build.Main.Version
 	}
 	root.AddCommand(
+		c.solveCommand(),
+		c.checkCommand(),
+		c.convertCommand(),
 		c.svmCommand(),
 	)
 	return root

@@ -15,7 +15,8 @@ import (
 // A detail is one field of a result: a line of text, or a member of the object
 // of --json.
 type detail struct {
-	key    string
+	key string
+	// encode is nil for a detail that --json leaves out.
 	encode func() ([]byte, error)
 	// text is empty for a detail that only --json shows.
 	text string
@@ -54,13 +55,16 @@ func reportDetails(r sketchlp.Report, readTime, solveTime time.Duration) []detai
 func printDetails(w io.Writer, details []detail, asJSON bool) error {
 	var b bytes.Buffer
 	if asJSON {
-		members := make([]string, len(details))
-		for k, d := range details {
+		var members []string
+		for _, d := range details {
+			if d.encode == nil {
+				continue
+			}
 			encoded, err := d.encode()
 			if err != nil {
 				return err
 			}
-			members[k] = fmt.Sprintf("%q:%s", d.key, encoded)
+			members = append(members, fmt.Sprintf("%q:%s", d.key, encoded))
 		}
 		fmt.Fprintf(&b, "{%s}\n", strings.Join(members, ","))
 	} else {
