@@ -38,6 +38,7 @@ type solver struct {
 	units    *scale.Scaling
 	scaled   *model.LP
 	checker  *verify.Checker
+	attempts int // the routes and auxiliary problems begun
 
 	best      Answer
 	feasible  *Answer   // the least infeasible point within the tolerance
@@ -84,6 +85,10 @@ func (s *solver) solve() (status pc.Status, err error) {
 	routes, err := s.routes()
 	if err != nil {
 		return pc.Stalled, nil // the data span more than float64 can scale
+	}
+	routes, infeasible, err := s.withLowRank(routes)
+	if infeasible || err != nil {
+		return pc.Infeasible, err
 	}
 	for _, r := range routes {
 		status, last, err := s.run(r, s.judge, s.sense/s.units.Cost)

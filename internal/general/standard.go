@@ -18,7 +18,7 @@ const farSide = 1e4
 // The status is Stalled also if presolve suspects that there is no optimum.
 // Otherwise last is the last iterate. Progress shows the objective times shown.
 func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (status pc.Status, last model.Point, err error) {
-	reduction, err := r.reduce(s.session.Team, r.lp)
+	reduction, err := s.shape(r)
 	if err != nil {
 		if err := s.session.Team.Err(); err != nil {
 			return "", last, err
@@ -46,6 +46,7 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 	task.Present = func(state *pc.Iteration) {
 		state.PrimalObjective = shown * (state.PrimalObjective + lp.Offset)
 		state.DualObjective = shown * (state.DualObjective + lp.Offset)
+		reduction.present(state)
 	}
 	outcome, err := s.solveStandard(task)
 	if outcome.Last != nil && outcome.Status != pc.Optimal {

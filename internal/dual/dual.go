@@ -1,0 +1,169 @@
+// Package dual writes a tall linear program as its dual, whose normal equations
+// have a row for each variable and not for each constraint.
+//
+// The dual of min cᵀx, L ≤ Ax ≤ U, l ≤ x ≤ u is, as a minimisation,
+//
+//	min −Lᵀy⁺ − Uᵀy⁻ − lᵀz⁺ − uᵀz⁻   subject to   Aᵀ(y⁺ + y⁻) + z⁺ + z⁻ = c,
+//
+// with y⁺, z⁺ ≥ 0 ≥ y⁻, z⁻ wherever their bounds are finite. Its own duals are −x.
+// An equality has one free y: splitting it would leave the dual no interior.
+package dual
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/model"
+)
+
+// A Form is the dual of an LP, and the way back. Its optimal value is minus that
+// of the primal.
+type Form struct {
+	LP *model.LP
+
+	primal    *model.LP
+	kept      []int   // the primal's variable for each row of LP
+	rowOf     []int32 // the primal's row for each of the first variables of LP
+	penalties []penalty
+}
+
+// A penalty is a variable x ≥ 0 with a positive cost and a single entry, such as a
+// residual in a regression. It only sets a price on violating its row, so in the
+// dual it is a bound and needs no row.
+type penalty struct {
+	column, row int
+	entry       float64
+}
+
+func asPenalty(lp *model.LP, j int) (p penalty, ok bool) {
+	index, value := lp.Columns.Row(j)
+	if len(index) != 1 || lp.Lower[j] != 0 || model.Finite(lp.Upper[j]) {
+		return p, false
+	}
+	price := lp.C[j] / math.Abs(value[0])
+	return penalty{j, int(index[0]), value[0]}, price > 0 && model.Finite(price)
+}
+
+// New returns the dual of lp.
+func New(ctx model.Canceller, lp *model.LP) (*Form, error) {
+	f := &Form{primal: lp}
+	for j := range lp.C {
+		if p, ok := asPenalty(lp, j); ok {
+			f.penalties = append(f.penalties, p)
+		} else {
+			f.kept = append(f.kept, j)
+		}
+	}
+	// The multiplier of a bound at zero costs nothing, and is the row's slack.
+	lower, upper := make([]float64, len(f.kept)), make([]float64, len(f.kept))
+	for k, j := range f.kept {
+		if lower[k], upper[k] = lp.C[j], lp.C[j]; lp.Lower[j] == 0 {
+			lower[k] = math.Inf(-1)
+		}
+		if lp.Upper[j] == 0 {
+			upper[k] = math.Inf(1)
+		}
+	}
+	rows, _ := lp.Dims()
+	b := model.NewBuilder(lower, upper, rows+len(f.kept), lp.Columns.NNZ()+len(f.kept))
+	if err := f.addRowMultipliers(ctx, b); err != nil {
+		return nil, err
+	}
+	for k, j := range f.kept {
+		if lp.Lower[j] != 0 && model.Finite(lp.Lower[j]) {
+			b.Column(-lp.Lower[j], 0, math.Inf(1))
+			b.Entry(int32(k), 1)
+		}
+		if lp.Upper[j] != 0 && model.Finite(lp.Upper[j]) {
+			b.Column(-lp.Upper[j], math.Inf(-1), 0)
+			b.Entry(int32(k), 1)
+		}
+	}
+	var err error
+	f.LP, err = b.Finish(-lp.Offset)
+	return f, err
+}
+
+// rowsPerPoll is how often the context is looked at.
+const rowsPerPoll = 1024
+
+func (f *Form) addRowMultipliers(ctx model.Canceller, b *model.Builder) error {
+	lp, columns := f.primal, f.primal.Columns
+	if len(f.penalties) > 0 {
+		columns = columns.SelectRows(f.kept)
+	}
+	byRow, prices := columns.Transpose(), f.prices()
+	add := func(i int, side, least, most float64) {
+		if model.Finite(side) {
+			f.rowOf = append(f.rowOf, int32(i))
+			b.Column(-side, least, most)
+			index, value := byRow.Row(i)
+			for k, j := range index {
+				b.Entry(j, value[k])
+			}
+		}
+	}
+	for i, price := range prices {
+		if i%rowsPerPoll == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if lp.RowLower[i] == lp.RowUpper[i] {
+			add(i, lp.RowLower[i], price.least, price.most)
+		} else {
+			add(i, lp.RowLower[i], 0, price.most)
+			add(i, lp.RowUpper[i], price.least, 0)
+		}
+	}
+	return nil
+}
+
+// A priceRange holds the bounds that penalties put on a row's multiplier.
+type priceRange struct{ least, most float64 }
+
+func (f *Form) price(p penalty) float64 { return f.primal.C[p.column] / p.entry }
+
+func (f *Form) prices() []priceRange {
+	prices := make([]priceRange, len(f.primal.RowLower))
+	for i := range prices {
+		prices[i] = priceRange{math.Inf(-1), math.Inf(1)}
+	}
+	for _, p := range f.penalties {
+		if r := &prices[p.row]; p.entry > 0 {
+			r.most = min(r.most, f.price(p))
+		} else {
+			r.least = max(r.least, f.price(p))
+		}
+	}
+	return prices
+}
+
+// Restore returns the point of the primal that p, a point of f.LP, stands for. A
+// point far along an improving ray of the dual gives one far along a Farkas ray of
+// the primal, and the other way round.
+func (f *Form) Restore(p model.Point) model.Point {
+	lp := f.primal
+	rows, cols := lp.Dims()
+	point := model.Point{X: make([]float64, cols), Y: make([]float64, rows)}
+	for k, j := range f.kept {
+		point.X[j] = -p.Y[k]
+	}
+	for k, i := range f.rowOf {
+		point.Y[i] += p.X[k]
+	}
+	lp.Project(point)
+	if len(f.penalties) == 0 {
+		return point
+	}
+	// The cheapest penalty on each side takes up its row's violation.
+	activity, prices := lp.Activities(point.X), f.prices()
+	for _, p := range f.penalties {
+		i := p.row
+		side, cheapest := lp.RowLower[i], prices[i].most
+		if p.entry < 0 {
+			side, cheapest = lp.RowUpper[i], prices[i].least
+		}
+		if x := (side - activity[i]) / p.entry; x > 0 && f.price(p) == cheapest {
+			point.X[p.column], activity[i] = x, side
+		}
+	}
+	return point
+}

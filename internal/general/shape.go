@@ -1,0 +1,62 @@
+package general
+
+import (
+	"github.com/sketchlp/sketchlp/internal/dual"
+	"github.com/sketchlp/sketchlp/internal/lowrank"
+	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+// The first attempt goes through the dual from a gain of firstDualGain. Later ones
+// are second opinions, and take the primal unless that is out of reach.
+const firstDualGain, laterDualGain = 1.5, 50
+
+// withLowRank puts first a route without the dependent equalities, if those are
+// most of them. It reports whether they prove the LP infeasible instead.
+func (s *solver) withLowRank(routes []route) (_ []route, infeasible bool, err error) {
+	first := routes[0]
+	reduction, err := lowrank.Reduce(s.session.Team, first.lp, s.session.Rank, s.session.Seed)
+	if reduction == nil || err != nil {
+		return routes, false, err
+	}
+	if reduction.Conflict > s.session.Tolerance && s.proveInfeasible(reduction.Ray) {
+		return nil, true, nil
+	}
+	first.lp = reduction.LP
+	return append([]route{first}, routes...), false, nil
+}
+
+// A shaped LP is what the engine solves for a route: its reduced LP, or the dual of that.
+type shaped struct {
+	LP      *model.LP
+	Restore func(model.Point) model.Point
+	dual    bool
+}
+
+func (s *solver) shape(r route) (*shaped, error) {
+	leastGain := firstDualGain
+	if s.attempts++; s.attempts > 1 {
+		leastGain = laterDualGain
+	}
+	reduction, err := r.reduce(s.session.Team, r.lp)
+	if err != nil {
+		return nil, err
+	}
+	if dual.Gain(reduction.LP) < leastGain {
+		return &shaped{reduction.LP, reduction.Restore, false}, nil
+	}
+	form, err := dual.New(s.session.Team, reduction.LP)
+	if err != nil {
+		return nil, err
+	}
+	return &shaped{form.LP, func(p model.Point) model.Point { return reduction.Restore(form.Restore(p)) }, true}, nil
+}
+
+// present turns an iteration on the shaped LP into one on the route's.
+func (s *shaped) present(state *pc.Iteration) {
+	if s.dual {
+		state.PrimalObjective, state.DualObjective = -state.DualObjective, -state.PrimalObjective
+		state.PrimalResidual, state.DualResidual = state.DualResidual, state.PrimalResidual
+		state.PrimalStep, state.DualStep = state.DualStep, state.PrimalStep
+	}
+}
