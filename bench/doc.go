@@ -1,0 +1,2 @@
+// Package bench holds the benchmark suites and the experiments that cmd/bench runs.
+package bench

@@ -1,0 +1,80 @@
+// Bench runs the project's benchmark suites and experiments.
+//
+//	go run ./cmd/bench COMMAND [flags]
+//
+// The flags -cpuprofile, -memprofile and -trace may come before or after COMMAND.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"slices"
+)
+
+// A command is a subcommand. define adds its flags and returns what runs once
+// they are parsed. Results go to out and progress to log.
+type command struct {
+	name, summary string
+	define        func(flags *flag.FlagSet) action
+}
+
+type action func(ctx context.Context, args []string, out, log io.Writer) error
+
+func commands() []command {
+	return []command{}
+}
+
+// errUsage means that the usage has been printed.
+var errUsage = errors.New("bad usage")
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	err := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
+	stop()
+	switch {
+	case err == nil, errors.Is(err, flag.ErrHelp):
+	case errors.Is(err, errUsage):
+		os.Exit(2)
+	default:
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func run(ctx context.Context, args []string, out, log io.Writer) error {
+	var profile profiles
+	newFlags := func(name string) *flag.FlagSet {
+		flags := flag.NewFlagSet(name, flag.ContinueOnError)
+		flags.SetOutput(log)
+		profile.define(flags)
+		return flags
+	}
+	all, top := commands(), newFlags("bench")
+	top.Usage = func() {
+		fmt.Fprintln(log, "Usage: bench COMMAND [flags]\n\nCommands:")
+		for _, c := range all {
+			fmt.Fprintf(log, "  %-10s %s\n", c.name, c.summary)
+		}
+		fmt.Fprintln(log, "\nFlags of every command:")
+		top.PrintDefaults()
+	}
+	if err := top.Parse(args); err != nil {
+		return errors.Join(err, errUsage)
+	}
+	k := slices.IndexFunc(all, func(c command) bool { return c.name == top.Arg(0) })
+	if k < 0 {
+		top.Usage()
+		return errUsage
+	}
+	flags := newFlags("bench " + all[k].name)
+	act := all[k].define(flags)
+	if err := flags.Parse(top.Args()[1:]); err != nil {
+		return errors.Join(err, errUsage)
+	}
+	return profile.around(func() error { return act(ctx, flags.Args(), out, log) })
+}
