@@ -1,10 +1,13 @@
 package normal
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 
 	"github.com/sketchlp/sketchlp/cg"
+	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
 // SketchOptions configures the sketched solver. The zero value is the default.
@@ -15,9 +18,20 @@ type SketchOptions struct {
 	Oblivious bool
 
 	// Width and Nonzeros are the w and s of the first sketch. They default to 2m
-	// and 2, or 4m and 4 if Oblivious. A sketch that comes out rank-deficient or
-	// slow is drawn again, larger.
+	// and 2, or 4m and 4 if Oblivious. Chebyshev gets at least 4m, and Richardson
+	// and steepest descent 8m. A sketch that comes out rank-deficient or slow is
+	// drawn again, larger.
 	Width, Nonzeros int
+
+	// Distortion and Failure are the paper's ζ and η, both below 1. If Distortion
+	// is set, Width and Nonzeros default to the sizes of the theory,
+	//
+	//	w = 16·m·log(2m/η)/ζ²,   s = 2·log(2m/η)/ζ,
+	//
+	// which are far larger than practice needs. They aim at ‖VWWᵀVᵀ − I‖₂ ≤ ζ/2
+	// with probability 1 − η, for any V with m orthonormal rows. The theory gives
+	// their order; the constants are tested, not proved. Failure defaults to 0.1.
+	Distortion, Failure float64
 
 	// SVD applies Q⁻¹ as Q^(-1/2)·Q^(-1/2), from the SVD of the sketch, as the
 	// paper does. The Cholesky factor of Q gives the same iterates far sooner.
@@ -45,6 +59,13 @@ func (o SketchOptions) size(rows int) (sketchSize, error) {
 	if o.Oblivious {
 		size = sketchSize{max(4*rows, minWidth), 4, 0}
 	}
+	size.width = max(size.width, widthsByMethod(o.Iteration)*rows)
+	if o.Distortion != 0 || o.Failure != 0 {
+		var err error
+		if size.width, size.nonzeros, err = theoreticalSize(rows, o.Distortion, cmp.Or(o.Failure, usualFailure)); err != nil {
+			return size, err
+		}
+	}
 	if o.Width != 0 {
 		size.width = o.Width
 		size.nonzeros = min(size.nonzeros, size.width)
@@ -56,6 +77,35 @@ func (o SketchOptions) size(rows int) (sketchSize, error) {
 		return size, fmt.Errorf("normal: no sketch has width %d and %d nonzeros a row", size.width, size.nonzeros)
 	}
 	return size, nil
+}
+
+// widthsByMethod returns the least w/m at which a method keeps the pace that the
+// solver asks of it. Without CG's adaptivity that takes a smaller condition number.
+func widthsByMethod(method cg.Method) int {
+	switch method {
+	case cg.Chebyshev:
+		return 4
+	case cg.Richardson, cg.SteepestDescent:
+		return 8
+	}
+	return 0
+}
+
+const usualFailure = 0.1
+
+// theoreticalSize follows Cohen, Nelson and Woodruff. For one row, ‖Wᵀv‖² has the
+// variance 2/w, and the constant 16 makes its Gaussian tail bound equal η.
+func theoreticalSize(rows int, zeta, eta float64) (width, nonzeros int, err error) {
+	if !(zeta > 0 && zeta < 1 && eta > 0 && eta < 1) {
+		return 0, 0, fmt.Errorf("normal: the sketch's distortion is %v and its chance of failure %v; want both between 0 and 1", zeta, eta)
+	}
+	m := float64(max(rows, 1))
+	logarithm := math.Log(2*m) - math.Log(eta)
+	w := math.Ceil(16 * m * logarithm / (zeta * zeta))
+	if err := memory.Check("the sketch", 8*m*w); err != nil || w > math.MaxInt32 {
+		return 0, 0, errors.Join(fmt.Errorf("normal: the distortion %v needs a sketch of width %.3g", zeta, w), err)
+	}
+	return int(w), int(math.Ceil(2 * logarithm / zeta)), nil
 }
 
 func (s sketchSize) grown() sketchSize { return sketchSize{2 * s.width, s.nonzeros + 1, 2 * s.heavy} }
