@@ -23,6 +23,7 @@ type job struct {
 	// that it covers reading too.
 	options sketchlp.Options
 	read    readFlags
+	trace   trace
 
 	timeLimit     time.Duration
 	output        string
@@ -85,6 +86,7 @@ func (j *job) register(cmd *cobra.Command) {
 	flags.Var(count(&o.MaxIterations, 1), "max-iter", "stop after this many iterations")
 	flags.Var(count(&o.Threads, 0), "threads", "use at most this many threads (default: all)")
 	flags.Uint64Var(&o.Seed, "seed", 0, "seed `N` of all random choices")
+	j.registerMethod(cmd)
 	j.read.register(cmd)
 }
 
@@ -94,6 +96,9 @@ func (j *job) prepare(inputs []string) error {
 		return usagef("--json and --output - cannot share standard output")
 	}
 	if err := checkOutput(j.output, inputs...); err != nil {
+		return err
+	}
+	if err := j.prepareMethod(inputs); err != nil {
 		return err
 	}
 	j.read.threads = j.options.Threads
@@ -148,11 +153,11 @@ func (j *job) finish(result *outcome) error {
 		saveErr = j.writeFile(j.output, result.save)
 	}
 	out := j.out
-	if j.output == stdio {
+	if j.output == stdio || j.trace.path == stdio {
 		out = j.log
 	}
 	details := append(reportDetails(result.report, j.readTime, solveTime), result.details...)
-	if err := errors.Join(saveErr, printDetails(out, details, j.json)); err != nil {
+	if err := errors.Join(saveErr, j.saveTrace(), printDetails(out, details, j.json)); err != nil {
 		return err
 	}
 	switch result.report.Status {
