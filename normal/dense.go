@@ -18,10 +18,11 @@ type cholesky struct {
 	blocks *kernels.Blocks
 	lower  blas64.General
 	floor  []float64
+	boost  float64 // the share by which the diagonal is raised
 }
 
 func newCholesky(team *kernels.Team, order int) *cholesky {
-	return &cholesky{kernels.NewBlocks(team), newGeneral(order, order), make([]float64, order)}
+	return &cholesky{blocks: kernels.NewBlocks(team), lower: newGeneral(order, order), floor: make([]float64, order)}
 }
 
 // setGram sets the matrix to C·diag(weight)·Cᵀ, summed over the ranks.
@@ -44,6 +45,7 @@ func (c *cholesky) finish(diagonal []float64) (dropped int, err error) {
 		if !(*entry <= math.MaxFloat64) {
 			return 0, ErrNotFinite
 		}
+		*entry += c.boost * *entry
 		c.floor[i] = pivotFloor * *entry
 	}
 	return c.blocks.Cholesky(c.lower, c.floor)
@@ -67,7 +69,8 @@ func NewDense(a *operator.Matrix) Solver {
 	return newDirect("cholesky", s, denseFactorization{newCholesky(s.team, s.rows), s.team, s.stored}, denseCost(a))
 }
 
-func (f denseFactorization) factor(weight, diagonal []float64) (dropped int, err error) {
+func (f denseFactorization) factor(weight, diagonal []float64, boost float64) (dropped int, err error) {
+	f.boost = boost
 	if err := f.setGram(f.team, f.columns, weight); err != nil {
 		return 0, err
 	}

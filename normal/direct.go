@@ -11,13 +11,18 @@ const (
 	maxRefinements = 20
 	// refinementPatience is the number of steps allowed without a smaller residual.
 	refinementPatience = 3
+	// The diagonal is raised by a share that lifts every pivot clear of its rounding
+	// error. Unlike a dropped pivot, that leaves an error which CG can repair. The
+	// share grows by boostGrowth each time that a pivot is lost all the same.
+	firstBoost, boostGrowth, maxBoost = 1e-14, 10, 1e-12
 )
 
 // A factorization solves with C·diag(weight)·Cᵀ + diag(diagonal), or with a
 // matrix close to it.
 type factorization interface {
-	// factor reports how many rows it dropped as dependent.
-	factor(weight, diagonal []float64) (dropped int, err error)
+	// factor raises the matrix's diagonal by the share boost, and reports how many
+	// rows it dropped as dependent.
+	factor(weight, diagonal []float64, boost float64) (dropped int, err error)
 	// solve works in place.
 	solve(x []float64)
 }
@@ -31,10 +36,11 @@ type direct struct {
 	factors   factorization
 	iteration *cg.Iteration
 	trial     []float64
+	boost     float64
 }
 
 func newDirect(name string, s system, factors factorization, c cost) *direct {
-	d := &direct{system: s, cost: c, name: name, factors: factors, trial: make([]float64, s.rows)}
+	d := &direct{system: s, cost: c, name: name, factors: factors, trial: make([]float64, s.rows), boost: firstBoost}
 	d.iteration, _ = cg.New(cg.ConjugateGradient, d, s.rows, cg.Spectrum{}) // CG takes any spectrum
 	return d
 }
@@ -43,7 +49,10 @@ func (d *direct) Name() string { return d.name }
 
 func (d *direct) Update(d2 []float64) error {
 	d.fold(d2)
-	_, err := d.factors.factor(d.weight, d.diagonal)
+	dropped, err := d.factors.factor(d.weight, d.diagonal, d.boost)
+	if dropped > 0 {
+		d.boost = min(boostGrowth*d.boost, maxBoost)
+	}
 	return err
 }
 

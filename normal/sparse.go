@@ -48,7 +48,8 @@ func planSparse(a *operator.Matrix, work workload, budget float64) (plan, error)
 
 type sparseFactorization struct{ *supernodal.Factor }
 
-func (f sparseFactorization) factor(weight, diagonal []float64) (dropped int, err error) {
+func (f sparseFactorization) factor(weight, diagonal []float64, boost float64) (dropped int, err error) {
+	f.Boost = boost
 	dropped, err = f.Factorize(weight, diagonal)
 	if errors.Is(err, supernodal.ErrNotFinite) {
 		err = ErrNotFinite

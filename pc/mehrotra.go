@@ -9,8 +9,10 @@ import (
 )
 
 const (
-	// boundaryShare is the share of the way to the boundary that a step goes.
-	boundaryShare = 0.9995
+	// A step stops short of the boundary by marginShare times the factor by which it
+	// would cut μ, and by leastMargin at least. A poor step that went nearly all the
+	// way would leave the iterate off centre, and the next step poorer.
+	marginShare, leastMargin = 0.1, 1e-4
 	// A Gondzio corrector aims for steps longer by aspiration, and is kept if it
 	// gains the share enoughGain of that.
 	aspiration = 0.2
@@ -84,7 +86,7 @@ func (m *mehrotra) Step() error {
 	}
 	// σ = (μ_affine/μ)³: centre much only if the predictor gains little.
 	target := m.state.Mu * math.Pow(min(m.muAfter(m.best)/m.state.Mu, 1), 3)
-	if err := m.correct(secondOrder(target)); err != nil {
+	if err := m.correct(secondOrder(target), unchecked); err != nil {
 		return err
 	}
 	m.keepTrial()
@@ -93,7 +95,7 @@ func (m *mehrotra) Step() error {
 		if before > 1-aspiration/2 {
 			break
 		}
-		if err := m.correct(centrality(target, m.best)); err != nil {
+		if err := m.correct(centrality(target, m.best), unchecked); err != nil {
 			return err
 		}
 		if m.trial.length() > before {

@@ -1,8 +1,6 @@
 package pc
 
 import (
-	"math"
-
 	"github.com/sketchlp/sketchlp/normal"
 )
 
@@ -17,6 +15,8 @@ const (
 	roundingError = 1e-13
 	// maxRepairs bounds the solves spent on one direction's error in Ax = b.
 	maxRepairs = 2
+	// unchecked is the residual that lets a direct solver trust its factorisation.
+	unchecked = 0
 )
 
 // newton is the working storage of the Newton system
@@ -33,8 +33,6 @@ type newton struct {
 	work, u     []float64
 	p, miss     []float64 // miss is r_p − AΔx
 	innerSteps  int
-	// careful is set once a direction has needed repair. Solves are checked from then on.
-	careful bool
 }
 
 // A direction is a solution of the Newton system.
@@ -69,25 +67,23 @@ func (m *mehrotra) predict() error {
 	clear(m.best.dx)
 	clear(m.best.dy)
 	clear(m.best.atdy)
-	err := m.correct(affine)
+	err := m.correct(affine, unchecked)
 	m.keepTrial()
 	return err
 }
 
 // correct solves for a new target into the trial direction. It solves only for
 // the change from the best direction, so each corrector starts CG warm and is
-// also a round of iterative refinement.
-func (m *mehrotra) correct(target aim) error {
+// also a round of iterative refinement. A direct solver goes on refining until its
+// error in Ax = b is within residual.
+func (m *mehrotra) correct(target aim, residual float64) error {
 	a, best, trial := m.problem.A, m.best, m.trial
 	m.sweep.each(func(at span, _ *tally) { m.rightHandSide(at, target) })
 	a.MulVec(m.p, trial.dx)
 	for i, b := range m.problem.B {
 		m.p[i] = b - m.p[i]
 	}
-	tol := normal.Tolerance{Limit: adjustmentLimit, Scale: m.nearness}
-	if m.careful {
-		tol.Residual = m.allowedMiss() / 2
-	}
+	tol := normal.Tolerance{Limit: adjustmentLimit, Scale: m.nearness, Residual: residual}
 	effort, err := m.solver.SolveV(trial.dy, m.u, m.p, tol)
 	if m.innerSteps += effort.Steps; err != nil {
 		return err
@@ -168,8 +164,7 @@ func (m *mehrotra) measureMiss(dst []float64, d *direction) float64 {
 func (m *mehrotra) restoreFeasibility() error {
 	miss := m.measureMiss(m.miss, m.best)
 	for repair := 0; repair < maxRepairs && miss > m.allowedMiss(); repair++ {
-		m.careful = true
-		if err := m.correct(unchanged); err != nil {
+		if err := m.correct(unchanged, m.allowedMiss()/2); err != nil {
 			return err
 		}
 		repaired := m.measureMiss(m.p, m.trial)
@@ -184,5 +179,3 @@ func (m *mehrotra) restoreFeasibility() error {
 	}
 	return nil
 }
-
-func stepLength(rate float64) float64 { return math.Min(1, boundaryShare/rate) }

@@ -14,6 +14,9 @@ const (
 	// Aᵀy is updated step by step, and computed afresh once y has shrunk by
 	// staleFactor, which would let old rounding errors show.
 	staleFactor = 16
+	// It is also computed afresh once the gap is below endgame, where the errors of
+	// large early steps may be all that is left of the dual residual.
+	endgame = 1e-7
 )
 
 func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *mehrotra {
@@ -42,7 +45,8 @@ func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *meh
 // advance moves along the best direction.
 func (m *mehrotra) advance() error {
 	d := m.best
-	primal, dual := stepLength(d.total.max[maxPrimalRate]), stepLength(d.total.max[maxDualRate])
+	share := 1 - max(leastMargin, marginShare*min(1, m.muAfter(d)/m.state.Mu))
+	primal, dual := min(1, share/d.total.max[maxPrimalRate]), min(1, share/d.total.max[maxDualRate])
 	m.sweep.each(func(at span, _ *tally) {
 		kernels.Axpy(primal, at.of(d.dx), at.of(m.point.X))
 		kernels.Axpy(dual, at.of(d.atdy), at.of(m.aty))
@@ -54,6 +58,9 @@ func (m *mehrotra) advance() error {
 	kernels.Axpy(dual, d.dy, m.point.Y)
 	for i, miss := range m.miss {
 		m.rp[i] += primal * (miss - m.rp[i])
+	}
+	if m.state.Gap < endgame {
+		m.peakY = math.Inf(1)
 	}
 	m.state = Iteration{
 		Index: m.state.Index + 1, PrimalStep: primal, DualStep: dual,

@@ -12,6 +12,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/presolve"
 	"github.com/sketchlp/sketchlp/internal/scale"
 	"github.com/sketchlp/sketchlp/internal/verify"
+	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -97,6 +98,9 @@ func (s *solver) solve() (status pc.Status, err error) {
 		}
 		if status != pc.Stalled {
 			return status, err
+		}
+		if s.session.Linear == normal.Auto {
+			s.session.Linear = normal.Cholesky // the more accurate, should auto have sketched
 		}
 	}
 	return pc.Stalled, nil

@@ -17,10 +17,10 @@ func (w *workspace) removeDoubleton(i int32) {
 	if w.cols[x.index].count > w.cols[y.index].count {
 		x, y = y, x
 	}
-	if !stablePivot(x.value, entries) {
+	if !w.canSubstitute(i, x) {
 		x, y = y, x
 	}
-	if int(w.cols[x.index].count-1)*int(w.cols[y.index].count-1) > maxDoubletonColumns {
+	if !w.canSubstitute(i, x) || int(w.cols[x.index].count-1)*int(w.cols[y.index].count-1) > maxDoubletonColumns {
 		return
 	}
 	side, term := w.rows[i].lower, w.cols[x.index].times(x.value)

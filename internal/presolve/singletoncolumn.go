@@ -18,15 +18,15 @@ type slackColumn struct {
 // step copies the row, which may have many such columns.
 const maxSlackRow = 64
 
-// removeSingletonColumn absorbs a column with one entry into its row. The cost of
-// the column is first moved to the rest of the row, which must then be an
-// equality. If the row implies the column's bounds, it goes too.
+// removeSingletonColumn absorbs a costless column with one entry into its row. If
+// the row implies the column's bounds, the row goes too, and any cost is moved to
+// the rest of the row.
 func (w *workspace) removeSingletonColumn(j int32) {
 	e := w.column(j)[0]
 	i, row, col := e.index, &w.rows[e.index], &w.cols[j]
 	dual := w.cost[j] / e.value
 	free := col.covers(w.impliedBounds(j, e))
-	if !free && (row.count > maxSlackRow || dual != 0 && row.lower != row.upper) {
+	if !free && (row.count > maxSlackRow || dual != 0) {
 		return
 	}
 	if !stablePivot(e.value, w.row(i)) {

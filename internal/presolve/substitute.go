@@ -8,6 +8,9 @@ import (
 const (
 	// pivotShare is the least size of a pivot against the rest of its row.
 	pivotShare = 1e-2
+	// maxMovedCost is the largest cost that a substitution spreads over other
+	// columns. A penalty would drown their own costs.
+	maxMovedCost = 1e3
 	// maxSubstitutedColumn is the longest bounded column that is tried.
 	maxSubstitutedColumn = 4
 	// maxFill is how many entries a substitution may add to the matrix.
@@ -39,7 +42,7 @@ func (w *workspace) substituteFreeColumns() {
 			row := &w.rows[e.index]
 			fill := int(row.count-2)*int(col.count-2) - 2
 			if row.lower == row.upper && row.count < shortest && fill <= maxFill && row.count <= maxSlackRow &&
-				stablePivot(e.value, w.row(e.index)) {
+				w.canSubstitute(e.index, entry{j, e.value}) {
 				pivot, shortest = e, row.count
 			}
 		}
@@ -47,6 +50,10 @@ func (w *workspace) substituteFreeColumns() {
 			w.substitute(pivot.index, entry{j, pivot.value})
 		}
 	}
+}
+
+func (w *workspace) canSubstitute(i int32, pivot entry) bool {
+	return math.Abs(w.cost[pivot.index]) <= maxMovedCost && stablePivot(pivot.value, w.row(i))
 }
 
 func (w *workspace) impliedFree(j int32) bool {

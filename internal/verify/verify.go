@@ -88,10 +88,20 @@ type tally struct {
 	Measures
 	*Checker
 	dualMass float64 // the sizes of the terms of the dual objective
-	// repair is the first-order change in the two objectives from removing every
-	// violation. It keeps violations from cancelling a gap.
-	repair float64
+	// Violations can cancel a gap, so their effects on the objectives count too.
+	primalRepair, dualRepair repair
 }
+
+// A repair is the first-order change in an objective from removing violations.
+type repair struct{ sum, mass float64 }
+
+func (r *repair) add(price, violation, mass float64) {
+	r.sum += price * violation
+	r.mass += math.Abs(price) * min(math.Abs(violation), rounding*mass)
+}
+
+// size leaves out what rounding can explain.
+func (r repair) size() float64 { return math.Abs(r.sum) - r.mass }
 
 // Point measures p, which must have the dimensions of the LP.
 func (c *Checker) Point(p model.Point) Measures {
@@ -122,7 +132,7 @@ func (c *Checker) Point(p model.Point) Measures {
 
 	cancelled := min(costMass+t.dualMass, latitude*latitude*c.primalReach*c.dualReach/c.units.Cost)
 	t.ObjectiveSize += roundingShare * cancelled
-	t.Gap = max(math.Abs(linear-t.DualObjective), t.repair) / t.ObjectiveSize
+	t.Gap = max(math.Abs(linear-t.DualObjective), t.primalRepair.size(), t.dualRepair.size()) / t.ObjectiveSize
 	t.Objective, t.DualObjective = linear+lp.Offset, t.DualObjective+lp.Offset
 	if !model.Finite(t.Worst() + costMass + t.dualMass) {
 		t.PrimalResidual, t.DualResidual, t.Gap = math.Inf(1), math.Inf(1), math.Inf(1)
@@ -138,7 +148,7 @@ func (t *tally) add(e *term) {
 		}
 		violation := math.Abs(e.value - bound)
 		t.PrimalResidual = max(t.PrimalResidual, violation/yardstick(e.unit, bound, e.mass, t.primalReach))
-		t.repair += math.Abs(e.multiplier) * max(0, violation-rounding*e.mass)
+		t.primalRepair.add(e.multiplier, e.value-bound, e.mass)
 	}
 	if e.multiplier == 0 {
 		return
@@ -151,5 +161,5 @@ func (t *tally) add(e *term) {
 		return
 	}
 	t.DualResidual = max(t.DualResidual, size/stick)
-	t.repair += math.Abs(e.value) * max(0, size-rounding*e.dualMass)
+	t.dualRepair.add(e.value, e.multiplier, e.dualMass)
 }
