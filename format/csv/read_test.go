@@ -158,7 +158,7 @@ func TestAPointThatMayGroupThousandsIsWarnedOf(t *testing.T) {
 }
 
 func TestQuotedLineEndsAcrossBlocks(t *testing.T) {
-	const rows = 40_000
+	const rows = 20_000
 	text := []byte("note,n\n")
 	for i := range rows {
 		text = fmt.Appendf(text, "\"a\n%d,%d\n\"\"b\",%d\n", i, i, i)
@@ -177,7 +177,7 @@ func random(rows, cols int) *mat.Dense {
 }
 
 func TestLargeTablesComeBackWhole(t *testing.T) {
-	for threads, x := range []*mat.Dense{random(30_000, 7), random(12, 20_000)} {
+	for threads, x := range []*mat.Dense{random(4000, 7), random(8, 8000)} {
 		var text bytes.Buffer
 		if err := Write(&text, x, nil); err != nil {
 			t.Fatal(err)

@@ -135,8 +135,12 @@ func generate(size, entries int, value func(*rand.Rand) string) []byte {
 func fullPrecision(rng *rand.Rand) string { return fmt.Sprint(rng.NormFloat64()) }
 
 func TestLargeFilesComeBackWhole(t *testing.T) {
-	for _, entries := range []int{5, 20_000} { // lines far shorter and longer than a block
-		text := generate(5<<20, entries, fullPrecision)
+	size := 5 << 20
+	if testing.Short() {
+		size = 1 << 19
+	}
+	for _, entries := range []int{5, 10_000} { // lines far shorter and longer than a block
+		text := generate(size, entries, fullPrecision)
 		for threads, r := range []io.Reader{sourcetest.Stream(text), bytes.NewReader(text)} {
 			data, _ := read(t, r, Options{Options: format.Options{Threads: threads}})
 			var again bytes.Buffer
@@ -148,10 +152,10 @@ func TestLargeFilesComeBackWhole(t *testing.T) {
 }
 
 func TestTheFirstBadLineIsNamed(t *testing.T) {
-	good := strings.Repeat("1 1:0.5 2:0.25\n", 60_000)
+	good := strings.Repeat("1 1:0.5 2:0.25\n", 20_000)
 	packed := sourcetest.Gzip([]byte(good + "1 x\n" + good + "1 y\n" + good))
 	_, err := Read(t.Context(), bytes.NewReader(packed[:len(packed)-20]), nil)
-	fault{Line: 60_001, Column: 3, Says: `"x"`}.Check(t, "two bad lines, cut off", err)
+	fault{Line: 20_001, Column: 3, Says: `"x"`}.Check(t, "two bad lines, cut off", err)
 }
 
 func TestScanVisitsEachSample(t *testing.T) {

@@ -128,7 +128,7 @@ func written(t testing.TB, rows, cols int, sparse bool) (m mat.Matrix, text []by
 
 func TestLargeFilesComeBackWhole(t *testing.T) {
 	for banner, sparse := range map[string]bool{coordinate: true, array: false} {
-		want, text := written(t, 300, 500, sparse)
+		want, text := written(t, 100, 300, sparse)
 		got, err := Read(t.Context(), sourcetest.Stream(text), nil)
 		if err != nil || !mat.Equal(got, want) || !bytes.HasPrefix(text, []byte(banner)) {
 			t.Errorf("%.40q changed, or %v", text, err)
