@@ -38,6 +38,16 @@ type Plane struct {
 	Objective float64
 }
 
+func planeOf(weights []float64, intercept, objective float64) Plane {
+	p := Plane{Intercept: intercept, Objective: objective}
+	for j, w := range weights {
+		if w != 0 {
+			p.Index, p.Value = append(p.Index, j), append(p.Value, w)
+		}
+	}
+	return p
+}
+
 // Weight returns the weight of feature j.
 func (p Plane) Weight(j int) float64 {
 	if k, found := slices.BinarySearch(p.Index, j); found {
@@ -64,12 +74,7 @@ func planesOf(solutions []*l1.Solution) ([]Plane, Summary) {
 	planes := make([]Plane, len(solutions))
 	total := Summary{Report: sketchlp.Report{Status: sketchlp.Optimal}, Exact: true}
 	for k, s := range solutions {
-		planes[k] = Plane{Intercept: s.Intercept, Objective: s.Objective}
-		for j, w := range s.Weights {
-			if w != 0 {
-				planes[k].Index, planes[k].Value = append(planes[k].Index, j), append(planes[k].Value, w)
-			}
-		}
+		planes[k] = planeOf(s.Weights, s.Intercept, s.Objective)
 		if total.Status == sketchlp.Optimal || stoppedEarly(s.Status) {
 			total.Status = s.Status
 		}

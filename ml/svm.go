@@ -59,10 +59,7 @@ type SVM struct {
 //
 // where xᵢ is row i of x and cᵢ is its weight. With two labels, yᵢ is +1 for the
 // larger and −1 for the smaller. With more, which must be whole numbers, each
-// class is fitted against the rest.
-//
-// An error means bad input or a failure. A limit or a cancelled context gives
-// the best model so far, so look at its Status. opts may be nil.
+// class is fitted against the rest. opts may be nil.
 func FitSVM(ctx context.Context, x mat.Matrix, labels []float64, lambda float64, opts *SVMOptions) (*SVM, error) {
 	if err := checkNonNegative("lambda", lambda); err != nil {
 		return nil, err
@@ -84,6 +81,8 @@ type svmCall struct {
 	*call
 	opts SVMOptions
 	data dataset
+	// done and planned count the models of all its paths.
+	done, planned int
 }
 
 func beginSVM(ctx context.Context, x mat.Matrix, labels []float64, opts *SVMOptions) (c *svmCall, err error) {

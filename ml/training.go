@@ -100,6 +100,13 @@ func (t *trainer) prepare(standardize bool) (err error) {
 	return err
 }
 
+func (t *trainer) spread(j int) float64 {
+	if t.spreads == nil {
+		return 1
+	}
+	return t.spreads[j]
+}
+
 // A loss is Σ max(highᵢ·rᵢ, lowᵢ·rᵢ) with r = target − Xw − b.
 type loss struct{ target, low, high []float64 }
 

@@ -1,0 +1,178 @@
+package ml
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/sketchlp/sketchlp"
+)
+
+const defaultFolds = 5
+
+// A CrossValidation is a path of SVMs with an estimate of how well each predicts.
+type CrossValidation struct {
+	// Report has the measures of the best model, and the counts of the whole call.
+	// If the call stopped early, its status says why.
+	sketchlp.Report
+
+	// Path holds the models fitted to all the data.
+	Path []*SVM
+	// Best is the index of the model with the least error, and of those the one
+	// with the largest λ. If no fold was finished, it is the last optimal model,
+	// or else the only one.
+	Best int
+
+	// Errors holds, for each model, the mean over the folds of the weighted share
+	// of held-out samples that were misclassified. StandardErrors holds the
+	// standard errors of those means. They are NaN for want of finished folds.
+	Errors, StandardErrors []float64
+	// Folds counts the folds that were finished.
+	Folds int
+	// Stalled counts the fits, in the folds and the path, that are not optimal
+	// because float64 allowed no more progress.
+	Stalled int
+}
+
+// CrossValidateSVM fits the path of [FitSVMPath] and scores it by k-fold
+// cross-validation. Zero folds means five, or one for each sample if that is
+// fewer. The folds are drawn from Options.Seed, and each class is spread evenly
+// over them. The loss is a sum, so a fold's λ is scaled by its share of the weight.
+func CrossValidateSVM(ctx context.Context, x mat.Matrix, labels, lambdas []float64, folds int, opts *SVMOptions) (*CrossValidation, error) {
+	c, err := beginSVM(ctx, x, labels, opts)
+	if err != nil {
+		return nil, err
+	}
+	defer c.End()
+	folds = cmp.Or(folds, min(defaultFolds, len(c.data.y)))
+	foldOf, err := dealFolds(c.data.y, folds, c.Seed)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := newTable(c.data.x)
+	if err != nil {
+		return nil, err
+	}
+	cv := new(CrossValidation)
+	if cv.Path, err = c.fullPath(lambdas, 1+folds); err != nil {
+		return nil, err
+	}
+	stop := cv.review(cv.Path)
+	rates := make([][]float64, len(cv.Path))
+	for fold := 0; fold < folds && stop == ""; fold++ {
+		heldOut := func(i int) bool { return foldOf[i] == fold }
+		path, err := c.foldPath(c.data.subset(rows, func(i int) bool { return !heldOut(i) }), cv.Path)
+		if err != nil {
+			return nil, err
+		}
+		if stop = cv.review(path); stop == "" {
+			if err := appendErrorRates(rates, path, c.data.subset(rows, heldOut)); err != nil {
+				return nil, err
+			}
+		}
+	}
+	cv.choose(rates)
+	cv.Report = cv.Path[cv.Best].Report
+	cv.Status = cmp.Or(stop, cv.Status)
+	whole := c.Report(cv.Status)
+	cv.Iterations, cv.InnerIterations, cv.Elapsed = whole.Iterations, whole.InnerIterations, whole.Elapsed
+	return cv, nil
+}
+
+// dealFolds returns the fold of each sample. It deals the shuffled classes one
+// after another, so that the folds and their shares of each class are even.
+func dealFolds(labels []float64, folds int, seed uint64) ([]int, error) {
+	if folds < 2 || folds > len(labels) {
+		return nil, fmt.Errorf("%d samples cannot be cut into %d folds; want from 2 to %d", len(labels), folds, len(labels))
+	}
+	order := rand.New(rand.NewPCG(seed, 0)).Perm(len(labels))
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(labels[a], labels[b]) })
+	foldOf := make([]int, len(labels))
+	var repeated []float64
+	for k, i := range order {
+		if foldOf[i] = k % folds; k > 0 && labels[i] == labels[order[k-1]] {
+			repeated = append(repeated, labels[i])
+		}
+	}
+	if len(slices.Compact(repeated)) < 2 {
+		return nil, errors.New("cross-validation needs two classes with at least two samples each")
+	}
+	return foldOf, nil
+}
+
+// foldPath fits the counterpart of the full path on a part of the data.
+func (c *svmCall) foldPath(part dataset, full []*SVM) ([]*SVM, error) {
+	t, err := c.newTrainer(part)
+	if err != nil {
+		return nil, err
+	}
+	share, lambdas := floats.Sum(part.weights)/floats.Sum(c.data.weights), make([]float64, len(full))
+	for k, model := range full {
+		lambdas[k] = share * model.Lambda
+	}
+	return c.path(t, lambdas)
+}
+
+// review counts the stalled models of a path, and returns the status that cut
+// it short, if any.
+func (cv *CrossValidation) review(path []*SVM) sketchlp.Status {
+	for _, model := range path {
+		if model.Status == sketchlp.Stalled {
+			cv.Stalled++
+		} else if stoppedEarly(model.Status) {
+			return model.Status
+		}
+	}
+	return ""
+}
+
+// appendErrorRates appends to rates[k] the error of path[k] on the held-out data.
+func appendErrorRates(rates [][]float64, path []*SVM, heldOut dataset) error {
+	rows, err := newTable(heldOut.x)
+	if err != nil {
+		return err
+	}
+	for k, model := range path {
+		wrong := 0.0
+		for i, label := range model.labelsOf(rows.scores(model.Planes)) {
+			if label != heldOut.y[i] {
+				wrong += heldOut.weights[i]
+			}
+		}
+		rates[k] = append(rates[k], wrong/floats.Sum(heldOut.weights))
+	}
+	return nil
+}
+
+// tiedErrors is more than the rounding in a mean of error rates, and less than
+// one sample's share.
+const tiedErrors = 1e-12
+
+func (cv *CrossValidation) choose(rates [][]float64) {
+	cv.Folds = len(rates[0])
+	cv.Errors = slices.Repeat([]float64{math.NaN()}, len(rates))
+	cv.StandardErrors = slices.Clone(cv.Errors)
+	if cv.Folds == 0 {
+		for k, model := range cv.Path {
+			if model.Status == sketchlp.Optimal {
+				cv.Best = k
+			}
+		}
+		return
+	}
+	for k, model := range cv.Path {
+		mean, deviation := stat.MeanStdDev(rates[k], nil)
+		cv.Errors[k], cv.StandardErrors[k] = mean, stat.StdErr(deviation, float64(cv.Folds))
+		if gain := cv.Errors[cv.Best] - mean; gain > tiedErrors || gain >= -tiedErrors && model.Lambda > cv.Path[cv.Best].Lambda {
+			cv.Best = k
+		}
+	}
+}

@@ -1,0 +1,12 @@
+// Package ml fits the sparse models that are linear programs: the ℓ1-regularised
+// support vector machine ([FitSVM]), quantile regression ([FitQuantile]) and
+// basis pursuit ([BasisPursuit]).
+//
+// Data is any gonum matrix with a row for each sample, such as a *mat.Dense or a
+// *csr.Matrix. It is only read, so concurrent fits may share it. A fit ends by
+// solving exactly on the support that it has found, so that unused features have
+// weights of exactly zero, and by checking optimality on all the data.
+//
+// An error means bad input or a failure. A limit or a cancelled context is not an
+// error: it gives the best model so far, with a Status that says why.
+package ml

@@ -1,0 +1,72 @@
+package ml
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/operator"
+)
+
+// rayTolerance bounds |aⱼᵀy|/(‖aⱼ‖‖y‖) in a certificate, whatever the caller's
+// tolerance: a feasible x would have to cancel more digits than it can spare.
+const rayTolerance = 1e-11
+
+// leastViolation minimises ‖e‖₁ subject to ‖Ax + e − b‖∞ ≤ δ. That is a basis
+// pursuit too, with no penalty on x, and its duals are a ray if ‖e‖₁ > 0.
+func (c *call) leastViolation(a operator.Columns, p l1.Problem) (*l1.Solution, error) {
+	rows, cols := a.Dims()
+	slacks := rows
+	if p.NonNegative {
+		slacks *= 2
+	}
+	start, index, sign := make([]int, slacks+1), make([]int32, slacks), make([]float64, slacks)
+	for k := range slacks {
+		start[k+1], index[k], sign[k] = k+1, int32(k%rows), float64(1-2*(k/rows))
+	}
+	units, err := csr.New(slacks, rows, start, index, sign)
+	if err != nil {
+		return nil, err
+	}
+	identity, err := operator.NewColumns(c.Team, units.T())
+	if err != nil {
+		return nil, err
+	}
+	p.X = l1.DesignOf(c.Team, operator.Join(a, identity))
+	p.Penalty = append(make([]float64, cols), slices.Repeat([]float64{1}, slacks)...)
+	return l1.Solve(c.Session, p)
+}
+
+// infeasible returns the verdict on p if the duals of nearest prove it, and
+// otherwise nil. The proof must show that every x misses some constraint by more
+// than the tolerance.
+func (c *call) infeasible(a operator.Columns, p l1.Problem, nearest *l1.Solution) *Signal {
+	rows, cols := a.Dims()
+	x, y := nearest.Weights[:cols:cols], nearest.Duals
+	correlations, fitted := make([]float64, cols), make([]float64, rows)
+	a.MulTransVec(correlations, y)
+	residual, doubt, length := 0.0, 0.0, floats.Norm(y, 2)
+	for j, g := range correlations {
+		if !p.NonNegative {
+			g = math.Abs(g)
+		}
+		if !(g <= 0) {
+			residual, doubt = max(residual, g/(math.Sqrt(a.SquaredNorms()[j])*length)), doubt+g*math.Abs(x[j])
+		}
+	}
+	size, total := floats.Norm(p.Target, math.Inf(1)), floats.Norm(y, 1)
+	leastMiss := (floats.Dot(p.Target, y)-doubt)/total - p.Noise
+	if !(residual <= rayTolerance && leastMiss > c.Tolerance*size) {
+		return nil
+	}
+	a.MulVec(fitted, x)
+	report := sketchlp.Report(c.Report(sketchlp.Infeasible))
+	report.Objective, report.DualObjective, report.Gap = math.NaN(), math.NaN(), math.NaN()
+	report.PrimalResidual = (floats.Distance(fitted, p.Target, math.Inf(1)) - p.Noise) / size
+	report.DualResidual = residual
+	return &Signal{Summary: Summary{Report: report}, X: x, Certificate: y}
+}

@@ -1,0 +1,192 @@
+package ml
+
+import (
+	"encoding/json"
+	"errors"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/nullable"
+)
+
+// This file is the layout of format 1. Numbers are nullable, so that a null among
+// the weights becomes a NaN that check refuses, and never a silent zero.
+
+const (
+	svmKind      = "svm"
+	quantileKind = "quantile"
+	signalKind   = "bp"
+)
+
+type version struct {
+	Format int    `json:"format"`
+	Model  string `json:"model"`
+}
+
+type header struct {
+	version
+	Status         sketchlp.Status `json:"status"`
+	Objective      nullable.Float  `json:"objective"`
+	DualObjective  nullable.Float  `json:"dual_objective"`
+	PrimalResidual nullable.Float  `json:"primal_residual"`
+	DualResidual   nullable.Float  `json:"dual_residual"`
+	Gap            nullable.Float  `json:"gap"`
+	Exact          bool            `json:"exact"`
+}
+
+func headerOf(kind string, s Summary) header {
+	return header{
+		version{formatVersion, kind}, s.Status, nullable.Float(s.Objective), nullable.Float(s.DualObjective),
+		nullable.Float(s.PrimalResidual), nullable.Float(s.DualResidual), nullable.Float(s.Gap), s.Exact,
+	}
+}
+
+func (h header) summary() Summary {
+	return Summary{Exact: h.Exact, Report: sketchlp.Report{
+		Status: h.Status, Objective: float64(h.Objective), DualObjective: float64(h.DualObjective),
+		PrimalResidual: float64(h.PrimalResidual), DualResidual: float64(h.DualResidual), Gap: float64(h.Gap),
+	}}
+}
+
+// schemaFile converts to and from a Schema.
+type schemaFile struct {
+	Features  int      `json:"features"`
+	Names     []string `json:"names"`
+	Target    string   `json:"target,omitzero"`
+	ZeroBased bool     `json:"zero_based"`
+}
+
+// An svmFile has its one plane at the top level, or else a list of them.
+type svmFile struct {
+	header
+	Lambda float64 `json:"lambda"`
+	schemaFile
+	Classes []nullable.Float `json:"classes"`
+	sparsePlane
+	Planes []listedSparsePlane `json:"planes,omitzero"`
+}
+
+type sparsePlane struct {
+	Intercept *nullable.Float `json:"intercept,omitzero"`
+	Weights   *sparseVector   `json:"weights,omitzero"`
+}
+
+type listedSparsePlane struct {
+	Objective nullable.Float `json:"objective"`
+	sparsePlane
+}
+
+type sparseVector struct {
+	Index []int            `json:"index"`
+	Value []nullable.Float `json:"value"`
+}
+
+func (m *SVM) encode(encoder *json.Encoder) error {
+	file := svmFile{header: headerOf(svmKind, m.Summary), Lambda: m.Lambda, schemaFile: schemaFile(m.Schema), Classes: toFile(m.Classes)}
+	for _, p := range m.Planes {
+		plane := sparsePlane{new(nullable.Float(p.Intercept)), &sparseVector{append([]int{}, p.Index...), toFile(p.Value)}}
+		file.Planes = append(file.Planes, listedSparsePlane{nullable.Float(p.Objective), plane})
+	}
+	if len(file.Planes) == 1 {
+		file.sparsePlane, file.Planes = file.Planes[0].sparsePlane, nil
+	}
+	return encoder.Encode(file)
+}
+
+func (f *svmFile) model() (Model, error) {
+	m := &SVM{Summary: f.summary(), Schema: Schema(f.schemaFile), Lambda: f.Lambda, Classes: fromFile(f.Classes)}
+	if f.Planes == nil {
+		f.Planes = []listedSparsePlane{{f.Objective, f.sparsePlane}}
+	}
+	for _, p := range f.Planes {
+		if p.Intercept == nil || p.Weights == nil || p.Weights.Index == nil {
+			return nil, errors.New(`the model lacks its "intercept" or "weights"`)
+		}
+		index := append([]int(nil), p.Weights.Index...)
+		m.Planes = append(m.Planes, Plane{index, fromFile(p.Weights.Value), float64(*p.Intercept), float64(p.Objective)})
+	}
+	return m, nil
+}
+
+// A quantileFile is laid out likewise, with every coefficient written out.
+type quantileFile struct {
+	header
+	Lambda float64 `json:"lambda"`
+	schemaFile
+	densePlane
+	Planes []listedDensePlane `json:"planes,omitzero"`
+}
+
+type densePlane struct {
+	Tau          float64          `json:"tau,omitzero"`
+	Intercept    *nullable.Float  `json:"intercept,omitzero"`
+	Coefficients []nullable.Float `json:"coefficients,omitzero"`
+}
+
+type listedDensePlane struct {
+	Objective nullable.Float `json:"objective"`
+	densePlane
+}
+
+func (m *Quantile) encode(encoder *json.Encoder) error {
+	file := quantileFile{header: headerOf(quantileKind, m.Summary), Lambda: m.Lambda, schemaFile: schemaFile(m.Schema)}
+	for k, p := range m.Planes {
+		plane := densePlane{m.Taus[k], new(nullable.Float(p.Intercept)), make([]nullable.Float, m.Features)}
+		for q, j := range p.Index {
+			plane.Coefficients[j] = nullable.Float(p.Value[q])
+		}
+		file.Planes = append(file.Planes, listedDensePlane{nullable.Float(p.Objective), plane})
+	}
+	if len(file.Planes) == 1 {
+		file.densePlane, file.Planes = file.Planes[0].densePlane, nil
+	}
+	return encoder.Encode(file)
+}
+
+func (f *quantileFile) model() (Model, error) {
+	m := &Quantile{Summary: f.summary(), Schema: Schema(f.schemaFile), Lambda: f.Lambda}
+	if f.Planes == nil {
+		f.Planes = []listedDensePlane{{f.Objective, f.densePlane}}
+	}
+	for _, p := range f.Planes {
+		if p.Intercept == nil {
+			return nil, errors.New(`the model lacks its "intercept"`)
+		}
+		weights := fromFile(p.Coefficients)
+		if err := checkVector(weights, "coefficient", f.Features, "features"); err != nil {
+			return nil, err
+		}
+		m.Taus, m.Planes = append(m.Taus, p.Tau), append(m.Planes, planeOf(weights, float64(*p.Intercept), float64(p.Objective)))
+	}
+	return m, nil
+}
+
+type signalFile struct {
+	header
+	X           []nullable.Float `json:"x"`
+	Duals       []nullable.Float `json:"duals,omitempty"`
+	Certificate []nullable.Float `json:"certificate,omitempty"`
+}
+
+func (m *Signal) encode(encoder *json.Encoder) error {
+	return encoder.Encode(signalFile{headerOf(signalKind, m.Summary), toFile(m.X), toFile(m.Duals), toFile(m.Certificate)})
+}
+
+func (f *signalFile) model() (Model, error) {
+	return &Signal{f.summary(), fromFile(f.X), fromFile(f.Duals), fromFile(f.Certificate)}, nil
+}
+
+// toFile never returns nil, so that an empty list is not written as null.
+func toFile(v []float64) []nullable.Float {
+	written := make([]nullable.Float, len(v))
+	for i, value := range v {
+		written[i] = nullable.Float(value)
+	}
+	return written
+}
+
+func fromFile(written []nullable.Float) (v []float64) {
+	for _, value := range written {
+		v = append(v, float64(value))
+	}
+	return v
+}

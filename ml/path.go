@@ -1,0 +1,185 @@
+package ml
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/l1"
+)
+
+const (
+	// The default path has pathLength values of λ, from λ_max down to a share of
+	// it. Wide data is soon separated, and then a smaller λ changes nothing.
+	pathLength  = 20
+	widePathEnd = 1e-2
+	tallPathEnd = 1e-3
+
+	// searchFactor divides λ until a fit has weights. It is large because climbing
+	// back takes few steps.
+	searchFactor = 8
+)
+
+// FitSVMPath fits an SVM for each λ in turn, starting each from the one before.
+// That pays most if the values decrease. If lambdas is empty there are 20, in
+// geometric steps from [LambdaMax] to a hundredth of it, or to a thousandth if
+// there are more samples than features.
+//
+// A path that stops early is shorter, and its last model's Status says why.
+func FitSVMPath(ctx context.Context, x mat.Matrix, labels, lambdas []float64, opts *SVMOptions) ([]*SVM, error) {
+	c, err := beginSVM(ctx, x, labels, opts)
+	if err != nil {
+		return nil, err
+	}
+	defer c.End()
+	return c.fullPath(lambdas, 1)
+}
+
+// fullPath fits the path on all the data, as the first of so many paths.
+func (c *svmCall) fullPath(lambdas []float64, paths int) ([]*SVM, error) {
+	if err := checkWeights(lambdas, "lambda", len(lambdas), ""); err != nil {
+		return nil, err
+	}
+	t, err := c.newTrainer(c.data)
+	if err == nil && len(lambdas) == 0 {
+		lambdas, err = t.defaultPath()
+	}
+	if err != nil {
+		return nil, err
+	}
+	c.planned = paths * len(lambdas)
+	return c.path(t, lambdas)
+}
+
+func (c *svmCall) path(t *svmTrainer, lambdas []float64) ([]*SVM, error) {
+	var models []*SVM
+	for _, lambda := range lambdas {
+		model, err := t.fit(lambda)
+		if err != nil {
+			return nil, err
+		}
+		if models = append(models, model); stoppedEarly(model.Status) {
+			break
+		}
+		if c.done++; c.opts.PathProgress != nil {
+			c.opts.PathProgress(c.done, c.planned)
+		}
+	}
+	return models, nil
+}
+
+func (t *svmTrainer) defaultPath() ([]float64, error) {
+	// If the search is cut short, its upper bound serves as well.
+	top, _, err := t.lambdaMax()
+	if err != nil || top == 0 {
+		return []float64{0}, err
+	}
+	end := widePathEnd
+	if len(t.y) > t.features {
+		end = tallPathEnd
+	}
+	lambdas := make([]float64, pathLength)
+	for k := range lambdas {
+		lambdas[k] = top * math.Pow(end, float64(k)/(pathLength-1))
+	}
+	return lambdas, nil
+}
+
+// LambdaMax returns the least λ at which [FitSVM] gives no weights. It is zero if
+// no feature lowers the loss at all. Unless the classes have equal weight or
+// there is no intercept, finding it takes a few fits, and it is an error if
+// those stop early.
+func LambdaMax(ctx context.Context, x mat.Matrix, labels []float64, opts *SVMOptions) (float64, error) {
+	c, err := beginSVM(ctx, x, labels, opts)
+	if err != nil {
+		return 0, err
+	}
+	defer c.End()
+	t, err := c.newTrainer(c.data)
+	if err != nil {
+		return 0, err
+	}
+	lambda, status, err := t.lambdaMax()
+	switch {
+	case err != nil:
+		return 0, err
+	case status == sketchlp.Optimal:
+		return lambda, nil
+	case c.Team.Err() != nil:
+		return 0, c.Team.Err()
+	}
+	return 0, fmt.Errorf("the search for the largest lambda ended with the status %s", status)
+}
+
+// lambdaMax returns λ_max, or an upper bound if the status is not optimal.
+func (t *svmTrainer) lambdaMax() (lambda float64, status sketchlp.Status, err error) {
+	status = sketchlp.Optimal
+	if t.stopped != nil {
+		return 0, sketchlp.Interrupted, nil
+	}
+	for _, class := range positiveClasses(t.classes) {
+		h := t.hinge(class)
+		bound, tight := t.lambdaBound(h)
+		if !tight && bound > lambda && status == sketchlp.Optimal {
+			if bound, status, err = t.searchLambda(h, lambda, bound); err != nil {
+				return 0, "", err
+			}
+		}
+		lambda = max(lambda, bound)
+	}
+	return lambda, status, nil
+}
+
+// lambdaBound returns ‖Xᵀπ‖∞ for duals π that make w = 0 optimal. With an
+// intercept, the samples of a heavier class lie on the margin and can share out
+// their total in many ways, so the bound is not tight.
+func (t *svmTrainer) lambdaBound(h hinge) (bound float64, tight bool) {
+	up, down := 1.0, 1.0
+	if t.intercept {
+		up, down = min(1, h.negative/h.positive), min(1, h.positive/h.negative)
+	}
+	duals, correlations := make([]float64, len(h.target)), make([]float64, t.features)
+	for i := range duals {
+		duals[i] = up*h.high[i] + down*h.low[i]
+	}
+	t.design.MulTransVec(correlations, duals)
+	for j, g := range correlations {
+		bound = max(bound, math.Abs(g)/t.spread(j))
+	}
+	return bound, min(up, down) > 1-t.Tolerance
+}
+
+// searchLambda returns λ_max within [least, bound]. The optimum is a concave,
+// piecewise linear function of λ, with slope ‖w‖₁, that is flat from λ_max on.
+// So Newton's method climbs to λ_max from below, and ends in a few steps.
+func (t *svmTrainer) searchLambda(h hinge, least, bound float64) (float64, sketchlp.Status, error) {
+	_, flat := t.empty(h)
+	var last *l1.Solution
+	for lambda := max(least, bound/2); lambda < bound; {
+		s, err := t.separate(h, lambda, last)
+		if err != nil {
+			return 0, "", err
+		}
+		if s.Status != sketchlp.Optimal {
+			return bound, s.Status, nil
+		}
+		slope := 0.0
+		for j, w := range s.Weights {
+			slope += t.spread(j) * math.Abs(w)
+		}
+		switch {
+		case slope > 0:
+			lambda, last = lambda+max((flat-s.Objective)/slope, t.Tolerance*lambda), s
+		case last != nil || lambda == least:
+			return lambda, sketchlp.Optimal, nil
+		case lambda < bound*math.Sqrt(t.Tolerance):
+			lambda = least
+		default:
+			lambda = max(least, lambda/searchFactor)
+		}
+	}
+	return bound, sketchlp.Optimal, nil
+}

@@ -1,0 +1,136 @@
+package ml
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/operator"
+)
+
+// PursuitOptions configures basis pursuit. Nil, and the zero value of each field,
+// is the default.
+type PursuitOptions struct {
+	sketchlp.Options
+
+	// Weights make the objective Σⱼ Weights[j]·|xⱼ|. They default to 1.
+	Weights []float64
+	// NonNegative requires x ≥ 0.
+	NonNegative bool
+	// Noise is the δ of ‖Ax − b‖∞ ≤ δ.
+	Noise float64
+}
+
+// A Signal is the answer of basis pursuit.
+type Signal struct {
+	Summary
+
+	// X is the signal. If the status is infeasible, it breaks the constraints by
+	// the least sum.
+	X []float64
+	// Duals holds the rate at which the objective changes with each entry of b.
+	Duals []float64
+	// Certificate is set instead if the status is infeasible. It is a y with
+	// bᵀy > δ‖y‖₁ and Aᵀy = 0, or Aᵀy ≤ 0 if x must not be negative.
+	Certificate []float64
+}
+
+// BasisPursuit minimises ‖x‖₁ subject to Ax = b. opts may be nil.
+func BasisPursuit(ctx context.Context, a mat.Matrix, b []float64, opts *PursuitOptions) (*Signal, error) {
+	return pursue(ctx, a, b, opts, func(team *kernels.Team) (operator.Columns, error) { return operator.NewColumns(team, a) })
+}
+
+// BasisPursuitOperator is [BasisPursuit] for a matrix known only through its
+// products, such as a fast transform. The columns of a working set are read off
+// and stored, and the others are never formed.
+func BasisPursuitOperator(ctx context.Context, a operator.Products, b []float64, opts *PursuitOptions) (*Signal, error) {
+	return pursue(ctx, a, b, opts, func(team *kernels.Team) (operator.Columns, error) { return operator.FromProducts(team, a) })
+}
+
+func pursue(ctx context.Context, a shaped, b []float64, opts *PursuitOptions, columnsOf func(*kernels.Team) (operator.Columns, error)) (*Signal, error) {
+	if opts == nil {
+		opts = new(PursuitOptions)
+	}
+	c, err := begin(ctx, &opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer c.End()
+	rows, cols, err := dimsOf(a)
+	if err != nil {
+		return nil, err
+	}
+	if err := errors.Join(checkVector(b, "measurement", rows, "rows"), checkWeights(opts.Weights, "weight", cols, "columns"),
+		checkNonNegative("the noise", opts.Noise)); err != nil {
+		return nil, err
+	}
+	p := l1.Problem{Target: b, Noise: opts.Noise, Penalty: opts.Weights, NonNegative: opts.NonNegative}
+	if p.Penalty == nil {
+		p.Penalty = slices.Repeat([]float64{1}, cols)
+	}
+	var signal *Signal
+	columns, err := columnsOf(c.Team)
+	if err == nil {
+		signal, err = c.recoverSignal(columns, p)
+	}
+	if err != nil {
+		s, err := c.unsolved(err, 0)
+		if err != nil {
+			return nil, err
+		}
+		s.Weights, s.PrimalResidual = make([]float64, cols), math.NaN()
+		signal = signalOf(s)
+	}
+	c.charge(&signal.Summary)
+	return signal, nil
+}
+
+func signalOf(s *l1.Solution) *Signal {
+	return &Signal{Summary: Summary{sketchlp.Report(s.Report), s.Exact}, X: s.Weights, Duals: s.Duals}
+}
+
+// recoverSignal solves p on the given columns, and if it cannot meet the
+// constraints tries to prove that nothing can.
+func (c *call) recoverSignal(a operator.Columns, p l1.Problem) (*Signal, error) {
+	p.X = l1.DesignOf(c.Team, a)
+	s, err := l1.Solve(c.Session, p)
+	if err != nil {
+		return nil, err
+	}
+	gaveUp := s.Status == sketchlp.Stalled || s.Status == sketchlp.IterationLimit && c.MaxIterations == 0
+	if !gaveUp || s.PrimalResidual <= c.Tolerance {
+		return signalOf(s), nil
+	}
+	nearest, err := c.leastViolation(a, p)
+	if err != nil {
+		return nil, err
+	}
+	if proof := c.infeasible(a, p, nearest); proof != nil {
+		return proof, nil
+	}
+	if stoppedEarly(nearest.Status) {
+		s.Status = nearest.Status
+	}
+	return signalOf(s), nil
+}
+
+func (m *Signal) check() error {
+	if m == nil {
+		return errNilModel
+	}
+	if len(m.X) == 0 {
+		return errors.New("the signal is empty")
+	}
+	for _, v := range [][]float64{m.X, m.Duals, m.Certificate} {
+		if slices.ContainsFunc(v, func(value float64) bool { return !isFinite(value) }) {
+			return errors.New("the signal or its duals are not finite")
+		}
+	}
+	return nil
+}
