@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/term"
@@ -27,6 +28,7 @@ const (
 // to log.
 type console struct {
 	in       io.Reader
+	inTaken  atomic.Bool
 	out, log io.Writer
 	// terminal says that log is one.
 	terminal bool

@@ -92,6 +92,9 @@ func (c *console) withFile(f *readFlags, path string, read func(io.Reader, forma
 	opts := format.Options{Name: nameOf(path), Encoding: f.encoding, Limits: f.limits, Threads: f.threads, Warn: c.warn}
 	opts.Progress = func(bytes int64) { c.progress("read %d MiB of %s", bytes>>20, opts.Name) }
 	if path == stdio {
+		if c.inTaken.Swap(true) {
+			return usagef("standard input can stand for only one file")
+		}
 		return read(c.in, opts)
 	}
 	file, err := os.Open(path)

@@ -47,6 +47,9 @@ Exit status: 0 optimal, 1 bad input, 2 bad usage, 3 infeasible or unbounded,
 		c.checkCommand(),
 		c.convertCommand(),
 		c.svmCommand(),
+		c.pursuitCommand(),
+		c.quantileCommand(),
+		c.predictCommand(),
 	)
 	return root
 }

@@ -1,17 +1,19 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"io"
 	"math"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/atomicfile"
+	"github.com/sketchlp/sketchlp/internal/chart"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -24,10 +26,15 @@ type job struct {
 	options sketchlp.Options
 	read    readFlags
 	trace   trace
+	// history holds the iterations for --plot.
+	history []sketchlp.Iteration
 
 	timeLimit     time.Duration
-	output        string
+	output, plot  string
 	json, verbose bool
+
+	// manyFits leaves the iterations to --verbose, since there are thousands.
+	manyFits bool
 
 	began    time.Time
 	readTime time.Duration
@@ -40,6 +47,8 @@ type outcome struct {
 	details []detail
 	// save writes the file of --output.
 	save func(io.Writer) error
+	// charts, if set, is what --plot draws in place of the iterations.
+	charts func() []chart.Chart
 }
 
 // solving makes cmd a solving command. It adds the shared flags, and does all
@@ -48,7 +57,7 @@ func (c *console) solving(cmd *cobra.Command, solve func(ctx context.Context, j 
 	j := &job{console: c}
 	j.register(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := j.prepare(args); err != nil {
+		if err := j.prepare(inputsOf(cmd, args)); err != nil {
 			return err
 		}
 		ctx := cmd.Context()
@@ -73,6 +82,7 @@ func (j *job) register(cmd *cobra.Command) {
 	o.Tolerance = 1e-8
 	flags.StringVarP(&j.output, "output", "o", "", "write the solution or model to `FILE`, as JSON")
 	flags.BoolVar(&j.json, "json", false, "print the result as one JSON object")
+	flags.Var(&value[string]{target: &j.plot, kind: "FILE", parse: parsePlotName}, "plot", "draw the convergence, or a path of λ, as .png or .svg")
 	flags.BoolVarP(&j.verbose, "verbose", "v", false, "show the iterations even if standard error is not a terminal")
 	flags.Var(choice(&o.Method, map[string]sketchlp.Method{"mehrotra": sketchlp.Mehrotra, "adjusted": sketchlp.Adjusted, "inexact": sketchlp.Inexact}),
 		"method", "interior point driver")
@@ -98,12 +108,17 @@ func (j *job) prepare(inputs []string) error {
 	if err := checkOutput(j.output, inputs...); err != nil {
 		return err
 	}
-	if err := j.prepareMethod(inputs); err != nil {
+	if err := cmp.Or(j.prepareMethod(inputs), j.preparePlot(inputs)); err != nil {
 		return err
 	}
 	j.read.threads = j.options.Threads
 	if j.verbose || j.terminal {
-		j.observe(j.iterationTable())
+		row := j.iterationTable()
+		j.observe(func(it sketchlp.Iteration) {
+			if j.verbose || !j.manyFits {
+				row(it)
+			}
+		})
 	}
 	j.began = time.Now()
 	return nil
@@ -157,7 +172,7 @@ func (j *job) finish(result *outcome) error {
 		out = j.log
 	}
 	details := append(reportDetails(result.report, j.readTime, solveTime), result.details...)
-	if err := errors.Join(saveErr, j.saveTrace(), printDetails(out, details, j.json)); err != nil {
+	if err := cmp.Or(saveErr, j.saveTrace(), printDetails(out, details, j.json), j.writePlot(result)); err != nil {
 		return err
 	}
 	switch result.report.Status {
@@ -167,6 +182,17 @@ func (j *job) finish(result *outcome) error {
 		return exitNoOptimum
 	}
 	return exitStoppedEarly
+}
+
+// inputsOf lists the files that a command will read.
+func inputsOf(cmd *cobra.Command, args []string) []string {
+	inputs := slices.Clone(args)
+	for _, name := range []string{"target-file", "weights-file"} {
+		if flag := cmd.Flag(name); flag != nil && flag.Changed {
+			inputs = append(inputs, flag.Value.String())
+		}
+	}
+	return inputs
 }
 
 // checkOutput makes sure that path, if given, can be written and is no input.

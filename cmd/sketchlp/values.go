@@ -62,6 +62,21 @@ func number(target *float64, parse func(string) (float64, error)) *value[float64
 	return &value[float64]{target, "X", fmt.Sprint(*target), parse}
 }
 
+// numbers is a flag that takes a list of them, and may be repeated.
+func numbers(target *[]float64, parse func(string) (float64, error)) *value[[]float64] {
+	return &value[[]float64]{target: target, kind: "X,...", parse: func(text string) ([]float64, error) {
+		list := *target
+		for word := range strings.SplitSeq(text, ",") {
+			x, err := parse(word)
+			if err != nil {
+				return nil, err
+			}
+			list = append(list, x)
+		}
+		return list, nil
+	}}
+}
+
 func parseFinite(text string) (float64, error) {
 	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
 	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
