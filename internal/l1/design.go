@@ -20,6 +20,7 @@ type Design struct {
 	columns operator.Columns
 	tall    bool
 	norms   []float64
+	pass    float64
 }
 
 // NewDesign prepares x for problems with a loss. It returns a *csr.EntryError if
@@ -69,6 +70,14 @@ func (d *Design) MulTransVec(dst, pi []float64) {
 	} else {
 		d.columns.MulTransVec(dst, pi)
 	}
+}
+
+// passCost is the time of one product, in nanoseconds.
+func (d *Design) passCost() float64 {
+	if d.pass == 0 {
+		d.pass = d.columns.Cost().Pass
+	}
+	return d.pass
 }
 
 // featureNorms returns the length of each feature.

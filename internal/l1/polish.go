@@ -31,20 +31,17 @@ type face struct {
 // relative room tends to: the relative gap on one side, and one on the other.
 func (s *solver) guessFace(gap float64) face {
 	var f face
-	cut := math.Sqrt(gap) * 0.3
+	cut := math.Sqrt(gap)
 	for k := range s.features {
 		if it := &s.features[k]; s.free(it.index) || it.room() < cut*s.featureScale(it.index) {
 			f.features = append(f.features, it)
 		}
 	}
-	largest := 0.0
-	for k := range s.samples {
-		largest = max(largest, math.Abs(s.samples[k].dual))
-	}
+	largest := s.largestDual()
 	for k := range s.samples {
 		it := &s.samples[k]
 		switch {
-		case !s.constrained() && it.room() < cut*min(largest, s.High[it.index]-s.Low[it.index]):
+		case !s.constrained() && it.room() < cut*s.sampleScale(it.index, largest):
 		case s.Noise > 0 && it.room() > cut*s.Noise:
 		default:
 			f.samples = append(f.samples, it)

@@ -5,275 +5,234 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
-	"github.com/sketchlp/sketchlp/pc"
+	"github.com/sketchlp/sketchlp/internal/pick"
 )
 
-// A schedule spaces the passes over all the data so that they cost no more than
-// the iterations between them.
+// The working set changes during one interior point solve, not between solves:
+// an iterate far from the boundary shows which features matter after a few
+// steps, and takes new ones in its stride. Time is flat around these values.
+const (
+	// fewFeatures are not worth screening, and are the first working set of more.
+	fewFeatures = 40
+	// A round adds at most the share growth of the features, or at least minGrowth.
+	growth, minGrowth = 0.25, 32
+	// nearby is the largest share of λ by which an entering feature may fall short of it.
+	nearby = 0.2
+	// A feature has settled if its room is above the share spareRoom of λ, and a
+	// sample if its room is below the share noRoom of its interval.
+	spareRoom, noRoom = 0.1, 0.01
+	// Features settle once the error is below featuresSettle, and samples below
+	// samplesSettle. Below tooLate a smaller working set no longer repays itself.
+	featuresSettle, samplesSettle, tooLate = 0.3, 1e-2, 1e-5
+	// worthwhile is the share of the set that must have settled to rebuild for that alone.
+	worthwhile = 0.25
+	// manySamples, beyond a few for each feature, are worth screening.
+	manySamples = 500
+	// pricingShare is the least work done between passes over all data, as a share of a pass.
+	pricingShare = 0.3
+	// After a change no complementary product is below the share offCentre of μ.
+	offCentre = 0.03
+)
+
+// A schedule spaces the passes over all the data. Costs are in nanoseconds.
 type schedule struct {
-	iterationCost, spent float64
-	priceCost            float64
+	iteration, pricing, spent float64
 }
 
-func (c *schedule) restart(task *engine.Task) {
-	stored, _, _ := task.A.Parts()
-	rows, cols := task.A.Dims()
-	cost, m := stored.Cost(), float64(rows)
-	c.iterationCost = cost.Gram + 8*cost.Pass + 30*float64(cols) + m*m*(m*0.006+3)
-}
+func (c *schedule) restart(task *engine.Task) { c.iteration = engine.IterationCost(task.A) }
 
-func (s *solver) screensFeatures() bool {
-	return !s.session.NoWorkingSet && s.session.Method == pc.Mehrotra && float64(s.X.features) > 150.0
-}
-
-func (s *solver) featureScale(j int) float64 {
-	if lambda := s.Penalty[j]; lambda > 0 {
-		return lambda * s.sampledShare
+func (c *schedule) due(final bool) bool {
+	if c.spent += c.iteration; c.spent < pricingShare*c.pricing && !final {
+		return false
 	}
-	return 1
+	c.spent = 0
+	return true
 }
 
-func (s *solver) firstFeatures() []int {
-	if !s.screensFeatures() || s.sampledShare < 1 {
-		return upTo(s.X.features)
-	}
-	count := int(64.0)
-	if s.constrained() {
-		count = int(2.0 * float64(s.X.samples))
-	}
-	chosen := s.mostCorrelated(0, count)
-	for j, lambda := range s.Penalty {
-		if lambda == 0 {
-			chosen = append(chosen, j)
+func (s *solver) screensFeatures() bool { return s.screens && s.X.features > fewFeatures }
+func (s *solver) screensSamples() bool  { return s.screens && !s.constrained() }
+
+// revise brings in what would improve the answer and rests what has settled. It
+// reports whether the working set changed. Nothing rests twice, so this ends.
+func (s *solver) revise(now progress) (changed bool, err error) {
+	if s.sampledShare < 1 {
+		if now.error > pilotError && !now.final {
+			return false, nil
 		}
+		return true, s.leavePilot()
 	}
-	slices.Sort(chosen)
-	return chosen
+	if !s.screens || !s.schedule.due(now.final) {
+		return false, nil
+	}
+	features, featureGain := s.enteringFeatures(now)
+	samples, sampleGain := s.enteringSamples(now)
+	settledFeature, featureShare := s.settledFeatures(now)
+	settledSample, sampleShare := s.settledSamples(now)
+	if len(features)+len(samples) == 0 && (now.error < tooLate || max(featureShare, sampleShare) < worthwhile) {
+		return false, nil
+	}
+	if featureShare > 0 {
+		s.features = rest(s.features, settledFeature, s.restedFeatures, func(it *item) { s.weights[it.index] = 0 })
+	}
+	if sampleShare >= worthwhile {
+		s.samples = rest(s.samples, settledSample, s.restedSamples, func(it *item) { s.duals[it.index] = s.restingDual(it) })
+	}
+	s.features, s.samples = merged(s.features, features), merged(s.samples, samples)
+	// Steps stay long only while the gap covers what the newcomers can gain.
+	gap := min(featureGain+sampleGain, now.size/2)
+	s.lift(max(offCentre*now.mu, gap/s.pairs()), now.size/s.pairs())
+	return true, nil
 }
 
-// mostCorrelated overwrites nothing and returns features outside the working set with |g|/λ above least.
-func (s *solver) mostCorrelated(least float64, limit int) []int {
-	var candidates []int
-	var scores []float64
-	next := 0
-	for j, g := range s.correlations {
-		if !s.NonNegative {
-			g = math.Abs(g)
-		}
-		if lambda := s.Penalty[j]; g > least*lambda && lambda > 0 {
-			for next < len(s.features) && s.features[next].index < j {
-				next++
-			}
-			if next == len(s.features) || s.features[next].index != j {
-				candidates, scores = append(candidates, j), append(scores, g/lambda)
-			}
-		}
-	}
-	return largest(candidates, scores, limit)
-}
-
-func largest(candidates []int, scores []float64, limit int) []int {
-	if len(candidates) <= limit {
-		return candidates
-	}
-	sorted := slices.Clone(scores)
-	cut := nth(sorted, len(sorted)-limit)
-	chosen := make([]int, 0, limit)
-	ties := limit
-	for _, score := range scores {
-		if score > cut {
-			ties--
-		}
-	}
-	for k, score := range scores {
-		if score > cut || score == cut && ties > 0 {
-			chosen = append(chosen, candidates[k])
-			if score == cut {
-				ties--
-			}
-		}
-	}
-	return chosen
-}
-
-func nth(v []float64, k int) float64 {
-	for low, high := 0, len(v)-1; low < high; {
-		pivot, i, j := v[(low+high)/2], low, high
-		for i <= j {
-			for v[i] < pivot {
-				i++
-			}
-			for v[j] > pivot {
-				j--
-			}
-			if i <= j {
-				v[i], v[j] = v[j], v[i]
-				i, j = i+1, j-1
-			}
-		}
-		if k <= j {
-			high = j
-		} else if k >= i {
-			low = i
+func rest(items []item, settled func(*item) bool, rested []bool, leave func(*item)) []item {
+	kept := items[:0]
+	for k := range items {
+		if it := &items[k]; settled(it) {
+			leave(it)
+			rested[it.index] = true
 		} else {
-			break
+			kept = append(kept, *it)
 		}
 	}
-	return v[k]
+	return kept
 }
 
+// share returns the share of the items that have settled, or 0 if that would
+// leave no more than least.
+func share(items []item, settled func(*item) bool, least int) float64 {
+	count := 0
+	for k := range items {
+		if settled(&items[k]) {
+			count++
+		}
+	}
+	if len(items)-count <= least {
+		return 0
+	}
+	return float64(count) / float64(len(items))
+}
+
+// settledFeatures rests none of a constrained problem: its optimal duals fill a
+// wide face, and would only wander towards the features just left out.
+func (s *solver) settledFeatures(now progress) (func(*item) bool, float64) {
+	if !s.screensFeatures() || s.constrained() || now.error > featuresSettle {
+		return nil, 0
+	}
+	cut := max(spareRoom, math.Sqrt(now.error))
+	settled := func(it *item) bool {
+		lambda := s.Penalty[it.index]
+		return lambda > 0 && it.room() > cut*lambda && !s.restedFeatures[it.index]
+	}
+	return settled, share(s.features, settled, 0)
+}
+
+func (s *solver) settledSamples(now progress) (func(*item) bool, float64) {
+	if !s.screensSamples() || now.error > samplesSettle || len(s.samples) < manySamples+4*len(s.features) || !s.prefersDual(len(s.features)) {
+		return nil, 0
+	}
+	largest := s.largestDual()
+	settled := func(it *item) bool {
+		return it.room() < noRoom*s.sampleScale(it.index, largest) && !s.restedSamples[it.index]
+	}
+	return settled, share(s.samples, settled, len(s.features)+1)
+}
+
+// enteringFeatures prices the features outside. If any has |xⱼᵀπ| > λⱼ, it returns
+// the worst and the nearly violated, and a guess at what they will gain.
+func (s *solver) enteringFeatures(now progress) (entering []item, gain float64) {
+	if len(s.features) == s.X.features {
+		return nil, 0
+	}
+	s.X.MulTransVec(s.correlations, s.duals)
+	near := min(nearby, 0.02+math.Sqrt(now.error)/2)
+	chosen := s.mostCorrelated(1-near, max(int(growth*float64(len(s.features))), minGrowth))
+	violation := 0.0
+	for _, j := range chosen {
+		violation += max(0, s.pull(j)/s.Penalty[j]-1)
+	}
+	if violation == 0 {
+		return nil, 0
+	}
+	penalty := 0.0
+	for _, it := range s.features {
+		penalty += s.Penalty[it.index] * math.Abs(it.value())
+	}
+	// A newcomer gains about half its violation times the penalty on a typical weight.
+	gain = violation / 2 * penalty / float64(max(1, min(len(s.features), len(s.samples))))
+	return s.admitFeatures(chosen, now.mu, 0.3*math.Sqrt(min(now.gap, 1))), gain
+}
+
+// pull is how hard the duals draw feature j's weight from zero.
+func (s *solver) pull(j int) float64 {
+	if s.NonNegative {
+		return s.correlations[j]
+	}
+	return math.Abs(s.correlations[j])
+}
+
+// mostCorrelated returns up to limit penalised features outside the working set,
+// those with the largest pull/λ above least.
+func (s *solver) mostCorrelated(least float64, limit int) []int {
+	candidates, scores, inside := s.candidates[:0], s.scores[:0], s.features
+	for j, lambda := range s.Penalty {
+		if pull := s.pull(j); pull > least*lambda && lambda > 0 {
+			for len(inside) > 0 && inside[0].index < j {
+				inside = inside[1:]
+			}
+			if len(inside) == 0 || inside[0].index != j {
+				candidates, scores = append(candidates, j), append(scores, pull/lambda)
+			}
+		}
+	}
+	s.candidates, s.scores = candidates, scores
+	return slices.Clone(pick.Largest(candidates, scores, limit))
+}
+
+// admitFeatures centres the features at mu, at least the share margin of λ inside their intervals.
 func (s *solver) admitFeatures(features []int, mu, margin float64) []item {
 	items := make([]item, len(features))
 	for k, j := range features {
 		if items[k].index = j; !s.free(j) {
 			low, high := s.limits(j)
-			items[k] = itemAtDual(j, s.correlations[j], low*s.sampledShare, high*s.sampledShare, margin*s.featureScale(j), mu)
+			items[k] = itemAtDual(j, s.correlations[j], low, high, margin*s.featureScale(j), mu)
 		}
 	}
 	return items
 }
 
-func (s *solver) revise(now progress) bool {
-	if s.sampledShare < 1 {
-		if now.error > 1e-2 && !now.final {
-			return false
-		}
-		s.leavePilot(now)
-		return true
+// enteringSamples prices the samples at rest. If any is on the wrong side of the
+// fit, it returns the worst and the nearly wrong, and the loss that they add.
+func (s *solver) enteringSamples(now progress) (entering []item, gain float64) {
+	if len(s.samples) == s.X.samples {
+		return nil, 0
 	}
-	someFeatures, someSamples := len(s.features) < s.X.features, len(s.samples) < s.X.samples
-	s.schedule.spent += s.schedule.iterationCost
-	if s.schedule.priceCost == 0 {
-		s.schedule.priceCost = s.X.columns.Cost().Pass
-	}
-	priceCost := s.schedule.priceCost
-	var features, samples []item
-	if s.schedule.spent >= 0.5*priceCost || now.final {
-		s.schedule.spent = 0
-		if someFeatures {
-			features = s.enteringFeatures(now)
-		}
-		if someSamples {
-			samples = s.enteringSamples(now)
-		}
-	} else {
-		return false
-	}
-	entering := len(features)+len(samples) > 0
-	keptF, keptS := 0, 0
-	for k := range s.features {
-		if !s.featureSettled(&s.features[k], now) {
-			keptF++
-		}
-	}
-	for k := range s.samples {
-		if !s.sampleSettled(&s.samples[k], now) {
-			keptS++
-		}
-	}
-	worth := 0.6
-	if !entering && (now.error < 1e-4 || float64(keptF) >= worth*float64(len(s.features)) && float64(keptS) >= worth*float64(len(s.samples))) {
-		return false
-	}
-	s.features = slices.DeleteFunc(s.features, func(it item) bool {
-		if s.featureSettled(&it, now) {
-			s.weights[it.index] = 0
-			return true
-		}
-		return false
-	})
-	if float64(keptS) < worth*float64(len(s.samples)) || someSamples {
-		s.samples = slices.DeleteFunc(s.samples, func(it item) bool {
-			if s.sampleSettled(&it, now) {
-				s.duals[it.index] = s.restingDual(&it)
-				return true
-			}
-			return false
-		})
-	}
-	s.features, s.samples = merged(s.features, features), merged(s.samples, samples)
-	return true
-}
-
-func (s *solver) featureSettled(it *item, now progress) bool {
-	return s.screensFeatures() && s.Penalty[it.index] > 0 && it.room() > s.Penalty[it.index]*max(0.2, 1.0*math.Sqrt(now.error))
-}
-
-func (s *solver) sampleSettled(it *item, now progress) bool {
-	if !s.screensSamples() || float64(len(s.samples)) < 4.0*float64(len(s.features))+500 {
-		return false
-	}
-	return now.error < 0.1 && it.room() < 0.02*(s.High[it.index]-s.Low[it.index])
-}
-
-func (s *solver) enteringFeatures(now progress) []item {
-	s.X.MulTransVec(s.correlations, s.duals)
-	limit := max(int(0.5*float64(len(s.features))), int(32.0))
-	threshold := 1 + 0.0*min(now.error, 1)
-	if len(s.mostCorrelated(threshold, 1)) == 0 {
-		return nil
-	}
-	margin := min(0.3, 0.3*math.Sqrt(now.gap))
-	return s.admitFeatures(s.mostCorrelated(1-min(0.2, 1.0*math.Sqrt(now.error)), limit), now.mu, margin)
-}
-
-func (s *solver) enteringSamples(now progress) []item {
 	s.computeResiduals(s.weights, s.intercept)
-	var candidates []int
-	var scores []float64
-	next, violated := 0, false
-	for i, r := range s.residuals {
-		if next < len(s.samples) && s.samples[next].index == i {
-			next++
-			continue
-		}
+	addedLoss := func(i int) float64 {
 		if s.duals[i] == s.High[i] {
+			return s.residuals[i] * (s.Low[i] - s.High[i])
+		}
+		return s.residuals[i] * (s.High[i] - s.Low[i])
+	}
+	candidates, scores, inside := s.candidates[:0], s.scores[:0], s.samples
+	near := -10 * now.mu // a centred dual would be a tenth of the way in
+	for i := range s.residuals {
+		if len(inside) > 0 && inside[0].index == i {
+			inside = inside[1:]
+		} else if loss := addedLoss(i); loss > near {
+			candidates, scores, gain = append(candidates, i), append(scores, loss), gain+max(loss, 0)
+		}
+	}
+	// Ties leave residuals of either sign, at the level of rounding.
+	if s.candidates, s.scores = candidates, scores; gain <= s.session.Tolerance*now.size/100 {
+		return nil, 0
+	}
+	for _, i := range pick.Largest(candidates, scores, max(len(s.samples), manySamples)) {
+		// Entering on the side where it rested keeps the dual's equations nearly true.
+		r := s.residuals[i]
+		if addedLoss(i) > 0 {
 			r = -r
 		}
-		r *= s.High[i] - s.Low[i]
-		if r > -10.0*now.mu {
-			candidates, scores = append(candidates, i), append(scores, r)
-			violated = violated || r > 0
-		}
+		entering = append(entering, itemAtValue(i, r, s.Low[i], s.High[i], now.mu))
 	}
-	if !violated {
-		return nil
-	}
-	var items []item
-	for _, i := range largest(candidates, scores, len(s.samples)) {
-		r := math.Abs(s.residuals[i])
-		if s.duals[i] != s.High[i] {
-			r = -r
-		}
-		items = append(items, itemAtValue(i, r, s.Low[i], s.High[i], now.mu))
-	}
-	return items
-}
-
-func (s *solver) leavePilot(now progress) {
-	s.computeResiduals(s.weights, s.intercept)
-	n := s.X.samples
-	size := min(n, int(3.0*float64(n)*math.Sqrt(float64(len(s.features)+1)/float64(len(s.samples)))))
-	scores := make([]float64, n)
-	for i, r := range s.residuals {
-		if scores[i], s.duals[i] = -math.Abs(r), s.Low[i]; r > 0 {
-			s.duals[i] = s.High[i]
-		}
-	}
-	band := largest(upTo(n), scores, size)
-	mu := 0.0
-	for _, i := range band {
-		mu += math.Abs(s.residuals[i]) * (s.High[i] - s.Low[i]) / float64(len(band))
-	}
-	mu = max(mu*0.3, now.mu*1e-3)
-	s.samples = make([]item, len(band))
-	for k, i := range band {
-		s.samples[k] = itemAtValue(i, s.residuals[i], s.Low[i], s.High[i], mu)
-	}
-	s.sampledShare = 1
-	for k := range s.features {
-		if j := s.features[k].index; !s.free(j) {
-			s.features[k] = itemAtValue(j, s.weights[j], -s.Penalty[j], s.Penalty[j], mu)
-		}
-	}
+	return entering, gain
 }

@@ -10,6 +10,8 @@ import (
 )
 
 const (
+	// dualShare is the ratio of features to samples below which the dual form is the cheaper.
+	dualShare = 0.9
 	// polishFrom is the relative gap from which the optimal face may show.
 	polishFrom = 1e-2
 	// polishPatience is the number of iterations beyond the tolerance that are
@@ -38,6 +40,13 @@ type solver struct {
 	weights, duals          []float64
 	correlations, residuals []float64
 
+	// screens says that the working set may be less than everything. The rest is
+	// for revising it: what has been rested once, and room for candidates.
+	screens                       bool
+	restedFeatures, restedSamples []bool
+	candidates                    []int
+	scores                        []float64
+
 	lastFace [2]int
 	overtime int
 	best     *answer
@@ -46,33 +55,65 @@ type solver struct {
 // Solve solves p. It returns an error only for a failure: a solve that stops
 // early, as it does on constraints that cannot be met, says so in its status.
 func Solve(session *engine.Session, p Problem) (*Solution, error) {
-	s := newSolver(session, p)
-	s.start()
-	task, err := s.task()
-	var outcome engine.Outcome
-	if err == nil {
-		outcome, err = session.Solve(task)
-	} else {
-		outcome.Status, err = engine.StatusOf(err)
+	s := newSolver(session, p, session.Screens())
+	status, err := s.solve()
+	if status == pc.Stalled && s.tookShortcut() {
+		p.Guess = nil
+		plain := newSolver(session, p, false)
+		plain.best = s.best
+		s = plain
+		status, err = s.solve()
 	}
 	if err != nil {
 		return nil, err
 	}
-	if outcome.Status != pc.Optimal {
+	return s.solution(status), nil
+}
+
+func (s *solver) tookShortcut() bool {
+	return s.Guess != nil || s.screensFeatures() || s.screensSamples() && s.X.samples > manySamples
+}
+
+func (s *solver) solve() (pc.Status, error) {
+	status, err := s.iterate()
+	if err != nil {
+		if status, err = engine.StatusOf(err); err != nil {
+			return "", err
+		}
+	}
+	if status != pc.Optimal {
 		// No weights at all may be better than an early iterate.
 		clear(s.weights)
 		s.offer(s.measureIterate())
 	}
-	return s.solution(outcome.Status), nil
+	if s.best.worst() <= s.session.Tolerance {
+		return pc.Optimal, nil
+	}
+	return status, nil
 }
 
-func newSolver(session *engine.Session, p Problem) *solver {
+func (s *solver) iterate() (pc.Status, error) {
+	if s.Guess == nil || s.constrained() || s.session.Method != pc.Mehrotra {
+		s.start()
+	} else if optimal, err := s.resume(); optimal || err != nil {
+		return pc.Optimal, err
+	}
+	task, err := s.task()
+	if err != nil {
+		return "", err
+	}
+	outcome, err := s.session.Solve(task)
+	return outcome.Status, err
+}
+
+func newSolver(session *engine.Session, p Problem, screens bool) *solver {
 	samples, features := p.X.Dims()
 	s := &solver{
-		Problem: p, session: session, unit: 1, sampledShare: 1,
-		weights: make([]float64, features), correlations: make([]float64, features),
-		duals: make([]float64, samples), residuals: make([]float64, samples),
+		Problem: p, session: session, unit: 1, sampledShare: 1, screens: screens,
+		weights: make([]float64, features), correlations: make([]float64, features), restedFeatures: make([]bool, features),
+		duals: make([]float64, samples), residuals: make([]float64, samples), restedSamples: make([]bool, samples),
 	}
+	s.schedule.pricing = p.X.passCost()
 	if mean := floats.Norm(p.Target, 1) / float64(samples); mean > 0 {
 		s.unit = math.Ldexp(1, math.Ilogb(mean))
 	}
@@ -119,7 +160,7 @@ func (s *solver) prefersDual(features int) bool {
 	if s.constrained() || features == 0 && !s.Intercept {
 		return false
 	}
-	return s.X.tall || len(s.samples) < s.X.samples || float64(features+1) < 0.9*float64(s.X.samples)
+	return s.X.tall || len(s.samples) < s.X.samples || float64(features+1) < dualShare*float64(s.X.samples)
 }
 
 // review looks at every iterate. It revises the working set while anything
@@ -129,7 +170,8 @@ func (s *solver) review(point *pc.Point, state pc.Iteration, stalled bool) (engi
 	size := max(math.Abs(primal), math.Abs(dual), s.leastObjective)
 	now := progress{
 		mu:    state.Mu,
-		gap:   state.Mu * float64(2*(len(s.features)+len(s.samples))) / (size * s.sampledShare),
+		size:  size,
+		gap:   state.Mu * s.pairs() / (size * s.sampledShare),
 		fresh: state.Index == 0,
 	}
 	now.error = max(now.gap, math.Abs(primal-dual)/size)
@@ -138,7 +180,11 @@ func (s *solver) review(point *pc.Point, state pc.Iteration, stalled bool) (engi
 		return engine.Verdict{}, nil
 	}
 	s.form.read(point)
-	if s.revise(now) {
+	changed, err := s.revise(now)
+	if err != nil {
+		return engine.Verdict{}, err
+	}
+	if changed {
 		next, err := s.task()
 		return engine.Verdict{Next: next}, err
 	}
@@ -151,7 +197,8 @@ func (s *solver) review(point *pc.Point, state pc.Iteration, stalled bool) (engi
 
 // progress is how far the solve on the working set has come.
 type progress struct {
-	mu float64
+	// size is the size of the objective.
+	mu, size float64
 	// gap is the relative sum of the complementary products, and error also
 	// allows for infeasibility.
 	gap, error   float64
@@ -193,9 +240,6 @@ func (s *solver) finish(now progress) (bool, error) {
 
 func (s *solver) solution(status pc.Status) *Solution {
 	primal, dual := s.best.primal, s.best.dual
-	if s.best.worst() <= s.session.Tolerance {
-		status = pc.Optimal
-	}
 	floats.Scale(s.unit, primal.weights)
 	report := s.session.Report(status)
 	report.Objective, report.DualObjective = primal.objective*s.unit, dual.bound*s.unit

@@ -2,97 +2,98 @@ package l1
 
 import (
 	"math"
-	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/kernels"
-	"github.com/sketchlp/sketchlp/pc"
 )
+
+// featuresPerConstraint sizes the first working set of a constrained problem,
+// which must hold a solution and pin the duals down.
+const featuresPerConstraint = 3
 
 // start chooses the first working set and a centred point on it.
 func (s *solver) start() {
-	samples := s.firstSamples()
-	s.firstDuals(samples)
-	s.X.MulTransVec(s.correlations, s.duals)
-	// Shrink π until every feature is well inside its interval.
+	if s.constrained() {
+		s.startConstrained()
+	} else {
+		s.startWithLoss()
+	}
+}
+
+// startConstrained takes π along t, halfway to the nearest feature's limit.
+func (s *solver) startConstrained() {
+	s.X.MulTransVec(s.correlations, s.Target)
 	excess := 0.0
-	for j, g := range s.correlations {
-		if lambda := s.Penalty[j] * s.sampledShare; lambda > 0 && math.Abs(g) > excess*lambda {
-			excess = math.Abs(g) / lambda
+	for j, lambda := range s.Penalty {
+		if g := math.Abs(s.correlations[j]); lambda > 0 && g > excess*lambda {
+			excess = g / lambda
 		}
 	}
 	shrink := 1.0
-	if inside := 0.5; excess > inside || s.constrained() && excess > 0 {
-		shrink = inside / excess
+	if excess > 0 {
+		shrink = 0.5 / excess
 	}
-	floats.Scale(shrink, s.duals)
+	floats.ScaleTo(s.duals, shrink, s.Target)
 	floats.Scale(shrink, s.correlations)
-	features := s.firstFeatures()
-
-	mu := max(kernels.Dot(s.Target, s.duals), 0) / float64(len(samples)) * 1.0
-	if s.constrained() {
-		mu *= 1.0
-	} else {
-		s.intercept = s.firstIntercept(samples)
-		spread := 0.0
-		for _, i := range samples {
-			if s.Low[i] < 0 && s.High[i] > 0 {
-				spread += math.Abs(s.Target[i]-s.intercept) * (s.High[i] - s.Low[i])
-			}
+	mu := positiveOrOne(kernels.Dot(s.Target, s.duals) / float64(s.X.samples))
+	s.features = s.admitFeatures(s.firstFeatures(featuresPerConstraint*s.X.samples), mu, 0.1)
+	s.samples = make([]item, s.X.samples)
+	for i := range s.samples {
+		if s.samples[i] = (item{index: i, dual: s.duals[i]}); s.Noise > 0 {
+			s.samples[i] = item{i, mu / s.Noise, mu / s.Noise, s.duals[i], s.Noise, s.Noise}
 		}
-		mu = max(mu, 0.25*spread/float64(len(samples)))
 	}
-	if !(mu > 0) {
-		mu = 1
+}
+
+// startWithLoss takes w = 0, π well inside its intervals, and μ at the size of a
+// typical loss. It gives up feasibility in |Xᵀπ| ≤ λ for that: shrinking π
+// instead leaves it so near its ends that the first steps jam.
+func (s *solver) startWithLoss() {
+	samples := s.firstSamples()
+	s.firstDuals(samples)
+	s.X.MulTransVec(s.correlations, s.duals)
+	count := float64(len(samples))
+	for k := 0; s.Intercept && k < len(samples); k++ {
+		s.intercept += s.Target[samples[k]] / count
 	}
+	mu := 0.0
+	for _, i := range samples {
+		mu += math.Abs(s.Target[i]-s.intercept) * (s.High[i] - s.Low[i]) / (2 * count)
+	}
+	mu = positiveOrOne(mu)
 	s.samples = make([]item, len(samples))
 	for k, i := range samples {
-		s.samples[k] = s.firstSample(i, mu)
+		it, r := itemAtDual(i, s.duals[i], s.Low[i], s.High[i], 0, mu), s.Target[i]-s.intercept
+		it.plus, it.minus = it.plus+max(r, 0), it.minus+max(-r, 0)
+		s.samples[k] = it
 	}
-	s.features = s.admitFeatures(features, mu, 0.1)
-}
-
-// firstSamples returns all samples, or a random share of them if a rough fit on
-// that share will pay by showing where most others lie.
-func (s *solver) firstSamples() []int {
-	n := s.X.samples
-	size := s.pilotSize()
-	if !s.screensSamples() || s.X.features*pilotsPerFeature > size || size*pilotGain > n {
-		return upTo(n)
+	features := s.firstFeatures(fewFeatures)
+	s.features = make([]item, len(features))
+	for k, j := range features {
+		it := &s.features[k]
+		if it.index = j; s.free(j) {
+			continue
+		}
+		// Room in step with the violation keeps a tiny λ from jamming the steps too.
+		room := s.featureScale(j) + 0.03*math.Abs(s.correlations[j])
+		if *it = (item{j, mu / room, mu / room, 0, room, room}); s.NonNegative {
+			it.minus, it.legroom = 0, math.Inf(1)
+		}
 	}
-	// One sample from each of size equal runs keeps the list in order.
-	random, chosen := rand.New(rand.NewPCG(s.session.Seed, 0)), make([]int, size)
-	for k := range chosen {
-		low, high := k*n/size, (k+1)*n/size
-		chosen[k] = low + random.IntN(high-low)
+}
+
+func positiveOrOne(x float64) float64 {
+	if x > 0 {
+		return x
 	}
-	s.sampledShare = float64(size) / float64(n)
-	return chosen
+	return 1
 }
 
-const (
-	pilotsPerFeature = 50
-	pilotGain        = 6
-)
-
-// pilotSize balances the two solves, as Portnoy and Koenker do: a fit on k of n
-// samples with p features leaves about 3n√(p/k) of them in doubt.
-func (s *solver) pilotSize() int {
-	return int(math.Pow(1.0*float64(s.X.samples)*math.Sqrt(float64(s.X.features+1)), 2.0/3))
-}
-
-func (s *solver) screensSamples() bool {
-	return !s.session.NoWorkingSet && s.session.Method == pc.Mehrotra && !s.constrained()
-}
-
-// firstDuals points π along the targets, inside its intervals and with Σπ = 0
-// if there is an intercept.
+// firstDuals puts π at 0 where that is inside its interval, and elsewhere in the
+// middle, or as near as Σπ = 0 allows.
 func (s *solver) firstDuals(samples []int) {
-	if s.constrained() {
-		copy(s.duals, s.Target)
-		return
-	}
 	var up, down float64
 	for _, i := range samples {
 		if s.Low[i] == 0 || s.High[i] == 0 {
@@ -112,26 +113,18 @@ func (s *solver) firstDuals(samples []int) {
 	}
 }
 
-func (s *solver) firstIntercept(samples []int) (mean float64) {
-	if !s.Intercept {
-		return 0
+// firstFeatures returns the features with no penalty or a weight already, and
+// the count most correlated.
+func (s *solver) firstFeatures(count int) []int {
+	if !s.screensFeatures() || s.sampledShare < 1 {
+		return upTo(s.X.features)
 	}
-	for _, i := range samples {
-		mean += s.Target[i] / float64(len(samples))
+	chosen := s.mostCorrelated(math.Inf(-1), count)
+	for j, lambda := range s.Penalty {
+		if lambda == 0 || s.weights[j] != 0 {
+			chosen = append(chosen, j)
+		}
 	}
-	return mean
-}
-
-func (s *solver) firstSample(i int, mu float64) item {
-	if !s.constrained() {
-		it := itemAtDual(i, s.duals[i], s.Low[i], s.High[i], 0, mu)
-		r := (s.Target[i] - s.intercept) * 1.0
-		it.plus, it.minus = it.plus+max(r, 0), it.minus+max(-r, 0)
-		return it
-	}
-	it := item{index: i, dual: s.duals[i]}
-	if s.Noise > 0 {
-		it.headroom, it.legroom, it.plus, it.minus = s.Noise, s.Noise, mu/s.Noise, mu/s.Noise
-	}
-	return it
+	slices.Sort(chosen)
+	return slices.Compact(chosen)
 }

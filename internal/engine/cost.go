@@ -1,0 +1,25 @@
+package engine
+
+import (
+	"github.com/sketchlp/sketchlp/operator"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+// Screens reports whether working sets are allowed. The paper's methods keep
+// their guarantees only on a problem that does not change.
+func (s *Session) Screens() bool { return !s.NoWorkingSet && s.Method == pc.Mehrotra }
+
+// IterationCost is a rough time for one iteration on a, in nanoseconds, by which
+// to weigh a working set against a pass over all the columns.
+func IterationCost(a *operator.Matrix) float64 {
+	const (
+		passes     = 8     // products with A
+		perColumn  = 30    // the driver's sweeps
+		perEntry   = 3     // of the normal matrix
+		perProduct = 0.006 // m³ of these in its factorisation
+	)
+	stored, _, _ := a.Parts()
+	rows, cols := a.Dims()
+	cost, m := stored.Cost(), float64(rows)
+	return cost.Gram + passes*cost.Pass + perColumn*float64(cols) + m*m*(perEntry+m*perProduct)
+}
