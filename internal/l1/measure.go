@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -51,9 +52,12 @@ func (s *solver) pair(primal primalPoint, dual dualPoint) *answer {
 // computeResiduals sets residuals = t − Xw − b.
 func (s *solver) computeResiduals(weights []float64, intercept float64) {
 	s.X.MulVec(s.residuals, weights)
-	for i, t := range s.Target {
-		s.residuals[i] = t - s.residuals[i] - intercept
-	}
+	shard.Each(s.session.Team, len(s.Target), func(first, end int) {
+		residuals := s.residuals[first:end]
+		for i, t := range s.Target[first:end] {
+			residuals[i] = t - residuals[i] - intercept
+		}
+	})
 }
 
 // measurePrimal evaluates the objective from its definition. With a loss, every
@@ -75,11 +79,13 @@ func (s *solver) measurePrimal(weights []float64, intercept float64) primalPoint
 	return p
 }
 
-func (s *solver) loss(residuals []float64) (sum float64) {
-	for i, r := range residuals {
-		sum += max(s.High[i]*r, s.Low[i]*r)
-	}
-	return sum
+func (s *solver) loss(residuals []float64) float64 {
+	return shard.Sum(s.session.Team, len(residuals), func(first, end int) (sum float64) {
+		for i := first; i < end; i++ {
+			sum += max(s.High[i]*residuals[i], s.Low[i]*residuals[i])
+		}
+		return sum
+	})
 }
 
 // measureDual makes π feasible by clipping and shrinking it, so that its

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/pick"
+	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
@@ -76,8 +77,8 @@ func (s *solver) leavePilot() error {
 	for i, r := range s.residuals {
 		if math.Abs(r) <= bandMargin*fit.halfWidth {
 			s.samples = append(s.samples, itemAtValue(i, r, s.Low[i], s.High[i], fit.mu))
-		} else if s.duals[i] = s.Low[i]; r > 0 {
-			s.duals[i] = s.High[i]
+		} else {
+			s.duals[i] = [2]float64{s.High[i], s.Low[i]}[math.Float64bits(r)>>63]
 		}
 	}
 	for k := range s.features {
@@ -92,6 +93,7 @@ func (s *solver) leavePilot() error {
 type smoothFit struct {
 	*solver
 	halfWidth, mu float64
+	steepness     float64 // 1/(2·halfWidth)
 	band          []int
 	moves         []float64 // the change in Xw + b along the step
 }
@@ -104,7 +106,7 @@ func (f *smoothFit) chooseBand() {
 	}
 	share := min(float64(f.bandSize())/float64(n), 0.5)
 	f.halfWidth = max(pick.Nth(sample, int(share*float64(len(sample)))), solvedShare*f.sizeOfTarget)
-	f.band = f.band[:0]
+	f.band, f.steepness = f.band[:0], 1/(2*f.halfWidth)
 	width := 0.0
 	for i, r := range f.residuals {
 		if f.duals[i] = f.slope(i, r); math.Abs(r) <= f.halfWidth {
@@ -116,15 +118,11 @@ func (f *smoothFit) chooseBand() {
 
 // slope is the derivative of sample i's rounded loss.
 func (f *smoothFit) slope(i int, r float64) float64 {
-	share := r/(2*f.halfWidth) + 0.5
-	if share < 0 {
-		share = 0
-	}
-	if share > 1 {
-		share = 1
-	}
-	return f.Low[i] + share*(f.High[i]-f.Low[i])
+	return f.Low[i] + ramp(r*f.steepness)*(f.High[i]-f.Low[i])
 }
+
+// ramp is ½ + x clipped to [0, 1], with no branch for the signs of residuals to defeat.
+func ramp(x float64) float64 { return (math.Abs(x+0.5) - math.Abs(x-0.5) + 1) / 2 }
 
 func (f *smoothFit) feature(j int, weight float64) item {
 	if f.free(j) {
@@ -168,7 +166,7 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 	}
 	curvature := make([]float64, len(f.band), len(f.band)+f.X.features)
 	for k, i := range f.band {
-		curvature[k] = (f.High[i] - f.Low[i]) / (2 * f.halfWidth)
+		curvature[k] = (f.High[i] - f.Low[i]) * f.steepness
 	}
 	descent := make([]float64, len(block.scale))
 	f.X.MulTransVec(descent[:f.X.features], f.duals)
@@ -202,9 +200,14 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 func (f *smoothFit) search(step []float64) float64 {
 	const tries, flat = 12, 0.3
 	descent := func(length float64) (sum float64) {
-		for i, r := range f.residuals {
-			sum += f.slope(i, r-length*f.moves[i]) * f.moves[i]
-		}
+		sum = shard.Sum(f.session.Team, len(f.moves), func(first, end int) (sum float64) {
+			moves := f.moves[first:end]
+			residuals, low, high := f.residuals[first:][:len(moves)], f.Low[first:][:len(moves)], f.High[first:][:len(moves)]
+			for i, move := range moves {
+				sum += (low[i] + ramp((residuals[i]-length*move)*f.steepness)*(high[i]-low[i])) * move
+			}
+			return sum
+		})
 		for j, change := range step {
 			sum -= f.feature(j, f.weights[j]+length*change).dual * change
 		}

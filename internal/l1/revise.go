@@ -30,6 +30,8 @@ const (
 	manySamples = 500
 	// pricingShare is the least work done between passes over all data, as a share of a pass.
 	pricingShare = 0.3
+	// pricingTime is the nanoseconds that a pass spends on each item, beyond the product.
+	pricingTime = 2
 	// After a change no complementary product is below the share offCentre of μ.
 	offCentre = 0.03
 )
@@ -208,10 +210,7 @@ func (s *solver) enteringSamples(now progress) (entering []item, gain float64) {
 	}
 	s.computeResiduals(s.weights, s.intercept)
 	addedLoss := func(i int) float64 {
-		if s.duals[i] == s.High[i] {
-			return s.residuals[i] * (s.Low[i] - s.High[i])
-		}
-		return s.residuals[i] * (s.High[i] - s.Low[i])
+		return s.residuals[i] * (s.Low[i] + s.High[i] - 2*s.duals[i]) // r times the other end less this one
 	}
 	candidates, scores, inside := s.candidates[:0], s.scores[:0], s.samples
 	near := -10 * now.mu // a centred dual would be a tenth of the way in

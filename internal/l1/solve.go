@@ -113,7 +113,7 @@ func newSolver(session *engine.Session, p Problem, screens bool) *solver {
 		weights: make([]float64, features), correlations: make([]float64, features), restedFeatures: make([]bool, features),
 		duals: make([]float64, samples), residuals: make([]float64, samples), restedSamples: make([]bool, samples),
 	}
-	s.schedule.pricing = p.X.passCost()
+	s.schedule.pricing = p.X.passCost() + pricingTime*float64(samples+features)
 	if mean := floats.Norm(p.Target, 1) / float64(samples); mean > 0 {
 		s.unit = math.Ldexp(1, math.Ilogb(mean))
 	}
