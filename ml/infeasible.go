@@ -24,6 +24,18 @@ func (c *call) leastViolation(a operator.Columns, p l1.Problem) (*l1.Solution, e
 	if p.NonNegative {
 		slacks *= 2
 	}
+	widened, err := c.withSlacks(a, slacks)
+	if err != nil {
+		return nil, err
+	}
+	p.X = l1.DesignOf(c.Team, widened)
+	p.Penalty = append(make([]float64, cols), slices.Repeat([]float64{1}, slacks)...)
+	return l1.Solve(c.Session, p)
+}
+
+// withSlacks returns [A, I] or [A, I, −I], stored in one piece if A is stored.
+func (c *call) withSlacks(a operator.Columns, slacks int) (operator.Columns, error) {
+	rows, _ := a.Dims()
 	start, index, sign := make([]int, slacks+1), make([]int32, slacks), make([]float64, slacks)
 	for k := range slacks {
 		start[k+1], index[k], sign[k] = k+1, int32(k%rows), float64(1-2*(k/rows))
@@ -36,9 +48,15 @@ func (c *call) leastViolation(a operator.Columns, p l1.Problem) (*l1.Solution, e
 	if err != nil {
 		return nil, err
 	}
-	p.X = l1.DesignOf(c.Team, operator.Join(a, identity))
-	p.Penalty = append(make([]float64, cols), slices.Repeat([]float64{1}, slacks)...)
-	return l1.Solve(c.Session, p)
+	joined := operator.Join(a, identity)
+	if a.View() == nil {
+		return operator.FromProducts(c.Team, joined)
+	}
+	columns, err := joined.Sparse()
+	if err != nil {
+		return nil, err
+	}
+	return operator.NewColumns(c.Team, columns.T())
 }
 
 // infeasible returns the verdict on p if the duals of nearest prove it, and

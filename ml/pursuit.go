@@ -6,9 +6,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/l1"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
@@ -98,6 +100,9 @@ func signalOf(s *l1.Solution) *Signal {
 // recoverSignal solves p on the given columns, and if it cannot meet the
 // constraints tries to prove that nothing can.
 func (c *call) recoverSignal(a operator.Columns, p l1.Problem) (*Signal, error) {
+	if rows, cols := a.Dims(); floats.Norm(p.Target, math.Inf(1)) <= p.Noise {
+		return signalOf(&l1.Solution{Report: c.Report(sketchlp.Optimal), Weights: make([]float64, cols), Duals: make([]float64, rows), Exact: true}), nil
+	}
 	p.X = l1.DesignOf(c.Team, a)
 	s, err := l1.Solve(c.Session, p)
 	if err != nil {
@@ -109,7 +114,8 @@ func (c *call) recoverSignal(a operator.Columns, p l1.Problem) (*Signal, error) 
 	}
 	nearest, err := c.leastViolation(a, p)
 	if err != nil {
-		return nil, err
+		s.Status, err = engine.StatusOf(err)
+		return signalOf(s), err
 	}
 	if proof := c.infeasible(a, p, nearest); proof != nil {
 		return proof, nil
