@@ -12,6 +12,8 @@ const (
 	// An iteration starts in N₂(inner) and its predictor ends in N₂(outer), where
 	// N₂(θ) holds the interior points with ‖x∘s − μ‖₂ ≤ θμ.
 	inner, outer = 0.25, 0.5
+	// lost is the θ from which a corrector cannot be trusted to lead back.
+	lost = 1
 	// c0 is C₀ = √0.14 − 1/256: an iteration cuts μ by about the share C₀/√n.
 	c0 = 0.3702594886773941
 	// spareCorrectors are for when rounding has spoilt the one that the lemmas need.
@@ -46,17 +48,21 @@ type path struct {
 	pairing
 	embedding *embedding // nil if the caller gave a start
 
-	at, delta   vector
-	rp, rd      []float64 // bτ − Ax and cτ − Aᵀy − s
-	mu, mu0     float64
-	centrality  float64 // ‖x∘s − μ‖₂/μ, or +∞ outside the interior
-	sizeOfB     float64
-	adjustment  float64 // the largest ‖v‖₂ of this iteration
-	innerSteps  int
-	d2, vPerU   []float64
-	shift, u, p []float64
-	report      report
-	failure     error
+	at, delta  vector    // the working iterate and the direction
+	rp, rd     []float64 // bτ − Ax and cτ − Aᵀy − s
+	mu, mu0    float64
+	centrality float64 // ‖x∘s − μ‖₂/μ, or +∞ outside the interior
+	sizeOfB    float64
+
+	// Storage of the Newton step. vPerU∘u is v, and miss is r_p − AΔx.
+	d2, vPerU, u, shift, zeros []float64
+	p, miss                    []float64
+	repair                     vector
+
+	adjustment float64 // the largest ‖v‖₂ of this iteration
+	innerSteps int
+	report     report
+	failure    error
 }
 
 // iterate is the body of the paper's loop, with its letters.
@@ -67,7 +73,7 @@ func (w *path) iterate() (alpha float64, err error) {
 	}
 	alpha = w.predictorLength() // (c)
 	w.move(alpha, 0)            // (d)
-	if !(w.centrality < 1 && alpha >= w.shortestStep()) {
+	if !w.within(lost) || !(alpha >= w.shortestStep()) {
 		return 0, ErrStalled
 	}
 
@@ -77,14 +83,20 @@ func (w *path) iterate() (alpha float64, err error) {
 			return 0, err
 		}
 		w.move(1, 1) // (g)
-		if w.centrality <= inner {
+		if w.within(inner) {
 			return alpha, nil
 		}
-		if !(w.centrality < 1) {
+		if !w.within(lost) {
 			break
 		}
 	}
 	return 0, ErrStalled
+}
+
+// within reports whether the iterate is in N₂(θ). A caller's own δ voids the lemmas,
+// and then any interior point will do.
+func (w *path) within(theta float64) bool {
+	return w.centrality <= theta || w.Delta > 0 && finite(w.centrality)
 }
 
 // shortestStep is half the α that the lemmas promise. Below it they no longer
@@ -133,9 +145,10 @@ func newPath(method Method, team *kernels.Team, problem Problem, solver normal.S
 	w.pairing = newPairing(team, &w.problem)
 	w.report = newReport(w, &problem, free)
 	rows, cols := w.problem.A.Dims()
-	long, short := vectors(cols, 5), vectors(rows, 2)
-	w.rd, w.d2, w.vPerU, w.shift, w.u, w.rp, w.p = long(), long(), long(), long(), long(), short(), short()
-	w.at, w.delta = w.newVector(), w.newVector()
+	long, short := vectors(cols, 6), vectors(rows, 3)
+	w.rd, w.d2, w.vPerU, w.u, w.shift, w.zeros = long(), long(), long(), long(), long(), long()
+	w.rp, w.p, w.miss = short(), short(), short()
+	w.at, w.delta, w.repair = w.newVector(), w.newVector(), w.newVector()
 	if start == nil {
 		w.embed()
 	} else if err := w.adopt(start); err != nil {

@@ -90,7 +90,7 @@ func (w *witness) checkedStep(t *testing.T, a algorithm, rule pc.StepRule) {
 			t.Fatalf("iteration %d: %s, but %g > %g", state.Index, lemma.claim, lemma.value, lemma.most)
 		}
 	}
-	if rule == pc.PaperStep && state.PrimalStep > 0.5 || rule == pc.LongestStep && state.PrimalStep < 0.999 && predicted.centrality < 0.499 {
+	if rule == pc.PaperStep && state.PrimalStep > 0.5 || rule == pc.LongestStep && state.PrimalStep < 0.99 && predicted.centrality < 0.499 {
 		t.Fatalf("iteration %d: rule %d took the step %v to centrality %v", state.Index, rule, state.PrimalStep, predicted.centrality)
 	}
 }

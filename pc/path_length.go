@@ -3,8 +3,9 @@ package pc
 import "math"
 
 const (
-	// longestPredictor leaves x + αΔx twelve good digits.
-	longestPredictor = 1 - 1e-4
+	// longestPredictor keeps μ from leaping over the few decades that lie between
+	// a caller's tolerance and the point where rounding takes over.
+	longestPredictor = 0.99
 	// The search lengthens α/(1 − α) by searchGrowth until it leaves the
 	// neighbourhood, and then halves the bracket searchHalvings times.
 	searchGrowth   = 1.05

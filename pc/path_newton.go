@@ -3,6 +3,8 @@ package pc
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -86,9 +88,36 @@ type complementarity struct{ target, weight float64 }
 // over returns r_c/t for one pair.
 func (rc complementarity) over(t, z float64) float64 { return rc.target/t - rc.weight*z }
 
-// solveNewton solves AΔx = rp, AᵀΔy + Δs = rd and s∘Δx + x∘Δs = rc − v into d,
-// by the formulas in the package's documentation, to the given share of δ.
+// repairShare is the part of δ that is kept for a repair, whose v is tiny.
+const repairShare = 1e-3
+
+// solveNewton solves AΔx = rp, AᵀΔy + Δs = rd and s∘Δx + x∘Δs = rc − v into d, to
+// the given share of δ. When D² spans many decades rounding alone breaks the first
+// equation, and Algorithm 1 then solves once more for what is missing.
 func (w *path) solveNewton(d *vector, rp, rd []float64, rc complementarity, share float64) error {
+	if w.method == Inexact {
+		return w.eliminate(d, rp, rd, rc, share)
+	}
+	if err := w.eliminate(d, rp, rd, rc, share*(1-repairShare)); err != nil {
+		return err
+	}
+	w.problem.A.MulVec(w.miss, d.x)
+	floats.SubTo(w.miss, rp, w.miss)
+	if maxAbs(w.miss) <= w.allowedMiss() {
+		return nil
+	}
+	if err := w.eliminate(&w.repair, w.miss, w.zeros, complementarity{}, share*repairShare); err != nil {
+		return err
+	}
+	w.problem.A.MulVec(w.p, w.repair.x)
+	if floats.Distance(w.p, w.miss, 2) < floats.Norm(w.miss, 2) {
+		w.add(d, 1, &w.repair)
+	}
+	return nil
+}
+
+// eliminate solves the Newton system by the formulas in the package's documentation.
+func (w *path) eliminate(d *vector, rp, rd []float64, rc complementarity, share float64) error {
 	t, z := w.at.t, w.at.z
 	w.byVariable.each(func(at span, _ *tally) {
 		for j := at.low; j < at.high; j++ {

@@ -13,8 +13,8 @@ import (
 type StepRule int
 
 const (
-	// LongestStep goes as far as the iterate stays in N₂(0.5). That is never
-	// less than PaperStep, so the bound on the iterations holds.
+	// LongestStep goes as far as the iterate stays in N₂(0.5), up to 0.99.
+	// That is never less than PaperStep, so the bound on the iterations holds.
 	LongestStep StepRule = iota
 	// PaperStep is α = min(½, √(μ / 16‖Δx∘Δs‖₂)).
 	PaperStep
@@ -34,7 +34,8 @@ type PathOptions struct {
 	// the lemmas ask, and it saves inner steps in the early iterations.
 	Epsilon float64
 
-	// Delta, if positive, replaces δ. The lemmas may then not apply.
+	// Delta, if positive, replaces δ. The lemmas may then not apply, and iterates
+	// that leave the neighbourhoods are let be.
 	Delta float64
 }
 
@@ -78,14 +79,17 @@ func (w *path) adjustedTolerance(share float64) normal.Tolerance {
 	if w.Delta > 0 {
 		delta = w.Delta
 	}
-	// A direct solver has no v, and must keep its residual out of sight instead:
-	// far below the share θ of the first residual that is left in any case.
-	const unseen = 1e-4
-	residual := max(unseen*min(w.embedding.remaining(), unseen), toleranceFloor)
 	return normal.Tolerance{
 		Limit: max(share*delta, toleranceFloor*math.Sqrt(w.pairs)*w.mu), Scale: w.vPerU, Euclidean: true,
-		Residual: residual * w.at.tau * (1 + w.sizeOfB),
+		Residual: w.allowedMiss(),
 	}
+}
+
+// allowedMiss is how far Algorithm 1 lets AΔx miss r_p: by rounding, or in the
+// embedding by far less than the share θ of the first residual that is still left.
+func (w *path) allowedMiss() float64 {
+	const unseen = 1e-4
+	return max(unseen*min(w.embedding.remaining(), unseen), toleranceFloor) * w.at.tau * (1 + w.sizeOfB)
 }
 
 // inexactTolerance is that of Theorem 1. Its first term keeps the iterates

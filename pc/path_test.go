@@ -84,6 +84,7 @@ func runEmbedded(team *kernels.Team, a algorithm, p pc.Problem, matrix *operator
 }
 
 func TestEmbeddingEndsOnARay(t *testing.T) {
+	const rayError = 1.5e-8 // the root of a rounding: here AD²Aᵀ has the condition number 1/μ²
 	matrix := orFatal(operator.New(nil, mat.NewDense(2, 4, []float64{1, 1, 1, 0, 1, 1, 0, -1})))(t)
 	infeasible := pc.Problem{A: matrix, B: []float64{1, 2}, C: []float64{1, 2, 0, 0}}
 	unbounded := pc.Problem{A: matrix, B: []float64{2, 1}, C: []float64{1, 2, 0, 0}, Lower: []float64{0, math.Inf(-1), 0, 0}}
@@ -91,13 +92,13 @@ func TestEmbeddingEndsOnARay(t *testing.T) {
 		driver, err := runEmbedded(nil, a, infeasible, matrix)
 		y, aty := driver.Point().Y, make([]float64, 4)
 		matrix.MulTransVec(aty, y)
-		if gain := floats.Dot(infeasible.B, y); !errors.Is(err, pc.ErrStalled) || !(gain > 0 && floats.Max(aty) <= 1e-9*gain) {
+		if gain := floats.Dot(infeasible.B, y); !errors.Is(err, pc.ErrStalled) || !(gain > 0 && floats.Max(aty) <= rayError*gain) {
 			t.Errorf("%s: y = %v is no Farkas ray; error %v", a.name, y, err)
 		}
 		driver, err = runEmbedded(nil, a, unbounded, matrix)
 		x, ax := driver.Point().X, make([]float64, 2)
 		matrix.MulVec(ax, x)
-		if fall := -floats.Dot(unbounded.C, x); !errors.Is(err, pc.ErrStalled) || !(fall > 0 && floats.Norm(ax, 2) <= 1e-9*fall) {
+		if fall := -floats.Dot(unbounded.C, x); !errors.Is(err, pc.ErrStalled) || !(fall > 0 && floats.Norm(ax, 2) <= rayError*fall) {
 			t.Errorf("%s: x = %v is no improving ray; error %v", a.name, x, err)
 		}
 	}
