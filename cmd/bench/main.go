@@ -26,7 +26,9 @@ type command struct {
 type action func(ctx context.Context, args []string, out, log io.Writer) error
 
 func commands() []command {
-	return []command{}
+	return []command{
+		{"paper", "repeat the experiments of the paper", definePaper},
+	}
 }
 
 // errUsage means that the usage has been printed.
