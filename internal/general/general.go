@@ -39,7 +39,8 @@ type solver struct {
 	units    *scale.Scaling
 	scaled   *model.LP
 	checker  *verify.Checker
-	attempts int // the routes and auxiliary problems begun
+
+	failedRoutes int
 
 	best      Answer
 	feasible  *Answer   // the least infeasible point within the tolerance
@@ -99,6 +100,7 @@ func (s *solver) solve() (status pc.Status, err error) {
 		if status != pc.Stalled {
 			return status, err
 		}
+		s.failedRoutes++
 		if s.session.Linear == normal.Auto {
 			s.session.Linear = normal.Cholesky // the more accurate, should auto have sketched
 		}

@@ -7,7 +7,7 @@ import (
 	"github.com/sketchlp/sketchlp/pc"
 )
 
-// The first attempt goes through the dual from a gain of firstDualGain. Later ones
+// The first route goes through the dual from a gain of firstDualGain. Later ones
 // are second opinions, and take the primal unless that is out of reach.
 const firstDualGain, laterDualGain = 1.5, 50
 
@@ -35,7 +35,7 @@ type shaped struct {
 
 func (s *solver) shape(r route) (*shaped, error) {
 	leastGain := firstDualGain
-	if s.attempts++; s.attempts > 1 {
+	if s.failedRoutes > 0 {
 		leastGain = laterDualGain
 	}
 	reduction, err := r.reduce(s.session.Team, r.lp)
