@@ -14,7 +14,7 @@ const (
 	// The diagonal is raised by a share that lifts every pivot clear of its rounding
 	// error. Unlike a dropped pivot, that leaves an error which CG can repair. The
 	// share grows by boostGrowth each time that a pivot is lost all the same.
-	firstBoost, boostGrowth, maxBoost = 1e-14, 10, 1e-12
+	firstBoost, boostGrowth, maxBoost = 2e-15, 5, 1e-12
 )
 
 // A factorization solves with C·diag(weight)·Cᵀ + diag(diagonal), or with a

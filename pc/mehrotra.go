@@ -33,6 +33,7 @@ type mehrotra struct {
 	state   Iteration
 	sizeOfB float64
 	sizeOfC float64
+	reach   float64
 
 	rp    []float64 // b − Ax
 	aty   []float64 // Aᵀy

@@ -163,6 +163,7 @@ func (m *mehrotra) measureMiss(dst []float64, d *direction) float64 {
 // restoreFeasibility refines the best direction if rounding has broken AΔx = r_p.
 func (m *mehrotra) restoreFeasibility() error {
 	miss := m.measureMiss(m.miss, m.best)
+	m.adaptReach(miss)
 	for repair := 0; repair < maxRepairs && miss > m.allowedMiss(); repair++ {
 		if err := m.correct(unchanged, m.allowedMiss()/2); err != nil {
 			return err

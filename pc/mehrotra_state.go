@@ -8,9 +8,10 @@ import (
 )
 
 const (
-	// reach, as a multiple of 1 + |x|, is how far away a free variable is
-	// taken to have a bound. That gives it a finite weight, as a proximal term.
-	reach = 30
+	// The reach, as a multiple of 1 + |x|, is how far away a variable is taken to
+	// have a bound at most. That caps its weight, as a proximal term, and gives a
+	// free variable one. It moves between two limits, by reachFactor at a time.
+	minReach, maxReach, reachFactor = 1e-4, 30, 4
 	// Aᵀy is updated step by step, and computed afresh once y has shrunk by
 	// staleFactor, which would let old rounding errors show.
 	staleFactor = 16
@@ -21,7 +22,7 @@ const (
 
 func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *mehrotra {
 	rows, cols := problem.A.Dims()
-	m := &mehrotra{problem: problem, solver: solver, sweep: newSweeper(team, cols), sizeOfB: maxAbs(problem.B)}
+	m := &mehrotra{problem: problem, solver: solver, sweep: newSweeper(team, cols), sizeOfB: maxAbs(problem.B), reach: maxReach}
 	short, long := vectors(rows, 4), vectors(cols, 8)
 	m.point, m.rp, m.aty = Point{X: long(), Y: short()}, short(), long()
 	m.newton = newton{rd: long(), d2: long(), proximal: long(), nearness: long(), work: long(), u: long(), p: short(), miss: short()}
@@ -99,6 +100,18 @@ func (m *mehrotra) assess() {
 	m.sweep.each(func(at span, _ *tally) { m.weigh(at) })
 }
 
+// adaptReach balances the two errors of a step. Large weights spoil Ax = b, by the
+// given miss, and capping them spoils the dual equations.
+func (m *mehrotra) adaptReach(miss float64) {
+	relative := miss / (1 + m.sizeOfB)
+	switch dual := m.state.DualResidual; {
+	case miss > m.allowedMiss() && relative > dual:
+		m.reach = max(minReach, m.reach/reachFactor)
+	case dual > max(relative, roundingError):
+		m.reach = min(maxReach, m.reach*reachFactor)
+	}
+}
+
 // weigh turns Σ z/t, left in d2, into D². No variable weighs more than it would
 // on the central path at distance reach from a bound.
 func (m *mehrotra) weigh(at span) {
@@ -110,7 +123,7 @@ func (m *mehrotra) weigh(at span) {
 	n := len(d2)
 	x, proximal, nearness := at.of(m.point.X)[:n], at.of(m.proximal)[:n], at.of(m.nearness)[:n]
 	for j, theta := range d2 {
-		distance := reach * (1 + math.Abs(x[j]))
+		distance := m.reach * (1 + math.Abs(x[j]))
 		proximal[j], nearness[j] = 0, 0
 		if theta*distance*distance < mu {
 			least := mu / (distance * distance)

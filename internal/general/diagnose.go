@@ -62,21 +62,28 @@ func (s *solver) seekFeasible(r route) (pc.Status, error) {
 		return "", err
 	}
 	rows, cols := r.lp.Dims()
-	status, _, err := s.run(route{elastic, r.reduce}, func(p model.Point) float64 {
+	r.lp = elastic
+	prove := sparingly(s.proveInfeasible)
+	status, last, err := s.run(r, func(p model.Point) float64 {
 		s.judge(model.Point{X: p.X[:cols], Y: make([]float64, rows)})
-		if s.feasible != nil && s.feasible.PrimalResidual <= clearlyFeasible*s.session.Tolerance || s.proveInfeasible(p.Y) {
+		if s.feasible != nil && s.feasible.PrimalResidual <= clearlyFeasible*s.session.Tolerance || prove(p.Y) {
 			return settled
 		}
 		return unsettled
 	}, 1)
+	if status == pc.Stalled && last.Y != nil {
+		s.proveInfeasible(last.Y)
+	}
 	return status, err
 }
 
 // seekImproving looks for an improving ray.
 func (s *solver) seekImproving(r route) (pc.Status, error) {
 	cone := ray.Recession(r.lp)
-	status, _, err := s.run(route{cone, r.reduce}, func(p model.Point) float64 {
-		if s.proveImproving(p.X) {
+	r.lp = cone
+	prove := sparingly(s.proveImproving)
+	status, last, err := s.run(r, func(p model.Point) float64 {
+		if prove(p.X) {
 			return settled
 		}
 		cone.Project(p)
@@ -89,7 +96,20 @@ func (s *solver) seekImproving(r route) (pc.Status, error) {
 		}
 		return unsettled
 	}, 1)
+	if status == pc.Stalled && last.X != nil {
+		s.proveImproving(last.X)
+	}
 	return status, err
+}
+
+// sparingly passes on the first, second, fourth, eighth … call. A proof that fails
+// costs many factorisations, and the next iterate is seldom much better.
+func sparingly(prove func([]float64) bool) func([]float64) bool {
+	calls := 0
+	return func(v []float64) bool {
+		calls++
+		return calls&(calls-1) == 0 && prove(v)
+	}
 }
 
 // proveInfeasible reports whether y, in scaled units, leads to a Farkas ray of the

@@ -4,10 +4,12 @@
 package general
 
 import (
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/internal/presolve"
 	"github.com/sketchlp/sketchlp/internal/scale"
@@ -20,6 +22,9 @@ import (
 // left out at first. Kept, it would draw the iterates so far out that the other
 // rows were lost in rounding.
 const looseBound = 1e9
+
+// widestDualised is the most columns a row at which the dual is tried as a last resort.
+const widestDualised = 3
 
 // An Answer is the best point found, and what has been verified about the LP.
 type Answer struct {
@@ -51,6 +56,9 @@ type solver struct {
 type route struct {
 	lp     *model.LP
 	reduce func(model.Canceller, *model.LP) (*presolve.Reduction, error)
+	// dualise asks for the dual whatever its cost. It is often the better conditioned
+	// if the LP has many free variables.
+	dualise bool
 }
 
 // Solve minimises lp. The objectives in the session's progress reports are
@@ -92,10 +100,13 @@ func (s *solver) solve() (status pc.Status, err error) {
 	if infeasible || err != nil {
 		return pc.Infeasible, err
 	}
-	for _, r := range routes {
+	for k, r := range routes {
 		status, last, err := s.run(r, s.judge, s.sense/s.units.Cost)
 		if status == pc.Stalled || status == pc.IterationLimit && s.session.MaxIterations == 0 {
 			status, err = s.diagnose(r, last)
+		}
+		if errors.Is(err, memory.ErrTooLarge) && k > 0 {
+			continue // a second opinion is not worth the best point
 		}
 		if status != pc.Stalled {
 			return status, err
@@ -140,9 +151,12 @@ func (s *solver) routes() (routes []route, err error) {
 	}
 	plain.RowLower, plain.RowUpper = loosen(plain.RowLower, -1), loosen(plain.RowUpper, 1)
 	plain.Lower, plain.Upper = loosen(plain.Lower, -1), loosen(plain.Upper, 1)
-	routes = []route{{&plain, presolve.Reduce}, {&plain, presolve.Tidy}}
+	routes = []route{{lp: &plain, reduce: presolve.Reduce}, {lp: &plain, reduce: presolve.Tidy}}
 	if simplified {
-		routes = append(routes, route{s.scaled, presolve.Reduce}, route{s.scaled, presolve.Tidy})
+		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce}, route{lp: s.scaled, reduce: presolve.Tidy})
+	}
+	if rows, cols := s.scaled.Dims(); cols <= widestDualised*rows {
+		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce, dualise: true})
 	}
 	return routes, nil
 }

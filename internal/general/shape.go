@@ -38,6 +38,9 @@ func (s *solver) shape(r route) (*shaped, error) {
 	if s.failedRoutes > 0 {
 		leastGain = laterDualGain
 	}
+	if r.dualise {
+		leastGain = 0
+	}
 	reduction, err := r.reduce(s.session.Team, r.lp)
 	if err != nil {
 		return nil, err

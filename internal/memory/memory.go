@@ -3,6 +3,7 @@
 package memory
 
 import (
+	"errors"
 	"fmt"
 	"math"
 )
@@ -14,13 +15,16 @@ const (
 	small = 64 << 20
 )
 
+// ErrTooLarge is wrapped by the errors of [Check].
+var ErrTooLarge = errors.New("the problem is too large")
+
 // Check returns an error if what, which takes the given bytes, cannot fit.
 func Check(what string, bytes float64) error {
 	if bytes <= small {
 		return nil
 	}
 	if limit := min(float64(Limit()), math.MaxInt); bytes > limit {
-		return fmt.Errorf("%s needs %.3g GB of memory, and this process can have %.3g GB", what, bytes/1e9, limit/1e9)
+		return fmt.Errorf("%w: %s needs %.3g GB of memory, and this process can have %.3g GB", ErrTooLarge, what, bytes/1e9, limit/1e9)
 	}
 	return nil
 }

@@ -19,7 +19,7 @@ var noiseLevels = [...]float64{1e-3, 1e-6, 1e-9, 1e-12}
 
 const (
 	// maxProjections limits the corrections for one noise level.
-	maxProjections = 8
+	maxProjections = 12
 	// refinements is the number of solves in one correction.
 	refinements = 4
 	// damping is added to the diagonal of a correction's normal equations, whose
@@ -108,14 +108,20 @@ func (c *cone) cleanAt(v []float64, noise float64) []float64 {
 	}
 	count, _ := c.sums.Dims()
 	pinned := make([]bool, count)
-	for round := range maxProjections {
-		equations := c.pin(v, pinned, noise)
-		if round > 0 && c.judge(v).Margin <= 0 || equations == nil || !c.project(v, equations) {
+	lastDefect, lastSize := math.Inf(1), -1
+	for range maxProjections {
+		terms := c.pin(v, pinned, noise)
+		if terms == nil || !c.project(v, terms) {
 			return nil
 		}
-		if c.judge(v).Holds() {
+		proof := c.judge(v)
+		if proof.Holds() {
 			return v
 		}
+		if stuck := terms.NNZ() == lastSize && proof.Defect > lastDefect/2; stuck || proof.Margin <= 0 {
+			return nil
+		}
+		lastDefect, lastSize = proof.Defect, terms.NNZ()
 	}
 	return nil
 }
