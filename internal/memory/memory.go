@@ -24,7 +24,7 @@ func Check(what string, bytes float64) error {
 		return nil
 	}
 	if limit := min(float64(Limit()), math.MaxInt); bytes > limit {
-		return fmt.Errorf("%w: %s needs %.3g GB of memory, and this process can have %.3g GB", ErrTooLarge, what, bytes/1e9, limit/1e9)
+		return fmt.Errorf("%s needs %.3g GB of memory, and this process can have %.3g GB: %w", what, bytes/1e9, limit/1e9, ErrTooLarge)
 	}
 	return nil
 }
