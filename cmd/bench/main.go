@@ -28,6 +28,7 @@ type action func(ctx context.Context, args []string, out, log io.Writer) error
 func commands() []command {
 	return []command{
 		{"paper", "repeat the experiments of the paper", definePaper},
+		{"suite", "solve the folders DIR... and compare with their expected.tsv", defineSuite},
 	}
 }
 
