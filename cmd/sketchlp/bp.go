@@ -30,7 +30,7 @@ A and B are .npy, .npz, Matrix Market or CSV files. B is one row or one column.`
 	flags.Var(number(&f.options.Noise, parseNonNegative), "noise", "the most by which a measurement may be missed")
 	flags.BoolVar(&f.options.NonNegative, "non-negative", false, "require x ≥ 0")
 	flags.StringVar(&f.weightsFile, "weights-file", "", "a `FILE` with the weight of each |xⱼ|")
-	f.data.register(cmd)
+	section(cmd, dataHeading, f.data.register)
 	return c.solving(cmd, f.run)
 }
 

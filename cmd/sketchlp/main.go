@@ -79,7 +79,7 @@ func (c *console) run(ctx context.Context, args []string) exitStatus {
 	root.SetOut(c.out)
 	root.SetErr(c.log)
 	for _, cmd := range root.Commands() {
-		cmd.Flags().SortFlags = false
+		cmd.SetUsageFunc(writeUsage)
 	}
 	parsed := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {

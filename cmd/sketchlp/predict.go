@@ -49,8 +49,8 @@ accuracy or the mean loss goes to standard error.`,
 	flags.StringVarP(&p.output, "output", "o", stdio, "write the predictions to `FILE`")
 	flags.BoolVar(&p.json, "json", false, "write one JSON object, with the predictions and the accuracy or loss")
 	flags.Var(count(&p.read.threads, 0), "threads", "use at most this many threads (default: all)")
-	p.data.registerTarget(cmd)
-	p.read.register(cmd)
+	section(cmd, dataHeading, p.data.registerTarget)
+	section(cmd, readingHeading, p.read.register)
 	return cmd
 }
 

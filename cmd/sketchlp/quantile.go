@@ -33,7 +33,7 @@ DATA is CSV, TSV, LIBSVM, Matrix Market, .npy or .npz, with a row for each sampl
 	flags.Var(number(&f.options.Lambda, parseNonNegative), "lambda", "weight of an ℓ1 penalty")
 	flags.BoolVar(&f.options.Standardize, "standardize", false, "penalise as if every feature had a standard deviation of one")
 	flags.BoolVar(&f.options.NoIntercept, "no-intercept", false, "fix b at zero")
-	f.data.registerTraining(cmd)
+	section(cmd, dataHeading, f.data.registerTraining)
 	return c.solving(cmd, f.run)
 }
 

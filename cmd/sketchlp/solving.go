@@ -55,7 +55,10 @@ type outcome struct {
 // that comes before and after solve, which must call doneReading.
 func (c *console) solving(cmd *cobra.Command, solve func(ctx context.Context, j *job, args []string) (*outcome, error)) *cobra.Command {
 	j := &job{console: c}
-	j.register(cmd)
+	section(cmd, outputHeading, j.registerOutput)
+	section(cmd, solverHeading, j.registerSolver)
+	section(cmd, methodHeading, j.registerMethod)
+	section(cmd, readingHeading, j.read.register)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := j.prepare(inputsOf(cmd, args)); err != nil {
 			return err
@@ -77,13 +80,17 @@ func (c *console) solving(cmd *cobra.Command, solve func(ctx context.Context, j 
 	return cmd
 }
 
-func (j *job) register(cmd *cobra.Command) {
-	flags, o := cmd.Flags(), &j.options
-	o.Tolerance = 1e-8
+func (j *job) registerOutput(cmd *cobra.Command) {
+	flags := cmd.Flags()
 	flags.StringVarP(&j.output, "output", "o", "", "write the solution or model to `FILE`, as JSON")
 	flags.BoolVar(&j.json, "json", false, "print the result as one JSON object")
 	flags.Var(&value[string]{target: &j.plot, kind: "FILE", parse: parsePlotName}, "plot", "draw the convergence, or a path of λ, as .png or .svg")
 	flags.BoolVarP(&j.verbose, "verbose", "v", false, "show the iterations even if standard error is not a terminal")
+}
+
+func (j *job) registerSolver(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &j.options
+	o.Tolerance = 1e-8
 	flags.Var(choice(&o.Method, map[string]sketchlp.Method{"mehrotra": sketchlp.Mehrotra, "adjusted": sketchlp.Adjusted, "inexact": sketchlp.Inexact}),
 		"method", "interior point driver")
 	flags.Var(choice(&o.Linear, map[string]sketchlp.Linear{"auto": sketchlp.Auto, "sketch": sketchlp.Sketch, "cholesky": sketchlp.Cholesky}),
@@ -96,8 +103,6 @@ func (j *job) register(cmd *cobra.Command) {
 	flags.Var(count(&o.MaxIterations, 1), "max-iter", "stop after this many iterations")
 	flags.Var(count(&o.Threads, 0), "threads", "use at most this many threads (default: all)")
 	flags.Uint64Var(&o.Seed, "seed", 0, "seed `N` of all random choices")
-	j.registerMethod(cmd)
-	j.read.register(cmd)
 }
 
 // prepare finds the faults that would otherwise show only after the solve.

@@ -44,7 +44,7 @@ Unless --lambda gives one value, λ is chosen by cross-validation.`,
 	flags.BoolVar(&f.options.Balanced, "balanced", false, "give every class the same total weight")
 	flags.Var(&value[map[float64]float64]{target: &f.options.ClassWeights, kind: "LABEL=X,...", parse: f.parseClassWeights},
 		"class-weight", "multiply the loss of a class")
-	f.data.registerTraining(cmd)
+	section(cmd, dataHeading, f.data.registerTraining)
 	return c.solving(cmd, f.run)
 }
 
