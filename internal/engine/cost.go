@@ -21,5 +21,7 @@ func IterationCost(a *operator.Matrix) float64 {
 	stored, _, _ := a.Parts()
 	rows, cols := a.Dims()
 	cost, m := stored.Cost(), float64(rows)
-	return cost.Gram + passes*cost.Pass + perColumn*float64(cols) + m*m*(perEntry+m*perProduct)
+	overColumns := []float64{cost.Gram + passes*cost.Pass + perColumn*float64(cols)}
+	a.Team().Sum(overColumns)
+	return overColumns[0] + m*m*(perEntry+m*perProduct)
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/sketchlp/sketchlp/internal/collective"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
@@ -70,6 +71,8 @@ func (o *Options) validate() error {
 type Session struct {
 	Options
 	Team *kernels.Team
+	// Ranks is nil unless the columns are split among ranks.
+	Ranks *collective.Group
 
 	cancel            context.CancelFunc
 	began             time.Time
@@ -101,6 +104,19 @@ func Begin(ctx context.Context, options *Options) (*Session, error) {
 	}
 	s.Team = kernels.NewTeam(ctx, s.Threads)
 	return s, nil
+}
+
+// Join makes the session one rank of a distributed solve, unless ranks is nil.
+func (s *Session) Join(ranks kernels.Communicator) (err error) {
+	if s.Ranks, err = NewGroup(ranks); s.Ranks != nil {
+		s.Team.Join(s.Ranks)
+	}
+	return err
+}
+
+// NewGroup returns a group whose shared errors [StatusOf] understands.
+func NewGroup(ranks kernels.Communicator) (*collective.Group, error) {
+	return collective.New(ranks, pc.ErrStalled, normal.ErrNotFinite, context.DeadlineExceeded, context.Canceled)
 }
 
 // End waits for the session's goroutines.

@@ -58,7 +58,11 @@ const (
 // Solve iterates until the task's Judge is content or nothing more can be done.
 func (s *Session) Solve(task *Task) (Outcome, error) {
 	r := run{Session: s}
-	status, err := r.iterate(task)
+	var status pc.Status
+	err := s.Ranks.Together(func() (err error) {
+		status, err = r.iterate(task)
+		return err
+	})
 	if err != nil {
 		status, err = StatusOf(err)
 	}

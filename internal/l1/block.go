@@ -71,8 +71,12 @@ func storageOf(x mat.Matrix) storage {
 }
 
 // block copies the given samples and features, both in increasing order. There
-// is at least one sample, and one feature or the intercept.
+// is at least one sample.
 func (d *Design) block(samples, features []int, intercept bool) (*block, error) {
+	if len(features) == 0 && !intercept {
+		empty, err := csr.FromTriplets(len(samples), 0, nil, nil, nil)
+		return &block{matrix: empty}, err
+	}
 	view := d.columns.View()
 	if d.tall {
 		view = view.T()

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/collective"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -21,6 +22,10 @@ type Design struct {
 	tall    bool
 	norms   []float64
 	pass    float64
+
+	// With ranks, the features are this rank's run, from first, of a total.
+	ranks        *collective.Group
+	first, total int
 }
 
 // NewDesign prepares x for problems with a loss. It returns a *csr.EntryError if
@@ -41,17 +46,31 @@ func NewDesign(team *kernels.Team, x mat.Matrix) (*Design, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Design{team: team, samples: samples, features: features, columns: columns, tall: true}, nil
+	return &Design{team: team, samples: samples, features: features, total: features, columns: columns, tall: true}, nil
 }
 
 // DesignOf returns the design with the given features, for any kind of problem.
 func DesignOf(team *kernels.Team, features operator.Columns) *Design {
 	d := &Design{team: team, columns: features}
 	d.samples, d.features = features.Dims()
+	d.total = d.features
 	return d
 }
 
-// Dims returns the numbers of samples and features.
+// ShareOf is [DesignOf] for one rank's features, which follow those of the
+// earlier ranks. There may be none. The team has joined the ranks, if there are any.
+func ShareOf(team *kernels.Team, ranks *collective.Group, features operator.Columns) *Design {
+	d := DesignOf(team, features)
+	d.ranks = ranks
+	d.first, d.total = ranks.Offset(d.features)
+	return d
+}
+
+// split reports whether the design is a share. Its solves then keep to the primal
+// form, whose columns are the features, and so take one route on any number of ranks.
+func (d *Design) split() bool { return d.ranks != nil }
+
+// Dims returns the numbers of samples and of this rank's features.
 func (d *Design) Dims() (samples, features int) { return d.samples, d.features }
 
 // MulVec sets dst = Xw.
@@ -60,6 +79,7 @@ func (d *Design) MulVec(dst, w []float64) {
 		d.columns.MulTransVec(dst, w)
 	} else {
 		d.columns.MulVec(dst, w)
+		d.ranks.Sum(dst)
 	}
 }
 
@@ -75,7 +95,7 @@ func (d *Design) MulTransVec(dst, pi []float64) {
 // passCost is the time of one product, in nanoseconds.
 func (d *Design) passCost() float64 {
 	if d.pass == 0 {
-		d.pass = d.columns.Cost().Pass
+		d.pass = d.ranks.Total(d.columns.Cost().Pass)
 	}
 	return d.pass
 }

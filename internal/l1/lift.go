@@ -2,8 +2,11 @@ package l1
 
 import "math"
 
+// working counts the features of the working set, on all ranks.
+func (s *solver) working() int { return s.X.ranks.Count(len(s.features)) }
+
 // pairs counts the complementary pairs of the working set, or rather more.
-func (s *solver) pairs() float64 { return float64(2 * (len(s.features) + len(s.samples))) }
+func (s *solver) pairs() float64 { return float64(2 * (s.working() + len(s.samples))) }
 
 // featureScale is the size against which the room of feature j counts as large or small.
 func (s *solver) featureScale(j int) float64 {

@@ -70,6 +70,7 @@ func (s *solver) measurePrimal(weights []float64, intercept float64) primalPoint
 		}
 		p.objective += s.Penalty[j] * math.Abs(p.weights[j])
 	}
+	p.objective = s.X.ranks.Total(p.objective)
 	s.computeResiduals(p.weights, intercept)
 	if s.constrained() {
 		p.residual = max(0, floats.Norm(s.residuals, math.Inf(1))-s.Noise) / s.sizeOfTarget
@@ -114,6 +115,8 @@ func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 			excess = g / lambda
 		}
 	}
+	ranks := s.X.ranks
+	excess, doubt, d.residual = ranks.Greatest(excess), ranks.Total(doubt), ranks.Greatest(d.residual)
 	if s.Intercept {
 		miss(math.Abs(floats.Sum(d.duals)), math.Sqrt(float64(len(duals))), at.intercept)
 	}

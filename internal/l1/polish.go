@@ -5,9 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/sketchlp/sketchlp/normal"
-	"github.com/sketchlp/sketchlp/operator"
 )
 
 const (
@@ -25,6 +22,7 @@ const (
 // the samples with duals inside their intervals, whose residuals are then fixed.
 type face struct {
 	features, samples []*item
+	width             int // the number of features on all ranks
 }
 
 // guessFace splits the items at the geometric mean of the two sizes that their
@@ -37,6 +35,7 @@ func (s *solver) guessFace(gap float64) face {
 			f.features = append(f.features, it)
 		}
 	}
+	f.width = s.X.ranks.Count(len(f.features))
 	largest := s.largestDual()
 	for k := range s.samples {
 		it := &s.samples[k]
@@ -62,13 +61,13 @@ func (s *solver) polish(f face) (*answer, error) {
 	for k, it := range f.samples {
 		samples[k], targets[k] = it.index, s.Target[it.index]-math.Copysign(s.Noise, it.dual)
 	}
-	if s.Intercept {
+	if s.holdsIntercept() {
 		w = append(w, s.intercept)
 	}
 	var z *projector
-	if len(samples) > 0 && len(w) > 0 {
+	if len(samples) > 0 && (f.width > 0 || s.Intercept) {
 		var err error
-		if z, err = s.newProjector(samples, features); err != nil {
+		if z, err = s.newProjector(samples, features, f.width); err != nil {
 			return nil, err
 		}
 		if solved, err := z.fit(w, targets, s.sizeOfTarget); !solved {
@@ -79,10 +78,10 @@ func (s *solver) polish(f face) (*answer, error) {
 		weights[j] = w[k]
 	}
 	intercept := 0.0
-	if s.Intercept {
+	if s.holdsIntercept() {
 		intercept = w[len(features)]
 	}
-	primal := s.measurePrimal(weights, intercept)
+	primal := s.measurePrimal(weights, s.X.ranks.Total(intercept))
 	primal.exact = true
 	if z != nil {
 		if err := s.projectDuals(z, f, duals); err != nil {
@@ -121,81 +120,17 @@ func (s *solver) projectDuals(z *projector, f face, duals []float64) error {
 	for k, it := range f.features {
 		miss[k] = math.Copysign(s.Penalty[it.index], it.legroom-it.headroom) - s.correlations[it.index]
 	}
-	if s.Intercept {
+	if s.holdsIntercept() {
 		miss = append(miss, -floats.Sum(duals))
 	}
-	z.block.correlations(miss)
 	change := make([]float64, len(f.samples))
-	_, err := z.project(change, miss, true)
+	err := z.overFeatures(miss, func(miss []float64) error {
+		z.block.correlations(miss)
+		_, err := z.project(change, miss, true)
+		return err
+	})
 	for k, it := range f.samples {
 		duals[it.index] += change[k]
 	}
 	return err
-}
-
-// A projector solves with a block Z, or with Zᵀ, through the Gram matrix of its
-// shorter side: by least squares or with least change, as the shape demands.
-type projector struct {
-	block      *block
-	short      *operator.Matrix // Z or Zᵀ, whichever has fewer rows
-	transposed bool
-	gram       normal.Solver
-}
-
-func (s *solver) newProjector(samples, features []int) (*projector, error) {
-	block, err := s.X.block(samples, features, s.Intercept)
-	if err != nil {
-		return nil, err
-	}
-	z, matrix := &projector{block: block, transposed: len(block.scale) <= len(samples)}, block.matrix
-	if z.transposed {
-		matrix = matrix.T()
-	}
-	if z.short, err = operator.New(s.session.Team, matrix); err != nil {
-		return nil, err
-	}
-	_, cols := z.short.Dims()
-	z.gram = normal.NewDense(z.short)
-	return z, z.gram.Update(filled(cols, 1))
-}
-
-// fit changes w, whose last entry is b if there is one, so that Xw + b = targets.
-func (z *projector) fit(w, targets []float64, size float64) (solved bool, err error) {
-	z.block.coefficients(w)
-	miss, err := z.project(w, targets, false)
-	for k, coefficient := range w {
-		if math.Abs(coefficient) < dust*size {
-			w[k] = 0
-		}
-	}
-	z.block.weights(w)
-	return err == nil && miss <= solvedShare*size, err
-}
-
-// project changes x towards Zx = b, or Zᵀx = b, and returns the largest miss.
-func (z *projector) project(x, b []float64, transposed bool) (float64, error) {
-	forward, back, wide := z.short.MulVec, z.short.MulTransVec, transposed == z.transposed
-	if !wide {
-		forward, back = back, forward
-	}
-	rows, _ := z.short.Dims()
-	miss, change, short := make([]float64, len(b)), make([]float64, len(x)), make([]float64, rows)
-	for round := 0; ; round++ {
-		forward(miss, x)
-		if floats.SubTo(miss, b, miss); round == projections {
-			return floats.Norm(miss, math.Inf(1)), nil
-		}
-		var err error
-		if wide {
-			_, err = z.gram.SolveV(short, nil, miss, normal.Tolerance{})
-			back(change, short)
-		} else {
-			back(short, miss)
-			_, err = z.gram.SolveV(change, nil, short, normal.Tolerance{})
-		}
-		if err != nil {
-			return 0, err
-		}
-		floats.Add(x, change)
-	}
 }

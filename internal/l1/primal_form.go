@@ -22,20 +22,22 @@ type form interface {
 //
 //	X(w⁺ − w⁻) + b + r⁺ − r⁻ = t,   or   X(w⁺ − w⁻) + b + r = t with |r| ≤ noise.
 //
-// Its columns are w⁺, b, w⁻ and the residuals, and its duals are π.
+// Its columns are w⁺, b, w⁻ and the residuals, and its duals are π. Among ranks,
+// b and the residuals belong to the last.
 type primalForm struct {
 	*solver
 	mirrored   []int
 	firstMinus int // column of the first w⁻
 	firstUnit  int
+	last       bool
 }
 
 func (s *solver) primalForm() (form, *engine.Task, error) {
-	stored, err := s.X.withIntercept(indices(s.features), s.Intercept)
+	f := &primalForm{solver: s, last: s.X.ranks.Last()}
+	stored, err := s.X.withIntercept(indices(s.features), s.holdsIntercept())
 	if err != nil {
 		return nil, nil, err
 	}
-	f := &primalForm{solver: s}
 	_, f.firstMinus = stored.Dims()
 	for k := range s.features {
 		if j := s.features[k].index; !s.free(j) && !s.NonNegative {
@@ -43,7 +45,7 @@ func (s *solver) primalForm() (form, *engine.Task, error) {
 		}
 	}
 	f.firstUnit = f.firstMinus + len(f.mirrored)
-	a, err := operator.Compose(s.session.Team, stored, f.mirrored, s.units())
+	a, err := operator.Compose(s.session.Team, stored, f.mirrored, f.units())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -56,15 +58,18 @@ func (s *solver) primalForm() (form, *engine.Task, error) {
 	return f, task, nil
 }
 
-func (s *solver) units() []operator.Unit {
+// holdsIntercept reports whether this rank has the column of b.
+func (s *solver) holdsIntercept() bool { return s.Intercept && s.X.ranks.Last() }
+
+func (f *primalForm) units() []operator.Unit {
 	var signs []float64
-	if !s.constrained() {
+	if f.last && !f.constrained() {
 		signs = []float64{1, -1}
-	} else if s.Noise > 0 {
+	} else if f.last && f.Noise > 0 {
 		signs = []float64{1}
 	}
-	units := make([]operator.Unit, 0, len(signs)*len(s.samples))
-	for i := range s.samples {
+	units := make([]operator.Unit, 0, len(signs)*len(f.samples))
+	for i := range f.samples {
 		for _, sign := range signs {
 			units = append(units, operator.Unit{Row: i, Sign: sign})
 		}
@@ -84,7 +89,7 @@ func (f *primalForm) writeFeatures(task *engine.Task) {
 			task.Lower[k] = math.Inf(-1)
 		}
 	}
-	if b := len(f.features); f.Intercept {
+	if b := len(f.features); f.holdsIntercept() {
 		task.Lower[b], task.Start.X[b] = math.Inf(-1), f.intercept
 	}
 	for n, k := range f.mirrored {
@@ -99,7 +104,10 @@ func (f *primalForm) writeSamples(task *engine.Task) {
 		task.Upper, start.Upper = filled(cols, math.Inf(1)), pc.Side{Slack: make([]float64, cols), Dual: make([]float64, cols)}
 	}
 	for i, it := range f.samples {
-		if start.Y[i] = it.dual; !f.constrained() {
+		if start.Y[i] = it.dual; !f.last {
+			continue
+		}
+		if !f.constrained() {
 			setColumn(task, f.firstUnit+2*i, f.High[i], it.plus, it.headroom)
 			setColumn(task, f.firstUnit+2*i+1, -f.Low[i], it.minus, it.legroom)
 		} else if r := f.firstUnit + i; f.Noise > 0 {
@@ -122,12 +130,28 @@ func (f *primalForm) read(point *pc.Point) {
 	for n, k := range f.mirrored {
 		f.features[k].minus, f.features[k].legroom = lower.Slack[f.firstMinus+n], lower.Dual[f.firstMinus+n]
 	}
-	for i := range f.samples {
+	for i := 0; f.last && i < len(f.samples); i++ {
 		if it, r := &f.samples[i], f.firstUnit+2*i; !f.constrained() {
 			it.plus, it.headroom, it.minus, it.legroom = lower.Slack[r], lower.Dual[r], lower.Slack[r+1], lower.Dual[r+1]
 		} else if r = f.firstUnit + i; f.Noise > 0 {
 			it.plus, it.headroom, it.minus, it.legroom = upper.Dual[r], upper.Slack[r], lower.Dual[r], lower.Slack[r]
 		}
+	}
+	if f.X.ranks.Size() > 1 {
+		f.shareSamples()
+	}
+}
+
+// shareSamples gives every rank the samples' items, which the last has read.
+func (f *primalForm) shareSamples() {
+	all := make([]float64, 0, 4*len(f.samples))
+	for _, it := range f.samples {
+		all = append(all, it.plus, it.minus, it.headroom, it.legroom)
+	}
+	f.X.ranks.Broadcast(f.X.ranks.Size()-1, all)
+	for i := range f.samples {
+		it, v := &f.samples[i], all[4*i:]
+		it.plus, it.minus, it.headroom, it.legroom = v[0], v[1], v[2], v[3]
 	}
 }
 
@@ -140,9 +164,11 @@ func (f *primalForm) readValues(x, y []float64) {
 	for n, k := range f.mirrored {
 		f.weights[f.features[k].index] -= x[f.firstMinus+n]
 	}
-	if f.Intercept {
-		f.intercept = x[len(f.features)]
+	intercept := 0.0
+	if f.holdsIntercept() {
+		intercept = x[len(f.features)]
 	}
+	f.intercept = f.X.ranks.Total(intercept)
 	for i := range f.samples {
 		f.samples[i].dual, f.duals[i] = y[i], y[i]
 	}

@@ -11,11 +11,16 @@
 // have the same central path, so the solver takes whichever is shorter, on a
 // working set of features and samples that it revises as it goes. It ends by
 // solving exactly on the support, and checks the answer on all the data.
+//
+// Among ranks, whatever is indexed by feature is the rank's own run, and whatever
+// is indexed by sample is the same on all. Every decision rests on sums over the
+// ranks, so that all take it alike.
 package l1
 
 import (
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/checkpoint"
 	"github.com/sketchlp/sketchlp/internal/engine"
 )
 
@@ -37,6 +42,8 @@ type Problem struct {
 
 	// Guess, if set, is the solution of a similar problem on the same X.
 	Guess *Solution
+	// Checkpoint, if set, keeps the iterate of Mehrotra's method, and may have one to go on from.
+	Checkpoint *checkpoint.Store
 }
 
 // constrained reports whether the samples are constraints and not losses.

@@ -26,6 +26,7 @@ func (s *solver) resume() (optimal bool, err error) {
 			ratio, support = s.Penalty[j]/math.Abs(g), support+1
 		}
 	}
+	ratio, support = s.lastOf(ratio, support > 0), s.X.ranks.Count(support)
 	floats.Scale(ratio, s.correlations)
 	s.samples = make([]item, s.X.samples)
 	for i, r := range s.residuals {
@@ -42,7 +43,7 @@ func (s *solver) resume() (optimal bool, err error) {
 	}
 
 	tolerance := s.session.Tolerance
-	if f := s.guessFace(tolerance * tolerance); len(f.samples) <= len(f.features)+1 {
+	if f := s.guessFace(tolerance * tolerance); len(f.samples) <= f.width+1 {
 		polished, err := s.polish(f)
 		if err != nil {
 			return false, err
@@ -55,6 +56,16 @@ func (s *solver) resume() (optimal bool, err error) {
 	typical := positiveOrOne(objective) / s.pairs()
 	s.lift(warmGap*typical, 10*typical)
 	return false, nil
+}
+
+// lastOf returns the x of the last rank that has one, or else of rank 0.
+func (s *solver) lastOf(x float64, has bool) float64 {
+	ranks, source, v := s.X.ranks, 0, []float64{x}
+	if has {
+		source = ranks.Rank()
+	}
+	ranks.Broadcast(int(ranks.Greatest(float64(source))), v)
+	return v[0]
 }
 
 // itemAt returns the item on the boundary with the given values.

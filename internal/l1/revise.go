@@ -51,8 +51,8 @@ func (c *schedule) due(final bool) bool {
 	return true
 }
 
-func (s *solver) screensFeatures() bool { return s.screens && s.X.features > fewFeatures }
-func (s *solver) screensSamples() bool  { return s.screens && !s.constrained() }
+func (s *solver) screensFeatures() bool { return s.screens && s.X.total > fewFeatures }
+func (s *solver) screensSamples() bool  { return s.screens && !s.constrained() && !s.X.split() }
 
 // revise brings in what would improve the answer and rests what has settled. It
 // reports whether the working set changed. Nothing rests twice, so this ends.
@@ -61,6 +61,7 @@ func (s *solver) revise(now progress) (changed bool, err error) {
 		if now.error > pilotError && !now.final {
 			return false, nil
 		}
+		s.form = nil
 		return true, s.leavePilot()
 	}
 	if !s.screens || !s.schedule.due(now.final) {
@@ -70,9 +71,10 @@ func (s *solver) revise(now progress) (changed bool, err error) {
 	samples, sampleGain := s.enteringSamples(now)
 	settledFeature, featureShare := s.settledFeatures(now)
 	settledSample, sampleShare := s.settledSamples(now)
-	if len(features)+len(samples) == 0 && (now.error < tooLate || max(featureShare, sampleShare) < worthwhile) {
+	if s.X.ranks.Count(len(features))+len(samples) == 0 && (now.error < tooLate || max(featureShare, sampleShare) < worthwhile) {
 		return false, nil
 	}
+	s.form = nil
 	if featureShare > 0 {
 		s.features = rest(s.features, settledFeature, s.restedFeatures, func(it *item) { s.weights[it.index] = 0 })
 	}
@@ -81,8 +83,8 @@ func (s *solver) revise(now progress) (changed bool, err error) {
 	}
 	s.features, s.samples = merged(s.features, features), merged(s.samples, samples)
 	// Steps stay long only while the gap covers what the newcomers can gain.
-	gap := min(featureGain+sampleGain, now.size/2)
-	s.lift(max(offCentre*now.mu, gap/s.pairs()), now.size/s.pairs())
+	gap, pairs := min(featureGain+sampleGain, now.size/2), s.pairs()
+	s.lift(max(offCentre*now.mu, gap/pairs), now.size/pairs)
 	return true, nil
 }
 
@@ -101,17 +103,18 @@ func rest(items []item, settled func(*item) bool, rested []bool, leave func(*ite
 
 // share returns the share of the items that have settled, or 0 if that would
 // leave no more than least.
-func share(items []item, settled func(*item) bool, least int) float64 {
+func (s *solver) share(items []item, settled func(*item) bool, least int) float64 {
 	count := 0
 	for k := range items {
 		if settled(&items[k]) {
 			count++
 		}
 	}
-	if len(items)-count <= least {
+	count, all := s.X.ranks.Count(count), s.X.ranks.Count(len(items))
+	if all-count <= least {
 		return 0
 	}
-	return float64(count) / float64(len(items))
+	return float64(count) / float64(all)
 }
 
 // settledFeatures rests none of a constrained problem: its optimal duals fill a
@@ -125,7 +128,7 @@ func (s *solver) settledFeatures(now progress) (func(*item) bool, float64) {
 		lambda := s.Penalty[it.index]
 		return lambda > 0 && it.room() > cut*lambda && !s.restedFeatures[it.index]
 	}
-	return settled, share(s.features, settled, 0)
+	return settled, s.share(s.features, settled, 0)
 }
 
 func (s *solver) settledSamples(now progress) (func(*item) bool, float64) {
@@ -136,23 +139,24 @@ func (s *solver) settledSamples(now progress) (func(*item) bool, float64) {
 	settled := func(it *item) bool {
 		return it.room() < noRoom*s.sampleScale(it.index, largest) && !s.restedSamples[it.index]
 	}
-	return settled, share(s.samples, settled, len(s.features)+1)
+	return settled, s.share(s.samples, settled, len(s.features)+1)
 }
 
 // enteringFeatures prices the features outside. If any has |xⱼᵀπ| > λⱼ, it returns
 // the worst and the nearly violated, and a guess at what they will gain.
 func (s *solver) enteringFeatures(now progress) (entering []item, gain float64) {
-	if len(s.features) == s.X.features {
+	working := s.working()
+	if working == s.X.total {
 		return nil, 0
 	}
 	s.X.MulTransVec(s.correlations, s.duals)
 	near := min(nearby, 0.02+math.Sqrt(now.error)/2)
-	chosen := s.mostCorrelated(1-near, max(int(growth*float64(len(s.features))), minGrowth))
+	chosen := s.mostCorrelated(1-near, max(int(growth*float64(working)), minGrowth))
 	violation := 0.0
 	for _, j := range chosen {
 		violation += max(0, s.pull(j)/s.Penalty[j]-1)
 	}
-	if violation == 0 {
+	if violation = s.X.ranks.Total(violation); violation == 0 {
 		return nil, 0
 	}
 	penalty := 0.0
@@ -160,7 +164,7 @@ func (s *solver) enteringFeatures(now progress) (entering []item, gain float64) 
 		penalty += s.Penalty[it.index] * math.Abs(it.value())
 	}
 	// A newcomer gains about half its violation times the penalty on a typical weight.
-	gain = violation / 2 * penalty / float64(max(1, min(len(s.features), len(s.samples))))
+	gain = violation / 2 * s.X.ranks.Total(penalty) / float64(max(1, min(working, len(s.samples))))
 	return s.admitFeatures(chosen, now.mu, 0.3*math.Sqrt(min(now.gap, 1))), gain
 }
 
@@ -187,7 +191,7 @@ func (s *solver) mostCorrelated(least float64, limit int) []int {
 		}
 	}
 	s.candidates, s.scores = candidates, scores
-	return slices.Clone(pick.Largest(candidates, scores, limit))
+	return slices.Clone(s.X.ranks.Largest(candidates, scores, limit))
 }
 
 // admitFeatures centres the features at mu, at least the share margin of λ inside their intervals.

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/checkpoint"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/pc"
 )
@@ -47,6 +48,10 @@ type solver struct {
 	candidates                    []int
 	scores                        []float64
 
+	// saved is the iterate to go on from, if any. reviewedMu is zero until there is one to save.
+	saved      *checkpoint.Iterate
+	reviewedMu float64
+
 	lastFace [2]int
 	overtime int
 	best     *answer
@@ -54,8 +59,11 @@ type solver struct {
 
 // Solve solves p. It returns an error only for a failure: a solve that stops
 // early, as it does on constraints that cannot be met, says so in its status.
-func Solve(session *engine.Session, p Problem) (*Solution, error) {
+func Solve(session *engine.Session, p Problem) (solution *Solution, err error) {
 	s := newSolver(session, p, session.Screens())
+	if s.saved, err = openCheckpoint(&p); err != nil {
+		return nil, err
+	}
 	status, err := s.solve()
 	if status == pc.Stalled && s.tookShortcut() {
 		p.Guess = nil
@@ -71,17 +79,30 @@ func Solve(session *engine.Session, p Problem) (*Solution, error) {
 }
 
 func (s *solver) tookShortcut() bool {
-	return s.Guess != nil || s.screensFeatures() || s.screensSamples() && s.X.samples > manySamples
+	return s.Guess != nil || s.saved != nil || s.screensFeatures() || s.screensSamples() && s.X.samples > manySamples
 }
 
 func (s *solver) solve() (pc.Status, error) {
-	status, err := s.iterate()
+	var status pc.Status
+	err := s.X.ranks.Together(func() (err error) {
+		status, err = s.iterate()
+		return err
+	})
 	if err != nil {
 		if status, err = engine.StatusOf(err); err != nil {
 			return "", err
 		}
 	}
 	if status != pc.Optimal {
+		s.alignRanks()
+	}
+	if status != pc.Stalled {
+		if err := s.save(); err != nil {
+			return "", err
+		}
+	}
+	if status != pc.Optimal {
+		s.offer(s.measureIterate())
 		// No weights at all may be better than an early iterate.
 		clear(s.weights)
 		s.offer(s.measureIterate())
@@ -92,8 +113,17 @@ func (s *solver) solve() (pc.Status, error) {
 	return status, nil
 }
 
+// alignRanks makes π and b the same on all ranks, which a stop may have caught
+// at different places.
+func (s *solver) alignRanks() {
+	s.X.ranks.Broadcast(0, s.duals)
+	s.intercept = s.lastOf(s.intercept, false)
+}
+
 func (s *solver) iterate() (pc.Status, error) {
-	if s.Guess == nil || s.constrained() || s.session.Method != pc.Mehrotra {
+	if s.saved != nil {
+		s.restore()
+	} else if s.Guess == nil || s.constrained() || s.session.Method != pc.Mehrotra {
 		s.start()
 	} else if optimal, err := s.resume(); optimal || err != nil {
 		return pc.Optimal, err
@@ -113,7 +143,7 @@ func newSolver(session *engine.Session, p Problem, screens bool) *solver {
 		weights: make([]float64, features), correlations: make([]float64, features), restedFeatures: make([]bool, features),
 		duals: make([]float64, samples), residuals: make([]float64, samples), restedSamples: make([]bool, samples),
 	}
-	s.schedule.pricing = p.X.passCost() + pricingTime*float64(samples+features)
+	s.schedule.pricing = p.X.passCost() + pricingTime*float64(samples+p.X.total)
 	if mean := floats.Norm(p.Target, 1) / float64(samples); mean > 0 {
 		s.unit = math.Ldexp(1, math.Ilogb(mean))
 	}
@@ -138,17 +168,22 @@ func (s *solver) task() (task *engine.Task, err error) {
 	if err != nil {
 		return nil, err
 	}
+	form := s.form
 	s.schedule.restart(task)
 	task.Review = s.review
 	task.Judge = func(x, y []float64) float64 {
-		s.form.readValues(x, y)
+		// A stop may fall between a revision and the first iterate of its task.
+		if s.X.ranks.Any(s.form != form) {
+			return math.Inf(1)
+		}
+		form.readValues(x, y)
 		s.offer(s.measureIterate())
 		return s.best.worst()
 	}
 	task.Present = func(state *pc.Iteration) {
-		primal, dual := s.form.objectives(*state)
+		primal, dual := form.objectives(*state)
 		state.PrimalObjective, state.DualObjective = primal*s.unit, dual*s.unit
-		if _, turned := s.form.(*dualForm); turned {
+		if _, turned := form.(*dualForm); turned {
 			state.PrimalResidual, state.DualResidual = state.DualResidual, state.PrimalResidual
 			state.PrimalStep, state.DualStep = state.DualStep, state.PrimalStep
 		}
@@ -157,85 +192,10 @@ func (s *solver) task() (task *engine.Task, err error) {
 }
 
 func (s *solver) prefersDual(features int) bool {
-	if s.constrained() || features == 0 && !s.Intercept {
+	if s.constrained() || s.X.split() || features == 0 && !s.Intercept {
 		return false
 	}
 	return s.X.tall || len(s.samples) < s.X.samples || float64(features+1) < dualShare*float64(s.X.samples)
-}
-
-// review looks at every iterate. It revises the working set while anything
-// outside would improve the answer, and otherwise tries to finish.
-func (s *solver) review(point *pc.Point, state pc.Iteration, stalled bool) (engine.Verdict, error) {
-	primal, dual := s.form.objectives(state)
-	size := max(math.Abs(primal), math.Abs(dual), s.leastObjective)
-	now := progress{
-		mu:    state.Mu,
-		size:  size,
-		gap:   state.Mu * s.pairs() / (size * s.sampledShare),
-		fresh: state.Index == 0,
-	}
-	now.error = max(now.gap, math.Abs(primal-dual)/size)
-	now.final = stalled || now.error <= s.session.Tolerance
-	if now.fresh && !now.final {
-		return engine.Verdict{}, nil
-	}
-	s.form.read(point)
-	changed, err := s.revise(now)
-	if err != nil {
-		return engine.Verdict{}, err
-	}
-	if changed {
-		next, err := s.task()
-		return engine.Verdict{Next: next}, err
-	}
-	if now.error > polishFrom && !now.final || s.sampledShare < 1 {
-		return engine.Verdict{}, nil
-	}
-	optimal, err := s.finish(now)
-	return engine.Verdict{Optimal: optimal}, err
-}
-
-// progress is how far the solve on the working set has come.
-type progress struct {
-	// size is the size of the objective.
-	mu, size float64
-	// gap is the relative sum of the complementary products, and error also
-	// allows for infeasibility.
-	gap, error   float64
-	fresh, final bool
-}
-
-// finish polishes the iterate if its face looks settled, and reports whether the
-// best answer is now one to stop at.
-func (s *solver) finish(now progress) (bool, error) {
-	f := s.guessFace(now.gap)
-	shape := [2]int{len(f.features), len(f.samples)}
-	if s.Intercept {
-		shape[0]++
-	}
-	promising := shape == s.lastFace || shape[0] == shape[1] || s.constrained() && 3*shape[0] < shape[1]
-	s.lastFace = shape
-	tolerance := s.session.Tolerance
-	if promising || now.final {
-		polished, err := s.polish(f)
-		if err != nil {
-			return false, err
-		}
-		if polished != nil {
-			if now.final && polished.worst() > tolerance {
-				s.offer(s.pair(polished.primal, s.measureDual(s.duals, polished.primal)))
-			}
-			if s.offer(polished); s.best.primal.exact && s.best.worst() <= tolerance {
-				return true, nil
-			}
-		}
-	}
-	if !now.final {
-		return false, nil
-	}
-	s.offer(s.measureIterate())
-	s.overtime++
-	return s.overtime > polishPatience && s.best.worst() <= tolerance, nil
 }
 
 func (s *solver) solution(status pc.Status) *Solution {

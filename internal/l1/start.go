@@ -32,7 +32,7 @@ func (s *solver) startConstrained() {
 		}
 	}
 	shrink := 1.0
-	if excess > 0 {
+	if excess = s.X.ranks.Greatest(excess); excess > 0 {
 		shrink = 0.5 / excess
 	}
 	floats.ScaleTo(s.duals, shrink, s.Target)
@@ -41,10 +41,16 @@ func (s *solver) startConstrained() {
 	s.features = s.admitFeatures(s.firstFeatures(featuresPerConstraint*s.X.samples), mu, 0.1)
 	s.samples = make([]item, s.X.samples)
 	for i := range s.samples {
-		if s.samples[i] = (item{index: i, dual: s.duals[i]}); s.Noise > 0 {
-			s.samples[i] = item{i, mu / s.Noise, mu / s.Noise, s.duals[i], s.Noise, s.Noise}
-		}
+		s.samples[i] = s.constraintItem(i, mu)
 	}
+}
+
+// constraintItem centres constraint i at mu, with no residual.
+func (s *solver) constraintItem(i int, mu float64) item {
+	if s.Noise > 0 {
+		return item{i, mu / s.Noise, mu / s.Noise, s.duals[i], s.Noise, s.Noise}
+	}
+	return item{index: i, dual: s.duals[i]}
 }
 
 // startWithLoss takes w = 0, π well inside its intervals, and μ at the size of a

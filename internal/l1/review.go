@@ -1,0 +1,90 @@
+package l1
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+// review looks at every iterate. It revises the working set while anything
+// outside would improve the answer, and otherwise tries to finish.
+func (s *solver) review(point *pc.Point, state pc.Iteration, stalled bool) (engine.Verdict, error) {
+	primal, dual := s.form.objectives(state)
+	size := max(math.Abs(primal), math.Abs(dual), s.leastObjective)
+	now := progress{
+		mu:    state.Mu,
+		size:  size,
+		gap:   state.Mu * s.pairs() / (size * s.sampledShare),
+		fresh: state.Index == 0,
+	}
+	now.error = max(now.gap, math.Abs(primal-dual)/size)
+	now.final = stalled || now.error <= s.session.Tolerance
+	if now.fresh && !now.final {
+		return engine.Verdict{}, nil
+	}
+	s.form.read(point)
+	if s.Checkpoint != nil && s.sampledShare == 1 && !stalled {
+		if s.reviewedMu = state.Mu; s.Checkpoint.Due() {
+			if err := s.save(); err != nil {
+				return engine.Verdict{}, err
+			}
+		}
+	}
+	changed, err := s.revise(now)
+	if err != nil {
+		return engine.Verdict{}, err
+	}
+	if changed {
+		next, err := s.task()
+		return engine.Verdict{Next: next}, err
+	}
+	if now.error > polishFrom && !now.final || s.sampledShare < 1 {
+		return engine.Verdict{}, nil
+	}
+	optimal, err := s.finish(now)
+	return engine.Verdict{Optimal: optimal}, err
+}
+
+// progress is how far the solve on the working set has come.
+type progress struct {
+	// size is the size of the objective.
+	mu, size float64
+	// gap is the relative sum of the complementary products, and error also
+	// allows for infeasibility.
+	gap, error   float64
+	fresh, final bool
+}
+
+// finish polishes the iterate if its face looks settled, and reports whether the
+// best answer is now one to stop at.
+func (s *solver) finish(now progress) (bool, error) {
+	f := s.guessFace(now.gap)
+	shape := [2]int{f.width, len(f.samples)}
+	if s.Intercept {
+		shape[0]++
+	}
+	promising := shape == s.lastFace || shape[0] == shape[1] || s.constrained() && 3*shape[0] < shape[1]
+	s.lastFace = shape
+	tolerance := s.session.Tolerance
+	if promising || now.final {
+		polished, err := s.polish(f)
+		if err != nil {
+			return false, err
+		}
+		if polished != nil {
+			if now.final && polished.worst() > tolerance {
+				s.offer(s.pair(polished.primal, s.measureDual(s.duals, polished.primal)))
+			}
+			if s.offer(polished); s.best.primal.exact && s.best.worst() <= tolerance {
+				return true, nil
+			}
+		}
+	}
+	if !now.final {
+		return false, nil
+	}
+	s.offer(s.measureIterate())
+	s.overtime++
+	return s.overtime > polishPatience && s.best.worst() <= tolerance, nil
+}
