@@ -1,0 +1,69 @@
+package kernels
+
+import (
+	"runtime"
+	"sync/atomic"
+	"testing"
+)
+
+func TestTeamRunsEveryChunkOnceWithinItsCap(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(8))
+	for threads := 1; threads <= 4; threads++ {
+		team := NewTeam(t.Context(), threads)
+		for chunks := range 200 {
+			calls, inUse := make([]int, chunks), make([]atomic.Bool, threads)
+			team.Run(chunks, func(chunk, worker int) {
+				if inUse[worker].Swap(true) {
+					t.Errorf("two chunks share worker %d", worker)
+				}
+				calls[chunk]++
+				runtime.Gosched()
+				inUse[worker].Store(false)
+			})
+			for chunk, count := range calls {
+				if count != 1 {
+					t.Fatalf("%d threads: chunk %d of %d ran %d times", threads, chunk, chunks, count)
+				}
+			}
+		}
+		team.Close()
+	}
+}
+
+func TestAHelpersPanicReachesTheCaller(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	team := NewTeam(t.Context(), 2)
+	defer team.Close()
+	func() {
+		defer func() {
+			if got := recover(); got != "from the helper" {
+				t.Errorf("recovered %v", got)
+			}
+		}()
+		started := make(chan struct{})
+		team.Run(2, func(_, worker int) {
+			if worker == 0 {
+				<-started
+				return
+			}
+			close(started)
+			panic("from the helper")
+		})
+	}()
+	var ran atomic.Int32
+	if team.Run(5, func(int, int) { ran.Add(1) }); ran.Load() != 5 {
+		t.Errorf("after a panic the team ran %d chunks of 5", ran.Load())
+	}
+}
+
+func TestCloseWaitsForTheHelpers(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	team := NewTeam(t.Context(), 4)
+	team.Run(16, func(int, int) {})
+	team.Close()
+	for i := range team.helpers {
+		if team.helpers[i].alive.Load() {
+			t.Errorf("helper %d outlives Close", i)
+		}
+	}
+}
