@@ -85,7 +85,7 @@ func solveShaped(t testing.TB, p sketchlp.Problem, options sketchlp.Options) (re
 	options.StepSolver = func(a *operator.Matrix) (normal.Solver, error) {
 		rows, _ := a.Dims()
 		order = max(order, rows)
-		solver, err := normal.New(options.Linear, a, options.Sketch)
+		solver, err := normal.New(options.Linear, a, options.Sketch, 0)
 		return countingSolver{solver, &updates}, err
 	}
 	result, err := sketchlp.Solve(t.Context(), p, &options)

@@ -24,8 +24,13 @@ const (
 )
 
 // New returns a solver of the given kind. The options apply if it sketches.
-func New(kind Kind, a *operator.Matrix, options SketchOptions) (Solver, error) {
+// updates is the number of updates over which its set-up must pay, or 0 for
+// those of a whole solve.
+func New(kind Kind, a *operator.Matrix, options SketchOptions, updates int) (Solver, error) {
 	work := measure(a)
+	if work.updates = float64(updates); updates <= 0 {
+		work.updates = shortSolve
+	}
 	if kind == Cholesky {
 		direct, err := planDirect(a, work, math.Inf(1))
 		if err != nil {

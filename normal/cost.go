@@ -15,6 +15,8 @@ const (
 const (
 	// solvesPerIteration is what Mehrotra's method usually asks for.
 	solvesPerIteration = 3
+	// shortSolve is the number of iterations that a solve takes at least.
+	shortSolve = 12
 	// usualSteps is the number of CG steps in a solve with heavy columns exact.
 	usualSteps = 2.5
 )
@@ -34,6 +36,7 @@ func (c cost) iteration() float64 { return c.update + solvesPerIteration*c.solve
 type workload struct {
 	operator.Cost
 	rows, storedCols, cols float64
+	updates                float64 // that share the set-up
 }
 
 func measure(a *operator.Matrix) workload {
@@ -44,7 +47,7 @@ func measure(a *operator.Matrix) workload {
 	sums := []float64{c.Pass, c.Gram, c.Sketch, float64(storedCols), float64(cols)}
 	a.Team().Sum(sums)
 	c.Pass, c.Gram, c.Sketch = sums[0], sums[1], sums[2]
-	return workload{c, float64(rows), sums[3], sums[4]}
+	return workload{Cost: c, rows: float64(rows), storedCols: sums[3], cols: sums[4]}
 }
 
 // around is the driver's part of a solve.
@@ -58,11 +61,10 @@ func (w workload) cholesky() float64 {
 
 func (w workload) dense() cost { return cost{w.Gram + w.cholesky(), w.around() + w.square()} }
 
-// repaysAnalysis says whether a sparse factorisation could save more, over a
-// short solve, than it takes to set up.
+// repaysAnalysis says whether a sparse factorisation could save more than
+// it takes to set up.
 func (w workload) repaysAnalysis() bool {
 	const (
-		iterations  = 12
 		fixedTime   = 20e3
 		rowTime     = 500.0 // ordering and laying out a row
 		patternTime = 30.0  // the same for an entry of M
@@ -70,7 +72,7 @@ func (w workload) repaysAnalysis() bool {
 	)
 	entries := min(w.rows*w.rows, w.Gram) // at about a nanosecond for each product
 	setUp := fixedTime + rowTime*w.rows + patternTime*entries + passes*w.Pass + w.Gram
-	return iterations*(w.cholesky()+solvesPerIteration*w.square()) > setUp
+	return w.updates*(w.cholesky()+solvesPerIteration*w.square()) > setUp
 }
 
 // sketched is the cost at the given mean number of CG steps in a solve.

@@ -27,7 +27,7 @@ func sketchedWith(options SketchOptions) constructor {
 var solvers = map[string]constructor{
 	"dense":            func(a *operator.Matrix) (Solver, error) { return NewDense(a), nil },
 	"sparse":           NewSparse,
-	"auto":             func(a *operator.Matrix) (Solver, error) { return New(Auto, a, SketchOptions{}) },
+	"auto":             func(a *operator.Matrix) (Solver, error) { return New(Auto, a, SketchOptions{}, 0) },
 	"heavy":            sketchedWith(SketchOptions{}),
 	"heavy, SVD":       sketchedWith(SketchOptions{SVD: true}),
 	"oblivious":        sketchedWith(SketchOptions{Oblivious: true}),

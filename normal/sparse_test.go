@@ -41,7 +41,7 @@ func TestChoiceOfDirectSolver(t *testing.T) {
 		{"dense", "cholesky", matrices["nearly square"](nil, random)},
 	} {
 		for _, kind := range []Kind{Auto, Cholesky} {
-			solver := must(New(kind, c.a, SketchOptions{}))
+			solver := must(New(kind, c.a, SketchOptions{}, 0))
 			if got := solver.Name(); got != c.want {
 				t.Fatalf("%s, kind %d: chose %s, want %s", c.name, kind, got, c.want)
 			}
@@ -64,7 +64,7 @@ func TestSparseOverflowIsReported(t *testing.T) {
 func TestFactorTooLargeForMemoryIsAnError(t *testing.T) {
 	a := must(operator.New(nil, gaussian(rand.New(rand.NewPCG(1, 2)), 2_000_000, 1, 1)))
 	for _, kind := range []Kind{Auto, Sketch, Cholesky} {
-		if _, err := New(kind, a, SketchOptions{}); err == nil || !strings.Contains(err.Error(), "GB of memory") {
+		if _, err := New(kind, a, SketchOptions{}, 0); err == nil || !strings.Contains(err.Error(), "GB of memory") {
 			t.Errorf("kind %d: got %v", kind, err)
 		}
 	}

@@ -53,6 +53,8 @@ type Cost struct {
 	// Pass is one product, Gram one AddGram, and Sketch one AddSketch for each
 	// nonzero in a row of W.
 	Pass, Gram, Sketch float64
+	// Entries is the number of stored entries.
+	Entries int
 	// Dense says that a sparse factorisation would find nothing to exploit.
 	Dense bool
 }

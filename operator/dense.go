@@ -176,7 +176,7 @@ func (d *dense) Sparse() (*csr.Matrix, error) {
 
 func (d *dense) Cost() Cost {
 	entries := float64(d.rows) * float64(d.cols)
-	cost := Cost{Pass: entries * denseEntryTime, Dense: true}
+	cost := Cost{Pass: entries * denseEntryTime, Entries: d.rows * d.cols, Dense: true}
 	cost.Gram = cost.Pass + entries*float64(d.rows)/2*denseProductTime
 	cost.Sketch = entries * sparseEntryTime
 	if d.byColumns {

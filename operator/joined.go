@@ -116,5 +116,6 @@ func (c *joined) Cost() Cost {
 	if right.Pass > left.Pass {
 		larger = right
 	}
-	return Cost{Pass: left.Pass + right.Pass, Gram: left.Gram + right.Gram, Sketch: left.Sketch + right.Sketch, Dense: larger.Dense}
+	return Cost{Pass: left.Pass + right.Pass, Gram: left.Gram + right.Gram, Sketch: left.Sketch + right.Sketch,
+		Entries: left.Entries + right.Entries, Dense: larger.Dense}
 }

@@ -72,7 +72,7 @@ func (s *sparse) Select(columns []int) (Columns, error) {
 func (s *sparse) Cost() Cost {
 	rows, cols := s.Dims()
 	pass := float64(s.columns.NNZ())*sparseEntryTime + float64(cols)*sparseColumnTime
-	cost := Cost{Pass: pass, Gram: pass, Sketch: 2 * pass}
+	cost := Cost{Pass: pass, Gram: pass, Sketch: 2 * pass, Entries: s.columns.NNZ()}
 	start, _, _ := s.columns.Raw()
 	for j := range cols {
 		cost.Gram += min(scatteredGramTime(start[j+1]-start[j]), packedGramTime(rows))

@@ -18,6 +18,9 @@ type Task struct {
 	// Start is an interior point for Mehrotra's method, or nil.
 	Start *pc.Point
 
+	// Brief says that a review is likely to replace the task soon.
+	Brief bool
+
 	// Judge returns the error of a point on the caller's own problem, and keeps
 	// what it needs of the best one. It sees the iterates that may be good
 	// enough, and the best one when a solve stops early.
@@ -51,6 +54,8 @@ type Outcome struct {
 const (
 	// judgeMargin is the multiple of the tolerance from which iterates are judged.
 	judgeMargin = 10
+	// briefUpdates is how long a working set usually lasts.
+	briefUpdates = 2
 	// mehrotraLimit is the default limit on the iterations of one task.
 	mehrotraLimit = 500
 )
@@ -116,7 +121,7 @@ func (r *run) open(task *Task) error {
 	if err := r.Team.Err(); err != nil {
 		return err
 	}
-	solver, err := r.newSolver(task.A)
+	solver, err := r.newSolver(task)
 	if err != nil {
 		return err
 	}
@@ -130,11 +135,15 @@ func (r *run) open(task *Task) error {
 	return nil
 }
 
-func (s *Session) newSolver(a *operator.Matrix) (normal.Solver, error) {
+func (s *Session) newSolver(task *Task) (normal.Solver, error) {
 	if s.StepSolver == nil {
-		return normal.New(s.Linear, a, s.Sketch)
+		updates := 0
+		if task.Brief {
+			updates = briefUpdates
+		}
+		return normal.New(s.Linear, task.A, s.Sketch, updates)
 	}
-	solver, err := s.StepSolver(a)
+	solver, err := s.StepSolver(task.A)
 	if err == nil && solver == nil {
 		err = errors.New("the StepSolver option returned no solver")
 	}
@@ -145,7 +154,7 @@ func (r *run) review(point *pc.Point, state pc.Iteration, stalled bool) (Verdict
 	if r.task.Review != nil {
 		return r.task.Review(point, state, stalled)
 	}
-	return Verdict{Optimal: worst(state) <= judgeMargin*r.Tolerance && r.task.Judge(point.X, point.Y) <= r.Tolerance}, nil
+	return Verdict{Optimal: r.NearlySolved(state) && r.task.Judge(point.X, point.Y) <= r.Tolerance}, nil
 }
 
 func (r *run) step() error {
@@ -164,4 +173,9 @@ func (r *run) step() error {
 		r.Progress(state)
 	}
 	return nil
+}
+
+// NearlySolved reports whether an iterate is good enough, in standard form, to be worth judging.
+func (s *Session) NearlySolved(state pc.Iteration) bool {
+	return worst(state) <= judgeMargin*s.Tolerance
 }

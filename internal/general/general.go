@@ -14,6 +14,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/presolve"
 	"github.com/sketchlp/sketchlp/internal/scale"
 	"github.com/sketchlp/sketchlp/internal/verify"
+	"github.com/sketchlp/sketchlp/internal/workset"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/pc"
 )
@@ -152,6 +153,9 @@ func (s *solver) routes() (routes []route, err error) {
 	plain.RowLower, plain.RowUpper = loosen(plain.RowLower, -1), loosen(plain.RowUpper, 1)
 	plain.Lower, plain.Upper = loosen(plain.Lower, -1), loosen(plain.Upper, 1)
 	routes = []route{{lp: &plain, reduce: presolve.Reduce}, {lp: &plain, reduce: presolve.Tidy}}
+	if rows, cols := plain.Dims(); s.session.Screens() && workset.Pays(rows, cols, plain.Columns.NNZ()) {
+		slices.Reverse(routes) // a working set never meets most of what presolve would remove
+	}
 	if simplified {
 		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce}, route{lp: s.scaled, reduce: presolve.Tidy})
 	}

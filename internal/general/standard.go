@@ -6,6 +6,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/workset"
 	"github.com/sketchlp/sketchlp/operator"
 	"github.com/sketchlp/sketchlp/pc"
 )
@@ -57,7 +58,7 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 
 // solveStandard is where every standard form is solved.
 func (s *solver) solveStandard(task *engine.Task) (engine.Outcome, error) {
-	return s.session.Solve(task)
+	return workset.Solve(s.session, task)
 }
 
 // standardForm gives each inequality a slack. lp has no fixed variable or free row.

@@ -1,6 +1,10 @@
 package l1
 
-import "math"
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/engine"
+)
 
 // working counts the features of the working set, on all ranks.
 func (s *solver) working() int { return s.X.ranks.Count(len(s.features)) }
@@ -57,19 +61,8 @@ func (s *solver) lift(mu, typical float64) {
 }
 
 func (it *item) lift(mu, rate float64) {
-	it.plus, it.headroom = liftPair(it.plus, it.headroom, mu, rate)
+	it.plus, it.headroom = engine.Lift(it.plus, it.headroom, mu, rate)
 	if it.legroom <= maxFloat {
-		it.minus, it.legroom = liftPair(it.minus, it.legroom, mu, rate)
+		it.minus, it.legroom = engine.Lift(it.minus, it.legroom, mu, rate)
 	}
-}
-
-// liftPair solves (value + d)(room + rate·d) = mu for d, if that is positive.
-func liftPair(value, room, mu, rate float64) (float64, float64) {
-	short := mu - value*room
-	if short <= 0 {
-		return value, room
-	}
-	slope := room + rate*value
-	d := 2 * short / (slope + math.Sqrt(slope*slope+4*rate*short))
-	return value + d, room + rate*d
 }

@@ -42,6 +42,7 @@ type Reduction struct {
 	rowOf, colOf []int32 // the original index of each row and column of LP
 	rows, cols   int
 	steps        []step
+	unchanged    bool // LP is the original, and the rest is unset
 }
 
 // A step is a change to the problem. undo turns a point of the problem after it
@@ -75,7 +76,31 @@ func Reduce(ctx model.Canceller, lp *model.LP) (*Reduction, error) {
 // Tidy is the least that an interior point method needs of Reduce: it removes
 // fixed variables, then empty and free rows.
 func Tidy(ctx model.Canceller, lp *model.LP) (*Reduction, error) {
+	if isTidy(lp) {
+		return &Reduction{LP: lp, unchanged: true}, nil
+	}
 	return newWorkspace(ctx, lp).finish(lp)
+}
+
+func isTidy(lp *model.LP) bool {
+	for j, lower := range lp.Lower {
+		if lower == lp.Upper[j] {
+			return false
+		}
+	}
+	filled := make([]bool, len(lp.RowLower))
+	_, index, value := lp.Columns.Raw()
+	for k, i := range index {
+		if value[k] != 0 {
+			filled[i] = true
+		}
+	}
+	for i, lower := range lp.RowLower {
+		if !filled[i] || !model.Finite(lower) && !model.Finite(lp.RowUpper[i]) {
+			return false
+		}
+	}
+	return true
 }
 
 func (w *workspace) finish(original *model.LP) (*Reduction, error) {
@@ -172,6 +197,9 @@ func (w *workspace) reduction(original *model.LP) (*Reduction, error) {
 
 // Restore returns the point of the original LP that p, a point of r.LP, stands for.
 func (r *Reduction) Restore(p model.Point) model.Point {
+	if r.unchanged {
+		return p
+	}
 	full := point{make([]float64, r.cols), make([]float64, r.rows), make([]float64, r.cols)}
 	for i, y := range p.Y {
 		full.y[r.rowOf[i]] = y
