@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/checkpoint"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/l1"
 )
@@ -14,6 +15,9 @@ type call struct {
 	*engine.Session
 	// charged holds the session's counts when the last model was finished.
 	charged engine.Report
+	// The data is this rank's columns, from first, of a total.
+	first, total int
+	store        *checkpoint.Store
 }
 
 // begin starts a call, which the caller must End.

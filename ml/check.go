@@ -17,7 +17,8 @@ func dimsOf(x shaped) (rows, cols int, err error) {
 	if isNil(x) {
 		return 0, 0, errors.New("the matrix is nil")
 	}
-	if rows, cols = x.Dims(); rows <= 0 || cols <= 0 {
+	_, mayBeEmpty := x.(emptyShare)
+	if rows, cols = x.Dims(); rows <= 0 || cols <= 0 && !mayBeEmpty {
 		return 0, 0, fmt.Errorf("the data is empty: it has %d rows and %d columns", rows, cols)
 	}
 	return rows, cols, nil

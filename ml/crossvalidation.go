@@ -47,11 +47,10 @@ type CrossValidation struct {
 // fewer. The folds are drawn from Options.Seed, and each class is spread evenly
 // over them. The loss is a sum, so a fold's λ is scaled by its share of the weight.
 func CrossValidateSVM(ctx context.Context, x mat.Matrix, labels, lambdas []float64, folds int, opts *SVMOptions) (*CrossValidation, error) {
-	c, err := beginSVM(ctx, x, labels, opts)
-	if err != nil {
-		return nil, err
-	}
-	defer c.End()
+	return callSVM(ctx, x, labels, opts, func(c *svmCall) (*CrossValidation, error) { return c.crossValidate(lambdas, folds) })
+}
+
+func (c *svmCall) crossValidate(lambdas []float64, folds int) (*CrossValidation, error) {
 	folds = cmp.Or(folds, min(defaultFolds, len(c.data.y)))
 	foldOf, err := dealFolds(c.data.y, folds, c.Seed)
 	if err != nil {
@@ -74,7 +73,7 @@ func CrossValidateSVM(ctx context.Context, x mat.Matrix, labels, lambdas []float
 			return nil, err
 		}
 		if stop = cv.review(path); stop == "" {
-			if err := appendErrorRates(rates, path, c.data.subset(rows, heldOut)); err != nil {
+			if err := c.appendErrorRates(rates, path, c.data.subset(rows, heldOut)); err != nil {
 				return nil, err
 			}
 		}
@@ -135,14 +134,14 @@ func (cv *CrossValidation) review(path []*SVM) sketchlp.Status {
 }
 
 // appendErrorRates appends to rates[k] the error of path[k] on the held-out data.
-func appendErrorRates(rates [][]float64, path []*SVM, heldOut dataset) error {
+func (c *svmCall) appendErrorRates(rates [][]float64, path []*SVM, heldOut dataset) error {
 	rows, err := newTable(heldOut.x)
 	if err != nil {
 		return err
 	}
 	for k, model := range path {
 		wrong := 0.0
-		for i, label := range model.labelsOf(rows.scores(model.Planes)) {
+		for i, label := range model.labelsOf(c.scores(rows, model.Planes)) {
 			if label != heldOut.y[i] {
 				wrong += heldOut.weights[i]
 			}

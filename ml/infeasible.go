@@ -24,17 +24,23 @@ func (c *call) leastViolation(a operator.Columns, p l1.Problem) (*l1.Solution, e
 	if p.NonNegative {
 		slacks *= 2
 	}
+	if !c.Ranks.Last() {
+		slacks = 0
+	}
 	widened, err := c.withSlacks(a, slacks)
 	if err != nil {
 		return nil, err
 	}
-	p.X = l1.DesignOf(c.Team, widened)
+	p.X = l1.ShareOf(c.Team, c.Ranks, widened)
 	p.Penalty = append(make([]float64, cols), slices.Repeat([]float64{1}, slacks)...)
 	return l1.Solve(c.Session, p)
 }
 
 // withSlacks returns [A, I] or [A, I, −I], stored in one piece if A is stored.
 func (c *call) withSlacks(a operator.Columns, slacks int) (operator.Columns, error) {
+	if slacks == 0 {
+		return a, nil
+	}
 	rows, _ := a.Dims()
 	start, index, sign := make([]int, slacks+1), make([]int32, slacks), make([]float64, slacks)
 	for k := range slacks {
@@ -76,12 +82,14 @@ func (c *call) infeasible(a operator.Columns, p l1.Problem, nearest *l1.Solution
 			residual, doubt = max(residual, g/(math.Sqrt(a.SquaredNorms()[j])*length)), doubt+g*math.Abs(x[j])
 		}
 	}
+	residual, doubt = c.Ranks.Greatest(residual), c.Ranks.Total(doubt)
 	size, total := floats.Norm(p.Target, math.Inf(1)), floats.Norm(y, 1)
 	leastMiss := (floats.Dot(p.Target, y)-doubt)/total - p.Noise
 	if !(residual <= rayTolerance && leastMiss > c.Tolerance*size) {
 		return nil
 	}
 	a.MulVec(fitted, x)
+	c.Ranks.Sum(fitted)
 	report := sketchlp.Report(c.Report(sketchlp.Infeasible))
 	report.Objective, report.DualObjective, report.Gap = math.NaN(), math.NaN(), math.NaN()
 	report.PrimalResidual = (floats.Distance(fitted, p.Target, math.Inf(1)) - p.Noise) / size

@@ -30,12 +30,7 @@ const (
 //
 // A path that stops early is shorter, and its last model's Status says why.
 func FitSVMPath(ctx context.Context, x mat.Matrix, labels, lambdas []float64, opts *SVMOptions) ([]*SVM, error) {
-	c, err := beginSVM(ctx, x, labels, opts)
-	if err != nil {
-		return nil, err
-	}
-	defer c.End()
-	return c.fullPath(lambdas, 1)
+	return callSVM(ctx, x, labels, opts, func(c *svmCall) ([]*SVM, error) { return c.fullPath(lambdas, 1) })
 }
 
 // fullPath fits the path on all the data, as the first of so many paths.
@@ -78,7 +73,7 @@ func (t *svmTrainer) defaultPath() ([]float64, error) {
 		return []float64{0}, err
 	}
 	end := widePathEnd
-	if len(t.y) > t.features {
+	if len(t.y) > t.total {
 		end = tallPathEnd
 	}
 	lambdas := make([]float64, pathLength)
@@ -93,11 +88,10 @@ func (t *svmTrainer) defaultPath() ([]float64, error) {
 // there is no intercept, finding it takes a few fits, and it is an error if
 // those stop early.
 func LambdaMax(ctx context.Context, x mat.Matrix, labels []float64, opts *SVMOptions) (float64, error) {
-	c, err := beginSVM(ctx, x, labels, opts)
-	if err != nil {
-		return 0, err
-	}
-	defer c.End()
+	return callSVM(ctx, x, labels, opts, (*svmCall).lambdaMax)
+}
+
+func (c *svmCall) lambdaMax() (float64, error) {
 	t, err := c.newTrainer(c.data)
 	if err != nil {
 		return 0, err
@@ -149,7 +143,7 @@ func (t *svmTrainer) lambdaBound(h hinge) (bound float64, tight bool) {
 	for j, g := range correlations {
 		bound = max(bound, math.Abs(g)/t.spread(j))
 	}
-	return bound, min(up, down) > 1-t.Tolerance
+	return t.Ranks.Greatest(bound), min(up, down) > 1-t.Tolerance
 }
 
 // searchLambda returns λ_max within [least, bound]. The optimum is a concave,
@@ -170,7 +164,7 @@ func (t *svmTrainer) searchLambda(h hinge, least, bound float64) (float64, sketc
 		for j, w := range s.Weights {
 			slope += t.spread(j) * math.Abs(w)
 		}
-		switch {
+		switch slope = t.Ranks.Total(slope); {
 		case slope > 0:
 			lambda, last = lambda+max((flat-s.Objective)/slope, t.Tolerance*lambda), s
 		case last != nil || lambda == least:

@@ -27,6 +27,14 @@ type PursuitOptions struct {
 	NonNegative bool
 	// Noise is the δ of ‖Ax − b‖∞ ≤ δ.
 	Noise float64
+
+	// Ranks, if set, shares the call among processes, such as an mpi.World. Each
+	// passes its own run of the columns of A and of Weights, in rank order, and the
+	// same other arguments. Each gets its own run of X, or all get an error. See
+	// docs/scaling.md.
+	Ranks kernels.Communicator
+	// Checkpoint keeps the progress in a file.
+	Checkpoint Checkpoint
 }
 
 // A Signal is the answer of basis pursuit.
@@ -59,28 +67,39 @@ func pursue(ctx context.Context, a shaped, b []float64, opts *PursuitOptions, co
 	if opts == nil {
 		opts = new(PursuitOptions)
 	}
-	c, err := begin(ctx, &opts.Options)
-	if err != nil {
-		return nil, err
-	}
-	defer c.End()
+	return together(ctx, &opts.Options, opts.Ranks, func(c *call) (*Signal, error) {
+		if empty := c.locate(a); empty != nil {
+			a, columnsOf = empty, func(team *kernels.Team) (operator.Columns, error) { return operator.NewColumns(team, empty) }
+		}
+		return c.pursue(a, b, opts, columnsOf)
+	})
+}
+
+func (c *call) pursue(a shaped, b []float64, opts *PursuitOptions, columnsOf func(*kernels.Team) (operator.Columns, error)) (*Signal, error) {
 	rows, cols, err := dimsOf(a)
 	if err != nil {
 		return nil, err
 	}
 	if err := errors.Join(checkVector(b, "measurement", rows, "rows"), checkWeights(opts.Weights, "weight", cols, "columns"),
-		checkNonNegative("the noise", opts.Noise)); err != nil {
+		checkNonNegative("the noise", opts.Noise), c.keep(opts.Checkpoint)); err != nil {
 		return nil, err
 	}
-	p := l1.Problem{Target: b, Noise: opts.Noise, Penalty: opts.Weights, NonNegative: opts.NonNegative}
+	if err := c.agree("their measurements or noise", b, []float64{opts.Noise}); err != nil {
+		return nil, err
+	}
+	p := l1.Problem{Target: b, Noise: opts.Noise, Penalty: opts.Weights, NonNegative: opts.NonNegative, Checkpoint: c.store}
 	if p.Penalty == nil {
 		p.Penalty = slices.Repeat([]float64{1}, cols)
 	}
 	var signal *Signal
-	columns, err := columnsOf(c.Team)
-	if err == nil {
+	err = c.Ranks.Together(func() error {
+		columns, err := columnsOf(c.Team)
+		if err != nil {
+			return c.placed(err)
+		}
 		signal, err = c.recoverSignal(columns, p)
-	}
+		return err
+	})
 	if err != nil {
 		s, err := c.unsolved(err, 0)
 		if err != nil {
@@ -103,7 +122,7 @@ func (c *call) recoverSignal(a operator.Columns, p l1.Problem) (*Signal, error) 
 	if rows, cols := a.Dims(); floats.Norm(p.Target, math.Inf(1)) <= p.Noise {
 		return signalOf(&l1.Solution{Report: c.Report(sketchlp.Optimal), Weights: make([]float64, cols), Duals: make([]float64, rows), Exact: true}), nil
 	}
-	p.X = l1.DesignOf(c.Team, a)
+	p.X = l1.ShareOf(c.Team, c.Ranks, a)
 	s, err := l1.Solve(c.Session, p)
 	if err != nil {
 		return nil, err
@@ -112,7 +131,11 @@ func (c *call) recoverSignal(a operator.Columns, p l1.Problem) (*Signal, error) 
 	if !gaveUp || s.PrimalResidual <= c.Tolerance {
 		return signalOf(s), nil
 	}
-	nearest, err := c.leastViolation(a, p)
+	var nearest *l1.Solution
+	err = c.Ranks.Together(func() (err error) {
+		nearest, err = c.leastViolation(a, p)
+		return err
+	})
 	if err != nil {
 		s.Status, err = engine.StatusOf(err)
 		return signalOf(s), err

@@ -1,6 +1,7 @@
 package ml
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/kernels"
 )
 
 // SVMOptions configures the fit of an SVM. Nil, and the zero value of each field,
@@ -38,6 +40,13 @@ type SVMOptions struct {
 
 	// PathProgress is called after each model of a path or a cross-validation.
 	PathProgress func(done, total int)
+
+	// Ranks, if set, shares the call among processes, such as an mpi.World. Each
+	// passes its own run of the columns of x, in rank order, and the same other
+	// arguments. All get the whole model, or all an error. See docs/scaling.md.
+	Ranks kernels.Communicator
+	// Checkpoint serves [FitSVM] only.
+	Checkpoint Checkpoint
 }
 
 // An SVM is a linear classifier with few nonzero weights.
@@ -61,19 +70,16 @@ type SVM struct {
 // larger and −1 for the smaller. With more, which must be whole numbers, each
 // class is fitted against the rest. opts may be nil.
 func FitSVM(ctx context.Context, x mat.Matrix, labels []float64, lambda float64, opts *SVMOptions) (*SVM, error) {
-	if err := checkNonNegative("lambda", lambda); err != nil {
-		return nil, err
-	}
-	c, err := beginSVM(ctx, x, labels, opts)
-	if err != nil {
-		return nil, err
-	}
-	defer c.End()
-	t, err := c.newTrainer(c.data)
-	if err != nil {
-		return nil, err
-	}
-	return t.fit(lambda)
+	return callSVM(ctx, x, labels, opts, func(c *svmCall) (*SVM, error) {
+		if err := cmp.Or(checkNonNegative("lambda", lambda), c.keep(c.opts.Checkpoint)); err != nil {
+			return nil, err
+		}
+		t, err := c.newTrainer(c.data)
+		if err != nil {
+			return nil, err
+		}
+		return t.fit(lambda)
+	})
 }
 
 // An svmCall is a call with checked data, whose weights are final and positive.
@@ -85,19 +91,25 @@ type svmCall struct {
 	done, planned int
 }
 
-func beginSVM(ctx context.Context, x mat.Matrix, labels []float64, opts *SVMOptions) (c *svmCall, err error) {
-	c = new(svmCall)
+// callSVM checks the data and runs body, on every rank.
+func callSVM[T any](ctx context.Context, x mat.Matrix, labels []float64, opts *SVMOptions, body func(*svmCall) (T, error)) (T, error) {
+	c := new(svmCall)
 	if opts != nil {
 		c.opts = *opts
 	}
-	if c.call, err = begin(ctx, &c.opts.Options); err != nil {
-		return nil, err
-	}
-	if c.data, err = c.opts.weigh(x, labels); err != nil {
-		c.End()
-		return nil, err
-	}
-	return c, nil
+	return together(ctx, &c.opts.Options, c.opts.Ranks, func(base *call) (none T, err error) {
+		c.call = base
+		if empty := c.locate(x); empty != nil {
+			x = empty
+		}
+		if c.data, err = c.opts.weigh(x, labels); err != nil {
+			return none, c.placed(err)
+		}
+		if err := c.agree("their labels or sample weights", c.data.y, c.data.weights); err != nil {
+			return none, err
+		}
+		return body(c)
+	})
 }
 
 func (o *SVMOptions) weigh(x mat.Matrix, labels []float64) (dataset, error) {
@@ -181,6 +193,9 @@ type svmTrainer struct {
 }
 
 func (c *svmCall) newTrainer(d dataset) (*svmTrainer, error) {
+	if c.store == nil && c.opts.Checkpoint != (Checkpoint{}) {
+		return nil, errors.New("a checkpoint keeps the fit of one lambda, not a path")
+	}
 	base, err := c.call.newTrainer(d, !c.opts.NoIntercept, c.opts.Standardize)
 	if err != nil {
 		return nil, err
@@ -198,6 +213,9 @@ func positiveClasses(classes []float64) []float64 {
 }
 
 func (t *svmTrainer) fit(lambda float64) (*SVM, error) {
+	if err := t.agree("lambda", []float64{lambda}); err != nil {
+		return nil, err
+	}
 	for k, class := range positiveClasses(t.classes) {
 		solution, err := t.separate(t.hinge(class), lambda, t.last[k])
 		if err != nil {
@@ -205,8 +223,9 @@ func (t *svmTrainer) fit(lambda float64) (*SVM, error) {
 		}
 		t.last[k] = solution
 	}
-	model := &SVM{Schema: Schema{Features: t.features}, Lambda: lambda, Classes: slices.Clone(t.classes)}
+	model := &SVM{Schema: Schema{Features: t.total}, Lambda: lambda, Classes: slices.Clone(t.classes)}
 	model.Planes, model.Summary = planesOf(t.last)
+	t.gatherPlanes(model.Planes)
 	t.charge(&model.Summary)
 	return model, nil
 }

@@ -47,6 +47,9 @@ func (t *table) at(i, j int) float64 { return t.data[i*t.sampleStride+j*t.featur
 
 // selectSamples returns a copy of the given samples.
 func (t *table) selectSamples(samples []int) mat.Matrix {
+	if t.features == 0 {
+		return newEmptyShare(len(samples))
+	}
 	if t.sparse != nil {
 		return t.sparse.SelectRows(samples)
 	}

@@ -81,7 +81,7 @@ type trainer struct {
 func (c *call) newTrainer(d dataset, intercept, standardize bool) (*trainer, error) {
 	t := &trainer{call: c, dataset: d, intercept: intercept}
 	_, t.features = d.x.Dims()
-	if t.stopped = t.prepare(standardize); t.stopped != nil {
+	if t.stopped = c.Ranks.Together(func() error { return t.prepare(standardize) }); t.stopped != nil {
 		if _, err := engine.StatusOf(t.stopped); err != nil {
 			return nil, err
 		}
@@ -90,7 +90,7 @@ func (c *call) newTrainer(d dataset, intercept, standardize bool) (*trainer, err
 }
 
 func (t *trainer) prepare(standardize bool) (err error) {
-	if t.design, err = l1.NewDesign(t.Team, t.x); err != nil || !standardize {
+	if t.design, err = t.newDesign(t.x); err != nil || !standardize {
 		return err
 	}
 	rows, err := newTable(t.x)
@@ -131,6 +131,6 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 		}
 	}
 	return l1.Solve(t.Session, l1.Problem{
-		X: t.design, Target: f.target, Low: f.low, High: f.high, Penalty: penalty, Intercept: t.intercept, Guess: guess,
+		X: t.design, Target: f.target, Low: f.low, High: f.high, Penalty: penalty, Intercept: t.intercept, Guess: guess, Checkpoint: t.store,
 	})
 }

@@ -80,7 +80,7 @@ func (s *Store) read(first, end int) error {
 	case !errors.Is(err, fs.ErrNotExist):
 		return errors.Unwrap(err)
 	}
-	if !s.ranks.Same(seen) {
+	if !s.ranks.Same([]float64{seen}) {
 		return errors.New("the ranks do not all see the same file")
 	}
 	return nil

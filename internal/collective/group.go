@@ -10,6 +10,7 @@ package collective
 import (
 	"errors"
 	"fmt"
+	"reflect"
 
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -28,10 +29,14 @@ type Group struct {
 	roll   [3]float64
 }
 
-// New returns the group of the given ranks, or nil if ranks is.
+// New returns the group of the given ranks, which is ranks itself if that is a
+// group or nil.
 func New(ranks kernels.Communicator, stops ...error) (*Group, error) {
-	if ranks == nil {
-		return nil, nil
+	if g, ok := ranks.(*Group); ok || ranks == nil {
+		return g, nil
+	}
+	if v := reflect.ValueOf(ranks); v.Kind() == reflect.Pointer && v.IsNil() {
+		return nil, errors.New("the communicator is a nil pointer")
 	}
 	if rank, size := ranks.Rank(), ranks.Size(); rank < 0 || rank >= size {
 		return nil, fmt.Errorf("the communicator is rank %d of %d", rank, size)
@@ -98,44 +103,30 @@ const (
 	intents
 )
 
-// A condition is what a rank says of itself in a roll call. The worst one counts.
-type condition int
-
-const (
-	sound condition = iota
-	failed
-	panicked
-)
-
 var (
 	errOutOfStep = errors.New("the ranks are out of step: they must make the same calls, with the same options and kernels")
-	errPanicked  = errors.New("another rank panicked")
 	// errHalted unwinds a rank whose roll call has shown a failure elsewhere.
 	errHalted = errors.New("collective: another rank has failed")
 )
 
 // rollCall reports whether every rank is sound and means to do the same.
-func (g *Group) rollCall(own condition, what intent, length int) bool {
+func (g *Group) rollCall(failure error, what intent, length int) bool {
 	if g.broken != nil {
 		return false
 	}
 	code := float64(length)*float64(intents) + float64(what)
-	g.roll = [3]float64{float64(own), code, -code}
-	g.ranks.Max(g.roll[:])
-	switch worst := condition(g.roll[0]); {
-	case worst == panicked:
-		g.broken = errPanicked
-	case worst == failed:
-	case g.roll[1] != -g.roll[2]:
-		g.broken = errOutOfStep
-	default:
-		return true
+	if g.roll = [3]float64{0, code, -code}; failure != nil {
+		g.roll[0] = 1
 	}
-	return false
+	g.ranks.Max(g.roll[:])
+	if g.roll[0] == 0 && g.roll[1] != -g.roll[2] {
+		g.broken = errOutOfStep
+	}
+	return g.roll[0] == 0 && g.broken == nil
 }
 
 func (g *Group) announce(what intent, length int) {
-	if g.depth > 0 && !g.rollCall(sound, what, length) {
+	if g.depth > 0 && !g.rollCall(nil, what, length) {
 		panic(errHalted)
 	}
 }
@@ -149,15 +140,8 @@ func (g *Group) Together(work func() error) error {
 	}
 	g.announce(entering, g.depth)
 	halted, err := g.attempt(work)
-	own := sound
-	if err != nil {
-		own = failed
-	}
-	if !halted && g.rollCall(own, leaving, g.depth) {
+	if !halted && g.rollCall(err, leaving, g.depth) {
 		return nil
-	}
-	if g.broken != nil {
-		return g.broken
 	}
 	return g.shareError(err)
 }
@@ -170,7 +154,9 @@ func (g *Group) attempt(work func() error) (halted bool, err error) {
 		if value := recover(); value == errHalted {
 			halted = true
 		} else if value != nil {
-			g.rollCall(panicked, leaving, g.depth)
+			failure := fmt.Errorf("panic: %v", value)
+			g.rollCall(failure, leaving, g.depth)
+			g.shareError(failure)
 			panic(value)
 		}
 	}()
@@ -188,6 +174,9 @@ func (e remoteError) Unwrap() error { return e.stop }
 
 // shareError returns the gravest error of any rank, and of equals the first rank's.
 func (g *Group) shareError(own error) error {
+	if g.broken != nil {
+		return g.broken
+	}
 	rank, size := g.ranks.Rank(), g.ranks.Size()
 	claim := []float64{-1}
 	if own != nil {

@@ -1,6 +1,8 @@
 package collective
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
 	"math"
 	"slices"
 
@@ -38,19 +40,20 @@ func (g *Group) Greatest(x float64) float64 {
 	return v[0]
 }
 
-// Same reports whether v, of one length on all ranks and free of NaN, is the same on all.
-func (g *Group) Same(v ...float64) bool {
-	both := slices.Concat(v, v)
-	for k, x := range v {
-		both[k] = -x
+// Same reports whether the vectors are the same on all ranks, by their digest.
+func (g *Group) Same(vectors ...[]float64) bool {
+	if g.single() {
+		return true
 	}
+	digest := sha256.New()
+	for _, v := range vectors {
+		binary.Write(digest, binary.LittleEndian, int64(len(v)))
+		binary.Write(digest, binary.LittleEndian, v)
+	}
+	short := float64(binary.LittleEndian.Uint64(digest.Sum(nil)) >> 11)
+	both := []float64{short, -short}
 	g.Max(both)
-	for k := range v {
-		if -both[k] != both[len(v)+k] {
-			return false
-		}
-	}
-	return true
+	return both[0] == -both[1]
 }
 
 // Broadcast gives every rank the v of the source.
@@ -98,20 +101,18 @@ func (g *Group) Gather(v []float64) (all []float64, offset int) {
 	return all, offset
 }
 
-// Nonzeros returns the nonzero entries of a vector of which each rank has a run.
-func (g *Group) Nonzeros(run []float64) (index []int, value []float64, length int) {
-	first, length := g.Offset(len(run))
-	var pairs []float64
-	for j, x := range run {
-		if x != 0 {
-			pairs = append(pairs, float64(first+j), x)
-		}
+// GatherEntries joins the ranks' runs of a sparse vector. This rank's run starts
+// at first, from which its indices count.
+func (g *Group) GatherEntries(first int, index []int, value []float64) (allIndex []int, allValue []float64) {
+	pairs := make([]float64, 0, 2*len(index))
+	for k, j := range index {
+		pairs = append(pairs, float64(first+j), value[k])
 	}
 	pairs, _ = g.Gather(pairs)
 	for pair := range slices.Chunk(pairs, 2) {
-		index, value = append(index, int(pair[0])), append(value, pair[1])
+		allIndex, allValue = append(allIndex, int(pair[0])), append(allValue, pair[1])
 	}
-	return index, value, length
+	return allIndex, allValue
 }
 
 // Largest is pick.Largest over the candidates of all ranks, in rank order. It

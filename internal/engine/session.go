@@ -106,19 +106,6 @@ func Begin(ctx context.Context, options *Options) (*Session, error) {
 	return s, nil
 }
 
-// Join makes the session one rank of a distributed solve, unless ranks is nil.
-func (s *Session) Join(ranks kernels.Communicator) (err error) {
-	if s.Ranks, err = NewGroup(ranks); s.Ranks != nil {
-		s.Team.Join(s.Ranks)
-	}
-	return err
-}
-
-// NewGroup returns a group whose shared errors [StatusOf] understands.
-func NewGroup(ranks kernels.Communicator) (*collective.Group, error) {
-	return collective.New(ranks, pc.ErrStalled, normal.ErrNotFinite, context.DeadlineExceeded, context.Canceled)
-}
-
 // End waits for the session's goroutines.
 func (s *Session) End() {
 	s.Team.Close()

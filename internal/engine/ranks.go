@@ -1,0 +1,36 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"runtime"
+
+	"github.com/sketchlp/sketchlp/internal/collective"
+	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/normal"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+// NewGroup returns a group whose shared errors [StatusOf] understands.
+func NewGroup(ranks kernels.Communicator) (*collective.Group, error) {
+	return collective.New(ranks, pc.ErrStalled, normal.ErrNotFinite, context.DeadlineExceeded, context.Canceled)
+}
+
+// Join makes the session one rank of a distributed solve, unless ranks is nil.
+// Every rank repeats the work on m-vectors, and must get the same bits.
+func (s *Session) Join(ranks *collective.Group) error {
+	if s.Ranks = ranks; ranks == nil {
+		return nil
+	}
+	s.Team.Join(ranks)
+	same := func(text string) bool { return ranks.Same([]float64{float64(crc32.ChecksumIEEE([]byte(text)))}) }
+	if !same(kernels.Level() + runtime.GOARCH) {
+		return fmt.Errorf("the ranks have different kernels, here %s: set SKETCHLP_KERNELS to a level that all support", kernels.Level())
+	}
+	if !same(fmt.Sprint(s.Method, s.StepRule, s.Linear, s.Sketch, s.NoWorkingSet, s.Tolerance, s.MaxIterations, s.Seed)) {
+		return errors.New("the ranks differ in their options")
+	}
+	return nil
+}
