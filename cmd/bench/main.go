@@ -29,6 +29,9 @@ func commands() []command {
 	return []command{
 		{"paper", "repeat the experiments of the paper", definePaper},
 		{"suite", "solve the folders DIR... and compare with their expected.tsv", defineSuite},
+		{"compare", "[svm bp quantile wide netlib kennington]: time sketchlp beside its peers", defineCompare},
+		{"ratios", "[sketch crossover auto blas bandwidth threads scaling]: measure its parts", defineRatios},
+		{childCommand, "used by compare and ratios", defineChild},
 	}
 }
 

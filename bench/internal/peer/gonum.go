@@ -1,0 +1,142 @@
+package peer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/optimize/convex/lp"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/format/mps"
+	"github.com/sketchlp/sketchlp/internal/model"
+)
+
+const (
+	// gonumEntries bounds rows × columns. lp.Simplex factors a dense basis afresh
+	// at every pivot, and takes seconds beyond this.
+	gonumEntries = 20_000
+	// gonumLimit ends its solves early, since it can cycle even on tiny problems.
+	gonumLimit = 2 * time.Second
+	// gonumTolerance is on reduced costs, and is the default of Clp and HiGHS.
+	gonumTolerance = 1e-7
+)
+
+// findGonum returns lp.Simplex. It cannot be cancelled, so it too gets a process.
+func findGonum(env, command []string) ([]Peer, error) {
+	if len(command) == 0 {
+		return nil, errors.New(Gonum + ": no program to run it in")
+	}
+	gonum := Peer{Name: Gonum, Accepts: func(in *Input) bool {
+		general, ok := in.problem.(workload.General)
+		if !ok {
+			return false
+		}
+		rows, cols := general.A.Dims()
+		return rows*cols <= gonumEntries
+	}}
+	if build, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range build.Deps {
+			if module.Path == "gonum.org/v1/gonum" {
+				gonum.Version = module.Version
+			}
+		}
+	}
+	simplex := lpMethod("simplex", driverLog, env, func(path string) []string {
+		return append(slices.Clone(command), path)
+	})
+	gonum.Methods = []Method{{simplex.Name, func(ctx context.Context, in *Input, limit time.Duration) (Answer, error) {
+		return simplex.Run(ctx, in, min(limit, gonumLimit))
+	}}}
+	return []Peer{gonum}, nil
+}
+
+// ServeGonum solves an MPS file with lp.Simplex and writes a driver's log.
+func ServeGonum(ctx context.Context, path string, out io.Writer) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	problem, err := mps.Read(ctx, file, nil)
+	if err != nil {
+		return err
+	}
+	c, a, b, offset := standardForm(problem)
+	if len(b) == 0 || len(b) > len(c) {
+		return fmt.Errorf("lp.Simplex cannot take %d rows and %d columns", len(b), len(c))
+	}
+	fmt.Fprintln(out, "solving")
+	start := time.Now()
+	objective, _, err := lp.Simplex(c, a, b, gonumTolerance, nil)
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(out, "objective %.17g seconds %.9f\n", objective+offset, time.Since(start).Seconds())
+	return err
+}
+
+// standardForm restates p as: minimise cᵀx + offset subject to ax = b, x ≥ 0.
+// It is far smaller than what lp.Convert makes, which splits every variable.
+func standardForm(p *sketchlp.Problem) (c []float64, a *mat.Dense, b []float64, offset float64) {
+	rows, cols := p.A.Dims()
+	var columns []map[int]float64
+	b, offset = make([]float64, rows), p.Offset
+	emit := func(cost, sign float64, entries []float64) {
+		column := map[int]float64{}
+		for i, entry := range entries {
+			column[i] = sign * entry
+		}
+		c, columns = append(c, sign*cost), append(columns, column)
+	}
+	add := func(cost, lower, upper float64, entries []float64) {
+		origin := 0.0
+		switch {
+		case lower == upper:
+			origin = lower
+		case model.Finite(lower):
+			origin = lower
+			emit(cost, 1, entries)
+			if model.Finite(upper) {
+				columns[len(columns)-1][len(b)] = 1
+				c, columns, b = append(c, 0), append(columns, map[int]float64{len(b): 1}), append(b, upper-lower)
+			}
+		case model.Finite(upper):
+			origin = upper
+			emit(cost, -1, entries)
+		default:
+			emit(cost, 1, entries)
+			emit(cost, -1, entries)
+		}
+		offset += origin * cost
+		for i, entry := range entries {
+			b[i] -= origin * entry
+		}
+	}
+	for j := range cols {
+		add(p.C[j], p.Lower[j], p.Upper[j], mat.Col(nil, j, p.A))
+	}
+	for i := range rows {
+		activity := make([]float64, rows)
+		activity[i] = -1
+		add(0, p.RowLower[i], p.RowUpper[i], activity)
+	}
+	return c, denseOf(len(b), columns), b, offset
+}
+
+func denseOf(rows int, columns []map[int]float64) *mat.Dense {
+	a := mat.NewDense(max(rows, 1), max(len(columns), 1), nil)
+	for j, column := range columns {
+		for i, entry := range column {
+			a.Set(i, j, entry)
+		}
+	}
+	return a
+}

@@ -1,0 +1,121 @@
+package workload
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/model"
+)
+
+// LP implements Problem. Names are dropped, since dialects of MPS disagree on them.
+func (p General) LP() (*sketchlp.Problem, error) {
+	if p.Maximize {
+		return nil, errors.New("a benchmark problem must be a minimisation")
+	}
+	p.RowNames, p.ColumnNames = nil, nil
+	return &p.Problem, nil
+}
+
+// LP implements Problem:
+//
+//	minimise λ·Σ(u + v) + Σξ  subject to  yᵢ((u − v)·xᵢ + b) + ξᵢ ≥ 1,  u, v, ξ ≥ 0
+func (p SVM) LP() (*sketchlp.Problem, error) {
+	samples, inf := len(p.Labels), math.Inf(1)
+	signs, positive := repeat(-1, samples), slices.Max(p.Labels)
+	for i, label := range p.Labels {
+		if label == positive {
+			signs[i] = 1
+		}
+	}
+	lp := model.NewBuilder(repeat(1, samples), repeat(inf, samples), 0, 0)
+	if err := addSplitColumns(lp, p.X, signs, p.Lambda); err != nil {
+		return nil, err
+	}
+	lp.Column(0, -inf, inf)
+	for i, sign := range signs {
+		lp.Entry(int32(i), sign)
+	}
+	for i := range signs {
+		lp.Column(1, 0, inf)
+		lp.Entry(int32(i), 1)
+	}
+	return finish(lp)
+}
+
+// LP implements Problem:
+//
+//	minimise Σ(u + v)  subject to  A(u − v) = B,  u, v ≥ 0
+func (p Pursuit) LP() (*sketchlp.Problem, error) {
+	lp := model.NewBuilder(p.B, p.B, 0, 0)
+	if err := addSplitColumns(lp, p.A, repeat(1, len(p.B)), 1); err != nil {
+		return nil, err
+	}
+	return finish(lp)
+}
+
+// LP implements Problem with the dual, which has a row for each coefficient and
+// not for each sample, and which general solvers find much easier:
+//
+//	maximise Yᵀa  subject to  Xᵀa = 0,  Σa = 0,  τ − 1 ≤ a ≤ τ
+//
+// It is negated to be minimised, so [Sign] is −1.
+func (p Quantile) LP() (*sketchlp.Problem, error) {
+	_, features := p.X.Dims()
+	lp := model.NewBuilder(repeat(0, features+1), repeat(0, features+1), 0, 0)
+	for i, y := range p.Y {
+		lp.Column(-y, p.Tau-1, p.Tau)
+		for j, x := range p.X.RawRowView(i) {
+			if x != 0 {
+				lp.Entry(int32(j), x)
+			}
+		}
+		lp.Entry(int32(features), 1)
+	}
+	return finish(lp)
+}
+
+// Sign returns the factor that turns the optimal value of p.LP into that of p.
+func Sign(p Problem) float64 {
+	if _, dual := p.(Quantile); dual {
+		return -1
+	}
+	return 1
+}
+
+// addSplitColumns adds diag(signs)·a and its negative, without their empty columns.
+func addSplitColumns(lp *model.Builder, a mat.Matrix, signs []float64, cost float64) error {
+	columns, err := csr.From(a.T())
+	if err != nil {
+		return err
+	}
+	count, _ := columns.Dims()
+	for _, side := range []float64{1, -1} {
+		for j := range count {
+			index, value := columns.Row(j)
+			if len(index) > 0 {
+				lp.Column(cost, 0, math.Inf(1))
+			}
+			for k, i := range index {
+				lp.Entry(i, side*signs[i]*value[k])
+			}
+		}
+	}
+	return nil
+}
+
+func finish(b *model.Builder) (*sketchlp.Problem, error) {
+	lp, err := b.Finish(0)
+	if err != nil {
+		return nil, err
+	}
+	return &sketchlp.Problem{
+		C: lp.C, A: lp.Columns.T(), RowLower: lp.RowLower, RowUpper: lp.RowUpper, Lower: lp.Lower, Upper: lp.Upper,
+	}, nil
+}
+
+func repeat(value float64, n int) []float64 { return slices.Repeat([]float64{value}, n) }

@@ -1,0 +1,77 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"io"
+	"os"
+
+	"github.com/sketchlp/sketchlp/bench"
+)
+
+// childCommand is how compare and ratios call this program again.
+const childCommand = "child"
+
+func defineCompare(flags *flag.FlagSet) action {
+	opts := defineTiming(flags)
+	flags.StringVar(&opts.Peers, "peers", "", "run only the peers that match `REGEXP`: clp, highs-simplex, highs-ipm, quantreg, gonum")
+	csv := flags.String("csv", "", "write every method's result to `FILE`")
+	return func(ctx context.Context, args []string, out, _ io.Writer) error {
+		suites, err := namesAmongFlags(flags, args)
+		if err != nil {
+			return err
+		}
+		if *csv == "" {
+			return bench.Compare(ctx, suites, *opts, out)
+		}
+		file, err := os.Create(*csv)
+		if err != nil {
+			return err
+		}
+		opts.CSV = file
+		return errors.Join(bench.Compare(ctx, suites, *opts, out), file.Close())
+	}
+}
+
+func defineRatios(flags *flag.FlagSet) action {
+	opts := defineTiming(flags)
+	return func(ctx context.Context, args []string, out, _ io.Writer) error {
+		names, err := namesAmongFlags(flags, args)
+		if err != nil {
+			return err
+		}
+		return bench.Ratios(ctx, names, *opts, out)
+	}
+}
+
+func defineChild(*flag.FlagSet) action {
+	return func(ctx context.Context, args []string, out, _ io.Writer) error { return bench.Child(ctx, args, out) }
+}
+
+func defineTiming(flags *flag.FlagSet) *bench.TimingOptions {
+	opts := new(bench.TimingOptions)
+	if self, err := os.Executable(); err == nil {
+		opts.Child = []string{self, childCommand}
+	}
+	flags.StringVar(&opts.Data, "data", "", "read the public data from `FOLDER` (default $SKETCHLP_DATA, or ../shared/data)")
+	flags.StringVar(&opts.Match, "match", "", "run only the suites' problems that match `REGEXP`")
+	flags.IntVar(&opts.Repeat, "repeat", 0, "take the best of up to `N` runs (default 5)")
+	flags.DurationVar(&opts.Limit, "limit", 0, "stop a solve of a suite's problem after `DURATION` (default 1m)")
+	flags.IntVar(&opts.Threads, "threads", 0, "give each side `N` threads (default all)")
+	flags.Uint64Var(&opts.Seed, "seed", 0, "generate problems from seed `N`")
+	flags.BoolVar(&opts.RowMajor, "row-major", false, "store the matrices of basis pursuit by rows")
+	return opts
+}
+
+// namesAmongFlags parses the flags that follow names, and returns the names.
+func namesAmongFlags(flags *flag.FlagSet, args []string) (names []string, err error) {
+	for len(args) > 0 {
+		names = append(names, args[0])
+		if err := flags.Parse(args[1:]); err != nil {
+			return nil, errors.Join(err, errUsage)
+		}
+		args = flags.Args()
+	}
+	return names, nil
+}
