@@ -33,6 +33,9 @@ type TimingOptions struct {
 	// Seed names the generated problems, and RowMajor stores those of basis pursuit by rows.
 	Seed     uint64
 	RowMajor bool
+	// Cold makes both sides of Compare pay for their page faults, as a new process
+	// does. By default both are spared most of them, as in a long-running one.
+	Cold bool
 	// CSV, if not nil, receives a record of every method that Compare runs.
 	CSV io.Writer
 	// Child is a command that calls [Child] with the arguments that follow it.
@@ -75,7 +78,7 @@ func Compare(ctx context.Context, suites []string, opts TimingOptions, out io.Wr
 	if err != nil {
 		return err
 	}
-	peers, absent := peer.Installed(ctx, opts.Threads, opts.child("gonum"))
+	peers, absent := peer.Installed(ctx, opts.Threads, opts.Cold, opts.child("gonum"))
 	peers = slices.DeleteFunc(peers, func(p peer.Peer) bool { return !wanted.MatchString(p.Name) })
 	if len(suites) == 0 {
 		suites = workload.Suites
@@ -101,9 +104,14 @@ func Compare(ctx context.Context, suites []string, opts TimingOptions, out io.Wr
 	for _, reason := range absent {
 		fmt.Fprintln(out, "not run:", reason)
 	}
-	fmt.Fprintf(out, "Each time is the best of up to %d runs, without reading. A ratio is their time over ours.\n", opts.Repeat)
-	config := compare.Config{Threads: opts.Threads, Rounds: opts.Repeat, Limit: opts.Limit, CSV: cmp.Or(opts.CSV, io.Discard)}
-	return compare.Run(ctx, chosen, config, out)
+	heap := "warm"
+	if opts.Cold {
+		heap = "cold"
+	}
+	fmt.Fprintf(out, "Each time is the best of up to %d runs on a %s heap, without reading. A ratio is their time over ours.\n", opts.Repeat, heap)
+	return compare.Run(ctx, chosen, compare.Config{
+		Threads: opts.Threads, Rounds: opts.Repeat, Limit: opts.Limit, Cold: opts.Cold, CSV: cmp.Or(opts.CSV, io.Discard),
+	}, out)
 }
 
 // Ratios takes and prints the named measurements, or all of them:

@@ -16,6 +16,7 @@ const childCommand = "child"
 func defineCompare(flags *flag.FlagSet) action {
 	opts := defineTiming(flags)
 	flags.StringVar(&opts.Peers, "peers", "", "run only the peers that match `REGEXP`: clp, highs-simplex, highs-ipm, quantreg, gonum")
+	flags.BoolVar(&opts.Cold, "cold", false, "make both sides pay for page faults, as a new process does")
 	csv := flags.String("csv", "", "write every method's result to `FILE`")
 	return func(ctx context.Context, args []string, out, _ io.Writer) error {
 		suites, err := namesAmongFlags(flags, args)

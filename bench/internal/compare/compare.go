@@ -53,6 +53,8 @@ type Config struct {
 	Rounds int
 	// Limit bounds every solve.
 	Limit time.Duration
+	// Cold returns freed memory to the system before each of our solves.
+	Cold bool
 	// CSV receives a record for each method on each problem.
 	CSV io.Writer
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -66,6 +67,9 @@ func (c *comparison) newRace(ctx context.Context, name string, in workload.Insta
 	r := &race{name: name, objective: in.Objective, known: !math.IsNaN(in.Objective)}
 	ours := &entry{peer: us}
 	ours.run = func(limit time.Duration) (peer.Answer, error) {
+		if c.Cold {
+			debug.FreeOSMemory()
+		}
 		report, err := in.Time(ctx, sketchlp.Options{Threads: c.Threads, TimeLimit: limit})
 		ours.method = report.LinearSolver
 		if err == nil && report.Status == sketchlp.TimeLimit {

@@ -49,10 +49,10 @@ type Answer struct {
 var ErrCutOff = errors.New("cut off")
 
 // Installed returns the peers that can be run, and why each other one cannot.
-// A peer may use the given number of threads. gonum is the command that calls
-// [ServeGonum] with the arguments that follow it.
-func Installed(ctx context.Context, threads int, gonum []string) (peers []Peer, absent []error) {
-	env := Environment(threads)
+// They run in the [Environment] of threads and cold. gonum is the command that
+// calls [ServeGonum] with the argument that follows it.
+func Installed(ctx context.Context, threads int, cold bool, gonum []string) (peers []Peer, absent []error) {
+	env := Environment(threads, cold)
 	for _, find := range []func() ([]Peer, error){
 		func() ([]Peer, error) { return findClp(ctx, env) },
 		func() ([]Peer, error) { return findHighs(ctx, env, threads) },

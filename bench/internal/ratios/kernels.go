@@ -114,7 +114,7 @@ func (s *session) blas() error {
 	theirs := func(routine string) trial {
 		return func() (float64, error) {
 			cmd := exec.CommandContext(s.ctx, timer, routine, strconv.Itoa(m), strconv.Itoa(n), strconv.Itoa(calls))
-			cmd.Env = peer.Environment(s.Threads)
+			cmd.Env = peer.Environment(s.Threads, false)
 			out, err := cmd.Output()
 			if err != nil {
 				return 0, fmt.Errorf("timing %s: %w", routine, err)

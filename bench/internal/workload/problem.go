@@ -6,7 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"runtime/debug"
+	"runtime"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -43,10 +43,9 @@ type Instance struct {
 }
 
 // Time solves the instance once, and reports the wall time of the whole call.
-// Freed memory is first returned to the system, so that the solve pays for its
-// page faults as a peer's new process does.
+// The garbage of earlier work is collected first.
 func (in Instance) Time(ctx context.Context, opts sketchlp.Options) (sketchlp.Report, error) {
-	debug.FreeOSMemory()
+	runtime.GC()
 	start := time.Now()
 	report, err := in.Solve(ctx, opts)
 	report.Elapsed = time.Since(start)
