@@ -3,6 +3,7 @@ package kernels
 import (
 	"context"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -111,6 +112,7 @@ func (t *Team) Close() {
 func (t *Team) serve(i int) {
 	defer t.running.Done()
 	defer t.helpers[i].alive.Store(false)
+	debug.SetPanicOnFault(true) // a fault in a mapped file reaches the caller too
 	lastJob := time.Now()
 	for spins := 1; !t.closing.Load(); spins++ {
 		if t.drain(i + 1) {

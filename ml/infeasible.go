@@ -1,6 +1,7 @@
 package ml
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/internal/mapped"
 	"github.com/sketchlp/sketchlp/operator"
 )
 
@@ -49,6 +51,13 @@ func (c *call) withSlacks(a operator.Columns, slacks int) (operator.Columns, err
 	units, err := csr.New(slacks, rows, start, index, sign)
 	if err != nil {
 		return nil, err
+	}
+	if inFile, transposed := mapped.Of(a.View()); inFile != nil && !transposed {
+		widened, err := inFile.Append(units)
+		if err != nil {
+			return nil, fmt.Errorf("cannot look for a proof that there is no solution: %w", err)
+		}
+		return operator.NewColumns(c.Team, widened)
 	}
 	identity, err := operator.NewColumns(c.Team, units.T())
 	if err != nil {

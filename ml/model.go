@@ -11,6 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/internal/mapped"
 	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
@@ -126,7 +127,8 @@ func increasing[T cmp.Ordered](v []T) bool {
 }
 
 // scores evaluates checked planes on the caller's data.
-func (s *Schema) scores(planes []Plane, x mat.Matrix) (*mat.Dense, error) {
+func (s *Schema) scores(planes []Plane, x mat.Matrix) (scores *mat.Dense, err error) {
+	defer mapped.Guard(x, &scores, &err)()
 	rows, err := newTable(x)
 	if err != nil {
 		return nil, err

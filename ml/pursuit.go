@@ -12,6 +12,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/internal/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -67,7 +68,9 @@ func pursue(ctx context.Context, a shaped, b []float64, opts *PursuitOptions, co
 	if opts == nil {
 		opts = new(PursuitOptions)
 	}
-	return together(ctx, &opts.Options, opts.Ranks, func(c *call) (*Signal, error) {
+	return together(ctx, &opts.Options, opts.Ranks, func(c *call) (signal *Signal, err error) {
+		stored, _ := a.(mat.Matrix)
+		defer mapped.Guard(stored, &signal, &err)()
 		if empty := c.locate(a); empty != nil {
 			a, columnsOf = empty, func(team *kernels.Team) (operator.Columns, error) { return operator.NewColumns(team, empty) }
 		}

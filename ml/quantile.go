@@ -10,6 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/internal/mapped"
 )
 
 // QuantileOptions configures a quantile regression. Nil, and the zero value of
@@ -43,7 +44,8 @@ type Quantile struct {
 // where xᵢ is row i of x and cᵢ is its weight. The levels lie strictly between 0
 // and 1. At 0.5 this is least absolute deviations, and the loss is half their
 // sum. opts may be nil.
-func FitQuantile(ctx context.Context, x mat.Matrix, y, taus []float64, opts *QuantileOptions) (*Quantile, error) {
+func FitQuantile(ctx context.Context, x mat.Matrix, y, taus []float64, opts *QuantileOptions) (model *Quantile, err error) {
+	defer mapped.Guard(x, &model, &err)()
 	if opts == nil {
 		opts = new(QuantileOptions)
 	}
@@ -74,7 +76,7 @@ func FitQuantile(ctx context.Context, x mat.Matrix, y, taus []float64, opts *Qua
 		}
 		solutions[k] = last
 	}
-	model := &Quantile{Schema: Schema{Features: t.features}, Lambda: opts.Lambda, Taus: slices.Clone(taus)}
+	model = &Quantile{Schema: Schema{Features: t.features}, Lambda: opts.Lambda, Taus: slices.Clone(taus)}
 	model.Planes, model.Summary = planesOf(solutions)
 	c.charge(&model.Summary)
 	return model, nil

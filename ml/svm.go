@@ -14,6 +14,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/internal/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -98,6 +99,7 @@ func callSVM[T any](ctx context.Context, x mat.Matrix, labels []float64, opts *S
 		c.opts = *opts
 	}
 	return together(ctx, &c.opts.Options, c.opts.Ranks, func(base *call) (none T, err error) {
+		defer mapped.Guard(x, &none, &err)()
 		c.call = base
 		if empty := c.locate(x); empty != nil {
 			x = empty

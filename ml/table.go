@@ -3,17 +3,20 @@ package ml
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// A table gives the samples of a matrix one at a time. It uses dense data and a
-// *csr.Matrix in place.
+// A table gives the samples of a matrix one at a time. It uses dense data, a
+// *csr.Matrix and the matrix of a column file in place.
 type table struct {
 	samples, features int
 	sparse            *csr.Matrix
+	inFile            *mapped.View
 
 	data                        []float64
 	sampleStride, featureStride int
@@ -24,6 +27,10 @@ func newTable(x mat.Matrix) (t *table, err error) {
 	t = new(table)
 	if t.samples, t.features, err = dimsOf(x); err != nil {
 		return nil, err
+	}
+	if view, transposed := mapped.Of(x); view != nil && !transposed {
+		t.inFile = view
+		return t, nil
 	}
 	if dense, ok := x.(*mat.Dense); ok {
 		t.data, t.sampleStride, t.featureStride = dense.RawMatrix().Data, dense.RawMatrix().Stride, 1
@@ -45,10 +52,13 @@ func newTable(x mat.Matrix) (t *table, err error) {
 
 func (t *table) at(i, j int) float64 { return t.data[i*t.sampleStride+j*t.featureStride] }
 
-// selectSamples returns a copy of the given samples.
+// selectSamples returns a copy of the given samples, or a view of those in a file.
 func (t *table) selectSamples(samples []int) mat.Matrix {
 	if t.features == 0 {
 		return newEmptyShare(len(samples))
+	}
+	if t.inFile != nil {
+		return t.inFile.Rows(samples)
 	}
 	if t.sparse != nil {
 		return t.sparse.SelectRows(samples)
@@ -65,6 +75,12 @@ func (t *table) selectSamples(samples []int) mat.Matrix {
 // scores returns w·x + b, with a row for each sample and a column for each plane.
 func (t *table) scores(planes []Plane) *mat.Dense {
 	scores := mat.NewDense(t.samples, len(planes), nil)
+	if t.inFile != nil {
+		for k, p := range planes {
+			scores.SetCol(k, p.scoresInFile(t.inFile))
+		}
+		return scores
+	}
 	var weights []float64
 	if t.sparse != nil {
 		weights = make([]float64, t.features)
@@ -94,11 +110,23 @@ func (t *table) scores(planes []Plane) *mat.Dense {
 	return scores
 }
 
+// scoresInFile reads only the plane's own features of a file stored by columns.
+func (p Plane) scoresInFile(x *mapped.View) []float64 {
+	samples, _ := x.Dims()
+	scores := make([]float64, samples)
+	mapped.NewProducts(nil, x.Columns(p.Index)).MulVec(scores, p.Value)
+	floats.AddConst(p.Intercept, scores)
+	return scores
+}
+
 // samplesPerCheck is how often a pass over the samples looks at the context.
 const samplesPerCheck = 16
 
-// each calls visit for every stored entry, in order of sample.
+// each calls visit for every stored entry, those of a feature in order of sample.
 func (t *table) each(team *kernels.Team, visit func(i, j int, v float64)) error {
+	if t.inFile != nil {
+		return t.inFile.Each(team, visit)
+	}
 	for i := range t.samples {
 		if i%samplesPerCheck == 0 && team.Err() != nil {
 			return team.Err()

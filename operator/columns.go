@@ -8,6 +8,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -38,7 +39,8 @@ type Columns interface {
 	// Select returns a copy of the given columns, which are in increasing order.
 	Select(columns []int) (Columns, error)
 	// View returns C where it lies in one piece, as a *mat.Dense or the transpose
-	// of a *mat.Dense or *csr.Matrix, and otherwise nil. It must not be changed.
+	// of a *mat.Dense or *csr.Matrix, or the matrix of a column file, and
+	// otherwise nil. It must not be changed.
 	View() mat.Matrix
 	// Sparse returns Cᵀ.
 	Sparse() (*csr.Matrix, error)
@@ -74,8 +76,12 @@ const denseShare = 1.0 / 3
 
 // NewColumns returns the columns of a, and an error if an entry is not finite.
 // A *mat.Dense or its transpose, and the transpose of a sparse enough
-// *csr.Matrix, are used in place. The team may be nil.
+// *csr.Matrix, are used in place, as is the matrix of a column file. The team
+// may be nil.
 func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
+	if view, transposed := mapped.Of(a); view != nil {
+		return newInFile(team, view, transposed), nil
+	}
 	storage, transposed := a, false
 	for view, ok := storage.(mat.Untransposer); ok; view, ok = storage.(mat.Untransposer) {
 		storage, transposed = view.Untranspose(), !transposed

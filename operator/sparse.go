@@ -40,7 +40,7 @@ func (s *sparse) Sparse() (*csr.Matrix, error)       { return s.columns, nil }
 
 func (s *sparse) AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error {
 	if s.gram == nil {
-		s.gram = newSparseGram(s.team, s.columns)
+		s.gram = (&sparseGram{team: s.team}).of(s.columns)
 	}
 	return s.gram.add(blocks, g, weight)
 }

@@ -37,9 +37,10 @@ type sparseGram struct {
 	panelWeight []float64
 }
 
-func newSparseGram(team *kernels.Team, columns *csr.Matrix) *sparseGram {
+// of prepares s for the given columns, which are as long as any that it had before.
+func (s *sparseGram) of(columns *csr.Matrix) *sparseGram {
 	cols, rows := columns.Dims()
-	s := &sparseGram{team: team, columns: columns}
+	s.columns, s.long = columns, s.long[:0]
 	for scatteredGramTime(s.longest+1) <= packedGramTime(rows) {
 		s.longest++
 	}
@@ -57,10 +58,11 @@ func newSparseGram(team *kernels.Team, columns *csr.Matrix) *sparseGram {
 	for i := range rows {
 		before[i+1] += before[i]
 	}
-	parts := min(team.Threads(), 1+before[rows]/parallelProducts)
+	parts := min(s.team.Threads(), 1+before[rows]/parallelProducts)
 	s.rowBounds = shard.Balanced(rows, parts, func(i int) int { return before[i] })
-	s.panel = newGeneral(min(gramPanel, len(s.long)), rows)
-	s.panelWeight = make([]float64, s.panel.Rows)
+	if width := min(gramPanel, len(s.long)); width > s.panel.Rows {
+		s.panel, s.panelWeight = newGeneral(width, rows), make([]float64, width)
+	}
 	return s
 }
 

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/mapped"
 	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -92,6 +93,17 @@ func (d *Design) block(samples, features []int, intercept bool) (*block, error) 
 		width++
 	}
 	b := &block{scale: make([]float64, width), shift: make([]float64, width), intercept: intercept}
+	if inFile, _ := mapped.Of(view); inFile != nil {
+		part := inFile.Rows(samples).Columns(features)
+		if !part.Small() {
+			return b, b.standardiseView(d.team, part)
+		}
+		var err error
+		if view, err = new(mapped.Buffer).Copy(part); err != nil {
+			return nil, err
+		}
+		samples, features = upTo(len(samples)), upTo(len(features))
+	}
 	s := storageOf(view)
 	if s.sparse == nil {
 		b.copyDense(d.team, s, samples, features)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/collective"
+	"github.com/sketchlp/sketchlp/internal/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -108,6 +109,8 @@ func (d *Design) featureNorms() []float64 {
 	d.norms = make([]float64, d.features)
 	if !d.tall {
 		copy(d.norms, d.columns.SquaredNorms())
+	} else if inFile, _ := mapped.Of(d.columns.View()); inFile != nil {
+		d.norms = inFile.SquaredNorms(d.team, true)
 	} else if s := storageOf(d.columns.View().T()); s.sparse != nil {
 		_, index, value := s.sparse.Raw()
 		for k, j := range index {

@@ -1,0 +1,235 @@
+package mapped
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+const (
+	// PanelEntries is the size of a copy that is always harmless, and that stays in cache.
+	PanelEntries = 1 << 17
+	// A copy may have vectorCopies entries for each row and column of the store
+	// and squareCopies for each entry of the normal matrix, which is about what a
+	// solve holds anyway, but at most the share 1/leastSaving of the store.
+	vectorCopies, squareCopies, leastSaving = 4, 8, 4
+	// checkEvery is the number of entries and lines between looks at the context.
+	checkEvery = 1 << 20
+)
+
+// A reader gives the lines of a view, in the view's own numbering.
+type reader struct {
+	*View
+	lines, positions axis
+	// place[p − positions.list[0]] is where position p stands in the view, or −1.
+	place []int32
+	index []int32
+	value []float64
+}
+
+func (v *View) newReader() *reader {
+	r := &reader{View: v}
+	r.lines, r.positions = v.axes()
+	if list := r.positions.list; len(list) > 0 && !v.Dense() {
+		r.place = slices.Repeat([]int32{-1}, list[len(list)-1]-list[0]+1)
+		for k, p := range list {
+			r.place[p-list[0]] = int32(k)
+		}
+	}
+	return r
+}
+
+// shape is the number and length of the lines, with the ones.
+func (v *View) shape() (lines, width int) {
+	if lines, width = v.Dims(); v.store.ByColumns {
+		return width, lines
+	}
+	return lines, width
+}
+
+// appendLine appends line k to r.value, and if it is sparse to r.index.
+func (r *reader) appendLine(k int) {
+	first, sparse := len(r.value), !r.Dense()
+	switch {
+	case k == r.lines.size:
+		for p := range r.positions.size {
+			if r.value = append(r.value, 1); sparse {
+				r.index = append(r.index, int32(p))
+			}
+		}
+	case r.positions.list == nil:
+		index, value := r.store.line(r.lines.at(k))
+		r.index, r.value = append(r.index, index...), append(r.value, value...)
+	default:
+		r.appendChosen(r.store.line(r.lines.at(k)))
+	}
+	if r.ones && !r.store.ByColumns {
+		if r.value = append(r.value, 1); sparse {
+			r.index = append(r.index, int32(r.positions.size))
+		}
+	}
+	if r.scale != nil {
+		r.rescale(k, first)
+	}
+}
+
+func (r *reader) appendChosen(index []int32, value []float64) {
+	list := r.positions.list
+	if r.Dense() || len(list) == 0 {
+		for _, p := range list {
+			r.value = append(r.value, value[p])
+		}
+		return
+	}
+	low, high := int32(list[0]), int32(list[len(list)-1])
+	for n, _ := slices.BinarySearch(index, low); n < len(index) && index[n] <= high; n++ {
+		if at := r.place[index[n]-low]; at >= 0 {
+			r.index, r.value = append(r.index, at), append(r.value, value[n])
+		}
+	}
+}
+
+// rescale transforms line k, which starts at r.value[first].
+func (r *reader) rescale(k, first int) {
+	switch value := r.value[first:]; {
+	case r.store.ByColumns:
+		for n, x := range value {
+			value[n] = (x - r.shift[k]) * r.scale[k]
+		}
+	case r.Dense():
+		for j, x := range value {
+			value[j] = (x - r.shift[j]) * r.scale[j]
+		}
+	default:
+		for n, j := range r.index[first:] {
+			value[n] *= r.scale[j]
+		}
+	}
+}
+
+// Each calls visit for every stored entry. Those of a row, and those of a column,
+// come in order. It returns the team's error if that is cancelled.
+func (v *View) Each(team *kernels.Team, visit func(i, j int, x float64)) error {
+	r, work := v.newReader(), 0
+	lines, _ := v.shape()
+	for k := range lines {
+		r.index, r.value = r.index[:0], r.value[:0]
+		r.appendLine(k)
+		for p, x := range r.value {
+			if !v.Dense() {
+				p = int(r.index[p])
+			}
+			if v.store.ByColumns {
+				visit(p, k, x)
+			} else {
+				visit(k, p, x)
+			}
+		}
+		if work += len(r.value) + 1; work >= checkEvery {
+			if work = 0; team.Err() != nil {
+				break
+			}
+		}
+	}
+	return team.Err()
+}
+
+// DoNonZero implements [mat.NonZeroDoer].
+func (v *View) DoNonZero(visit func(i, j int, x float64)) {
+	_ = v.Each(nil, func(i, j int, x float64) { // the nil team is never cancelled
+		if x != 0 {
+			visit(i, j, x)
+		}
+	})
+}
+
+// SquaredNorms returns the squared length of each column, or else of each row.
+// They are incomplete if the team is cancelled.
+func (v *View) SquaredNorms(team *kernels.Team, ofColumns bool) []float64 {
+	count, cols := v.Dims()
+	if ofColumns {
+		count = cols
+	}
+	squares := make([]float64, count)
+	_ = v.Each(team, func(i, j int, x float64) {
+		if ofColumns {
+			i = j
+		}
+		squares[i] += x * x
+	})
+	return squares
+}
+
+// LineEntries returns a bound on the entries of line k of the view.
+func (v *View) LineEntries(k int) int {
+	lines, positions := v.axes()
+	if v.Dense() || k == lines.size {
+		return positions.size
+	}
+	_, value := v.store.line(lines.at(k))
+	return min(len(value), positions.size)
+}
+
+// Entries returns a bound on the stored entries, without reading any.
+func (v *View) Entries() (entries int) {
+	lines, _ := v.shape()
+	for k := range lines {
+		entries += v.LineEntries(k)
+	}
+	return entries
+}
+
+// Small reports whether a copy would keep the heap independent of the size of the store.
+func (v *View) Small() bool {
+	s := v.store
+	short := float64(min(s.Lines, s.Width))
+	held := vectorCopies*(float64(s.Lines)+float64(s.Width)) + squareCopies*short*short
+	room := max(PanelEntries, int(min(held, float64(len(s.Value)/leastSaving))))
+	if bound := v.Entries(); bound <= room || v.Dense() {
+		return bound <= room
+	}
+	r := v.newReader()
+	for k := 0; k < r.lines.size && room >= 0; k++ {
+		r.index, r.value = r.index[:0], r.value[:0]
+		r.appendLine(k)
+		room -= len(r.value)
+	}
+	return room >= 0
+}
+
+// A Buffer holds a copy of a view, until it is used for the next.
+type Buffer struct {
+	start []int
+	index []int32
+	value []float64
+}
+
+// Copy returns v in the heap, laid out as it is in the store: as a *mat.Dense or
+// a *csr.Matrix, or the transpose of one.
+func (b *Buffer) Copy(v *View) (m mat.Matrix, err error) {
+	r := v.newReader()
+	r.index, r.value, b.start = b.index[:0], b.value[:0], append(b.start[:0], 0)
+	lines, width := v.shape()
+	if v.Dense() {
+		r.value = slices.Grow(r.value, lines*width)
+	} else if r.positions.list == nil {
+		entries := v.Entries()
+		r.index, r.value = slices.Grow(r.index, entries), slices.Grow(r.value, entries)
+	}
+	for k := range lines {
+		r.appendLine(k)
+		b.start = append(b.start, len(r.value))
+	}
+	if b.index, b.value = r.index, r.value; v.Dense() && len(b.value) > 0 {
+		m = mat.NewDense(lines, width, b.value)
+	} else if m, err = csr.New(lines, width, b.start, b.index, b.value); err != nil {
+		return nil, err
+	}
+	if v.store.ByColumns {
+		return m.T(), nil
+	}
+	return m, nil
+}
