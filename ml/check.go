@@ -7,6 +7,8 @@ import (
 	"reflect"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
 // shaped is a matrix or an operator.
@@ -24,6 +26,14 @@ func dimsOf(x shaped) (rows, cols int, err error) {
 	return rows, cols, nil
 }
 
+// checkMemory refuses a fit that has no room even for its vectors: about ten to
+// work in, and one for the solution of each plane.
+func checkMemory(samples, features, planes int) error {
+	const workVectors = 10
+	what := fmt.Sprintf("a fit to %d samples of %d features", samples, features)
+	return memory.Check(what, 8*float64(workVectors+planes)*(float64(samples)+float64(features)))
+}
+
 func isNil(x shaped) bool {
 	if t, ok := x.(mat.Transpose); ok {
 		return isNil(t.Matrix)
@@ -33,6 +43,8 @@ func isNil(x shaped) bool {
 }
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func notFinite(v float64) bool { return !isFinite(v) }
 
 // checkVector checks that v holds one finite item for each of n owners.
 func checkVector(v []float64, item string, n int, owners string) error {

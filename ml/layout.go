@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/nullable"
 )
 
@@ -129,6 +130,9 @@ type listedDensePlane struct {
 
 func (m *Quantile) encode(encoder *json.Encoder) error {
 	file := quantileFile{header: headerOf(quantileKind, m.Summary), Lambda: m.Lambda, schemaFile: schemaFile(m.Schema)}
+	if err := memory.Check("the list of coefficients", expansion*float64(m.Features)*float64(len(m.Planes))); err != nil {
+		return err
+	}
 	for k, p := range m.Planes {
 		plane := densePlane{m.Taus[k], new(nullable.Float(p.Intercept)), make([]nullable.Float, m.Features)}
 		for q, j := range p.Index {

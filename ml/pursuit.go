@@ -84,7 +84,7 @@ func (c *call) pursue(a shaped, b []float64, opts *PursuitOptions, columnsOf fun
 		return nil, err
 	}
 	if err := errors.Join(checkVector(b, "measurement", rows, "rows"), checkWeights(opts.Weights, "weight", cols, "columns"),
-		checkNonNegative("the noise", opts.Noise), c.keep(opts.Checkpoint)); err != nil {
+		checkNonNegative("the noise", opts.Noise), checkMemory(rows, cols, 1), c.keep(opts.Checkpoint)); err != nil {
 		return nil, err
 	}
 	if err := c.agree("their measurements or noise", b, []float64{opts.Noise}); err != nil {
@@ -160,7 +160,7 @@ func (m *Signal) check() error {
 		return errors.New("the signal is empty")
 	}
 	for _, v := range [][]float64{m.X, m.Duals, m.Certificate} {
-		if slices.ContainsFunc(v, func(value float64) bool { return !isFinite(value) }) {
+		if slices.ContainsFunc(v, notFinite) {
 			return errors.New("the signal or its duals are not finite")
 		}
 	}

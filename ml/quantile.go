@@ -76,8 +76,10 @@ func FitQuantile(ctx context.Context, x mat.Matrix, y, taus []float64, opts *Qua
 		}
 		solutions[k] = last
 	}
-	model = &Quantile{Schema: Schema{Features: t.features}, Lambda: opts.Lambda, Taus: slices.Clone(taus)}
+	_, features := x.Dims()
+	model = &Quantile{Schema: Schema{Features: features}, Lambda: opts.Lambda, Taus: slices.Clone(taus)}
 	model.Planes, model.Summary = planesOf(solutions)
+	restore(model.Planes, t.kept)
 	c.charge(&model.Summary)
 	return model, nil
 }

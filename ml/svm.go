@@ -203,7 +203,8 @@ func (c *svmCall) newTrainer(d dataset) (*svmTrainer, error) {
 		return nil, err
 	}
 	classes := classesOf(d.y)
-	return &svmTrainer{base, classes, make([]*l1.Solution, len(positiveClasses(classes)))}, nil
+	planes := len(positiveClasses(classes))
+	return &svmTrainer{base, classes, make([]*l1.Solution, planes)}, checkMemory(len(d.y), base.features, planes)
 }
 
 // positiveClasses returns the class that each plane sets against the rest.
@@ -227,6 +228,7 @@ func (t *svmTrainer) fit(lambda float64) (*SVM, error) {
 	}
 	model := &SVM{Schema: Schema{Features: t.total}, Lambda: lambda, Classes: slices.Clone(t.classes)}
 	model.Planes, model.Summary = planesOf(t.last)
+	restore(model.Planes, t.kept)
 	t.gatherPlanes(model.Planes)
 	t.charge(&model.Summary)
 	return model, nil

@@ -2,6 +2,7 @@ package ml
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -32,19 +33,24 @@ func newTable(x mat.Matrix) (t *table, err error) {
 		t.inFile = view
 		return t, nil
 	}
-	if dense, ok := x.(*mat.Dense); ok {
-		t.data, t.sampleStride, t.featureStride = dense.RawMatrix().Data, dense.RawMatrix().Stride, 1
-	} else if dense, ok := x.T().(*mat.Dense); ok {
-		t.data, t.sampleStride, t.featureStride = dense.RawMatrix().Data, 1, dense.RawMatrix().Stride
-	} else {
+	dense, byRows := x.(*mat.Dense)
+	if !byRows {
+		dense, _ = x.T().(*mat.Dense)
+	}
+	if dense == nil {
 		t.sparse, err = csr.From(x)
 		return t, err
 	}
-	for i := range t.samples {
-		for j := range t.features {
-			if v := t.at(i, j); !isFinite(v) {
-				return nil, &csr.EntryError{Row: i, Column: j, Value: v}
+	raw := dense.RawMatrix()
+	if t.data, t.sampleStride, t.featureStride = raw.Data, raw.Stride, 1; !byRows {
+		t.sampleStride, t.featureStride = 1, raw.Stride
+	}
+	for i := range raw.Rows {
+		if j := slices.IndexFunc(dense.RawRowView(i), notFinite); j >= 0 {
+			if !byRows {
+				i, j = j, i
 			}
+			return nil, &csr.EntryError{Row: i, Column: j, Value: t.at(i, j)}
 		}
 	}
 	return t, nil
@@ -81,30 +87,19 @@ func (t *table) scores(planes []Plane) *mat.Dense {
 		}
 		return scores
 	}
-	var weights []float64
-	if t.sparse != nil {
-		weights = make([]float64, t.features)
+	var spread []float64
+	if t.sparse != nil && !isHollow(t.sparse) {
+		spread = make([]float64, t.features)
 	}
 	for k, p := range planes {
-		if t.sparse != nil {
-			clear(weights)
+		if spread != nil {
+			clear(spread)
 			for q, j := range p.Index {
-				weights[j] = p.Value[q]
+				spread[j] = p.Value[q]
 			}
 		}
 		for i := range t.samples {
-			sum := 0.0
-			if t.sparse == nil {
-				for q, j := range p.Index {
-					sum += p.Value[q] * t.at(i, j)
-				}
-			} else {
-				index, value := t.sparse.Row(i)
-				for q, j := range index {
-					sum += weights[j] * value[q]
-				}
-			}
-			scores.Set(i, k, sum+p.Intercept)
+			scores.Set(i, k, t.dot(i, p, spread)+p.Intercept)
 		}
 	}
 	return scores
@@ -117,6 +112,25 @@ func (p Plane) scoresInFile(x *mapped.View) []float64 {
 	mapped.NewProducts(nil, x.Columns(p.Index)).MulVec(scores, p.Value)
 	floats.AddConst(p.Intercept, scores)
 	return scores
+}
+
+// dot returns w·xᵢ. For sparse data, spread may hold all of w, which saves searching.
+func (t *table) dot(i int, p Plane, spread []float64) (sum float64) {
+	if t.sparse == nil {
+		for q, j := range p.Index {
+			sum += p.Value[q] * t.at(i, j)
+		}
+		return sum
+	}
+	index, value := t.sparse.Row(i)
+	for q, j := range index {
+		if spread != nil {
+			sum += spread[j] * value[q]
+		} else {
+			sum += p.Weight(int(j)) * value[q]
+		}
+	}
+	return sum
 }
 
 // samplesPerCheck is how often a pass over the samples looks at the context.

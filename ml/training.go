@@ -1,6 +1,7 @@
 package ml
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/l1"
 )
@@ -69,18 +71,30 @@ type trainer struct {
 	dataset
 	features  int
 	intercept bool
+	// kept holds the caller's index of each feature, if the data was compacted.
+	kept []int32
 
 	design *l1.Design
 	// spreads scales the penalty of each feature, which has the effect of
 	// standardising it.
 	spreads []float64
-	// stopped is the error that ended the call before the design was ready.
+	// stopped is the error that ended the call early, after which nothing is solved.
 	stopped error
 }
 
 func (c *call) newTrainer(d dataset, intercept, standardize bool) (*trainer, error) {
 	t := &trainer{call: c, dataset: d, intercept: intercept}
-	_, t.features = d.x.Dims()
+	// Ranks and checkpoints know features by their place in the whole.
+	if c.Ranks == nil && c.store == nil {
+		var err error
+		if t.x, t.kept, err = compact(d.x); err != nil {
+			return nil, err
+		}
+	}
+	_, t.features = t.x.Dims()
+	if err := checkMemory(len(d.y), t.features, 1); err != nil {
+		return nil, err
+	}
 	if t.stopped = c.Ranks.Together(func() error { return t.prepare(standardize) }); t.stopped != nil {
 		if _, err := engine.StatusOf(t.stopped); err != nil {
 			return nil, err
@@ -130,7 +144,15 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 			return nil, fmt.Errorf("lambda times the spread of feature %d overflows", j)
 		}
 	}
-	return l1.Solve(t.Session, l1.Problem{
+	s, err := l1.Solve(t.Session, l1.Problem{
 		X: t.design, Target: f.target, Low: f.low, High: f.high, Penalty: penalty, Intercept: t.intercept, Guess: guess, Checkpoint: t.store,
 	})
+	switch {
+	case err != nil:
+	case s.Status == sketchlp.TimeLimit:
+		t.stopped = context.DeadlineExceeded
+	case s.Status == sketchlp.Interrupted:
+		t.stopped = context.Canceled
+	}
+	return s, err
 }

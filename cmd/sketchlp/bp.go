@@ -40,9 +40,9 @@ func (f *pursuitFlags) run(ctx context.Context, j *job, args []string) (*outcome
 		return nil, err
 	}
 	rows, cols := a.Dims()
-	b, err := j.readVector(ctx, &j.read, args[1], rows, "rows of "+nameOf(args[0]))
+	b, err := j.readVector(ctx, &j.read, &f.data, args[1], rows, "rows of "+nameOf(args[0]))
 	if err == nil && f.weightsFile != "" {
-		f.options.Weights, err = j.readVector(ctx, &j.read, f.weightsFile, cols, "columns of "+nameOf(args[0]))
+		f.options.Weights, err = j.readVector(ctx, &j.read, &f.data, f.weightsFile, cols, "columns of "+nameOf(args[0]))
 	}
 	if err != nil {
 		return nil, err

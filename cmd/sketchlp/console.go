@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/sketchlp/sketchlp"
@@ -32,6 +33,8 @@ type console struct {
 	out, log io.Writer
 	// terminal says that log is one.
 	terminal bool
+	// command is the one that is running.
+	command *cobra.Command
 
 	mutex        sync.Mutex
 	lastProgress time.Time
@@ -51,7 +54,7 @@ func (c *console) note(message string, args ...any) {
 	fmt.Fprintln(c.log, printable(fmt.Sprintf(message, args...)))
 }
 
-func (c *console) warn(warning *format.Error) { c.note("warning: %s", explain(warning)) }
+func (c *console) warn(warning *format.Error) { c.note("warning: %s", c.explain(warning)) }
 
 // progress shows a line that the next one replaces, on a terminal only.
 func (c *console) progress(message string, args ...any) {

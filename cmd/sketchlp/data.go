@@ -68,10 +68,10 @@ func (c *console) readSamples(ctx context.Context, read *readFlags, f *dataFlags
 		return nil, fmt.Errorf("%s: the data is empty: it needs a sample and a feature", nameOf(path))
 	}
 	if f.targetFile != "" {
-		data.target, err = c.readVector(ctx, read, f.targetFile, rows, "rows of "+nameOf(path))
+		data.target, err = c.readVector(ctx, read, f, f.targetFile, rows, "rows of "+nameOf(path))
 	}
 	if f.weightsFile != "" && err == nil {
-		data.weights, err = c.readVector(ctx, read, f.weightsFile, rows, "rows of "+nameOf(path))
+		data.weights, err = c.readVector(ctx, read, f, f.weightsFile, rows, "rows of "+nameOf(path))
 	}
 	return data, err
 }
@@ -88,9 +88,11 @@ func (c *console) readMatrix(ctx context.Context, read *readFlags, f *dataFlags,
 	return data.x, nil
 }
 
-// readVector reads a row or a column with one value for each of n owners.
-func (c *console) readVector(ctx context.Context, read *readFlags, path string, n int, owners string) ([]float64, error) {
-	m, err := c.readMatrix(ctx, read, &dataFlags{format: autoFormat}, path)
+// readVector reads a row or a column with one value for each of n owners. Of the
+// flags of the main file, only the marks of a table apply.
+func (c *console) readVector(ctx context.Context, read *readFlags, f *dataFlags, path string, n int, owners string) ([]float64, error) {
+	marks := csv.Options{Delimiter: f.table.Delimiter, Decimal: f.table.Decimal}
+	m, err := c.readMatrix(ctx, read, &dataFlags{format: autoFormat, table: marks}, path)
 	if err != nil {
 		return nil, err
 	}
@@ -111,13 +113,6 @@ func (f *dataFlags) readLIBSVM(ctx context.Context, r io.Reader, common format.O
 	if like != nil {
 		if opts.Features = like.Features; like.ZeroBased && opts.Base == libsvm.DetectBase {
 			opts.Base = libsvm.ZeroBased
-		}
-		// The model has settled the width, so no flag can.
-		opts.Warn = func(warning *format.Error) {
-			if warning.Option == format.OptionFeatures {
-				warning.Option = format.NoOption
-			}
-			common.Warn(warning)
 		}
 	}
 	data, err := libsvm.Read(ctx, r, &opts)

@@ -59,7 +59,7 @@ func (f *dataFlags) registerTraining(cmd *cobra.Command) {
 // suit returns an error if a flag was given that means nothing for the format.
 func (f *dataFlags) suit(format dataFormat, name string) error {
 	applicable := map[dataFormat][]string{
-		csvFormat:    {"target", "weights", "delimiter", "decimal", "header", "skip", "ignore", "drop-missing"},
+		csvFormat:    {"target", "weights", "header", "skip", "ignore", "drop-missing"},
 		libsvmFormat: {"base", "features"},
 		mtxFormat:    {"target"},
 		npyFormat:    {"target"},

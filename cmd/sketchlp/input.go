@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -59,9 +60,9 @@ var flagOf = map[format.Option]string{
 	format.OptionRelax:      "--relax",
 }
 
-// explain words an error, with the flag that settles it if there is one.
-func explain(err error) string {
-	if fault, ok := errors.AsType[*format.Error](err); ok && flagOf[fault.Option] != "" {
+// explain words an error, with the flag that settles it if the command has one.
+func (c *console) explain(err error) string {
+	if fault, ok := errors.AsType[*format.Error](err); ok && c.command.Flag(strings.TrimPrefix(flagOf[fault.Option], "--")) != nil {
 		return fmt.Sprintf("%v (see %s)", err, flagOf[fault.Option])
 	}
 	return err.Error()

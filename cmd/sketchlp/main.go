@@ -84,7 +84,7 @@ func (c *console) run(ctx context.Context, args []string) exitStatus {
 	parsed := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
-		parsed = err == nil
+		c.command, parsed = cmd, err == nil
 		return err
 	}
 	if len(args) == 0 {
@@ -110,7 +110,7 @@ func (c *console) run(ctx context.Context, args []string) exitStatus {
 		c.note("See '%s --help'.", cmd.CommandPath())
 		return exitBadUsage
 	}
-	c.note("sketchlp: %s", explain(err))
+	c.note("sketchlp: %s", c.explain(err))
 	return exitBadInput
 }
 

@@ -16,14 +16,19 @@ func (f *svmFlags) fitPath(ctx context.Context, j *job, data *samples) (*outcome
 	if err != nil {
 		return nil, err
 	}
-	result := j.fittedSVM(path[len(path)-1], data)
-	for _, model := range path[:len(path)-1] {
-		result.report.Iterations += model.Iterations
-		result.report.InnerIterations += model.InnerIterations
-		if result.report.Status == sketchlp.Optimal {
-			result.report.Status = model.Status
+	// The last optimal model is kept, with the counts and the last failure of the whole path.
+	kept, whole := *path[0], sketchlp.Report{Status: sketchlp.Optimal}
+	for _, model := range path {
+		whole.Iterations += model.Iterations
+		whole.InnerIterations += model.InnerIterations
+		if model.Status == sketchlp.Optimal {
+			kept = *model
+		} else {
+			whole.Status = model.Status
 		}
 	}
+	kept.Status, kept.Iterations, kept.InnerIterations = whole.Status, whole.Iterations, whole.InnerIterations
+	result := j.fittedSVM(&kept, data)
 	result.details = append(result.details, pathTable(path, nil))
 	result.charts = func() []chart.Chart { return []chart.Chart{pathChart(path, data.schema)} }
 	return result, nil
