@@ -39,7 +39,7 @@ type Method struct {
 	Run func(ctx context.Context, in *Input, limit time.Duration) (Answer, error)
 }
 
-// An Answer is an objective that a peer holds to be optimal.
+// An Answer is the objective at which a peer finished, for the caller to check.
 type Answer struct {
 	Objective float64
 	Time      time.Duration

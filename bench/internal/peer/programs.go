@@ -21,10 +21,11 @@ var (
 		end:       regexp.MustCompile(`^Optimal objective`),
 		objective: regexp.MustCompile(`^Optimal objective (\S+) - `),
 	}
-	// HiGHS surveys the ranges of the data for its log, which is not counted.
+	// HiGHS surveys the ranges of the data for its log, which is not counted. Without
+	// crossover it often calls a right answer unknown, so the objective decides.
 	highsLog = dialect{
 		begin:     regexp.MustCompile(`^(LP .*has \d+ rows?;|  RHS +\[)`),
-		end:       regexp.MustCompile(`^Model status +: Optimal`),
+		end:       regexp.MustCompile(`^Model status +: (Optimal|Unknown)`),
 		objective: regexp.MustCompile(`^Objective value +: +(\S+)`),
 	}
 	// driverLog is written by our own drivers, which time the solve themselves.
@@ -49,7 +50,8 @@ func lpMethod(name string, log dialect, env []string, command func(path string) 
 }
 
 // presolveSettings pairs the argument with the suffix of the method's name.
-var presolveSettings = []struct{ argument, suffix string }{{"on", "+presolve"}, {"off", ""}}
+// Off goes first, since presolve can be many times slower on dense data.
+var presolveSettings = []struct{ argument, suffix string }{{"off", ""}, {"on", "+presolve"}}
 
 func findClp(ctx context.Context, env []string) ([]Peer, error) {
 	number, err := version(ctx, "clp", "-quit")
@@ -67,7 +69,7 @@ func findClp(ctx context.Context, env []string) ([]Peer, error) {
 		return nil, fmt.Errorf("%s: %w", Clp, errBuffered)
 	}
 	clp := Peer{Name: Clp, Version: number, Accepts: (*Input).hasLP}
-	for _, m := range []struct{ name, action string }{{"default", "-solve"}, {"dual", "-dualsimplex"}, {"primal", "-primalsimplex"}} {
+	for _, m := range []struct{ name, action string }{{"dual", "-dualsimplex"}, {"default", "-solve"}, {"primal", "-primalsimplex"}} {
 		for _, presolve := range presolveSettings {
 			clp.Methods = append(clp.Methods, lpMethod(m.name+presolve.suffix, clpLog, env, func(path string) []string {
 				return slices.Concat(prefix, []string{"clp", "-presolve", presolve.argument, "-import", path, m.action})
