@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -40,8 +41,7 @@ type Reduction struct {
 
 // Reduce returns nil if the rank is not low. If rank is 0 it is estimated, and
 // counts as low up to about half the size of E. Otherwise it is a first guess, and
-// any rank below the number of equalities counts. Memory is linear in the entries
-// of E unless a rank is given.
+// counts as low itself. Memory is linear in the entries of A unless a rank is given.
 func Reduce(team *kernels.Team, lp *model.LP, rank int, seed uint64) (*Reduction, error) {
 	e := equalities{team: team, lp: lp, random: rand.New(rand.NewPCG(seed, 0))}
 	for i, lower := range lp.RowLower {
@@ -49,12 +49,18 @@ func Reduce(team *kernels.Team, lp *model.LP, rank int, seed uint64) (*Reduction
 			e.rows = append(e.rows, i)
 		}
 	}
-	limit := min(len(e.rows), len(lp.C))
+	// A limit no longer than the mean row keeps Y within the size of A.
+	order := min(len(e.rows), len(lp.C))
+	limit := min(order/2, lp.Columns.NNZ()/max(len(lp.RowLower), 1))
+	if rank > 0 {
+		limit = max(limit, min(rank, order))
+	} else if limit < leastOrder {
+		return nil, nil
+	}
+	if memory.Check("the range finder", 3*8*float64(sketchWidth(limit))*float64(len(lp.RowLower))) != nil {
+		return nil, nil
+	}
 	if rank == 0 {
-		// A dense problem has rows as long as its rank. That also bounds the size of Y.
-		if limit = min(limit/2, lp.Columns.NNZ()/max(len(lp.RowLower), 1)); limit < leastOrder {
-			return nil, nil
-		}
 		var err error
 		if rank, err = e.estimateRank(limit); err != nil || rank == limit {
 			return nil, err
