@@ -41,6 +41,9 @@ func TestEveryMethodOnRandomTallProblems(t *testing.T) {
 	eachMethod(t, func(t *testing.T, options sketchlp.Options) {
 		for seed := range uint64(48) {
 			spec := testlp.Spec{Kind: testlp.Kind(seed % 3), Rows: 150, Cols: 12, PerColumn: 80, Degenerate: seed&1 != 0, Dependent: seed&2 != 0, Loose: seed&4 != 0, Decades: float64(seed & 8 / 2)}
+			if seed%5 == 0 { // dense, which goes without presolve
+				spec.Rows, spec.PerColumn = 700, 2000
+			}
 			checkCase(t, testlp.Generate(seed, spec), options)
 		}
 	})

@@ -138,13 +138,13 @@ func (f *Form) prices() []priceRange {
 
 // Restore returns the point of the primal that p, a point of f.LP, stands for. A
 // point far along an improving ray of the dual gives one far along a Farkas ray of
-// the primal, and the other way round.
+// the primal, and the other way round. Either half of p may be nil.
 func (f *Form) Restore(p model.Point) model.Point {
 	lp := f.primal
 	rows, cols := lp.Dims()
 	point := model.Point{X: make([]float64, cols), Y: make([]float64, rows)}
-	for k, j := range f.kept {
-		point.X[j] = -p.Y[k]
+	for k, y := range p.Y {
+		point.X[f.kept[k]] = -y
 	}
 	for k, i := range f.rowOf {
 		point.Y[i] += p.X[k]

@@ -41,6 +41,10 @@ func (s *solver) shape(r route) (*shaped, error) {
 	if r.dualise {
 		leastGain = 0
 	}
+	if s.failedRoutes == 0 && denseAndTidy(r.lp) && dual.Gain(r.lp) >= laterDualGain {
+		// Presolve would copy the matrix three times to find next to nothing.
+		return s.dualOf(r.lp, func(p model.Point) model.Point { return p })
+	}
 	reduction, err := r.reduce(s.session.Team, r.lp)
 	if err != nil {
 		return nil, err
@@ -48,11 +52,34 @@ func (s *solver) shape(r route) (*shaped, error) {
 	if dual.Gain(reduction.LP) < leastGain {
 		return &shaped{reduction.LP, reduction.Restore, false}, nil
 	}
-	form, err := dual.New(s.session.Team, reduction.LP)
+	return s.dualOf(reduction.LP, reduction.Restore)
+}
+
+func (s *solver) dualOf(lp *model.LP, restore func(model.Point) model.Point) (*shaped, error) {
+	form, err := dual.New(s.session.Team, lp)
 	if err != nil {
 		return nil, err
 	}
-	return &shaped{form.LP, func(p model.Point) model.Point { return reduction.Restore(form.Restore(p)) }, true}, nil
+	return &shaped{form.LP, func(p model.Point) model.Point { return restore(form.Restore(p)) }, true}, nil
+}
+
+// denseAndTidy reports whether lp has most of its entries, and none of the fixed
+// variables and free rows that a standard form cannot take.
+func denseAndTidy(lp *model.LP) bool {
+	if rows, cols := lp.Dims(); 2*float64(lp.Columns.NNZ()) <= float64(rows)*float64(cols) {
+		return false
+	}
+	for j, lower := range lp.Lower {
+		if lower == lp.Upper[j] {
+			return false
+		}
+	}
+	for i, lower := range lp.RowLower {
+		if !model.Finite(lower) && !model.Finite(lp.RowUpper[i]) {
+			return false
+		}
+	}
+	return true
 }
 
 // present turns an iteration on the shaped LP into one on the route's.
