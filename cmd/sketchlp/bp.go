@@ -21,7 +21,7 @@ func (c *console) pursuitCommand() *cobra.Command {
 		Short: "Recover a sparse signal by basis pursuit",
 		Long: `Minimise ‖x‖₁ subject to Ax = b, or with --noise to ‖Ax − b‖∞ ≤ δ.
 
-A and B are .npy, .npz, Matrix Market or CSV files. B is one row or one column.`,
+A and B are .npy, .npz, Matrix Market, CSV or .cols files. B is one row or one column.`,
 		Example: `  sketchlp bp a.npy b.npy --output x.json
   sketchlp bp a.mtx b.mtx --noise 0.01 --non-negative`,
 		Args: arguments("A", "B"),

@@ -24,12 +24,15 @@ type conversion struct {
 func (c *console) convertCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "convert IN OUT",
-		Short: "Rewrite a linear program as MPS or CPLEX LP",
-		Long: `Rewrite a linear program as MPS or CPLEX LP.
+		Short: "Rewrite a linear program or data in another format",
+		Long: `Rewrite a linear program as MPS or CPLEX LP, or data in another format.
 
-The name of OUT gives the format: .mps or .lp, and then .gz to compress it.`,
+The name of OUT gives the format: .mps or .lp; .svm, .csv, .mtx, .npy or .npz; and
+then .gz to compress it. A column file, .cols, is written in bounded memory, and the
+other commands map it, so that it may be larger than memory.`,
 		Example: `  sketchlp convert plan.mps plan.lp
-  sketchlp convert plan.lp - --to mps --fixed`,
+  sketchlp convert plan.lp - --to mps --fixed
+  sketchlp convert train.svm.gz train.cols`,
 		Args: arguments("IN", "OUT"),
 	}
 	var (
@@ -40,8 +43,15 @@ The name of OUT gives the format: .mps or .lp, and then .gz to compress it.`,
 	file.register(cmd)
 	cmd.Flags().Var(choice(&to.kind, problemKinds), "to", "format of OUT")
 	cmd.Flags().BoolVar(&to.fixed, "fixed", false, "write MPS in fixed columns, which may shorten names and numbers")
+	data := &dataConversion{console: c, read: &read}
+	section(cmd, dataHeading, data.register)
 	read.register(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if isData, err := data.wanted(cmd, file.kind, to.kind, args[0], args[1]); err != nil {
+			return err
+		} else if isData {
+			return data.run(cmd.Context(), args[0], args[1])
+		}
 		if err := to.settle(args[1]); err != nil {
 			return err
 		}

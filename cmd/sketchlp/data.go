@@ -12,6 +12,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/format/colfile"
 	"github.com/sketchlp/sketchlp/format/csv"
 	"github.com/sketchlp/sketchlp/format/libsvm"
 	"github.com/sketchlp/sketchlp/format/mtx"
@@ -24,6 +25,8 @@ type samples struct {
 	x               mat.Matrix
 	target, weights []float64
 	schema          ml.Schema
+	// file is the column file that x lies in, if any.
+	file *colfile.File
 }
 
 // readTraining reads data to fit, and ends the job's reading.
@@ -53,6 +56,8 @@ func (c *console) readSamples(ctx context.Context, read *readFlags, f *dataFlags
 		switch kind {
 		case libsvmFormat:
 			return f.readLIBSVM(ctx, r, opts, like)
+		case columnFormat:
+			return f.readColumns(ctx, path, r, opts, like)
 		case mtxFormat:
 			return f.readArray(ctx, mtx.Read, r, opts, like)
 		case npyFormat:
@@ -83,7 +88,7 @@ func (c *console) readMatrix(ctx context.Context, read *readFlags, f *dataFlags,
 		return nil, err
 	}
 	if data.target != nil {
-		return nil, fmt.Errorf("%s: this LIBSVM file has labels, and a plain matrix is wanted", nameOf(path))
+		return nil, fmt.Errorf("%s: this file has labels, and a plain matrix is wanted", nameOf(path))
 	}
 	return data.x, nil
 }
@@ -165,15 +170,24 @@ func (f *dataFlags) readArray(ctx context.Context, read arrayReader, r io.Reader
 	if data.schema.Target == "" {
 		return data, nil
 	}
-	position, _ := strconv.Atoi(data.schema.Target)
+	j, err := columnAt(data.schema.Target, cols, opts.Name)
+	if err != nil {
+		return nil, err
+	}
+	data.x, data.target, err = takeColumn(x, j)
+	return data, err
+}
+
+// columnAt returns the index of the column at a position, which counts from 1 or back from −1.
+func columnAt(text string, cols int, file string) (int, error) {
+	position, _ := strconv.Atoi(text)
 	if position < 0 {
 		position += cols + 1
 	}
 	if position < 1 || position > cols {
-		return nil, fmt.Errorf("%s: there is no column %q: give a position from 1 to %d (see --target)", opts.Name, data.schema.Target, cols)
+		return 0, fmt.Errorf("%s: there is no column %q: give a position from 1 to %d (see --target)", file, text, cols)
 	}
-	data.x, data.target, err = takeColumn(x, position-1)
-	return data, err
+	return position - 1, nil
 }
 
 // takeColumn returns x without column j, and that column.

@@ -17,6 +17,8 @@ type dataFlags struct {
 	sparse libsvm.Options
 
 	targetFile, weights, weightsFile string
+	// share and shares choose a part of a column file.
+	share, shares int
 	// changed reports whether a flag was given.
 	changed func(name string) bool
 }
@@ -52,6 +54,12 @@ func (f *dataFlags) registerTraining(cmd *cobra.Command) {
 	flags.StringVar(&f.weightsFile, "weights-file", "", "a `FILE` with the weight of each sample")
 	cmd.MarkFlagsMutuallyExclusive("weights", "weights-file")
 	f.registerTarget(cmd)
+	f.registerFilters(cmd)
+}
+
+// registerFilters adds the flags that leave out some of the data.
+func (f *dataFlags) registerFilters(cmd *cobra.Command) {
+	flags := cmd.Flags()
 	flags.BoolVar(&f.table.DropMissing, "drop-missing", false, "CSV: leave out rows with a missing value")
 	flags.Var(count(&f.sparse.Features, 1), "features", "LIBSVM: the number of features, if not the largest index")
 }

@@ -4,10 +4,9 @@ import (
 	"bytes"
 	"context"
 	"io"
-	"path/filepath"
 	"regexp"
-	"strings"
 
+	"github.com/sketchlp/sketchlp/format/colfile"
 	"github.com/sketchlp/sketchlp/internal/source"
 )
 
@@ -20,15 +19,17 @@ const (
 	csvFormat    dataFormat = "csv"
 	mtxFormat    dataFormat = "mtx"
 	npyFormat    dataFormat = "npy"
+	columnFormat dataFormat = "cols"
 )
 
-var dataFormats = map[string]dataFormat{"auto": autoFormat, "libsvm": libsvmFormat, "csv": csvFormat, "mtx": mtxFormat, "npy": npyFormat}
+var dataFormats = map[string]dataFormat{"auto": autoFormat, "libsvm": libsvmFormat, "csv": csvFormat, "mtx": mtxFormat, "npy": npyFormat, "cols": columnFormat}
 
 var formatOfExtension = map[string]dataFormat{
 	".svm": libsvmFormat, ".libsvm": libsvmFormat, ".svmlight": libsvmFormat,
 	".csv": csvFormat, ".tsv": csvFormat,
 	".mtx": mtxFormat,
 	".npy": npyFormat, ".npz": npyFormat,
+	".cols": columnFormat,
 }
 
 const (
@@ -44,8 +45,7 @@ var libsvmLine = regexp.MustCompile(`(?m)(^|\r)[ \t]*([^\s:;#"]+[ \t]+)?(qid:\S+
 // detectFormat tells the format of r from its name, or else its first bytes. The
 // reader that it returns still has those bytes.
 func detectFormat(ctx context.Context, name string, r io.Reader) (dataFormat, io.Reader) {
-	name = strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(name), ".gz"), ".bz2")
-	if known, ok := formatOfExtension[filepath.Ext(name)]; ok {
+	if known, ok := formatOfExtension[innerExtension(name)]; ok {
 		return known, r
 	}
 	// The format's own reader meets any error here again, and words it.
@@ -59,6 +59,9 @@ func detectFormat(ctx context.Context, name string, r io.Reader) (dataFormat, io
 	}
 	if bytes.HasPrefix(head, []byte("\x93NUMPY")) || bytes.HasPrefix(head, []byte("PK\x03\x04")) {
 		return npyFormat, r
+	}
+	if bytes.HasPrefix(head, []byte(colfile.Magic)) {
+		return columnFormat, r
 	}
 	// Leaving out all else turns the ASCII of UTF-16 and UTF-32 into ASCII.
 	head = bytes.Map(func(c rune) rune {

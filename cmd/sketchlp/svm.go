@@ -26,7 +26,7 @@ func (c *console) svmCommand() *cobra.Command {
 		Long: `Minimise Σ max(0, 1 − yᵢ(w·xᵢ + b)) + λ‖w‖₁, where yᵢ is +1 for the larger label.
 With more than two labels, each class is fitted against the rest.
 
-DATA is LIBSVM, CSV, TSV, Matrix Market, .npy or .npz, with a row for each sample.
+DATA is LIBSVM, CSV, TSV, Matrix Market, .npy, .npz or .cols, with a row for each sample.
 Unless --lambda gives one value, λ is chosen by cross-validation.`,
 		Example: `  sketchlp svm train.svm --lambda 2 --output model.json
   sketchlp svm train.svm --plot path.svg

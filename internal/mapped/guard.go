@@ -1,6 +1,7 @@
 package mapped
 
 import (
+	"runtime"
 	"runtime/debug"
 
 	"gonum.org/v1/gonum/mat"
@@ -11,7 +12,7 @@ import (
 //	defer mapped.Guard(x, &result, &err)()
 //
 // If the file has shrunk, changed or been closed, the function returns the zero
-// result and an error that says so, whatever it computed or however it panicked.
+// result and an error that says so, in place of a wrong result or a crash.
 func Guard[T any](x mat.Matrix, result *T, err *error) func() {
 	v, _ := Of(x)
 	if v == nil {
@@ -23,6 +24,10 @@ func Guard[T any](x mat.Matrix, result *T, err *error) func() {
 		panicked, address := recover(), uintptr(0)
 		if fault, ok := panicked.(interface{ Addr() uintptr }); ok {
 			address = fault.Addr()
+		}
+		// Bad bytes cause only faults and failed bounds checks.
+		if _, ok := panicked.(runtime.Error); !ok && panicked != nil {
+			panic(panicked)
 		}
 		if cause := v.store.Check(address); cause != nil {
 			*result, *err = *new(T), cause
