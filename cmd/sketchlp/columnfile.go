@@ -27,6 +27,8 @@ func (f *dataFlags) readColumns(ctx context.Context, path string, r io.Reader, c
 		return nil, err
 	}
 	switch {
+	case file.ByRows && f.shares > 1:
+		return nil, fmt.Errorf("%s: ranks share out columns, and this file is stored by rows; convert it with --order columns", common.Name)
 	case like == nil:
 	case file.Columns != like.Features:
 		return nil, fmt.Errorf("%s: the data has %d features, but the model has %d; from LIBSVM, convert it with --features %[3]d and --base",

@@ -46,7 +46,7 @@ func (v *dataConversion) toColumns(ctx context.Context, in, out string, save fun
 		return fmt.Errorf("%s: the data is empty: it needs a sample and a feature", nameOf(in))
 	}
 	if v.from.targetFile != "" {
-		if data.Labels, err = v.readVector(ctx, v.read, v.from.targetFile, data.Rows, "rows of "+nameOf(in)); err != nil {
+		if data.Labels, err = v.readVector(ctx, v.read, &v.from, v.from.targetFile, data.Rows, "rows of "+nameOf(in)); err != nil {
 			return err
 		}
 	}
