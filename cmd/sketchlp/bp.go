@@ -35,23 +35,29 @@ A and B are .npy, .npz, Matrix Market, CSV or .cols files. B is one row or one c
 }
 
 func (f *pursuitFlags) run(ctx context.Context, j *job, args []string) (*outcome, error) {
+	f.data.share, f.data.shares = j.ranks.Rank(), j.ranks.Size()
 	a, err := j.readMatrix(ctx, &j.read, &f.data, args[0])
 	if err != nil {
 		return nil, err
 	}
 	rows, cols := a.Dims()
+	first, total := j.ranks.Offset(cols)
 	b, err := j.readVector(ctx, &j.read, &f.data, args[1], rows, "rows of "+nameOf(args[0]))
 	if err == nil && f.weightsFile != "" {
-		f.options.Weights, err = j.readVector(ctx, &j.read, &f.data, f.weightsFile, cols, "columns of "+nameOf(args[0]))
+		f.options.Weights, err = j.readVector(ctx, &j.read, &f.data, f.weightsFile, total, "columns of "+nameOf(args[0]))
 	}
 	if err != nil {
 		return nil, err
 	}
+	if f.options.Weights != nil {
+		f.options.Weights = f.options.Weights[first:][:cols]
+	}
 	j.doneReading()
-	f.options.Options = j.options
+	f.options.Options, f.options.Ranks, f.options.Checkpoint = j.options, j.ranks, j.checkpoint
 	signal, err := ml.BasisPursuit(ctx, a, b, &f.options)
 	if err != nil {
 		return nil, err
 	}
+	j.wholeSignal(signal)
 	return j.fitted(signal, signal.Summary, floats.Count(func(v float64) bool { return v != 0 }, signal.X)), nil
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/collective"
 )
 
 const (
@@ -35,6 +36,9 @@ type console struct {
 	terminal bool
 	// command is the one that is running.
 	command *cobra.Command
+	// ranks is nil unless the process is one of an MPI job, and threads is then its share of the node.
+	ranks   *collective.Group
+	threads int
 
 	mutex        sync.Mutex
 	lastProgress time.Time

@@ -53,6 +53,9 @@ func (c *console) readSamples(ctx context.Context, read *readFlags, f *dataFlags
 		if err := f.suit(kind, opts.Name); err != nil {
 			return nil, err
 		}
+		if f.shares > 1 && kind != columnFormat {
+			return f.readShare(ctx, kind, r, opts)
+		}
 		switch kind {
 		case libsvmFormat:
 			return f.readLIBSVM(ctx, r, opts, like)
@@ -69,7 +72,10 @@ func (c *console) readSamples(ctx context.Context, read *readFlags, f *dataFlags
 		return nil, err
 	}
 	var rows int
-	if rows, data.schema.Features = data.x.Dims(); rows == 0 || data.schema.Features == 0 {
+	if rows, data.schema.Features = data.x.Dims(); f.shares > 1 {
+		data.schema.Features = c.ranks.Count(data.schema.Features)
+	}
+	if rows == 0 || data.schema.Features == 0 {
 		return nil, fmt.Errorf("%s: the data is empty: it needs a sample and a feature", nameOf(path))
 	}
 	if f.targetFile != "" {

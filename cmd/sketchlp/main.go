@@ -5,6 +5,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,7 +22,7 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks for the best point so far. A second one kills.
 	context.AfterFunc(ctx, stop)
-	os.Exit(int(newConsole(os.Stdin, os.Stdout, os.Stderr).run(ctx, os.Args[1:])))
+	os.Exit(int(newConsole(os.Stdin, os.Stdout, os.Stderr).launch(ctx, os.Args[1:])))
 }
 
 func (c *console) rootCommand() *cobra.Command {
@@ -85,13 +86,13 @@ func (c *console) run(ctx context.Context, args []string) exitStatus {
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
 		c.command, parsed = cmd, err == nil
-		return err
+		return cmp.Or(err, c.checkShared(cmd))
 	}
 	if len(args) == 0 {
 		fmt.Fprint(c.log, root.UsageString())
 		return exitBadUsage
 	}
-	cmd, err := root.ExecuteContextC(ctx)
+	cmd, err := c.execute(ctx, root)
 	c.clearProgress()
 	if err == nil {
 		return exitOptimal

@@ -16,6 +16,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/chart"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/ml"
 )
 
 // A job is one run of a solving command, with the flags that they all have.
@@ -23,9 +24,10 @@ type job struct {
 	*console
 	// options is ready for the library. The time limit is in the context, so
 	// that it covers reading too.
-	options sketchlp.Options
-	read    readFlags
-	trace   trace
+	options    sketchlp.Options
+	read       readFlags
+	trace      trace
+	checkpoint ml.Checkpoint
 	// history holds the iterations for --plot.
 	history []sketchlp.Iteration
 
@@ -56,6 +58,7 @@ type outcome struct {
 func (c *console) solving(cmd *cobra.Command, solve func(ctx context.Context, j *job, args []string) (*outcome, error)) *cobra.Command {
 	j := &job{console: c}
 	section(cmd, outputHeading, j.registerOutput)
+	section(cmd, outputHeading, j.registerCheckpoint)
 	section(cmd, solverHeading, j.registerSolver)
 	section(cmd, methodHeading, j.registerMethod)
 	section(cmd, readingHeading, j.read.register)
@@ -69,7 +72,11 @@ func (c *console) solving(cmd *cobra.Command, solve func(ctx context.Context, j 
 			ctx, cancel = context.WithTimeout(ctx, j.timeLimit)
 			defer cancel()
 		}
-		result, err := solve(ctx, j, args)
+		var result *outcome
+		err := j.ranks.Together(func() (err error) {
+			result, err = solve(ctx, j, args)
+			return err
+		})
 		if err != nil {
 			if result, err = j.stoppedBy(err); err != nil {
 				return err
@@ -107,13 +114,16 @@ func (j *job) registerSolver(cmd *cobra.Command) {
 
 // prepare finds the faults that would otherwise show only after the solve.
 func (j *job) prepare(inputs []string) error {
+	if err := j.prepareRank(inputs); err != nil {
+		return err
+	}
 	if j.output == stdio && j.json {
 		return usagef("--json and --output - cannot share standard output")
 	}
 	if err := checkOutput(j.output, inputs...); err != nil {
 		return err
 	}
-	if err := cmp.Or(j.prepareMethod(inputs), j.preparePlot(inputs)); err != nil {
+	if err := cmp.Or(j.prepareMethod(inputs), j.preparePlot(inputs), j.prepareCheckpoint(inputs)); err != nil {
 		return err
 	}
 	j.read.threads = j.options.Threads
@@ -176,7 +186,11 @@ func (j *job) finish(result *outcome) error {
 	if j.output == stdio || j.trace.path == stdio {
 		out = j.log
 	}
-	details := append(reportDetails(result.report, j.readTime, solveTime), result.details...)
+	details := reportDetails(result.report, j.readTime, solveTime)
+	if j.ranks != nil {
+		details = append(details, newDetail("ranks", j.ranks.Size(), "%d"))
+	}
+	details = append(details, result.details...)
 	if err := cmp.Or(saveErr, j.saveTrace(), printDetails(out, details, j.json), j.writePlot(result)); err != nil {
 		return err
 	}

@@ -67,13 +67,19 @@ func (f *svmFlags) parseClassWeights(text string) (map[float64]float64, error) {
 }
 
 func (f *svmFlags) run(ctx context.Context, j *job, args []string) (*outcome, error) {
+	many := f.path || f.folds > 0 || len(f.lambdas) != 1
+	if many && j.checkpoint.Path != "" {
+		return nil, usagef("--checkpoint keeps one fit: give one --lambda, and no --path or --folds")
+	}
+	f.data.share, f.data.shares = j.ranks.Rank(), j.ranks.Size()
 	data, err := j.readTraining(ctx, &f.data, args[0])
 	if err != nil {
 		return nil, err
 	}
 	f.options.Options, f.options.SampleWeights = j.options, data.weights
+	f.options.Ranks, f.options.Checkpoint = j.ranks, j.checkpoint
 	fit := f.fitOne
-	if f.path || f.folds > 0 || len(f.lambdas) != 1 {
+	if many {
 		j.manyFits = true
 		f.options.PathProgress = func(done, total int) { j.progress("fitted %d of %d models", done, total) }
 		if fit = f.crossValidate; f.path {

@@ -170,7 +170,7 @@ func (s *solver) task() (task *engine.Task, err error) {
 	}
 	form := s.form
 	s.schedule.restart(task)
-	task.Review, task.Brief = s.review, len(s.features) < s.X.features
+	task.Review, task.Brief = s.review, s.working() < s.X.total
 	task.Judge = func(x, y []float64) float64 {
 		// A stop may fall between a revision and the first iterate of its task.
 		if s.X.ranks.Any(s.form != form) {
