@@ -140,6 +140,10 @@ func (it *Iteration) precondition() {
 // Steps returns the number of steps since Start.
 func (it *Iteration) Steps() int { return it.steps }
 
+// Length returns the multiple that the last step added to x of the vector that
+// it passed to Mul.
+func (it *Iteration) Length() float64 { return it.lastAlpha }
+
 // Residual returns r = b − Mx and z = Q⁻¹r, which the caller must not change.
 func (it *Iteration) Residual() (r, z []float64) { return it.r, it.z }
 

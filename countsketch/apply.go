@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -31,30 +32,13 @@ func (w *Sketch) All() Window { return Window{w, 0} }
 // Skip returns the window that starts the given number of rows further down.
 func (w Window) Skip(rows int) Window { return Window{w.sketch, w.first + rows} }
 
-// AddSparse sketches the A whose columns are the rows of columns.
+// AddSparse sketches the A whose columns are the rows of columns. Each task has a
+// range of the rows of dst. A row takes its columns in order, so the result does
+// not depend on the ranges.
 func (w Window) AddSparse(dst blas64.General, columns *csr.Matrix, scale []float64) error {
-	return w.scatter(dst, scale, columns.NNZ(), func(sum []float64, j int, factor float64) {
-		index, value := columns.Row(j)
-		value = value[:len(index)]
-		for k, i := range index {
-			sum[i] += factor * value[k]
-		}
-	})
-}
-
-// AddDense sketches the A whose columns are the rows of columns.
-func (w Window) AddDense(dst, columns blas64.General, scale []float64) error {
-	return w.scatter(dst, scale, columns.Rows*columns.Cols, func(sum []float64, j int, factor float64) {
-		kernels.Axpy(factor, row(columns, j), sum)
-	})
-}
-
-// scatter gives each task a range of the rows of dst. A row takes its columns
-// in order, so the result does not depend on the ranges.
-func (w Window) scatter(dst blas64.General, scale []float64, work int, add func(sum []float64, j int, factor float64)) error {
 	s := w.sketch
 	team, blocks := s.team, len(s.entries)
-	if work < parallelWork {
+	if columns.NNZ() < parallelWork {
 		team = nil
 	}
 	parts := (team.Threads() + blocks - 1) / blocks
@@ -66,10 +50,48 @@ func (w Window) scatter(dst blas64.General, scale []float64, work int, add func(
 				return
 			}
 			if column := int(entry >> 1); column >= low && column < high && scale[j] != 0 {
-				add(row(dst, column), j, signed(entry, s.magnitude*scale[j]))
+				sum, factor := row(dst, column), signed(entry, s.magnitude*scale[j])
+				index, value := columns.Row(j)
+				for at, i := range index {
+					sum[i] += factor * value[at]
+				}
 			}
 		}
 	})
+	return s.team.Err()
+}
+
+// AddDense sketches the A whose columns are the rows of columns. It finishes one
+// row of dst at a time, which stays in cache while its columns stream past.
+func (w Window) AddDense(dst, columns blas64.General, scale []float64) error {
+	s := w.sketch
+	start, members := make([]int, s.blockSize+2), make([]int32, len(scale))
+	bounds := shard.Even(s.blockSize, shard.Count(columns.Rows*columns.Cols, parallelWork))
+	for k, entries := range s.entries {
+		entries, first := entries[w.first:][:len(scale)], k*s.blockSize
+		// A counting sort: start[c+1] runs from the beginning of column c's members to their end.
+		clear(start)
+		for _, entry := range entries {
+			start[int(entry>>1)-first+2]++
+		}
+		for c := range s.blockSize {
+			start[c+2] += start[c+1]
+		}
+		for j, entry := range entries {
+			next := &start[int(entry>>1)-first+1]
+			members[*next] = int32(j)
+			*next++
+		}
+		s.team.Run(len(bounds)-1, func(chunk, _ int) {
+			for c := bounds[chunk]; c < bounds[chunk+1] && s.team.Err() == nil; c++ {
+				for _, j := range members[start[c]:start[c+1]] {
+					if scale[j] != 0 {
+						kernels.Axpy(signed(entries[j], s.magnitude*scale[j]), row(columns, int(j)), row(dst, first+c))
+					}
+				}
+			}
+		})
+	}
 	return s.team.Err()
 }
 

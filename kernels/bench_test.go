@@ -67,7 +67,7 @@ func BenchmarkDenseRows(b *testing.B) {
 		a, bytes := compact(m, rows, cols), float64(8*rows*cols)
 		low, high := a.Data[:len(a.Data)/2], a.Data[len(a.Data)/2:]
 		b.Run("Read", func(b *testing.B) { measure(b, bytes, "GB/s", func() { Dot(low, high) }) })
-		benchmarkRowProducts(b, m, denseRows{a}, rows, cols, bytes, "GB/s")
+		benchmarkRowProducts(b, m, denseRows{a, m.vector(rows)}, rows, cols, bytes, "GB/s")
 	})
 }
 

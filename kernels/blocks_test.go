@@ -179,13 +179,13 @@ func TestKernelsDoNotAllocate(t *testing.T) {
 			t.Errorf("%s allocates %v times", name, n)
 		}
 	}
-	a, x, y := definite(m, 20, 20), m.vector(20), m.vector(20)
+	a, x, y, dots := definite(m, 20, 20), m.vector(20), m.vector(20), m.vector(20)
 	s, _ := randomSparse(m, 20, upTo(19), false)
 	if n := testing.AllocsPerRun(2, func() {
 		Axpy(Dot(x, x), x, y)
 		MulVec(y, a, x)
 		AddMulTransVec(y, a, x)
-		AddNormal(y, a, x, x)
+		AddNormal(y, dots, a, x, x)
 		SolveLower(a, y)
 		SolveLowerTrans(a, y)
 		s.Slice(0, 20).MulVec(y, x)

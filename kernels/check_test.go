@@ -27,8 +27,8 @@ func TestMismatchesPanicWithTheFunctionName(t *testing.T) {
 		},
 		"AddMulTransVec": {func() { AddMulTransVec(two, wide, two) }, func() { AddMulTransVec(three, wide, three) }},
 		"AddNormal": {
-			func() { AddNormal(two, wide, two, three) }, func() { AddNormal(three, wide, three, three) },
-			func() { AddNormal(three, wide, two, two) },
+			func() { AddNormal(two, two, wide, two, three) }, func() { AddNormal(three, two, wide, three, three) },
+			func() { AddNormal(three, two, wide, two, two) }, func() { AddNormal(three, three, wide, two, three) },
 		},
 		"SolveLower":            {func() { SolveLower(wide, two) }, func() { SolveLower(short, two) }},
 		"SolveLowerTrans":       {func() { SolveLowerTrans(square, three) }},

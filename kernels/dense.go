@@ -33,12 +33,15 @@ func AddMulTransVec(dst []float64, a blas64.General, x []float64) {
 }
 
 // AddNormal computes dst += Σ weight[i]·(aᵢ·q)·aᵢ in one pass over the rows aᵢ
-// of a.
-func AddNormal(dst []float64, a blas64.General, weight, q []float64) {
+// of a, and sets dots[i] = aᵢ·q on the way.
+func AddNormal(dst, dots []float64, a blas64.General, weight, q []float64) {
 	checkProduct("AddNormal", a, len(weight), len(q))
 	checkSize("AddNormal", "the length of dst", len(dst), a.Cols)
-	if !isEmpty(a) {
-		active.AddNormal(dst, a.Data, a.Stride, prefetchDistance(a), weight, q)
+	checkSize("AddNormal", "the length of dots", len(dots), a.Rows)
+	if isEmpty(a) {
+		clear(dots)
+	} else {
+		active.AddNormal(dst, dots, a.Data, a.Stride, prefetchDistance(a), weight, q)
 	}
 }
 

@@ -52,11 +52,14 @@ type rowProducts interface {
 	AddNormal(dst, weight, q []float64)
 }
 
-type denseRows struct{ a blas64.General }
+type denseRows struct {
+	a    blas64.General
+	dots []float64 // left by AddNormal
+}
 
 func (d denseRows) MulVec(dst, x []float64)            { MulVec(dst, d.a, x) }
 func (d denseRows) AddMulTransVec(dst, x []float64)    { AddMulTransVec(dst, d.a, x) }
-func (d denseRows) AddNormal(dst, weight, q []float64) { AddNormal(dst, d.a, weight, q) }
+func (d denseRows) AddNormal(dst, weight, q []float64) { AddNormal(dst, d.dots, d.a, weight, q) }
 
 // checkRowProducts compares the products with the twin's dot and axpy on a.
 func checkRowProducts(t *testing.T, m *memory, products rowProducts, a blas64.General) {
@@ -76,6 +79,9 @@ func checkRowProducts(t *testing.T, m *memory, products rowProducts, a blas64.Ge
 	wantClose(t, "MulVec"+shape, dots, wantDots, a.Cols)
 	wantClose(t, "AddMulTransVec"+shape, sum, wantSum, a.Rows)
 	wantClose(t, "AddNormal"+shape, normal, wantNormal, a.Rows+a.Cols)
+	if dense, ok := products.(denseRows); ok {
+		wantClose(t, "the dots of AddNormal"+shape, dense.dots, wantDots, a.Cols)
+	}
 }
 
 func TestRowProductsAtEveryShape(t *testing.T) {
@@ -83,7 +89,7 @@ func TestRowProductsAtEveryShape(t *testing.T) {
 		for rows := range 15 {
 			for _, cols := range append(upTo(35), 130, 4099) {
 				a := m.matrix(rows, cols)
-				checkRowProducts(t, m, denseRows{a}, a)
+				checkRowProducts(t, m, denseRows{a, m.vector(a.Rows)}, a)
 				m.release()
 			}
 		}

@@ -38,7 +38,7 @@ func New(kind Kind, a *operator.Matrix, options SketchOptions, updates int) (Sol
 		}
 		return direct.build()
 	}
-	size, err := options.size(int(work.rows))
+	size, err := options.sizeFor(work)
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +84,7 @@ func checkSketchFits(work workload, size sketchSize) error {
 }
 
 func newAuto(a *operator.Matrix, options SketchOptions, work workload, size sketchSize) (Solver, error) {
-	sketchTime := work.sketched(size, usualSteps).iteration()
+	sketchTime := work.sketched(size, size.usualSteps(work)).iteration()
 	direct, err := planDirect(a, work, sketchTime)
 	if err != nil {
 		return nil, err

@@ -1,6 +1,10 @@
 package normal
 
-import "github.com/sketchlp/sketchlp/operator"
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/operator"
+)
 
 // Nanoseconds on one core for each unit of work. They are constants, and not
 // timed on the fly, so that the same input always takes the same route.
@@ -17,8 +21,6 @@ const (
 	solvesPerIteration = 3
 	// shortSolve is the number of iterations that a solve takes at least.
 	shortSolve = 12
-	// usualSteps is the number of CG steps in a solve with heavy columns exact.
-	usualSteps = 2.5
 )
 
 // A cost is a solver's estimated time, in nanoseconds on one core. A solve
@@ -88,3 +90,9 @@ func (w workload) sketched(size sketchSize, steps float64) cost {
 }
 
 func denseCost(a *operator.Matrix) cost { return measure(a).dense() }
+
+// usualSteps is the mean number of CG steps in a solve. Each step cuts the error
+// by about √(m/w), and the constants fit both Gaussian and real data.
+func (s sketchSize) usualSteps(w workload) float64 {
+	return 0.5 + 2/math.Log(max(float64(s.width)/max(w.rows, 1), 1.2))
+}

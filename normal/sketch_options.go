@@ -19,8 +19,9 @@ type SketchOptions struct {
 
 	// Width and Nonzeros are the w and s of the first sketch. They default to 2m
 	// and 2, or 4m and 4 if Oblivious. Chebyshev gets at least 4m, and Richardson
-	// and steepest descent 8m. A sketch that comes out rank-deficient or slow is
-	// drawn again, larger.
+	// and steepest descent 8m. With heavy columns and many others, 8m or 16m and 1
+	// are taken where they cost less. A sketch that comes out rank-deficient or
+	// slow is drawn again, larger.
 	Width, Nonzeros int
 
 	// Distortion and Failure are the paper's ζ and η, both below 1. If Distortion
@@ -77,6 +78,25 @@ func (o SketchOptions) size(rows int) (sketchSize, error) {
 		return size, fmt.Errorf("normal: no sketch has width %d and %d nonzeros a row", size.width, size.nonzeros)
 	}
 	return size, nil
+}
+
+// sizeFor widens a default sketch with heavy columns while the steps saved, each
+// a pass over A, are worth more than the larger Gram matrix. With no heavy column
+// left to collide, a wide one needs only one nonzero a row.
+func (o SketchOptions) sizeFor(work workload) (sketchSize, error) {
+	const widest, columnsPerBucket = 16, 8
+	rows := int(work.rows)
+	best, err := o.size(rows)
+	if err != nil || o.Oblivious || o.SVD || o.Width != 0 || o.Nonzeros != 0 || o.Distortion != 0 {
+		return best, err
+	}
+	time := func(s sketchSize) float64 { return work.sketched(s, s.usualSteps(work)).iteration() }
+	for width := max(8*rows, best.width); width <= widest*rows && float64(columnsPerBucket*width) <= work.storedCols; width *= 2 {
+		if wider := (sketchSize{width, 1, best.heavy}); time(wider) < time(best) {
+			best = wider
+		}
+	}
+	return best, nil
 }
 
 // widthsByMethod returns the least w/m at which a method keeps the pace that the

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/cg"
 	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
 
@@ -35,7 +36,8 @@ type sketched struct {
 	iteration *cg.Iteration
 	draws     uint64
 	d2        []float64
-	meanSteps float64 // a running mean over recent solves
+	image     []float64 // Aᵀ·dy, added up from the steps
+	meanSteps float64   // a running mean over recent solves
 
 	// sizePerError is the last ratio of the size of u to the iteration's error.
 	// It predicts when u is worth computing.
@@ -59,15 +61,16 @@ func NewSketched(a *operator.Matrix, options SketchOptions) (Solver, error) {
 }
 
 func newSketched(a *operator.Matrix, options SketchOptions) (*sketched, error) {
-	rows, cols := a.Dims()
-	size, err := options.size(rows)
+	_, cols := a.Dims()
+	work := measure(a)
+	size, err := options.sizeFor(work)
 	if err != nil {
 		return nil, err
 	}
 	if _, ranks := a.Team().Rank(); options.SVD && ranks > 1 {
 		return nil, errors.New("normal: the SVD needs all columns on one rank")
 	}
-	s := &sketched{system: newSystem(a), options: options, work: measure(a), meanSteps: usualSteps}
+	s := &sketched{system: newSystem(a), options: options, work: work, meanSteps: size.usualSteps(work), image: make([]float64, cols)}
 	s.q = newPreconditioner(&s.system, options.SVD)
 	s.bounds = shard.Even(cols, shard.Count(cols, vectorGrain))
 	s.chunkSizes, s.adjustTask = make([]float64, len(s.bounds)-1), s.adjustChunk
@@ -146,15 +149,25 @@ func (s *sketched) SolveV(dy, u, p []float64, tol Tolerance) (Effort, error) {
 		}
 		return size <= tol.Limit
 	})
-	return Effort{Steps: steps, Adjusted: true}, err
+	effort := Effort{Steps: steps, Adjusted: true}
+	if s.dots != nil || steps == 0 {
+		s.a.Unfold(s.image, dy)
+		effort.Image = s.image
+	}
+	return effort, err
 }
 
 // iterate steps until done says so, and starts over with a larger sketch if
 // this one is slow. When it can do no more it calls done with last set.
 func (s *sketched) iterate(dy, p []float64, done func(last bool) bool) (steps int, err error) {
 	defer func() { s.meanSteps += (float64(steps) - s.meanSteps) / 8 }()
-	s.iteration.Start(dy, p)
-	first, pace := s.iteration.Error(), s.iteration.Error()
+	var first, pace float64
+	start := func() {
+		s.iteration.Start(dy, p)
+		clear(s.image[:s.cols])
+		first, pace = s.iteration.Error(), s.iteration.Error()
+	}
+	start()
 	for !done(false) {
 		if err := s.team.Err(); err != nil {
 			return steps, err
@@ -167,15 +180,16 @@ func (s *sketched) iterate(dy, p []float64, done func(last bool) bool) (steps in
 			if err := s.drawLarger(); err != nil {
 				return steps, err
 			}
-			s.iteration.Start(dy, p)
-			first, pace = s.iteration.Error(), s.iteration.Error()
+			start()
 			continue
 		}
 		if slow || it.Error() <= errorFloor*first || it.Step() != nil {
 			done(true)
 			break
 		}
-		steps++
+		if steps++; s.dots != nil {
+			kernels.Axpy(it.Length(), s.dots, s.image[:s.cols])
+		}
 	}
 	return steps, nil
 }

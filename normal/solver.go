@@ -49,6 +49,9 @@ type Effort struct {
 	Steps int
 	// Adjusted says that u was written.
 	Adjusted bool
+	// Image, if not nil, is Aᵀ·dy, which saves the driver a product. It is valid
+	// until the next solve.
+	Image []float64
 }
 
 // A Costed solver can say how many solves one Update is worth, which tells the

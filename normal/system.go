@@ -15,19 +15,20 @@ type system struct {
 	rows, cols int // of the stored columns, on this rank
 
 	weight, diagonal []float64
+	dots             []float64 // Cᵀq of the last Mul, or nil
 }
 
 func newSystem(a *operator.Matrix) system {
 	stored, _, _ := a.Parts()
 	rows, cols := stored.Dims()
-	return system{a, a.Team(), stored, rows, cols, make([]float64, cols), make([]float64, rows)}
+	return system{a, a.Team(), stored, rows, cols, make([]float64, cols), make([]float64, rows), nil}
 }
 
 func (s *system) fold(d2 []float64) { s.a.Fold(s.weight, s.diagonal, d2) }
 
 // Mul sets dst = Mq.
 func (s *system) Mul(dst, q []float64) {
-	s.stored.MulNormal(dst, s.weight, q)
+	s.dots = s.stored.MulNormal(dst, s.weight, q)
 	s.team.Sum(dst)
 	for i, d := range s.diagonal {
 		dst[i] += d * q[i]

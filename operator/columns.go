@@ -27,8 +27,9 @@ type Products interface {
 // that return an error do so when the team is cancelled.
 type Columns interface {
 	Products
-	// MulNormal sets dst = C·diag(weight)·Cᵀ·q.
-	MulNormal(dst, weight, q []float64)
+	// MulNormal sets dst = C·diag(weight)·Cᵀ·q. It returns Cᵀq, valid until
+	// the next call, if that comes at no cost, and otherwise nil.
+	MulNormal(dst, weight, q []float64) (dots []float64)
 	// AddGram adds C·diag(weight)·Cᵀ to the lower triangle of g.
 	AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error
 	// AddSketch adds (C·diag(scale)·W)ᵀ to dst.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/countsketch"
@@ -25,13 +26,13 @@ const (
 
 // dense is a dense matrix, stored by columns or by rows.
 type dense struct {
-	team       *kernels.Team
-	data       blas64.General // Cᵀ if byColumns, else C
-	byColumns  bool
-	rows, cols int
-	bounds     []int
-	products   *shard.Products
-	norms      []float64
+	team        *kernels.Team
+	data        blas64.General // Cᵀ if byColumns, else C
+	byColumns   bool
+	rows, cols  int
+	bounds      []int
+	products    *shard.Products
+	dots, norms []float64
 }
 
 func newDense(team *kernels.Team, data blas64.General, byColumns bool) *dense {
@@ -43,31 +44,20 @@ func newDense(team *kernels.Team, data blas64.General, byColumns bool) *dense {
 	d.bounds = shard.Even(d.cols, shard.Count(d.rows*d.cols, max(denseGrain, narrowest*d.rows)))
 	d.products = shard.NewProducts(team, d.rows, d.bounds, func(low, high int) shard.Block {
 		if byColumns {
-			return columnBlock(rowRange(data, low, high))
+			return shard.DenseBlock{Data: rowRange(data, low, high), Dots: &d.dots, First: low}
 		}
 		panel := min(high-low, max(panelEntries/max(d.rows, 1), minPanel))
-		return &rowBlock{columnRange(data, low, high), make([]float64, d.rows), make([]float64, panel)}
+		return &rowBlock{columnRange(data, low, high), &d.dots, low, make([]float64, d.rows), make([]float64, panel)}
 	})
 	return d
 }
 
-// A columnBlock holds one column of C in each of its rows.
-type columnBlock blas64.General
-
-func (b columnBlock) MulVec(dst, x []float64) { kernels.MulVec(dst, blas64.General(b), x) }
-
-func (b columnBlock) AddMulTransVec(dst, x []float64) {
-	kernels.AddMulTransVec(dst, blas64.General(b), x)
-}
-
-func (b columnBlock) AddNormal(dst, weight, q []float64) {
-	kernels.AddNormal(dst, blas64.General(b), weight, q)
-}
-
 // A rowBlock is a range of the columns of a C that is stored by rows.
 type rowBlock struct {
-	data      blas64.General
-	sum, dots []float64
+	data          blas64.General
+	dots          *[]float64 // of all columns
+	first         int
+	sum, weighted []float64
 }
 
 func (b *rowBlock) MulVec(dst, x []float64) {
@@ -81,22 +71,26 @@ func (b *rowBlock) AddMulTransVec(dst, x []float64) {
 }
 
 func (b *rowBlock) AddNormal(dst, weight, q []float64) {
-	for low := 0; low < b.data.Cols; low += len(b.dots) {
-		dots := b.dots[:min(len(b.dots), b.data.Cols-low)]
-		panel := rowBlock{data: columnRange(b.data, low, low+len(dots)), sum: b.sum}
+	for low := 0; low < b.data.Cols; low += len(b.weighted) {
+		high := min(low+len(b.weighted), b.data.Cols)
+		panel, dots := rowBlock{data: columnRange(b.data, low, high), sum: b.sum}, (*b.dots)[b.first:][low:high]
 		panel.MulVec(dots, q)
-		for j, w := range weight[low:][:len(dots)] {
-			dots[j] *= w
-		}
-		panel.AddMulTransVec(dst, dots)
+		panel.AddMulTransVec(dst, floats.MulTo(b.weighted[:high-low], dots, weight[low:high]))
 	}
 }
 
-func (d *dense) sealed()                            {}
-func (d *dense) Dims() (rows, cols int)             { return d.rows, d.cols }
-func (d *dense) MulVec(dst, x []float64)            { d.products.Combine(dst, x) }
-func (d *dense) MulTransVec(dst, y []float64)       { d.products.Dots(dst, y) }
-func (d *dense) MulNormal(dst, weight, q []float64) { d.products.Fused(dst, weight, q) }
+func (d *dense) sealed()                      {}
+func (d *dense) Dims() (rows, cols int)       { return d.rows, d.cols }
+func (d *dense) MulVec(dst, x []float64)      { d.products.Combine(dst, x) }
+func (d *dense) MulTransVec(dst, y []float64) { d.products.Dots(dst, y) }
+
+func (d *dense) MulNormal(dst, weight, q []float64) []float64 {
+	if d.dots == nil {
+		d.dots = make([]float64, d.cols)
+	}
+	d.products.Fused(dst, weight, q)
+	return d.dots
+}
 
 func (d *dense) AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error {
 	if d.byColumns {

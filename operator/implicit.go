@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/countsketch"
@@ -24,9 +25,9 @@ const (
 // implicit is a matrix that is never formed.
 type implicit struct {
 	Products
-	team  *kernels.Team
-	dots  []float64
-	norms []float64
+	team           *kernels.Team
+	dots, weighted []float64
+	norms          []float64
 }
 
 // FromProducts returns the columns of a matrix known only through its products.
@@ -40,7 +41,7 @@ func FromProducts(team *kernels.Team, a Products) (Columns, error) {
 	if rows < 0 || cols < 0 {
 		return nil, fmt.Errorf("operator: negative size %d×%d", rows, cols)
 	}
-	c := &implicit{Products: a, team: team, dots: make([]float64, cols), norms: make([]float64, cols)}
+	c := &implicit{Products: a, team: team, dots: make([]float64, cols), weighted: make([]float64, cols), norms: make([]float64, cols)}
 	// E (aⱼ·y)² = ‖aⱼ‖² for random signs y.
 	random, y := rand.New(rand.NewPCG(1, 1)), make([]float64, rows)
 	for range normProbes {
@@ -67,12 +68,10 @@ func (c *implicit) sealed()                 {}
 func (c *implicit) View() mat.Matrix        { return nil }
 func (c *implicit) SquaredNorms() []float64 { return c.norms }
 
-func (c *implicit) MulNormal(dst, weight, q []float64) {
+func (c *implicit) MulNormal(dst, weight, q []float64) []float64 {
 	c.MulTransVec(c.dots, q)
-	for j, w := range weight {
-		c.dots[j] *= w
-	}
-	c.MulVec(dst, c.dots)
+	c.MulVec(dst, floats.MulTo(c.weighted, c.dots, weight))
+	return c.dots
 }
 
 func (c *implicit) AddGram(_ *kernels.Blocks, g blas64.General, weight []float64) error {

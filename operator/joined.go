@@ -16,7 +16,7 @@ type joined struct {
 	left, right Columns
 	split       int
 	partial     []float64
-	norms       []float64
+	dots, norms []float64
 }
 
 // Join returns [left, right] without copying either. They have the same rows.
@@ -47,10 +47,15 @@ func (c *joined) MulTransVec(dst, y []float64) {
 	c.right.MulTransVec(dst[c.split:], y)
 }
 
-func (c *joined) MulNormal(dst, weight, q []float64) {
-	c.left.MulNormal(dst, weight[:c.split], q)
-	c.right.MulNormal(c.partial, weight[c.split:], q)
+func (c *joined) MulNormal(dst, weight, q []float64) []float64 {
+	left := c.left.MulNormal(dst, weight[:c.split], q)
+	right := c.right.MulNormal(c.partial, weight[c.split:], q)
 	kernels.Axpy(1, c.partial, dst)
+	if left == nil || right == nil {
+		return nil
+	}
+	c.dots = append(append(c.dots[:0], left...), right...)
+	return c.dots
 }
 
 func (c *joined) AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error {

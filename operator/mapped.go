@@ -52,8 +52,9 @@ func (c *inFile) multiply(dst, x []float64, transposed bool) {
 	}
 }
 
-func (c *inFile) MulNormal(dst, weight, q []float64) {
+func (c *inFile) MulNormal(dst, weight, q []float64) []float64 {
 	c.products.MulNormal(dst, weight, q, c.transposed)
+	return nil
 }
 
 func (c *inFile) AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error {

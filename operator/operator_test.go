@@ -71,7 +71,9 @@ func outputs(team *kernels.Team, c Columns) []float64 {
 	sum, dots, fused, weight, q := make([]float64, rows), make([]float64, cols), make([]float64, rows), positive(cols), positive(rows)
 	c.MulVec(sum, weight)
 	c.MulTransVec(dots, q)
-	c.MulNormal(fused, weight, q)
+	if spare := c.MulNormal(fused, weight, q); spare != nil && !floats.EqualApprox(spare, dots, 1e-13) {
+		panic("MulNormal returns other dots than MulTransVec")
+	}
 	w := must(countsketch.New(team, cols, 20, 2))
 	w.Draw(7, 0)
 	gram, sketch := newGeneral(rows, rows), newGeneral(20, rows)

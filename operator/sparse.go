@@ -31,12 +31,16 @@ func (s *sparse) Dims() (rows, cols int) {
 	return rows, cols
 }
 
-func (s *sparse) sealed()                            {}
-func (s *sparse) MulVec(dst, x []float64)            { s.products.MulTransVec(dst, x) }
-func (s *sparse) MulTransVec(dst, y []float64)       { s.products.MulVec(dst, y) }
-func (s *sparse) MulNormal(dst, weight, q []float64) { s.products.MulNormal(dst, weight, q) }
-func (s *sparse) View() mat.Matrix                   { return s.columns.T() }
-func (s *sparse) Sparse() (*csr.Matrix, error)       { return s.columns, nil }
+func (s *sparse) sealed()                      {}
+func (s *sparse) MulVec(dst, x []float64)      { s.products.MulTransVec(dst, x) }
+func (s *sparse) MulTransVec(dst, y []float64) { s.products.MulVec(dst, y) }
+func (s *sparse) View() mat.Matrix             { return s.columns.T() }
+func (s *sparse) Sparse() (*csr.Matrix, error) { return s.columns, nil }
+
+func (s *sparse) MulNormal(dst, weight, q []float64) []float64 {
+	s.products.MulNormal(dst, weight, q)
+	return nil
+}
 
 func (s *sparse) AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error {
 	if s.gram == nil {

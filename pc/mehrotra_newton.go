@@ -5,9 +5,9 @@ import (
 )
 
 const (
-	// adjustmentLimit bounds |vⱼ|/(xⱼsⱼ). A tenth costs hardly an iteration and
-	// lets CG stop after a few steps.
-	adjustmentLimit = 0.1
+	// adjustmentLimit bounds |vⱼ|/(xⱼsⱼ). The worst entry is far above the typical
+	// one, so this costs hardly an iteration, and CG stops after a step or two.
+	adjustmentLimit = 0.3
 	// A step may leave this share of the primal residual, or of the gap, as its
 	// own error in Ax = b; and always the share roundingError of 1 + ‖b‖∞.
 	errorShare    = 1e-2
@@ -88,7 +88,11 @@ func (m *mehrotra) correct(target aim, residual float64) error {
 	if m.innerSteps += effort.Steps; err != nil {
 		return err
 	}
-	a.MulTransVec(trial.atdy, trial.dy)
+	if effort.Image != nil {
+		copy(trial.atdy, effort.Image)
+	} else {
+		a.MulTransVec(trial.atdy, trial.dy)
+	}
 	for i, dy := range best.dy {
 		trial.dy[i] += dy
 	}

@@ -27,6 +27,8 @@ type Products struct {
 	in, out []float64
 	// perColumn is for scaling, and middle for a product in two passes.
 	perColumn, middle []float64
+	// dots is where dense lines leave their products in a fused pass.
+	dots []float64
 }
 
 // NewProducts prepares the products of v. The team may be nil.
@@ -54,7 +56,8 @@ func NewProducts(team *kernels.Team, v *View) *Products {
 	}
 	p.lines = shard.NewProducts(team, s.Width, append(bounds, lines.size), func(low, high int) shard.Block {
 		if v.Dense() && lines.list == nil && s.tail == nil {
-			return denseRun{Rows: high - low, Cols: s.Width, Stride: max(s.Width, 1), Data: s.Value[low*s.Width : high*s.Width]}
+			data := blas64.General{Rows: high - low, Cols: s.Width, Stride: max(s.Width, 1), Data: s.Value[low*s.Width : high*s.Width]}
+			return shard.DenseBlock{Data: data, Dots: &p.dots, First: low}
 		}
 		return lineRun{s, lines, low}
 	})
@@ -92,6 +95,9 @@ func (p *Products) MulTransVec(dst, y []float64) {
 // It takes one pass if the weights belong to lines and the view is not scaled.
 func (p *Products) MulNormal(dst, weight, q []float64, transposed bool) {
 	if p.scale == nil && transposed != p.store.ByColumns {
+		if p.dots == nil && p.Dense() {
+			p.dots = make([]float64, len(weight))
+		}
 		p.lines.Fused(p.sumFor(dst), weight, p.spread(q))
 		p.collect(dst)
 		return
@@ -141,19 +147,6 @@ func (p *Products) collect(dst []float64) {
 	for k, position := range p.positions.list {
 		dst[k] = p.out[position]
 	}
-}
-
-// A denseRun is consecutive dense lines.
-type denseRun blas64.General
-
-func (r denseRun) MulVec(dst, x []float64) { kernels.MulVec(dst, blas64.General(r), x) }
-
-func (r denseRun) AddMulTransVec(dst, x []float64) {
-	kernels.AddMulTransVec(dst, blas64.General(r), x)
-}
-
-func (r denseRun) AddNormal(dst, weight, q []float64) {
-	kernels.AddNormal(dst, blas64.General(r), weight, q)
 }
 
 // A lineRun is the chosen lines from the first on. Its sparse loops are in Go,

@@ -3,6 +3,8 @@ package shard
 import (
 	"fmt"
 
+	"gonum.org/v1/gonum/blas/blas64"
+
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -14,6 +16,22 @@ type Block interface {
 	AddMulTransVec(dst, x []float64)
 	// AddNormal adds Σ weight[i] (aᵢ·q) aᵢ to dst.
 	AddNormal(dst, weight, q []float64)
+}
+
+// A DenseBlock has a vector in each row of Data.
+type DenseBlock struct {
+	Data blas64.General
+	// AddNormal leaves aᵢ·q in (*Dots)[First+i]. The owner need not allocate that
+	// until it first asks for the product.
+	Dots  *[]float64
+	First int
+}
+
+func (b DenseBlock) MulVec(dst, x []float64)         { kernels.MulVec(dst, b.Data, x) }
+func (b DenseBlock) AddMulTransVec(dst, x []float64) { kernels.AddMulTransVec(dst, b.Data, x) }
+
+func (b DenseBlock) AddNormal(dst, weight, q []float64) {
+	kernels.AddNormal(dst, (*b.Dots)[b.First:][:len(weight)], b.Data, weight, q)
 }
 
 // Products runs the products of consecutive blocks on a team, without allocating.

@@ -106,7 +106,7 @@ func (s *set) task(start *pc.Point) (*engine.Task, error) {
 	for k, j := range s.columns {
 		task.C[k], task.Lower[k], task.Upper[k] = s.c[j], s.lower[j], s.upper[j]
 	}
-	s.spread(make([]float64, n))
+	s.spread(s.columns, make([]float64, n))
 	if s.offset = kernels.Dot(s.whole.C, s.x); kernels.Dot(s.x, s.x) > 0 {
 		task.B = make([]float64, len(s.b))
 		s.whole.A.MulVec(task.B, s.x)
@@ -114,7 +114,8 @@ func (s *set) task(start *pc.Point) (*engine.Task, error) {
 			task.B[i] = b - task.B[i]
 		}
 	}
-	task.Judge = s.judge
+	columns := s.columns // a stop just after a revision still judges this task's point
+	task.Judge = func(x, y []float64) float64 { return s.judge(columns, x, y) }
 	task.Present = func(state *pc.Iteration) {
 		state.PrimalObjective, state.DualObjective = state.PrimalObjective+s.offset, state.DualObjective+s.offset
 		if s.whole.Present != nil {
@@ -125,17 +126,17 @@ func (s *set) task(start *pc.Point) (*engine.Task, error) {
 	return task, nil
 }
 
-// spread copies the values of the set's columns into x.
-func (s *set) spread(values []float64) {
-	for k, j := range s.columns {
+// spread copies the values of some columns into x.
+func (s *set) spread(columns []int, values []float64) {
+	for k, j := range columns {
 		if j < len(s.x) {
 			s.x[j] = values[k]
 		}
 	}
 }
 
-func (s *set) judge(x, y []float64) float64 {
-	s.spread(x)
+func (s *set) judge(columns []int, x, y []float64) float64 {
+	s.spread(columns, x)
 	return s.whole.Judge(s.x, y)
 }
 
@@ -149,5 +150,5 @@ func (s *set) review(point *pc.Point, state pc.Iteration, stalled bool) (engine.
 		next, err := s.task(start)
 		return engine.Verdict{Next: next}, err
 	}
-	return engine.Verdict{Optimal: near && s.judge(point.X, point.Y) <= s.session.Tolerance}, nil
+	return engine.Verdict{Optimal: near && s.judge(s.columns, point.X, point.Y) <= s.session.Tolerance}, nil
 }

@@ -96,3 +96,15 @@ func TestSameAnswerAsTheWholeProblem(t *testing.T) {
 		})
 	}
 }
+
+func TestStoppingAtAnyIterationGivesAPoint(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	p := covering(t, random)
+	partition(&p, random)
+	for limit := 1; limit <= 6; limit++ {
+		got, err := sketchlp.Solve(t.Context(), p, &sketchlp.Options{MaxIterations: limit})
+		if err != nil || got.Status != sketchlp.IterationLimit || got.Iterations != limit || len(got.X) != cols {
+			t.Fatalf("limit %d: got %+v, error %v", limit, got.Report, err)
+		}
+	}
+}

@@ -20,7 +20,7 @@ func mulVecAVX2(dst []float64, a []float64, stride int, ahead int, x []float64)
 func addMulTransVecAVX2(dst []float64, a []float64, stride int, ahead int, x []float64)
 
 //go:noescape
-func addNormalAVX2(dst []float64, a []float64, stride int, ahead int, weight []float64, q []float64)
+func addNormalAVX2(dst []float64, dots []float64, a []float64, stride int, ahead int, weight []float64, q []float64)
 
 //go:noescape
 func packRowsAVX2(panel []float64, a []float64, stride int, count int, depth int, scale []float64)
@@ -59,7 +59,7 @@ func mulVecAVX512(dst []float64, a []float64, stride int, ahead int, x []float64
 func addMulTransVecAVX512(dst []float64, a []float64, stride int, ahead int, x []float64)
 
 //go:noescape
-func addNormalAVX512(dst []float64, a []float64, stride int, ahead int, weight []float64, q []float64)
+func addNormalAVX512(dst []float64, dots []float64, a []float64, stride int, ahead int, weight []float64, q []float64)
 
 //go:noescape
 func packRowsAVX512(panel []float64, a []float64, stride int, count int, depth int, scale []float64)

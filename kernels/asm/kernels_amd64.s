@@ -1245,21 +1245,21 @@ done29:
 	VZEROUPPER
 	RET
 
-// func addNormalAVX2(dst []float64, a []float64, stride int, ahead int, weight []float64, q []float64)
+// func addNormalAVX2(dst []float64, dots []float64, a []float64, stride int, ahead int, weight []float64, q []float64)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·addNormalAVX2(SB), NOSPLIT, $0-112
-	MOVQ       a_base+24(FP), AX
-	MOVQ       weight_len+72(FP), CX
-	MOVQ       weight_base+64(FP), DX
+TEXT ·addNormalAVX2(SB), NOSPLIT, $0-136
+	MOVQ       a_base+48(FP), AX
+	MOVQ       weight_len+96(FP), CX
+	MOVQ       weight_base+88(FP), DX
 	SHRQ       $0x02, CX
-	MOVQ       stride+48(FP), BX
+	MOVQ       stride+72(FP), BX
 	SHLQ       $0x03, BX
 	MOVQ       CX, SI
 	IMULQ      CX, BX
 	SHLQ       $0x03, SI
 	LEAQ       (BX)(BX*2), DI
 	LEAQ       (SI)(SI*2), R8
-	MOVQ       q_len+96(FP), R9
+	MOVQ       q_len+120(FP), R9
 	CMPQ       R9, $+4
 	JG         wider1
 	SUBQ       $+0, R9
@@ -1278,8 +1278,8 @@ loop2:
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	MOVQ         AX, R10
-	MOVQ         q_base+88(FP), R11
-	MOVQ         ahead+56(FP), R12
+	MOVQ         q_base+112(FP), R11
+	MOVQ         ahead+80(FP), R12
 	LEAQ         (AX)(R12*8), R12
 	PREFETCHT0   (R12)
 	PREFETCHT0   (R12)(BX*1)
@@ -1299,21 +1299,29 @@ loop2:
 	VPERM2F128   $0x21, Y2, Y0, Y1
 	VBLENDPD     $0x0c, Y2, Y0, Y0
 	VADDPD       Y1, Y0, Y0
+	MOVQ         dots_base+24(FP), R10
+	MOVQ         weight_base+88(FP), R11
+	SUBQ         R11, R10
+	ADDQ         DX, R10
 	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (R10)
 	VMULSD       (DX), X1, X1
 	VBROADCASTSD X1, Y10
 	VPERMPD      $0x01, Y0, Y1
+	VMOVSD       X1, (R10)(SI*1)
 	VMULSD       (DX)(SI*1), X1, X1
 	VBROADCASTSD X1, Y11
 	VPERMPD      $0x02, Y0, Y1
+	VMOVSD       X1, (R10)(SI*2)
 	VMULSD       (DX)(SI*2), X1, X1
 	VBROADCASTSD X1, Y12
 	VPERMPD      $0x03, Y0, Y1
+	VMOVSD       X1, (R10)(R8*1)
 	VMULSD       (DX)(R8*1), X1, X1
 	VBROADCASTSD X1, Y13
 	MOVQ         AX, R10
 	MOVQ         dst_base+0(FP), R11
-	MOVQ         ahead+56(FP), R11
+	MOVQ         ahead+80(FP), R11
 	LEAQ         (AX)(R11*8), R11
 	PREFETCHT0   (R11)
 	PREFETCHT0   (R11)(BX*1)
@@ -1328,7 +1336,7 @@ loop2:
 	VMASKMOVPD   (R10)(DI*1), Y15, Y5
 	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y6, Y6
-	MOVQ         stride+48(FP), R10
+	MOVQ         stride+72(FP), R10
 	LEAQ         (AX)(R10*8), AX
 	ADDQ         $+8, DX
 	SUBQ         $+1, CX
@@ -1338,7 +1346,7 @@ loop2:
 done3:
 	ADDQ DI, AX
 	ADDQ R8, DX
-	MOVQ weight_len+72(FP), CX
+	MOVQ weight_len+96(FP), CX
 	ANDQ $+3, CX
 	CMPQ CX, $+1
 	JL   done5
@@ -1346,14 +1354,19 @@ done3:
 loop4:
 	VXORPD       X0, X0, X0
 	MOVQ         AX, BX
-	MOVQ         q_base+88(FP), SI
+	MOVQ         q_base+112(FP), SI
 	VMASKMOVPD   (SI), Y15, Y4
 	VMASKMOVPD   (BX), Y15, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
+	MOVQ         dots_base+24(FP), BX
+	MOVQ         weight_base+88(FP), SI
+	SUBQ         SI, BX
+	ADDQ         DX, BX
 	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (BX)
 	VMULSD       (DX), X1, X1
 	VBROADCASTSD X1, Y10
 	MOVQ         AX, BX
@@ -1361,7 +1374,7 @@ loop4:
 	VMASKMOVPD   (BX), Y15, Y5
 	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y6, Y6
-	MOVQ         stride+48(FP), BX
+	MOVQ         stride+72(FP), BX
 	LEAQ         (AX)(BX*8), AX
 	ADDQ         $+8, DX
 	SUBQ         $+1, CX
@@ -1393,8 +1406,8 @@ loop7:
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	MOVQ         AX, R10
-	MOVQ         q_base+88(FP), R11
-	MOVQ         ahead+56(FP), R12
+	MOVQ         q_base+112(FP), R11
+	MOVQ         ahead+80(FP), R12
 	LEAQ         (AX)(R12*8), R12
 	PREFETCHT0   (R12)
 	PREFETCHT0   (R12)(BX*1)
@@ -1419,21 +1432,29 @@ loop7:
 	VPERM2F128   $0x21, Y2, Y0, Y1
 	VBLENDPD     $0x0c, Y2, Y0, Y0
 	VADDPD       Y1, Y0, Y0
+	MOVQ         dots_base+24(FP), R10
+	MOVQ         weight_base+88(FP), R11
+	SUBQ         R11, R10
+	ADDQ         DX, R10
 	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (R10)
 	VMULSD       (DX), X1, X1
 	VBROADCASTSD X1, Y10
 	VPERMPD      $0x01, Y0, Y1
+	VMOVSD       X1, (R10)(SI*1)
 	VMULSD       (DX)(SI*1), X1, X1
 	VBROADCASTSD X1, Y11
 	VPERMPD      $0x02, Y0, Y1
+	VMOVSD       X1, (R10)(SI*2)
 	VMULSD       (DX)(SI*2), X1, X1
 	VBROADCASTSD X1, Y12
 	VPERMPD      $0x03, Y0, Y1
+	VMOVSD       X1, (R10)(R8*1)
 	VMULSD       (DX)(R8*1), X1, X1
 	VBROADCASTSD X1, Y13
 	MOVQ         AX, R10
 	MOVQ         dst_base+0(FP), R11
-	MOVQ         ahead+56(FP), R11
+	MOVQ         ahead+80(FP), R11
 	LEAQ         (AX)(R11*8), R11
 	PREFETCHT0   (R11)
 	PREFETCHT0   (R11)(BX*1)
@@ -1453,7 +1474,7 @@ loop7:
 	VMASKMOVPD   32(R10)(DI*1), Y15, Y5
 	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y7, Y7
-	MOVQ         stride+48(FP), R10
+	MOVQ         stride+72(FP), R10
 	LEAQ         (AX)(R10*8), AX
 	ADDQ         $+8, DX
 	SUBQ         $+1, CX
@@ -1463,7 +1484,7 @@ loop7:
 done8:
 	ADDQ DI, AX
 	ADDQ R8, DX
-	MOVQ weight_len+72(FP), CX
+	MOVQ weight_len+96(FP), CX
 	ANDQ $+3, CX
 	CMPQ CX, $+1
 	JL   done10
@@ -1471,7 +1492,7 @@ done8:
 loop9:
 	VXORPD       X0, X0, X0
 	MOVQ         AX, BX
-	MOVQ         q_base+88(FP), SI
+	MOVQ         q_base+112(FP), SI
 	VMOVUPD      (SI), Y4
 	VFMADD231PD  (BX), Y4, Y0
 	VMASKMOVPD   32(SI), Y15, Y4
@@ -1480,7 +1501,12 @@ loop9:
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
+	MOVQ         dots_base+24(FP), BX
+	MOVQ         weight_base+88(FP), SI
+	SUBQ         SI, BX
+	ADDQ         DX, BX
 	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (BX)
 	VMULSD       (DX), X1, X1
 	VBROADCASTSD X1, Y10
 	MOVQ         AX, BX
@@ -1490,7 +1516,7 @@ loop9:
 	VMASKMOVPD   32(BX), Y15, Y5
 	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y7, Y7
-	MOVQ         stride+48(FP), BX
+	MOVQ         stride+72(FP), BX
 	LEAQ         (AX)(BX*8), AX
 	ADDQ         $+8, DX
 	SUBQ         $+1, CX
@@ -1524,8 +1550,8 @@ loop12:
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	MOVQ         AX, R10
-	MOVQ         q_base+88(FP), R11
-	MOVQ         ahead+56(FP), R12
+	MOVQ         q_base+112(FP), R11
+	MOVQ         ahead+80(FP), R12
 	LEAQ         (AX)(R12*8), R12
 	PREFETCHT0   (R12)
 	PREFETCHT0   (R12)(BX*1)
@@ -1559,21 +1585,29 @@ loop12:
 	VPERM2F128   $0x21, Y2, Y0, Y1
 	VBLENDPD     $0x0c, Y2, Y0, Y0
 	VADDPD       Y1, Y0, Y0
+	MOVQ         dots_base+24(FP), R10
+	MOVQ         weight_base+88(FP), R11
+	SUBQ         R11, R10
+	ADDQ         DX, R10
 	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (R10)
 	VMULSD       (DX), X1, X1
 	VBROADCASTSD X1, Y10
 	VPERMPD      $0x01, Y0, Y1
+	VMOVSD       X1, (R10)(SI*1)
 	VMULSD       (DX)(SI*1), X1, X1
 	VBROADCASTSD X1, Y11
 	VPERMPD      $0x02, Y0, Y1
+	VMOVSD       X1, (R10)(SI*2)
 	VMULSD       (DX)(SI*2), X1, X1
 	VBROADCASTSD X1, Y12
 	VPERMPD      $0x03, Y0, Y1
+	VMOVSD       X1, (R10)(R8*1)
 	VMULSD       (DX)(R8*1), X1, X1
 	VBROADCASTSD X1, Y13
 	MOVQ         AX, R10
 	MOVQ         dst_base+0(FP), R11
-	MOVQ         ahead+56(FP), R11
+	MOVQ         ahead+80(FP), R11
 	LEAQ         (AX)(R11*8), R11
 	PREFETCHT0   (R11)
 	PREFETCHT0   (R11)(BX*1)
@@ -1602,7 +1636,7 @@ loop12:
 	VMASKMOVPD   64(R10)(DI*1), Y15, Y5
 	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y8, Y8
-	MOVQ         stride+48(FP), R10
+	MOVQ         stride+72(FP), R10
 	LEAQ         (AX)(R10*8), AX
 	ADDQ         $+8, DX
 	SUBQ         $+1, CX
@@ -1612,7 +1646,7 @@ loop12:
 done13:
 	ADDQ DI, AX
 	ADDQ R8, DX
-	MOVQ weight_len+72(FP), CX
+	MOVQ weight_len+96(FP), CX
 	ANDQ $+3, CX
 	CMPQ CX, $+1
 	JL   done15
@@ -1620,7 +1654,7 @@ done13:
 loop14:
 	VXORPD       X0, X0, X0
 	MOVQ         AX, BX
-	MOVQ         q_base+88(FP), SI
+	MOVQ         q_base+112(FP), SI
 	VMOVUPD      (SI), Y4
 	VFMADD231PD  (BX), Y4, Y0
 	VMOVUPD      32(SI), Y4
@@ -1631,7 +1665,12 @@ loop14:
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
+	MOVQ         dots_base+24(FP), BX
+	MOVQ         weight_base+88(FP), SI
+	SUBQ         SI, BX
+	ADDQ         DX, BX
 	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (BX)
 	VMULSD       (DX), X1, X1
 	VBROADCASTSD X1, Y10
 	MOVQ         AX, BX
@@ -1643,7 +1682,7 @@ loop14:
 	VMASKMOVPD   64(BX), Y15, Y5
 	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y8, Y8
-	MOVQ         stride+48(FP), BX
+	MOVQ         stride+72(FP), BX
 	LEAQ         (AX)(BX*8), AX
 	ADDQ         $+8, DX
 	SUBQ         $+1, CX
@@ -1679,8 +1718,8 @@ loop17:
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	MOVQ         AX, R10
-	MOVQ         q_base+88(FP), R11
-	MOVQ         ahead+56(FP), R12
+	MOVQ         q_base+112(FP), R11
+	MOVQ         ahead+80(FP), R12
 	LEAQ         (AX)(R12*8), R12
 	PREFETCHT0   (R12)
 	PREFETCHT0   (R12)(BX*1)
@@ -1719,21 +1758,29 @@ loop17:
 	VPERM2F128   $0x21, Y2, Y0, Y1
 	VBLENDPD     $0x0c, Y2, Y0, Y0
 	VADDPD       Y1, Y0, Y0
+	MOVQ         dots_base+24(FP), R10
+	MOVQ         weight_base+88(FP), R11
+	SUBQ         R11, R10
+	ADDQ         DX, R10
 	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (R10)
 	VMULSD       (DX), X1, X1
 	VBROADCASTSD X1, Y10
 	VPERMPD      $0x01, Y0, Y1
+	VMOVSD       X1, (R10)(SI*1)
 	VMULSD       (DX)(SI*1), X1, X1
 	VBROADCASTSD X1, Y11
 	VPERMPD      $0x02, Y0, Y1
+	VMOVSD       X1, (R10)(SI*2)
 	VMULSD       (DX)(SI*2), X1, X1
 	VBROADCASTSD X1, Y12
 	VPERMPD      $0x03, Y0, Y1
+	VMOVSD       X1, (R10)(R8*1)
 	VMULSD       (DX)(R8*1), X1, X1
 	VBROADCASTSD X1, Y13
 	MOVQ         AX, R10
 	MOVQ         dst_base+0(FP), R11
-	MOVQ         ahead+56(FP), R11
+	MOVQ         ahead+80(FP), R11
 	LEAQ         (AX)(R11*8), R11
 	PREFETCHT0   (R11)
 	PREFETCHT0   (R11)(BX*1)
@@ -1767,7 +1814,7 @@ loop17:
 	VMASKMOVPD   96(R10)(DI*1), Y15, Y5
 	VFMADD231PD  Y5, Y13, Y4
 	VADDPD       Y4, Y9, Y9
-	MOVQ         stride+48(FP), R10
+	MOVQ         stride+72(FP), R10
 	LEAQ         (AX)(R10*8), AX
 	ADDQ         $+8, DX
 	SUBQ         $+1, CX
@@ -1777,7 +1824,7 @@ loop17:
 done18:
 	ADDQ DI, AX
 	ADDQ R8, DX
-	MOVQ weight_len+72(FP), CX
+	MOVQ weight_len+96(FP), CX
 	ANDQ $+3, CX
 	CMPQ CX, $+1
 	JL   done20
@@ -1785,7 +1832,7 @@ done18:
 loop19:
 	VXORPD       X0, X0, X0
 	MOVQ         AX, BX
-	MOVQ         q_base+88(FP), SI
+	MOVQ         q_base+112(FP), SI
 	VMOVUPD      (SI), Y4
 	VFMADD231PD  (BX), Y4, Y0
 	VMOVUPD      32(SI), Y4
@@ -1798,7 +1845,12 @@ loop19:
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
+	MOVQ         dots_base+24(FP), BX
+	MOVQ         weight_base+88(FP), SI
+	SUBQ         SI, BX
+	ADDQ         DX, BX
 	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (BX)
 	VMULSD       (DX), X1, X1
 	VBROADCASTSD X1, Y10
 	MOVQ         AX, BX
@@ -1812,7 +1864,7 @@ loop19:
 	VMASKMOVPD   96(BX), Y15, Y5
 	VMULPD       Y5, Y10, Y4
 	VADDPD       Y4, Y9, Y9
-	MOVQ         stride+48(FP), BX
+	MOVQ         stride+72(FP), BX
 	LEAQ         (AX)(BX*8), AX
 	ADDQ         $+8, DX
 	SUBQ         $+1, CX
@@ -1843,10 +1895,10 @@ loop21:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   AX, R9
-	MOVQ   q_base+88(FP), R10
-	MOVQ   ahead+56(FP), R11
+	MOVQ   q_base+112(FP), R10
+	MOVQ   ahead+80(FP), R11
 	LEAQ   (AX)(R11*8), R11
-	MOVQ   q_len+96(FP), R12
+	MOVQ   q_len+120(FP), R12
 	CMPQ   R12, $+8
 	JL     done24
 
@@ -1916,23 +1968,31 @@ skip27:
 	VPERM2F128   $0x21, Y2, Y0, Y1
 	VBLENDPD     $0x0c, Y2, Y0, Y0
 	VADDPD       Y1, Y0, Y0
+	MOVQ         dots_base+24(FP), R9
+	MOVQ         weight_base+88(FP), R10
+	SUBQ         R10, R9
+	ADDQ         DX, R9
 	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (R9)
 	VMULSD       (DX), X1, X1
 	VBROADCASTSD X1, Y10
 	VPERMPD      $0x01, Y0, Y1
+	VMOVSD       X1, (R9)(SI*1)
 	VMULSD       (DX)(SI*1), X1, X1
 	VBROADCASTSD X1, Y11
 	VPERMPD      $0x02, Y0, Y1
+	VMOVSD       X1, (R9)(SI*2)
 	VMULSD       (DX)(SI*2), X1, X1
 	VBROADCASTSD X1, Y12
 	VPERMPD      $0x03, Y0, Y1
+	VMOVSD       X1, (R9)(R8*1)
 	VMULSD       (DX)(R8*1), X1, X1
 	VBROADCASTSD X1, Y13
 	MOVQ         AX, R9
 	MOVQ         dst_base+0(FP), R10
-	MOVQ         ahead+56(FP), R11
+	MOVQ         ahead+80(FP), R11
 	LEAQ         (AX)(R11*8), R11
-	MOVQ         q_len+96(FP), R12
+	MOVQ         q_len+120(FP), R12
 	CMPQ         R12, $+8
 	JL           done29
 
@@ -2002,7 +2062,7 @@ done31:
 	VMASKMOVPD  Y4, Y15, (R10)
 
 skip32:
-	MOVQ stride+48(FP), R9
+	MOVQ stride+72(FP), R9
 	LEAQ (AX)(R9*8), AX
 	ADDQ $+8, DX
 	SUBQ $+1, CX
@@ -2012,7 +2072,7 @@ skip32:
 done22:
 	ADDQ DI, AX
 	ADDQ R8, DX
-	MOVQ weight_len+72(FP), CX
+	MOVQ weight_len+96(FP), CX
 	ANDQ $+3, CX
 	CMPQ CX, $+1
 	JL   done34
@@ -2020,8 +2080,8 @@ done22:
 loop33:
 	VXORPD X0, X0, X0
 	MOVQ   AX, BX
-	MOVQ   q_base+88(FP), SI
-	MOVQ   q_len+96(FP), DI
+	MOVQ   q_base+112(FP), SI
+	MOVQ   q_len+120(FP), DI
 	CMPQ   DI, $+8
 	JL     done36
 
@@ -2060,12 +2120,17 @@ skip39:
 	VHADDPD      Y0, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDSD       X4, X0, X0
+	MOVQ         dots_base+24(FP), BX
+	MOVQ         weight_base+88(FP), SI
+	SUBQ         SI, BX
+	ADDQ         DX, BX
 	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (BX)
 	VMULSD       (DX), X1, X1
 	VBROADCASTSD X1, Y10
 	MOVQ         AX, BX
 	MOVQ         dst_base+0(FP), SI
-	MOVQ         q_len+96(FP), DI
+	MOVQ         q_len+120(FP), DI
 	CMPQ         DI, $+8
 	JL           done41
 
@@ -2106,7 +2171,7 @@ done43:
 	VMASKMOVPD Y4, Y15, (SI)
 
 skip44:
-	MOVQ stride+48(FP), BX
+	MOVQ stride+72(FP), BX
 	LEAQ (AX)(BX*8), AX
 	ADDQ $+8, DX
 	SUBQ $+1, CX
@@ -5761,21 +5826,21 @@ done27:
 	VZEROUPPER
 	RET
 
-// func addNormalAVX512(dst []float64, a []float64, stride int, ahead int, weight []float64, q []float64)
+// func addNormalAVX512(dst []float64, dots []float64, a []float64, stride int, ahead int, weight []float64, q []float64)
 // Requires: AVX, AVX2, AVX512F, MMX+
-TEXT ·addNormalAVX512(SB), NOSPLIT, $0-112
-	MOVQ      a_base+24(FP), AX
-	MOVQ      weight_len+72(FP), CX
-	MOVQ      weight_base+64(FP), DX
+TEXT ·addNormalAVX512(SB), NOSPLIT, $0-136
+	MOVQ      a_base+48(FP), AX
+	MOVQ      weight_len+96(FP), CX
+	MOVQ      weight_base+88(FP), DX
 	SHRQ      $0x02, CX
-	MOVQ      stride+48(FP), BX
+	MOVQ      stride+72(FP), BX
 	SHLQ      $0x03, BX
 	MOVQ      CX, SI
 	IMULQ     CX, BX
 	SHLQ      $0x03, SI
 	LEAQ      (BX)(BX*2), DI
 	LEAQ      (SI)(SI*2), R8
-	MOVQ      q_len+96(FP), R9
+	MOVQ      q_len+120(FP), R9
 	CMPQ      R9, $+8
 	JG        wider1
 	SUBQ      $+0, R9
@@ -5792,8 +5857,8 @@ loop2:
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
 	MOVQ          AX, R10
-	MOVQ          q_base+88(FP), R11
-	MOVQ          ahead+56(FP), R12
+	MOVQ          q_base+112(FP), R11
+	MOVQ          ahead+80(FP), R12
 	LEAQ          (AX)(R12*8), R12
 	PREFETCHT0    (R12)
 	PREFETCHT0    (R12)(BX*1)
@@ -5821,21 +5886,29 @@ loop2:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
+	MOVQ          dots_base+24(FP), R10
+	MOVQ          weight_base+88(FP), R11
+	SUBQ          R11, R10
+	ADDQ          DX, R10
 	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (R10)
 	VMULSD        (DX), X1, X1
 	VBROADCASTSD  X1, Z10
 	VPERMPD       $0x01, Y0, Y1
+	VMOVSD        X1, (R10)(SI*1)
 	VMULSD        (DX)(SI*1), X1, X1
 	VBROADCASTSD  X1, Z11
 	VPERMPD       $0x02, Y0, Y1
+	VMOVSD        X1, (R10)(SI*2)
 	VMULSD        (DX)(SI*2), X1, X1
 	VBROADCASTSD  X1, Z12
 	VPERMPD       $0x03, Y0, Y1
+	VMOVSD        X1, (R10)(R8*1)
 	VMULSD        (DX)(R8*1), X1, X1
 	VBROADCASTSD  X1, Z13
 	MOVQ          AX, R10
 	MOVQ          dst_base+0(FP), R11
-	MOVQ          ahead+56(FP), R11
+	MOVQ          ahead+80(FP), R11
 	LEAQ          (AX)(R11*8), R11
 	PREFETCHT0    (R11)
 	PREFETCHT0    (R11)(BX*1)
@@ -5850,7 +5923,7 @@ loop2:
 	VMOVUPD.Z     (R10)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z13, Z4
 	VADDPD        Z4, Z6, Z6
-	MOVQ          stride+48(FP), R10
+	MOVQ          stride+72(FP), R10
 	LEAQ          (AX)(R10*8), AX
 	ADDQ          $+8, DX
 	SUBQ          $+1, CX
@@ -5860,7 +5933,7 @@ loop2:
 done3:
 	ADDQ DI, AX
 	ADDQ R8, DX
-	MOVQ weight_len+72(FP), CX
+	MOVQ weight_len+96(FP), CX
 	ANDQ $+3, CX
 	CMPQ CX, $+1
 	JL   done5
@@ -5868,7 +5941,7 @@ done3:
 loop4:
 	VXORPD        X0, X0, X0
 	MOVQ          AX, BX
-	MOVQ          q_base+88(FP), SI
+	MOVQ          q_base+112(FP), SI
 	VMOVUPD.Z     (SI), K1, Z4
 	VMOVUPD.Z     (BX), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
@@ -5877,7 +5950,12 @@ loop4:
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
+	MOVQ          dots_base+24(FP), BX
+	MOVQ          weight_base+88(FP), SI
+	SUBQ          SI, BX
+	ADDQ          DX, BX
 	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (BX)
 	VMULSD        (DX), X1, X1
 	VBROADCASTSD  X1, Z10
 	MOVQ          AX, BX
@@ -5885,7 +5963,7 @@ loop4:
 	VMOVUPD.Z     (BX), K1, Z5
 	VMULPD        Z5, Z10, Z4
 	VADDPD        Z4, Z6, Z6
-	MOVQ          stride+48(FP), BX
+	MOVQ          stride+72(FP), BX
 	LEAQ          (AX)(BX*8), AX
 	ADDQ          $+8, DX
 	SUBQ          $+1, CX
@@ -5915,8 +5993,8 @@ loop7:
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
 	MOVQ          AX, R10
-	MOVQ          q_base+88(FP), R11
-	MOVQ          ahead+56(FP), R12
+	MOVQ          q_base+112(FP), R11
+	MOVQ          ahead+80(FP), R12
 	LEAQ          (AX)(R12*8), R12
 	PREFETCHT0    (R12)
 	PREFETCHT0    (R12)(BX*1)
@@ -5953,21 +6031,29 @@ loop7:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
+	MOVQ          dots_base+24(FP), R10
+	MOVQ          weight_base+88(FP), R11
+	SUBQ          R11, R10
+	ADDQ          DX, R10
 	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (R10)
 	VMULSD        (DX), X1, X1
 	VBROADCASTSD  X1, Z10
 	VPERMPD       $0x01, Y0, Y1
+	VMOVSD        X1, (R10)(SI*1)
 	VMULSD        (DX)(SI*1), X1, X1
 	VBROADCASTSD  X1, Z11
 	VPERMPD       $0x02, Y0, Y1
+	VMOVSD        X1, (R10)(SI*2)
 	VMULSD        (DX)(SI*2), X1, X1
 	VBROADCASTSD  X1, Z12
 	VPERMPD       $0x03, Y0, Y1
+	VMOVSD        X1, (R10)(R8*1)
 	VMULSD        (DX)(R8*1), X1, X1
 	VBROADCASTSD  X1, Z13
 	MOVQ          AX, R10
 	MOVQ          dst_base+0(FP), R11
-	MOVQ          ahead+56(FP), R11
+	MOVQ          ahead+80(FP), R11
 	LEAQ          (AX)(R11*8), R11
 	PREFETCHT0    (R11)
 	PREFETCHT0    (R11)(BX*1)
@@ -5991,7 +6077,7 @@ loop7:
 	VMOVUPD.Z     64(R10)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z13, Z4
 	VADDPD        Z4, Z7, Z7
-	MOVQ          stride+48(FP), R10
+	MOVQ          stride+72(FP), R10
 	LEAQ          (AX)(R10*8), AX
 	ADDQ          $+8, DX
 	SUBQ          $+1, CX
@@ -6001,7 +6087,7 @@ loop7:
 done8:
 	ADDQ DI, AX
 	ADDQ R8, DX
-	MOVQ weight_len+72(FP), CX
+	MOVQ weight_len+96(FP), CX
 	ANDQ $+3, CX
 	CMPQ CX, $+1
 	JL   done10
@@ -6009,7 +6095,7 @@ done8:
 loop9:
 	VXORPD        X0, X0, X0
 	MOVQ          AX, BX
-	MOVQ          q_base+88(FP), SI
+	MOVQ          q_base+112(FP), SI
 	VMOVUPD       (SI), Z4
 	VFMADD231PD   (BX), Z4, Z0
 	VMOVUPD.Z     64(SI), K1, Z4
@@ -6020,7 +6106,12 @@ loop9:
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
+	MOVQ          dots_base+24(FP), BX
+	MOVQ          weight_base+88(FP), SI
+	SUBQ          SI, BX
+	ADDQ          DX, BX
 	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (BX)
 	VMULSD        (DX), X1, X1
 	VBROADCASTSD  X1, Z10
 	MOVQ          AX, BX
@@ -6030,7 +6121,7 @@ loop9:
 	VMOVUPD.Z     64(BX), K1, Z5
 	VMULPD        Z5, Z10, Z4
 	VADDPD        Z4, Z7, Z7
-	MOVQ          stride+48(FP), BX
+	MOVQ          stride+72(FP), BX
 	LEAQ          (AX)(BX*8), AX
 	ADDQ          $+8, DX
 	SUBQ          $+1, CX
@@ -6062,8 +6153,8 @@ loop12:
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
 	MOVQ          AX, R10
-	MOVQ          q_base+88(FP), R11
-	MOVQ          ahead+56(FP), R12
+	MOVQ          q_base+112(FP), R11
+	MOVQ          ahead+80(FP), R12
 	LEAQ          (AX)(R12*8), R12
 	PREFETCHT0    (R12)
 	PREFETCHT0    (R12)(BX*1)
@@ -6109,21 +6200,29 @@ loop12:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
+	MOVQ          dots_base+24(FP), R10
+	MOVQ          weight_base+88(FP), R11
+	SUBQ          R11, R10
+	ADDQ          DX, R10
 	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (R10)
 	VMULSD        (DX), X1, X1
 	VBROADCASTSD  X1, Z10
 	VPERMPD       $0x01, Y0, Y1
+	VMOVSD        X1, (R10)(SI*1)
 	VMULSD        (DX)(SI*1), X1, X1
 	VBROADCASTSD  X1, Z11
 	VPERMPD       $0x02, Y0, Y1
+	VMOVSD        X1, (R10)(SI*2)
 	VMULSD        (DX)(SI*2), X1, X1
 	VBROADCASTSD  X1, Z12
 	VPERMPD       $0x03, Y0, Y1
+	VMOVSD        X1, (R10)(R8*1)
 	VMULSD        (DX)(R8*1), X1, X1
 	VBROADCASTSD  X1, Z13
 	MOVQ          AX, R10
 	MOVQ          dst_base+0(FP), R11
-	MOVQ          ahead+56(FP), R11
+	MOVQ          ahead+80(FP), R11
 	LEAQ          (AX)(R11*8), R11
 	PREFETCHT0    (R11)
 	PREFETCHT0    (R11)(BX*1)
@@ -6156,7 +6255,7 @@ loop12:
 	VMOVUPD.Z     128(R10)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z13, Z4
 	VADDPD        Z4, Z8, Z8
-	MOVQ          stride+48(FP), R10
+	MOVQ          stride+72(FP), R10
 	LEAQ          (AX)(R10*8), AX
 	ADDQ          $+8, DX
 	SUBQ          $+1, CX
@@ -6166,7 +6265,7 @@ loop12:
 done13:
 	ADDQ DI, AX
 	ADDQ R8, DX
-	MOVQ weight_len+72(FP), CX
+	MOVQ weight_len+96(FP), CX
 	ANDQ $+3, CX
 	CMPQ CX, $+1
 	JL   done15
@@ -6174,7 +6273,7 @@ done13:
 loop14:
 	VXORPD        X0, X0, X0
 	MOVQ          AX, BX
-	MOVQ          q_base+88(FP), SI
+	MOVQ          q_base+112(FP), SI
 	VMOVUPD       (SI), Z4
 	VFMADD231PD   (BX), Z4, Z0
 	VMOVUPD       64(SI), Z4
@@ -6187,7 +6286,12 @@ loop14:
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
+	MOVQ          dots_base+24(FP), BX
+	MOVQ          weight_base+88(FP), SI
+	SUBQ          SI, BX
+	ADDQ          DX, BX
 	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (BX)
 	VMULSD        (DX), X1, X1
 	VBROADCASTSD  X1, Z10
 	MOVQ          AX, BX
@@ -6199,7 +6303,7 @@ loop14:
 	VMOVUPD.Z     128(BX), K1, Z5
 	VMULPD        Z5, Z10, Z4
 	VADDPD        Z4, Z8, Z8
-	MOVQ          stride+48(FP), BX
+	MOVQ          stride+72(FP), BX
 	LEAQ          (AX)(BX*8), AX
 	ADDQ          $+8, DX
 	SUBQ          $+1, CX
@@ -6233,8 +6337,8 @@ loop17:
 	VXORPD        X2, X2, X2
 	VXORPD        X3, X3, X3
 	MOVQ          AX, R10
-	MOVQ          q_base+88(FP), R11
-	MOVQ          ahead+56(FP), R12
+	MOVQ          q_base+112(FP), R11
+	MOVQ          ahead+80(FP), R12
 	LEAQ          (AX)(R12*8), R12
 	PREFETCHT0    (R12)
 	PREFETCHT0    (R12)(BX*1)
@@ -6289,21 +6393,29 @@ loop17:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
+	MOVQ          dots_base+24(FP), R10
+	MOVQ          weight_base+88(FP), R11
+	SUBQ          R11, R10
+	ADDQ          DX, R10
 	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (R10)
 	VMULSD        (DX), X1, X1
 	VBROADCASTSD  X1, Z10
 	VPERMPD       $0x01, Y0, Y1
+	VMOVSD        X1, (R10)(SI*1)
 	VMULSD        (DX)(SI*1), X1, X1
 	VBROADCASTSD  X1, Z11
 	VPERMPD       $0x02, Y0, Y1
+	VMOVSD        X1, (R10)(SI*2)
 	VMULSD        (DX)(SI*2), X1, X1
 	VBROADCASTSD  X1, Z12
 	VPERMPD       $0x03, Y0, Y1
+	VMOVSD        X1, (R10)(R8*1)
 	VMULSD        (DX)(R8*1), X1, X1
 	VBROADCASTSD  X1, Z13
 	MOVQ          AX, R10
 	MOVQ          dst_base+0(FP), R11
-	MOVQ          ahead+56(FP), R11
+	MOVQ          ahead+80(FP), R11
 	LEAQ          (AX)(R11*8), R11
 	PREFETCHT0    (R11)
 	PREFETCHT0    (R11)(BX*1)
@@ -6345,7 +6457,7 @@ loop17:
 	VMOVUPD.Z     192(R10)(DI*1), K1, Z5
 	VFMADD231PD   Z5, Z13, Z4
 	VADDPD        Z4, Z9, Z9
-	MOVQ          stride+48(FP), R10
+	MOVQ          stride+72(FP), R10
 	LEAQ          (AX)(R10*8), AX
 	ADDQ          $+8, DX
 	SUBQ          $+1, CX
@@ -6355,7 +6467,7 @@ loop17:
 done18:
 	ADDQ DI, AX
 	ADDQ R8, DX
-	MOVQ weight_len+72(FP), CX
+	MOVQ weight_len+96(FP), CX
 	ANDQ $+3, CX
 	CMPQ CX, $+1
 	JL   done20
@@ -6363,7 +6475,7 @@ done18:
 loop19:
 	VXORPD        X0, X0, X0
 	MOVQ          AX, BX
-	MOVQ          q_base+88(FP), SI
+	MOVQ          q_base+112(FP), SI
 	VMOVUPD       (SI), Z4
 	VFMADD231PD   (BX), Z4, Z0
 	VMOVUPD       64(SI), Z4
@@ -6378,7 +6490,12 @@ loop19:
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
+	MOVQ          dots_base+24(FP), BX
+	MOVQ          weight_base+88(FP), SI
+	SUBQ          SI, BX
+	ADDQ          DX, BX
 	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (BX)
 	VMULSD        (DX), X1, X1
 	VBROADCASTSD  X1, Z10
 	MOVQ          AX, BX
@@ -6392,7 +6509,7 @@ loop19:
 	VMOVUPD.Z     192(BX), K1, Z5
 	VMULPD        Z5, Z10, Z4
 	VADDPD        Z4, Z9, Z9
-	MOVQ          stride+48(FP), BX
+	MOVQ          stride+72(FP), BX
 	LEAQ          (AX)(BX*8), AX
 	ADDQ          $+8, DX
 	SUBQ          $+1, CX
@@ -6421,10 +6538,10 @@ loop21:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   AX, R9
-	MOVQ   q_base+88(FP), R10
-	MOVQ   ahead+56(FP), R11
+	MOVQ   q_base+112(FP), R10
+	MOVQ   ahead+80(FP), R11
 	LEAQ   (AX)(R11*8), R11
-	MOVQ   q_len+96(FP), R12
+	MOVQ   q_len+120(FP), R12
 	CMPQ   R12, $+8
 	JL     done24
 
@@ -6476,23 +6593,31 @@ skip25:
 	VPERM2F128    $0x21, Y2, Y0, Y1
 	VBLENDPD      $0x0c, Y2, Y0, Y0
 	VADDPD        Y1, Y0, Y0
+	MOVQ          dots_base+24(FP), R9
+	MOVQ          weight_base+88(FP), R10
+	SUBQ          R10, R9
+	ADDQ          DX, R9
 	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (R9)
 	VMULSD        (DX), X1, X1
 	VBROADCASTSD  X1, Z10
 	VPERMPD       $0x01, Y0, Y1
+	VMOVSD        X1, (R9)(SI*1)
 	VMULSD        (DX)(SI*1), X1, X1
 	VBROADCASTSD  X1, Z11
 	VPERMPD       $0x02, Y0, Y1
+	VMOVSD        X1, (R9)(SI*2)
 	VMULSD        (DX)(SI*2), X1, X1
 	VBROADCASTSD  X1, Z12
 	VPERMPD       $0x03, Y0, Y1
+	VMOVSD        X1, (R9)(R8*1)
 	VMULSD        (DX)(R8*1), X1, X1
 	VBROADCASTSD  X1, Z13
 	MOVQ          AX, R9
 	MOVQ          dst_base+0(FP), R10
-	MOVQ          ahead+56(FP), R11
+	MOVQ          ahead+80(FP), R11
 	LEAQ          (AX)(R11*8), R11
-	MOVQ          q_len+96(FP), R12
+	MOVQ          q_len+120(FP), R12
 	CMPQ          R12, $+8
 	JL            done27
 
@@ -6534,7 +6659,7 @@ done27:
 	VMOVUPD     Z4, K1, (R10)
 
 skip28:
-	MOVQ stride+48(FP), R9
+	MOVQ stride+72(FP), R9
 	LEAQ (AX)(R9*8), AX
 	ADDQ $+8, DX
 	SUBQ $+1, CX
@@ -6544,7 +6669,7 @@ skip28:
 done22:
 	ADDQ DI, AX
 	ADDQ R8, DX
-	MOVQ weight_len+72(FP), CX
+	MOVQ weight_len+96(FP), CX
 	ANDQ $+3, CX
 	CMPQ CX, $+1
 	JL   done30
@@ -6552,8 +6677,8 @@ done22:
 loop29:
 	VXORPD X0, X0, X0
 	MOVQ   AX, BX
-	MOVQ   q_base+88(FP), SI
-	MOVQ   q_len+96(FP), DI
+	MOVQ   q_base+112(FP), SI
+	MOVQ   q_len+120(FP), DI
 	CMPQ   DI, $+8
 	JL     done32
 
@@ -6579,12 +6704,17 @@ skip33:
 	VHADDPD       Y0, Y0, Y0
 	VEXTRACTF128  $0x01, Y0, X4
 	VADDSD        X4, X0, X0
+	MOVQ          dots_base+24(FP), BX
+	MOVQ          weight_base+88(FP), SI
+	SUBQ          SI, BX
+	ADDQ          DX, BX
 	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (BX)
 	VMULSD        (DX), X1, X1
 	VBROADCASTSD  X1, Z10
 	MOVQ          AX, BX
 	MOVQ          dst_base+0(FP), SI
-	MOVQ          q_len+96(FP), DI
+	MOVQ          q_len+120(FP), DI
 	CMPQ          DI, $+8
 	JL            done35
 
@@ -6608,7 +6738,7 @@ done35:
 	VMOVUPD   Z4, K1, (SI)
 
 skip36:
-	MOVQ stride+48(FP), BX
+	MOVQ stride+72(FP), BX
 	LEAQ (AX)(BX*8), AX
 	ADDQ $+8, DX
 	SUBQ $+1, CX

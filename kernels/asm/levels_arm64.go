@@ -44,10 +44,11 @@ func addMulTransVecNEON(dst, a []float64, stride, _ int, x []float64) {
 	}
 }
 
-func addNormalNEON(dst, a []float64, stride, _ int, weight, q []float64) {
+func addNormalNEON(dst, dots, a []float64, stride, _ int, weight, q []float64) {
 	for i, w := range weight {
 		row := a[i*stride:][:len(q)]
-		axpyNEON(w*dotNEON(row, q), row, dst)
+		dots[i] = dotNEON(row, q)
+		axpyNEON(w*dots[i], row, dst)
 	}
 }
 

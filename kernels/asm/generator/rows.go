@@ -217,7 +217,7 @@ func (s isa) addMulTransVec() {
 }
 
 func (s isa) addNormal() {
-	begin("addNormal"+s.name, "func(dst, a []float64, stride, ahead int, weight, q []float64)")
+	begin("addNormal"+s.name, "func(dst, dots, a []float64, stride, ahead int, weight, q []float64)")
 	s.walkRows("weight", "q", func(w rowWalk) {
 		w.holdingDst(func() {
 			w.eachGroup(func(rows int) {
@@ -229,10 +229,14 @@ func (s isa) addNormal() {
 	})
 }
 
-// setFactors weights the products in Y0's lanes and makes them the factors.
+// setFactors stores the products in Y0's lanes, and weights them to be the factors.
 func (w rowWalk) setFactors(rows int) {
+	dots := base("dots")
+	SUBQ(base("weight"), dots)
+	ADDQ(w.entry, dots)
 	for i := range rows {
 		VPERMPD(U8(i), reg.Y0, reg.Y1)
+		VMOVSD(reg.X1, w.entries.row(dots, i))
 		VMULSD(w.entryOf(i), reg.X1, reg.X1)
 		VBROADCASTSD(reg.X1, w.vec(firstFactor+i))
 	}

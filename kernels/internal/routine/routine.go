@@ -36,7 +36,7 @@ type Set struct {
 	// prefetch what lies ahead floats after the entry in hand.
 	MulVec         func(dst, a []float64, stride, ahead int, x []float64)
 	AddMulTransVec func(dst, a []float64, stride, ahead int, x []float64)
-	AddNormal      func(dst, a []float64, stride, ahead int, weight, q []float64)
+	AddNormal      func(dst, dots, a []float64, stride, ahead int, weight, q []float64)
 
 	// Ones may assume that every value is 1.
 	Sparse, Ones Sparse

@@ -77,15 +77,17 @@ func addMulTransVec(dst, a []float64, stride, _ int, x []float64) {
 	}
 }
 
-func addNormal(dst, a []float64, stride, _ int, weight, q []float64) {
+func addNormal(dst, dots, a []float64, stride, _ int, weight, q []float64) {
 	i := 0
 	for ; i+4 <= len(weight); i += 4 {
 		s0, s1, s2, s3 := dotFour(a[i*stride:], stride, q)
+		dots[i], dots[i+1], dots[i+2], dots[i+3] = s0, s1, s2, s3
 		axpyFour(dst, a[i*stride:], stride, s0*weight[i], s1*weight[i+1], s2*weight[i+2], s3*weight[i+3])
 	}
 	for ; i < len(weight); i++ {
 		row := a[i*stride:][:len(q)]
-		axpy(weight[i]*dot(row, q), row, dst)
+		dots[i] = dot(row, q)
+		axpy(weight[i]*dots[i], row, dst)
 	}
 }
 
