@@ -7,7 +7,7 @@ import (
 
 // maxDoubletonColumns limits the product of the lengths of the two columns that
 // a doubleton equation joins, which is the fill that it causes in AAᵀ.
-const maxDoubletonColumns = 400
+const maxDoubletonColumns = 30
 
 // removeDoubleton uses the equation a·x + b·y = r to give y the bounds of x, and
 // then to eliminate x.
