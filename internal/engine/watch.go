@@ -29,8 +29,11 @@ func worst(state pc.Iteration) float64 {
 
 func (w *watch) observe(point *pc.Point, state pc.Iteration) (stalled bool) {
 	first := w.bestY == nil
+	if first {
+		w.bestY = []float64{} // not nil, even if there are no rows
+	}
 	if first || worst(state) < w.bestError {
-		w.bestX, w.bestY = append(w.bestX[:0], point.X...), append([]float64{}, point.Y...)
+		w.bestX, w.bestY = append(w.bestX[:0], point.X...), append(w.bestY[:0], point.Y...)
 		w.bestError = worst(state)
 	}
 	w.idle++

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/model"
 )
 
 // An entry is noise if it is below smallEntry, below noiseLevel times the
@@ -41,11 +42,20 @@ func noiseSuspects(columns *csr.Matrix) []bool {
 }
 
 // acquit clears the suspects that fail the last test, and reports whether any did.
-func (e *exponents) acquit(columns *csr.Matrix, suspect []bool) (changed bool) {
+// It also clears those that make up a whole row, unless zero lies strictly within
+// its bounds: such a row binds however small its entries are.
+func (e *exponents) acquit(lp *model.LP, suspect []bool) (changed bool) {
 	if suspect == nil {
 		return false
 	}
-	start, index, value := columns.Raw()
+	start, index, value := lp.Columns.Raw()
+	ignorable := make([]bool, len(e.row))
+	for i := range ignorable {
+		ignorable[i] = lp.RowLower[i] < 0 && lp.RowUpper[i] > 0
+	}
+	for k, i := range index {
+		ignorable[i] = ignorable[i] || !suspect[k]
+	}
 	for j := range e.col {
 		for k := start[j]; k < start[j+1]; k++ {
 			if !suspect[k] || value[k] == 0 {
@@ -53,7 +63,7 @@ func (e *exponents) acquit(columns *csr.Matrix, suspect []bool) (changed bool) {
 			}
 			a, b := e.block[index[k]], e.block[len(e.row)+j]
 			comparable := a == b || e.anchored[a] && e.anchored[b]
-			if !comparable || log2(value[k])+e.row[index[k]]+e.col[j] > noiseExponent {
+			if !comparable || !ignorable[index[k]] || log2(value[k])+e.row[index[k]]+e.col[j] > noiseExponent {
 				suspect[k], changed = false, true
 			}
 		}

@@ -35,7 +35,7 @@ func Fit(ctx model.Canceller, lp *model.LP) (*Scaling, error) {
 	if err != nil {
 		return nil, err
 	}
-	if e.acquit(lp.Columns, suspect) {
+	if e.acquit(lp, suspect) {
 		if signal, err = without(lp.Columns, suspect); err != nil {
 			return nil, err
 		}

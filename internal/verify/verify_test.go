@@ -78,8 +78,9 @@ func TestWrongPointsFail(t *testing.T) {
 			vec{0, 1, -1, 0, 0}, vec{-inf, 1, 1, 1, 1e15}), vec{1, 1.001, 5e14}, vec{0, 0}},
 		"far point of an infeasible problem": {testlp.Small(vec{0, 0}, positive, vec{1, 1, -1, inf}, vec{1, -1, 1, inf}),
 			vec{1e20, 1e20}, vec{0, 0}},
-		"tiny costs ignored":   {testlp.Small(vec{1e-12, 2e-12}, positive, vec{1, 1, 1, 1}), vec{0, 1}, vec{0}},
-		"dual of a wrong sign": {testlp.Small(vec{-1}, positive, vec{1, 1, inf}), vec{1}, vec{-1}},
+		"tiny row with a loose side": {testlp.Small(vec{1}, [][2]float64{{-1, 1}}, vec{-5, 1, 5}, vec{0, 1e-14, 1}), vec{-1}, vec{0, 0}},
+		"tiny costs ignored":         {testlp.Small(vec{1e-12, 2e-12}, positive, vec{1, 1, 1, 1}), vec{0, 1}, vec{0}},
+		"dual of a wrong sign":       {testlp.Small(vec{-1}, positive, vec{1, 1, inf}), vec{1}, vec{-1}},
 		"offset hides the gap": {func() *model.LP {
 			lp := testlp.Small(vec{1, 2}, positive, vec{1, 1, 1, 1})
 			lp.Offset = 1e12
