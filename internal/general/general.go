@@ -5,27 +5,15 @@ package general
 
 import (
 	"errors"
-	"math"
-	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
-	"github.com/sketchlp/sketchlp/internal/presolve"
 	"github.com/sketchlp/sketchlp/internal/scale"
 	"github.com/sketchlp/sketchlp/internal/verify"
-	"github.com/sketchlp/sketchlp/internal/workset"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/pc"
 )
-
-// looseBound is the size, in scaled units, from which a bound that admits zero is
-// left out at first. Kept, it would draw the iterates so far out that the other
-// rows were lost in rounding.
-const looseBound = 1e9
-
-// widestDualised is the most columns a row at which the dual is tried as a last resort.
-const widestDualised = 3
 
 // An Answer is the best point found, and what has been verified about the LP.
 type Answer struct {
@@ -51,15 +39,6 @@ type solver struct {
 	best      Answer
 	feasible  *Answer   // the least infeasible point within the tolerance
 	improving []float64 // a verified ray that waits for a feasible point
-}
-
-// A route is a formulation of the scaled LP, and a way to reduce it.
-type route struct {
-	lp     *model.LP
-	reduce func(model.Canceller, *model.LP) (*presolve.Reduction, error)
-	// dualise asks for the dual whatever its cost. It is often the better conditioned
-	// if the LP has many free variables.
-	dualise bool
 }
 
 // Solve minimises lp. The objectives in the session's progress reports are
@@ -118,51 +97,6 @@ func (s *solver) solve() (status pc.Status, err error) {
 		}
 	}
 	return pc.Stalled, nil
-}
-
-// routes scales the LP and returns the ways to try it, from the fastest to the
-// most literal.
-func (s *solver) routes() (routes []route, err error) {
-	if s.scaled, err = s.units.Apply(s.original); err != nil {
-		return nil, err
-	}
-	plain := *s.scaled
-	if s.units.Signal != s.original.Columns {
-		signal := *s.original
-		signal.Columns = s.units.Signal
-		quiet, err := s.units.Apply(&signal)
-		if err != nil {
-			return nil, err
-		}
-		plain = *quiet
-	}
-	simplified := plain.Columns.NNZ() < s.scaled.Columns.NNZ()
-	loosen := func(bounds []float64, outward float64) []float64 {
-		loose := func(bound float64) bool { return outward*bound >= looseBound && model.Finite(bound) }
-		if !slices.ContainsFunc(bounds, loose) {
-			return bounds
-		}
-		bounds, simplified = slices.Clone(bounds), true
-		for k, bound := range bounds {
-			if loose(bound) {
-				bounds[k] = outward * math.Inf(1)
-			}
-		}
-		return bounds
-	}
-	plain.RowLower, plain.RowUpper = loosen(plain.RowLower, -1), loosen(plain.RowUpper, 1)
-	plain.Lower, plain.Upper = loosen(plain.Lower, -1), loosen(plain.Upper, 1)
-	routes = []route{{lp: &plain, reduce: presolve.Reduce}, {lp: &plain, reduce: presolve.Tidy}}
-	if rows, cols := plain.Dims(); s.session.Screens() && workset.Pays(rows, cols, plain.Columns.NNZ()) {
-		slices.Reverse(routes) // a working set never meets most of what presolve would remove
-	}
-	if simplified {
-		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce}, route{lp: s.scaled, reduce: presolve.Tidy})
-	}
-	if rows, cols := s.scaled.Dims(); cols <= widestDualised*rows {
-		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce, dualise: true})
-	}
-	return routes, nil
 }
 
 // judge measures a point of the scaled LP on the original, and keeps it if it is

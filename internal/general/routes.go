@@ -1,0 +1,93 @@
+package general
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/presolve"
+	"github.com/sketchlp/sketchlp/internal/workset"
+)
+
+// looseBound is the size, in scaled units, from which a bound that admits zero is
+// left out at first. Kept, it would draw the iterates so far out that the other
+// rows were lost in rounding.
+const looseBound = 1e9
+
+// widestDualised is the most columns a row at which the dual is tried as a last resort.
+const widestDualised = 3
+
+// A route is a formulation of the scaled LP, and a way to reduce it.
+type route struct {
+	lp     *model.LP
+	reduce func(model.Canceller, *model.LP) (*presolve.Reduction, error)
+	// dualise asks for the dual whatever its cost. It is often the better conditioned
+	// if the LP has many free variables.
+	dualise bool
+}
+
+// routes scales the LP and returns the ways to try it, from the fastest to the
+// most literal.
+func (s *solver) routes() (routes []route, err error) {
+	if s.scaled, err = s.units.Apply(s.original); err != nil {
+		return nil, err
+	}
+	plain, simplified, err := s.simplify()
+	if err != nil {
+		return nil, err
+	}
+	routes = []route{{lp: plain, reduce: presolve.Reduce}, {lp: plain, reduce: presolve.Tidy}}
+	if !s.presolvePays(plain) {
+		slices.Reverse(routes)
+	}
+	if simplified {
+		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce}, route{lp: s.scaled, reduce: presolve.Tidy})
+	}
+	if rows, cols := s.scaled.Dims(); cols <= widestDualised*rows {
+		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce, dualise: true})
+	}
+	return routes, nil
+}
+
+// presolvePays reports whether to presolve on the first attempt. A large dense
+// matrix has little to remove, and a working set never meets most of it.
+func (s *solver) presolvePays(lp *model.LP) bool {
+	const large, denseShare = 1 << 20, 0.5
+	rows, cols := lp.Dims()
+	entries := lp.Columns.NNZ()
+	if entries >= large && float64(entries) >= denseShare*float64(rows)*float64(cols) {
+		return false
+	}
+	return !s.session.Screens() || !workset.Pays(rows, cols, entries)
+}
+
+// simplify returns the scaled LP without its noise entries and loose bounds, and
+// whether it had any.
+func (s *solver) simplify() (lp *model.LP, changed bool, err error) {
+	plain := *s.scaled
+	if changed = s.units.Signal != s.original.Columns; changed {
+		signal := *s.original
+		signal.Columns = s.units.Signal
+		quiet, err := s.units.Apply(&signal)
+		if err != nil {
+			return nil, false, err
+		}
+		plain = *quiet
+	}
+	loosen := func(bounds []float64, outward float64) []float64 {
+		loose := func(bound float64) bool { return outward*bound >= looseBound && model.Finite(bound) }
+		if !slices.ContainsFunc(bounds, loose) {
+			return bounds
+		}
+		bounds, changed = slices.Clone(bounds), true
+		for k, bound := range bounds {
+			if loose(bound) {
+				bounds[k] = outward * math.Inf(1)
+			}
+		}
+		return bounds
+	}
+	plain.RowLower, plain.RowUpper = loosen(plain.RowLower, -1), loosen(plain.RowUpper, 1)
+	plain.Lower, plain.Upper = loosen(plain.Lower, -1), loosen(plain.Upper, 1)
+	return &plain, changed, nil
+}
