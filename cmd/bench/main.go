@@ -31,6 +31,7 @@ func commands() []command {
 		{"suite", "solve the folders DIR... and compare with their expected.tsv", defineSuite},
 		{"compare", "[svm bp quantile wide netlib kennington]: time sketchlp beside its peers", defineCompare},
 		{"ratios", "[sketch crossover auto blas bandwidth threads scaling]: measure its parts", defineRatios},
+		{"mapped", "solve a large sparse SVM from a column file, and measure its memory", defineMapped},
 		{childCommand, "used by compare and ratios", defineChild},
 	}
 }

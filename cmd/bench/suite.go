@@ -20,14 +20,7 @@ func defineSuite(flags *flag.FlagSet) action {
 		only, err = regexp.Compile(text)
 		return err
 	})
-	flags.Func("linear", "step `solver`: auto, sketch or cholesky", func(text string) error {
-		var known bool
-		opts.Linear, known = map[string]sketchlp.Linear{"auto": sketchlp.Auto, "sketch": sketchlp.Sketch, "cholesky": sketchlp.Cholesky}[text]
-		if !known {
-			return errors.New("want auto, sketch or cholesky")
-		}
-		return nil
-	})
+	defineLinear(flags, &opts)
 	flags.IntVar(&opts.Threads, "threads", 0, "use at most this many threads (default: all)")
 	flags.DurationVar(&opts.TimeLimit, "time-limit", 0, "give up on a problem after this long")
 	return func(ctx context.Context, dirs []string, out, _ io.Writer) (failures error) {
@@ -39,4 +32,15 @@ func defineSuite(flags *flag.FlagSet) action {
 		}
 		return failures
 	}
+}
+
+func defineLinear(flags *flag.FlagSet, opts *sketchlp.Options) {
+	flags.Func("linear", "step `solver`: auto, sketch or cholesky", func(text string) error {
+		var known bool
+		opts.Linear, known = map[string]sketchlp.Linear{"auto": sketchlp.Auto, "sketch": sketchlp.Sketch, "cholesky": sketchlp.Cholesky}[text]
+		if !known {
+			return errors.New("want auto, sketch or cholesky")
+		}
+		return nil
+	})
 }

@@ -171,7 +171,7 @@ func (v *View) Columns(cols []int) *View {
 
 // Append returns v followed by the columns that are the rows of more. Unless v is
 // all of a store by columns that takes a copy, which must be small.
-func (v *View) Append(more *csr.Matrix) (mat.Matrix, error) {
+func (v *View) Append(more *csr.Matrix) (*View, error) {
 	s := *v.store
 	if !s.ByColumns || s.tail != nil || v.rows.list != nil || v.cols.list != nil || v.scale != nil {
 		if !v.Small() {
