@@ -31,7 +31,6 @@ type shape struct {
 	name       string
 	rows, cols int
 	density    float64
-	order      colfile.Order
 }
 
 // A sample is such data in a file, with a response that depends on a few features.
@@ -43,7 +42,7 @@ type sample struct {
 
 func (s shape) open(t *testing.T) sample {
 	random, dir := rand.New(rand.NewPCG(1, 2)), t.TempDir()
-	b := colfile.NewBuilder(t.Context(), &colfile.BuildOptions{Order: s.order, TempDir: dir})
+	b := colfile.NewBuilder(t.Context(), &colfile.BuildOptions{TempDir: dir})
 	response, labels := make([]float64, s.rows), make([]float64, s.rows)
 	for i := range s.rows - 1 {
 		for j := range s.cols {
@@ -131,7 +130,7 @@ var fits = map[string]fit{
 	},
 	"quantile": func(ctx context.Context, s sample, x mat.Matrix, o sketchlp.Options) (float64, sketchlp.Status, error) {
 		opts := &ml.QuantileOptions{Options: o, Standardize: true}
-		if s.Columns > s.Rows {
+		if 20*s.Columns > s.Rows {
 			opts.Lambda = 2
 		}
 		model, err := ml.FitQuantile(ctx, x, s.Labels, []float64{0.4}, opts)
@@ -143,14 +142,16 @@ var fits = map[string]fit{
 	"bp": pursuit(0),
 }
 
-var routes = map[string]sketchlp.Options{
-	"auto":           {},
-	"whole cholesky": {NoWorkingSet: true, Linear: sketchlp.Cholesky},
-	"whole sketch":   {NoWorkingSet: true, Linear: sketchlp.Sketch},
-}
+var (
+	autoRoute   = map[string]sketchlp.Options{"auto": {}}
+	wholeRoutes = map[string]sketchlp.Options{
+		"whole cholesky": {NoWorkingSet: true, Linear: sketchlp.Cholesky},
+		"whole sketch":   {NoWorkingSet: true, Linear: sketchlp.Sketch},
+	}
+)
 
-// eachFit runs the fits that suit s, by every route.
-func eachFit(t *testing.T, s sample, test func(t *testing.T, fit fit, o sketchlp.Options)) {
+// eachFit runs the fits that suit s, by each of the routes.
+func eachFit(t *testing.T, s sample, routes map[string]sketchlp.Options, test func(t *testing.T, fit fit, o sketchlp.Options)) {
 	for name, fit := range fits {
 		for route, o := range routes {
 			// The step solver cannot matter to how a fit chooses and scales its data.
@@ -165,10 +166,10 @@ func eachFit(t *testing.T, s sample, test func(t *testing.T, fit fit, o sketchlp
 // Each shape has too many entries to be copied, and spans two panels.
 func TestFitsAgreeWithMemory(t *testing.T) {
 	shapes := []shape{
-		{"wide dense", 60, 2400, 1, colfile.AutoOrder},
-		{"tall dense", 3000, 50, 1, colfile.AutoOrder},
-		{"wide sparse", 150, 3200, 0.3, colfile.AutoOrder},
-		{"tall sparse", 3200, 150, 0.3, colfile.AutoOrder},
+		{"wide dense", 60, 2400, 1},
+		{"tall dense", 3000, 50, 1},
+		{"wide sparse", 150, 3200, 0.3},
+		{"tall sparse", 3200, 150, 0.3},
 	}
 	if testing.Short() {
 		shapes = shapes[:2]
@@ -179,7 +180,7 @@ func TestFitsAgreeWithMemory(t *testing.T) {
 			s := shape.open(t)
 			inMemory, err := csr.From(s.X)
 			check(t, err)
-			eachFit(t, s, func(t *testing.T, fit fit, o sketchlp.Options) {
+			agree := func(t *testing.T, fit fit, o sketchlp.Options) {
 				o.Threads = 1
 				want, wantStatus, err := fit(t.Context(), s, inMemory, sketchlp.Options{Threads: 1})
 				check(t, err)
@@ -188,43 +189,67 @@ func TestFitsAgreeWithMemory(t *testing.T) {
 				if status != sketchlp.Optimal || wantStatus != status || math.Abs(got-want) > 1e-6*want {
 					t.Errorf("got %v (%s), want %v (%s)", got, status, want, wantStatus)
 				}
+			}
+			eachFit(t, s, autoRoute, agree)
+			eachFit(t, s, wholeRoutes, agree)
+		})
+	}
+}
+
+// heapAndFile returns all the bytes that two iterations allocate, garbage too, and those of the file.
+func heapAndFile(t *testing.T, s sample, fit fit, o sketchlp.Options) (heap, file float64) {
+	var before, after runtime.MemStats
+	o.MaxIterations = 2
+	runtime.ReadMemStats(&before)
+	_, _, err := fit(t.Context(), s, s.X, o)
+	runtime.ReadMemStats(&after)
+	check(t, err)
+	info, err := os.Stat(s.path)
+	check(t, err)
+	return float64(after.TotalAlloc - before.TotalAlloc), float64(info.Size())
+}
+
+func skipUnlessLarge(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs large files")
+	}
+}
+
+// The vectors of a whole solve outweigh a small file, so this compares two files
+// with the same longer side. A copy would add the difference of their sizes.
+func TestWholeSolvesDoNotCopyTheMatrix(t *testing.T) {
+	skipUnlessLarge(t)
+	const long = 10_000
+	for _, pair := range [][2]shape{
+		{{"wide sparse", 128, long, 0.13}, {"", 128, long, 0.32}},
+		{{"tall sparse", long, 128, 0.13}, {"", long, 128, 0.32}},
+		{{"wide dense", 20, long, 1}, {"", 60, long, 1}},
+		{{"tall dense", long, 20, 1}, {"", long, 60, 1}},
+	} {
+		t.Run(pair[0].name, func(t *testing.T) {
+			small, large := pair[0].open(t), pair[1].open(t)
+			eachFit(t, small, wholeRoutes, func(t *testing.T, fit fit, o sketchlp.Options) {
+				smallHeap, smallFile := heapAndFile(t, small, fit, o)
+				heap, file := heapAndFile(t, large, fit, o)
+				if heap-smallHeap > (file-smallFile)/2 {
+					t.Errorf("%.0f more bytes in the file took %.0f more in the heap", file-smallFile, heap-smallHeap)
+				}
 			})
 		})
 	}
 }
 
-// TestNoFitCopiesTheMatrix counts every byte allocated, garbage too, for two
-// files with the same longer side. A copy would add the difference of their sizes.
-func TestNoFitCopiesTheMatrix(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it needs large files")
-	}
-	const long, auto = 10000, colfile.AutoOrder
-	for _, pair := range [][2]shape{
-		{{"wide sparse", 128, long, 0.13, auto}, {"", 128, long, 0.32, auto}},
-		{{"tall sparse", long, 128, 0.13, auto}, {"", long, 128, 0.32, auto}},
-		{{"wide dense", 20, long, 1, auto}, {"", 60, long, 1, auto}},
-		{{"tall dense", long, 45, 1, auto}, {"", long, 90, 1, auto}},
+func TestWorkingSetsDoNotCopyTheMatrix(t *testing.T) {
+	skipUnlessLarge(t)
+	for _, shape := range []shape{
+		{"wide sparse", 150, 30_000, 0.3}, {"tall sparse", 3000, 1500, 0.3}, {"wide dense", 100, 15_000, 1}, {"tall dense", 2000, 1000, 1},
 	} {
-		t.Run(pair[0].name, func(t *testing.T) {
-			small, large := pair[0].open(t), pair[1].open(t)
-			eachFit(t, small, func(t *testing.T, fit fit, o sketchlp.Options) {
-				o.MaxIterations = 2
-				measure := func(s sample) (allocated, size float64) {
-					var before, after runtime.MemStats
-					runtime.ReadMemStats(&before)
-					_, _, err := fit(t.Context(), s, s.X, o)
-					runtime.ReadMemStats(&after)
-					check(t, err)
-					info, err := os.Stat(s.path)
-					check(t, err)
-					return float64(after.TotalAlloc - before.TotalAlloc), float64(info.Size())
-				}
-				fewer, smallSize := measure(small)
-				more, largeSize := measure(large)
-				t.Logf("%.2f", (more-fewer)/(largeSize-smallSize))
-				if more-fewer > (largeSize-smallSize)/2 {
-					t.Errorf("%.0f more bytes in the file took %.0f more in the heap", largeSize-smallSize, more-fewer)
+		t.Run(shape.name, func(t *testing.T) {
+			s := shape.open(t)
+			eachFit(t, s, autoRoute, func(t *testing.T, fit fit, o sketchlp.Options) {
+				heap, file := heapAndFile(t, s, fit, o)
+				if heap >= file {
+					t.Errorf("allocated %.0f bytes for a file of %.0f", heap, file)
 				}
 			})
 		})
@@ -232,7 +257,7 @@ func TestNoFitCopiesTheMatrix(t *testing.T) {
 }
 
 func TestInfeasiblePursuit(t *testing.T) {
-	for _, shape := range []shape{{"sparse", 12, 40, 0.25, colfile.AutoOrder}, {"dense", 12, 40, 1, colfile.AutoOrder}, {"tall", 40, 8, 1, colfile.AutoOrder}} {
+	for _, shape := range []shape{{"sparse", 12, 40, 0.25}, {"dense", 12, 40, 1}, {"tall", 40, 8, 1}} {
 		s := shape.open(t)
 		if _, status, err := pursuit(1)(t.Context(), s, s.X, sketchlp.Options{}); status != sketchlp.Infeasible {
 			t.Errorf("%s: got %q, %v", shape.name, status, err)
@@ -241,7 +266,7 @@ func TestInfeasiblePursuit(t *testing.T) {
 }
 
 func TestResultsDoNotDependOnThreads(t *testing.T) {
-	s := shape{"", 100, 6000, 0.25, colfile.AutoOrder}.open(t)
+	s := shape{"", 100, 6000, 0.25}.open(t)
 	one, _, err := fits["svm"](t.Context(), s, s.X, sketchlp.Options{NoWorkingSet: true, Threads: 1})
 	check(t, err)
 	all, _, err := fits["svm"](t.Context(), s, s.X, sketchlp.Options{NoWorkingSet: true})
@@ -271,7 +296,7 @@ func TestFileChangesDuringFit(t *testing.T) {
 		} {
 			for _, name := range []string{"svm", "bp", "folds", "quantile"} {
 				t.Run(fmt.Sprint(density, "/", want, "/", name), func(t *testing.T) {
-					s := shape{"", 60, 4000, density, colfile.AutoOrder}.open(t)
+					s := shape{"", 60, 4000, density}.open(t)
 					o := sketchlp.Options{NoWorkingSet: true, Progress: func(it sketchlp.Iteration) {
 						if it.Index == 1 {
 							check(t, change(s))

@@ -1,6 +1,7 @@
 package mapped
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -188,16 +189,22 @@ func (v *View) Small() bool {
 	short := float64(min(s.Lines, s.Width))
 	held := vectorCopies*(float64(s.Lines)+float64(s.Width)) + squareCopies*short*short
 	room := max(PanelEntries, int(min(held, float64(len(s.Value)/leastSaving))))
-	if bound := v.Entries(); bound <= room || v.Dense() {
-		return bound <= room
-	}
+	return v.Entries() <= room || v.count(room) <= room
+}
+
+// count returns the number of stored entries, or any number above limit if there are more.
+func (v *View) count(limit int) (entries int) {
 	r := v.newReader()
-	for k := 0; k < r.lines.size && room >= 0; k++ {
+	lines, width := v.shape()
+	if v.Dense() {
+		return lines * width
+	}
+	for k := 0; k < lines && entries <= limit; k++ {
 		r.index, r.value = r.index[:0], r.value[:0]
 		r.appendLine(k)
-		room -= len(r.value)
+		entries += len(r.value)
 	}
-	return room >= 0
+	return entries
 }
 
 // A Buffer holds a copy of a view, until it is used for the next.
@@ -213,10 +220,11 @@ func (b *Buffer) Copy(v *View) (m mat.Matrix, err error) {
 	r := v.newReader()
 	r.index, r.value, b.start = b.index[:0], b.value[:0], append(b.start[:0], 0)
 	lines, width := v.shape()
+	b.start = slices.Grow(b.start, lines)
 	if v.Dense() {
 		r.value = slices.Grow(r.value, lines*width)
-	} else if r.positions.list == nil {
-		entries := v.Entries()
+	} else if cap(r.value) == 0 {
+		entries := v.count(math.MaxInt)
 		r.index, r.value = slices.Grow(r.index, entries), slices.Grow(r.value, entries)
 	}
 	for k := range lines {
