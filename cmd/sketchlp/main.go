@@ -16,9 +16,12 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
 func main() {
+	memory.PrepareHeap()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks for the best point so far. A second one kills.
 	context.AfterFunc(ctx, stop)

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/kernels"
+
+	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
 const (
@@ -21,7 +23,7 @@ type Element interface{ int32 | int | float64 }
 // Reserve returns an empty slice of the given capacity, to be filled soon.
 func Reserve[T Element](capacity int) []T {
 	s := make([]T, 0, capacity)
-	adviseHugePages(s)
+	memory.AdviseHugePages(s)
 	return s
 }
 

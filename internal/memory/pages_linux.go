@@ -1,0 +1,34 @@
+package memory
+
+import (
+	"runtime"
+	"syscall"
+	"unsafe"
+)
+
+// hugePage is the size of a transparent huge page on common processors.
+const hugePage = 2 << 20
+
+// AdviseHugePages asks for huge pages under a large slice. Faulting in small
+// pages can take longer than the work that fills them.
+func AdviseHugePages[T byte | int32 | int | float64](s []T) {
+	size := cap(s) * int(unsafe.Sizeof(s[0]))
+	if size < 4*hugePage {
+		return
+	}
+	start := unsafe.Pointer(unsafe.SliceData(s))
+	inner := unsafe.Slice((*byte)(start), size)[-uintptr(start)%hugePage:]
+	_ = syscall.Madvise(inner[:len(inner)/hugePage*hugePage], syscall.MADV_HUGEPAGE) // it is only advice
+}
+
+// PrepareHeap asks for huge pages under the next part of the heap, by advising
+// an untouched block and freeing it. In a new process, page faults are otherwise
+// most of a short solve. It is for a program's main function, not for a library.
+func PrepareHeap() {
+	const size = 256 << 20
+	if Limit() < 16*size {
+		return
+	}
+	AdviseHugePages(make([]byte, size))
+	runtime.GC()
+}

@@ -1,0 +1,9 @@
+//go:build !linux
+
+package memory
+
+// AdviseHugePages does nothing here.
+func AdviseHugePages[T byte | int32 | int | float64]([]T) {}
+
+// PrepareHeap does nothing here.
+func PrepareHeap() {}
