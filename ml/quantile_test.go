@@ -2,6 +2,7 @@ package ml_test
 
 import (
 	"runtime"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -36,6 +37,23 @@ func TestMedianIgnoresAnOutlier(t *testing.T) {
 		model := must(ml.FitQuantile(ctx, x, y, []float64{0.5}, nil))
 		wantExact(t, model.Summary)
 		near(t, "the prediction", must(model.Predict(x)).At(3, 0), 7*scale, 1e-9*scale)
+	}
+}
+
+func TestConstantFeaturesGetNoWeight(t *testing.T) {
+	for seed := range uint64(20) {
+		random := seeded(seed)
+		x := gaussian(random, 120, 5)
+		y := responses(random, x)
+		want := must(ml.FitQuantile(ctx, x.Slice(0, 120, 0, 3), y, []float64{0.3}, nil))
+		x.SetCol(3, slices.Repeat([]float64{0.1}, 120))
+		x.SetCol(4, slices.Repeat([]float64{-2024}, 120))
+		model := must(ml.FitQuantile(ctx, storages(x)[seed%5], y, []float64{0.3}, nil))
+		wantExact(t, model.Summary)
+		near(t, "the objective", model.Objective, want.Objective, 1e-9*want.Objective)
+		if index := model.Planes[0].Index; !slices.Equal(index, []int{0, 1, 2}) {
+			t.Errorf("the features %v have weights", index)
+		}
 	}
 }
 

@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/l1"
 )
@@ -144,6 +146,11 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 			return nil, fmt.Errorf("lambda times the spread of feature %d overflows", j)
 		}
 	}
+	if lambda == 0 && t.intercept {
+		if err := t.penalizeConstants(penalty); err != nil {
+			return nil, err
+		}
+	}
 	s, err := l1.Solve(t.Session, l1.Problem{
 		X: t.design, Target: f.target, Low: f.low, High: f.high, Penalty: penalty, Intercept: t.intercept, Guess: guess, Checkpoint: t.store,
 	})
@@ -155,4 +162,25 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 		t.stopped = context.Canceled
 	}
 	return s, err
+}
+
+// penalizeConstants keeps out the features that only repeat the intercept, which
+// leaves the optimum as it is. Free, they could cancel it at any size.
+func (t *trainer) penalizeConstants(penalty []float64) (err error) {
+	x := t.x
+	if _, slowAt := x.(mat.NonZeroDoer); slowAt {
+		if x, err = csr.From(x); err != nil {
+			return err
+		}
+	}
+	for j := range penalty {
+		first, same := x.At(0, j), 1
+		for first != 0 && same < len(t.y) && x.At(same, j) == first {
+			same++
+		}
+		if same == len(t.y) {
+			penalty[j] = math.Abs(first) * t.weights[0]
+		}
+	}
+	return nil
 }
