@@ -1,6 +1,7 @@
 package ml
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -87,7 +88,7 @@ func (c *call) pursue(a shaped, b []float64, opts *PursuitOptions, columnsOf fun
 		checkNonNegative("the noise", opts.Noise), checkMemory(rows, cols, 1), c.keep(opts.Checkpoint)); err != nil {
 		return nil, err
 	}
-	if err := c.agree("their measurements or noise", b, []float64{opts.Noise}); err != nil {
+	if err := cmp.Or(c.agree("their measurements or noise", b, []float64{opts.Noise}), c.agreeOnSwitches(opts.NonNegative)); err != nil {
 		return nil, err
 	}
 	p := l1.Problem{Target: b, Noise: opts.Noise, Penalty: opts.Weights, NonNegative: opts.NonNegative, Checkpoint: c.store}

@@ -72,6 +72,17 @@ func (c *call) agree(what string, vectors ...[]float64) error {
 	return nil
 }
 
+// agreeOnSwitches is agree for the switches of a model.
+func (c *call) agreeOnSwitches(switches ...bool) error {
+	v := make([]float64, len(switches))
+	for k, on := range switches {
+		if on {
+			v[k] = 1
+		}
+	}
+	return c.agree("their model", v)
+}
+
 // An emptyShare is the data of a rank that has no columns.
 type emptyShare struct{ *csr.Matrix }
 

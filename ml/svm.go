@@ -107,7 +107,7 @@ func callSVM[T any](ctx context.Context, x mat.Matrix, labels []float64, opts *S
 		if c.data, err = c.opts.weigh(x, labels); err != nil {
 			return none, c.placed(err)
 		}
-		if err := c.agree("their labels or sample weights", c.data.y, c.data.weights); err != nil {
+		if err := cmp.Or(c.agree("their labels or sample weights", c.data.y, c.data.weights), c.agreeOnSwitches(c.opts.NoIntercept, c.opts.Standardize)); err != nil {
 			return none, err
 		}
 		return body(c)

@@ -32,6 +32,7 @@ func commands() []command {
 		{"compare", "[svm bp quantile wide netlib kennington]: time sketchlp beside its peers", defineCompare},
 		{"ratios", "[sketch crossover auto blas bandwidth threads scaling]: measure its parts", defineRatios},
 		{"mapped", "solve a large sparse SVM from a column file, and measure its memory", defineMapped},
+		{"ranks", "time one and two MPI ranks; needs -tags mpi", defineRanks},
 		{childCommand, "used by compare and ratios", defineChild},
 	}
 }

@@ -94,6 +94,10 @@ func (s *solver) loss(residuals []float64) float64 {
 // that way. The residual is their violation over ‖xⱼ‖‖π‖, and the bound is
 // lowered by what they could be worth at the given primal point.
 func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
+	if at.objective <= s.session.Tolerance*s.leastObjective {
+		// π = 0 proves a perfect fit, where the iterate's π is nothing but rounding.
+		return dualPoint{duals: make([]float64, len(duals))}
+	}
 	d := dualPoint{duals: slices.Clone(duals)}
 	for i, low := range s.Low {
 		d.duals[i] = min(max(d.duals[i], low), s.High[i])

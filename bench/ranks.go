@@ -1,0 +1,164 @@
+package bench
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+	"text/tabwriter"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/collective"
+	"github.com/sketchlp/sketchlp/internal/mpirun"
+	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/ml"
+	"github.com/sketchlp/sketchlp/mpi"
+)
+
+// A RanksSize is the size of the SVM that [Ranks] generates, with so many
+// entries in each column.
+type RanksSize struct{ Samples, Features, Entries int }
+
+// A ranksJob is what rank 0 reads, and a ranksResult what it writes.
+type ranksJob struct {
+	RanksSize
+	Linear sketchlp.Linear
+}
+
+type ranksResult struct {
+	sketchlp.Report
+	// Calls and Bytes count a rank's reductions. Peak is the most bytes resident on any rank.
+	Calls, Bytes, Peak float64
+}
+
+// Ranks times one and two single-threaded MPI ranks on an SVM with the working
+// set off, and on one with a quarter of its features. The command must call [RanksChild].
+func Ranks(ctx context.Context, out io.Writer, size RanksSize, command ...string) error {
+	if size.Samples < 2 || size.Features < 4 || size.Entries < 1 || size.Entries > size.Samples {
+		return fmt.Errorf("there is no SVM of the size %+v", size)
+	}
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', tabwriter.AlignRight)
+	fmt.Fprintln(table, "solver\tfeatures\tranks\titerations\tseconds\tspeed-up\tMB a rank\tof one rank\tkB an iteration\tcalls an iteration\t")
+	for _, linear := range []sketchlp.Linear{sketchlp.Cholesky, sketchlp.Sketch} {
+		for _, features := range []int{size.Features / 4, size.Features} {
+			var one ranksResult
+			for ranks := 1; ranks <= 2; ranks++ {
+				r, err := launchRanks(ctx, ranks, ranksJob{RanksSize{size.Samples, features, size.Entries}, linear}, command)
+				if ranks == 1 {
+					one = r
+				}
+				if err != nil {
+					return err
+				} else if r.Status != sketchlp.Optimal || math.Abs(r.Objective-one.Objective) > 1e-6*one.Objective {
+					return fmt.Errorf("%d ranks ended %s at %v, and one at %v", ranks, r.Status, r.Objective, one.Objective)
+				}
+				iterations := float64(r.Iterations)
+				fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%.2f\t%.2f\t%.0f\t%.0f%%\t%.0f\t%.0f\t\n", r.LinearSolver, features, ranks, r.Iterations,
+					r.Elapsed.Seconds(), one.Elapsed.Seconds()/r.Elapsed.Seconds(), r.Peak/1e6, 100*r.Peak/one.Peak, r.Bytes/iterations/1e3, r.Calls/iterations)
+			}
+		}
+	}
+	return table.Flush()
+}
+
+func launchRanks(ctx context.Context, ranks int, job ranksJob, command []string) (result ranksResult, err error) {
+	request, err := json.Marshal(job)
+	if err != nil {
+		return result, err
+	}
+	var log bytes.Buffer
+	cmd := mpirun.Command(ctx, ranks, command...)
+	cmd.Stdin, cmd.Stderr = bytes.NewReader(request), &log
+	reply, err := cmd.Output()
+	if err != nil {
+		return result, fmt.Errorf("mpirun: %w\n%s", err, &log)
+	}
+	return result, json.Unmarshal(reply, &result)
+}
+
+// RanksChild is one rank of a job that [Ranks] has started.
+func RanksChild(ctx context.Context, in io.Reader, out io.Writer) error {
+	world, err := mpi.Init()
+	if err != nil {
+		return err
+	}
+	defer world.Close()
+	return ranksChild(ctx, world, in, out)
+}
+
+func ranksChild(ctx context.Context, world kernels.Communicator, in io.Reader, out io.Writer) error {
+	counted := &meter{Communicator: world}
+	ranks, err := collective.New(counted)
+	if err != nil {
+		return err
+	}
+	return ranks.Together(func() error {
+		var job ranksJob
+		if ranks.Rank() == 0 {
+			if err := json.NewDecoder(in).Decode(&job); err != nil {
+				return err
+			}
+		}
+		size := RanksSize{ranks.Count(job.Samples), ranks.Count(job.Features), ranks.Count(job.Entries)}
+		columns, labels, err := size.generate(ranks.Rank(), ranks.Size())
+		if err != nil {
+			return err
+		}
+		opts := sketchlp.Options{NoWorkingSet: true, Threads: 1, Linear: sketchlp.Linear(ranks.Count(int(job.Linear)))}
+		model, err := ml.FitSVM(ctx, columns.T(), labels, 1, &ml.SVMOptions{Options: opts, Ranks: ranks})
+		if err != nil {
+			return err
+		}
+		result := ranksResult{model.Report, counted.calls, counted.bytes, ranks.Greatest(peakResident())}
+		if ranks.Rank() > 0 {
+			return nil
+		}
+		return json.NewEncoder(out).Encode(result)
+	})
+}
+
+// generate returns a rank's columns as rows. Each depends on its index alone, and
+// has a normal entry in each of Entries bands of the samples.
+func (s RanksSize) generate(rank, ranks int) (columns *csr.Matrix, labels []float64, err error) {
+	first, end := s.Features*rank/ranks, s.Features*(rank+1)/ranks
+	start, index, value := make([]int, 1, end-first+1), make([]int32, 0, (end-first)*s.Entries), make([]float64, 0, (end-first)*s.Entries)
+	source := new(rand.PCG)
+	random := rand.New(source)
+	for j := first; j < end; j++ {
+		source.Seed(1, uint64(j))
+		for band := range s.Entries {
+			low, high := s.Samples*band/s.Entries, s.Samples*(band+1)/s.Entries
+			index, value = append(index, int32(low+random.IntN(high-low))), append(value, random.NormFloat64())
+		}
+		start = append(start, len(index))
+	}
+	for i := range s.Samples {
+		labels = append(labels, float64(i%2))
+	}
+	columns, err = csr.New(end-first, s.Samples, start, index, value)
+	return columns, labels, err
+}
+
+// A meter counts the reductions of a communicator.
+type meter struct {
+	kernels.Communicator
+	calls, bytes float64
+}
+
+func (m *meter) count(v []float64) { m.calls, m.bytes = m.calls+1, m.bytes+8*float64(len(v)) }
+func (m *meter) Sum(v []float64)   { m.count(v); m.Communicator.Sum(v) }
+func (m *meter) Max(v []float64)   { m.count(v); m.Communicator.Max(v) }
+
+// peakResident returns the most bytes that the process has had in memory, or 0 off Linux.
+func peakResident() float64 {
+	var kilobytes float64
+	status, _ := os.ReadFile("/proc/self/status")
+	_, line, _ := bytes.Cut(status, []byte("VmHWM:"))
+	fmt.Sscan(string(line), &kilobytes)
+	return 1024 * kilobytes
+}
