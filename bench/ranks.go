@@ -8,12 +8,12 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
-	"os"
 	"text/tabwriter"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/collective"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/mpirun"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/ml"
@@ -114,7 +114,7 @@ func ranksChild(ctx context.Context, world kernels.Communicator, in io.Reader, o
 		if err != nil {
 			return err
 		}
-		result := ranksResult{model.Report, counted.calls, counted.bytes, ranks.Greatest(peakResident())}
+		result := ranksResult{model.Report, counted.calls, counted.bytes, ranks.Greatest(float64(memory.Peak()))}
 		if ranks.Rank() > 0 {
 			return nil
 		}
@@ -153,12 +153,3 @@ type meter struct {
 func (m *meter) count(v []float64) { m.calls, m.bytes = m.calls+1, m.bytes+8*float64(len(v)) }
 func (m *meter) Sum(v []float64)   { m.count(v); m.Communicator.Sum(v) }
 func (m *meter) Max(v []float64)   { m.count(v); m.Communicator.Max(v) }
-
-// peakResident returns the most bytes that the process has had in memory, or 0 off Linux.
-func peakResident() float64 {
-	var kilobytes float64
-	status, _ := os.ReadFile("/proc/self/status")
-	_, line, _ := bytes.Cut(status, []byte("VmHWM:"))
-	fmt.Sscan(string(line), &kilobytes)
-	return 1024 * kilobytes
-}

@@ -101,13 +101,6 @@ type trial struct {
 
 func (r trial) chance(p float64) bool { return r.Float64() < p }
 
-// skipPerfectFit leaves out the problems whose optimum is zero, which end stalled.
-func (r trial) skipPerfectFit(t *testing.T, lambda float64) {
-	if rows, cols := r.dense.Dims(); lambda == 0 && rows <= cols {
-		t.Skip("a perfect fit is not recognised as optimal")
-	}
-}
-
 // weights returns nil or n weights, some of them zero.
 func (r trial) weights(n int) []float64 {
 	if r.chance(0.5) {

@@ -18,7 +18,6 @@ func TestQuantileAgainstSolve(t *testing.T) {
 			SampleWeights: r.weights(len(r.y)), NoIntercept: r.chance(0.3), Standardize: r.chance(0.3),
 		}
 		taus := [][]float64{{0.5}, {0.02}, {0.25, 0.9}}[r.IntN(3)]
-		r.skipPerfectFit(t, opts.Lambda)
 		t.Logf("taus %v, lambda %v, %T, %+v", taus, opts.Lambda, r.stored, opts.Options)
 		model := must(ml.FitQuantile(ctx, r.stored, r.y, taus, opts))
 		wantOptimal(t, model.Summary)

@@ -49,7 +49,6 @@ func TestSVMAgainstSolve(t *testing.T) {
 	eachTrial(t, shapes, func(t *testing.T, r trial) {
 		labels, opts, weights := randomSVM(r)
 		lambda := []float64{0, 0.05, 1, 1, 5, 1e7}[r.IntN(6)]
-		r.skipPerfectFit(t, lambda)
 		t.Logf("lambda %v, %T, %+v", lambda, r.stored, opts.Options)
 		model := must(ml.FitSVM(ctx, r.stored, labels, lambda, opts))
 		wantOptimal(t, model.Summary)
@@ -144,9 +143,6 @@ func TestPathEqualsSeparateFits(t *testing.T) {
 			t.Fatalf("the path has %d models, and the first has %d weights", len(path), weightCount(path[0]))
 		}
 		for k, model := range path {
-			if model.Status == sketchlp.Stalled && r.flaw == offsets {
-				t.Skip("features that are nearly constant can stall at a small lambda")
-			}
 			if wantOptimal(t, model.Summary); k%6 == 1 {
 				want := must(ml.FitSVM(ctx, r.stored, labels, model.Lambda, opts)).Objective
 				near(t, "the objective", model.Objective, want, 1e-7*want)

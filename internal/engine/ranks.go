@@ -25,6 +25,11 @@ func (s *Session) Join(ranks *collective.Group) error {
 		return nil
 	}
 	s.Team.Join(ranks)
+	if o := &s.Sketch; o.Width == 0 && o.Nonzeros == 0 && o.Distortion == 0 && !o.Oblivious {
+		// Naming the usual size keeps the sketch from widening with n, which here
+		// would cost traffic, and work that every rank repeats.
+		o.Nonzeros = 2
+	}
 	same := func(text string) bool { return ranks.Same([]float64{float64(crc32.ChecksumIEEE([]byte(text)))}) }
 	if !same(kernels.Level() + runtime.GOARCH) {
 		return fmt.Errorf("the ranks have different kernels, here %s: set SKETCHLP_KERNELS to a level that all support", kernels.Level())

@@ -45,8 +45,24 @@ func (a *answer) worst() float64 {
 }
 
 func (s *solver) pair(primal primalPoint, dual dualPoint) *answer {
+	if primal.objective <= s.leastObjective {
+		// π = 0 is feasible, and proves a perfect fit optimal.
+		if gap := max(primal.objective-s.rounding(primal), 0) / s.leastObjective; gap <= s.session.Tolerance {
+			return &answer{primal, dualPoint{duals: make([]float64, len(dual.duals))}, gap}
+		}
+	}
 	size := max(math.Abs(primal.objective), math.Abs(dual.bound), s.leastObjective)
 	return &answer{primal, dual, math.Abs(primal.objective-dual.bound) / size}
+}
+
+// rounding bounds the loss that comes of rounding each term of Xw once.
+func (s *solver) rounding(at primalPoint) float64 {
+	const epsilon = 0x1p-52
+	terms := 0.0
+	for j, norm := range s.X.featureNorms() {
+		terms += norm * math.Abs(at.weights[j])
+	}
+	return epsilon * s.X.ranks.Total(terms) * floats.Distance(s.High, s.Low, 2)
 }
 
 // computeResiduals sets residuals = t − Xw − b.
@@ -94,10 +110,6 @@ func (s *solver) loss(residuals []float64) float64 {
 // that way. The residual is their violation over ‖xⱼ‖‖π‖, and the bound is
 // lowered by what they could be worth at the given primal point.
 func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
-	if at.objective <= s.session.Tolerance*s.leastObjective {
-		// π = 0 proves a perfect fit, where the iterate's π is nothing but rounding.
-		return dualPoint{duals: make([]float64, len(duals))}
-	}
 	d := dualPoint{duals: slices.Clone(duals)}
 	for i, low := range s.Low {
 		d.duals[i] = min(max(d.duals[i], low), s.High[i])

@@ -36,7 +36,7 @@ func TestAnyNumberOfRanksTakesTheSameRoute(t *testing.T) {
 }
 
 func TestTrafficDoesNotGrowWithTheFeatures(t *testing.T) {
-	for _, options := range []engine.Options{{}, {NoWorkingSet: true, Linear: normal.Cholesky}, {NoWorkingSet: true, Linear: normal.Sketch, Sketch: normal.SketchOptions{Width: 60}}} {
+	for _, options := range []engine.Options{{}, {NoWorkingSet: true, Linear: normal.Cholesky}, {NoWorkingSet: true, Linear: normal.Sketch}} {
 		perIteration := func(features int) float64 {
 			var ranks [2]*collectivetest.Rank
 			s := run{Options: options, ranks: 2, prepare: func(r *collectivetest.Rank, _ func()) { ranks[r.Rank()] = r }}.optimum(t, hinge(30, features, 0.2, 1))

@@ -52,6 +52,9 @@ type solver struct {
 	saved      *checkpoint.Iterate
 	reviewedMu float64
 
+	// cold leaves the start to the driver, which copes with columns of any scale.
+	cold bool
+
 	lastFace [2]int
 	overtime int
 	best     *answer
@@ -65,12 +68,18 @@ func Solve(session *engine.Session, p Problem) (solution *Solution, err error) {
 		return nil, err
 	}
 	status, err := s.solve()
-	if status == pc.Stalled && s.tookShortcut() {
+	retry := func(cold bool) {
 		p.Guess = nil
 		plain := newSolver(session, p, false)
-		plain.best = s.best
+		plain.best, plain.cold = s.best, cold
 		s = plain
 		status, err = s.solve()
+	}
+	if status == pc.Stalled && s.tookShortcut() {
+		retry(false)
+	}
+	if status == pc.Stalled && session.Method == pc.Mehrotra {
+		retry(true)
 	}
 	if err != nil {
 		return nil, err
@@ -169,6 +178,9 @@ func (s *solver) task() (task *engine.Task, err error) {
 		return nil, err
 	}
 	form := s.form
+	if s.cold {
+		task.Start = nil
+	}
 	s.schedule.restart(task)
 	task.Review, task.Brief = s.review, s.working() < s.X.total
 	task.Judge = func(x, y []float64) float64 {

@@ -9,12 +9,12 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"runtime"
 	"runtime/debug"
 	"slices"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
 // A memoryJob is a solve whose peak memory is measured in a process of its own.
@@ -90,21 +90,6 @@ func ServeMemory(ctx context.Context, argument string, out io.Writer) error {
 	if err := in.Check(report); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintln(out, peakBytes())
+	_, err = fmt.Fprintln(out, memory.Peak())
 	return err
-}
-
-// peakBytes returns the peak resident size, or where that is not known, all that
-// the Go runtime has taken from the system.
-func peakBytes() uint64 {
-	status, _ := os.ReadFile("/proc/self/status")
-	if _, rest, found := bytes.Cut(status, []byte("VmHWM:")); found {
-		var kibibytes uint64
-		if _, err := fmt.Sscan(string(rest), &kibibytes); err == nil {
-			return kibibytes << 10
-		}
-	}
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return stats.Sys
 }
