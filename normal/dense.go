@@ -33,8 +33,24 @@ func (c *cholesky) setGram(team *kernels.Team, columns operator.Columns, weight 
 			return err
 		}
 	}
-	team.Sum(c.lower.Data)
+	sumLower(team, c.lower)
 	return nil
+}
+
+// sumLower adds up a lower triangle over the ranks, packed in place to halve the traffic.
+func sumLower(team *kernels.Team, a blas64.General) {
+	if _, ranks := team.Rank(); ranks == 1 {
+		return
+	}
+	packed := func(i int) []float64 { return a.Data[i*(i+1)/2:][:i+1] }
+	for i := range a.Rows {
+		copy(packed(i), a.Data[i*a.Stride:])
+	}
+	team.Sum(a.Data[:a.Rows*(a.Rows+1)/2])
+	for i := a.Rows - 1; i >= 0; i-- {
+		row := a.Data[i*a.Stride:][:a.Cols]
+		clear(row[copy(row, packed(i)):])
+	}
 }
 
 // finish adds the diagonal and factors.

@@ -13,7 +13,7 @@ import (
 func defineRanks(flags *flag.FlagSet) action {
 	var size bench.RanksSize
 	flags.IntVar(&size.Samples, "samples", 200, "rows of the generated SVM")
-	flags.IntVar(&size.Features, "features", 500_000, "its columns, of which a quarter are tried too")
+	flags.IntVar(&size.Features, "features", 400_000, "its columns, of which a quarter are tried too")
 	flags.IntVar(&size.Entries, "entries", 20, "nonzeros in a column")
 	return func(ctx context.Context, _ []string, out, _ io.Writer) error {
 		if mpi.Launched() {
