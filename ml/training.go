@@ -14,6 +14,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/internal/mapped"
 )
 
 // A dataset is samples with a label or response y and a weight each.
@@ -168,7 +169,9 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 // leaves the optimum as it is. Free, they could cancel it at any size.
 func (t *trainer) penalizeConstants(penalty []float64) (err error) {
 	x := t.x
-	if _, slowAt := x.(mat.NonZeroDoer); slowAt {
+	// At may search all the entries of another package's sparse matrix.
+	inFile, _ := mapped.Of(x)
+	if _, sparse := x.(mat.NonZeroDoer); sparse && inFile == nil {
 		if x, err = csr.From(x); err != nil {
 			return err
 		}
