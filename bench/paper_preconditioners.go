@@ -161,7 +161,11 @@ func (s *normalSystem) choose(preconditioner string) error {
 			}
 		}
 	default:
-		solver, err := normal.NewSketched(s.a, normal.SketchOptions{Oblivious: preconditioner == "oblivious"})
+		options := normal.SketchOptions{Width: 2 * s.m.Rows, Nonzeros: 2}
+		if preconditioner == "oblivious" {
+			options = normal.SketchOptions{Oblivious: true, Width: 4 * s.m.Rows, Nonzeros: 4}
+		}
+		solver, err := normal.NewSketched(s.a, options)
 		if err != nil {
 			return err
 		}

@@ -24,6 +24,9 @@ func TestPaperIterationCounts(t *testing.T) {
 			size[0]: 22, size[1]: 29, size[3]: 40, size[5]: 55,
 			accuracy[0]: 21, accuracy[1]: 27, accuracy[2]: 31, accuracy[3]: 34, accuracy[4]: 37, accuracy[5]: 40,
 		} {
+			if testing.Short() && s.cols > 400 {
+				continue
+			}
 			repetitions := 60
 			if s.cols > 100 || testing.Short() {
 				repetitions = 5

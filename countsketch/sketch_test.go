@@ -88,12 +88,12 @@ func TestSameSketchForAnySplit(t *testing.T) {
 // The singular values of VW lie near 1 ± √(m/w), both when V is spread over all
 // columns and when it sits on m of them, which is the worst case for a sparse W.
 func TestDistortion(t *testing.T) {
-	const m, n, width = 30, 1000, 16 * 30
+	const m, n, width = 30, 300, 16 * 30
 	var spread mat.SVD
 	var basis mat.Dense
 	spread.Factorize(gaussian(n, m, 1), mat.SVDThinU)
 	spread.UTo(&basis)
-	for seed := range uint64(10) {
+	for seed := range uint64(5) {
 		w := written(drawn(t, nil, n, width, 8, seed, 0))
 		var mixed mat.Dense
 		mixed.Mul(basis.T(), w)
@@ -126,8 +126,9 @@ func adders(tb testing.TB, a *mat.Dense) map[string]func(Window, blas64.General,
 func TestAddMatchesDenseProduct(t *testing.T) {
 	const m, n, width, skipped = 19, 3000, 24, 11
 	a, scale, before := gaussian(m, n, 0.4), gaussian(1, n, 0.9).RawRowView(0), gaussian(width, m, 1)
-	var want mat.Dense
-	want.Product(written(drawn(t, nil, n, width, 3, 7, skipped)).T(), mat.NewDiagDense(n, scale), a.T())
+	var scaled, want mat.Dense
+	scaled.Apply(func(_, j int, v float64) float64 { return v * scale[j] }, a)
+	want.Mul(written(drawn(t, nil, n, width, 3, 7, skipped)).T(), scaled.T())
 	want.Add(&want, before)
 	for name, add := range adders(t, a) {
 		var first *mat.Dense

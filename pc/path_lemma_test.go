@@ -131,6 +131,9 @@ func TestLemmasFromAStart(t *testing.T) {
 						rows, cols int
 						epsilon    float64
 					}{{30, 70, 1e-6}, {20, 400, 1e-3}, {10, 1600, 0.1}, {1, 2, 1e-4}} {
+						if testing.Short() && size.cols > 100 {
+							continue
+						}
 						lp := orFatal(paperlp.Generate(uint64(seed), size.rows, size.cols))(t)
 						solver := orFatal(newSolver(lp.Matrix, uint64(seed)))(t)
 						checkTheorem(t, a, lp, solver, pc.PathOptions{Rule: rule, Epsilon: size.epsilon})

@@ -24,8 +24,8 @@ func (j *job) registerMethod(cmd *cobra.Command) {
 	flags.Var(choice(&sketch.Oblivious, map[string]bool{"heavy": false, "oblivious": true}),
 		"sketch", "keep the heaviest columns exact, or sketch all")
 	flags.Var(choice(&sketch.SVD, map[string]bool{"cholesky": false, "svd": true}), "sketch-factor", "factorisation of the sketch")
-	flags.Var(count(&sketch.Width, 1), "sketch-width", "columns w of the first sketch (default: 2 to 8 times the rows)")
-	flags.Var(count(&sketch.Nonzeros, 1), "sketch-nonzeros", "entries s in a row of the first sketch (default: 2 or 4)")
+	flags.Var(count(&sketch.Width, 1), "sketch-width", "columns w of the first sketch (default: 2 to 16 times the rows)")
+	flags.Var(count(&sketch.Nonzeros, 1), "sketch-nonzeros", "entries s in a row of the first sketch (default: 1 to 4)")
 	flags.Var(number(&sketch.Distortion, parseFraction), "sketch-zeta", "size the sketch by the theory, for distortion ζ/2")
 	flags.Var(number(&sketch.Failure, parseFraction), "sketch-eta", "chance η that such a sketch misses (default: 0.1)")
 	if cmd.Name() == "solve" {
