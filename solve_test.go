@@ -137,15 +137,17 @@ func TestEdgeCases(t *testing.T) {
 		p    sketchlp.Problem
 		want string
 	}{
-		"nothing":          {sketchlp.Problem{Offset: 3}, "optimal 3"},
-		"no rows":          {sketchlp.Problem{C: vec{1, -1}, Upper: vec{2, 2}}, "optimal -2"},
-		"empty dense":      {sketchlp.Problem{C: vec{-1}, A: &mat.Dense{}}, "unbounded -Inf"},
-		"free row":         {sketchlp.Problem{C: vec{1, 1}, A: one, Maximize: true}, "unbounded +Inf"},
-		"crossed row":      {sketchlp.Problem{C: vec{1, 1}, A: one, RowLower: vec{2}, RowUpper: vec{1}}, "infeasible +Inf"},
-		"all free":         {sketchlp.Problem{C: vec{1, 1}, A: one, RowLower: vec{2}, RowUpper: vec{2}, Lower: vec{-inf, -inf}}, "optimal 2"},
-		"huge bound binds": {sketchlp.Problem{C: vec{-1, 1}, A: one, RowLower: vec{1}, Upper: vec{1e15, 1}}, "optimal -1e+15"},
-		"largest float":    {sketchlp.Problem{C: vec{1, 2}, A: one, RowLower: vec{1e-3}, Upper: vec{math.MaxFloat64, 1}}, "optimal 0.001"},
-		"tiny entry binds": {sketchlp.Problem{C: vec{-1, 1}, A: mat.NewDense(1, 2, vec{1e-17, 1}), RowUpper: vec{1}}, "optimal -1e+17"},
+		"nothing":             {sketchlp.Problem{Offset: 3}, "optimal 3"},
+		"no rows":             {sketchlp.Problem{C: vec{1, -1}, Upper: vec{2, 2}}, "optimal -2"},
+		"empty dense":         {sketchlp.Problem{C: vec{-1}, A: &mat.Dense{}}, "unbounded -Inf"},
+		"free row":            {sketchlp.Problem{C: vec{1, 1}, A: one, Maximize: true}, "unbounded +Inf"},
+		"crossed row":         {sketchlp.Problem{C: vec{1, 1}, A: one, RowLower: vec{2}, RowUpper: vec{1}}, "infeasible +Inf"},
+		"crossed by rounding": {sketchlp.Problem{C: vec{1, 1}, A: one, Lower: vec{0.30000000000000004, 0}, Upper: vec{0.3, -5e-17}}, "optimal 0.3"},
+		"row of noise":        {sketchlp.Problem{C: vec{-1, 0}, A: mat.NewDense(2, 2, vec{1, 1, 3e-17, 0}), RowUpper: vec{1, 0}}, "optimal -1"},
+		"all free":            {sketchlp.Problem{C: vec{1, 1}, A: one, RowLower: vec{2}, RowUpper: vec{2}, Lower: vec{-inf, -inf}}, "optimal 2"},
+		"huge bound binds":    {sketchlp.Problem{C: vec{-1, 1}, A: one, RowLower: vec{1}, Upper: vec{1e15, 1}}, "optimal -1e+15"},
+		"largest float":       {sketchlp.Problem{C: vec{1, 2}, A: one, RowLower: vec{1e-3}, Upper: vec{math.MaxFloat64, 1}}, "optimal 0.001"},
+		"tiny entry binds":    {sketchlp.Problem{C: vec{-1, 1}, A: mat.NewDense(1, 2, vec{1e-17, 1}), RowUpper: vec{1}}, "optimal -1e+17"},
 	} {
 		result := mustSolve(t, c.p, nil)
 		_, err := sketchlp.Check(t.Context(), c.p, result, nil)

@@ -1,6 +1,7 @@
 package sketchlp_test
 
 import (
+	"cmp"
 	"math"
 	"os"
 	"slices"
@@ -63,6 +64,26 @@ func withObjectiveBelow(p *sketchlp.Problem, limit float64) sketchlp.Problem {
 	return asProblem(mustSucceed(b.Finish(0)))
 }
 
+// withRoundedZeros returns p with some zeros of A, C and the row bounds replaced by
+// rounding errors, and its missing upper bounds by 1e11.
+func withRoundedZeros(p *sketchlp.Problem) sketchlp.Problem {
+	noisy := func(v float64, k int) float64 { return cmp.Or(v, float64(k%3-1)*3e-17) }
+	lower, upper := slices.Clone(p.RowLower), slices.Clone(p.RowUpper)
+	for i := range lower {
+		lower[i], upper[i] = noisy(lower[i], i), noisy(upper[i], i)
+	}
+	columns, b := mustSucceed(csr.From(p.A.T())), model.NewBuilder(lower, upper, 0, 0)
+	for j, c := range p.C {
+		b.Column(noisy(c, j), p.Lower[j], min(p.Upper[j], 1e11))
+		index, value := columns.Row(j)
+		for k, i := range index {
+			b.Entry(i, value[k])
+		}
+		b.Entry(int32(j*7919%len(lower)), noisy(0, j))
+	}
+	return asProblem(mustSucceed(b.Finish(p.Offset)))
+}
+
 // The duals are full of free variables, the cut problems are barely infeasible, and
 // about half of the reversed ones are unbounded.
 func TestVariantsOfNetlib(t *testing.T) {
@@ -80,6 +101,9 @@ func TestVariantsOfNetlib(t *testing.T) {
 			}
 			if r := mustSolve(t, withObjectiveBelow(p, optimum-1e-4*math.Abs(optimum)), nil); r.Status != sketchlp.Infeasible {
 				t.Errorf("an objective below the optimum gave %+v", r.Report)
+			}
+			if r := mustSolve(t, withRoundedZeros(p), nil); r.Status != sketchlp.Optimal || math.Abs(r.Objective-optimum) > 1e-6*math.Abs(optimum) {
+				t.Errorf("rounded zeros gave %+v, want %v", r.Report, optimum)
 			}
 			p.Maximize = true
 			if r := mustSolve(t, *p, nil); r.Status != sketchlp.Optimal && r.Status != sketchlp.Unbounded {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/nullable"
+	"github.com/sketchlp/sketchlp/internal/verify"
 )
 
 const solutionFormat = 1
@@ -73,7 +74,7 @@ func describeCertificate(p *sketchlp.Problem, result *sketchlp.Result) *certific
 	members := func(names []string, values, lower, upper []float64) []member {
 		list := []member{}
 		for k, v := range values {
-			crossed := c.Kind == crossedBounds && lower[k] > upper[k]
+			crossed := c.Kind == crossedBounds && verify.Crosses(lower[k], upper[k])
 			if c.Kind == improvingRay && v != 0 {
 				list = append(list, member{Name: names[k], Value: v})
 				continue

@@ -12,7 +12,11 @@ import (
 // looseBound is the size, in scaled units, from which a bound that admits zero is
 // left out at first. Kept, it would draw the iterates so far out that the other
 // rows were lost in rounding.
-const looseBound = 1e9
+const looseBound = 1e8
+
+// noiseLevel is the size, in scaled units, below which a bound or cost is at first
+// taken for zero.
+const noiseLevel = 1e-13
 
 // widestDualised is the most columns a row at which the dual is tried as a last resort.
 const widestDualised = 3
@@ -31,6 +35,13 @@ type route struct {
 func (s *solver) routes() (routes []route, err error) {
 	if s.scaled, err = s.units.Apply(s.original); err != nil {
 		return nil, err
+	}
+	// Bounds that cross by mere rounding are made to meet.
+	for i, upper := range s.scaled.RowUpper {
+		s.scaled.RowLower[i] = min(s.scaled.RowLower[i], upper)
+	}
+	for j, upper := range s.scaled.Upper {
+		s.scaled.Lower[j] = min(s.scaled.Lower[j], upper)
 	}
 	plain, simplified, err := s.simplify()
 	if err != nil {
@@ -61,7 +72,7 @@ func (s *solver) presolvePays(lp *model.LP) bool {
 	return !s.session.Screens() || !workset.Pays(rows, cols, entries)
 }
 
-// simplify returns the scaled LP without its noise entries and loose bounds, and
+// simplify returns the scaled LP without its noise and its loose bounds, and
 // whether it had any.
 func (s *solver) simplify() (lp *model.LP, changed bool, err error) {
 	plain := *s.scaled
@@ -72,22 +83,26 @@ func (s *solver) simplify() (lp *model.LP, changed bool, err error) {
 		if err != nil {
 			return nil, false, err
 		}
-		plain = *quiet
+		plain.Columns = quiet.Columns
 	}
-	loosen := func(bounds []float64, outward float64) []float64 {
-		loose := func(bound float64) bool { return outward*bound >= looseBound && model.Finite(bound) }
-		if !slices.ContainsFunc(bounds, loose) {
-			return bounds
+	// outward is the sign of the infinity that a loose value stands for, or 0.
+	clean := func(values []float64, outward float64) []float64 {
+		noise := func(v float64) bool { return v != 0 && math.Abs(v) < noiseLevel }
+		loose := func(v float64) bool { return outward*v >= looseBound && model.Finite(v) }
+		if !slices.ContainsFunc(values, func(v float64) bool { return noise(v) || loose(v) }) {
+			return values
 		}
-		bounds, changed = slices.Clone(bounds), true
-		for k, bound := range bounds {
-			if loose(bound) {
-				bounds[k] = outward * math.Inf(1)
+		values, changed = slices.Clone(values), true
+		for k, v := range values {
+			if noise(v) {
+				values[k] = 0
+			} else if loose(v) {
+				values[k] = outward * math.Inf(1)
 			}
 		}
-		return bounds
+		return values
 	}
-	plain.RowLower, plain.RowUpper = loosen(plain.RowLower, -1), loosen(plain.RowUpper, 1)
-	plain.Lower, plain.Upper = loosen(plain.Lower, -1), loosen(plain.Upper, 1)
+	plain.RowLower, plain.RowUpper = clean(plain.RowLower, -1), clean(plain.RowUpper, 1)
+	plain.Lower, plain.Upper, plain.C = clean(plain.Lower, -1), clean(plain.Upper, 1), clean(plain.C, 0)
 	return &plain, changed, nil
 }

@@ -11,6 +11,9 @@ const (
 	// looseBound is the size from which a bound that admits zero is taken for a
 	// stand-in for infinity, and so says nothing about the size of the solution.
 	looseBound = 1e12
+	// So is the largest bound below that, if it is at least bigM and a factor of
+	// bigMGap above all the others.
+	bigM, bigMGap = 1e7, 1e3
 	// noiseLevel is the size, both absolute and relative to the largest of its
 	// kind, below which a bound or cost is taken for a rounded zero.
 	noiseLevel = 1e-13
@@ -74,9 +77,10 @@ func fitExponents(ctx model.Canceller, lp *model.LP, signal *csr.Matrix) (*expon
 func (e *exponents) boundSizes(lp *model.LP) []float64 {
 	kinds := make([]struct{ all, ofRows, excludingZero mean }, len(e.anchored))
 	floor := noiseFloor(lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper)
+	loose := looseFrom(floor, lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper)
 	// outward is an upper bound, or minus a lower bound.
 	add := func(node int, outward, exponent float64) {
-		if math.Abs(outward) <= floor || outward >= looseBound {
+		if math.Abs(outward) <= floor || outward >= loose {
 			return
 		}
 		kind, size := &kinds[e.block[node]], log2(outward)+exponent
@@ -106,6 +110,22 @@ func (e *exponents) boundSizes(lp *model.LP) []float64 {
 		}
 	}
 	return sizes
+}
+
+// looseFrom returns the size from which bounds stand for infinity.
+func looseFrom(floor float64, bounds ...[]float64) float64 {
+	var largest, next float64
+	for _, vector := range bounds {
+		for _, v := range vector {
+			if v = math.Abs(v); v > next && v != largest && v < looseBound {
+				largest, next = max(largest, v), min(largest, v)
+			}
+		}
+	}
+	if largest >= bigM && next > floor && largest >= bigMGap*next {
+		return largest
+	}
+	return looseBound
 }
 
 func noiseFloor(vectors ...[]float64) float64 {

@@ -17,6 +17,13 @@ const (
 	noiseExponent = -40
 )
 
+// The last test is skipped if the matrix shows no sign of wild scaling: all its
+// entries are within a factor ordinary of 1, or no more than roundedZero.
+const (
+	ordinary    = 1e7
+	roundedZero = 2e-15
+)
+
 // noiseSuspects marks the stored entries that pass the first two tests. It
 // returns nil if none is small.
 func noiseSuspects(columns *csr.Matrix) []bool {
@@ -41,34 +48,48 @@ func noiseSuspects(columns *csr.Matrix) []bool {
 	return suspect
 }
 
-// acquit clears the suspects that fail the last test, and reports whether any did.
-// It also clears those that make up a whole row, unless zero lies strictly within
-// its bounds: such a row binds however small its entries are.
+// acquit clears the suspects that are not noise after all, and reports whether
+// there were any.
 func (e *exponents) acquit(lp *model.LP, suspect []bool) (changed bool) {
 	if suspect == nil {
 		return false
 	}
 	start, index, value := lp.Columns.Raw()
-	ignorable := make([]bool, len(e.row))
-	for i := range ignorable {
-		ignorable[i] = lp.RowLower[i] < 0 && lp.RowUpper[i] > 0
-	}
+	calm, hasSignal := isCalm(value), make([]bool, len(e.row))
 	for k, i := range index {
-		ignorable[i] = ignorable[i] || !suspect[k]
+		hasSignal[i] = hasSignal[i] || !suspect[k]
+	}
+	isNoise := func(i, j int, v float64) bool {
+		lower, upper := lp.RowLower[i], lp.RowUpper[i]
+		a, b := e.block[i], e.block[len(e.row)+j]
+		switch {
+		case !hasSignal[i] && (lower > 0 || upper < 0): // only these entries can meet the row
+			return false
+		case calm:
+			return true
+		case !hasSignal[i] && (lower == 0 || upper == 0): // their signs bind, whatever their size
+			return false
+		case a != b && !(e.anchored[a] && e.anchored[b]): // nothing relates the sizes of the two parts
+			return false
+		}
+		return log2(v)+e.row[i]+e.col[j] <= noiseExponent
 	}
 	for j := range e.col {
 		for k := start[j]; k < start[j+1]; k++ {
-			if !suspect[k] || value[k] == 0 {
-				continue
-			}
-			a, b := e.block[index[k]], e.block[len(e.row)+j]
-			comparable := a == b || e.anchored[a] && e.anchored[b]
-			if !comparable || !ignorable[index[k]] || log2(value[k])+e.row[index[k]]+e.col[j] > noiseExponent {
+			if suspect[k] && value[k] != 0 && !isNoise(int(index[k]), j, value[k]) {
 				suspect[k], changed = false, true
 			}
 		}
 	}
 	return changed
+}
+
+// isCalm reports whether every entry is either ordinary or a rounded zero.
+func isCalm(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool {
+		v = math.Abs(v)
+		return v > roundedZero && (v < 1/ordinary || v > ordinary)
+	})
 }
 
 // without returns the matrix less the marked entries.

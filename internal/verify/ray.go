@@ -13,6 +13,8 @@ const (
 	// minMargin is the smallest relative change to the bounds or costs that a ray
 	// must survive, so that data that conflict only by rounding prove nothing.
 	minMargin = 1e-12
+	// roundedZero is the size up to which a bound may be a zero that was computed.
+	roundedZero = 1e-15
 )
 
 // A Proof says how well a ray holds. Neither figure changes when the ray, a row,
@@ -36,9 +38,13 @@ func (p Proof) Holds() bool { return p.Exact() && p.Margin >= minMargin }
 // positive. It also returns z, with the sums that cancel set to zero.
 func Farkas(lp *model.LP, y []float64) (Proof, []float64) {
 	var proof Proof
-	total, totalMass := 0.0, 0.0
+	total, totalMass, noise := 0.0, 0.0, boundNoise(lp)
 	add := func(multiplier, mass, lower, upper float64) {
-		if bound := model.BoundOf(multiplier, lower, upper); model.Finite(bound) {
+		bound := model.BoundOf(multiplier, lower, upper)
+		if math.Abs(bound) <= noise && multiplier*bound > 0 {
+			return // it must not be what makes the contradiction
+		}
+		if model.Finite(bound) {
 			total, totalMass = total+multiplier*bound, totalMass+math.Abs(mass*bound)
 		} else {
 			proof.Defect = max(proof.Defect, math.Abs(multiplier/mass))
@@ -68,12 +74,33 @@ func Farkas(lp *model.LP, y []float64) (Proof, []float64) {
 	return proof, z
 }
 
-// Crossed returns a row and a column whose lower bound is above its upper bound,
-// each −1 if there is none. Either proves lp infeasible by itself.
+// boundNoise returns the size up to which the bounds of lp are rounded zeros. They
+// are taken as meant if all are tiny, or if others come close to them.
+func boundNoise(lp *model.LP) (noise float64) {
+	const ordinary = 1e-7
+	for _, bounds := range [...][]float64{lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper} {
+		for _, bound := range bounds {
+			if size := math.Abs(bound); size > roundedZero && size < ordinary {
+				return 0
+			} else if size >= ordinary && model.Finite(size) {
+				noise = roundedZero
+			}
+		}
+	}
+	return noise
+}
+
+// Crosses reports whether a lower bound is above an upper one by more than rounding.
+func Crosses(lower, upper float64) bool {
+	return lower-upper > minMargin*math.Abs(upper) && (lower-upper > roundedZero || lower*upper != 0)
+}
+
+// Crossed returns a row and a column whose bounds cross, each −1 if there is none.
+// Either proves lp infeasible by itself.
 func Crossed(lp *model.LP) (row, col int) {
 	first := func(lower, upper []float64) int {
 		for k := range lower {
-			if lower[k] > upper[k] {
+			if Crosses(lower[k], upper[k]) {
 				return k
 			}
 		}

@@ -102,12 +102,13 @@ func TestFalseRaysFail(t *testing.T) {
 		lp *model.LP
 		y  vec
 	}{
-		"feasible far out":     {testlp.Small(vec{0, 0}, positive, vec{1, 1, -1, inf}, vec{0, -1, 1 + 1e-10, inf}), vec{1, 1}},
-		"tiny entry":           {testlp.Small(vec{0}, positive, vec{1, 1e-20, inf}), vec{1}},
-		"conflict by rounding": {testlp.Small(vec{0, 0, 0}, tenths, vec{0.3, 1, 1, 1, 0.3}), vec{-1}},
-		"missing side":         {testlp.Small(vec{0}, positive, vec{-1, 1, inf}), vec{-1}},
-		"zero":                 {testlp.Small(vec{0}, positive, vec{-inf, 1, -1}), vec{0}},
-		"NaN":                  {testlp.Small(vec{0}, positive, vec{-inf, 1, -1}), vec{math.NaN()}},
+		"feasible far out":             {testlp.Small(vec{0, 0}, positive, vec{1, 1, -1, inf}, vec{0, -1, 1 + 1e-10, inf}), vec{1, 1}},
+		"tiny entry":                   {testlp.Small(vec{0}, positive, vec{1, 1e-20, inf}), vec{1}},
+		"conflict by rounding":         {testlp.Small(vec{0, 0, 0}, tenths, vec{0.3, 1, 1, 1, 0.3}), vec{-1}},
+		"bound that is a rounded zero": {testlp.Small(vec{0}, [][2]float64{{0, 1}}, vec{-inf, 1, -5e-17}), vec{-1}},
+		"missing side":                 {testlp.Small(vec{0}, positive, vec{-1, 1, inf}), vec{-1}},
+		"zero":                         {testlp.Small(vec{0}, positive, vec{-inf, 1, -1}), vec{0}},
+		"NaN":                          {testlp.Small(vec{0}, positive, vec{-inf, 1, -1}), vec{math.NaN()}},
 	} {
 		if proof, _ := verify.Farkas(c.lp, c.y); proof.Holds() {
 			t.Errorf("%s: %+v", name, proof)
