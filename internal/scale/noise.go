@@ -63,11 +63,9 @@ func (e *exponents) acquit(lp *model.LP, suspect []bool) (changed bool) {
 		lower, upper := lp.RowLower[i], lp.RowUpper[i]
 		a, b := e.block[i], e.block[len(e.row)+j]
 		switch {
-		case !hasSignal[i] && (lower > 0 || upper < 0): // only these entries can meet the row
-			return false
-		case calm:
-			return true
-		case !hasSignal[i] && (lower == 0 || upper == 0): // their signs bind, whatever their size
+		case calm: // unless only such entries can meet the row
+			return hasSignal[i] || lower <= roundedZero && upper >= -roundedZero
+		case !hasSignal[i] && (lower >= 0 || upper <= 0): // they bind, whatever their size
 			return false
 		case a != b && !(e.anchored[a] && e.anchored[b]): // nothing relates the sizes of the two parts
 			return false
