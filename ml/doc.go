@@ -7,6 +7,9 @@
 // solving exactly on the support that it has found, so that unused features have
 // weights of exactly zero, and by checking optimality on all the data.
 //
+// The SVM and basis pursuit can share their columns among processes, and keep a
+// [Checkpoint]: see the Ranks field of their options.
+//
 // An error means bad input or a failure. A limit or a cancelled context is not an
 // error: it gives the best model so far, with a Status that says why.
 package ml
