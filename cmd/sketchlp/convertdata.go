@@ -46,7 +46,8 @@ func (v *dataConversion) register(cmd *cobra.Command) {
 	v.from.registerFilters(own)
 	v.flags.Var(choice(&v.to, map[string]dataFormat{
 		"cols": columnFormat, "libsvm": libsvmFormat, "csv": csvFormat, "mtx": mtxFormat, "npy": npyFormat, "npz": npzFormat,
-	}), "to", "")
+	}), "to", "format of OUT")
+	v.flags.Lookup("format").Usage = "format of IN"
 	v.flags.Var(choice(&v.build.Order, map[string]colfile.Order{"auto": colfile.AutoOrder, "columns": colfile.ByColumns, "rows": colfile.ByRows}),
 		"order", "column file: store by columns or rows; auto takes the more numerous")
 	v.flags.Var(&value[int64]{target: &v.build.Memory, kind: "SIZE", parse: parseSize}, "sort-memory", "column file: memory for sorting (default 128M)")
@@ -54,7 +55,7 @@ func (v *dataConversion) register(cmd *cobra.Command) {
 	v.flags.SortFlags = false
 	v.flags.VisitAll(func(flag *pflag.Flag) {
 		if shared := cmd.Flags().Lookup(flag.Name); shared != nil {
-			shared.Value = either{shared.Value, flag.Value}
+			shared.Value, shared.Usage = either{shared.Value, flag.Value}, flag.Usage
 		} else {
 			cmd.Flags().AddFlag(flag)
 		}
