@@ -203,3 +203,32 @@ func TestCheckRefusesSpoiledAnswers(t *testing.T) {
 		}
 	}
 }
+
+// A fuse is a context that is cancelled once it has been asked often enough.
+type fuse struct {
+	context.Context
+	left int
+}
+
+func (f *fuse) Err() error {
+	if f.left--; f.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestCancellingAtEveryPoint(t *testing.T) {
+	for seed := range seedCount(30) {
+		c := testlp.Generate(seed, testlp.Spec{Kind: testlp.Kind(seed % 3), Rows: 12, Cols: 16, PerColumn: 4, Dependent: true})
+		for polls := 0; ; polls++ {
+			ctx := &fuse{t.Context(), polls}
+			result, err := sketchlp.Solve(ctx, asProblem(c.LP), &sketchlp.Options{Threads: 1})
+			if err != nil || len(result.X) != c.Cols || result.Status != sketchlp.Interrupted && string(result.Status) != c.Kind.String() {
+				t.Fatalf("seed %d, %v, after %d polls: %+v, %v", seed, c.Kind, polls, result, err)
+			}
+			if ctx.left >= 0 {
+				break
+			}
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package pc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -99,7 +100,7 @@ func (m *mehrotra) leastSquares() error {
 		effort, err := m.solver.SolveV(y, m.u, m.p, normal.Tolerance{Limit: roughly, Scale: m.d2})
 		m.state.InnerSteps += effort.Steps
 		a.MulTransVec(m.aty, y)
-		return err
+		return cmp.Or(err, m.sweep.team.Err())
 	}
 	a.MulVec(m.p, x)
 	for i, b := range m.problem.B {

@@ -23,6 +23,9 @@ const (
 // diagnose looks for a certificate after a route has failed: first along its last
 // iterate, then by solving auxiliary problems. It returns Stalled if it finds none.
 func (s *solver) diagnose(r route, last model.Point) (pc.Status, error) {
+	if err := s.session.Team.Err(); err != nil {
+		return "", err
+	}
 	if s.feasible == nil && last.Y != nil && s.proveInfeasible(last.Y) {
 		return pc.Infeasible, nil
 	}

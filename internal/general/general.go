@@ -72,6 +72,9 @@ func (s *solver) solve() (status pc.Status, err error) {
 		return "", err
 	}
 	s.checker = verify.New(s.original, s.units)
+	if err := s.session.Team.Err(); err != nil {
+		return "", err
+	}
 	routes, err := s.routes()
 	if err != nil {
 		return pc.Stalled, nil // the data span more than float64 can scale
@@ -96,7 +99,7 @@ func (s *solver) solve() (status pc.Status, err error) {
 			s.session.Linear = normal.Cholesky // the more accurate, should auto have sketched
 		}
 	}
-	return pc.Stalled, nil
+	return pc.Stalled, s.session.Team.Err()
 }
 
 // judge measures a point of the scaled LP on the original, and keeps it if it is

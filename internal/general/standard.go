@@ -19,11 +19,14 @@ const farSide = 1e4
 // The status is Stalled also if presolve suspects that there is no optimum.
 // Otherwise last is the last iterate. Progress shows the objective times shown.
 func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (status pc.Status, last model.Point, err error) {
+	if err := s.session.Team.Err(); err != nil {
+		return "", last, err
+	}
 	reduction, err := s.shape(r)
+	if err := s.session.Team.Err(); err != nil {
+		return "", last, err
+	}
 	if err != nil {
-		if err := s.session.Team.Err(); err != nil {
-			return "", last, err
-		}
 		return pc.Stalled, last, nil
 	}
 	lp := reduction.LP
@@ -50,7 +53,7 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 		reduction.present(state)
 	}
 	outcome, err := s.solveStandard(task)
-	if outcome.Last != nil && outcome.Status != pc.Optimal {
+	if outcome.Last != nil && outcome.Status != pc.Optimal && s.session.Team.Err() == nil {
 		last = restore(outcome.Last.X, outcome.Last.Y)
 	}
 	return outcome.Status, last, err

@@ -56,7 +56,7 @@ func (w *workspace) entangledRows() (rows, uses []int32) {
 	uses = make([]int32, len(w.cols))
 	users := make([]int32, len(w.cols)) // the xor of the rows that use each column
 	inside := make([]bool, len(w.rows))
-	for i := range int32(len(w.rows)) {
+	for i := int32(0); int(i) < len(w.rows) && w.alive(); i++ {
 		if row := &w.rows[i]; !row.removed && row.lower == row.upper {
 			rows, inside[i] = append(rows, i), true
 			for _, e := range w.row(i) {
@@ -71,7 +71,7 @@ func (w *workspace) entangledRows() (rows, uses []int32) {
 			lone = append(lone, int32(j))
 		}
 	}
-	for k := 0; k < len(lone); k++ {
+	for k := 0; k < len(lone) && w.alive(); k++ {
 		if uses[lone[k]] != 1 {
 			continue
 		}

@@ -7,6 +7,7 @@ package presolve
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/model"
 )
@@ -104,7 +105,7 @@ func isTidy(lp *model.LP) bool {
 }
 
 func (w *workspace) finish(original *model.LP) (*Reduction, error) {
-	for j := int32(0); int(j) < len(w.cols) && w.err == nil; j++ {
+	for j := int32(0); int(j) < len(w.cols) && w.alive(); j++ {
 		if col := &w.cols[j]; !col.removed && col.lower == col.upper {
 			w.fix(j, col.lower)
 		}
@@ -182,10 +183,18 @@ func (w *workspace) reduction(original *model.LP) (*Reduction, error) {
 	b := model.NewBuilder(lower, upper, cols, entries)
 	r.colOf = make([]int32, 0, cols)
 	for j := range int32(len(w.cols)) {
+		if !w.alive() {
+			return nil, w.err
+		}
 		if col := &w.cols[j]; !col.removed {
 			r.colOf = append(r.colOf, j)
 			b.Column(w.cost[j], col.lower, col.upper)
-			for _, e := range w.column(j) {
+			// Sorted here, the entries need no second copy.
+			entries := w.column(j)
+			if !slices.IsSortedFunc(entries, byIndex) {
+				slices.SortFunc(entries, byIndex)
+			}
+			for _, e := range entries {
 				b.Entry(renumbered[e.index], e.value)
 			}
 		}
@@ -194,6 +203,8 @@ func (w *workspace) reduction(original *model.LP) (*Reduction, error) {
 	r.LP, err = b.Finish(original.Offset + w.offset)
 	return r, err
 }
+
+func byIndex(a, b entry) int { return int(a.index - b.index) }
 
 // Restore returns the point of the original LP that p, a point of r.LP, stands for.
 func (r *Reduction) Restore(p model.Point) model.Point {

@@ -82,6 +82,9 @@ func newWorkspace(ctx model.Canceller, lp *model.LP) *workspace {
 		w.rows[i].count++
 	}
 	storage := make([]entry, 2*len(value))
+	if !w.alive() {
+		return w
+	}
 	for i := range w.rows {
 		n := w.rows[i].count
 		w.rows[i] = line{entries: storage[:0:n], interval: interval{lp.RowLower[i], lp.RowUpper[i]}}
@@ -105,11 +108,14 @@ func newWorkspace(ctx model.Canceller, lp *model.LP) *workspace {
 }
 
 // running reports whether the rules should go on.
-func (w *workspace) running() bool {
+func (w *workspace) running() bool { return w.alive() && w.work < w.maxWork }
+
+// alive reports whether there is neither a suspicion nor a cancellation.
+func (w *workspace) alive() bool {
 	if w.work >= w.nextPoll && w.err == nil {
 		w.nextPoll, w.err = w.work+workPerPoll, w.ctx.Err()
 	}
-	return w.err == nil && w.work < w.maxWork
+	return w.err == nil
 }
 
 func (w *workspace) row(i int32) []entry    { return w.read(&w.rows[i], w.cols) }

@@ -56,6 +56,9 @@ func Farkas(team *kernels.Team, lp *model.LP, y []float64) []float64 {
 // Improving returns a verified improving ray of lp that is near d in direction,
 // or nil.
 func Improving(team *kernels.Team, lp *model.LP, d []float64) []float64 {
+	if team.Err() != nil {
+		return nil
+	}
 	return (&cone{
 		team: team, sums: lp.Columns.Transpose(),
 		entryAllowed: bounded(-1, lp.Lower, lp.Upper, false),
@@ -90,6 +93,9 @@ func (c *cone) clean(rough []float64) []float64 {
 	}
 	floats.Scale(1/largest, v)
 	for _, noise := range noiseLevels {
+		if c.team.Err() != nil {
+			return nil
+		}
 		if ray := c.cleanAt(slices.Clone(v), noise); ray != nil {
 			return ray
 		}

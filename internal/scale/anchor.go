@@ -41,6 +41,9 @@ func fitExponents(ctx model.Canceller, lp *model.LP, signal *csr.Matrix) (*expon
 	block, blocks := connectedBlocks(signal)
 	e := &exponents{row: row, col: col, block: block, anchored: make([]bool, blocks)}
 	shift := e.boundSizes(lp)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 
 	costs := make([]mean, blocks)
 	var overall mean
