@@ -68,8 +68,9 @@ func TestPublicSVMSketchedWhole(t *testing.T) {
 		if model.LinearSolver != "sketch" || model.Iterations > mostIterations || model.InnerIterations > mostInnerSteps*model.Iterations {
 			t.Errorf("got %+v", model.Summary)
 		}
-		// The iterates become feasible, though the last few may drift again.
-		if !(max(slices.Min(residuals), model.PrimalResidual) <= feasible) {
+		// Once feasible, the iterates stay so.
+		first := slices.IndexFunc(residuals, func(residual float64) bool { return residual <= feasible })
+		if first < 0 || !(max(slices.Max(residuals[first:]), model.PrimalResidual) <= feasible) {
 			t.Errorf("the primal residuals are %.1e, and the model's is %.1e", residuals, model.PrimalResidual)
 		}
 	})

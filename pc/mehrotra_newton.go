@@ -13,8 +13,11 @@ const (
 	errorShare    = 1e-2
 	gapErrorShare = 1e-4
 	roundingError = 1e-13
+	// An adjusted step is meant to be feasible, so the gap excuses no more than adjustedError.
+	adjustedError = 1e-10
 	// maxRepairs bounds the solves spent on one direction's error in Ax = b.
-	maxRepairs = 2
+	// A direct solver refines within each, so it needs fewer.
+	maxRepairs, maxAdjustedRepairs = 2, 5
 	// unchecked is the residual that lets a direct solver trust its factorisation.
 	unchecked = 0
 )
@@ -33,6 +36,7 @@ type newton struct {
 	work, u     []float64
 	p, miss     []float64 // miss is r_p − AΔx
 	innerSteps  int
+	adjusted    bool // the last solve was
 }
 
 // A direction is a solution of the Newton system.
@@ -88,7 +92,7 @@ func (m *mehrotra) correct(target aim, residual float64) error {
 	if m.innerSteps += effort.Steps; err != nil {
 		return err
 	}
-	if effort.Image != nil {
+	if m.adjusted = effort.Adjusted; effort.Image != nil {
 		copy(trial.atdy, effort.Image)
 	} else {
 		a.MulTransVec(trial.atdy, trial.dy)
@@ -168,8 +172,13 @@ func (m *mehrotra) measureMiss(dst []float64, d *direction) float64 {
 func (m *mehrotra) restoreFeasibility() error {
 	miss := m.measureMiss(m.miss, m.best)
 	m.adaptReach(miss)
-	for repair := 0; repair < maxRepairs && miss > m.allowedMiss(); repair++ {
-		if err := m.correct(unchanged, m.allowedMiss()/2); err != nil {
+	target, repairs, allowed := aim(unchanged), maxRepairs, m.allowedMiss()
+	if m.adjusted {
+		target, repairs = achieved, maxAdjustedRepairs
+		allowed = min(allowed, (1+m.sizeOfB)*max(errorShare*m.state.PrimalResidual, adjustedError))
+	}
+	for repair := 0; repair < repairs && miss > allowed; repair++ {
+		if err := m.correct(target, allowed/2); err != nil {
 			return err
 		}
 		repaired := m.measureMiss(m.p, m.trial)

@@ -146,6 +146,16 @@ func affine(rc []float64, at span, s *side, _ *sideStep) {
 // unchanged keeps the target.
 func unchanged(rc []float64, at span, _ *side, best *sideStep) { copy(rc, at.of(best.rc)) }
 
+// achieved settles for what the direction does, v included, so that a repair is
+// as small as the error that it mends.
+func achieved(rc []float64, at span, s *side, best *sideStep) {
+	n := len(rc)
+	t, z, dt, dz := at.of(s.t)[:n], at.of(s.z)[:n], at.of(best.dt)[:n], at.of(best.dz)[:n]
+	for j := range rc {
+		rc[j] = z[j]*dt[j] + t[j]*dz[j]
+	}
+}
+
 // secondOrder aims at t∘z = mu, allowing for the predictor's Δt∘Δz.
 func secondOrder(mu float64) aim {
 	return func(rc []float64, at span, s *side, best *sideStep) {

@@ -12,9 +12,28 @@ import (
 
 const maxFloat = math.MaxFloat64
 
-// nearZero is the share of the loss at w = 0 below which an objective counts as
+// nearZero is the share of its natural size below which an objective counts as
 // zero, so that a perfect fit has a gap too.
 const nearZero = 1e-6
+
+// naturalObjective is the loss at w = 0, or for constraints the price of a vector
+// as long as t from the cheapest feature that has a price. It is 0 where the
+// optimum cannot be zero unless t is.
+func (s *solver) naturalObjective() float64 {
+	if !s.constrained() {
+		return s.loss(s.Target)
+	}
+	if s.Noise == 0 && !s.X.ranks.Any(slices.Contains(s.Penalty, 0)) {
+		return 0
+	}
+	longest := 0.0 // the most length for a unit of penalty
+	for j, norm := range s.X.featureNorms() {
+		if s.Penalty[j] > 0 {
+			longest = max(longest, norm/s.Penalty[j])
+		}
+	}
+	return floats.Norm(s.Target, 2) / positiveOrOne(s.X.ranks.Greatest(longest))
+}
 
 // A primalPoint is a w and b, measured on all the data.
 type primalPoint struct {

@@ -160,10 +160,7 @@ func newSolver(session *engine.Session, p Problem, screens bool) *solver {
 		s.Target, s.Noise = floats.ScaleTo(make([]float64, samples), 1/s.unit, p.Target), p.Noise/s.unit
 	}
 	s.sizeOfTarget = max(floats.Norm(s.Target, math.Inf(1)), 1)
-	s.leastObjective = math.SmallestNonzeroFloat64
-	if !s.constrained() {
-		s.leastObjective = max(s.leastObjective, nearZero*s.loss(s.Target))
-	}
+	s.leastObjective = max(math.SmallestNonzeroFloat64, nearZero*s.naturalObjective())
 	return s
 }
 
