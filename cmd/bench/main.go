@@ -33,6 +33,8 @@ func commands() []command {
 		{"ratios", "[sketch crossover auto blas bandwidth threads scaling]: measure its parts", defineRatios},
 		{"mapped", "solve a large sparse SVM from a column file, and measure its memory", defineMapped},
 		{"ranks", "time one and two MPI ranks; needs -tags mpi", defineRanks},
+		{"sweep", "solve seeded LPs by every method and step solver, and check each answer", defineSweep},
+		{"latency", "measure how soon large calls return once cancelled", defineLatency},
 		{childCommand, "used by compare and ratios", defineChild},
 	}
 }

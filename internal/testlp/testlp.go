@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/scale"
 )
 
 // A Kind is the true status of a problem.
@@ -51,6 +52,8 @@ type Case struct {
 	// Objective is the optimal value. ObjectiveUnit is what rescaling has made of an
 	// objective of 1, for judging errors near zero.
 	Objective, ObjectiveUnit float64
+	// Units is the scaling that made the case from another, or nil.
+	Units *scale.Scaling
 }
 
 func (c *Case) String() string { return fmt.Sprintf("%+v", c.Spec) }

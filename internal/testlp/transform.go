@@ -42,7 +42,7 @@ func (c *Case) Scaled(row, col []float64, bounds, costs float64) *Case {
 		return v
 	}
 	out := *c
-	out.LP = must(s.Apply(c.LP))
+	out.LP, out.Units = must(s.Apply(c.LP)), &s
 	out.Point = model.Point{X: over(c.Point.X, s.Col, 1), Y: over(c.Point.Y, s.Row, s.Cost)}
 	out.Ray = over(c.Ray, alongRay(c.Kind, s.Row, s.Col), 1)
 	out.Objective, out.ObjectiveUnit = c.Objective*s.Cost, c.ObjectiveUnit*s.Cost
@@ -68,6 +68,7 @@ func (c *Case) Permuted(seed uint64) *Case {
 		return out
 	}
 	lp, out := c.LP, *c
+	out.Units = nil
 	out.LP = &model.LP{
 		Columns: lp.Columns.Transpose().SelectRows(rows).Transpose().SelectRows(cols),
 		C:       pick(lp.C, cols), Offset: lp.Offset,

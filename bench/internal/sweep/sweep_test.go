@@ -1,0 +1,50 @@
+package sweep
+
+import (
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/testlp"
+)
+
+func TestASliceIsSolvedAndRight(t *testing.T) {
+	var table strings.Builder
+	if err := Run(t.Context(), &table, 2000, 40); err != nil {
+		t.Error(err)
+	}
+	if strings.Count(table.String(), " 0.00%") != len(configurations()) {
+		t.Errorf("some problems are unsolved:\n%s", &table)
+	}
+}
+
+func TestTheAuditRefusesSpoiledAnswers(t *testing.T) {
+	for name, c := range map[string]struct {
+		kind  testlp.Kind
+		spoil func(*sketchlp.Result)
+	}{
+		"status":        {testlp.Optimal, func(r *sketchlp.Result) { r.Status = sketchlp.Unbounded }},
+		"objective":     {testlp.Optimal, func(r *sketchlp.Result) { r.Objective *= 1.0001 }},
+		"variables":     {testlp.Optimal, func(r *sketchlp.Result) { floats.Scale(1.0001, r.X) }},
+		"duals":         {testlp.Optimal, func(r *sketchlp.Result) { floats.Scale(1.0001, r.Duals) }},
+		"Farkas ray":    {testlp.Infeasible, func(r *sketchlp.Result) { floats.Scale(-1, r.Certificate.Rows) }},
+		"no ray":        {testlp.Infeasible, func(r *sketchlp.Result) { clear(r.Certificate.Rows) }},
+		"improving ray": {testlp.Unbounded, func(r *sketchlp.Result) { floats.Scale(-1, r.Certificate.Columns) }},
+		"ray's origin":  {testlp.Unbounded, func(r *sketchlp.Result) { floats.Scale(1.01, r.X) }},
+	} {
+		plain := testlp.Generate(3, testlp.Spec{Kind: c.kind, Rows: 20, Cols: 40, PerColumn: 4})
+		posed := plain.Rescaled(3, 8)
+		result, err := solve(t.Context(), posed, nil)
+		if err == nil {
+			err = audit(plain, posed, result)
+		}
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		if c.spoil(result); audit(plain, posed, result) == nil {
+			t.Errorf("%s: the spoiled answer passed", name)
+		}
+	}
+}
