@@ -35,7 +35,7 @@ func Check(ctx context.Context, p Problem, claim *Result, opts *Options) (Report
 	if claim == nil {
 		return Report{}, errors.New("sketchlp: the claim is nil")
 	}
-	lp, err := p.model()
+	lp, err := p.model(ctx)
 	if err != nil {
 		return Report{}, err
 	}

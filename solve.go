@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/general"
@@ -20,8 +21,10 @@ func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
 	defer session.End()
-	lp, err := p.model()
-	if err != nil {
+	lp, err := p.model(session.Team)
+	if status, _ := engine.StatusOf(err); status != "" {
+		return unstarted(lp, p.sense(), session.Report(status)), nil
+	} else if err != nil {
 		return nil, err
 	}
 	answer, err := general.Solve(session, lp, p.sense())
@@ -41,6 +44,17 @@ func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
 		result.Objective, result.DualObjective, result.Gap = -infinity, -infinity, math.NaN()
 	}
 	return result, nil
+}
+
+// unstarted returns the point nearest zero, for a solve that stopped while it was
+// converting A. Whatever needs A is NaN.
+func unstarted(lp *model.LP, sense float64, report engine.Report) *Result {
+	rows, cols := lp.Dims()
+	p, nan := model.Point{X: make([]float64, cols), Y: make([]float64, rows)}, math.NaN()
+	lp.Project(p)
+	result := &Result{Report: Report(report), X: p.X, Duals: p.Y, ReducedCosts: times(sense, lp.C), Activities: slices.Repeat([]float64{nan}, rows)}
+	result.setMeasures(verify.Measures{Objective: lp.Objective(p.X), DualObjective: nan, PrimalResidual: nan, DualResidual: nan, Gap: nan}, sense)
+	return result
 }
 
 func certificate(lp *model.LP, status Status, ray []float64) *Certificate {

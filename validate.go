@@ -10,7 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/wellformed"
 )
 
 // sense is the factor that turns the objective into one to minimise.
@@ -21,20 +23,27 @@ func (p *Problem) sense() float64 {
 	return 1
 }
 
+// A solve holds at least so many vectors of each length, and bytes for each entry
+// of A beyond those of A itself.
+const workVectors, workPerEntry = 24, 8
+
 // model checks p and returns it as a minimisation, with the defaults filled in.
-func (p *Problem) model() (*model.LP, error) {
-	columns, err := p.columns()
+// If ctx ends the conversion of A, the error comes with an LP that has all else.
+func (p *Problem) model(ctx model.Canceller) (*model.LP, error) {
+	rows, cols, err := p.dims()
 	if err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
-	cols, rows := columns.Dims()
 	if len(p.C) != cols {
 		return nil, fmt.Errorf("sketchlp: C has %d entries for %d columns", len(p.C), cols)
 	}
 	if !model.Finite(p.Offset) {
 		return nil, fmt.Errorf("sketchlp: Offset is %v", p.Offset)
 	}
-	lp := &model.LP{Columns: columns, C: times(p.sense(), p.C), Offset: p.sense() * p.Offset}
+	if err := checkMemory(rows, cols, 0); err != nil {
+		return nil, fmt.Errorf("sketchlp: %w", err)
+	}
+	lp := &model.LP{C: times(p.sense(), p.C), Offset: p.sense() * p.Offset}
 	row, col := axis{"row", rows, p.RowNames}, axis{"column", cols, p.ColumnNames}
 	inf := math.Inf(1)
 	err = cmp.Or(
@@ -49,15 +58,41 @@ func (p *Problem) model() (*model.LP, error) {
 	if err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
+	if lp.Columns, err = p.columns(ctx); err == nil {
+		err = checkMemory(rows, cols, lp.Columns.NNZ())
+	}
+	if err != nil {
+		return lp, fmt.Errorf("sketchlp: %w", err)
+	}
 	return lp, nil
 }
 
+func checkMemory(rows, cols, entries int) error {
+	return memory.Check("the solve", 8*workVectors*(float64(rows)+float64(cols))+workPerEntry*float64(entries))
+}
+
+func (p *Problem) hasNoRows() bool {
+	d, ok := p.A.(*mat.Dense)
+	return p.A == nil || ok && d != nil && d.IsEmpty()
+}
+
+func (p *Problem) dims() (rows, cols int, err error) {
+	if p.hasNoRows() {
+		return 0, len(p.C), nil
+	}
+	if _, _, err := wellformed.Storage(p.A); err != nil {
+		return 0, 0, err
+	}
+	rows, cols = p.A.Dims()
+	return rows, cols, nil
+}
+
 // columns returns Aᵀ.
-func (p *Problem) columns() (*csr.Matrix, error) {
-	if d, ok := p.A.(*mat.Dense); p.A == nil || ok && d != nil && d.IsEmpty() {
+func (p *Problem) columns(ctx model.Canceller) (*csr.Matrix, error) {
+	if p.hasNoRows() {
 		return csr.New(len(p.C), 0, make([]int, len(p.C)+1), nil, nil)
 	}
-	columns, err := csr.From(mat.Transpose{Matrix: p.A})
+	columns, err := csr.Convert(ctx, mat.Transpose{Matrix: p.A})
 	if entry := (*csr.EntryError)(nil); errors.As(err, &entry) {
 		entry.Row, entry.Column = entry.Column, entry.Row
 		return nil, fmt.Errorf("in A, %w", entry)

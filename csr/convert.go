@@ -1,18 +1,39 @@
 package csr
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/james-bowman/sparse"
+	"github.com/james-bowman/sparse/blas"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
+	"github.com/sketchlp/sketchlp/internal/wellformed"
 )
 
 // FromTriplets returns the matrix with value[k] in row row[k] and column
 // col[k]. Triplets may come in any order, and repeated ones add up.
 func FromTriplets(rows, cols int, row, col []int, value []float64) (*Matrix, error) {
+	return fromTriplets(unhurried(), rows, cols, row, col, value)
+}
+
+// checkSize refuses a matrix whose indices or storage would not fit.
+func checkSize(rows, cols, entries int) error {
+	const bytesPerRow, bytesPerEntry = 16, 12 // the offsets and a working copy; an index and a value
 	if err := checkDims(rows, cols); err != nil {
+		return err
+	}
+	return memory.Check("the sparse matrix", bytesPerRow*float64(rows)+bytesPerEntry*float64(entries))
+}
+
+func fromTriplets(pacer *pace.Pacer, rows, cols int, row, col []int, value []float64) (*Matrix, error) {
+	if err := checkSize(rows, cols, len(value)); err != nil {
 		return nil, err
 	}
 	if len(row) != len(value) || len(col) != len(value) {
@@ -32,80 +53,113 @@ func FromTriplets(rows, cols int, row, col []int, value []float64) (*Matrix, err
 	index, grouped := make([]int32, len(value)), make([]float64, len(value))
 	for k, i := range row {
 		index[next[i]], grouped[next[i]] = int32(col[k]), value[k]
-		next[i]++
+		if next[i]++; pacer.Stop(1) {
+			return nil, pacer.Err()
+		}
 	}
-	return New(rows, cols, start, index, grouped)
+	return build(pacer, rows, cols, start, index, grouped)
 }
 
 // From converts any gonum or james-bowman/sparse matrix, in time proportional
 // to its storage. A *Matrix is returned as it is, also from behind two
 // transposes, so From(a.T()) gives the columns of a at the least cost.
-func From(a mat.Matrix) (*Matrix, error) {
-	transposed := false
-	for {
-		view, ok := a.(mat.Untransposer)
-		if !ok {
-			break
-		}
-		a, transposed = view.Untranspose(), !transposed
+func From(a mat.Matrix) (*Matrix, error) { return Convert(context.Background(), a) }
+
+// Convert is [From], but gives up a long conversion once ctx, which is a context
+// or a kernels.Team, has an error.
+func Convert(ctx interface{ Err() error }, a mat.Matrix) (*Matrix, error) {
+	a, transposed, err := wellformed.Storage(a)
+	if err != nil {
+		return nil, fmt.Errorf("csr: %w", err)
 	}
-	m, err := fromStorage(a)
+	pacer := pace.New(ctx)
+	var m *Matrix
+	switch a := a.(type) {
+	case *Matrix:
+		if m = a; a.start == nil {
+			return nil, fmt.Errorf("csr: %w", wellformed.ErrNil)
+		}
+	case *mat.Dense:
+		if transposed && !a.IsEmpty() {
+			return fromColumns(pacer, a)
+		}
+		m, err = fromRows(pacer, a, a.RawRowView)
+	case *sparse.CSR:
+		m, err = fromCompressed(pacer, a.RawMatrix())
+	case *sparse.CSC:
+		transposed = !transposed
+		m, err = fromCompressed(pacer, a.RawMatrix())
+	case mat.NonZeroDoer:
+		m, err = fromNonZeros(pacer, a.(mat.Matrix), a)
+	default:
+		var row []float64
+		m, err = fromRows(pacer, a, func(i int) []float64 {
+			row = mat.Row(row, i, a)
+			return row
+		})
+	}
 	if !transposed {
 		return m, err
 	}
 	if entry := (*EntryError)(nil); errors.As(err, &entry) {
 		entry.Row, entry.Column = entry.Column, entry.Row
 	}
+	if err == nil {
+		err = checkSize(m.cols, m.rows, m.NNZ())
+	}
 	if err != nil {
 		return nil, err
 	}
-	return m.Transpose(), nil
+	m = m.transpose(pacer)
+	return m, pacer.Err()
 }
 
-var errNil = errors.New("csr: the matrix is nil")
-
-func fromStorage(a mat.Matrix) (*Matrix, error) {
-	switch a := a.(type) {
-	case nil:
-		return nil, errNil
-	case *Matrix:
-		if a == nil || a.start == nil {
-			return nil, errNil
-		}
-		return a, nil
-	case *mat.Dense:
-		if a == nil {
-			return nil, errNil
-		}
-		return fromRows(a, a.RawRowView)
-	case mat.NonZeroDoer:
-		return fromNonZeros(a.(mat.Matrix), a)
+// fromCompressed copies the storage of a CSR matrix, or of the transpose of a CSC one.
+func fromCompressed(pacer *pace.Pacer, raw *blas.SparseMatrix) (*Matrix, error) {
+	if err := checkSize(raw.I, raw.J, len(raw.Data)); err != nil {
+		return nil, err
 	}
-	var row []float64
-	return fromRows(a, func(i int) []float64 {
-		row = mat.Row(row, i, a)
-		return row
-	})
+	start := make([]int, raw.I+1)
+	copy(start, raw.Indptr)
+	index, value := make([]int32, start[raw.I]), make([]float64, start[raw.I])
+	for k := range index {
+		j := raw.Ind[k]
+		if j < 0 || j >= raw.J {
+			return nil, fmt.Errorf("csr: stored entry %d has the index %d, outside 0 to %d", k, j, raw.J-1)
+		}
+		if index[k], value[k] = int32(j), raw.Data[k]; pacer.Stop(0) {
+			return nil, pacer.Err()
+		}
+	}
+	return build(pacer, raw.I, raw.J, start, index, value)
 }
 
-func fromNonZeros(a mat.Matrix, entries mat.NonZeroDoer) (*Matrix, error) {
+func fromNonZeros(pacer *pace.Pacer, a mat.Matrix, entries mat.NonZeroDoer) (*Matrix, error) {
 	var row, col []int
 	var value []float64
 	entries.DoNonZero(func(i, j int, v float64) {
-		row, col, value = append(row, i), append(col, j), append(value, v)
+		if !pacer.Stop(1) {
+			row, col, value = append(row, i), append(col, j), append(value, v)
+		}
 	})
+	if err := pacer.Err(); err != nil {
+		return nil, err
+	}
 	rows, cols := a.Dims()
-	return FromTriplets(rows, cols, row, col, value)
+	return fromTriplets(pacer, rows, cols, row, col, value)
 }
 
 // fromRows compresses dense rows in two passes, the first to size the storage.
-func fromRows(a mat.Matrix, row func(i int) []float64) (*Matrix, error) {
+func fromRows(pacer *pace.Pacer, a mat.Matrix, row func(i int) []float64) (*Matrix, error) {
 	rows, cols := a.Dims()
-	if err := checkDims(rows, cols); err != nil {
+	if err := checkSize(rows, cols, 0); err != nil {
+		return nil, err
+	}
+	if err := memory.Check("a row of the matrix", 8*float64(cols)); err != nil {
 		return nil, err
 	}
 	start := make([]int, rows+1)
-	for i := range rows {
+	for i := 0; i < rows && !pacer.Stop(cols); i++ {
 		start[i+1] = start[i]
 		for _, v := range row(i) {
 			if v != 0 {
@@ -113,15 +167,67 @@ func fromRows(a mat.Matrix, row func(i int) []float64) (*Matrix, error) {
 			}
 		}
 	}
+	if err := cmp.Or(pacer.Err(), checkSize(rows, cols, start[rows])); err != nil {
+		return nil, err
+	}
 	index, value := make([]int32, 0, start[rows]), make([]float64, 0, start[rows])
 	for i := range rows {
+		if pacer.Stop(cols) {
+			return nil, pacer.Err()
+		}
 		for j, v := range row(i) {
 			if v != 0 {
 				index, value = append(index, int32(j)), append(value, v)
 			}
 		}
 	}
-	return New(rows, cols, start, index, value)
+	return build(pacer, rows, cols, start, index, value)
+}
+
+// fromColumns compresses the transpose of a, a few columns at a time so that the
+// rows being written stay in cache.
+func fromColumns(pacer *pace.Pacer, a *mat.Dense) (*Matrix, error) {
+	const panel = 16
+	rows, cols := a.Dims()
+	// next[j+1] runs from the start of row j to its end, and so becomes the offsets.
+	next := make([]int, cols+2)
+	for i := 0; i < rows && !pacer.Stop(cols); i++ {
+		for j, v := range a.RawRowView(i) {
+			if !(math.Abs(v) <= math.MaxFloat64) {
+				return nil, &EntryError{Row: j, Column: i, Value: v}
+			}
+			if v != 0 {
+				next[j+2]++
+			}
+		}
+	}
+	for j := 2; j < len(next); j++ {
+		next[j] += next[j-1]
+	}
+	entries := next[cols+1]
+	if err := cmp.Or(pacer.Err(), checkSize(cols, rows, entries)); err != nil {
+		return nil, err
+	}
+	m := &Matrix{cols, rows, next[:cols+1], make([]int32, entries), make([]float64, entries)}
+	width := panel
+	if cols <= panel*panel { // one pass then reads a in order
+		width = cols
+	}
+	for low := 0; low < cols; low += width {
+		at := next[low+1 : min(low+width, cols)+1]
+		for i := range rows {
+			for k, v := range a.RawRowView(i)[low:][:len(at)] {
+				if v != 0 {
+					m.index[at[k]], m.value[at[k]] = int32(i), v
+					at[k]++
+				}
+			}
+			if pacer.Stop(len(at)) {
+				return nil, pacer.Err()
+			}
+		}
+	}
+	return m, nil
 }
 
 // ToDense returns a dense copy, which is gonum's empty matrix if m has no rows

@@ -1,11 +1,14 @@
 package csr
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // maxDimension keeps every index within 32 bits. Offsets are ints, so the
@@ -27,6 +30,13 @@ type Matrix struct {
 // entries add up. The slices are never written to, but the matrix may keep
 // them, so the caller must not change them afterwards.
 func New(rows, cols int, start []int, index []int32, value []float64) (*Matrix, error) {
+	return build(unhurried(), rows, cols, start, index, value)
+}
+
+// unhurried returns a pacer that never stops.
+func unhurried() *pace.Pacer { return pace.New(context.Background()) }
+
+func build(pacer *pace.Pacer, rows, cols int, start []int, index []int32, value []float64) (*Matrix, error) {
 	if err := checkDims(rows, cols); err != nil {
 		return nil, err
 	}
@@ -34,15 +44,18 @@ func New(rows, cols int, start []int, index []int32, value []float64) (*Matrix, 
 		return nil, err
 	}
 	m := &Matrix{rows, cols, start, index, value}
-	sorted, err := m.checkEntries()
+	sorted, err := m.checkEntries(pacer)
 	if err != nil {
 		return nil, err
 	}
 	if sorted {
 		return m, nil
 	}
-	m = m.sortedAndMerged()
-	if _, err := m.checkEntries(); err != nil { // a sum may have overflowed
+	m = m.sortedAndMerged(pacer)
+	if err := pacer.Err(); err != nil {
+		return nil, err
+	}
+	if _, err := m.checkEntries(pacer); err != nil { // a sum may have overflowed
 		return nil, err
 	}
 	return m, nil
@@ -69,10 +82,13 @@ func checkOffsets(rows int, start []int, indices, values int) error {
 	return nil
 }
 
-func (m *Matrix) checkEntries() (sorted bool, err error) {
+func (m *Matrix) checkEntries(pacer *pace.Pacer) (sorted bool, err error) {
 	sorted = true
 	for i := range m.rows {
 		index, value := m.Row(i)
+		if pacer.Stop(len(index)) {
+			return false, pacer.Err()
+		}
 		previous := int32(-1)
 		for k, j := range index {
 			if j < 0 || int(j) >= m.cols {
@@ -100,11 +116,15 @@ func (e *EntryError) Error() string {
 	return fmt.Sprintf("entry (%d, %d) is %v", e.Row, e.Column, e.Value)
 }
 
-func (m *Matrix) sortedAndMerged() *Matrix {
+func (m *Matrix) sortedAndMerged(pacer *pace.Pacer) *Matrix {
+	const sortingCost = 8 // of an entry, in plain visits
 	out := &Matrix{m.rows, m.cols, make([]int, m.rows+1), make([]int32, 0, m.NNZ()), make([]float64, 0, m.NNZ())}
 	var keys []uint64 // column<<32 | position, so that repeats add up in input order
 	for i := range m.rows {
 		index, value := m.Row(i)
+		if pacer.Stop(sortingCost * len(index)) {
+			return nil
+		}
 		keys = keys[:0]
 		for k, j := range index {
 			keys = append(keys, uint64(j)<<32|uint64(k))
@@ -158,7 +178,10 @@ func (m *Matrix) Raw() (start []int, index []int32, value []float64) {
 }
 
 // Transpose returns the transpose in storage of its own.
-func (m *Matrix) Transpose() *Matrix {
+func (m *Matrix) Transpose() *Matrix { return m.transpose(unhurried()) }
+
+// transpose returns nil if the pacer stops it.
+func (m *Matrix) transpose(pacer *pace.Pacer) *Matrix {
 	// next[j+1] runs from the start of row j to its end, and so becomes the offsets.
 	next := make([]int, m.cols+2)
 	for _, j := range m.index {
@@ -170,6 +193,9 @@ func (m *Matrix) Transpose() *Matrix {
 	t := &Matrix{m.cols, m.rows, next[:m.cols+1], make([]int32, m.NNZ()), make([]float64, m.NNZ())}
 	for i := range m.rows {
 		index, value := m.Row(i)
+		if pacer.Stop(len(index)) {
+			return nil
+		}
 		for k, j := range index {
 			at := next[int(j)+1]
 			next[int(j)+1]++

@@ -1,7 +1,6 @@
 package ml
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"reflect"
@@ -9,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/wellformed"
 )
 
 // shaped is a matrix or an operator.
@@ -16,8 +16,8 @@ type shaped interface{ Dims() (rows, cols int) }
 
 // dimsOf returns the size of x, which must be neither nil nor empty.
 func dimsOf(x shaped) (rows, cols int, err error) {
-	if isNil(x) {
-		return 0, 0, errors.New("the matrix is nil")
+	if err := checkStorage(x); err != nil {
+		return 0, 0, err
 	}
 	_, mayBeEmpty := x.(emptyShare)
 	if rows, cols = x.Dims(); rows <= 0 || cols <= 0 && !mayBeEmpty {
@@ -34,12 +34,14 @@ func checkMemory(samples, features, planes int) error {
 	return memory.Check(what, 8*float64(workVectors+planes)*(float64(samples)+float64(features)))
 }
 
-func isNil(x shaped) bool {
-	if t, ok := x.(mat.Transpose); ok {
-		return isNil(t.Matrix)
+// checkStorage refuses a nil operator, and a nil or malformed matrix.
+func checkStorage(x shaped) (err error) {
+	if stored, ok := x.(mat.Matrix); ok {
+		_, _, err = wellformed.Storage(stored)
+	} else if v := reflect.ValueOf(x); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+		err = wellformed.ErrNil
 	}
-	v := reflect.ValueOf(x)
-	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
+	return err
 }
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -95,10 +95,11 @@ func newEmptyShare(rows int) emptyShare {
 // though others do, it returns the matrix that stands for them.
 func (c *call) locate(x shaped) (empty mat.Matrix) {
 	rows, cols := 0, 0
-	if !isNil(x) {
+	sound := checkStorage(x) == nil
+	if sound {
 		rows, cols = x.Dims()
 	}
-	if c.first, c.total = c.Ranks.Offset(cols); !isNil(x) && cols == 0 && c.total > 0 {
+	if c.first, c.total = c.Ranks.Offset(cols); sound && cols == 0 && c.total > 0 {
 		return newEmptyShare(rows)
 	}
 	return nil

@@ -2,6 +2,7 @@ package operator
 
 import (
 	"errors"
+	"fmt"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
@@ -9,6 +10,9 @@ import (
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/mapped"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
+	"github.com/sketchlp/sketchlp/internal/wellformed"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -83,17 +87,17 @@ func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
 	if view, transposed := mapped.Of(a); view != nil {
 		return newInFile(team, view, transposed), nil
 	}
-	storage, transposed := a, false
-	for view, ok := storage.(mat.Untransposer); ok; view, ok = storage.(mat.Untransposer) {
-		storage, transposed = view.Untranspose(), !transposed
+	storage, transposed, err := wellformed.Storage(a)
+	if err != nil {
+		return nil, fmt.Errorf("operator: %w", err)
 	}
-	if d, ok := storage.(*mat.Dense); ok && d != nil {
+	if d, ok := storage.(*mat.Dense); ok {
 		if err := checkFinite(team, d.RawMatrix(), transposed); err != nil {
 			return nil, err
 		}
 		return newDense(team, d.RawMatrix(), transposed), nil
 	}
-	m, err := csr.From(storage)
+	m, err := csr.Convert(team, storage)
 	if entry := (*csr.EntryError)(nil); transposed && errors.As(err, &entry) {
 		entry.Row, entry.Column = entry.Column, entry.Row
 	}
@@ -101,12 +105,34 @@ func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
 		return nil, err
 	}
 	if rows, cols := m.Dims(); m.NNZ() > 0 && float64(m.NNZ()) >= denseShare*float64(rows)*float64(cols) {
-		return newDense(team, m.ToDense().RawMatrix(), transposed), nil
+		return expand(team, m, transposed)
 	}
 	if !transposed {
-		m = m.Transpose()
+		if m, err = csr.Convert(team, m.T()); err != nil {
+			return nil, err
+		}
 	}
 	return newSparse(team, m)
+}
+
+// expand returns a dense copy of m, or of its transpose.
+func expand(team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error) {
+	rows, cols := m.Dims()
+	if err := memory.Check("the dense matrix", 8*float64(rows)*float64(cols)); err != nil {
+		return nil, err
+	}
+	data, pacer := newGeneral(rows, cols), pace.New(team)
+	for i := range rows {
+		if pacer.Stop(cols) {
+			return nil, pacer.Err()
+		}
+		index, value := m.Row(i)
+		dst := row(data, i)
+		for k, j := range index {
+			dst[j] = value[k]
+		}
+	}
+	return newDense(team, data, transposed), nil
 }
 
 func newGeneral(rows, cols int) blas64.General {

@@ -165,7 +165,7 @@ func (d *dense) Sparse() (*csr.Matrix, error) {
 	if d.rows == 0 || d.cols == 0 {
 		return csr.FromTriplets(d.cols, d.rows, nil, nil, nil)
 	}
-	return csr.From(d.View().T())
+	return csr.Convert(d.team, d.View().T())
 }
 
 func (d *dense) Cost() Cost {

@@ -45,6 +45,9 @@ func FromProducts(team *kernels.Team, a Products) (Columns, error) {
 	// E (aⱼ·y)² = ‖aⱼ‖² for random signs y.
 	random, y := rand.New(rand.NewPCG(1, 1)), make([]float64, rows)
 	for range normProbes {
+		if err := team.Err(); err != nil {
+			return nil, err
+		}
 		for i := range y {
 			y[i] = float64(2*random.IntN(2) - 1)
 		}

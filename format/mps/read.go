@@ -174,7 +174,8 @@ func (p *parser) isHeader(line []byte) bool {
 
 func (p *parser) readHeader(line []byte) error {
 	keyword := strings.ToUpper(string(p.words[0]))
-	rest := bytes.TrimSpace(bytes.TrimSpace(line)[len(p.words[0]):])
+	_, rest, _ := bytes.Cut(line, p.words[0])
+	rest = bytes.TrimFunc(rest, func(r rune) bool { return r <= ' ' }) // what split takes for blank
 	next, ok := sections[keyword]
 	if !ok {
 		p.section, p.extension = unsupported, keyword

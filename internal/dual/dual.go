@@ -12,6 +12,7 @@ package dual
 import (
 	"math"
 
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/model"
 )
 
@@ -91,7 +92,10 @@ func (f *Form) addRowMultipliers(ctx model.Canceller, b *model.Builder) error {
 	if len(f.penalties) > 0 {
 		columns = columns.SelectRows(f.kept)
 	}
-	byRow, prices := columns.Transpose(), f.prices()
+	byRow, err := csr.Convert(ctx, columns.T())
+	if err != nil {
+		return err
+	}
 	add := func(i int, side, least, most float64) {
 		if model.Finite(side) {
 			f.rowOf = append(f.rowOf, int32(i))
@@ -102,7 +106,7 @@ func (f *Form) addRowMultipliers(ctx model.Canceller, b *model.Builder) error {
 			}
 		}
 	}
-	for i, price := range prices {
+	for i, price := range f.prices() {
 		if i%rowsPerPoll == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}

@@ -77,7 +77,7 @@ func (s *solver) solve() (status pc.Status, err error) {
 	}
 	routes, err := s.routes()
 	if err != nil {
-		return pc.Stalled, nil // the data span more than float64 can scale
+		return pc.Stalled, s.session.Team.Err() // or else the data span more than float64 can scale
 	}
 	routes, infeasible, err := s.withLowRank(routes)
 	if infeasible || err != nil {

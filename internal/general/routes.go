@@ -33,7 +33,7 @@ type route struct {
 // routes scales the LP and returns the ways to try it, from the fastest to the
 // most literal.
 func (s *solver) routes() (routes []route, err error) {
-	if s.scaled, err = s.units.Apply(s.original); err != nil {
+	if s.scaled, err = s.units.ApplyUntil(s.session.Team, s.original); err != nil {
 		return nil, err
 	}
 	// Bounds that cross by mere rounding are made to meet.
@@ -79,7 +79,7 @@ func (s *solver) simplify() (lp *model.LP, changed bool, err error) {
 	if changed = s.units.Signal != s.original.Columns; changed {
 		signal := *s.original
 		signal.Columns = s.units.Signal
-		quiet, err := s.units.Apply(&signal)
+		quiet, err := s.units.ApplyUntil(s.session.Team, &signal)
 		if err != nil {
 			return nil, false, err
 		}

@@ -4,6 +4,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
 )
@@ -43,6 +44,9 @@ func (lp *LP) Objective(x []float64) float64 {
 func (lp *LP) Activities(x []float64) []float64 {
 	activity := make([]float64, len(lp.RowLower))
 	for j, xj := range x {
+		if xj == 0 {
+			continue
+		}
 		index, value := lp.Columns.Row(j)
 		for k, i := range index {
 			activity[i] += value[k] * xj
@@ -53,7 +57,10 @@ func (lp *LP) Activities(x []float64) []float64 {
 
 // ReducedCosts returns C − Aᵀy.
 func (lp *LP) ReducedCosts(y []float64) []float64 {
-	z := make([]float64, len(lp.C))
+	z := slices.Clone(lp.C)
+	if AllZero(y) {
+		return z
+	}
 	for j, c := range lp.C {
 		index, value := lp.Columns.Row(j)
 		for k, i := range index {
@@ -62,6 +69,12 @@ func (lp *LP) ReducedCosts(y []float64) []float64 {
 		z[j] = c
 	}
 	return z
+}
+
+// AllZero reports whether v is zero, as the point of a solve that stopped before
+// its first iterate is. Sparing it a pass over the matrix lets the solve end sooner.
+func AllZero(v []float64) bool {
+	return !slices.ContainsFunc(v, func(x float64) bool { return x != 0 })
 }
 
 // Project moves p.X into its bounds and zeroes each dual whose sign belongs to

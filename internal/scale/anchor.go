@@ -5,6 +5,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 const (
@@ -38,7 +39,11 @@ func fitExponents(ctx model.Canceller, lp *model.LP, signal *csr.Matrix) (*expon
 	if err != nil {
 		return nil, err
 	}
-	block, blocks := connectedBlocks(signal)
+	pacer := pace.New(ctx)
+	block, blocks := connectedBlocks(pacer, signal)
+	if err := pacer.Err(); err != nil {
+		return nil, err
+	}
 	e := &exponents{row: row, col: col, block: block, anchored: make([]bool, blocks)}
 	shift := e.boundSizes(lp)
 	if err := ctx.Err(); err != nil {
@@ -150,7 +155,7 @@ func (m *mean) add(v float64) { m.sum, m.count = m.sum+v, m.count+1 }
 func (m mean) value() float64 { return m.sum / max(m.count, 1) }
 
 // connectedBlocks labels the rows, then the columns, by connected component.
-func connectedBlocks(columns *csr.Matrix) (block []int32, blocks int) {
+func connectedBlocks(pacer *pace.Pacer, columns *csr.Matrix) (block []int32, blocks int) {
 	cols, rows := columns.Dims()
 	parent := make([]int32, rows) // a root is the lowest row of its tree
 	for i := range parent {
@@ -165,6 +170,9 @@ func connectedBlocks(columns *csr.Matrix) (block []int32, blocks int) {
 	}
 	for j, trees := 0, rows; j < cols && trees > 1; j++ {
 		index, _ := columns.Row(j)
+		if pacer.Stop(len(index)) {
+			return nil, 0
+		}
 		for k := 1; k < len(index); k++ {
 			if a, b := find(index[k-1]), find(index[k]); a != b {
 				parent[max(a, b)] = min(a, b)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 const (
@@ -16,8 +17,6 @@ const (
 	balanced = 0.05
 	// maxSweeps caps the passes over the matrix.
 	maxSweeps = 100
-	// columnsPerPoll is how often a pass looks at the context.
-	columnsPerPoll = 1 << 10
 )
 
 // balance returns the exponents that minimise Σ (log₂|aᵢⱼ| + rowᵢ + colⱼ)², as
@@ -26,13 +25,14 @@ const (
 // gradients.
 func balance(ctx model.Canceller, columns *csr.Matrix) (row, col []float64, err error) {
 	cols, rows := columns.Dims()
+	pacer := pace.New(ctx)
 	row, col = make([]float64, rows), make([]float64, cols)
 	residual, count := make([]float64, rows), make([]float64, rows)
 	for j := range cols {
-		if j%columnsPerPoll == 0 && ctx.Err() != nil {
-			return nil, nil, ctx.Err()
-		}
 		index, value := columns.Row(j)
+		if pacer.Stop(len(index)) {
+			return nil, nil, pacer.Err()
+		}
 		sum := 0.0
 		for _, v := range value {
 			sum += log2(v)
@@ -57,7 +57,7 @@ func balance(ctx model.Canceller, columns *csr.Matrix) (row, col []float64, err 
 		energy := floats.Dot(step, residual)
 		floats.AddScaledTo(direction, step, energy/previous, direction)
 		previous = energy
-		if err := centre(ctx, columns, direction, image); err != nil {
+		if err := centre(pacer, columns, direction, image); err != nil {
 			return nil, nil, err
 		}
 		curvature := floats.Dot(direction, image)
@@ -69,21 +69,23 @@ func balance(ctx model.Canceller, columns *csr.Matrix) (row, col []float64, err 
 	}
 	for j := range col {
 		index, _ := columns.Row(j)
-		col[j] -= meanAt(row, index)
+		if col[j] -= meanAt(row, index); pacer.Stop(len(index)) {
+			break
+		}
 	}
-	return row, col, nil
+	return row, col, pacer.Err()
 }
 
 // centre sets image[i] to the sum, over the columns that meet row i, of v[i]
 // less the mean of v on that column.
-func centre(ctx model.Canceller, columns *csr.Matrix, v, image []float64) error {
+func centre(pacer *pace.Pacer, columns *csr.Matrix, v, image []float64) error {
 	clear(image)
 	start, all, _ := columns.Raw()
 	for j := range len(start) - 1 {
-		if j%columnsPerPoll == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
 		index := all[start[j]:start[j+1]]
+		if pacer.Stop(len(index)) {
+			return pacer.Err()
+		}
 		mean := meanAt(v, index)
 		for _, i := range index {
 			image[i] += v[i] - mean

@@ -3,11 +3,13 @@
 package scale
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // maxExponent keeps a product of three factors within float64.
@@ -26,6 +28,9 @@ type Scaling struct {
 
 // Fit returns the scaling of lp. It fails only if ctx is done.
 func Fit(ctx model.Canceller, lp *model.LP) (*Scaling, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	suspect := noiseSuspects(lp.Columns)
 	signal, err := without(lp.Columns, suspect)
 	if err != nil {
@@ -64,6 +69,11 @@ func log2(v float64) float64 {
 
 // Apply returns lp in the scaled units. It fails if an entry overflows.
 func (s *Scaling) Apply(lp *model.LP) (*model.LP, error) {
+	return s.ApplyUntil(context.Background(), lp)
+}
+
+// ApplyUntil is Apply, but also fails once ctx is done.
+func (s *Scaling) ApplyUntil(ctx model.Canceller, lp *model.LP) (*model.LP, error) {
 	rows, cols := lp.Dims()
 	out := &model.LP{
 		C: make([]float64, cols), Offset: lp.Offset * s.Cost,
@@ -74,8 +84,11 @@ func (s *Scaling) Apply(lp *model.LP) (*model.LP, error) {
 		out.RowLower[i], out.RowUpper[i] = lp.RowLower[i]*r, lp.RowUpper[i]*r
 	}
 	start, index, value := lp.Columns.Raw()
-	scaled := make([]float64, len(value))
+	scaled, pacer := make([]float64, len(value)), pace.New(ctx)
 	for j, c := range s.Col {
+		if pacer.Stop(start[j+1] - start[j]) {
+			return nil, pacer.Err()
+		}
 		out.C[j], out.Lower[j], out.Upper[j] = lp.C[j]*c*s.Cost, lp.Lower[j]/c, lp.Upper[j]/c
 		for k := start[j]; k < start[j+1]; k++ {
 			scaled[k] = value[k] * (c * s.Row[index[k]])

@@ -115,9 +115,13 @@ func (c *Checker) Point(p model.Point) Measures {
 	t.ObjectiveSize = min(1, 1/c.units.Cost) + min(math.Abs(linear), math.Abs(linear+lp.Offset))
 
 	rows := make([]struct{ activity, mass float64 }, len(p.Y))
+	noDuals := model.AllZero(p.Y)
 	for j, x := range p.X {
 		z, mass := lp.C[j], 0.0
 		index, value := lp.Columns.Row(j)
+		if x == 0 && noDuals {
+			index = nil
+		}
 		for k, i := range index {
 			ax, ay := value[k]*x, value[k]*p.Y[i]
 			z, mass = z-ay, mass+math.Abs(ay)
