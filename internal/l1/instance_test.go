@@ -72,9 +72,9 @@ func (in instance) with(change func(*instance)) instance {
 	return in
 }
 
-// wideInstances has one instance of every kind that ranks can share.
+// wideInstances has one instance of every kind that ranks can share, or two under -short.
 func wideInstances() map[string]instance {
-	return map[string]instance{
+	all := map[string]instance{
 		"dense hinge":   hinge(40, 300, 1, 2),
 		"sparse hinge":  hinge(60, 500, 0.1, 0.5),
 		"no weights":    hinge(30, 100, 1, 1e3),
@@ -86,6 +86,10 @@ func wideInstances() map[string]instance {
 		"noisy pursuit": planted(40, 400, 0.2).with(func(in *instance) { in.Noise = 0.05 }),
 		"non-negative":  planted(40, 400, 1).with(func(in *instance) { in.NonNegative = true }),
 	}
+	if testing.Short() {
+		return map[string]instance{"no penalty": all["no penalty"], "some free": all["some free"]}
+	}
+	return all
 }
 
 // A run says how to solve an instance. Zero ranks is a process on its own.

@@ -36,6 +36,9 @@ func TestAnyNumberOfRanksTakesTheSameRoute(t *testing.T) {
 }
 
 func TestTrafficDoesNotGrowWithTheFeatures(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves wide problems")
+	}
 	for _, options := range []engine.Options{{}, {NoWorkingSet: true, Linear: normal.Cholesky}, {NoWorkingSet: true, Linear: normal.Sketch}} {
 		perIteration := func(features int) float64 {
 			var ranks [2]*collectivetest.Rank
@@ -49,9 +52,13 @@ func TestTrafficDoesNotGrowWithTheFeatures(t *testing.T) {
 }
 
 func TestAnInterruptOfOneRankAtAnyMoment(t *testing.T) {
+	stride := 13
+	if testing.Short() {
+		stride = 53
+	}
 	for _, in := range []instance{hinge(20, 150, 1, 1), planted(20, 150, 1)} {
 		path, interrupted := filepath.Join(t.TempDir(), "state"), 0
-		for moment, reached := 0, true; reached; moment += 13 {
+		for moment, reached := 0, true; reached; moment += stride {
 			reached = false
 			r := run{ranks: 3, prepare: func(r *collectivetest.Rank, cancel func()) {
 				if r.Rank() == moment%3 {
@@ -77,7 +84,7 @@ func TestAnInterruptOfOneRankAtAnyMoment(t *testing.T) {
 				run{ranks: 2, checkpoint: r.checkpoint}.optimum(t, in)
 			}
 		}
-		if interrupted < 10 {
+		if interrupted < 130/stride {
 			t.Errorf("only %d solves were interrupted", interrupted)
 		}
 	}
