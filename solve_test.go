@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 	"strings"
@@ -229,6 +230,25 @@ func TestCancellingAtEveryPoint(t *testing.T) {
 			if ctx.left >= 0 {
 				break
 			}
+		}
+	}
+}
+
+// The duals are near 1e4 and the bounds too, so the terms of the dual objective are
+// 1e8 times their sum. That must not excuse a gap.
+func TestCancellingDualTermsKeepTheObjectiveAccurate(t *testing.T) {
+	for seed := range seedCount(100) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		a, x := mat.NewDense(24, 30, nil), make([]float64, 30)
+		a.Apply(func(_, j int, _ float64) float64 {
+			return random.NormFloat64() * math.Pow10([]int{0, 4, -4, 2, -2}[j%5])
+		}, a)
+		x[0], x[1], x[4] = 1, 2, 0.5
+		b := make([]float64, 24)
+		mat.NewVecDense(24, b).MulVec(a, mat.NewVecDense(30, x))
+		r := mustSolve(t, sketchlp.Problem{C: slices.Repeat([]float64{1}, 30), A: a, RowLower: b, RowUpper: b}, nil)
+		if r.Status != sketchlp.Optimal || r.Objective > 3.5*(1+1e-6) {
+			t.Errorf("seed %d: got %+v, where 3.5 is attained", seed, r.Report)
 		}
 	}
 }

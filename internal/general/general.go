@@ -85,6 +85,9 @@ func (s *solver) solve() (status pc.Status, err error) {
 	}
 	for k, r := range routes {
 		status, last, err := s.run(r, s.judge, s.sense/s.units.Cost)
+		if err == nil && s.best.X != nil && s.best.Worst() <= s.session.Tolerance {
+			return pc.Optimal, nil
+		}
 		if status == pc.Stalled || status == pc.IterationLimit && s.session.MaxIterations == 0 {
 			status, err = s.diagnose(r, last)
 		}
@@ -114,5 +117,6 @@ func (s *solver) judge(p model.Point) float64 {
 	if a.PrimalResidual <= s.session.Tolerance && (s.feasible == nil || a.PrimalResidual < s.feasible.PrimalResidual) {
 		s.feasible = &a
 	}
-	return a.Worst()
+	// The allowance for rounding is only for a run that can do no better.
+	return max(a.Worst(), a.BareGap)
 }

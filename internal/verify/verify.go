@@ -60,8 +60,9 @@ func New(lp *model.LP, units *scale.Scaling) *Checker {
 type Measures struct {
 	Objective, DualObjective          float64
 	PrimalResidual, DualResidual, Gap float64
-	// ObjectiveSize is what the gap is relative to.
-	ObjectiveSize float64
+	// ObjectiveSize is what the gap is relative to. It has an allowance for the
+	// rounding of terms that cancel, and BareGap is the gap without that.
+	ObjectiveSize, BareGap float64
 }
 
 // Worst returns the largest of the three measures.
@@ -135,8 +136,10 @@ func (c *Checker) Point(p model.Point) Measures {
 	}
 
 	cancelled := min(costMass+t.dualMass, latitude*latitude*c.primalReach*c.dualReach/c.units.Cost)
+	difference := max(math.Abs(linear-t.DualObjective), t.primalRepair.size(), t.dualRepair.size())
+	t.BareGap = difference / t.ObjectiveSize
 	t.ObjectiveSize += roundingShare * cancelled
-	t.Gap = max(math.Abs(linear-t.DualObjective), t.primalRepair.size(), t.dualRepair.size()) / t.ObjectiveSize
+	t.Gap = difference / t.ObjectiveSize
 	t.Objective, t.DualObjective = linear+lp.Offset, t.DualObjective+lp.Offset
 	if !model.Finite(t.Worst() + costMass + t.dualMass) {
 		t.PrimalResidual, t.DualResidual, t.Gap = math.Inf(1), math.Inf(1), math.Inf(1)
