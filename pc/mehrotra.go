@@ -19,6 +19,10 @@ const (
 	enoughGain = 0.1
 	// maxCorrectors bounds the Gondzio correctors of an iteration.
 	maxCorrectors = 5
+	// While a step's error in Ax = b exceeds μ, the next aims for no less than
+	// heldShare·μ. That gives the cap on the weights time to remove the error, which
+	// no step could once μ had collapsed.
+	heldShare = 0.7
 )
 
 // mehrotra is Mehrotra's predictor-corrector method with Gondzio's correctors.
@@ -34,6 +38,7 @@ type mehrotra struct {
 	sizeOfB float64
 	sizeOfC float64
 	reach   float64
+	holding bool
 
 	rp    []float64 // b − Ax
 	aty   []float64 // Aᵀy
@@ -87,6 +92,9 @@ func (m *mehrotra) Step() error {
 	}
 	// σ = (μ_affine/μ)³: centre much only if the predictor gains little.
 	target := m.state.Mu * math.Pow(min(m.muAfter(m.best)/m.state.Mu, 1), 3)
+	if m.holding {
+		target = max(target, heldShare*m.state.Mu)
+	}
 	if err := m.correct(secondOrder(target), unchecked); err != nil {
 		return err
 	}

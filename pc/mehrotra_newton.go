@@ -188,6 +188,7 @@ func (m *mehrotra) restoreFeasibility() error {
 		m.keepTrial()
 		m.miss, m.p, miss = m.p, m.miss, repaired
 	}
+	m.holding = m.reach > minReach && miss > max(m.allowedMiss(), m.state.Mu*(1+m.sizeOfB))
 	if sum := m.best.total.sum; !finite(miss + sum[sumZDt] + sum[sumTDz] + sum[sumDtDz]) {
 		return ErrStalled
 	}
