@@ -12,6 +12,12 @@ package mpi
 static void sum_doubles(double *v, int n) { MPI_Allreduce(MPI_IN_PLACE, v, n, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD); }
 static void max_integers(int64_t *v, int n) { MPI_Allreduce(MPI_IN_PLACE, v, n, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD); }
 
+// Open MPI 4.1 can crash in MPI_Finalize, so no rank enters it while another still writes.
+static void finish(void) {
+	MPI_Barrier(MPI_COMM_WORLD);
+	MPI_Finalize();
+}
+
 static void place(int *rank, int *size) {
 	MPI_Comm_rank(MPI_COMM_WORLD, rank);
 	MPI_Comm_size(MPI_COMM_WORLD, size);
@@ -73,7 +79,7 @@ func Init() (*World, error) {
 func (w *World) Close() {
 	var ended C.int
 	if C.MPI_Finalized(&ended); ended == 0 {
-		C.MPI_Finalize()
+		C.finish()
 		runtime.UnlockOSThread()
 	}
 }
