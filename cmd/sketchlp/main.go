@@ -18,6 +18,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sketchlp/sketchlp/internal/memory"
+	_ "github.com/sketchlp/sketchlp/internal/onearena"
 )
 
 func main() {

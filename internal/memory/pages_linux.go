@@ -2,6 +2,7 @@ package memory
 
 import (
 	"runtime"
+	"runtime/debug"
 	"syscall"
 	"unsafe"
 )
@@ -26,7 +27,9 @@ func AdviseHugePages[T byte | int32 | int | float64](s []T) {
 // most of a short solve. It is for a program's main function, not for a library.
 func PrepareHeap() {
 	const size = 256 << 20
-	if Limit() < 16*size {
+	if limit := Limit(); limit < 16*size {
+		// Garbage must not fill the little there is. The heap grows in steps of 64 MiB.
+		debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(limit/4*3, small)))
 		return
 	}
 	AdviseHugePages(make([]byte, size))

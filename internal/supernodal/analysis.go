@@ -116,8 +116,11 @@ func splits(columns *csr.Matrix) []split {
 }
 
 func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split) (*Analysis, error) {
-	a := &Analysis{DenseColumns: s.dense, columns: columns, maxLength: s.maxLength, rows: tailsByRow(columns, s.maxLength)}
+	a := &Analysis{DenseColumns: s.dense, columns: columns, maxLength: s.maxLength}
 	var err error
+	if a.rows, err = tailsByRow(&poller{team: team}, columns, s.maxLength); err != nil {
+		return nil, err
+	}
 	if a.graph, err = normalGraph(team, columns, a.rows); err != nil {
 		return nil, err
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 // pollWork is the number of inner steps between cancellation checks.
-const pollWork = 1 << 20
+const pollWork = 1 << 17
 
 // A poller checks for cancellation once enough work has been done.
 type poller struct {
@@ -42,7 +42,7 @@ type rowTails struct {
 func (r rowTails) row(i int32) []tail { return r.tails[r.start[i]:r.start[i+1]] }
 
 // tailsByRow indexes the columns that have at most maxLength entries.
-func tailsByRow(columns *csr.Matrix, maxLength int) rowTails {
+func tailsByRow(poll *poller, columns *csr.Matrix, maxLength int) (rowTails, error) {
 	n, m := columns.Dims()
 	start, index, _ := columns.Raw()
 	next := make([]int, m+2) // next[i+1] runs through row i, and so becomes the offsets
@@ -62,9 +62,12 @@ func tailsByRow(columns *csr.Matrix, maxLength int) rowTails {
 				tails[*slot] = tail{at, int32(end - at), int32(j)}
 				*slot++
 			}
+			if err := poll.after(end - start[j]); err != nil {
+				return rowTails{}, err
+			}
 		}
 	}
-	return rowTails{next[:m+1], tails}
+	return rowTails{next[:m+1], tails}, nil
 }
 
 // accumulate replaces counts by their running sums.
