@@ -32,6 +32,13 @@ func checkSize(rows, cols, entries int) error {
 	return memory.Check("the sparse matrix", bytesPerRow*float64(rows)+bytesPerEntry*float64(entries))
 }
 
+// large returns storage for n entries, in huge pages if it is worth them.
+func large[T int32 | float64](n int) []T {
+	s := make([]T, n)
+	memory.AdviseHugePages(s)
+	return s
+}
+
 func fromTriplets(pacer *pace.Pacer, rows, cols int, row, col []int, value []float64) (*Matrix, error) {
 	if err := checkSize(rows, cols, len(value)); err != nil {
 		return nil, err
@@ -121,7 +128,7 @@ func fromCompressed(pacer *pace.Pacer, raw *blas.SparseMatrix) (*Matrix, error) 
 	}
 	start := make([]int, raw.I+1)
 	copy(start, raw.Indptr)
-	index, value := make([]int32, start[raw.I]), make([]float64, start[raw.I])
+	index, value := large[int32](start[raw.I]), large[float64](start[raw.I])
 	for k := range index {
 		j := raw.Ind[k]
 		if j < 0 || j >= raw.J {
@@ -170,7 +177,7 @@ func fromRows(pacer *pace.Pacer, a mat.Matrix, row func(i int) []float64) (*Matr
 	if err := cmp.Or(pacer.Err(), checkSize(rows, cols, start[rows])); err != nil {
 		return nil, err
 	}
-	index, value := make([]int32, 0, start[rows]), make([]float64, 0, start[rows])
+	index, value := large[int32](start[rows])[:0], large[float64](start[rows])[:0]
 	for i := range rows {
 		if pacer.Stop(cols) {
 			return nil, pacer.Err()
@@ -208,7 +215,7 @@ func fromColumns(pacer *pace.Pacer, a *mat.Dense) (*Matrix, error) {
 	if err := cmp.Or(pacer.Err(), checkSize(cols, rows, entries)); err != nil {
 		return nil, err
 	}
-	m := &Matrix{cols, rows, next[:cols+1], make([]int32, entries), make([]float64, entries)}
+	m := &Matrix{cols, rows, next[:cols+1], large[int32](entries), large[float64](entries)}
 	width := panel
 	if cols <= panel*panel { // one pass then reads a in order
 		width = cols

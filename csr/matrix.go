@@ -190,7 +190,7 @@ func (m *Matrix) transpose(pacer *pace.Pacer) *Matrix {
 	for j := 2; j < len(next); j++ {
 		next[j] += next[j-1]
 	}
-	t := &Matrix{m.cols, m.rows, next[:m.cols+1], make([]int32, m.NNZ()), make([]float64, m.NNZ())}
+	t := &Matrix{m.cols, m.rows, next[:m.cols+1], large[int32](m.NNZ()), large[float64](m.NNZ())}
 	for i := range m.rows {
 		index, value := m.Row(i)
 		if pacer.Stop(len(index)) {

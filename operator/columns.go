@@ -122,6 +122,7 @@ func expand(team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error)
 		return nil, err
 	}
 	data, pacer := newGeneral(rows, cols), pace.New(team)
+	memory.AdviseHugePages(data.Data)
 	for i := range rows {
 		if pacer.Stop(cols) {
 			return nil, pacer.Err()

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/internal/pace"
 )
@@ -85,6 +86,7 @@ func (s *Scaling) ApplyUntil(ctx model.Canceller, lp *model.LP) (*model.LP, erro
 	}
 	start, index, value := lp.Columns.Raw()
 	scaled, pacer := make([]float64, len(value)), pace.New(ctx)
+	memory.AdviseHugePages(scaled)
 	for j, c := range s.Col {
 		if pacer.Stop(start[j+1] - start[j]) {
 			return nil, pacer.Err()

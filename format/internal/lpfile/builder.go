@@ -185,7 +185,7 @@ func (b *Builder) AddEntry(i, j int, v float64) error {
 // push is append with doubling at any size, which copies far less.
 func push[T any](s []T, v T) []T {
 	if len(s) == cap(s) {
-		s = slices.Grow(s, len(s)+1)
+		s = append(make([]T, 0, 2*len(s)+1), s...) // slices.Grow would also touch the new half
 	}
 	return append(s, v)
 }

@@ -1,0 +1,36 @@
+package latency
+
+import (
+	"context"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+func TestEveryWorkloadHasARow(t *testing.T) {
+	var table strings.Builder
+	if err := Run(t.Context(), &table, regexp.MustCompile(""), 10_000, 2); err != nil {
+		t.Fatal(err)
+	}
+	for _, w := range workloads() {
+		if !regexp.MustCompile(`(?m)^` + w.name + ` +[1-9]`).MatchString(table.String()) {
+			t.Errorf("%s has no row, or no looks:\n%s", w.name, &table)
+		}
+	}
+}
+
+func TestCancellationFollowsTheGivenLook(t *testing.T) {
+	passed := 0
+	count := func(ctx context.Context) error {
+		for passed = 0; passed < 10 && ctx.Err() == nil; {
+			passed++
+		}
+		return nil
+	}
+	if looks, _, err := survey(t.Context(), count); looks != 10 || err != nil {
+		t.Errorf("surveyed %d looks: %v", looks, err)
+	}
+	if _, err := cancelAfter(t.Context(), count, 4); passed != 4 || err != nil {
+		t.Errorf("%d looks passed: %v", passed, err)
+	}
+}
