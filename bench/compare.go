@@ -16,6 +16,7 @@ import (
 	"github.com/sketchlp/sketchlp/bench/internal/peer"
 	"github.com/sketchlp/sketchlp/bench/internal/ratios"
 	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
 // TimingOptions configures [Compare] and [Ratios]. The zero value of each field is the default.
@@ -77,6 +78,9 @@ func Compare(ctx context.Context, suites []string, opts TimingOptions, out io.Wr
 	wanted, err := regexp.Compile(opts.Peers)
 	if err != nil {
 		return err
+	}
+	if !opts.Cold {
+		memory.PrepareHeap() // as the command does, and as the peers get from their allocator
 	}
 	peers, absent := peer.Installed(ctx, opts.Threads, opts.Cold, opts.child("gonum"))
 	peers = slices.DeleteFunc(peers, func(p peer.Peer) bool { return !wanted.MatchString(p.Name) })

@@ -36,8 +36,19 @@ type Blocks struct {
 }
 
 // NewBlocks returns Blocks that run on team. With a nil team they run on their
-// caller, which may itself be a task.
+// caller, which may itself be a task. A team has one set of buffers, which all
+// its Blocks share.
 func NewBlocks(team *Team) *Blocks {
+	if team == nil {
+		return newBlocks(nil)
+	}
+	if team.blocks == nil {
+		team.blocks = newBlocks(team)
+	}
+	return team.blocks
+}
+
+func newBlocks(team *Team) *Blocks {
 	b := &Blocks{team: team}
 	b.tasks.pack = b.packTask
 	b.tasks.multiply = b.multiplyTask

@@ -93,7 +93,7 @@ func (j *gramJob) sum(part int) blas64.General {
 // hireWorkers gives each thread Blocks of its own.
 func (b *Blocks) hireWorkers() {
 	for len(b.gram.workers) < b.team.Threads() {
-		worker := NewBlocks(b.team)
+		worker := newBlocks(b.team)
 		worker.serial = true
 		b.gram.workers = append(b.gram.workers, worker)
 	}

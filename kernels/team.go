@@ -21,6 +21,7 @@ const idleLimit = 500 * time.Microsecond
 type Team struct {
 	ctx     context.Context
 	ranks   Communicator
+	blocks  *Blocks
 	helpers []helper
 	running sync.WaitGroup
 	closing atomic.Bool

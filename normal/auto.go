@@ -54,6 +54,9 @@ func New(kind Kind, a *operator.Matrix, options SketchOptions, updates int) (Sol
 	return nil, fmt.Errorf("normal: unknown kind of solver %d", kind)
 }
 
+// extraIterations allows for the iterations that inexact steps add.
+const extraIterations = 1.25
+
 // A plan is a solver that has been costed but not yet allocated.
 type plan struct {
 	cost
@@ -84,7 +87,7 @@ func checkSketchFits(work workload, size sketchSize) error {
 }
 
 func newAuto(a *operator.Matrix, options SketchOptions, work workload, size sketchSize) (Solver, error) {
-	sketchTime := work.sketched(size, size.usualSteps(work)).iteration()
+	sketchTime := extraIterations * work.sketched(size, size.usualSteps(work)).iteration()
 	direct, err := planDirect(a, work, sketchTime)
 	if err != nil {
 		return nil, err
@@ -108,7 +111,7 @@ type sketchFirst struct {
 }
 
 func (s *sketchFirst) Update(d2 []float64) error {
-	if s.sketch != nil && s.sketch.cost().iteration() > s.direct.iteration() {
+	if s.sketch != nil && extraIterations*s.sketch.cost().iteration() > s.direct.iteration() {
 		direct, err := s.direct.build()
 		if err != nil {
 			return err

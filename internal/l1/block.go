@@ -71,6 +71,29 @@ func storageOf(x mat.Matrix) storage {
 	return s
 }
 
+// squaredNorms returns the squared length of each feature of dense storage.
+func (s storage) squaredNorms(team *kernels.Team, samples, features int) []float64 {
+	bounds := shard.Even(samples, shard.Count(samples*features, copyGrain))
+	partials := make([][]float64, len(bounds)-1)
+	team.Run(len(partials), func(chunk, _ int) {
+		first, end, sums := bounds[chunk], bounds[chunk+1], make([]float64, features)
+		for j := 0; s.byFeature && j < features; j++ {
+			run := s.data[j*s.featureStride:][first:end]
+			sums[j] = kernels.Dot(run, run)
+		}
+		for i := first; !s.byFeature && i < end; i++ {
+			for j, v := range s.data[i*s.sampleStride:][:features] {
+				sums[j] += v * v
+			}
+		}
+		partials[chunk] = sums
+	})
+	for _, sums := range partials[1:] {
+		kernels.Axpy(1, sums, partials[0])
+	}
+	return partials[0]
+}
+
 // block copies the given samples and features, both in increasing order. There
 // is at least one sample.
 func (d *Design) block(samples, features []int, intercept bool) (*block, error) {

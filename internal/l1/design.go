@@ -117,12 +117,7 @@ func (d *Design) featureNorms() []float64 {
 			d.norms[j] += value[k] * value[k]
 		}
 	} else {
-		for i := range d.samples {
-			for j := range d.norms {
-				v := s.data[i*s.sampleStride+j*s.featureStride]
-				d.norms[j] += v * v
-			}
-		}
+		d.norms = s.squaredNorms(d.team, d.samples, d.features)
 	}
 	for j, square := range d.norms {
 		d.norms[j] = math.Sqrt(square)

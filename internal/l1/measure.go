@@ -127,12 +127,14 @@ func (s *solver) loss(residuals []float64) float64 {
 // measureDual makes π feasible by clipping and shrinking it, so that its
 // objective is a true lower bound. Only the constraints with λ = 0 cannot be met
 // that way. The residual is their violation over ‖xⱼ‖‖π‖, and the bound is
-// lowered by what they could be worth at the given primal point.
+// lowered by what they could be worth at the given primal point. It takes over duals.
 func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
-	d := dualPoint{duals: slices.Clone(duals)}
-	for i, low := range s.Low {
-		d.duals[i] = min(max(d.duals[i], low), s.High[i])
-	}
+	d := dualPoint{duals: duals}
+	shard.Each(s.session.Team, len(s.Low), func(first, end int) {
+		for i := first; i < end; i++ {
+			duals[i] = min(max(duals[i], s.Low[i]), s.High[i])
+		}
+	})
 	s.X.MulTransVec(s.correlations, d.duals)
 	excess, doubt, length := 1.0, 0.0, math.Sqrt(kernels.Dot(d.duals, d.duals))
 	miss := func(g, norm, weight float64) {
@@ -166,7 +168,7 @@ func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 // measureIterate measures the current interior point.
 func (s *solver) measureIterate() *answer {
 	primal := s.measurePrimal(s.weights, s.intercept)
-	return s.pair(primal, s.measureDual(s.duals, primal))
+	return s.pair(primal, s.measureDual(slices.Clone(s.duals), primal))
 }
 
 // offer keeps the answer if it is the best so far. Among optimal answers an

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/internal/pick"
 )
 
 const (
@@ -49,10 +51,26 @@ func (s *solver) guessFace(gap float64) face {
 	return f
 }
 
+// vertex returns the face with only as many samples as unknowns: those furthest
+// inside their intervals. Among many samples some residuals are too small for the
+// iterate to tell from zero, and they make the guessed face's equations clash.
+func (s *solver) vertex(f face, unknowns int) face {
+	rooms := make([]float64, len(f.samples))
+	for k, it := range f.samples {
+		rooms[k] = it.room() / (s.High[it.index] - s.Low[it.index])
+	}
+	var samples []*item
+	for _, k := range pick.Largest(upTo(len(rooms)), rooms, unknowns) {
+		samples = append(samples, f.samples[k])
+	}
+	f.samples = samples
+	return f
+}
+
 // polish projects the iterate on to a face, and measures the result on all the
 // data. It returns nil if the face's equations have no solution.
 func (s *solver) polish(f face) (*answer, error) {
-	weights, duals := make([]float64, len(s.weights)), s.restingDuals(f)
+	weights := make([]float64, len(s.weights))
 	samples, features := make([]int, len(f.samples)), make([]int, len(f.features))
 	w, targets := make([]float64, len(features), len(features)+1), make([]float64, len(samples))
 	for k, it := range f.features {
@@ -83,6 +101,7 @@ func (s *solver) polish(f face) (*answer, error) {
 	}
 	primal := s.measurePrimal(weights, s.X.ranks.Total(intercept))
 	primal.exact = true
+	duals := s.restingDuals(f)
 	if z != nil {
 		if err := s.projectDuals(z, f, duals); err != nil {
 			return nil, err

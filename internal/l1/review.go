@@ -2,10 +2,14 @@ package l1
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/pc"
 )
+
+// fastStep is the step length from which the end is only a few iterations away.
+const fastStep = 0.95
 
 // review looks at every iterate. It revises the working set while anything
 // outside would improve the answer, and otherwise tries to finish.
@@ -17,6 +21,7 @@ func (s *solver) review(point *pc.Point, state pc.Iteration, stalled bool) (engi
 		size:  size,
 		gap:   state.Mu * s.pairs() / (size * s.sampledShare),
 		fresh: state.Index == 0,
+		fast:  min(state.PrimalStep, state.DualStep) > fastStep,
 	}
 	now.error = max(now.gap, math.Abs(primal-dual)/size)
 	now.final = stalled || now.error <= s.session.Tolerance
@@ -52,8 +57,9 @@ type progress struct {
 	mu, size float64
 	// gap is the relative sum of the complementary products, and error also
 	// allows for infeasibility.
-	gap, error   float64
-	fresh, final bool
+	gap, error float64
+	// fresh marks a task's start, fast a nearly full step, and final the tolerance or a stall.
+	fresh, fast, final bool
 }
 
 // finish polishes the iterate if its face looks settled, and reports whether the
@@ -69,12 +75,15 @@ func (s *solver) finish(now progress) (bool, error) {
 	tolerance := s.session.Tolerance
 	if promising || now.final {
 		polished, err := s.polish(f)
+		if polished == nil && err == nil && now.final && !s.constrained() && shape[0] < shape[1] {
+			polished, err = s.polish(s.vertex(f, shape[0]))
+		}
 		if err != nil {
 			return false, err
 		}
 		if polished != nil {
 			if now.final && polished.worst() > tolerance {
-				s.offer(s.pair(polished.primal, s.measureDual(s.duals, polished.primal)))
+				s.offer(s.pair(polished.primal, s.measureDual(slices.Clone(s.duals), polished.primal)))
 			}
 			if s.offer(polished); s.best.primal.exact && s.best.worst() <= tolerance {
 				return true, nil

@@ -71,7 +71,7 @@ func (s *solver) revise(now progress) (changed bool, err error) {
 	samples, sampleGain := s.enteringSamples(now)
 	settledFeature, featureShare := s.settledFeatures(now)
 	settledSample, sampleShare := s.settledSamples(now)
-	if s.X.ranks.Count(len(features))+len(samples) == 0 && (now.error < tooLate || max(featureShare, sampleShare) < worthwhile) {
+	if s.X.ranks.Count(len(features))+len(samples) == 0 && (now.error < tooLate || now.fast || max(featureShare, sampleShare) < worthwhile) {
 		return false, nil
 	}
 	s.form = nil
@@ -135,9 +135,10 @@ func (s *solver) settledSamples(now progress) (func(*item) bool, float64) {
 	if !s.screensSamples() || now.error > samplesSettle || len(s.samples) < manySamples+4*len(s.features) || !s.prefersDual(len(s.features)) {
 		return nil, 0
 	}
-	largest := s.largestDual()
+	// Where many samples tie, each has a small dual that stays. The cut falls below those in time.
+	largest, cut := s.largestDual(), noRoom*math.Sqrt(now.error/samplesSettle)
 	settled := func(it *item) bool {
-		return it.room() < noRoom*s.sampleScale(it.index, largest) && !s.restedSamples[it.index]
+		return it.room() < cut*s.sampleScale(it.index, largest) && !s.restedSamples[it.index]
 	}
 	return settled, s.share(s.samples, settled, len(s.features)+1)
 }
@@ -151,7 +152,11 @@ func (s *solver) enteringFeatures(now progress) (entering []item, gain float64) 
 	}
 	s.X.MulTransVec(s.correlations, s.duals)
 	near := min(nearby, 0.02+math.Sqrt(now.error)/2)
-	chosen := s.mostCorrelated(1-near, max(int(growth*float64(working)), minGrowth))
+	limit := int(growth * float64(working))
+	if s.schedule.iteration < pricingShare*s.schedule.pricing {
+		limit = working // rounds cost more than features do
+	}
+	chosen := s.mostCorrelated(1-near, max(limit, minGrowth))
 	violation := 0.0
 	for _, j := range chosen {
 		violation += max(0, s.pull(j)/s.Penalty[j]-1)
@@ -180,6 +185,9 @@ func (s *solver) pull(j int) float64 {
 // those with the largest pull/λ above least.
 func (s *solver) mostCorrelated(least float64, limit int) []int {
 	candidates, scores, inside := s.candidates[:0], s.scores[:0], s.features
+	if least < 0 {
+		candidates, scores = slices.Grow(candidates, len(s.Penalty)), slices.Grow(scores, len(s.Penalty))
+	}
 	for j, lambda := range s.Penalty {
 		if pull := s.pull(j); pull > least*lambda && lambda > 0 {
 			for len(inside) > 0 && inside[0].index < j {

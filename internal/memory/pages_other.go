@@ -4,6 +4,3 @@ package memory
 
 // AdviseHugePages does nothing here.
 func AdviseHugePages[T byte | int32 | int | float64]([]T) {}
-
-// PrepareHeap does nothing here.
-func PrepareHeap() {}
