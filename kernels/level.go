@@ -5,6 +5,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/sketchlp/sketchlp/internal/pairs"
 	"github.com/sketchlp/sketchlp/kernels/asm"
 	"github.com/sketchlp/sketchlp/kernels/internal/routine"
 )
@@ -13,6 +14,8 @@ const levelVariable = "SKETCHLP_KERNELS"
 
 // The level is chosen once, when the program starts.
 var active, errLevel = chooseLevel(os.Getenv(levelVariable))
+
+func init() { pairs.Active = active.Pairs }
 
 // Level names the instruction set in use: "portable", "avx2", "avx512" or
 // "neon". It is the fastest that the CPU has, unless the environment variable

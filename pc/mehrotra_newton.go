@@ -1,6 +1,8 @@
 package pc
 
 import (
+	"github.com/sketchlp/sketchlp/internal/pairs"
+	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 )
 
@@ -105,43 +107,33 @@ func (m *mehrotra) correct(target aim, residual float64) error {
 	return m.sweep.team.Err()
 }
 
-// rightHandSide sets work = D²h, where Δx = D²(Aᵀδy − h), and leaves x − work
-// in the trial's dx, so that p = b − A(x − work) takes one product.
+// rightHandSide sets work = −D²h, where Δx = D²(Aᵀδy − h), and leaves x + work
+// in the trial's dx, so that p = b − A(x + work) takes one product.
 func (m *mehrotra) rightHandSide(at span, target aim) {
-	h := at.of(m.work)
-	n := len(h)
-	rd, atdy, proximal, dx := at.of(m.rd)[:n], at.of(m.best.atdy)[:n], at.of(m.proximal)[:n], at.of(m.best.dx)[:n]
-	for j := range h {
-		h[j] = rd[j] - atdy[j] - proximal[j]*dx[j]
-	}
+	h, shifted := at.of(m.work), at.of(m.trial.dx)
+	copy(h, at.of(m.rd))
+	kernels.Axpy(-1, at.of(m.best.atdy), h)
+	pairs.AddProduct(h, h, -1, at.of(m.proximal), at.of(m.best.dx))
 	for k, s := range m.sides {
 		rc := at.of(m.trial.sides[k].rc)
 		target(rc, at, s, &m.best.sides[k])
 		s.eliminate(at, rc, h)
 	}
-	d2, x, shifted := at.of(m.d2)[:n], at.of(m.point.X)[:n], at.of(m.trial.dx)[:n]
-	for j := range h {
-		h[j] *= d2[j]
-		shifted[j] = x[j] - h[j]
-	}
+	setProduct(h, -1, at.of(m.d2), h)
+	copy(shifted, at.of(m.point.X))
+	kernels.Axpy(1, h, shifted)
 }
 
 // substitute completes the trial direction from Aᵀδy.
 func (m *mehrotra) substitute(at span, adjusted bool, total *tally) {
-	dx := at.of(m.trial.dx)
-	n := len(dx)
-	d2, work, atdy, before := at.of(m.d2)[:n], at.of(m.work)[:n], at.of(m.trial.atdy)[:n], at.of(m.best.atdy)[:n]
-	for j := range dx {
-		dx[j] = d2[j]*atdy[j] - work[j]
-		atdy[j] += before[j]
-	}
+	dx, work, atdy := at.of(m.trial.dx), at.of(m.work), at.of(m.trial.atdy)
+	pairs.AddProduct(dx, work, 1, at.of(m.d2), atdy)
+	kernels.Axpy(1, at.of(m.best.atdy), atdy)
 	unadjusted := dx
 	if adjusted {
 		unadjusted = work
-		for j, u := range at.of(m.u)[:n] {
-			unadjusted[j] = dx[j]
-			dx[j] -= u
-		}
+		copy(unadjusted, dx)
+		kernels.Axpy(-1, at.of(m.u), dx)
 	}
 	for k, s := range m.sides {
 		s.substitute(at, &m.trial.sides[k], dx, unadjusted, total)
@@ -155,11 +147,8 @@ func (m *mehrotra) allowedMiss() float64 {
 // measureMiss sets dst = b − A(x + Δx) and returns its size.
 func (m *mehrotra) measureMiss(dst []float64, d *direction) float64 {
 	m.sweep.each(func(at span, _ *tally) {
-		sum := at.of(m.work)
-		x, dx := at.of(m.point.X)[:len(sum)], at.of(d.dx)[:len(sum)]
-		for j := range sum {
-			sum[j] = x[j] + dx[j]
-		}
+		copy(at.of(m.work), at.of(m.point.X))
+		kernels.Axpy(1, at.of(d.dx), at.of(m.work))
 	})
 	m.problem.A.MulVec(dst, m.work)
 	for i, b := range m.problem.B {

@@ -26,19 +26,19 @@ func (m *mehrotra) adopt(start *Point) error {
 	copy(m.point.Y, start.Y)
 	for _, s := range m.sides {
 		given := start.Lower
-		if s.sign < 0 {
+		if s.Sign < 0 {
 			given = start.Upper
 		}
-		if len(given.Slack) != len(s.t) || len(given.Dual) != len(s.z) {
+		if len(given.Slack) != len(s.T) || len(given.Dual) != len(s.Z) {
 			return errors.New("pc: the start lacks the slacks or duals of a finite bound")
 		}
-		for j, on := range s.finite {
+		for j, on := range s.Finite {
 			if on == 0 {
 				continue
 			}
-			s.t[j], s.z[j] = given.Slack[j], given.Dual[j]
-			if !(s.t[j] > 0 && s.z[j] > 0 && finite(s.t[j]+s.z[j])) {
-				return fmt.Errorf("pc: the start is not interior: variable %d has slack %v and dual %v", j, s.t[j], s.z[j])
+			s.T[j], s.Z[j] = given.Slack[j], given.Dual[j]
+			if !(s.T[j] > 0 && s.Z[j] > 0 && finite(s.T[j]+s.Z[j])) {
+				return fmt.Errorf("pc: the start is not interior: variable %d has slack %v and dual %v", j, s.T[j], s.Z[j])
 			}
 		}
 	}
@@ -58,8 +58,8 @@ func (m *mehrotra) findStart() error {
 		return m.sweep.total(func(at span, total *tally) {
 			for _, s := range m.sides {
 				for j := at.low; j < at.high; j++ {
-					if s.finite[j] > 0 && s.sign*(m.point.X[j]-s.bound[j]) <= far {
-						body(&s.t[j], &s.z[j], total)
+					if s.Finite[j] > 0 && s.Sign*(m.point.X[j]-s.Bound[j]) <= far {
+						body(&s.T[j], &s.Z[j], total)
 					}
 				}
 			}
@@ -119,13 +119,13 @@ func (m *mehrotra) splitReducedCosts(at span) {
 	for j := at.low; j < at.high; j++ {
 		bounds := 0.0
 		for _, s := range m.sides {
-			bounds += s.finite[j]
+			bounds += s.Finite[j]
 		}
 		for _, s := range m.sides {
-			if s.finite[j] > 0 {
-				s.t[j], s.z[j] = s.sign*(m.point.X[j]-s.bound[j]), s.sign*(m.problem.C[j]-m.aty[j])
+			if s.Finite[j] > 0 {
+				s.T[j], s.Z[j] = s.Sign*(m.point.X[j]-s.Bound[j]), s.Sign*(m.problem.C[j]-m.aty[j])
 				if bounds > 1 {
-					s.z[j] = math.Max(s.z[j], 0)
+					s.Z[j] = math.Max(s.Z[j], 0)
 				}
 			}
 		}
@@ -134,9 +134,9 @@ func (m *mehrotra) splitReducedCosts(at span) {
 
 func (m *mehrotra) centreFarBounds(far, mu float64) {
 	for _, s := range m.sides {
-		for j, on := range s.finite {
-			if on > 0 && s.sign*(m.point.X[j]-s.bound[j]) > far {
-				s.z[j] = mu / s.t[j]
+		for j, on := range s.Finite {
+			if on > 0 && s.Sign*(m.point.X[j]-s.Bound[j]) > far {
+				s.Z[j] = mu / s.T[j]
 			}
 		}
 	}

@@ -27,15 +27,15 @@ func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *meh
 	m.point, m.rp, m.aty = Point{X: long(), Y: short()}, short(), long()
 	m.newton = newton{rd: long(), d2: long(), proximal: long(), nearness: long(), work: long(), u: long(), p: short(), miss: short()}
 	if s := newSide(1, cols, func(j int) float64 { lower, _ := problem.Bounds(j); return lower }); s != nil {
-		m.sides, m.point.Lower = append(m.sides, s), Side{s.t, s.z}
+		m.sides, m.point.Lower = append(m.sides, s), Side{s.T, s.Z}
 	}
 	if s := newSide(-1, len(problem.Upper), func(j int) float64 { return problem.Upper[j] }); s != nil {
-		m.sides, m.point.Upper = append(m.sides, s), Side{s.t, s.z}
+		m.sides, m.point.Upper = append(m.sides, s), Side{s.T, s.Z}
 	}
 	m.best, m.trial = newDirection(rows, cols, len(m.sides)), newDirection(rows, cols, len(m.sides))
 	total := m.sweep.total(func(at span, total *tally) {
 		for _, s := range m.sides {
-			total.sum[0] += kernels.Dot(at.of(s.finite), at.of(s.finite))
+			total.sum[0] += kernels.Dot(at.of(s.Finite), at.of(s.Finite))
 		}
 		total.max[0] = max(total.max[0], maxAbs(at.of(problem.C)))
 	})
@@ -52,8 +52,8 @@ func (m *mehrotra) advance() error {
 		kernels.Axpy(primal, at.of(d.dx), at.of(m.point.X))
 		kernels.Axpy(dual, at.of(d.atdy), at.of(m.aty))
 		for k, s := range m.sides {
-			kernels.Axpy(primal, at.of(d.sides[k].dt), at.of(s.t))
-			kernels.Axpy(dual, at.of(d.sides[k].dz), at.of(s.z))
+			kernels.Axpy(primal, at.of(d.sides[k].dt), at.of(s.T))
+			kernels.Axpy(dual, at.of(d.sides[k].dz), at.of(s.Z))
 		}
 	})
 	kernels.Axpy(dual, d.dy, m.point.Y)
@@ -132,7 +132,7 @@ func (m *mehrotra) weigh(at span) {
 		d2[j] = 1 / theta
 	}
 	for _, s := range m.sides {
-		for j, inverse := range at.of(s.inverse)[:n] {
+		for j, inverse := range at.of(s.Inverse)[:n] {
 			nearness[j] += inverse
 		}
 	}

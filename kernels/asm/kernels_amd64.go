@@ -44,6 +44,21 @@ func crossRowsAVX2(sums []float64, x []float64, y []float64, stride int, ahead i
 func crossColumnsAVX2(c []float64, cStride int, rows int, cols int, x []float64, y []float64, stride int, ahead int, pace int, weight []float64)
 
 //go:noescape
+func addProductAVX2(dst []float64, base []float64, alpha float64, a []float64, b []float64)
+
+//go:noescape
+func assessAVX2(sign float64, t []float64, z []float64, bound []float64, finite []float64, x []float64, inverse []float64, residual []float64, rd []float64, theta []float64) (products float64, squares float64, objective float64, worst float64)
+
+//go:noescape
+func eliminateAVX2(sign float64, z []float64, inverse []float64, residual []float64, rc []float64, h []float64)
+
+//go:noescape
+func substituteAVX2(sign float64, t []float64, z []float64, finite []float64, inverse []float64, residual []float64, rc []float64, dx []float64, unadjusted []float64, dt []float64, dz []float64) (zdt float64, tdz float64, dtdz float64, squares float64, primalRate float64, dualRate float64)
+
+//go:noescape
+func centreAVX2(primal float64, dual float64, low float64, high float64, t []float64, z []float64, dt []float64, dz []float64, base []float64, rc []float64)
+
+//go:noescape
 func dotAVX512(x []float64, y []float64) float64
 
 //go:noescape
@@ -81,6 +96,21 @@ func crossRowsAVX512(sums []float64, x []float64, y []float64, stride int, ahead
 
 //go:noescape
 func crossColumnsAVX512(c []float64, cStride int, rows int, cols int, x []float64, y []float64, stride int, ahead int, pace int, weight []float64)
+
+//go:noescape
+func addProductAVX512(dst []float64, base []float64, alpha float64, a []float64, b []float64)
+
+//go:noescape
+func assessAVX512(sign float64, t []float64, z []float64, bound []float64, finite []float64, x []float64, inverse []float64, residual []float64, rd []float64, theta []float64) (products float64, squares float64, objective float64, worst float64)
+
+//go:noescape
+func eliminateAVX512(sign float64, z []float64, inverse []float64, residual []float64, rc []float64, h []float64)
+
+//go:noescape
+func substituteAVX512(sign float64, t []float64, z []float64, finite []float64, inverse []float64, residual []float64, rc []float64, dx []float64, unadjusted []float64, dt []float64, dz []float64) (zdt float64, tdz float64, dtdz float64, squares float64, primalRate float64, dualRate float64)
+
+//go:noescape
+func centreAVX512(primal float64, dual float64, low float64, high float64, t []float64, z []float64, dt []float64, dz []float64, base []float64, rc []float64)
 
 //go:noescape
 func mulVecSparse(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)

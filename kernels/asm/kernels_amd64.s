@@ -4634,6 +4634,267 @@ wider14:
 	VZEROUPPER
 	RET
 
+// func addProductAVX2(dst []float64, base []float64, alpha float64, a []float64, b []float64)
+// Requires: AVX, FMA3
+TEXT ·addProductAVX2(SB), NOSPLIT, $0-104
+	VBROADCASTSD alpha+48(FP), Y0
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         base_base+24(FP), CX
+	MOVQ         a_base+56(FP), DX
+	MOVQ         b_base+80(FP), BX
+	MOVQ         dst_len+8(FP), SI
+	XORQ         DI, DI
+	CMPQ         SI, $+4
+	JL           done2
+
+loop1:
+	VMULPD      (DX)(DI*8), Y0, Y1
+	VMOVUPD     (CX)(DI*8), Y2
+	VFMADD231PD (BX)(DI*8), Y1, Y2
+	VMOVUPD     Y2, (AX)(DI*8)
+	ADDQ        $+4, DI
+	SUBQ        $+4, SI
+	CMPQ        SI, $+4
+	JGE         loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func assessAVX2(sign float64, t []float64, z []float64, bound []float64, finite []float64, x []float64, inverse []float64, residual []float64, rd []float64, theta []float64) (products float64, squares float64, objective float64, worst float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·assessAVX2(SB), NOSPLIT, $0-256
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	VBROADCASTSD sign+0(FP), Y4
+	MOVQ         $0x3ff0000000000000, AX
+	VMOVQ        AX, X5
+	VBROADCASTSD X5, Y5
+	MOVQ         $0x7fffffffffffffff, AX
+	VMOVQ        AX, X6
+	VBROADCASTSD X6, Y6
+	MOVQ         t_base+8(FP), AX
+	MOVQ         z_base+32(FP), CX
+	MOVQ         bound_base+56(FP), DX
+	MOVQ         finite_base+80(FP), BX
+	MOVQ         x_base+104(FP), SI
+	MOVQ         inverse_base+128(FP), DI
+	MOVQ         residual_base+152(FP), R8
+	MOVQ         rd_base+176(FP), R9
+	MOVQ         theta_base+200(FP), R10
+	MOVQ         t_len+16(FP), R11
+	XORQ         R12, R12
+	CMPQ         R11, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD      (AX)(R12*8), Y7
+	VMOVUPD      (CX)(R12*8), Y8
+	VMOVUPD      (DX)(R12*8), Y9
+	VMOVUPD      (BX)(R12*8), Y10
+	VDIVPD       Y7, Y10, Y10
+	VMOVUPD      Y10, (DI)(R12*8)
+	VFMADD213PD  (R10)(R12*8), Y8, Y10
+	VMOVUPD      Y10, (R10)(R12*8)
+	VMOVUPD      (R9)(R12*8), Y10
+	VFNMADD231PD Y4, Y8, Y10
+	VMOVUPD      Y10, (R9)(R12*8)
+	VMULPD       Y7, Y8, Y10
+	VADDPD       Y10, Y0, Y0
+	VFMADD231PD  Y10, Y10, Y1
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      (SI)(R12*8), Y10
+	VSUBPD       Y9, Y10, Y10
+	VFMSUB213PD  Y7, Y4, Y10
+	VMULPD       (BX)(R12*8), Y10, Y10
+	VMOVUPD      Y10, (R8)(R12*8)
+	VANDPD       Y6, Y10, Y10
+	VANDPD       Y6, Y9, Y11
+	VADDPD       Y5, Y11, Y11
+	VDIVPD       Y11, Y10, Y10
+	VMAXPD       Y3, Y10, Y3
+	ADDQ         $+4, R12
+	SUBQ         $+4, R11
+	CMPQ         R11, $+4
+	JGE          loop1
+
+done2:
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X10
+	VADDSD       X10, X0, X0
+	VMOVSD       X0, products+224(FP)
+	VHADDPD      Y1, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X10
+	VADDSD       X10, X1, X1
+	VMOVSD       X1, squares+232(FP)
+	VHADDPD      Y2, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X10
+	VADDSD       X10, X2, X2
+	VMOVSD       X2, objective+240(FP)
+	VEXTRACTF128 $0x01, Y3, X10
+	VMAXPD       X10, X3, X3
+	VUNPCKHPD    X3, X3, X10
+	VMAXSD       X10, X3, X3
+	VMOVSD       X3, worst+248(FP)
+	VZEROUPPER
+	RET
+
+// func eliminateAVX2(sign float64, z []float64, inverse []float64, residual []float64, rc []float64, h []float64)
+// Requires: AVX, FMA3
+TEXT ·eliminateAVX2(SB), NOSPLIT, $0-128
+	VBROADCASTSD sign+0(FP), Y0
+	MOVQ         z_base+8(FP), AX
+	MOVQ         inverse_base+32(FP), CX
+	MOVQ         residual_base+56(FP), DX
+	MOVQ         rc_base+80(FP), BX
+	MOVQ         h_base+104(FP), SI
+	MOVQ         z_len+16(FP), DI
+	XORQ         R8, R8
+	CMPQ         DI, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD      (BX)(R8*8), Y1
+	VMOVUPD      (AX)(R8*8), Y2
+	VFNMADD231PD (DX)(R8*8), Y2, Y1
+	VMULPD       (CX)(R8*8), Y1, Y1
+	VFNMADD213PD (SI)(R8*8), Y0, Y1
+	VMOVUPD      Y1, (SI)(R8*8)
+	ADDQ         $+4, R8
+	SUBQ         $+4, DI
+	CMPQ         DI, $+4
+	JGE          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func substituteAVX2(sign float64, t []float64, z []float64, finite []float64, inverse []float64, residual []float64, rc []float64, dx []float64, unadjusted []float64, dt []float64, dz []float64) (zdt float64, tdz float64, dtdz float64, squares float64, primalRate float64, dualRate float64)
+// Requires: AVX, FMA3
+TEXT ·substituteAVX2(SB), NOSPLIT, $0-296
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VBROADCASTSD sign+0(FP), Y7
+	MOVQ         t_base+8(FP), AX
+	MOVQ         z_base+32(FP), CX
+	MOVQ         finite_base+56(FP), DX
+	MOVQ         inverse_base+80(FP), BX
+	MOVQ         residual_base+104(FP), SI
+	MOVQ         rc_base+128(FP), DI
+	MOVQ         dx_base+152(FP), R8
+	MOVQ         unadjusted_base+176(FP), R9
+	MOVQ         dt_base+200(FP), R10
+	MOVQ         dz_base+224(FP), R11
+	MOVQ         t_len+16(FP), R12
+	XORQ         R13, R13
+	CMPQ         R12, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD      (CX)(R13*8), Y8
+	VMOVUPD      (R8)(R13*8), Y9
+	VMOVUPD      (R9)(R13*8), Y10
+	VSUBPD       Y9, Y10, Y11
+	VMULPD       Y8, Y11, Y11
+	VFMADD231PD  Y11, Y11, Y3
+	VFMADD213PD  (SI)(R13*8), Y7, Y9
+	VMULPD       (DX)(R13*8), Y9, Y9
+	VMOVUPD      Y9, (R10)(R13*8)
+	VFMADD213PD  (SI)(R13*8), Y7, Y10
+	VFNMADD213PD (DI)(R13*8), Y8, Y10
+	VMULPD       (BX)(R13*8), Y10, Y10
+	VMOVUPD      Y10, (R11)(R13*8)
+	VFMADD231PD  Y8, Y9, Y0
+	VFMADD231PD  (AX)(R13*8), Y10, Y1
+	VFMADD231PD  Y9, Y10, Y2
+	VFNMADD132PD (BX)(R13*8), Y6, Y9
+	VMAXPD       Y4, Y9, Y4
+	VSUBPD       Y10, Y6, Y10
+	VDIVPD       Y8, Y10, Y10
+	VMAXPD       Y5, Y10, Y5
+	ADDQ         $+4, R13
+	SUBQ         $+4, R12
+	CMPQ         R12, $+4
+	JGE          loop1
+
+done2:
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X11
+	VADDSD       X11, X0, X0
+	VMOVSD       X0, zdt+248(FP)
+	VHADDPD      Y1, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X11
+	VADDSD       X11, X1, X1
+	VMOVSD       X1, tdz+256(FP)
+	VHADDPD      Y2, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X11
+	VADDSD       X11, X2, X2
+	VMOVSD       X2, dtdz+264(FP)
+	VHADDPD      Y3, Y3, Y3
+	VEXTRACTF128 $0x01, Y3, X11
+	VADDSD       X11, X3, X3
+	VMOVSD       X3, squares+272(FP)
+	VEXTRACTF128 $0x01, Y4, X11
+	VMAXPD       X11, X4, X4
+	VUNPCKHPD    X4, X4, X11
+	VMAXSD       X11, X4, X4
+	VMOVSD       X4, primalRate+280(FP)
+	VEXTRACTF128 $0x01, Y5, X11
+	VMAXPD       X11, X5, X5
+	VUNPCKHPD    X5, X5, X11
+	VMAXSD       X11, X5, X5
+	VMOVSD       X5, dualRate+288(FP)
+	VZEROUPPER
+	RET
+
+// func centreAVX2(primal float64, dual float64, low float64, high float64, t []float64, z []float64, dt []float64, dz []float64, base []float64, rc []float64)
+// Requires: AVX, FMA3
+TEXT ·centreAVX2(SB), NOSPLIT, $0-176
+	VBROADCASTSD primal+0(FP), Y0
+	VBROADCASTSD dual+8(FP), Y1
+	VBROADCASTSD low+16(FP), Y2
+	VBROADCASTSD high+24(FP), Y3
+	VXORPD       X4, X4, X4
+	VSUBPD       Y3, Y4, Y5
+	MOVQ         t_base+32(FP), AX
+	MOVQ         z_base+56(FP), CX
+	MOVQ         dt_base+80(FP), DX
+	MOVQ         dz_base+104(FP), BX
+	MOVQ         base_base+128(FP), SI
+	MOVQ         rc_base+152(FP), DI
+	MOVQ         t_len+40(FP), R8
+	XORQ         R9, R9
+	CMPQ         R8, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD     (AX)(R9*8), Y6
+	VFMADD231PD (DX)(R9*8), Y0, Y6
+	VMOVUPD     (CX)(R9*8), Y7
+	VFMADD231PD (BX)(R9*8), Y1, Y7
+	VMULPD      Y7, Y6, Y6
+	VMAXPD      Y2, Y6, Y7
+	VMINPD      Y3, Y7, Y7
+	VSUBPD      Y6, Y7, Y7
+	VMAXPD      Y5, Y7, Y7
+	VADDPD      (SI)(R9*8), Y7, Y7
+	VMOVUPD     Y7, (DI)(R9*8)
+	ADDQ        $+4, R9
+	SUBQ        $+4, R8
+	CMPQ        R8, $+4
+	JGE         loop1
+
+done2:
+	VZEROUPPER
+	RET
+
 // func dotAVX512(x []float64, y []float64) float64
 // Requires: AVX, AVX512F, SSE2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -11526,6 +11787,287 @@ done50:
 taller48:
 wider26:
 	SUBQ $+8, CX
+	VZEROUPPER
+	RET
+
+// func addProductAVX512(dst []float64, base []float64, alpha float64, a []float64, b []float64)
+// Requires: AVX, AVX512F
+TEXT ·addProductAVX512(SB), NOSPLIT, $0-104
+	VBROADCASTSD alpha+48(FP), Z0
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         base_base+24(FP), CX
+	MOVQ         a_base+56(FP), DX
+	MOVQ         b_base+80(FP), BX
+	MOVQ         dst_len+8(FP), SI
+	XORQ         DI, DI
+	CMPQ         SI, $+8
+	JL           done2
+
+loop1:
+	VMULPD      (DX)(DI*8), Z0, Z1
+	VMOVUPD     (CX)(DI*8), Z2
+	VFMADD231PD (BX)(DI*8), Z1, Z2
+	VMOVUPD     Z2, (AX)(DI*8)
+	ADDQ        $+8, DI
+	SUBQ        $+8, SI
+	CMPQ        SI, $+8
+	JGE         loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func assessAVX512(sign float64, t []float64, z []float64, bound []float64, finite []float64, x []float64, inverse []float64, residual []float64, rd []float64, theta []float64) (products float64, squares float64, objective float64, worst float64)
+// Requires: AVX, AVX512F
+TEXT ·assessAVX512(SB), NOSPLIT, $0-256
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	VBROADCASTSD sign+0(FP), Z4
+	MOVQ         $0x3ff0000000000000, AX
+	VMOVQ        AX, X5
+	VBROADCASTSD X5, Z5
+	MOVQ         $0x7fffffffffffffff, AX
+	VMOVQ        AX, X6
+	VBROADCASTSD X6, Z6
+	MOVQ         t_base+8(FP), AX
+	MOVQ         z_base+32(FP), CX
+	MOVQ         bound_base+56(FP), DX
+	MOVQ         finite_base+80(FP), BX
+	MOVQ         x_base+104(FP), SI
+	MOVQ         inverse_base+128(FP), DI
+	MOVQ         residual_base+152(FP), R8
+	MOVQ         rd_base+176(FP), R9
+	MOVQ         theta_base+200(FP), R10
+	MOVQ         t_len+16(FP), R11
+	XORQ         R12, R12
+	CMPQ         R11, $+8
+	JL           done2
+
+loop1:
+	VMOVUPD      (AX)(R12*8), Z7
+	VMOVUPD      (CX)(R12*8), Z8
+	VMOVUPD      (DX)(R12*8), Z9
+	VMOVUPD      (BX)(R12*8), Z10
+	VDIVPD       Z7, Z10, Z10
+	VMOVUPD      Z10, (DI)(R12*8)
+	VFMADD213PD  (R10)(R12*8), Z8, Z10
+	VMOVUPD      Z10, (R10)(R12*8)
+	VMOVUPD      (R9)(R12*8), Z10
+	VFNMADD231PD Z4, Z8, Z10
+	VMOVUPD      Z10, (R9)(R12*8)
+	VMULPD       Z7, Z8, Z10
+	VADDPD       Z10, Z0, Z0
+	VFMADD231PD  Z10, Z10, Z1
+	VFMADD231PD  Z9, Z8, Z2
+	VMOVUPD      (SI)(R12*8), Z10
+	VSUBPD       Z9, Z10, Z10
+	VFMSUB213PD  Z7, Z4, Z10
+	VMULPD       (BX)(R12*8), Z10, Z10
+	VMOVUPD      Z10, (R8)(R12*8)
+	VPANDQ       Z6, Z10, Z10
+	VPANDQ       Z6, Z9, Z11
+	VADDPD       Z5, Z11, Z11
+	VDIVPD       Z11, Z10, Z10
+	VMAXPD       Z3, Z10, Z3
+	ADDQ         $+8, R12
+	SUBQ         $+8, R11
+	CMPQ         R11, $+8
+	JGE          loop1
+
+done2:
+	VEXTRACTF64X4 $0x01, Z0, Y10
+	VADDPD        Y10, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X10
+	VADDSD        X10, X0, X0
+	VMOVSD        X0, products+224(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y10
+	VADDPD        Y10, Y1, Y1
+	VHADDPD       Y1, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X10
+	VADDSD        X10, X1, X1
+	VMOVSD        X1, squares+232(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y10
+	VADDPD        Y10, Y2, Y2
+	VHADDPD       Y2, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X10
+	VADDSD        X10, X2, X2
+	VMOVSD        X2, objective+240(FP)
+	VEXTRACTF64X4 $0x01, Z3, Y10
+	VMAXPD        Y10, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X10
+	VMAXPD        X10, X3, X3
+	VUNPCKHPD     X3, X3, X10
+	VMAXSD        X10, X3, X3
+	VMOVSD        X3, worst+248(FP)
+	VZEROUPPER
+	RET
+
+// func eliminateAVX512(sign float64, z []float64, inverse []float64, residual []float64, rc []float64, h []float64)
+// Requires: AVX, AVX512F
+TEXT ·eliminateAVX512(SB), NOSPLIT, $0-128
+	VBROADCASTSD sign+0(FP), Z0
+	MOVQ         z_base+8(FP), AX
+	MOVQ         inverse_base+32(FP), CX
+	MOVQ         residual_base+56(FP), DX
+	MOVQ         rc_base+80(FP), BX
+	MOVQ         h_base+104(FP), SI
+	MOVQ         z_len+16(FP), DI
+	XORQ         R8, R8
+	CMPQ         DI, $+8
+	JL           done2
+
+loop1:
+	VMOVUPD      (BX)(R8*8), Z1
+	VMOVUPD      (AX)(R8*8), Z2
+	VFNMADD231PD (DX)(R8*8), Z2, Z1
+	VMULPD       (CX)(R8*8), Z1, Z1
+	VFNMADD213PD (SI)(R8*8), Z0, Z1
+	VMOVUPD      Z1, (SI)(R8*8)
+	ADDQ         $+8, R8
+	SUBQ         $+8, DI
+	CMPQ         DI, $+8
+	JGE          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func substituteAVX512(sign float64, t []float64, z []float64, finite []float64, inverse []float64, residual []float64, rc []float64, dx []float64, unadjusted []float64, dt []float64, dz []float64) (zdt float64, tdz float64, dtdz float64, squares float64, primalRate float64, dualRate float64)
+// Requires: AVX, AVX512F
+TEXT ·substituteAVX512(SB), NOSPLIT, $0-296
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VBROADCASTSD sign+0(FP), Z7
+	MOVQ         t_base+8(FP), AX
+	MOVQ         z_base+32(FP), CX
+	MOVQ         finite_base+56(FP), DX
+	MOVQ         inverse_base+80(FP), BX
+	MOVQ         residual_base+104(FP), SI
+	MOVQ         rc_base+128(FP), DI
+	MOVQ         dx_base+152(FP), R8
+	MOVQ         unadjusted_base+176(FP), R9
+	MOVQ         dt_base+200(FP), R10
+	MOVQ         dz_base+224(FP), R11
+	MOVQ         t_len+16(FP), R12
+	XORQ         R13, R13
+	CMPQ         R12, $+8
+	JL           done2
+
+loop1:
+	VMOVUPD      (CX)(R13*8), Z8
+	VMOVUPD      (R8)(R13*8), Z9
+	VMOVUPD      (R9)(R13*8), Z10
+	VSUBPD       Z9, Z10, Z11
+	VMULPD       Z8, Z11, Z11
+	VFMADD231PD  Z11, Z11, Z3
+	VFMADD213PD  (SI)(R13*8), Z7, Z9
+	VMULPD       (DX)(R13*8), Z9, Z9
+	VMOVUPD      Z9, (R10)(R13*8)
+	VFMADD213PD  (SI)(R13*8), Z7, Z10
+	VFNMADD213PD (DI)(R13*8), Z8, Z10
+	VMULPD       (BX)(R13*8), Z10, Z10
+	VMOVUPD      Z10, (R11)(R13*8)
+	VFMADD231PD  Z8, Z9, Z0
+	VFMADD231PD  (AX)(R13*8), Z10, Z1
+	VFMADD231PD  Z9, Z10, Z2
+	VFNMADD132PD (BX)(R13*8), Z6, Z9
+	VMAXPD       Z4, Z9, Z4
+	VSUBPD       Z10, Z6, Z10
+	VDIVPD       Z8, Z10, Z10
+	VMAXPD       Z5, Z10, Z5
+	ADDQ         $+8, R13
+	SUBQ         $+8, R12
+	CMPQ         R12, $+8
+	JGE          loop1
+
+done2:
+	VEXTRACTF64X4 $0x01, Z0, Y11
+	VADDPD        Y11, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X11
+	VADDSD        X11, X0, X0
+	VMOVSD        X0, zdt+248(FP)
+	VEXTRACTF64X4 $0x01, Z1, Y11
+	VADDPD        Y11, Y1, Y1
+	VHADDPD       Y1, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X11
+	VADDSD        X11, X1, X1
+	VMOVSD        X1, tdz+256(FP)
+	VEXTRACTF64X4 $0x01, Z2, Y11
+	VADDPD        Y11, Y2, Y2
+	VHADDPD       Y2, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X11
+	VADDSD        X11, X2, X2
+	VMOVSD        X2, dtdz+264(FP)
+	VEXTRACTF64X4 $0x01, Z3, Y11
+	VADDPD        Y11, Y3, Y3
+	VHADDPD       Y3, Y3, Y3
+	VEXTRACTF128  $0x01, Y3, X11
+	VADDSD        X11, X3, X3
+	VMOVSD        X3, squares+272(FP)
+	VEXTRACTF64X4 $0x01, Z4, Y11
+	VMAXPD        Y11, Y4, Y4
+	VEXTRACTF128  $0x01, Y4, X11
+	VMAXPD        X11, X4, X4
+	VUNPCKHPD     X4, X4, X11
+	VMAXSD        X11, X4, X4
+	VMOVSD        X4, primalRate+280(FP)
+	VEXTRACTF64X4 $0x01, Z5, Y11
+	VMAXPD        Y11, Y5, Y5
+	VEXTRACTF128  $0x01, Y5, X11
+	VMAXPD        X11, X5, X5
+	VUNPCKHPD     X5, X5, X11
+	VMAXSD        X11, X5, X5
+	VMOVSD        X5, dualRate+288(FP)
+	VZEROUPPER
+	RET
+
+// func centreAVX512(primal float64, dual float64, low float64, high float64, t []float64, z []float64, dt []float64, dz []float64, base []float64, rc []float64)
+// Requires: AVX, AVX512F
+TEXT ·centreAVX512(SB), NOSPLIT, $0-176
+	VBROADCASTSD primal+0(FP), Z0
+	VBROADCASTSD dual+8(FP), Z1
+	VBROADCASTSD low+16(FP), Z2
+	VBROADCASTSD high+24(FP), Z3
+	VXORPD       X4, X4, X4
+	VSUBPD       Z3, Z4, Z5
+	MOVQ         t_base+32(FP), AX
+	MOVQ         z_base+56(FP), CX
+	MOVQ         dt_base+80(FP), DX
+	MOVQ         dz_base+104(FP), BX
+	MOVQ         base_base+128(FP), SI
+	MOVQ         rc_base+152(FP), DI
+	MOVQ         t_len+40(FP), R8
+	XORQ         R9, R9
+	CMPQ         R8, $+8
+	JL           done2
+
+loop1:
+	VMOVUPD     (AX)(R9*8), Z6
+	VFMADD231PD (DX)(R9*8), Z0, Z6
+	VMOVUPD     (CX)(R9*8), Z7
+	VFMADD231PD (BX)(R9*8), Z1, Z7
+	VMULPD      Z7, Z6, Z6
+	VMAXPD      Z2, Z6, Z7
+	VMINPD      Z3, Z7, Z7
+	VSUBPD      Z6, Z7, Z7
+	VMAXPD      Z5, Z7, Z7
+	VADDPD      (SI)(R9*8), Z7, Z7
+	VMOVUPD     Z7, (DI)(R9*8)
+	ADDQ        $+8, R9
+	SUBQ        $+8, R8
+	CMPQ        R8, $+8
+	JGE         loop1
+
+done2:
 	VZEROUPPER
 	RET
 

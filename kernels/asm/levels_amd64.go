@@ -5,6 +5,7 @@ package asm
 import (
 	"golang.org/x/sys/cpu"
 
+	"github.com/sketchlp/sketchlp/internal/pairs"
 	"github.com/sketchlp/sketchlp/kernels/internal/routine"
 )
 
@@ -39,6 +40,9 @@ func avx2() routine.Set {
 		SolvePanels:    solvePanelsAVX2,
 		CrossRows:      crossRowsAVX2,
 		CrossColumns:   crossColumnsAVX2,
+		Pairs: pairs.Routines{
+			AddProduct: addProductAVX2, Assess: assessAVX2, Eliminate: eliminateAVX2, Substitute: substituteAVX2, Centre: centreAVX2,
+		},
 	}
 }
 
@@ -65,5 +69,8 @@ func avx512() routine.Set {
 		SolvePanels:    solvePanelsAVX512,
 		CrossRows:      crossRowsAVX512,
 		CrossColumns:   crossColumnsAVX512,
+		Pairs: pairs.Routines{
+			AddProduct: addProductAVX512, Assess: assessAVX512, Eliminate: eliminateAVX512, Substitute: substituteAVX512, Centre: centreAVX512,
+		},
 	}
 }

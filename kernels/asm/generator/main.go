@@ -27,6 +27,11 @@ func main() {
 		s.solvePanels()
 		s.crossRows()
 		s.crossColumns()
+		s.addProduct()
+		s.assess()
+		s.eliminate()
+		s.substitute()
+		s.centre()
 	}
 	sparseRoutines()
 	build.Generate()

@@ -2,6 +2,8 @@
 // and implements it in Go. No routine need check its arguments.
 package routine
 
+import "github.com/sketchlp/sketchlp/internal/pairs"
+
 // Levels lists the sets that this CPU can run, the fastest last.
 type Levels struct{ Sets []Set }
 
@@ -31,6 +33,8 @@ type Set struct {
 	Dot  func(x, y []float64) float64
 	Axpy func(alpha float64, x, y []float64)
 	Sqrt func(dst, x []float64)
+
+	Pairs pairs.Routines
 
 	// The row products take the shape of a from their vectors. They may
 	// prefetch what lies ahead floats after the entry in hand.
@@ -104,5 +108,6 @@ func Portable() Set {
 		UnpackRows:     unpackRows,
 		MultiplyStrip:  multiplyStrip,
 		SolvePanels:    solvePanels,
+		Pairs:          pairs.Portable(),
 	}
 }

@@ -1,0 +1,44 @@
+package kernels
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/sketchlp/sketchlp/internal/pairs"
+)
+
+// pairOutputs runs every routine of package pairs on n random pairs, a quarter of
+// them without a bound, and returns all that they write and return.
+func pairOutputs(t *testing.T, place placement, n int, sign float64) []float64 {
+	m := newMemory(t, place)
+	defer m.release()
+	v := func() []float64 { return m.vector(n) }
+	s := pairs.Side{Sign: sign, Bound: v(), Finite: v(), T: v(), Z: v(), Inverse: v(), Residual: v()}
+	for j := range n {
+		if s.Finite[j], s.T[j], s.Z[j] = 1, s.T[j]+1.5, s.Z[j]+1.5; m.IntN(4) == 0 {
+			s.Finite[j], s.Bound[j], s.T[j], s.Z[j] = 0, 0, 1, 0
+		}
+	}
+	rd, theta, rc, h, dt, dz, centred, sum := v(), v(), v(), v(), v(), v(), v(), v()
+	a := s.Assess(v(), rd, theta)
+	s.Eliminate(rc, h)
+	u := s.Substitute(rc, v(), v(), dt, dz)
+	s.Centre(0.3, 0.2, 0.5, 1.5, dt, dz, rc, centred)
+	pairs.AddProduct(sum, sum, -0.7, dt, dz)
+	totals := []float64{a.Products, a.Squares, a.Objective, a.Worst, u.ZDt, u.TDz, u.DtDz, u.Squares, u.PrimalRate, u.DualRate}
+	return slices.Concat(totals, s.Inverse, s.Residual, rd, theta, h, dt, dz, centred, sum)
+}
+
+func TestPairsMatchTwinAtEveryLength(t *testing.T) {
+	defer func(saved pairs.Routines) { pairs.Active = saved }(pairs.Active)
+	eachPlacement(t, func(t *testing.T, m *memory) {
+		for n := range 50 {
+			sign := float64(1 - 2*(n%3%2))
+			pairs.Active = twin.Pairs
+			want := pairOutputs(t, m.place, n, sign)
+			pairs.Active = active.Pairs
+			wantClose(t, fmt.Sprint("length ", n), pairOutputs(t, m.place, n, sign), want, 4*n)
+		}
+	})
+}
