@@ -27,11 +27,11 @@ var ErrNotProven = errors.New("not proven")
 // when the error is [ErrNotProven], and NaN for those that do not apply. Of opts,
 // which may be nil, only Tolerance matters.
 func Check(ctx context.Context, p Problem, claim *Result, opts *Options) (Report, error) {
-	session, err := engine.Begin(ctx, (*engine.Options)(opts))
+	job, err := engine.Begin(ctx, (*engine.Options)(opts))
 	if err != nil {
 		return Report{}, fmt.Errorf("sketchlp: %w", err)
 	}
-	defer session.End()
+	defer job.End()
 	if claim == nil {
 		return Report{}, errors.New("sketchlp: the claim is nil")
 	}
@@ -45,12 +45,12 @@ func Check(ctx context.Context, p Problem, claim *Result, opts *Options) (Report
 	}
 	nan := math.NaN()
 	a := audit{
-		lp: lp, checker: verify.New(lp, units), sense: p.sense(), tolerance: session.Tolerance,
+		lp: lp, checker: verify.New(lp, units), sense: p.sense(), tolerance: job.Tolerance,
 		row: axis{"row", len(lp.RowLower), p.RowNames}, col: axis{"column", len(lp.C), p.ColumnNames},
 		measures: verify.Measures{Objective: nan, DualObjective: nan, PrimalResidual: nan, DualResidual: nan, Gap: nan},
 	}
 	err = a.claim(claim)
-	report := Report(session.Report(claim.Status))
+	report := Report(job.Report(claim.Status))
 	report.setMeasures(a.measures, p.sense())
 	if err != nil {
 		return report, fmt.Errorf("sketchlp: %w: %w", ErrNotProven, err)

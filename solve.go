@@ -16,18 +16,18 @@ import (
 // A problem with no optimum, a limit and a cancelled context are not errors: see
 // the result's Status. opts may be nil.
 func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
-	session, err := engine.Begin(ctx, (*engine.Options)(opts))
+	job, err := engine.Begin(ctx, (*engine.Options)(opts))
 	if err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
-	defer session.End()
-	lp, err := p.model(session.Team)
+	defer job.End()
+	lp, err := p.model(job.Team)
 	if status, _ := engine.StatusOf(err); status != "" {
-		return unstarted(lp, p.sense(), session.Report(status)), nil
+		return unstarted(lp, p.sense(), job.Report(status)), nil
 	} else if err != nil {
 		return nil, err
 	}
-	answer, err := general.Solve(session, lp, p.sense())
+	answer, err := general.Solve(job, lp, p.sense())
 	if err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
@@ -36,7 +36,7 @@ func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
 		Activities: lp.Activities(answer.X), Duals: times(p.sense(), answer.Y),
 		Certificate: certificate(lp, answer.Status, answer.Ray),
 	}
-	result.Report = Report(session.Report(answer.Status))
+	result.Report = Report(job.Report(answer.Status))
 	result.setMeasures(answer.Measures, p.sense())
 	if infinity := math.Inf(int(p.sense())); answer.Status == Infeasible {
 		result.Objective, result.DualObjective, result.Gap = infinity, infinity, math.NaN()

@@ -12,8 +12,8 @@ import (
 
 // A call is one call into the package, whose limits span all its fits.
 type call struct {
-	*engine.Session
-	// charged holds the session's counts when the last model was finished.
+	*engine.Job
+	// charged holds the job's counts when the last model was finished.
 	charged engine.Report
 	// The data is this rank's columns, from first, of a total.
 	first, total int
@@ -22,11 +22,11 @@ type call struct {
 
 // begin starts a call, which the caller must End.
 func begin(ctx context.Context, opts *sketchlp.Options) (*call, error) {
-	session, err := engine.Begin(ctx, (*engine.Options)(opts))
+	job, err := engine.Begin(ctx, (*engine.Options)(opts))
 	if err != nil {
 		return nil, err
 	}
-	return &call{Session: session}, nil
+	return &call{Job: job}, nil
 }
 
 // charge puts in s the work done since the last model was finished.

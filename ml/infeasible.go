@@ -35,7 +35,7 @@ func (c *call) leastViolation(a operator.Columns, p l1.Problem) (*l1.Solution, e
 	}
 	p.X = l1.ShareOf(c.Team, c.Ranks, widened)
 	p.Penalty = append(make([]float64, cols), slices.Repeat([]float64{1}, slacks)...)
-	return l1.Solve(c.Session, p)
+	return l1.Solve(c.Job, p)
 }
 
 // withSlacks returns [A, I] or [A, I, −I], stored in one piece if A is stored.

@@ -127,7 +127,7 @@ func (c *call) recoverSignal(a operator.Columns, p l1.Problem) (*Signal, error) 
 		return signalOf(&l1.Solution{Report: c.Report(sketchlp.Optimal), Weights: make([]float64, cols), Duals: make([]float64, rows), Exact: true}), nil
 	}
 	p.X = l1.ShareOf(c.Team, c.Ranks, a)
-	s, err := l1.Solve(c.Session, p)
+	s, err := l1.Solve(c.Job, p)
 	if err != nil {
 		return nil, err
 	}

@@ -152,7 +152,7 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 			return nil, err
 		}
 	}
-	s, err := l1.Solve(t.Session, l1.Problem{
+	s, err := l1.Solve(t.Job, l1.Problem{
 		X: t.design, Target: f.target, Low: f.low, High: f.high, Penalty: penalty, Intercept: t.intercept, Guess: guess, Checkpoint: t.store,
 	})
 	switch {

@@ -18,15 +18,15 @@ import (
 // throughDual solves the dual of lp, and checks the restored point on lp.
 func throughDual(t *testing.T, lp *model.LP) (form *dual.Form, objective float64) {
 	t.Helper()
-	session, err := engine.Begin(t.Context(), nil)
+	job, err := engine.Begin(t.Context(), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer session.End()
+	defer job.End()
 	if form, err = dual.New(t.Context(), lp); err != nil {
 		t.Fatal(err)
 	}
-	answer, err := general.Solve(session, form.LP, 1)
+	answer, err := general.Solve(job, form.LP, 1)
 	if err != nil || answer.Status != pc.Optimal {
 		t.Fatalf("the dual ended as %+v, error %v", answer, err)
 	}

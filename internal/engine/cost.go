@@ -7,7 +7,7 @@ import (
 
 // Screens reports whether working sets are allowed. The paper's methods keep
 // their guarantees only on a problem that does not change.
-func (s *Session) Screens() bool { return !s.NoWorkingSet && s.Method == pc.Mehrotra }
+func (s *Job) Screens() bool { return !s.NoWorkingSet && s.Method == pc.Mehrotra }
 
 // IterationCost is a rough time for one iteration on a, in nanoseconds, by which
 // to weigh a working set against a pass over all the columns.

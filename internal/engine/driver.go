@@ -7,7 +7,7 @@ import (
 
 // newDriver starts the chosen method. A task's start is not centred, so the
 // paper's algorithms do without it.
-func (s *Session) newDriver(task *Task, solver normal.Solver) (pc.Driver, error) {
+func (s *Job) newDriver(task *Task, solver normal.Solver) (pc.Driver, error) {
 	problem := pc.Problem{A: task.A, B: task.B, C: task.C, Lower: task.Lower, Upper: task.Upper}
 	switch s.Method {
 	case pc.Adjusted:
@@ -21,4 +21,4 @@ func (s *Session) newDriver(task *Task, solver normal.Solver) (pc.Driver, error)
 // heuristic reports whether the method needs a stall watch and an iteration limit.
 // The paper's algorithms do not: each of their steps, however short, cuts μ by
 // a proved share or returns pc.ErrStalled, as it does once μ is lost in rounding.
-func (s *Session) heuristic() bool { return s.Method == pc.Mehrotra }
+func (s *Job) heuristic() bool { return s.Method == pc.Mehrotra }

@@ -18,9 +18,9 @@ func NewGroup(ranks kernels.Communicator) (*collective.Group, error) {
 	return collective.New(ranks, pc.ErrStalled, normal.ErrNotFinite, context.DeadlineExceeded, context.Canceled)
 }
 
-// Join makes the session one rank of a distributed solve, unless ranks is nil.
+// Join makes the job one rank of a distributed solve, unless ranks is nil.
 // Every rank repeats the work on m-vectors, and must get the same bits.
-func (s *Session) Join(ranks *collective.Group) error {
+func (s *Job) Join(ranks *collective.Group) error {
 	if s.Ranks = ranks; ranks == nil {
 		return nil
 	}

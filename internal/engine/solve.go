@@ -61,8 +61,8 @@ const (
 )
 
 // Solve iterates until the task's Judge is content or nothing more can be done.
-func (s *Session) Solve(task *Task) (Outcome, error) {
-	r := run{Session: s}
+func (s *Job) Solve(task *Task) (Outcome, error) {
+	r := run{Job: s}
 	var status pc.Status
 	err := s.Ranks.Together(func() (err error) {
 		status, err = r.iterate(task)
@@ -82,7 +82,7 @@ func (s *Session) Solve(task *Task) (Outcome, error) {
 
 // A run is a task under way.
 type run struct {
-	*Session
+	*Job
 	task   *Task
 	solver normal.Solver
 	driver pc.Driver
@@ -135,7 +135,7 @@ func (r *run) open(task *Task) error {
 	return nil
 }
 
-func (s *Session) newSolver(task *Task) (normal.Solver, error) {
+func (s *Job) newSolver(task *Task) (normal.Solver, error) {
 	if s.StepSolver == nil {
 		updates := 0
 		if task.Brief {
@@ -176,6 +176,6 @@ func (r *run) step() error {
 }
 
 // NearlySolved reports whether an iterate is good enough, in standard form, to be worth judging.
-func (s *Session) NearlySolved(state pc.Iteration) bool {
+func (s *Job) NearlySolved(state pc.Iteration) bool {
 	return worst(state) <= judgeMargin*s.Tolerance
 }

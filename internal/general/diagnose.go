@@ -23,7 +23,7 @@ const (
 // diagnose looks for a certificate after a route has failed: first along its last
 // iterate, then by solving auxiliary problems. It returns Stalled if it finds none.
 func (s *solver) diagnose(r route, last model.Point) (pc.Status, error) {
-	if err := s.session.Team.Err(); err != nil {
+	if err := s.job.Team.Err(); err != nil {
 		return "", err
 	}
 	if s.feasible == nil && last.Y != nil && s.proveInfeasible(last.Y) {
@@ -69,7 +69,7 @@ func (s *solver) seekFeasible(r route) (pc.Status, error) {
 	prove := sparingly(s.proveInfeasible)
 	status, last, err := s.run(r, func(p model.Point) float64 {
 		s.judge(model.Point{X: p.X[:cols], Y: make([]float64, rows)})
-		if s.feasible != nil && s.feasible.PrimalResidual <= clearlyFeasible*s.session.Tolerance || prove(p.Y) {
+		if s.feasible != nil && s.feasible.PrimalResidual <= clearlyFeasible*s.job.Tolerance || prove(p.Y) {
 			return settled
 		}
 		return unsettled
@@ -118,7 +118,7 @@ func sparingly(prove func([]float64) bool) func([]float64) bool {
 // proveInfeasible reports whether y, in scaled units, leads to a Farkas ray of the
 // original.
 func (s *solver) proveInfeasible(y []float64) bool {
-	if y = ray.Farkas(s.session.Team, s.scaled, y); y == nil {
+	if y = ray.Farkas(s.job.Team, s.scaled, y); y == nil {
 		return false
 	}
 	s.units.Undo(model.Point{Y: y})
@@ -131,7 +131,7 @@ func (s *solver) proveInfeasible(y []float64) bool {
 // proveImproving reports whether d, in scaled units, leads to an improving ray of
 // the original.
 func (s *solver) proveImproving(d []float64) bool {
-	if d = ray.Improving(s.session.Team, s.scaled, d); d == nil {
+	if d = ray.Improving(s.job.Team, s.scaled, d); d == nil {
 		return false
 	}
 	s.units.Undo(model.Point{X: d})

@@ -27,7 +27,7 @@ type Answer struct {
 
 // A solver is one LP under way.
 type solver struct {
-	session  *engine.Session
+	job      *engine.Job
 	sense    float64
 	original *model.LP
 	units    *scale.Scaling
@@ -41,10 +41,10 @@ type solver struct {
 	improving []float64 // a verified ray that waits for a feasible point
 }
 
-// Solve minimises lp. The objectives in the session's progress reports are
+// Solve minimises lp. The objectives in the job's progress reports are
 // multiplied by sense.
-func Solve(session *engine.Session, lp *model.LP, sense float64) (*Answer, error) {
-	s := &solver{session: session, sense: sense, original: lp}
+func Solve(job *engine.Job, lp *model.LP, sense float64) (*Answer, error) {
+	s := &solver{job: job, sense: sense, original: lp}
 	status, err := s.solve()
 	if err != nil {
 		if status, err = engine.StatusOf(err); err != nil {
@@ -68,16 +68,16 @@ func (s *solver) solve() (status pc.Status, err error) {
 		s.best.Ray = make([]float64, len(s.original.RowLower))
 		return pc.Infeasible, nil
 	}
-	if s.units, err = scale.Fit(s.session.Team, s.original); err != nil {
+	if s.units, err = scale.Fit(s.job.Team, s.original); err != nil {
 		return "", err
 	}
 	s.checker = verify.New(s.original, s.units)
-	if err := s.session.Team.Err(); err != nil {
+	if err := s.job.Team.Err(); err != nil {
 		return "", err
 	}
 	routes, err := s.routes()
 	if err != nil {
-		return pc.Stalled, s.session.Team.Err() // or else the data span more than float64 can scale
+		return pc.Stalled, s.job.Team.Err() // or else the data span more than float64 can scale
 	}
 	routes, infeasible, err := s.withLowRank(routes)
 	if infeasible || err != nil {
@@ -85,10 +85,10 @@ func (s *solver) solve() (status pc.Status, err error) {
 	}
 	for k, r := range routes {
 		status, last, err := s.run(r, s.judge, s.sense/s.units.Cost)
-		if err == nil && s.best.X != nil && s.best.Worst() <= s.session.Tolerance {
+		if err == nil && s.best.X != nil && s.best.Worst() <= s.job.Tolerance {
 			return pc.Optimal, nil
 		}
-		if status == pc.Stalled || status == pc.IterationLimit && s.session.MaxIterations == 0 {
+		if status == pc.Stalled || status == pc.IterationLimit && s.job.MaxIterations == 0 {
 			status, err = s.diagnose(r, last)
 		}
 		if errors.Is(err, memory.ErrTooLarge) && k > 0 {
@@ -98,11 +98,11 @@ func (s *solver) solve() (status pc.Status, err error) {
 			return status, err
 		}
 		s.failedRoutes++
-		if s.session.Linear == normal.Auto {
-			s.session.Linear = normal.Cholesky // the more accurate, should auto have sketched
+		if s.job.Linear == normal.Auto {
+			s.job.Linear = normal.Cholesky // the more accurate, should auto have sketched
 		}
 	}
-	return pc.Stalled, s.session.Team.Err()
+	return pc.Stalled, s.job.Team.Err()
 }
 
 // judge measures a point of the scaled LP on the original, and keeps it if it is
@@ -114,7 +114,7 @@ func (s *solver) judge(p model.Point) float64 {
 	if s.best.X == nil || a.Worst() < s.best.Worst() {
 		s.best.Point, s.best.Measures = a.Point, a.Measures
 	}
-	if a.PrimalResidual <= s.session.Tolerance && (s.feasible == nil || a.PrimalResidual < s.feasible.PrimalResidual) {
+	if a.PrimalResidual <= s.job.Tolerance && (s.feasible == nil || a.PrimalResidual < s.feasible.PrimalResidual) {
 		s.feasible = &a
 	}
 	// The allowance for rounding is only for a run that can do no better.

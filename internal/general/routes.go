@@ -33,7 +33,7 @@ type route struct {
 // routes scales the LP and returns the ways to try it, from the fastest to the
 // most literal.
 func (s *solver) routes() (routes []route, err error) {
-	if s.scaled, err = s.units.ApplyUntil(s.session.Team, s.original); err != nil {
+	if s.scaled, err = s.units.ApplyUntil(s.job.Team, s.original); err != nil {
 		return nil, err
 	}
 	// Bounds that cross by mere rounding are made to meet.
@@ -69,7 +69,7 @@ func (s *solver) presolvePays(lp *model.LP) bool {
 	if entries >= large && float64(entries) >= denseShare*float64(rows)*float64(cols) {
 		return false
 	}
-	return !s.session.Screens() || !workset.Pays(rows, cols, entries)
+	return !s.job.Screens() || !workset.Pays(rows, cols, entries)
 }
 
 // simplify returns the scaled LP without its noise and its loose bounds, and
@@ -79,7 +79,7 @@ func (s *solver) simplify() (lp *model.LP, changed bool, err error) {
 	if changed = s.units.Signal != s.original.Columns; changed {
 		signal := *s.original
 		signal.Columns = s.units.Signal
-		quiet, err := s.units.ApplyUntil(s.session.Team, &signal)
+		quiet, err := s.units.ApplyUntil(s.job.Team, &signal)
 		if err != nil {
 			return nil, false, err
 		}

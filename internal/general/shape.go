@@ -15,11 +15,11 @@ const firstDualGain, laterDualGain = 1.5, 50
 // most of them. It reports whether they prove the LP infeasible instead.
 func (s *solver) withLowRank(routes []route) (_ []route, infeasible bool, err error) {
 	first := routes[0]
-	reduction, err := lowrank.Reduce(s.session.Team, first.lp, s.session.Rank, s.session.Seed)
+	reduction, err := lowrank.Reduce(s.job.Team, first.lp, s.job.Rank, s.job.Seed)
 	if reduction == nil || err != nil {
 		return routes, false, err
 	}
-	if reduction.Conflict > s.session.Tolerance && s.proveInfeasible(reduction.Ray) {
+	if reduction.Conflict > s.job.Tolerance && s.proveInfeasible(reduction.Ray) {
 		return nil, true, nil
 	}
 	first.lp = reduction.LP
@@ -45,7 +45,7 @@ func (s *solver) shape(r route) (*shaped, error) {
 		// Presolve would copy the matrix three times to find next to nothing.
 		return s.dualOf(r.lp, func(p model.Point) model.Point { return p })
 	}
-	reduction, err := r.reduce(s.session.Team, r.lp)
+	reduction, err := r.reduce(s.job.Team, r.lp)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +56,7 @@ func (s *solver) shape(r route) (*shaped, error) {
 }
 
 func (s *solver) dualOf(lp *model.LP, restore func(model.Point) model.Point) (*shaped, error) {
-	form, err := dual.New(s.session.Team, lp)
+	form, err := dual.New(s.job.Team, lp)
 	if err != nil {
 		return nil, err
 	}

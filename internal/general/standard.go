@@ -19,11 +19,11 @@ const farSide = 1e4
 // The status is Stalled also if presolve suspects that there is no optimum.
 // Otherwise last is the last iterate. Progress shows the objective times shown.
 func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (status pc.Status, last model.Point, err error) {
-	if err := s.session.Team.Err(); err != nil {
+	if err := s.job.Team.Err(); err != nil {
 		return "", last, err
 	}
 	reduction, err := s.shape(r)
-	if err := s.session.Team.Err(); err != nil {
+	if err := s.job.Team.Err(); err != nil {
 		return "", last, err
 	}
 	if err != nil {
@@ -32,7 +32,7 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 	lp := reduction.LP
 	rows, cols := lp.Dims()
 	if cols == 0 {
-		if judge(reduction.Restore(model.Point{})) <= s.session.Tolerance {
+		if judge(reduction.Restore(model.Point{})) <= s.job.Tolerance {
 			return pc.Optimal, last, nil
 		}
 		return pc.Stalled, last, nil
@@ -53,7 +53,7 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 		reduction.present(state)
 	}
 	outcome, err := s.solveStandard(task)
-	if outcome.Last != nil && outcome.Status != pc.Optimal && s.session.Team.Err() == nil {
+	if outcome.Last != nil && outcome.Status != pc.Optimal && s.job.Team.Err() == nil {
 		last = restore(outcome.Last.X, outcome.Last.Y)
 	}
 	return outcome.Status, last, err
@@ -61,7 +61,7 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 
 // solveStandard is where every standard form is solved.
 func (s *solver) solveStandard(task *engine.Task) (engine.Outcome, error) {
-	return workset.Solve(s.session, task)
+	return workset.Solve(s.job, task)
 }
 
 // standardForm gives each inequality a slack. lp has no fixed variable or free row.
@@ -87,10 +87,10 @@ func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
 		slacks, task.C = append(slacks, operator.Unit{Row: i, Sign: sign}), append(task.C, 0)
 		task.Lower, task.Upper = append(task.Lower, sign*(task.B[i]-near)), append(task.Upper, sign*(task.B[i]-far))
 	}
-	stored, err := operator.NewColumns(s.session.Team, lp.Columns.T())
+	stored, err := operator.NewColumns(s.job.Team, lp.Columns.T())
 	if err != nil {
 		return nil, err
 	}
-	task.A, err = operator.Compose(s.session.Team, stored, nil, slacks)
+	task.A, err = operator.Compose(s.job.Team, stored, nil, slacks)
 	return task, err
 }

@@ -27,7 +27,7 @@ func (s *solver) dualForm() (form, *engine.Task, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	stored, err := operator.NewColumns(s.session.Team, block.matrix.T())
+	stored, err := operator.NewColumns(s.job.Team, block.matrix.T())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -38,7 +38,7 @@ func (s *solver) dualForm() (form, *engine.Task, error) {
 			f.penalised, units = append(f.penalised, k), append(units, operator.Unit{Row: k, Sign: -1})
 		}
 	}
-	a, err := operator.Compose(s.session.Team, stored, nil, units)
+	a, err := operator.Compose(s.job.Team, stored, nil, units)
 	if err != nil {
 		return nil, nil, err
 	}

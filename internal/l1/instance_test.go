@@ -130,8 +130,8 @@ func (r run) solve(t *testing.T, in instance) (*Solution, error) {
 
 func (r run) solveShare(ctx context.Context, in instance, rank *collectivetest.Rank) (solution *Solution, err error) {
 	r.Threads = 1
-	session, p := must(engine.Begin(ctx, &r.Options)), in.Problem
-	defer session.End()
+	job, p := must(engine.Begin(ctx, &r.Options)), in.Problem
+	defer job.End()
 	first, end := rank.Share(len(p.Penalty))
 	own := must(csr.From(in.x.T())).SelectRows(upTo(end)[first:]).T()
 	if p.Penalty = p.Penalty[first:end]; p.Guess != nil {
@@ -139,20 +139,20 @@ func (r run) solveShare(ctx context.Context, in instance, rank *collectivetest.R
 		guess.Weights, p.Guess = guess.Weights[first:end], &guess
 	}
 	if r.ranks > 0 {
-		if err := session.Join(must(engine.NewGroup(rank))); err != nil {
+		if err := job.Join(must(engine.NewGroup(rank))); err != nil {
 			return nil, err
 		}
 	}
 	if r.checkpoint != "" {
-		p.Checkpoint = must(checkpoint.New(r.checkpoint, true, session.Ranks))
+		p.Checkpoint = must(checkpoint.New(r.checkpoint, true, job.Ranks))
 	}
-	err = session.Ranks.Together(func() (err error) {
+	err = job.Ranks.Together(func() (err error) {
 		if r.ranks == 0 && !p.constrained() {
-			p.X = must(NewDesign(session.Team, own))
+			p.X = must(NewDesign(job.Team, own))
 		} else {
-			p.X = ShareOf(session.Team, session.Ranks, must(operator.NewColumns(session.Team, own)))
+			p.X = ShareOf(job.Team, job.Ranks, must(operator.NewColumns(job.Team, own)))
 		}
-		solution, err = Solve(session, p)
+		solution, err = Solve(job, p)
 		return err
 	})
 	return solution, err

@@ -66,7 +66,7 @@ func (a *answer) worst() float64 {
 func (s *solver) pair(primal primalPoint, dual dualPoint) *answer {
 	if primal.objective <= s.leastObjective {
 		// π = 0 is feasible, and proves a perfect fit optimal.
-		if gap := max(primal.objective-s.rounding(primal), 0) / s.leastObjective; gap <= s.session.Tolerance {
+		if gap := max(primal.objective-s.rounding(primal), 0) / s.leastObjective; gap <= s.job.Tolerance {
 			return &answer{primal, dualPoint{duals: make([]float64, len(dual.duals))}, gap}
 		}
 	}
@@ -87,7 +87,7 @@ func (s *solver) rounding(at primalPoint) float64 {
 // computeResiduals sets residuals = t − Xw − b.
 func (s *solver) computeResiduals(weights []float64, intercept float64) {
 	s.X.MulVec(s.residuals, weights)
-	shard.Each(s.session.Team, len(s.Target), func(first, end int) {
+	shard.Each(s.job.Team, len(s.Target), func(first, end int) {
 		residuals := s.residuals[first:end]
 		for i, t := range s.Target[first:end] {
 			residuals[i] = t - residuals[i] - intercept
@@ -116,7 +116,7 @@ func (s *solver) measurePrimal(weights []float64, intercept float64) primalPoint
 }
 
 func (s *solver) loss(residuals []float64) float64 {
-	return shard.Sum(s.session.Team, len(residuals), func(first, end int) (sum float64) {
+	return shard.Sum(s.job.Team, len(residuals), func(first, end int) (sum float64) {
 		for i := first; i < end; i++ {
 			sum += max(s.High[i]*residuals[i], s.Low[i]*residuals[i])
 		}
@@ -130,7 +130,7 @@ func (s *solver) loss(residuals []float64) float64 {
 // lowered by what they could be worth at the given primal point. It takes over duals.
 func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 	d := dualPoint{duals: duals}
-	shard.Each(s.session.Team, len(s.Low), func(first, end int) {
+	shard.Each(s.job.Team, len(s.Low), func(first, end int) {
 		for i := first; i < end; i++ {
 			duals[i] = min(max(duals[i], s.Low[i]), s.High[i])
 		}
@@ -174,7 +174,7 @@ func (s *solver) measureIterate() *answer {
 // offer keeps the answer if it is the best so far. Among optimal answers an
 // exact one is best.
 func (s *solver) offer(a *answer) {
-	if s.best == nil || a.worst() < s.best.worst() || a.primal.exact && a.worst() <= s.session.Tolerance {
+	if s.best == nil || a.worst() < s.best.worst() || a.primal.exact && a.worst() <= s.job.Tolerance {
 		s.best = a
 	}
 }

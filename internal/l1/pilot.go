@@ -40,7 +40,7 @@ func (s *solver) firstSamples() []int {
 		return upTo(n)
 	}
 	// One sample from each of size equal runs keeps the list in order.
-	random, chosen := rand.New(rand.NewPCG(s.session.Seed, 0)), make([]int, size)
+	random, chosen := rand.New(rand.NewPCG(s.job.Seed, 0)), make([]int, size)
 	for k := range chosen {
 		low, high := k*n/size, (k+1)*n/size
 		chosen[k] = low + random.IntN(high-low)
@@ -160,7 +160,7 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	stored, err := operator.NewColumns(f.session.Team, block.matrix.T())
+	stored, err := operator.NewColumns(f.job.Team, block.matrix.T())
 	if err != nil {
 		return nil, err
 	}
@@ -182,7 +182,7 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 		descent[f.X.features] = floats.Sum(f.duals)
 	}
 	block.correlations(descent)
-	a, err := operator.Compose(f.session.Team, stored, nil, units)
+	a, err := operator.Compose(f.job.Team, stored, nil, units)
 	if err != nil {
 		return nil, err
 	}
@@ -200,7 +200,7 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 func (f *smoothFit) search(step []float64) float64 {
 	const tries, flat = 12, 0.3
 	descent := func(length float64) (sum float64) {
-		sum = shard.Sum(f.session.Team, len(f.moves), func(first, end int) (sum float64) {
+		sum = shard.Sum(f.job.Team, len(f.moves), func(first, end int) (sum float64) {
 			moves := f.moves[first:end]
 			residuals, low, high := f.residuals[first:][:len(moves)], f.Low[first:][:len(moves)], f.High[first:][:len(moves)]
 			for i, move := range moves {

@@ -45,7 +45,7 @@ func (s *solver) primalForm() (form, *engine.Task, error) {
 		}
 	}
 	f.firstUnit = f.firstMinus + len(f.mirrored)
-	a, err := operator.Compose(s.session.Team, stored, f.mirrored, f.units())
+	a, err := operator.Compose(s.job.Team, stored, f.mirrored, f.units())
 	if err != nil {
 		return nil, nil, err
 	}

@@ -42,7 +42,7 @@ func (s *solver) resume() (optimal bool, err error) {
 		s.features[k] = itemAt(j, s.weights[j], s.correlations[j], low, high)
 	}
 
-	tolerance := s.session.Tolerance
+	tolerance := s.job.Tolerance
 	if f := s.guessFace(tolerance * tolerance); len(f.samples) <= f.width+1 {
 		polished, err := s.polish(f)
 		if err != nil {

@@ -24,7 +24,7 @@ func (s *solver) review(point *pc.Point, state pc.Iteration, stalled bool) (engi
 		fast:  min(state.PrimalStep, state.DualStep) > fastStep,
 	}
 	now.error = max(now.gap, math.Abs(primal-dual)/size)
-	now.final = stalled || now.error <= s.session.Tolerance
+	now.final = stalled || now.error <= s.job.Tolerance
 	if now.fresh && !now.final {
 		return engine.Verdict{}, nil
 	}
@@ -72,7 +72,7 @@ func (s *solver) finish(now progress) (bool, error) {
 	}
 	promising := shape == s.lastFace || shape[0] == shape[1] || s.constrained() && 3*shape[0] < shape[1]
 	s.lastFace = shape
-	tolerance := s.session.Tolerance
+	tolerance := s.job.Tolerance
 	if promising || now.final {
 		polished, err := s.polish(f)
 		if polished == nil && err == nil && now.final && !s.constrained() && shape[0] < shape[1] {

@@ -234,7 +234,7 @@ func (s *solver) enteringSamples(now progress) (entering []item, gain float64) {
 		}
 	}
 	// Ties leave residuals of either sign, at the level of rounding.
-	if s.candidates, s.scores = candidates, scores; gain <= s.session.Tolerance*now.size/100 {
+	if s.candidates, s.scores = candidates, scores; gain <= s.job.Tolerance*now.size/100 {
 		return nil, 0
 	}
 	for _, i := range pick.Largest(candidates, scores, max(len(s.samples), manySamples)) {

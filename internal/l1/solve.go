@@ -24,7 +24,7 @@ const (
 // are divided by unit.
 type solver struct {
 	Problem
-	session        *engine.Session
+	job            *engine.Job
 	unit           float64
 	sizeOfTarget   float64
 	leastObjective float64
@@ -62,15 +62,15 @@ type solver struct {
 
 // Solve solves p. It returns an error only for a failure: a solve that stops
 // early, as it does on constraints that cannot be met, says so in its status.
-func Solve(session *engine.Session, p Problem) (solution *Solution, err error) {
-	s := newSolver(session, p, session.Screens())
+func Solve(job *engine.Job, p Problem) (solution *Solution, err error) {
+	s := newSolver(job, p, job.Screens())
 	if s.saved, err = openCheckpoint(&p); err != nil {
 		return nil, err
 	}
 	status, err := s.solve()
 	retry := func(cold bool) {
 		p.Guess = nil
-		plain := newSolver(session, p, false)
+		plain := newSolver(job, p, false)
 		plain.best, plain.cold = s.best, cold
 		s = plain
 		status, err = s.solve()
@@ -78,7 +78,7 @@ func Solve(session *engine.Session, p Problem) (solution *Solution, err error) {
 	if status == pc.Stalled && s.tookShortcut() {
 		retry(false)
 	}
-	if status == pc.Stalled && session.Method == pc.Mehrotra {
+	if status == pc.Stalled && job.Method == pc.Mehrotra {
 		retry(true)
 	}
 	if err != nil {
@@ -116,7 +116,7 @@ func (s *solver) solve() (pc.Status, error) {
 		clear(s.weights)
 		s.offer(s.measureIterate())
 	}
-	if s.best.worst() <= s.session.Tolerance {
+	if s.best.worst() <= s.job.Tolerance {
 		return pc.Optimal, nil
 	}
 	return status, nil
@@ -132,7 +132,7 @@ func (s *solver) alignRanks() {
 func (s *solver) iterate() (pc.Status, error) {
 	if s.saved != nil {
 		s.restore()
-	} else if s.Guess == nil || s.constrained() || s.session.Method != pc.Mehrotra {
+	} else if s.Guess == nil || s.constrained() || s.job.Method != pc.Mehrotra {
 		s.start()
 	} else if optimal, err := s.resume(); optimal || err != nil {
 		return pc.Optimal, err
@@ -141,14 +141,14 @@ func (s *solver) iterate() (pc.Status, error) {
 	if err != nil {
 		return "", err
 	}
-	outcome, err := s.session.Solve(task)
+	outcome, err := s.job.Solve(task)
 	return outcome.Status, err
 }
 
-func newSolver(session *engine.Session, p Problem, screens bool) *solver {
+func newSolver(job *engine.Job, p Problem, screens bool) *solver {
 	samples, features := p.X.Dims()
 	s := &solver{
-		Problem: p, session: session, unit: 1, sampledShare: 1, screens: screens,
+		Problem: p, job: job, unit: 1, sampledShare: 1, screens: screens,
 		weights: make([]float64, features), correlations: make([]float64, features), restedFeatures: make([]bool, features),
 		duals: make([]float64, samples), residuals: make([]float64, samples), restedSamples: make([]bool, samples),
 	}
@@ -210,7 +210,7 @@ func (s *solver) prefersDual(features int) bool {
 func (s *solver) solution(status pc.Status) *Solution {
 	primal, dual := s.best.primal, s.best.dual
 	floats.Scale(s.unit, primal.weights)
-	report := s.session.Report(status)
+	report := s.job.Report(status)
 	report.Objective, report.DualObjective = primal.objective*s.unit, dual.bound*s.unit
 	report.PrimalResidual, report.DualResidual, report.Gap = primal.residual, dual.residual, s.best.gap
 	return &Solution{Report: report, Weights: primal.weights, Intercept: primal.intercept * s.unit, Duals: dual.duals, Exact: primal.exact}

@@ -25,10 +25,10 @@ func TestEveryKindIsSolvedExactly(t *testing.T) {
 }
 
 func started(t *testing.T, in instance, screens bool) *solver {
-	session := must(engine.Begin(t.Context(), nil))
-	t.Cleanup(session.End)
-	in.X = must(NewDesign(session.Team, in.x))
-	s := newSolver(session, in.Problem, screens)
+	job := must(engine.Begin(t.Context(), nil))
+	t.Cleanup(job.End)
+	in.X = must(NewDesign(job.Team, in.x))
+	s := newSolver(job, in.Problem, screens)
 	s.start()
 	return s
 }
@@ -61,7 +61,7 @@ func TestPilotLeavesMostSamplesAtRest(t *testing.T) {
 	if s.sampledShare >= 1 {
 		t.Fatal("there is no pilot")
 	}
-	if outcome := must(s.session.Solve(must(s.task()))); outcome.Status != pc.Optimal || s.sampledShare != 1 || len(s.samples) > 4000 {
+	if outcome := must(s.job.Solve(must(s.task()))); outcome.Status != pc.Optimal || s.sampledShare != 1 || len(s.samples) > 4000 {
 		t.Errorf("%s with %d samples at work", outcome.Status, len(s.samples))
 	}
 	run{}.optimum(t, in)

@@ -23,37 +23,37 @@ func Pays(rows, cols, entries int) bool {
 	return rows > 0 && cols >= 12*rows+2000 && 30*float64(cols)+10*float64(entries) >= 1.5*m*m*(3+0.006*m)
 }
 
-// Solve is session.Solve, on a working set where that pays. The task has bounds
+// Solve is job.Solve, on a working set where that pays. The task has bounds
 // on both sides, and no mirrored columns, start or review of its own.
-func Solve(session *engine.Session, task *engine.Task) (engine.Outcome, error) {
+func Solve(job *engine.Job, task *engine.Task) (engine.Outcome, error) {
 	stored, _, units := task.A.Parts()
 	rows, cols := stored.Dims()
-	if !session.Screens() || !Pays(rows, cols, stored.Cost().Entries) {
-		return session.Solve(task)
+	if !job.Screens() || !Pays(rows, cols, stored.Cost().Entries) {
+		return job.Solve(task)
 	}
-	s := newSet(session, task, stored, units)
+	s := newSet(job, task, stored, units)
 	first, err := s.first()
 	if err != nil {
 		status, err := engine.StatusOf(err)
 		return engine.Outcome{Status: status}, err
 	}
 	if first != nil {
-		outcome, err := session.Solve(first)
+		outcome, err := job.Solve(first)
 		if err != nil || outcome.Status != pc.Stalled {
 			return engine.Outcome{Status: outcome.Status}, err
 		}
 	}
 	// Only the whole problem's iterates can point along its rays.
-	return session.Solve(task)
+	return job.Solve(task)
 }
 
 // A set is the working set of a task.
 type set struct {
-	session *engine.Session
-	whole   *engine.Task
-	stored  operator.Columns
-	units   []operator.Unit
-	cols    int // the stored columns
+	job    *engine.Job
+	whole  *engine.Task
+	stored operator.Columns
+	units  []operator.Unit
+	cols   int // the stored columns
 	// The task's own vectors, with the artificials after its columns.
 	b, c, lower, upper []float64
 	raises             int
@@ -74,10 +74,10 @@ type set struct {
 	pricing, iteration, spent float64
 }
 
-func newSet(session *engine.Session, task *engine.Task, stored operator.Columns, units []operator.Unit) *set {
+func newSet(job *engine.Job, task *engine.Task, stored operator.Columns, units []operator.Unit) *set {
 	_, cols := stored.Dims()
 	s := &set{
-		session: session, whole: task, stored: stored, units: units, cols: cols,
+		job: job, whole: task, stored: stored, units: units, cols: cols,
 		b: task.B, c: task.C, lower: task.Lower, upper: task.Upper,
 		x: make([]float64, len(task.C)), direction: make([]float64, len(task.C)), rested: make([]bool, cols),
 		inverseNorms: make([]float64, cols), reduced: make([]float64, cols),
@@ -97,7 +97,7 @@ func (s *set) task(start *pc.Point) (*engine.Task, error) {
 	if err != nil {
 		return nil, err
 	}
-	a, err := operator.Compose(s.session.Team, stored, nil, s.units)
+	a, err := operator.Compose(s.job.Team, stored, nil, s.units)
 	if err != nil {
 		return nil, err
 	}
@@ -141,7 +141,7 @@ func (s *set) judge(columns []int, x, y []float64) float64 {
 }
 
 func (s *set) review(point *pc.Point, state pc.Iteration, stalled bool) (engine.Verdict, error) {
-	near := s.session.NearlySolved(state)
+	near := s.job.NearlySolved(state)
 	if s.spent += s.iteration; !near && !stalled && (state.Index == 0 || s.spent < pricingShare*s.pricing) {
 		return engine.Verdict{}, nil
 	}
@@ -150,5 +150,5 @@ func (s *set) review(point *pc.Point, state pc.Iteration, stalled bool) (engine.
 		next, err := s.task(start)
 		return engine.Verdict{Next: next}, err
 	}
-	return engine.Verdict{Optimal: near && s.judge(s.columns, point.X, point.Y) <= s.session.Tolerance}, nil
+	return engine.Verdict{Optimal: near && s.judge(s.columns, point.X, point.Y) <= s.job.Tolerance}, nil
 }

@@ -50,7 +50,7 @@ func kernel(prepare func(), work func() error) trial {
 
 // bandwidth takes as its yardstick the fastest of several bare passes over the
 // same memory, since a core reads faster from several streams than from one.
-func (s *session) bandwidth() error {
+func (s *job) bandwidth() error {
 	team := kernels.NewTeam(s.ctx, s.Threads)
 	defer team.Close()
 	a := s.Pursuit(s.Large).Problem.(workload.Pursuit).A
@@ -94,7 +94,7 @@ func (s *session) bandwidth() error {
 //go:embed openblas.c.txt
 var openBLASTimer []byte
 
-func (s *session) blas() error {
+func (s *job) blas() error {
 	dir, err := os.MkdirTemp("", "sketchlp-blas")
 	if err != nil {
 		return err
@@ -145,7 +145,7 @@ func (s *session) blas() error {
 
 // ownKernels returns trials of the Gram product and of the factorisation of its
 // result. Ours applies weights, as in a solve, which dsyrk is spared.
-func (s *session) ownKernels(blocks *kernels.Blocks, m, n int) (gram, cholesky trial) {
+func (s *job) ownKernels(blocks *kernels.Blocks, m, n int) (gram, cholesky trial) {
 	a := workload.Gaussian(rand.New(rand.NewPCG(s.Seed, 0)), n, m, 1).RawMatrix()
 	g, factor, weight := mat.NewDense(m, m, nil), mat.NewDense(m, m, nil), slices.Repeat([]float64{1}, n)
 	gram = kernel(g.Zero, func() error { return blocks.AddGramTrans(g.RawMatrix(), a, weight) })

@@ -31,7 +31,7 @@ type Config struct {
 	Memory []string
 }
 
-type session struct {
+type job struct {
 	Config
 	ctx context.Context
 	out io.Writer
@@ -39,18 +39,18 @@ type session struct {
 
 type measurement struct {
 	name, title string
-	take        func(*session) error
+	take        func(*job) error
 }
 
 func measurements() []measurement {
 	return []measurement{
-		{"sketch", "the sketch against Cholesky, working set off", (*session).sketch},
-		{"crossover", "where the sketch overtakes Cholesky, working set off", (*session).crossover},
-		{"auto", "the time of the automatic step solver over that of the best forced one", (*session).auto},
-		{"blas", "Gram and Cholesky against OpenBLAS", (*session).blas},
-		{"bandwidth", "the fused product against read bandwidth", (*session).bandwidth},
-		{"threads", "all threads against one", (*session).threads},
-		{"scaling", "time and peak memory at ten times the columns", (*session).scaling},
+		{"sketch", "the sketch against Cholesky, working set off", (*job).sketch},
+		{"crossover", "where the sketch overtakes Cholesky, working set off", (*job).crossover},
+		{"auto", "the time of the automatic step solver over that of the best forced one", (*job).auto},
+		{"blas", "Gram and Cholesky against OpenBLAS", (*job).blas},
+		{"bandwidth", "the fused product against read bandwidth", (*job).bandwidth},
+		{"threads", "all threads against one", (*job).threads},
+		{"scaling", "time and peak memory at ten times the columns", (*job).scaling},
 	}
 }
 
@@ -66,7 +66,7 @@ func Run(ctx context.Context, names []string, config Config, out io.Writer) erro
 		}
 	}
 	fmt.Fprintln(out, workload.Machine(config.Threads))
-	s := &session{config, ctx, out}
+	s := &job{config, ctx, out}
 	var failures error
 	for _, m := range measurements() {
 		if ctx.Err() != nil || len(names) > 0 && !slices.Contains(names, m.name) {
@@ -80,7 +80,7 @@ func Run(ctx context.Context, names []string, config Config, out io.Writer) erro
 	return failures
 }
 
-func (s *session) printf(format string, args ...any) {
+func (s *job) printf(format string, args ...any) {
 	fmt.Fprintf(s.out, "  "+format+"\n", args...)
 }
 
@@ -88,7 +88,7 @@ func (s *session) printf(format string, args ...any) {
 type trial func() (float64, error)
 
 // best runs the trials in turn, round after round, and returns the least time of each.
-func (s *session) best(trials ...trial) ([]float64, error) {
+func (s *job) best(trials ...trial) ([]float64, error) {
 	least, spent := slices.Repeat([]float64{math.Inf(1)}, len(trials)), make([]float64, len(trials))
 	for range s.Rounds {
 		for k, run := range trials {
@@ -106,7 +106,7 @@ func (s *session) best(trials ...trial) ([]float64, error) {
 }
 
 // solve returns a trial that fails unless it gets the right answer.
-func (s *session) solve(in workload.Instance, opts sketchlp.Options) trial {
+func (s *job) solve(in workload.Instance, opts sketchlp.Options) trial {
 	if opts.Threads == 0 {
 		opts.Threads = s.Threads
 	}

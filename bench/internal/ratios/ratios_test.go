@@ -59,7 +59,7 @@ func TestMeasurementsGiveRatios(t *testing.T) {
 
 func TestWrongAnswersAreNotTimed(t *testing.T) {
 	var out strings.Builder
-	s := &session{smallConfig(), t.Context(), &out}
+	s := &job{smallConfig(), t.Context(), &out}
 	good := s.Pursuit(s.Large)
 	bad := workload.Instance{Problem: good.Problem, Objective: 2 * good.Objective}
 	if _, err := s.best(s.solve(bad, sketchlp.Options{})); err == nil {
@@ -82,7 +82,7 @@ func TestBestAlternatesWithinItsBudget(t *testing.T) {
 			return order[len(order)-1], nil
 		}
 	}
-	s := &session{Config: Config{Rounds: 3}}
+	s := &job{Config: Config{Rounds: 3}}
 	least, err := s.best(fake(1.5, 0.5, 1), fake(4, 3, 2), fake(math.Inf(1)))
 	if err != nil || !slices.Equal(least, []float64{0.5, 3, math.Inf(1)}) || !slices.Equal(order, []float64{1.5, 4, math.Inf(1), 0.5, 3, 1}) {
 		t.Errorf("got %v, %v in the order %v", least, err, order)

@@ -25,7 +25,7 @@ type memoryJob struct {
 	NoWorkingSet bool
 }
 
-func (s *session) scaling() error {
+func (s *job) scaling() error {
 	if len(s.Memory) == 0 {
 		return errors.New("no program to measure memory in")
 	}
@@ -52,7 +52,7 @@ func (s *session) scaling() error {
 	return nil
 }
 
-func (s *session) peakMemory(job memoryJob) (peak float64, err error) {
+func (s *job) peakMemory(job memoryJob) (peak float64, err error) {
 	argument, err := json.Marshal(job)
 	if err != nil {
 		return 0, err

@@ -18,7 +18,7 @@ const (
 )
 
 // duel prints the two step solvers on a whole problem, and returns the sketch's speed-up.
-func (s *session) duel(shape workload.Shape) (float64, error) {
+func (s *job) duel(shape workload.Shape) (float64, error) {
 	in := s.Pursuit(shape)
 	t, err := s.best(
 		s.solve(in, sketchlp.Options{Linear: sketchlp.Sketch, NoWorkingSet: true}),
@@ -30,13 +30,13 @@ func (s *session) duel(shape workload.Shape) (float64, error) {
 	return t[1] / t[0], nil
 }
 
-func (s *session) sketch() error {
+func (s *job) sketch() error {
 	_, err := s.duel(s.Large)
 	return err
 }
 
 // crossover shrinks the large problem, keeping its proportions.
-func (s *session) crossover() error {
+func (s *job) crossover() error {
 	var ahead workload.Shape
 	for _, percent := range []int{5, 10, 20, 30, 45, 70, 100} {
 		part := func(n int) int { return max(1, n*percent/100) }
@@ -59,7 +59,7 @@ func (s *session) crossover() error {
 	return nil
 }
 
-func (s *session) threads() error {
+func (s *job) threads() error {
 	in := s.Pursuit(s.Large)
 	for _, setting := range settings {
 		t, err := s.best(
@@ -73,7 +73,7 @@ func (s *session) threads() error {
 	return nil
 }
 
-func (s *session) auto() (failures error) {
+func (s *job) auto() (failures error) {
 	for _, suite := range workload.Suites {
 		cases, err := s.Cases(suite)
 		if err == nil && len(cases) > 0 {
@@ -86,7 +86,7 @@ func (s *session) auto() (failures error) {
 	return failures
 }
 
-func (s *session) autoSuite(suite string, cases []workload.Case) (failures error) {
+func (s *job) autoSuite(suite string, cases []workload.Case) (failures error) {
 	var count, logSum, autoTotal, forcedTotal, worst float64
 	var worstName string
 	for _, c := range cases {
@@ -118,7 +118,7 @@ func (s *session) autoSuite(suite string, cases []workload.Case) (failures error
 
 // choices returns the seconds of Auto, Cholesky and Sketch. Those of a forced
 // choice that was cut off or went wrong are infinite.
-func (s *session) choices(c workload.Case) ([]float64, error) {
+func (s *job) choices(c workload.Case) ([]float64, error) {
 	in, err := c.Load(s.ctx)
 	if err != nil {
 		return nil, err

@@ -66,9 +66,9 @@ func (o *Options) validate() error {
 	return kernels.LevelError()
 }
 
-// A Session is one call into the library. Its limits and counts span all the
+// A Job is one call into the library. Its limits and counts span all the
 // tasks that it solves.
-type Session struct {
+type Job struct {
 	Options
 	Team *kernels.Team
 	// Ranks is nil unless the columns are split among ranks.
@@ -82,11 +82,11 @@ type Session struct {
 
 // Begin checks the options, which may be nil, and starts the clock. The caller
 // must call End.
-func Begin(ctx context.Context, options *Options) (*Session, error) {
+func Begin(ctx context.Context, options *Options) (*Job, error) {
 	if ctx == nil {
 		return nil, errors.New("the context is nil")
 	}
-	s := &Session{began: time.Now(), cancel: func() {}, solverName: "none"}
+	s := &Job{began: time.Now(), cancel: func() {}, solverName: "none"}
 	if options != nil {
 		s.Options = *options
 	}
@@ -106,14 +106,14 @@ func Begin(ctx context.Context, options *Options) (*Session, error) {
 	return s, nil
 }
 
-// End waits for the session's goroutines.
-func (s *Session) End() {
+// End waits for the job's goroutines.
+func (s *Job) End() {
 	s.Team.Close()
 	s.cancel()
 }
 
-// Report returns the session's counts. The caller adds the measures.
-func (s *Session) Report(status pc.Status) Report {
+// Report returns the job's counts. The caller adds the measures.
+func (s *Job) Report(status pc.Status) Report {
 	return Report{
 		Status: status, Iterations: s.iterations, InnerIterations: s.inner,
 		LinearSolver: s.solverName, Kernels: kernels.Level(), Elapsed: time.Since(s.began),
