@@ -18,11 +18,7 @@ func defineCompare(flags *flag.FlagSet) action {
 	flags.StringVar(&opts.Peers, "peers", "", "run only the peers that match `REGEXP`: clp, highs-simplex, highs-ipm, quantreg, gonum")
 	flags.BoolVar(&opts.Cold, "cold", false, "make both sides pay for page faults, as a new process does")
 	csv := flags.String("csv", "", "write every method's result to `FILE`")
-	return func(ctx context.Context, args []string, out, _ io.Writer) error {
-		suites, err := namesAmongFlags(flags, args)
-		if err != nil {
-			return err
-		}
+	return func(ctx context.Context, suites []string, out, _ io.Writer) error {
 		if *csv == "" {
 			return bench.Compare(ctx, suites, *opts, out)
 		}
@@ -37,11 +33,7 @@ func defineCompare(flags *flag.FlagSet) action {
 
 func defineRatios(flags *flag.FlagSet) action {
 	opts := defineTiming(flags)
-	return func(ctx context.Context, args []string, out, _ io.Writer) error {
-		names, err := namesAmongFlags(flags, args)
-		if err != nil {
-			return err
-		}
+	return func(ctx context.Context, names []string, out, _ io.Writer) error {
 		return bench.Ratios(ctx, names, *opts, out)
 	}
 }
@@ -63,16 +55,4 @@ func defineTiming(flags *flag.FlagSet) *bench.TimingOptions {
 	flags.Uint64Var(&opts.Seed, "seed", 0, "generate problems from seed `N`")
 	flags.BoolVar(&opts.RowMajor, "row-major", false, "store the matrices of basis pursuit by rows")
 	return opts
-}
-
-// namesAmongFlags parses the flags that follow names, and returns the names.
-func namesAmongFlags(flags *flag.FlagSet, args []string) (names []string, err error) {
-	for len(args) > 0 {
-		names = append(names, args[0])
-		if err := flags.Parse(args[1:]); err != nil {
-			return nil, errors.Join(err, errUsage)
-		}
-		args = flags.Args()
-	}
-	return names, nil
 }

@@ -83,8 +83,19 @@ func run(ctx context.Context, args []string, out, log io.Writer) error {
 	}
 	flags := newFlags("bench " + all[k].name)
 	act := all[k].define(flags)
-	if err := flags.Parse(top.Args()[1:]); err != nil {
+	names, err := parseAmong(flags, top.Args()[1:])
+	if err != nil {
 		return errors.Join(err, errUsage)
 	}
-	return profile.around(func() error { return act(ctx, flags.Args(), out, log) })
+	return profile.around(func() error { return act(ctx, names, out, log) })
+}
+
+// parseAmong parses flags wherever they stand, and returns the other arguments.
+func parseAmong(flags *flag.FlagSet, args []string) (names []string, err error) {
+	for {
+		if err := flags.Parse(args); err != nil || flags.NArg() == 0 {
+			return names, err
+		}
+		names, args = append(names, flags.Arg(0)), flags.Args()[1:]
+	}
 }

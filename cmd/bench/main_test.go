@@ -32,3 +32,14 @@ func TestBadUsage(t *testing.T) {
 		}
 	}
 }
+
+func TestProfileFlagMayFollowTheArguments(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "cpu.prof")
+	args := []string{"suite", "../../testdata/cases", "-cpuprofile", path}
+	if err := run(t.Context(), args, io.Discard, io.Discard); err != nil {
+		t.Fatal(err)
+	}
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
+		t.Errorf("no profile was written: %v", err)
+	}
+}

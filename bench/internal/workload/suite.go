@@ -84,7 +84,8 @@ func (s Source) listed(folder, parameterName string, read reader) ([]Case, error
 		if len(fields) != 3 {
 			return nil, fmt.Errorf("%s:%d: want three fields", list, k+2)
 		}
-		name, _, _ := strings.Cut(fields[0], ".")
+		name := strings.TrimSuffix(fields[0], ".gz")
+		name = strings.TrimSuffix(name, filepath.Ext(name))
 		var parameter float64
 		objective, err := strconv.ParseFloat(fields[2], 64)
 		if parameterName != "" && err == nil {
