@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -22,7 +23,7 @@ type cholesky struct {
 }
 
 func newCholesky(team *kernels.Team, order int) *cholesky {
-	return &cholesky{blocks: kernels.NewBlocks(team), lower: newGeneral(order, order), floor: make([]float64, order)}
+	return &cholesky{blocks: kernels.NewBlocks(team), lower: memory.NewMatrix(order, order), floor: make([]float64, order)}
 }
 
 // setGram sets the matrix to C·diag(weight)·Cᵀ, summed over the ranks.

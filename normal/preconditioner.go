@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/countsketch"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -64,14 +66,14 @@ func newPreconditioner(s *system, svd bool) *preconditioner {
 func (q *preconditioner) resize(size sketchSize) (err error) {
 	q.size, q.w = size, nil
 	if size.heavy >= q.totalCols {
-		q.bt = newGeneral(0, q.rows)
+		q.bt = memory.NewMatrix(0, q.rows)
 		return nil
 	}
 	if q.w, err = countsketch.New(q.team, q.cols, size.width, size.nonzeros); err != nil {
 		return err
 	}
 	_, width := q.w.Dims()
-	q.bt, q.image = newGeneral(width, q.rows), make([]float64, width)
+	q.bt, q.image = memory.NewMatrix(width, q.rows), make([]float64, width)
 	return nil
 }
 
@@ -119,7 +121,7 @@ func (q *preconditioner) sketch(seed uint64) (err error) {
 		q.heavyWeight[k], q.scale[j] = q.weight[j], 0
 	}
 	q.w.Draw(seed, q.firstColumn)
-	clear(q.bt.Data)
+	shard.Each(q.team, len(q.bt.Data), func(first, end int) { clear(q.bt.Data[first:end]) })
 	if err := q.stored.AddSketch(q.bt, q.w.All(), q.scale); err != nil {
 		return err
 	}

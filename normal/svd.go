@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -24,7 +25,7 @@ const singularFloor = 1e-15
 
 func (q *preconditioner) inverseRoot() (*inverseRoot, error) {
 	if q.rows == 0 {
-		return &inverseRoot{ut: newGeneral(0, 0)}, nil
+		return &inverseRoot{ut: memory.NewMatrix(0, 0)}, nil
 	}
 	bt := mat.NewDense(q.bt.Rows+len(q.heavyWeight)+q.rows, q.rows, nil)
 	copy(bt.RawMatrix().Data, q.bt.Data)

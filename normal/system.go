@@ -1,8 +1,6 @@
 package normal
 
 import (
-	"gonum.org/v1/gonum/blas/blas64"
-
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -33,8 +31,4 @@ func (s *system) Mul(dst, q []float64) {
 	for i, d := range s.diagonal {
 		dst[i] += d * q[i]
 	}
-}
-
-func newGeneral(rows, cols int) blas64.General {
-	return blas64.General{Rows: rows, Cols: cols, Stride: max(cols, 1), Data: make([]float64, rows*max(cols, 1))}
 }

@@ -121,7 +121,7 @@ func expand(team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error)
 	if err := memory.Check("the dense matrix", 8*float64(rows)*float64(cols)); err != nil {
 		return nil, err
 	}
-	data, pacer := newGeneral(rows, cols), pace.New(team)
+	data, pacer := memory.NewMatrix(rows, cols), pace.New(team)
 	memory.AdviseHugePages(data.Data)
 	for i := range rows {
 		if pacer.Stop(cols) {
@@ -134,10 +134,6 @@ func expand(team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error)
 		}
 	}
 	return newDense(team, data, transposed), nil
-}
-
-func newGeneral(rows, cols int) blas64.General {
-	return blas64.General{Rows: rows, Cols: cols, Stride: max(cols, 1), Data: make([]float64, rows*max(cols, 1))}
 }
 
 func row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -133,9 +134,9 @@ func (d *dense) SquaredNorms() []float64 {
 func (d *dense) Select(columns []int) (Columns, error) {
 	out := blas64.General{}
 	if d.byColumns {
-		out = newGeneral(len(columns), d.rows)
+		out = memory.NewMatrix(len(columns), d.rows)
 	} else {
-		out = newGeneral(d.rows, len(columns))
+		out = memory.NewMatrix(d.rows, len(columns))
 	}
 	bounds := shard.Even(out.Rows, shard.Count(out.Rows*out.Cols, denseGrain))
 	d.team.Run(len(bounds)-1, func(chunk, _ int) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -98,7 +99,7 @@ func (c *implicit) AddSketch(dst blas64.General, w countsketch.Window, scale []f
 // Select reads off the chosen columns one by one, or the rows if they are fewer.
 func (c *implicit) Select(columns []int) (Columns, error) {
 	rows, cols := c.Dims()
-	out := newGeneral(len(columns), rows)
+	out := memory.NewMatrix(len(columns), rows)
 	if len(columns) <= rows {
 		unit := make([]float64, cols)
 		for k := 0; k < len(columns) && c.team.Err() == nil; k++ {

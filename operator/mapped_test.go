@@ -10,6 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/mapped"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -132,7 +133,7 @@ func TestViewsOfAFileActAsTheirCopies(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			gram, product, normal, dots := newGeneral(rows, rows), r.vector(rows), r.vector(rows), r.vector(cols)
+			gram, product, normal, dots := memory.NewMatrix(rows, rows), r.vector(rows), r.vector(rows), r.vector(cols)
 			if err := c.AddGram(kernels.NewBlocks(team), gram, x); err != nil {
 				t.Fatal(err)
 			}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -76,7 +77,7 @@ func outputs(team *kernels.Team, c Columns) []float64 {
 	}
 	w := must(countsketch.New(team, cols, 20, 2))
 	w.Draw(7, 0)
-	gram, sketch := newGeneral(rows, rows), newGeneral(20, rows)
+	gram, sketch := memory.NewMatrix(rows, rows), memory.NewMatrix(20, rows)
 	if err := errors.Join(c.AddGram(kernels.NewBlocks(team), gram, weight), c.AddSketch(sketch, w.All(), weight)); err != nil {
 		panic(err)
 	}

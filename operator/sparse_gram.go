@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -61,7 +62,7 @@ func (s *sparseGram) of(columns *csr.Matrix) *sparseGram {
 	parts := min(s.team.Threads(), 1+before[rows]/parallelProducts)
 	s.rowBounds = shard.Balanced(rows, parts, func(i int) int { return before[i] })
 	if width := min(gramPanel, len(s.long)); width > s.panel.Rows {
-		s.panel, s.panelWeight = newGeneral(width, rows), make([]float64, width)
+		s.panel, s.panelWeight = memory.NewMatrix(width, rows), make([]float64, width)
 	}
 	return s
 }

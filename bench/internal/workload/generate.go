@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
 // A Generator makes random problems.
@@ -58,7 +60,7 @@ func (g Generator) Quantile(samples, features int, tau float64) Instance {
 
 // Gaussian returns a matrix of N(0, deviation²) entries.
 func Gaussian(random *rand.Rand, rows, cols int, deviation float64) *mat.Dense {
-	data := make([]float64, rows*cols)
+	data := memory.NewMatrix(rows, cols).Data // on huge pages, as the readers would give it
 	for k := range data {
 		data[k] = deviation * random.NormFloat64()
 	}
