@@ -6,7 +6,9 @@ import "iter"
 // are taken a block at a time, and within a block in order of length.
 const (
 	blockRows = 256 // a byte numbers them, and their entries stay in L1
-	shortRow  = 32  // a mean length above this makes ordering pointless
+	shortRow  = 32  // longer rows hide a misprediction
+	// Above the mean length orderedRow, reading memory out of order costs more than is saved.
+	orderedRow = 12
 	// fewChanges of length from row to row are learnt by the branch predictor.
 	fewChanges = 1024
 )
@@ -27,7 +29,7 @@ type rowOrder struct {
 // orderRows orders the rows with the given offsets by length, if that pays.
 func orderRows(start []int) rowOrder {
 	rows, changes := len(start)-1, 0
-	if (start[rows]-start[0])/shortRow > rows {
+	if (start[rows]-start[0])/orderedRow > rows {
 		return rowOrder{}
 	}
 	for i := 1; i < rows; i++ {

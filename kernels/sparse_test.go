@@ -59,7 +59,9 @@ func TestSparseProductsWithRowsOrderedByLength(t *testing.T) {
 	eachPlacement(t, func(t *testing.T, m *memory) {
 		lengths := make([]int, rows)
 		for i := range lengths {
-			lengths[i] = m.IntN(1 + m.IntN(width))
+			if lengths[i] = m.IntN(orderedRow); i%10 == 0 {
+				lengths[i] = m.IntN(width)
+			}
 		}
 		s, dense := randomSparse(m, width, lengths, false)
 		if s.order.sorted == nil {
