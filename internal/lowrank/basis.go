@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -90,7 +91,7 @@ func (e *equalities) newBasis(guess int) (*basis, error) {
 	}
 	image, rows := e.lp.Activities(gaussian), len(e.rows)
 	b := &basis{
-		rest: newGeneral(rows, yt.Rows), length: make([]float64, rows), kept: make([]bool, rows),
+		rest: memory.NewMatrix(rows, yt.Rows), length: make([]float64, rows), kept: make([]bool, rows),
 		side: newCompanion(rows), test: newCompanion(rows),
 	}
 	for k, i := range e.rows {

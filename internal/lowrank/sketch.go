@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/countsketch"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -21,10 +22,6 @@ const (
 
 // sketchWidth returns the columns of Ω for a rank.
 func sketchWidth(rank int) int { return rank + rank/4 + 16 }
-
-func newGeneral(rows, cols int) blas64.General {
-	return blas64.General{Rows: rows, Cols: cols, Stride: cols, Data: make([]float64, rows*cols)}
-}
 
 func row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }
 
@@ -42,7 +39,7 @@ func (e *equalities) sketch(width, nonzeros int) (blas64.General, error) {
 		weight[j] = 1 + e.random.Float64()
 	}
 	_, width = omega.Dims()
-	yt := newGeneral(width, rows)
+	yt := memory.NewMatrix(width, rows)
 	return yt, omega.All().AddSparse(yt, e.lp.Columns, weight)
 }
 
@@ -63,7 +60,7 @@ func (e *equalities) estimateRank(count int) (int, error) {
 		}
 	}
 	yt.Cols = count
-	blocks, gram, floor := kernels.NewBlocks(e.team), newGeneral(count, count), make([]float64, count)
+	blocks, gram, floor := kernels.NewBlocks(e.team), memory.NewMatrix(count, count), make([]float64, count)
 	if err := blocks.AddGramTrans(gram, yt, nil); err != nil {
 		return 0, err
 	}
