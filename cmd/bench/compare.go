@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/sketchlp/sketchlp/bench"
+	"github.com/sketchlp/sketchlp/internal/bench/timing"
 )
 
 // childCommand is how compare and ratios call this program again.
@@ -20,30 +20,30 @@ func defineCompare(flags *flag.FlagSet) action {
 	csv := flags.String("csv", "", "write every method's result to `FILE`")
 	return func(ctx context.Context, suites []string, out, _ io.Writer) error {
 		if *csv == "" {
-			return bench.Compare(ctx, suites, *opts, out)
+			return timing.Compare(ctx, suites, *opts, out)
 		}
 		file, err := os.Create(*csv)
 		if err != nil {
 			return err
 		}
 		opts.CSV = file
-		return errors.Join(bench.Compare(ctx, suites, *opts, out), file.Close())
+		return errors.Join(timing.Compare(ctx, suites, *opts, out), file.Close())
 	}
 }
 
 func defineRatios(flags *flag.FlagSet) action {
 	opts := defineTiming(flags)
 	return func(ctx context.Context, names []string, out, _ io.Writer) error {
-		return bench.Ratios(ctx, names, *opts, out)
+		return timing.Ratios(ctx, names, *opts, out)
 	}
 }
 
 func defineChild(*flag.FlagSet) action {
-	return func(ctx context.Context, args []string, out, _ io.Writer) error { return bench.Child(ctx, args, out) }
+	return func(ctx context.Context, args []string, out, _ io.Writer) error { return timing.Child(ctx, args, out) }
 }
 
-func defineTiming(flags *flag.FlagSet) *bench.TimingOptions {
-	opts := new(bench.TimingOptions)
+func defineTiming(flags *flag.FlagSet) *timing.Options {
+	opts := new(timing.Options)
 	if self, err := os.Executable(); err == nil {
 		opts.Child = []string{self, childCommand}
 	}

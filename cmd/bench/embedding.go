@@ -7,6 +7,7 @@ import (
 	"regexp"
 
 	"github.com/sketchlp/sketchlp/bench"
+	"github.com/sketchlp/sketchlp/internal/bench/latency"
 )
 
 func defineSweep(flags *flag.FlagSet) action {
@@ -26,6 +27,6 @@ func defineLatency(flags *flag.FlagSet) action {
 		if err != nil {
 			return err
 		}
-		return bench.Latency(ctx, out, only, *entries, *trials)
+		return latency.Run(ctx, out, only, *entries, *trials)
 	}
 }

@@ -7,12 +7,12 @@ import (
 	"os"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/bench"
+	"github.com/sketchlp/sketchlp/internal/bench/mapped"
 )
 
 func defineMapped(flags *flag.FlagSet) action {
 	var (
-		size bench.MappedSize
+		size mapped.Size
 		opts sketchlp.Options
 	)
 	flags.IntVar(&size.Rows, "rows", 2000, "samples")
@@ -27,6 +27,6 @@ func defineMapped(flags *flag.FlagSet) action {
 			flags.Usage()
 			return errUsage
 		}
-		return bench.Mapped(ctx, out, *dir, size, &opts)
+		return mapped.Run(ctx, out, *dir, size, &opts)
 	}
 }

@@ -14,8 +14,8 @@ import (
 	"gonum.org/v1/gonum/optimize/convex/lp"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
 	"github.com/sketchlp/sketchlp/format/mps"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 	"github.com/sketchlp/sketchlp/internal/model"
 )
 

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
 const memoryArgument = "serve-memory"

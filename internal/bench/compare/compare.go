@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sketchlp/sketchlp/bench/internal/peer"
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/internal/bench/peer"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
 // A Suite is a list of problems and the peers to run on them.

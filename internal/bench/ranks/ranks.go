@@ -1,4 +1,5 @@
-package bench
+// Package ranks measures the speed, memory and traffic of a solve under MPI.
+package ranks
 
 import (
 	"bytes"
@@ -20,25 +21,25 @@ import (
 	"github.com/sketchlp/sketchlp/mpi"
 )
 
-// A RanksSize is the size of the SVM that [Ranks] generates, with so many
+// A Size is the size of the SVM that [Run] generates, with so many
 // entries in each column.
-type RanksSize struct{ Samples, Features, Entries int }
+type Size struct{ Samples, Features, Entries int }
 
-// A ranksJob is what rank 0 reads, and a ranksResult what it writes.
-type ranksJob struct {
-	RanksSize
+// An assignment is what rank 0 reads, and an outcome what it writes.
+type assignment struct {
+	Size
 	Linear sketchlp.Linear
 }
 
-type ranksResult struct {
+type outcome struct {
 	sketchlp.Report
 	// Calls and Bytes count a rank's reductions. Peak is the most bytes resident on any rank.
 	Calls, Bytes, Peak float64
 }
 
-// Ranks times one and two single-threaded MPI ranks on an SVM with the working
-// set off, and on one with a quarter of its features. The command must call [RanksChild].
-func Ranks(ctx context.Context, out io.Writer, size RanksSize, command ...string) error {
+// Run times one and two single-threaded MPI ranks on an SVM with the working
+// set off, and on one with a quarter of its features. The command must call [Serve].
+func Run(ctx context.Context, out io.Writer, size Size, command ...string) error {
 	if size.Samples < 2 || size.Features < 4 || size.Entries < 1 || size.Entries > size.Samples {
 		return fmt.Errorf("there is no SVM of the size %+v", size)
 	}
@@ -46,9 +47,9 @@ func Ranks(ctx context.Context, out io.Writer, size RanksSize, command ...string
 	fmt.Fprintln(table, "solver\tfeatures\tranks\titerations\tseconds\tspeed-up\tMB a rank\tof one rank\tkB an iteration\tcalls an iteration\t")
 	for _, linear := range []sketchlp.Linear{sketchlp.Cholesky, sketchlp.Sketch} {
 		for _, features := range []int{size.Features / 4, size.Features} {
-			var one ranksResult
+			var one outcome
 			for ranks := 1; ranks <= 2; ranks++ {
-				r, err := launchRanks(ctx, ranks, ranksJob{RanksSize{size.Samples, features, size.Entries}, linear}, command)
+				r, err := launch(ctx, ranks, assignment{Size{size.Samples, features, size.Entries}, linear}, command)
 				if ranks == 1 {
 					one = r
 				}
@@ -66,7 +67,7 @@ func Ranks(ctx context.Context, out io.Writer, size RanksSize, command ...string
 	return table.Flush()
 }
 
-func launchRanks(ctx context.Context, ranks int, job ranksJob, command []string) (result ranksResult, err error) {
+func launch(ctx context.Context, ranks int, job assignment, command []string) (result outcome, err error) {
 	request, err := json.Marshal(job)
 	if err != nil {
 		return result, err
@@ -81,30 +82,30 @@ func launchRanks(ctx context.Context, ranks int, job ranksJob, command []string)
 	return result, json.Unmarshal(reply, &result)
 }
 
-// RanksChild is one rank of a job that [Ranks] has started.
-func RanksChild(ctx context.Context, in io.Reader, out io.Writer) error {
+// Serve is one rank of a job that [Run] has started.
+func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 	world, err := mpi.Init()
 	if err != nil {
 		return err
 	}
 	defer world.Close()
-	return ranksChild(ctx, world, in, out)
+	return serve(ctx, world, in, out)
 }
 
-func ranksChild(ctx context.Context, world kernels.Communicator, in io.Reader, out io.Writer) error {
+func serve(ctx context.Context, world kernels.Communicator, in io.Reader, out io.Writer) error {
 	counted := &meter{Communicator: world}
 	ranks, err := collective.New(counted)
 	if err != nil {
 		return err
 	}
 	return ranks.Together(func() error {
-		var job ranksJob
+		var job assignment
 		if ranks.Rank() == 0 {
 			if err := json.NewDecoder(in).Decode(&job); err != nil {
 				return err
 			}
 		}
-		size := RanksSize{ranks.Count(job.Samples), ranks.Count(job.Features), ranks.Count(job.Entries)}
+		size := Size{ranks.Count(job.Samples), ranks.Count(job.Features), ranks.Count(job.Entries)}
 		columns, labels, err := size.generate(ranks.Rank(), ranks.Size())
 		if err != nil {
 			return err
@@ -114,7 +115,7 @@ func ranksChild(ctx context.Context, world kernels.Communicator, in io.Reader, o
 		if err != nil {
 			return err
 		}
-		result := ranksResult{model.Report, counted.calls, counted.bytes, ranks.Greatest(float64(memory.Peak()))}
+		result := outcome{model.Report, counted.calls, counted.bytes, ranks.Greatest(float64(memory.Peak()))}
 		if ranks.Rank() > 0 {
 			return nil
 		}
@@ -124,7 +125,7 @@ func ranksChild(ctx context.Context, world kernels.Communicator, in io.Reader, o
 
 // generate returns a rank's columns as rows. Each depends on its index alone, and
 // has a normal entry in each of Entries bands of the samples.
-func (s RanksSize) generate(rank, ranks int) (columns *csr.Matrix, labels []float64, err error) {
+func (s Size) generate(rank, ranks int) (columns *csr.Matrix, labels []float64, err error) {
 	first, end := s.Features*rank/ranks, s.Features*(rank+1)/ranks
 	start, index, value := make([]int, 1, end-first+1), make([]int32, 0, (end-first)*s.Entries), make([]float64, 0, (end-first)*s.Entries)
 	source := new(rand.PCG)

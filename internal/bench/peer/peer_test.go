@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
 // scriptVariable makes the test binary a fake peer that prints its value, and

@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"sync"
 
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
 	"github.com/sketchlp/sketchlp/format/mps"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
 // An Input is a problem in the forms that peers read. Each is made on first use.

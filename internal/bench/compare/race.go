@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/bench/internal/peer"
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/internal/bench/peer"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
 const (

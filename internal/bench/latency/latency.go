@@ -4,6 +4,7 @@ package latency
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path"
@@ -79,6 +80,9 @@ func cancelAfter(ctx context.Context, c call, look int64) (time.Duration, error)
 // number of entries if sparse and three times that if dense. It cancels each at
 // the start of its longest gap, and at the given number of evenly spread looks.
 func Run(ctx context.Context, out io.Writer, only *regexp.Regexp, entries, trials int) error {
+	if entries < 10_000 || trials < 0 {
+		return errors.New("want at least 10000 entries, and no negative number of trials")
+	}
 	const layout = "%-18s %8v %8v %8v  %v\n"
 	fmt.Fprintf(out, layout, "workload", "looks", "worst ms", "gap ms", "longest gap between looks")
 	for _, w := range workloads() {

@@ -12,10 +12,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/libsvm"
 	"github.com/sketchlp/sketchlp/format/mps"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
 const (

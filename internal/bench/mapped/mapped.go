@@ -1,4 +1,5 @@
-package bench
+// Package mapped measures the time and memory of a solve from a column file.
+package mapped
 
 import (
 	"bytes"
@@ -16,24 +17,24 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
 	"github.com/sketchlp/sketchlp/format/colfile"
 	"github.com/sketchlp/sketchlp/internal/atomicfile"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/ml"
 )
 
-// A MappedSize is the size of the data of [Mapped]. Its entries are rounded down
+// A Size is the size of the data of [Run]. Its entries are rounded down
 // to the same number in each row.
-type MappedSize struct{ Rows, Columns, Entries int }
+type Size struct{ Rows, Columns, Entries int }
 
-// mappedLambda is λ as a share of λ_max, low enough to draw in the noise too.
-const mappedLambda = 0.2
+// lambdaShare is λ as a share of λ_max, low enough to draw in the noise too.
+const lambdaShare = 0.2
 
-// Mapped writes a random sparse SVM to a column file under dir, solves it from
+// Run writes a random sparse SVM to a column file under dir, solves it from
 // there, checks the answer and removes the file. It reports the time and the peak
 // memory of each stage. opts may be nil.
-func Mapped(ctx context.Context, out io.Writer, dir string, size MappedSize, opts *sketchlp.Options) error {
+func Run(ctx context.Context, out io.Writer, dir string, size Size, opts *sketchlp.Options) error {
 	if size.Rows < 2 || size.Entries < size.Rows || size.Entries/size.Rows > size.Columns {
 		return fmt.Errorf("%d entries do not suit %d rows and %d columns: want two rows, and from one entry in each to all", size.Entries, size.Rows, size.Columns)
 	}
@@ -65,7 +66,7 @@ func Mapped(ctx context.Context, out io.Writer, dir string, size MappedSize, opt
 	}
 	var model *ml.SVM
 	if err := stage(out, "solve", func() (err error) {
-		model, err = ml.FitSVM(ctx, file.X, file.Labels, mappedLambda*top, fit)
+		model, err = ml.FitSVM(ctx, file.X, file.Labels, lambdaShare*top, fit)
 		return err
 	}); err != nil {
 		return err
@@ -82,7 +83,7 @@ func Mapped(ctx context.Context, out io.Writer, dir string, size MappedSize, opt
 
 // write gives the entries row by row, as a LIBSVM file would. A row has one in
 // each of some equal runs of columns, and the first leans towards its label.
-func (s MappedSize) write(ctx context.Context, path string, seed uint64) error {
+func (s Size) write(ctx context.Context, path string, seed uint64) error {
 	b := colfile.NewBuilder(ctx, &colfile.BuildOptions{TempDir: filepath.Dir(path)})
 	defer b.Close()
 	random, labels, runs := rand.New(rand.NewPCG(seed, 0)), make([]float64, s.Rows), int64(s.Entries/s.Rows)

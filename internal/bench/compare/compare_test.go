@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sketchlp/sketchlp/bench/internal/peer"
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/internal/bench/peer"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
 // fakePeer has a method for each answer, and records its calls. A zero answer is a failure.

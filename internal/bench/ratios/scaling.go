@@ -13,7 +13,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 	"github.com/sketchlp/sketchlp/internal/memory"
 )
 

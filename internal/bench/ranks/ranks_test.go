@@ -1,4 +1,4 @@
-package bench
+package ranks
 
 import (
 	"bytes"
@@ -12,11 +12,11 @@ import (
 )
 
 func TestRanksGenerateOneProblem(t *testing.T) {
-	var results [2]ranksResult
+	var results [2]outcome
 	for k := range results {
 		var out bytes.Buffer
 		if err := collectivetest.Run(k+1, func(r *collectivetest.Rank) {
-			if err := ranksChild(t.Context(), r, strings.NewReader(`{"Samples":20,"Features":301,"Entries":3}`), &out); err != nil {
+			if err := serve(t.Context(), r, strings.NewReader(`{"Samples":20,"Features":301,"Entries":3}`), &out); err != nil {
 				t.Error(err)
 			}
 		}); err != nil || json.Unmarshal(out.Bytes(), &results[k]) != nil {

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
 var (

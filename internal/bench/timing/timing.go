@@ -1,4 +1,6 @@
-package bench
+// Package timing sets up the timed benchmarks: the races against peers, and the
+// ratios of our own parts.
+package timing
 
 import (
 	"cmp"
@@ -12,15 +14,15 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sketchlp/sketchlp/bench/internal/compare"
-	"github.com/sketchlp/sketchlp/bench/internal/peer"
-	"github.com/sketchlp/sketchlp/bench/internal/ratios"
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/internal/bench/compare"
+	"github.com/sketchlp/sketchlp/internal/bench/peer"
+	"github.com/sketchlp/sketchlp/internal/bench/ratios"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
-// TimingOptions configures [Compare] and [Ratios]. The zero value of each field is the default.
-type TimingOptions struct {
+// Options configures [Compare] and [Ratios]. The zero value of each field is the default.
+type Options struct {
 	// Data is the folder of the public data. It defaults to $SKETCHLP_DATA, or else ../shared/data.
 	Data string
 	// Match and Peers are regular expressions that select problems and peers by name.
@@ -45,7 +47,7 @@ type TimingOptions struct {
 }
 
 // resolve fills in the defaults, and returns the source of the problems.
-func (o *TimingOptions) resolve() (workload.Source, error) {
+func (o *Options) resolve() (workload.Source, error) {
 	if o.Repeat < 0 || o.Limit < 0 || o.Threads < 0 {
 		return workload.Source{}, errors.New("the repetitions, time limit and threads cannot be negative")
 	}
@@ -60,7 +62,7 @@ func (o *TimingOptions) resolve() (workload.Source, error) {
 }
 
 // child returns the command for a job of Child, or nil.
-func (o *TimingOptions) child(job string) []string {
+func (o *Options) child(job string) []string {
 	if len(o.Child) == 0 {
 		return nil
 	}
@@ -70,7 +72,7 @@ func (o *TimingOptions) child(job string) []string {
 // Compare times sketchlp and each installed peer on the named suites, or on all
 // of them, checks every objective, and prints the times and their ratios. The
 // suites are svm, bp, quantile, wide, netlib and kennington.
-func Compare(ctx context.Context, suites []string, opts TimingOptions, out io.Writer) error {
+func Compare(ctx context.Context, suites []string, opts Options, out io.Writer) error {
 	source, err := opts.resolve()
 	if err != nil {
 		return err
@@ -127,7 +129,7 @@ func Compare(ctx context.Context, suites []string, opts TimingOptions, out io.Wr
 //	bandwidth  the fused product against read bandwidth
 //	threads    all threads against one
 //	scaling    time and peak memory at ten times the columns, and memory against the matrix
-func Ratios(ctx context.Context, names []string, opts TimingOptions, out io.Writer) error {
+func Ratios(ctx context.Context, names []string, opts Options, out io.Writer) error {
 	source, err := opts.resolve()
 	if err != nil {
 		return err

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/bench/internal/workload"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
 // A forced step solver is cut off at forcedFactor times the best time so far,
