@@ -45,11 +45,13 @@ func Check(ctx context.Context, p Problem, claim *Result, opts *Options) (Report
 	}
 	nan := math.NaN()
 	a := audit{
-		lp: lp, checker: verify.New(lp, units), sense: p.sense(), tolerance: job.Tolerance,
+		ctx: ctx, lp: lp, checker: verify.New(ctx, lp, units), sense: p.sense(), tolerance: job.Tolerance,
 		row: axis{"row", len(lp.RowLower), p.RowNames}, col: axis{"column", len(lp.C), p.ColumnNames},
 		measures: verify.Measures{Objective: nan, DualObjective: nan, PrimalResidual: nan, DualResidual: nan, Gap: nan},
 	}
-	err = a.claim(claim)
+	if err = a.claim(claim); err != nil && ctx.Err() != nil {
+		return Report{}, fmt.Errorf("sketchlp: %w", ctx.Err()) // a pass may have been given up
+	}
 	report := Report(job.Report(claim.Status))
 	report.setMeasures(a.measures, p.sense())
 	if err != nil {
@@ -60,6 +62,7 @@ func Check(ctx context.Context, p Problem, claim *Result, opts *Options) (Report
 
 // An audit is the check of one claim.
 type audit struct {
+	ctx              context.Context
 	lp               *model.LP
 	checker          *verify.Checker
 	sense, tolerance float64
@@ -109,7 +112,7 @@ func (a *audit) infeasible(y []float64) error {
 	if err := a.row.checkValues("Certificate.Rows", y, 0); err != nil {
 		return err
 	}
-	proof, _ := verify.Farkas(a.lp, y)
+	proof, _ := verify.Farkas(a.ctx, a.lp, y)
 	return explain(proof, "needs a bound that is missing", "leads to no contradiction")
 }
 
@@ -118,7 +121,7 @@ func (a *audit) unbounded(x, d []float64) error {
 		return err
 	}
 	a.measures.PrimalResidual = a.checker.Feasibility(x)
-	proof, _ := verify.Improving(a.lp, d)
+	proof, _ := verify.Improving(a.ctx, a.lp, d)
 	return cmp.Or(a.within("primal residual", a.measures.PrimalResidual), explain(proof, "runs into a bound", "does not improve the objective"))
 }
 

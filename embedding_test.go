@@ -13,7 +13,6 @@ import (
 	"runtime/metrics"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -24,10 +23,8 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/testlp"
-	"github.com/sketchlp/sketchlp/internal/tripwire"
 	"github.com/sketchlp/sketchlp/ml"
 	"github.com/sketchlp/sketchlp/normal"
-	"github.com/sketchlp/sketchlp/operator"
 )
 
 // An answer is what any entry point returns, without its running time.
@@ -146,7 +143,7 @@ func stepSolvers() map[string]sketchlp.Options {
 		"auto":     {},
 		"sketch":   {Linear: sketchlp.Sketch, NoWorkingSet: true, Seed: 7},
 		"cholesky": {Linear: sketchlp.Cholesky, NoWorkingSet: true},
-		"sparse":   {StepSolver: func(a *operator.Matrix) (normal.Solver, error) { return normal.NewSparse(a) }},
+		"sparse":   {StepSolver: normal.NewSparse},
 	}
 }
 
@@ -217,6 +214,11 @@ func TestOneThreadStartsNoGoroutineAndTwoDo(t *testing.T) {
 			t.Errorf("%s is too small to be shared", name)
 		}
 	}
+	before := started()
+	svd := sketchlp.Options{Threads: 1, Linear: sketchlp.Sketch, Sketch: normal.SketchOptions{SVD: true}, NoWorkingSet: true, MaxIterations: 1}
+	if classifying(randomData(200, 2000, 1)).must(t.Context(), t, svd); started() != before {
+		t.Errorf("the SVD started %d goroutines on one thread", started()-before)
+	}
 }
 
 // TestKernelLevelsAgree runs itself at each level, since a process has only one.
@@ -251,67 +253,6 @@ func TestKernelLevelsAgree(t *testing.T) {
 			want := calls[name].must(t.Context(), t, sketchlp.Options{}).Objective
 			if got.Kernels != level || got.Status != sketchlp.Optimal || !scalar.EqualWithinRel(got.recomputed, want, 1e-7) {
 				t.Errorf("want %v at level %s, got %s", want, level, line)
-			}
-		}
-	}
-}
-
-// cancelEverywhere cancels a call at each of its first looks at the context, and
-// then at ever sparser ones until it gets to its end.
-func cancelEverywhere(t *testing.T, call entryPoint, opts sketchlp.Options, growth int64) {
-	before, whole := runtime.NumGoroutine(), call.must(t.Context(), t, opts)
-	for k := int64(1); ; k += 1 + k/growth {
-		var tripped atomic.Bool
-		got := call.must(tripwire.New(t.Context(), func(look int64) bool { tripped.Store(look == k); return look == k }), t, opts)
-		finished := got.Status == whole.Status && (got.Status != sketchlp.Optimal || scalar.EqualWithinRel(got.Objective, whole.Objective, 1e-7))
-		if !finished && got.Status != sketchlp.Interrupted || k == 1 && finished {
-			t.Fatalf("cancelled at look %d: %+v", k, got.Report)
-		}
-		priced := got.Status == sketchlp.Infeasible || got.Status == sketchlp.Unbounded || scalar.EqualWithinAbsOrRel(got.Objective, got.recomputed, 1e-7, 1e-7)
-		if len(got.point) != len(whole.point) || floats.HasNaN(got.point) || !priced {
-			t.Fatalf("cancelled at look %d: a point of %d entries and objective %v, for %+v", k, len(got.point), got.recomputed, got.Report)
-		}
-		if !tripped.Load() {
-			expectGoroutines(t, before)
-			return
-		}
-	}
-}
-
-func TestCancellingAtAnyLookGivesAUsablePoint(t *testing.T) {
-	calls, growth := entryPoints(600), int64(4)
-	if testing.Short() {
-		growth = 1
-	}
-	for name, spec := range map[string]testlp.Spec{
-		"infeasible": {Kind: testlp.Infeasible, Rows: 30, Cols: 50, PerColumn: 5},
-		"unbounded":  {Kind: testlp.Unbounded, Rows: 30, Cols: 50, PerColumn: 5},
-		"tall":       {Rows: 400, Cols: 12, PerColumn: 200, Dependent: true},
-	} {
-		calls[name] = solving(asProblem(testlp.Generate(4, spec).LP))
-	}
-	options := stepSolvers()
-	options["adjusted"] = sketchlp.Options{Method: sketchlp.Adjusted}
-	for name, call := range calls {
-		for solver, opts := range options {
-			t.Run(name+"/"+solver, func(t *testing.T) { cancelEverywhere(t, call, opts, growth) })
-		}
-	}
-}
-
-func TestCancellingAConversionGivesAUsablePoint(t *testing.T) {
-	const rows, cols = 40, 15_000 // enough for a conversion to look at its context
-	dense, b := randomData(rows, cols, 1)
-	byRows, _ := csr.From(dense)
-	ones := slices.Repeat([]float64{1}, cols)
-	for _, a := range []mat.Matrix{dense, byRows, byRows.ToSparse(), byRows.ToSparse().ToCOO(), struct{ mat.Matrix }{dense}} {
-		general := solving(sketchlp.Problem{A: a, C: ones, Lower: ones, RowLower: b})
-		for k := range int64(4) {
-			for _, call := range []entryPoint{general, recovering(a, b)} {
-				got := call.must(tripwire.New(t.Context(), func(look int64) bool { return look > k }), t, sketchlp.Options{})
-				if got.Status != sketchlp.Interrupted || got.Objective != got.recomputed {
-					t.Errorf("%T, cancelled after look %d: %+v", a, k, got.Report)
-				}
 			}
 		}
 	}

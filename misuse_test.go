@@ -120,7 +120,8 @@ func (f *faulty) SolveV(dy, u, p []float64, tol normal.Tolerance) (normal.Effort
 
 func withFault(spoil func(*operator.Matrix, []float64, *normal.Effort) error) sketchlp.Options {
 	return sketchlp.Options{NoWorkingSet: true, StepSolver: func(a *operator.Matrix) (normal.Solver, error) {
-		return &faulty{Solver: normal.NewDense(a), spoil: spoil, a: a}, nil
+		exact, err := normal.NewDense(a)
+		return &faulty{Solver: exact, spoil: spoil, a: a}, err
 	}}
 }
 

@@ -3,6 +3,7 @@ package sketchlp
 import (
 	"time"
 
+	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
 	"github.com/sketchlp/sketchlp/pc"
@@ -46,15 +47,15 @@ type Options struct {
 }
 
 // A Method is an interior point driver.
-type Method = pc.Method
+type Method = engine.Method
 
 const (
 	// Mehrotra is Mehrotra's predictor-corrector method with Gondzio's correctors.
-	Mehrotra = pc.Mehrotra
+	Mehrotra = engine.Mehrotra
 	// Adjusted is Algorithm 1 of Dexter, Chowdhury, Avron and Drineas.
-	Adjusted = pc.Adjusted
+	Adjusted = engine.Adjusted
 	// Inexact is their Algorithm 2.
-	Inexact = pc.Inexact
+	Inexact = engine.Inexact
 )
 
 // A Linear is a way to solve the normal equations of a step.

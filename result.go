@@ -3,28 +3,28 @@ package sketchlp
 import (
 	"time"
 
-	"github.com/sketchlp/sketchlp/pc"
+	"github.com/sketchlp/sketchlp/internal/engine"
 )
 
 // A Status says how a solve ended. Its value is the name used in JSON.
-type Status = pc.Status
+type Status = engine.Status
 
 const (
 	// Optimal means that the residuals and the gap, recomputed on the caller's
 	// own data, are within the tolerance.
-	Optimal = pc.Optimal
+	Optimal = engine.Optimal
 	// Infeasible comes with a verified Farkas ray.
-	Infeasible = pc.Infeasible
+	Infeasible = engine.Infeasible
 	// Unbounded comes with a feasible point and a verified improving ray.
-	Unbounded = pc.Unbounded
+	Unbounded = engine.Unbounded
 	// TimeLimit means that Options.TimeLimit or the context's deadline passed.
-	TimeLimit = pc.TimeLimit
+	TimeLimit = engine.TimeLimit
 	// IterationLimit means that Options.MaxIterations was reached.
-	IterationLimit = pc.IterationLimit
+	IterationLimit = engine.IterationLimit
 	// Interrupted means that the context was cancelled.
-	Interrupted = pc.Interrupted
+	Interrupted = engine.Interrupted
 	// Stalled means that float64 allowed no more progress.
-	Stalled = pc.Stalled
+	Stalled = engine.Stalled
 )
 
 // A Report says how a solve went. A solve that stops early reports on the best

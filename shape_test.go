@@ -85,7 +85,7 @@ func solveShaped(t testing.TB, p sketchlp.Problem, options sketchlp.Options) (re
 	options.StepSolver = func(a *operator.Matrix) (normal.Solver, error) {
 		rows, _ := a.Dims()
 		order = max(order, rows)
-		solver, err := normal.New(options.Linear, a, options.Sketch, 0)
+		solver, err := normal.New(a, normal.Options{Kind: options.Linear, Sketch: options.Sketch})
 		return countingSolver{solver, &updates}, err
 	}
 	result, err := sketchlp.Solve(t.Context(), p, &options)

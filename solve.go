@@ -21,7 +21,7 @@ func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
 	defer job.End()
-	lp, err := p.model(job.Team)
+	lp, err := p.model(job.Team.Context())
 	if status, _ := engine.StatusOf(err); status != "" {
 		return unstarted(lp, p.sense(), job.Report(status)), nil
 	} else if err != nil {
@@ -32,16 +32,17 @@ func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
 	result := &Result{
-		X: answer.X, ReducedCosts: times(p.sense(), lp.ReducedCosts(answer.Y)),
-		Activities: lp.Activities(answer.X), Duals: times(p.sense(), answer.Y),
-		Certificate: certificate(lp, answer.Status, answer.Ray),
+		X: answer.X, ReducedCosts: times(p.sense(), answer.ReducedCosts),
+		Activities: answer.Activities, Duals: times(p.sense(), answer.Y),
 	}
 	result.Report = Report(job.Report(answer.Status))
 	result.setMeasures(answer.Measures, p.sense())
 	if infinity := math.Inf(int(p.sense())); answer.Status == Infeasible {
 		result.Objective, result.DualObjective, result.Gap = infinity, infinity, math.NaN()
+		result.Certificate = &Certificate{Rows: answer.Ray, Columns: answer.RayImage}
 	} else if answer.Status == Unbounded {
 		result.Objective, result.DualObjective, result.Gap = -infinity, -infinity, math.NaN()
+		result.Certificate = &Certificate{Rows: answer.RayImage, Columns: answer.Ray}
 	}
 	return result, nil
 }
@@ -55,18 +56,6 @@ func unstarted(lp *model.LP, sense float64, report engine.Report) *Result {
 	result := &Result{Report: Report(report), X: p.X, Duals: p.Y, ReducedCosts: times(sense, lp.C), Activities: slices.Repeat([]float64{nan}, rows)}
 	result.setMeasures(verify.Measures{Objective: lp.Objective(p.X), DualObjective: nan, PrimalResidual: nan, DualResidual: nan, Gap: nan}, sense)
 	return result
-}
-
-func certificate(lp *model.LP, status Status, ray []float64) *Certificate {
-	switch status {
-	case Infeasible:
-		_, z := verify.Farkas(lp, ray)
-		return &Certificate{Rows: ray, Columns: z}
-	case Unbounded:
-		_, change := verify.Improving(lp, ray)
-		return &Certificate{Rows: change, Columns: ray}
-	}
-	return nil
 }
 
 func (r *Report) setMeasures(m verify.Measures, sense float64) {

@@ -2,6 +2,7 @@ package sketchlp
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -29,7 +30,7 @@ const workVectors, workPerEntry = 24, 8
 
 // model checks p and returns it as a minimisation, with the defaults filled in.
 // If ctx ends the conversion of A, the error comes with an LP that has all else.
-func (p *Problem) model(ctx model.Canceller) (*model.LP, error) {
+func (p *Problem) model(ctx context.Context) (*model.LP, error) {
 	rows, cols, err := p.dims()
 	if err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)
@@ -88,11 +89,11 @@ func (p *Problem) dims() (rows, cols int, err error) {
 }
 
 // columns returns Aᵀ.
-func (p *Problem) columns(ctx model.Canceller) (*csr.Matrix, error) {
+func (p *Problem) columns(ctx context.Context) (*csr.Matrix, error) {
 	if p.hasNoRows() {
 		return csr.New(len(p.C), 0, make([]int, len(p.C)+1), nil, nil)
 	}
-	columns, err := csr.Convert(ctx, mat.Transpose{Matrix: p.A})
+	columns, err := csr.FromContext(ctx, mat.Transpose{Matrix: p.A})
 	if entry := (*csr.EntryError)(nil); errors.As(err, &entry) {
 		entry.Row, entry.Column = entry.Column, entry.Row
 		return nil, fmt.Errorf("in A, %w", entry)

@@ -2,6 +2,7 @@ package sketchlp_test
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"os"
 	"slices"
@@ -46,7 +47,7 @@ func explicitDual(p *sketchlp.Problem) sketchlp.Problem {
 	for j := range p.C {
 		add(p.Lower[j], p.Upper[j], []int32{int32(j)}, []float64{1})
 	}
-	return asProblem(mustSucceed(b.Finish(-p.Offset)))
+	return asProblem(mustSucceed(b.Finish(context.Background(), -p.Offset)))
 }
 
 // withObjectiveBelow returns p with one more row.
@@ -61,7 +62,7 @@ func withObjectiveBelow(p *sketchlp.Problem, limit float64) sketchlp.Problem {
 		}
 		b.Entry(int32(len(p.RowLower)), c)
 	}
-	return asProblem(mustSucceed(b.Finish(0)))
+	return asProblem(mustSucceed(b.Finish(context.Background(), 0)))
 }
 
 // withRoundedZeros returns p with some zeros of A, C and the row bounds replaced by
@@ -81,7 +82,7 @@ func withRoundedZeros(p *sketchlp.Problem) sketchlp.Problem {
 		}
 		b.Entry(int32(j*7919%len(lower)), noisy(0, j))
 	}
-	return asProblem(mustSucceed(b.Finish(p.Offset)))
+	return asProblem(mustSucceed(b.Finish(context.Background(), p.Offset)))
 }
 
 // The duals are full of free variables, the cut problems are barely infeasible, and

@@ -71,11 +71,14 @@ func (s setting) run(seed uint64, rule pc.StepRule) (run pathRun, err error) {
 	if err != nil {
 		return run, err
 	}
-	solver := &stepCounter{Solver: paperlp.NewRandomV(lp.Matrix, seed)}
+	solver := new(stepCounter)
 	if s.sketched {
-		if solver.Solver, err = normal.NewSketched(lp.Matrix, normal.SketchOptions{Oblivious: true, Width: paperWidth, Seed: seed}); err != nil {
-			return run, err
-		}
+		solver.Solver, err = normal.NewSketched(lp.Matrix, normal.SketchOptions{Oblivious: true, Width: paperWidth, Seed: seed})
+	} else {
+		solver.Solver, err = paperlp.NewRandomV(lp.Matrix, seed)
+	}
+	if err != nil {
+		return run, err
 	}
 	driver, err := pc.NewAdjusted(nil, lp.Problem, solver, lp.Start, pc.PathOptions{Rule: rule, Epsilon: s.epsilon, Delta: s.delta})
 	if err != nil {

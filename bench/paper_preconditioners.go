@@ -16,6 +16,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/cg"
 	"github.com/sketchlp/sketchlp/format/libsvm"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/ml"
 	"github.com/sketchlp/sketchlp/normal"
@@ -88,8 +89,9 @@ type comparison struct {
 func comparePreconditioners(ctx context.Context, samples *libsvm.Data, lambda float64) (rows []comparison, err error) {
 	var r recorder
 	options := sketchlp.Options{NoWorkingSet: true, StepSolver: func(a *operator.Matrix) (normal.Solver, error) {
-		r = recorder{Solver: normal.NewDense(a), a: a}
-		return &r, nil
+		exact, err := normal.NewDense(a)
+		r = recorder{Solver: exact, a: a}
+		return &r, err
 	}}
 	model, err := ml.FitSVM(ctx, samples.X, samples.Labels, lambda, &ml.SVMOptions{Options: options})
 	if err != nil {
@@ -127,10 +129,11 @@ type normalSystem struct {
 }
 
 func newNormalSystem(a *operator.Matrix, d2 []float64) (*normalSystem, error) {
-	stored, _, _ := a.Parts()
+	parts := (*storage.Matrix)(a)
+	stored, _, _ := parts.Parts()
 	order, cols := stored.Dims()
 	weight, diagonal, m := make([]float64, cols), make([]float64, order), mat.NewDense(order, order, nil)
-	a.Fold(weight, diagonal, d2)
+	parts.Fold(weight, diagonal, d2)
 	if err := stored.AddGram(kernels.NewBlocks(nil), m.RawMatrix(), weight); err != nil {
 		return nil, err
 	}

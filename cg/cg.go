@@ -59,6 +59,8 @@ func New(method Method, system System, order int, spectrum Spectrum) (*Iteration
 	switch {
 	case method < ConjugateGradient || method > SteepestDescent:
 		return nil, fmt.Errorf("cg: unknown method %d", method)
+	case system == nil:
+		return nil, errors.New("cg: the system is nil")
 	case order < 0:
 		return nil, fmt.Errorf("cg: negative order %d", order)
 	case (method == Chebyshev || method == Richardson) && !(0 < spectrum.Min && spectrum.Min <= spectrum.Max):
@@ -147,5 +149,5 @@ func (it *Iteration) Length() float64 { return it.lastAlpha }
 // Residual returns r = b − Mx and z = Q⁻¹r, which the caller must not change.
 func (it *Iteration) Residual() (r, z []float64) { return it.r, it.z }
 
-// Error returns √(rᵀQ⁻¹r), which is the M-norm of the error in x if Q = M.
-func (it *Iteration) Error() float64 { return math.Sqrt(max(it.rz, 0)) }
+// ErrorNorm returns √(rᵀQ⁻¹r), which is the M-norm of the error in x if Q = M.
+func (it *Iteration) ErrorNorm() float64 { return math.Sqrt(max(it.rz, 0)) }

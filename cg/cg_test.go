@@ -62,8 +62,8 @@ func TestEachMethodMeetsItsRate(t *testing.T) {
 					t.Fatalf("method %d: entry %d has r = %g and z = %g", method, i, r[i], z[i])
 				}
 			}
-			if want := math.Sqrt(floats.Dot(r, z)); math.Abs(it.Error()-want) > 1e-12*want {
-				t.Errorf("method %d: Error is %g, want %g", method, it.Error(), want)
+			if want := math.Sqrt(floats.Dot(r, z)); math.Abs(it.ErrorNorm()-want) > 1e-12*want {
+				t.Errorf("method %d: Error is %g, want %g", method, it.ErrorNorm(), want)
 			}
 		}
 		if allocations := testing.AllocsPerRun(5, func() { it.Start(x, b); _ = it.Step() }); allocations != 0 {

@@ -19,7 +19,7 @@ func Example() {
 		log.Fatal(err)
 	}
 	x := make([]float64, 2)
-	for it.Start(x, []float64{6, 7}); it.Error() > 1e-12; {
+	for it.Start(x, []float64{6, 7}); it.ErrorNorm() > 1e-12; {
 		if err := it.Step(); err != nil {
 			log.Fatal(err)
 		}

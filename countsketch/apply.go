@@ -1,41 +1,70 @@
 package countsketch
 
 import (
+	"fmt"
+
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/internal/wellformed"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
 const (
 	// parallelWork is the number of entries of A below which one goroutine is faster.
 	parallelWork = 16 << 10
-	// checkEvery is the number of columns between looks at the context.
-	checkEvery = 1024
 	// rowBand is the number of rows sketched together: one cache line of the result.
 	rowBand = 8
 )
 
-// A Window is the rows of a sketch that meet some consecutive columns of A.
+// Apply adds (A·diag(scale)·W)ᵀ to dst, which has a row for each column of W.
+// The columns of a meet the sketch's rows from first on, so a matrix can be
+// sketched in parts.
 //
-// Its methods add (A·diag(scale)·W)ᵀ to dst, which has a row for each column of
-// W. They return the team's error if it is cancelled.
-type Window struct {
+// A *mat.Dense, and the transpose of that or of a *csr.Matrix, are read in place.
+// Any other matrix is converted first. If the team is cancelled, Apply returns its
+// error and leaves dst unfinished.
+func (w *Sketch) Apply(dst blas64.General, a mat.Matrix, first int, scale []float64) error {
+	stored, transposed, err := wellformed.Storage(a)
+	if err != nil {
+		return fmt.Errorf("countsketch: %w", err)
+	}
+	rows, cols := a.Dims()
+	if first < 0 || first > w.rows-cols || len(scale) != cols {
+		return fmt.Errorf("countsketch: %d columns with %d scales do not fit the rows from %d of %d", cols, len(scale), first, w.rows)
+	}
+	if _, width := w.Dims(); dst.Rows != width || dst.Cols != rows || !wellformed.Dense(dst) {
+		return fmt.Errorf("countsketch: the result must be a sound %d×%d matrix", width, rows)
+	}
+	part := window{w, first}
+	switch dense, _ := stored.(*mat.Dense); {
+	case rows == 0 || cols == 0:
+		return w.team.Err()
+	case dense != nil && transposed:
+		return part.addDense(dst, dense.RawMatrix(), scale)
+	case dense != nil:
+		return part.addRows(dst, dense.RawMatrix(), scale)
+	}
+	columns, err := csr.FromContext(w.team.Context(), a.T())
+	if err != nil {
+		return err
+	}
+	return part.addSparse(dst, columns, scale)
+}
+
+// A window is the rows of a sketch from first on.
+type window struct {
 	sketch *Sketch
 	first  int
 }
 
-// All returns the window on every row.
-func (w *Sketch) All() Window { return Window{w, 0} }
-
-// Skip returns the window that starts the given number of rows further down.
-func (w Window) Skip(rows int) Window { return Window{w.sketch, w.first + rows} }
-
-// AddSparse sketches the A whose columns are the rows of columns. Each task has a
+// addSparse sketches the A whose columns are the rows of columns. Each task has a
 // range of the rows of dst. A row takes its columns in order, so the result does
 // not depend on the ranges.
-func (w Window) AddSparse(dst blas64.General, columns *csr.Matrix, scale []float64) error {
+func (w window) addSparse(dst blas64.General, columns *csr.Matrix, scale []float64) error {
 	s := w.sketch
 	team, blocks := s.team, len(s.entries)
 	if columns.NNZ() < parallelWork {
@@ -45,13 +74,17 @@ func (w Window) AddSparse(dst blas64.General, columns *csr.Matrix, scale []float
 	team.Run(blocks*parts, func(task, _ int) {
 		k, part := task/parts, task%parts
 		low, high := k*s.blockSize+s.blockSize*part/parts, k*s.blockSize+s.blockSize*(part+1)/parts
+		if s.team.Err() != nil {
+			return
+		}
+		pacer := pace.New(s.team.Context())
 		for j, entry := range s.entries[k][w.first:][:len(scale)] {
-			if j%checkEvery == 0 && team.Err() != nil {
-				return
-			}
 			if column := int(entry >> 1); column >= low && column < high && scale[j] != 0 {
 				sum, factor := row(dst, column), signed(entry, s.magnitude*scale[j])
 				index, value := columns.Row(j)
+				if pacer.Stop(len(index)) {
+					return
+				}
 				for at, i := range index {
 					sum[i] += factor * value[at]
 				}
@@ -61,13 +94,16 @@ func (w Window) AddSparse(dst blas64.General, columns *csr.Matrix, scale []float
 	return s.team.Err()
 }
 
-// AddDense sketches the A whose columns are the rows of columns. It finishes one
+// addDense sketches the A whose columns are the rows of columns. It finishes one
 // row of dst at a time, which stays in cache while its columns stream past.
-func (w Window) AddDense(dst, columns blas64.General, scale []float64) error {
+func (w window) addDense(dst, columns blas64.General, scale []float64) error {
 	s := w.sketch
 	start, members := make([]int, s.blockSize+2), make([]int32, len(scale))
 	bounds := shard.Even(s.blockSize, shard.Count(columns.Rows*columns.Cols, parallelWork))
 	for k, entries := range s.entries {
+		if s.team.Err() != nil {
+			break
+		}
 		entries, first := entries[w.first:][:len(scale)], k*s.blockSize
 		// A counting sort: start[c+1] runs from the beginning of column c's members to their end.
 		clear(start)
@@ -95,10 +131,13 @@ func (w Window) AddDense(dst, columns blas64.General, scale []float64) error {
 	return s.team.Err()
 }
 
-// AddRows sketches an A that is stored by rows.
-func (w Window) AddRows(dst, a blas64.General, scale []float64) error {
+// addRows sketches an A that is stored by rows.
+func (w window) addRows(dst, a blas64.General, scale []float64) error {
 	s := w.sketch
 	s.team.Run((a.Rows+rowBand-1)/rowBand, func(band, _ int) {
+		if s.team.Err() != nil {
+			return
+		}
 		top := band * rowBand
 		height := min(rowBand, a.Rows-top)
 		sums := make([][rowBand]float64, dst.Rows)
@@ -118,27 +157,6 @@ func (w Window) AddRows(dst, a blas64.General, scale []float64) error {
 		}
 	})
 	return s.team.Err()
-}
-
-// AddProducts sketches an A that is known only through mul, which sets dst = Ax.
-// It calls mul once for each column of W.
-func (w Window) AddProducts(dst blas64.General, mul func(dst, x []float64), scale []float64) error {
-	s := w.sketch
-	x, product := make([]float64, len(scale)), make([]float64, dst.Cols)
-	for column := range dst.Rows {
-		if err := s.team.Err(); err != nil {
-			return err
-		}
-		clear(x)
-		for j, entry := range s.entries[column/s.blockSize][w.first:][:len(scale)] {
-			if int(entry>>1) == column {
-				x[j] = signed(entry, s.magnitude*scale[j])
-			}
-		}
-		mul(product, x)
-		kernels.Axpy(1, product, row(dst, column))
-	}
-	return nil
 }
 
 func row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }

@@ -4,5 +4,5 @@
 // its columns. Row j is a function of the seed and j alone, so W is the same
 // however its rows are split among goroutines or processes. The sketch costs
 // O(nnz(A)·s). Columns of A whose scale is zero are left out, which is how the
-// [Heavy] ones are kept out of the sketch to be used exactly.
+// sketched step solver keeps the heaviest out, to use them exactly.
 package countsketch

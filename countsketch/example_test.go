@@ -22,7 +22,7 @@ func Example() {
 	}
 	w.Draw(1, 0)
 	sketch := mat.NewDense(width, 1, nil) // (A·D·W)ᵀ, here with D = I
-	if err := w.All().AddRows(sketch.RawMatrix(), a.RawMatrix(), ones); err != nil {
+	if err := w.Apply(sketch.RawMatrix(), a, 0, ones); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Printf("length %.0f, sketched %.0f\n", mat.Norm(a, 2), mat.Norm(sketch, 2))

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
@@ -107,34 +106,49 @@ func TestDistortion(t *testing.T) {
 	}
 }
 
-// adders returns the four ways to sketch a.
-func adders(tb testing.TB, a *mat.Dense) map[string]func(Window, blas64.General, []float64) error {
+// storages returns a in every layout that has a routine of its own, and in one that has none.
+func storages(tb testing.TB, a *mat.Dense) map[string]mat.Matrix {
 	columns := mat.DenseCopyOf(a.T())
 	sparse, err := csr.From(columns)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	mul := func(dst, x []float64) { kernels.MulVec(dst, a.RawMatrix(), x) }
-	return map[string]func(Window, blas64.General, []float64) error{
-		"sparse":   func(w Window, dst blas64.General, d []float64) error { return w.AddSparse(dst, sparse, d) },
-		"dense":    func(w Window, dst blas64.General, d []float64) error { return w.AddDense(dst, columns.RawMatrix(), d) },
-		"rows":     func(w Window, dst blas64.General, d []float64) error { return w.AddRows(dst, a.RawMatrix(), d) },
-		"products": func(w Window, dst blas64.General, d []float64) error { return w.AddProducts(dst, mul, d) },
+	return map[string]mat.Matrix{"sparse": sparse.T(), "dense": columns.T(), "rows": a, "foreign": sparse.ToSparse().T()}
+}
+
+func TestApplyRefusesWhatDoesNotFit(t *testing.T) {
+	w, a, scale, dst := drawn(t, nil, 10, 4, 2, 1, 0), gaussian(3, 8, 1), make([]float64, 8), mat.NewDense(4, 3, nil).RawMatrix()
+	short := dst
+	short.Data = short.Data[:11]
+	if err := w.Apply(dst, a, 2, scale); err != nil {
+		t.Fatal(err)
+	}
+	for name, err := range map[string]error{
+		"no matrix":     w.Apply(dst, nil, 0, scale),
+		"before row 0":  w.Apply(dst, a, -1, scale),
+		"past the end":  w.Apply(dst, a, 3, scale),
+		"a scale short": w.Apply(dst, a, 0, scale[1:]),
+		"transposed":    w.Apply(mat.NewDense(3, 4, nil).RawMatrix(), a, 0, scale),
+		"a value short": w.Apply(short, a, 0, scale),
+	} {
+		if err == nil {
+			t.Errorf("%s: accepted", name)
+		}
 	}
 }
 
-func TestAddMatchesDenseProduct(t *testing.T) {
+func TestApplyMatchesDenseProduct(t *testing.T) {
 	const m, n, width, skipped = 19, 3000, 24, 11
 	a, scale, before := gaussian(m, n, 0.4), gaussian(1, n, 0.9).RawRowView(0), gaussian(width, m, 1)
 	var scaled, want mat.Dense
 	scaled.Apply(func(_, j int, v float64) float64 { return v * scale[j] }, a)
 	want.Mul(written(drawn(t, nil, n, width, 3, 7, skipped)).T(), scaled.T())
 	want.Add(&want, before)
-	for name, add := range adders(t, a) {
+	for name, a := range storages(t, a) {
 		var first *mat.Dense
 		for _, threads := range []int{1, 2, 7} {
 			team, got := kernels.NewTeam(t.Context(), threads), mat.DenseCopyOf(before)
-			err := add(drawn(t, team, n+2*skipped, width, 3, 7, 0).All().Skip(skipped), got.RawMatrix(), scale)
+			err := drawn(t, team, n+2*skipped, width, 3, 7, 0).Apply(got.RawMatrix(), a, skipped, scale)
 			if team.Close(); err != nil || !mat.EqualApprox(got, &want, 1e-12) || first != nil && !mat.Equal(got, first) {
 				t.Errorf("%s on %d threads is wrong, or differs from one thread; error %v", name, threads, err)
 			}
@@ -142,7 +156,7 @@ func TestAddMatchesDenseProduct(t *testing.T) {
 		}
 		ctx, cancel := context.WithCancel(t.Context())
 		cancel()
-		if err := add(drawn(t, kernels.NewTeam(ctx, 1), n, width, 3, 7, 0).All(), first.RawMatrix(), scale); !errors.Is(err, context.Canceled) {
+		if err := drawn(t, kernels.NewTeam(ctx, 1), n, width, 3, 7, 0).Apply(first.RawMatrix(), a, 0, scale); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s, cancelled: %v", name, err)
 		}
 	}
@@ -156,48 +170,20 @@ func TestNewRefusesBadSizes(t *testing.T) {
 	}
 }
 
-func TestHeavy(t *testing.T) {
-	for _, c := range []struct {
-		score       []float64
-		limit       int
-		want        []int
-		description string
-	}{
-		{[]float64{1, 8, 0, 4, 2}, 2, []int{1, 3}, "the largest, in order"},
-		{[]float64{1, 0, -3, math.NaN(), 1e-300}, 9, []int{0, 4}, "only positive scores"},
-		{[]float64{9, 2, 2.01, 2}, 3, []int{0}, "no part of a tie"},
-		{[]float64{1, math.Inf(1)}, 1, []int{1}, "an overflow"},
-		{[]float64{1, 2}, 0, nil, "no room"},
-	} {
-		if got := Heavy(nil, nil, c.score, c.limit); !slices.Equal(got, c.want) {
-			t.Errorf("%s: got %v, want %v", c.description, got, c.want)
-		}
-	}
-	score := gaussian(1, 5000, 1).RawRowView(0)
-	for j := range score {
-		score[j] = math.Exp(5 * score[j])
-	}
-	heavy := Heavy(nil, nil, score, 200)
-	cut := slices.Sorted(slices.Values(score))[len(score)-len(heavy)]
-	if len(heavy) > 200 || len(heavy) < 190 || slices.ContainsFunc(heavy, func(j int) bool { return score[j] < cut }) {
-		t.Errorf("the %d columns are not the largest 200 or nearly so", len(heavy))
-	}
-}
-
-func BenchmarkAdd(b *testing.B) {
+func BenchmarkApply(b *testing.B) {
 	const m, n, width = 200, 10_000, 400
 	team := kernels.NewTeam(b.Context(), 0)
 	defer team.Close()
 	w, dst, scale := drawn(b, team, n, width, 2, 1, 0), mat.NewDense(width, m, nil), slices.Repeat([]float64{1}, n)
 	for _, density := range []float64{0.02, 1} {
-		for name, add := range adders(b, gaussian(m, n, density)) {
-			if (name == "sparse") != (density < 1) {
+		for name, a := range storages(b, gaussian(m, n, density)) {
+			if (name == "sparse") != (density < 1) || name == "foreign" {
 				continue
 			}
 			b.Run(fmt.Sprintf("%s/density=%v", name, density), func(b *testing.B) {
 				b.SetBytes(int64(8 * m * n * density))
 				for b.Loop() {
-					if err := add(w.All(), dst.RawMatrix(), scale); err != nil {
+					if err := w.Apply(dst.RawMatrix(), a, 0, scale); err != nil {
 						b.Fatal(err)
 					}
 				}

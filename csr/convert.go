@@ -32,13 +32,6 @@ func checkSize(rows, cols, entries int) error {
 	return memory.Check("the sparse matrix", bytesPerRow*float64(rows)+bytesPerEntry*float64(entries))
 }
 
-// large returns storage for n entries, in huge pages if it is worth them.
-func large[T int32 | float64](n int) []T {
-	s := make([]T, n)
-	memory.AdviseHugePages(s)
-	return s
-}
-
 func fromTriplets(pacer *pace.Pacer, rows, cols int, row, col []int, value []float64) (*Matrix, error) {
 	if err := checkSize(rows, cols, len(value)); err != nil {
 		return nil, err
@@ -51,13 +44,15 @@ func fromTriplets(pacer *pace.Pacer, rows, cols int, row, col []int, value []flo
 		if j := col[k]; i < 0 || i >= rows || j < 0 || j >= cols {
 			return nil, fmt.Errorf("csr: triplet %d is at (%d, %d), outside a %d×%d matrix", k, i, j, rows, cols)
 		}
-		start[i+1]++
+		if start[i+1]++; pacer.Stop(0) {
+			return nil, pacer.Err()
+		}
 	}
 	for i := range rows {
 		start[i+1] += start[i]
 	}
 	next := slices.Clone(start)
-	index, grouped := make([]int32, len(value)), make([]float64, len(value))
+	index, grouped := memory.Unset[int32](len(value)), memory.Unset[float64](len(value))
 	for k, i := range row {
 		index[next[i]], grouped[next[i]] = int32(col[k]), value[k]
 		if next[i]++; pacer.Stop(1) {
@@ -70,11 +65,10 @@ func fromTriplets(pacer *pace.Pacer, rows, cols int, row, col []int, value []flo
 // From converts any gonum or james-bowman/sparse matrix, in time proportional
 // to its storage. A *Matrix is returned as it is, also from behind two
 // transposes, so From(a.T()) gives the columns of a at the least cost.
-func From(a mat.Matrix) (*Matrix, error) { return Convert(context.Background(), a) }
+func From(a mat.Matrix) (*Matrix, error) { return FromContext(context.Background(), a) }
 
-// Convert is [From], but gives up a long conversion once ctx, which is a context
-// or a kernels.Team, has an error.
-func Convert(ctx interface{ Err() error }, a mat.Matrix) (*Matrix, error) {
+// FromContext is [From], but gives up a long conversion once ctx is done.
+func FromContext(ctx context.Context, a mat.Matrix) (*Matrix, error) {
 	a, transposed, err := wellformed.Storage(a)
 	if err != nil {
 		return nil, fmt.Errorf("csr: %w", err)
@@ -128,7 +122,7 @@ func fromCompressed(pacer *pace.Pacer, raw *blas.SparseMatrix) (*Matrix, error) 
 	}
 	start := make([]int, raw.I+1)
 	copy(start, raw.Indptr)
-	index, value := large[int32](start[raw.I]), large[float64](start[raw.I])
+	index, value := memory.Unset[int32](start[raw.I]), memory.Unset[float64](start[raw.I])
 	for k := range index {
 		j := raw.Ind[k]
 		if j < 0 || j >= raw.J {
@@ -146,7 +140,7 @@ func fromNonZeros(pacer *pace.Pacer, a mat.Matrix, entries mat.NonZeroDoer) (*Ma
 	var value []float64
 	entries.DoNonZero(func(i, j int, v float64) {
 		if !pacer.Stop(1) {
-			row, col, value = append(row, i), append(col, j), append(value, v)
+			row, col, value = append(memory.Grow(pacer, row, 1), i), append(memory.Grow(pacer, col, 1), j), append(memory.Grow(pacer, value, 1), v)
 		}
 	})
 	if err := pacer.Err(); err != nil {
@@ -177,7 +171,7 @@ func fromRows(pacer *pace.Pacer, a mat.Matrix, row func(i int) []float64) (*Matr
 	if err := cmp.Or(pacer.Err(), checkSize(rows, cols, start[rows])); err != nil {
 		return nil, err
 	}
-	index, value := large[int32](start[rows])[:0], large[float64](start[rows])[:0]
+	index, value := memory.Reserve[int32](start[rows]), memory.Reserve[float64](start[rows])
 	for i := range rows {
 		if pacer.Stop(cols) {
 			return nil, pacer.Err()
@@ -215,7 +209,7 @@ func fromColumns(pacer *pace.Pacer, a *mat.Dense) (*Matrix, error) {
 	if err := cmp.Or(pacer.Err(), checkSize(cols, rows, entries)); err != nil {
 		return nil, err
 	}
-	m := &Matrix{cols, rows, next[:cols+1], large[int32](entries), large[float64](entries)}
+	m := &Matrix{cols, rows, next[:cols+1], memory.Unset[int32](entries), memory.Unset[float64](entries)}
 	width := panel
 	if cols <= panel*panel { // one pass then reads a in order
 		width = cols

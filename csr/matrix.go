@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
@@ -31,6 +32,11 @@ type Matrix struct {
 // them, so the caller must not change them afterwards.
 func New(rows, cols int, start []int, index []int32, value []float64) (*Matrix, error) {
 	return build(unhurried(), rows, cols, start, index, value)
+}
+
+// NewContext is [New], but gives up on a large matrix once ctx is done.
+func NewContext(ctx context.Context, rows, cols int, start []int, index []int32, value []float64) (*Matrix, error) {
+	return build(pace.New(ctx), rows, cols, start, index, value)
 }
 
 // unhurried returns a pacer that never stops.
@@ -118,7 +124,7 @@ func (e *EntryError) Error() string {
 
 func (m *Matrix) sortedAndMerged(pacer *pace.Pacer) *Matrix {
 	const sortingCost = 8 // of an entry, in plain visits
-	out := &Matrix{m.rows, m.cols, make([]int, m.rows+1), make([]int32, 0, m.NNZ()), make([]float64, 0, m.NNZ())}
+	out := &Matrix{m.rows, m.cols, make([]int, m.rows+1), memory.Reserve[int32](m.NNZ()), memory.Reserve[float64](m.NNZ())}
 	var keys []uint64 // column<<32 | position, so that repeats add up in input order
 	for i := range m.rows {
 		index, value := m.Row(i)
@@ -184,13 +190,15 @@ func (m *Matrix) Transpose() *Matrix { return m.transpose(unhurried()) }
 func (m *Matrix) transpose(pacer *pace.Pacer) *Matrix {
 	// next[j+1] runs from the start of row j to its end, and so becomes the offsets.
 	next := make([]int, m.cols+2)
-	for _, j := range m.index {
-		next[int(j)+2]++
+	for run := range pace.Runs(pacer, m.index) {
+		for _, j := range run {
+			next[int(j)+2]++
+		}
 	}
 	for j := 2; j < len(next); j++ {
 		next[j] += next[j-1]
 	}
-	t := &Matrix{m.cols, m.rows, next[:m.cols+1], large[int32](m.NNZ()), large[float64](m.NNZ())}
+	t := &Matrix{m.cols, m.rows, next[:m.cols+1], memory.Unset[int32](m.NNZ()), memory.Unset[float64](m.NNZ())}
 	for i := range m.rows {
 		index, value := m.Row(i)
 		if pacer.Stop(len(index)) {
@@ -205,17 +213,26 @@ func (m *Matrix) transpose(pacer *pace.Pacer) *Matrix {
 	return t
 }
 
-// SelectRows returns a copy of the given rows, in the given order.
-func (m *Matrix) SelectRows(rows []int) *Matrix {
+// SelectRows returns a copy of the given rows, in the given order. It gives up a
+// long copy once ctx is done.
+func (m *Matrix) SelectRows(ctx context.Context, rows []int) (*Matrix, error) {
 	start := make([]int, len(rows)+1)
 	for k, i := range rows {
+		if i < 0 || i >= m.rows {
+			return nil, fmt.Errorf("csr: cannot select row %d of %d", i, m.rows)
+		}
 		start[k+1] = start[k] + m.start[i+1] - m.start[i]
 	}
-	out := &Matrix{len(rows), m.cols, start, make([]int32, start[len(rows)]), make([]float64, start[len(rows)])}
-	for k, i := range rows {
-		index, value := m.Row(i)
-		copy(out.index[start[k]:], index)
-		copy(out.value[start[k]:], value)
+	entries, pacer := start[len(rows)], pace.New(ctx)
+	if err := checkSize(len(rows), m.cols, entries); err != nil {
+		return nil, err
 	}
-	return out
+	out := &Matrix{len(rows), m.cols, start, memory.Reserve[int32](entries), memory.Reserve[float64](entries)}
+	for _, i := range rows {
+		index, value := m.Row(i)
+		if out.index, out.value = append(out.index, index...), append(out.value, value...); pacer.Stop(len(index)) {
+			return nil, pacer.Err()
+		}
+	}
+	return out, nil
 }

@@ -78,7 +78,15 @@ func TestColumnsOfATransposeAreNotCopied(t *testing.T) {
 func TestSelectRows(t *testing.T) {
 	m := randomMatrix(t, 9, 6, 2)
 	rows := []int{7, 0, 7, 3}
-	got := m.SelectRows(rows)
+	got, err := m.SelectRows(t.Context(), rows)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, i := range []int{-1, 9} {
+		if _, err := m.SelectRows(t.Context(), []int{i}); err == nil {
+			t.Errorf("selected row %d of 9", i)
+		}
+	}
 	for k, i := range rows {
 		if !slices.Equal(mat.Row(nil, k, got), mat.Row(nil, i, m)) {
 			t.Errorf("row %d is not row %d", k, i)

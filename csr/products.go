@@ -1,7 +1,11 @@
 package csr
 
 import (
+	"fmt"
+
 	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/internal/sparserows"
+	"github.com/sketchlp/sketchlp/internal/wellformed"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -17,21 +21,25 @@ const (
 // Products multiplies by a matrix M on a team, in chunks of rows with equal
 // numbers of nonzeros. Results are the same on any number of threads, and no
 // product allocates. It serves one goroutine at a time, and like gonum's
-// routines it panics on vectors of the wrong length.
+// routines it panics on vectors of the wrong length. A long product gives up once the
+// team is cancelled, and leaves NaN in dst.
 type Products struct {
 	rows *shard.Products
 }
 
 // NewProducts prepares the products of m. The team may be nil.
 func NewProducts(team *kernels.Team, m *Matrix) (*Products, error) {
-	all, err := kernels.NewSparse(m.cols, m.start, m.index, m.value)
+	if m == nil {
+		return nil, fmt.Errorf("csr: %w", wellformed.ErrNil)
+	}
+	all, err := sparserows.New(team.Context(), m.cols, m.start, m.index, m.value)
 	if err != nil {
 		return nil, err
 	}
 	before := func(i int) int { return m.start[i] + rowOverhead*i }
 	count := shard.Count(before(m.rows), max(productGrain, partialShare*m.cols))
 	block := func(low, high int) shard.Block { return all.Slice(low, high) }
-	return &Products{shard.NewProducts(team, m.cols, shard.Balanced(m.rows, count, before), block)}, nil
+	return &Products{shard.NewProducts(team, m.cols, before(m.rows), shard.Balanced(m.rows, count, before), block)}, nil
 }
 
 // MulVec sets dst = Mx.

@@ -34,7 +34,7 @@ func TestGramMatchesGonum(t *testing.T) {
 		shapes = append(shapes, [2]int{rows, 1 + rows*5%19}, [2]int{rows, 2*partDepth + rows})
 	}
 	eachLevel(t, func(t *testing.T) {
-		m, blocks := newMemory(t, amongNaNs), blocksOn(t.Context(), t, 2)
+		m, blocks := newArena(t, amongNaNs), blocksOn(t.Context(), t, 2)
 		for _, shape := range shapes {
 			checkGram(t, m, blocks, shape[0], shape[1], nil)
 			checkGram(t, m, blocks, shape[0], shape[1], m.weights(shape[1]))
@@ -43,7 +43,7 @@ func TestGramMatchesGonum(t *testing.T) {
 	})
 }
 
-func checkGram(t *testing.T, m *memory, blocks *Blocks, rows, terms int, weight []float64) {
+func checkGram(t *testing.T, m *arena, blocks *Blocks, rows, terms int, weight []float64) {
 	a, transposed, g, gTrans := m.matrix(rows, terms), m.matrix(terms, rows), m.matrix(rows, rows), m.matrix(rows, rows)
 	weighted, want := cloneMatrix(a), cloneMatrix(g)
 	for i := range rows {
@@ -75,7 +75,7 @@ func TestSubMulTransMatchesGonum(t *testing.T) {
 		}
 	}
 	eachLevel(t, func(t *testing.T) {
-		m, blocks := newMemory(t, amongNaNs), blocksOn(t.Context(), t, 2)
+		m, blocks := newArena(t, amongNaNs), blocksOn(t.Context(), t, 2)
 		for _, shape := range shapes {
 			rows, cols, depth := shape[0], shape[1], shape[2]
 			x, both := m.matrix(rows, depth), m.matrix(max(rows, cols), depth)
@@ -103,7 +103,7 @@ type blockJob struct {
 	run   func(b *Blocks, result blas64.General) error
 }
 
-func blockJobs(m *memory) map[string]blockJob {
+func blockJobs(m *arena) map[string]blockJob {
 	wide, thin, weight := m.matrix(250, 300), m.matrix(20, 9000), m.weights(9000)
 	tall := m.matrix(9000, 20)
 	return map[string]blockJob{
@@ -122,7 +122,7 @@ func blockJobs(m *memory) map[string]blockJob {
 
 func TestBlocksGiveTheSameBitsOnAnyTeam(t *testing.T) {
 	eachLevel(t, func(t *testing.T) {
-		for name, job := range blockJobs(newMemory(t, amongNaNs)) {
+		for name, job := range blockJobs(newArena(t, amongNaNs)) {
 			want := cloneMatrix(job.start)
 			must(t, job.run(NewBlocks(nil), want))
 			for threads := 1; threads <= 3; threads++ {
@@ -153,7 +153,7 @@ func (c *countdown) Err() error {
 }
 
 func TestBlocksStopWhenCancelled(t *testing.T) {
-	for name, job := range blockJobs(newMemory(t, amongNaNs)) {
+	for name, job := range blockJobs(newArena(t, amongNaNs)) {
 		finished, stopped := cloneMatrix(job.start), cloneMatrix(job.start)
 		must(t, job.run(NewBlocks(nil), finished))
 		ctx := &countdown{Context: t.Context()}
@@ -168,7 +168,7 @@ func TestBlocksStopWhenCancelled(t *testing.T) {
 }
 
 func TestKernelsDoNotAllocate(t *testing.T) {
-	m := newMemory(t, amongNaNs)
+	m := newArena(t, amongNaNs)
 	blocks := blocksOn(t.Context(), t, 1)
 	for name, job := range blockJobs(m) {
 		result := cloneMatrix(job.start)

@@ -9,7 +9,7 @@ import (
 )
 
 func TestMismatchesPanicWithTheFunctionName(t *testing.T) {
-	m, b := newMemory(t, amongNaNs), NewBlocks(nil)
+	m, b := newArena(t, amongNaNs), NewBlocks(nil)
 	two, three := m.vector(2), m.vector(3)
 	wide, square := m.matrix(2, 3), m.matrix(2, 2)
 	short := blas64.General{Rows: 2, Cols: 2, Stride: 2, Data: three}
@@ -30,12 +30,12 @@ func TestMismatchesPanicWithTheFunctionName(t *testing.T) {
 			func() { AddNormal(two, two, wide, two, three) }, func() { AddNormal(three, two, wide, three, three) },
 			func() { AddNormal(three, two, wide, two, two) }, func() { AddNormal(three, three, wide, two, three) },
 		},
-		"SolveLower":            {func() { SolveLower(wide, two) }, func() { SolveLower(short, two) }},
-		"SolveLowerTrans":       {func() { SolveLowerTrans(square, three) }},
-		"Sparse.Slice":          {func() { s.Slice(0, 1).Slice(0, 2) }, func() { s.Slice(-1, 1) }, func() { s.Slice(2, 1) }},
-		"Sparse.MulVec":         {func() { s.MulVec(three, three) }, func() { s.MulVec(two, two) }},
-		"Sparse.AddMulTransVec": {func() { s.AddMulTransVec(two, two) }, func() { s.AddMulTransVec(three, three) }},
-		"Sparse.AddNormal":      {func() { s.AddNormal(two, two, three) }, func() { s.AddNormal(three, two, two) }},
+		"SolveLower":          {func() { SolveLower(wide, two) }, func() { SolveLower(short, two) }},
+		"SolveLowerTrans":     {func() { SolveLowerTrans(square, three) }},
+		"View.Slice":          {func() { s.Slice(0, 1).Slice(0, 2) }, func() { s.Slice(-1, 1) }, func() { s.Slice(2, 1) }},
+		"View.MulVec":         {func() { s.MulVec(three, three) }, func() { s.MulVec(two, two) }},
+		"View.AddMulTransVec": {func() { s.AddMulTransVec(two, two) }, func() { s.AddMulTransVec(three, three) }},
+		"View.AddNormal":      {func() { s.AddNormal(two, two, three) }, func() { s.AddNormal(three, two, two) }},
 		"AddGram": {
 			func() { b.AddGram(square, wide, two) }, func() { b.AddGram(wide, wide, nil) },
 			func() { b.AddGram(short, wide, nil) }, func() { b.AddGram(square, short, nil) },
@@ -48,31 +48,9 @@ func TestMismatchesPanicWithTheFunctionName(t *testing.T) {
 		"Cholesky": {func() { b.Cholesky(wide, nil) }, func() { b.Cholesky(square, three) }, func() { b.Cholesky(negative, nil) }},
 	} {
 		for i, call := range calls {
-			if text := panicText(call); !strings.HasPrefix(text, "kernels: "+function+": ") {
+			if text := panicText(call); !strings.Contains(text, ": "+function+": ") {
 				t.Errorf("%s, case %d: panic is %q", function, i, text)
 			}
-		}
-	}
-}
-
-func TestChooseLevel(t *testing.T) {
-	sets := availableLevels()
-	fastest := sets[len(sets)-1].Name
-	for _, want := range sets {
-		if set, err := chooseLevel(want.Name); set.Name != want.Name || err != nil {
-			t.Errorf("asking for %s gives %s, error %v", want.Name, set.Name, err)
-		}
-	}
-	if set, err := chooseLevel(""); set.Name != fastest || err != nil {
-		t.Errorf("the default is %s, error %v", set.Name, err)
-	}
-	foreign := "neon"
-	if fastest == foreign {
-		foreign = "avx2"
-	}
-	for _, name := range []string{"fastest", foreign} {
-		if set, err := chooseLevel(name); set.Name != fastest || err == nil || !strings.Contains(err.Error(), name) {
-			t.Errorf("asking for %s gives %s, error %v", name, set.Name, err)
 		}
 	}
 }

@@ -12,7 +12,7 @@ import (
 
 // definite returns a matrix whose top square is the lower triangle of a
 // well-conditioned positive definite matrix, with NaN above the diagonal.
-func definite(m *memory, rows, cols int) blas64.General {
+func definite(m *arena, rows, cols int) blas64.General {
 	a := m.matrix(rows, cols)
 	for i := range cols {
 		row := rowOf(a, i)
@@ -43,7 +43,7 @@ func TestCholeskyMatchesGonum(t *testing.T) {
 		shapes = append(shapes, [2]int{cols, cols}, [2]int{cols + 1, cols}, [2]int{3*cols + 2, cols})
 	}
 	eachLevel(t, func(t *testing.T) {
-		m, blocks := newMemory(t, amongNaNs), blocksOn(t.Context(), t, 2)
+		m, blocks := newArena(t, amongNaNs), blocksOn(t.Context(), t, 2)
 		for _, shape := range shapes {
 			a := definite(m, shape[0], shape[1])
 			want := cloneMatrix(a)
@@ -62,7 +62,7 @@ func TestCholeskyDropsPivots(t *testing.T) {
 	const rows, cols = 190, 163
 	const negative, notANumber, atFloor, spoiltRow, last = 0, 13, 101, 120, cols - 1
 	eachLevel(t, func(t *testing.T) {
-		a, floor := definite(newMemory(t, amongNaNs), rows, cols), make([]float64, cols)
+		a, floor := definite(newArena(t, amongNaNs), rows, cols), make([]float64, cols)
 		want := cloneMatrix(a)
 		rowOf(a, negative)[negative], floor[negative] = -1, -2
 		rowOf(a, notANumber)[notANumber] = math.NaN()

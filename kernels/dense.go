@@ -1,17 +1,21 @@
 package kernels
 
-import "gonum.org/v1/gonum/blas/blas64"
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/internal/level"
+)
 
 // Dot returns x·y.
 func Dot(x, y []float64) float64 {
 	checkSize("Dot", "the length of y", len(y), len(x))
-	return active.Dot(x, y)
+	return level.Active.Dot(x, y)
 }
 
 // Axpy computes y += alpha·x.
 func Axpy(alpha float64, x, y []float64) {
 	checkSize("Axpy", "the length of y", len(y), len(x))
-	active.Axpy(alpha, x, y)
+	level.Active.Axpy(alpha, x, y)
 }
 
 // MulVec computes dst[i] = aᵢ·x for every row aᵢ of a.
@@ -21,14 +25,14 @@ func MulVec(dst []float64, a blas64.General, x []float64) {
 		clear(dst)
 		return
 	}
-	active.MulVec(dst, a.Data, a.Stride, prefetchDistance(a), x)
+	level.Active.MulVec(dst, a.Data, a.Stride, prefetchDistance(a), x)
 }
 
 // AddMulTransVec computes dst += Σ x[i]·aᵢ over the rows aᵢ of a.
 func AddMulTransVec(dst []float64, a blas64.General, x []float64) {
 	checkProduct("AddMulTransVec", a, len(x), len(dst))
 	if !isEmpty(a) {
-		active.AddMulTransVec(dst, a.Data, a.Stride, prefetchDistance(a), x)
+		level.Active.AddMulTransVec(dst, a.Data, a.Stride, prefetchDistance(a), x)
 	}
 }
 
@@ -41,7 +45,7 @@ func AddNormal(dst, dots []float64, a blas64.General, weight, q []float64) {
 	if isEmpty(a) {
 		clear(dots)
 	} else {
-		active.AddNormal(dst, dots, a.Data, a.Stride, prefetchDistance(a), weight, q)
+		level.Active.AddNormal(dst, dots, a.Data, a.Stride, prefetchDistance(a), weight, q)
 	}
 }
 

@@ -7,12 +7,14 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/internal/level"
 )
 
 func asVector(x []float64) blas64.Vector { return blas64.Vector{N: len(x), Inc: 1, Data: x} }
 
 func TestVectorsMatchTwinAtEveryLength(t *testing.T) {
-	eachPlacement(t, func(t *testing.T, m *memory) {
+	eachPlacement(t, func(t *testing.T, m *arena) {
 		for n := range 100 {
 			for range 8 { // alignments vary
 				what := fmt.Sprint("length ", n)
@@ -25,7 +27,7 @@ func TestVectorsMatchTwinAtEveryLength(t *testing.T) {
 				wantClose(t, "Axpy, "+what, y, want, 1)
 
 				twin.Sqrt(want, w)
-				active.Sqrt(y, w)
+				level.Active.Sqrt(y, w)
 				wantClose(t, "Sqrt, "+what, y, want, 0)
 				m.release()
 			}
@@ -35,7 +37,7 @@ func TestVectorsMatchTwinAtEveryLength(t *testing.T) {
 
 func TestVectorsMatchGonum(t *testing.T) {
 	eachLevel(t, func(t *testing.T) {
-		m := newMemory(t, amongNaNs)
+		m := newArena(t, amongNaNs)
 		x, y := m.vector(1003), m.vector(1003)
 		wantClose(t, "Dot", []float64{Dot(x, y)}, []float64{blas64.Dot(asVector(x), asVector(y))}, len(x))
 		want := slices.Clone(y)
@@ -62,7 +64,7 @@ func (d denseRows) AddMulTransVec(dst, x []float64)    { AddMulTransVec(dst, d.a
 func (d denseRows) AddNormal(dst, weight, q []float64) { AddNormal(dst, d.dots, d.a, weight, q) }
 
 // checkRowProducts compares the products with the twin's dot and axpy on a.
-func checkRowProducts(t *testing.T, m *memory, products rowProducts, a blas64.General) {
+func checkRowProducts(t *testing.T, m *arena, products rowProducts, a blas64.General) {
 	t.Helper()
 	shape := fmt.Sprintf(" of %d×%d", a.Rows, a.Cols)
 	q, weight := m.vector(a.Cols), m.weights(a.Rows)
@@ -85,7 +87,7 @@ func checkRowProducts(t *testing.T, m *memory, products rowProducts, a blas64.Ge
 }
 
 func TestRowProductsAtEveryShape(t *testing.T) {
-	eachPlacement(t, func(t *testing.T, m *memory) {
+	eachPlacement(t, func(t *testing.T, m *arena) {
 		for rows := range 15 {
 			for _, cols := range append(upTo(35), 130, 4099) {
 				a := m.matrix(rows, cols)
@@ -105,7 +107,7 @@ func upTo(n int) (values []int) {
 
 func TestTriangularSolvesMatchGonum(t *testing.T) {
 	solves := map[blas.Transpose]func(blas64.General, []float64){blas.NoTrans: SolveLower, blas.Trans: SolveLowerTrans}
-	eachPlacement(t, func(t *testing.T, m *memory) {
+	eachPlacement(t, func(t *testing.T, m *arena) {
 		for _, n := range append(upTo(35), 203) {
 			l := m.matrix(n, n)
 			for i := range n {

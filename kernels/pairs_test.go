@@ -5,13 +5,14 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sketchlp/sketchlp/internal/level"
 	"github.com/sketchlp/sketchlp/internal/pairs"
 )
 
 // pairOutputs runs every routine of package pairs on n random pairs, a quarter of
 // them without a bound, and returns all that they write and return.
 func pairOutputs(t *testing.T, place placement, n int, sign float64) []float64 {
-	m := newMemory(t, place)
+	m := newArena(t, place)
 	defer m.release()
 	v := func() []float64 { return m.vector(n) }
 	s := pairs.Side{Sign: sign, Bound: v(), Finite: v(), T: v(), Z: v(), Inverse: v(), Residual: v()}
@@ -32,12 +33,12 @@ func pairOutputs(t *testing.T, place placement, n int, sign float64) []float64 {
 
 func TestPairsMatchTwinAtEveryLength(t *testing.T) {
 	defer func(saved pairs.Routines) { pairs.Active = saved }(pairs.Active)
-	eachPlacement(t, func(t *testing.T, m *memory) {
+	eachPlacement(t, func(t *testing.T, m *arena) {
 		for n := range 50 {
 			sign := float64(1 - 2*(n%3%2))
 			pairs.Active = twin.Pairs
 			want := pairOutputs(t, m.place, n, sign)
-			pairs.Active = active.Pairs
+			pairs.Active = level.Active.Pairs
 			wantClose(t, fmt.Sprint("length ", n), pairOutputs(t, m.place, n, sign), want, 4*n)
 		}
 	})

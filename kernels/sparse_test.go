@@ -1,16 +1,19 @@
 package kernels
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/internal/sparserows"
 )
 
 // randomSparse returns rows of the given lengths, and the same as a dense matrix.
-func randomSparse(m *memory, width int, lengths []int, ones bool) (Sparse, blas64.General) {
+func randomSparse(m *arena, width int, lengths []int, ones bool) (sparserows.View, blas64.General) {
 	start := []int{0}
 	var index []int32
 	for _, length := range lengths {
@@ -33,14 +36,14 @@ func randomSparse(m *memory, width int, lengths []int, ones bool) (Sparse, blas6
 			rowOf(dense, i)[index[p]] = value[p]
 		}
 	}
-	s, err := NewSparse(width, start, index, value)
+	s, err := sparserows.New(context.Background(), width, start, index, value)
 	must(m.tb, err)
 	return s, dense
 }
 
 func TestSparseProductsAtEveryRowLength(t *testing.T) {
 	const width = 70
-	eachPlacement(t, func(t *testing.T, m *memory) {
+	eachPlacement(t, func(t *testing.T, m *arena) {
 		for _, ones := range []bool{false, true} {
 			for length := range width + 1 {
 				s, dense := randomSparse(m, width, []int{length, m.IntN(width), 0, m.IntN(width), length}, ones)
@@ -50,13 +53,14 @@ func TestSparseProductsAtEveryRowLength(t *testing.T) {
 				m.release()
 			}
 		}
-		checkRowProducts(t, m, Sparse{}.Slice(0, 0), blas64.General{})
+		checkRowProducts(t, m, sparserows.View{}.Slice(0, 0), blas64.General{})
 	})
 }
 
 func TestSparseProductsWithRowsOrderedByLength(t *testing.T) {
+	const blockRows, orderedRow = 256, 12 // as in package sparserows
 	const rows, width = 7*blockRows + 3, 80
-	eachPlacement(t, func(t *testing.T, m *memory) {
+	eachPlacement(t, func(t *testing.T, m *arena) {
 		lengths := make([]int, rows)
 		for i := range lengths {
 			if lengths[i] = m.IntN(orderedRow); i%10 == 0 {
@@ -64,7 +68,7 @@ func TestSparseProductsWithRowsOrderedByLength(t *testing.T) {
 			}
 		}
 		s, dense := randomSparse(m, width, lengths, false)
-		if s.order.sorted == nil {
+		if !s.Ordered() {
 			t.Fatal("the rows were left in their natural order")
 		}
 		for _, cut := range [][2]int{{0, rows}, {1, 3 * blockRows}, {blockRows, 2*blockRows + 9}, {300, 400}} {
@@ -75,7 +79,7 @@ func TestSparseProductsWithRowsOrderedByLength(t *testing.T) {
 }
 
 func TestSparseSkipsRowsWithZeroCoefficients(t *testing.T) {
-	s, err := NewSparse(1, []int{0, 1, 2, 3}, []int32{0, 0, 0}, []float64{math.NaN(), 2, math.Inf(1)})
+	s, err := sparserows.New(context.Background(), 1, []int{0, 1, 2, 3}, []int32{0, 0, 0}, []float64{math.NaN(), 2, math.Inf(1)})
 	must(t, err)
 	eachLevel(t, func(t *testing.T) {
 		dst, coefficients := []float64{0}, []float64{0, 3, math.Copysign(0, -1)}
@@ -104,7 +108,7 @@ func TestNewSparseRefusesBadRows(t *testing.T) {
 		{3, []int{0, 2}, []int32{7, 1}, "out of order"},
 		{3, []int{0, 1, 2}, []int32{0, 3}, "row 1 has index 3, but the width is 3"},
 	} {
-		_, err := NewSparse(c.width, c.start, c.index, []float64{1, 2})
+		_, err := sparserows.New(context.Background(), c.width, c.start, c.index, []float64{1, 2})
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("error is %v, want one with %q", err, c.want)
 		}

@@ -62,13 +62,16 @@ func (t *Team) Threads() int {
 	return len(t.helpers) + 1
 }
 
-// Err returns the error of the team's context. Tasks may call it.
-func (t *Team) Err() error {
-	if t == nil {
-		return nil
+// Context returns the team's context.
+func (t *Team) Context() context.Context {
+	if t == nil || t.ctx == nil {
+		return context.Background()
 	}
-	return t.ctx.Err()
+	return t.ctx
 }
+
+// Err returns the error of the team's context. Tasks may call it.
+func (t *Team) Err() error { return t.Context().Err() }
 
 // Run calls task once for every chunk in [0, chunks), in no fixed order, and
 // returns when all calls have. No two concurrent calls share a worker, which is

@@ -1,6 +1,10 @@
 package kernels
 
-import "gonum.org/v1/gonum/blas/blas64"
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/internal/level"
+)
 
 // A triangular solve takes solveBlock rows at a time. They share one row product,
 // and their own triangle, too small for vectors, is solved four rows at a time.
@@ -16,7 +20,7 @@ func SolveLower(l blas64.General, x []float64) {
 		if low > 0 {
 			var given [solveBlock]float64
 			copy(given[:], part)
-			active.MulVec(part, l.Data[low*l.Stride:], l.Stride, solveBlock*l.Stride, x[:low])
+			level.Active.MulVec(part, l.Data[low*l.Stride:], l.Stride, solveBlock*l.Stride, x[:low])
 			for i, known := range part {
 				part[i] = given[i] - known
 			}
@@ -34,7 +38,7 @@ func SolveLowerTrans(l blas64.General, x []float64) {
 		backward(l.Data[low*l.Stride+low:], l.Stride, part)
 		if low > 0 {
 			negate(part)
-			active.AddMulTransVec(x[:low], l.Data[low*l.Stride:], l.Stride, -solveBlock*l.Stride, part)
+			level.Active.AddMulTransVec(x[:low], l.Data[low*l.Stride:], l.Stride, -solveBlock*l.Stride, part)
 			negate(part)
 		}
 	}

@@ -1,11 +1,13 @@
 package ml
 
 import (
-	"slices"
+	"context"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // isHollow reports whether x has more features than entries, as hashed features
@@ -17,23 +19,56 @@ func isHollow(x *csr.Matrix) bool {
 
 // compact returns hollow data without its empty features, and the original index
 // of each that is kept. It returns other data as it is, and no indices.
-func compact(x mat.Matrix) (mat.Matrix, []int32, error) {
+func compact(ctx context.Context, x mat.Matrix) (mat.Matrix, []int32, error) {
 	rows, ok := x.(*csr.Matrix)
 	if !ok || !isHollow(rows) {
 		return x, nil, nil
 	}
 	start, index, value := rows.Raw()
 	// Feature 0 stays, so that there is one.
-	kept := append(slices.Clone(index), 0)
-	slices.Sort(kept)
-	kept = slices.Compact(kept)
-	renumbered := make([]int32, len(index))
-	for k, j := range index {
-		at, _ := slices.BinarySearch(kept, j)
-		renumbered[k] = int32(at)
+	kept, renumbered, pacer := []int32{0}, memory.Unset[int32](len(index)), pace.New(ctx)
+	for _, k := range sortedPlaces(pacer, index) {
+		if j := index[k]; j != kept[len(kept)-1] {
+			kept = append(kept, j)
+		}
+		if renumbered[k] = int32(len(kept) - 1); pacer.Stop(1) {
+			break
+		}
 	}
-	narrow, err := csr.New(len(start)-1, len(kept), start, renumbered, value)
+	if err := pacer.Err(); err != nil {
+		return nil, nil, err
+	}
+	narrow, err := csr.NewContext(ctx, len(start)-1, len(kept), start, renumbered, value)
 	return narrow, kept, err
+}
+
+// sortedPlaces returns the places of the keys in increasing order of key, or nil if
+// the pacer stops it. It is a radix sort, which unlike slices.Sort can be stopped.
+func sortedPlaces(pacer *pace.Pacer, keys []int32) []int32 {
+	const digitBits, digits = 11, 1 << 11
+	places, sorted := memory.Unset[int32](len(keys)), memory.Unset[int32](len(keys))
+	for k := 0; k < len(places) && !pacer.Stop(0); k++ {
+		places[k] = int32(k)
+	}
+	for shift := 0; shift < 31; shift += digitBits {
+		var next [digits + 1]int
+		for k := 0; k < len(keys) && !pacer.Stop(0); k++ {
+			next[keys[k]>>shift%digits+1]++
+		}
+		for digit := range digits {
+			next[digit+1] += next[digit]
+		}
+		for _, k := range places {
+			if pacer.Stop(1) {
+				return nil
+			}
+			slot := &next[keys[k]>>shift%digits]
+			sorted[*slot] = k
+			*slot++
+		}
+		places, sorted = sorted, places
+	}
+	return places
 }
 
 // restore gives planes that were fitted to compacted data their original indices.

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/engine"
 )
 
 const defaultFolds = 5
@@ -56,10 +57,6 @@ func (c *svmCall) crossValidate(lambdas []float64, folds int) (*CrossValidation,
 	if err != nil {
 		return nil, err
 	}
-	rows, err := newTable(c.data.x)
-	if err != nil {
-		return nil, err
-	}
 	cv := new(CrossValidation)
 	if cv.Path, err = c.fullPath(lambdas, 1+folds); err != nil {
 		return nil, err
@@ -67,15 +64,19 @@ func (c *svmCall) crossValidate(lambdas []float64, folds int) (*CrossValidation,
 	stop := cv.review(cv.Path)
 	rates := make([][]float64, len(cv.Path))
 	for fold := 0; fold < folds && stop == ""; fold++ {
-		heldOut := func(i int) bool { return foldOf[i] == fold }
-		path, err := c.foldPath(c.data.subset(rows, func(i int) bool { return !heldOut(i) }), cv.Path)
+		var foldRates []float64
+		err := c.Ranks.Together(func() (err error) {
+			foldRates, stop, err = c.scoreFold(cv, func(i int) bool { return foldOf[i] == fold })
+			return err
+		})
 		if err != nil {
-			return nil, err
-		}
-		if stop = cv.review(path); stop == "" {
-			if err := c.appendErrorRates(rates, path, c.data.subset(rows, heldOut)); err != nil {
+			if stop, err = engine.StatusOf(err); err != nil {
 				return nil, err
 			}
+			break
+		}
+		for k, rate := range foldRates {
+			rates[k] = append(rates[k], rate)
 		}
 	}
 	cv.choose(rates)
@@ -107,6 +108,23 @@ func dealFolds(labels []float64, folds int, seed uint64) ([]int, error) {
 	return foldOf, nil
 }
 
+// scoreFold returns the error rate of each λ on the held-out samples, or the
+// status that cut the fold short.
+func (c *svmCall) scoreFold(cv *CrossValidation, heldOut func(i int) bool) (rates []float64, stop sketchlp.Status, err error) {
+	if err := c.data.tabulate(c.Team.Context()); err != nil {
+		return nil, "", err
+	}
+	path, err := c.foldPath(c.data.subset(func(i int) bool { return !heldOut(i) }), cv.Path)
+	if err != nil {
+		return nil, "", err
+	}
+	if stop = cv.review(path); stop != "" {
+		return nil, stop, nil
+	}
+	rates, err = c.errorRates(path, c.data.subset(heldOut))
+	return rates, "", err
+}
+
 // foldPath fits the counterpart of the full path on a part of the data.
 func (c *svmCall) foldPath(part dataset, full []*SVM) ([]*SVM, error) {
 	t, err := c.newTrainer(part)
@@ -133,22 +151,30 @@ func (cv *CrossValidation) review(path []*SVM) sketchlp.Status {
 	return ""
 }
 
-// appendErrorRates appends to rates[k] the error of path[k] on the held-out data.
-func (c *svmCall) appendErrorRates(rates [][]float64, path []*SVM, heldOut dataset) error {
-	rows, err := newTable(heldOut.x)
+// errorRates returns the error of each model on the held-out data.
+func (c *svmCall) errorRates(path []*SVM, heldOut dataset) ([]float64, error) {
+	x, err := heldOut.matrix(c.Team.Context())
 	if err != nil {
-		return err
+		return nil, err
 	}
+	rows, err := newTable(c.Team.Context(), x)
+	if err != nil {
+		return nil, err
+	}
+	rates := make([]float64, len(path))
 	for k, model := range path {
-		wrong := 0.0
-		for i, label := range model.labelsOf(c.scores(rows, model.Planes)) {
+		scores, err := c.scores(rows, model.Planes)
+		if err != nil {
+			return nil, err
+		}
+		for i, label := range model.labelsOf(scores) {
 			if label != heldOut.y[i] {
-				wrong += heldOut.weights[i]
+				rates[k] += heldOut.weights[i]
 			}
 		}
-		rates[k] = append(rates[k], wrong/floats.Sum(heldOut.weights))
+		rates[k] /= floats.Sum(heldOut.weights)
 	}
-	return nil
+	return rates, nil
 }
 
 // tiedErrors is more than the rounding in a mean of error rates, and less than

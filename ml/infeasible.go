@@ -11,7 +11,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/l1"
 	"github.com/sketchlp/sketchlp/internal/mapped"
-	"github.com/sketchlp/sketchlp/operator"
+	"github.com/sketchlp/sketchlp/internal/storage"
 )
 
 // rayTolerance bounds |aⱼᵀy|/(‖aⱼ‖‖y‖) in a certificate, whatever the caller's
@@ -20,7 +20,7 @@ const rayTolerance = 1e-11
 
 // leastViolation minimises ‖e‖₁ subject to ‖Ax + e − b‖∞ ≤ δ. That is a basis
 // pursuit too, with no penalty on x, and its duals are a ray if ‖e‖₁ > 0.
-func (c *call) leastViolation(a operator.Columns, p l1.Problem) (*l1.Solution, error) {
+func (c *call) leastViolation(a storage.Columns, p l1.Problem) (*l1.Solution, error) {
 	rows, cols := a.Dims()
 	slacks := rows
 	if p.NonNegative {
@@ -39,7 +39,7 @@ func (c *call) leastViolation(a operator.Columns, p l1.Problem) (*l1.Solution, e
 }
 
 // withSlacks returns [A, I] or [A, I, −I], stored in one piece if A is stored.
-func (c *call) withSlacks(a operator.Columns, slacks int) (operator.Columns, error) {
+func (c *call) withSlacks(a storage.Columns, slacks int) (storage.Columns, error) {
 	if slacks == 0 {
 		return a, nil
 	}
@@ -53,31 +53,31 @@ func (c *call) withSlacks(a operator.Columns, slacks int) (operator.Columns, err
 		return nil, err
 	}
 	if inFile, transposed := mapped.Of(a.View()); inFile != nil && !transposed {
-		widened, err := inFile.Append(units)
+		widened, err := inFile.Append(c.Team.Context(), units)
 		if err != nil {
 			return nil, fmt.Errorf("cannot look for a proof that there is no solution: %w", err)
 		}
-		return operator.NewColumns(c.Team, widened)
+		return storage.NewColumns(c.Team, widened)
 	}
-	identity, err := operator.NewColumns(c.Team, units.T())
+	identity, err := storage.NewColumns(c.Team, units.T())
 	if err != nil {
 		return nil, err
 	}
-	joined := operator.Join(a, identity)
+	joined := storage.Join(c.Team, a, identity)
 	if a.View() == nil {
-		return operator.FromProducts(c.Team, joined)
+		return storage.FromProducts(c.Team, joined)
 	}
 	columns, err := joined.Sparse()
 	if err != nil {
 		return nil, err
 	}
-	return operator.NewColumns(c.Team, columns.T())
+	return storage.NewColumns(c.Team, columns.T())
 }
 
 // infeasible returns the verdict on p if the duals of nearest prove it, and
 // otherwise nil. The proof must show that every x misses some constraint by more
 // than the tolerance.
-func (c *call) infeasible(a operator.Columns, p l1.Problem, nearest *l1.Solution) *Signal {
+func (c *call) infeasible(a storage.Columns, p l1.Problem, nearest *l1.Solution) *Signal {
 	rows, cols := a.Dims()
 	x, y := nearest.Weights[:cols:cols], nearest.Duals
 	correlations, fitted := make([]float64, cols), make([]float64, rows)
@@ -98,7 +98,9 @@ func (c *call) infeasible(a operator.Columns, p l1.Problem, nearest *l1.Solution
 		return nil
 	}
 	a.MulVec(fitted, x)
-	c.Ranks.Sum(fitted)
+	if c.Ranks.Sum(fitted); c.Stop() != nil {
+		return nil // a product may have been given up
+	}
 	report := sketchlp.Report(c.Report(sketchlp.Infeasible))
 	report.Objective, report.DualObjective, report.Gap = math.NaN(), math.NaN(), math.NaN()
 	report.PrimalResidual = (floats.Distance(fitted, p.Target, math.Inf(1)) - p.Noise) / size

@@ -2,6 +2,7 @@ package ml
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -129,7 +130,7 @@ func increasing[T cmp.Ordered](v []T) bool {
 // scores evaluates checked planes on the caller's data.
 func (s *Schema) scores(planes []Plane, x mat.Matrix) (scores *mat.Dense, err error) {
 	defer mapped.Guard(x, &scores, &err)()
-	rows, err := newTable(x)
+	rows, err := newTable(context.Background(), x)
 	if err != nil {
 		return nil, err
 	}
@@ -139,5 +140,5 @@ func (s *Schema) scores(planes []Plane, x mat.Matrix) (scores *mat.Dense, err er
 	if err := memory.Check("the table of scores", 8*float64(rows.samples)*float64(len(planes))); err != nil {
 		return nil, err
 	}
-	return rows.scores(planes), nil
+	return rows.scores(nil, planes)
 }

@@ -117,6 +117,10 @@ func (t *svmTrainer) lambdaMax() (lambda float64, status sketchlp.Status, err er
 	for _, class := range positiveClasses(t.classes) {
 		h := t.hinge(class)
 		bound, tight := t.lambdaBound(h)
+		if math.IsNaN(bound) { // the product was given up
+			t.stopped = t.Stop()
+			return lambda, sketchlp.Interrupted, nil
+		}
 		if !tight && bound > lambda && status == sketchlp.Optimal {
 			if bound, status, err = t.searchLambda(h, lambda, bound); err != nil {
 				return 0, "", err
@@ -142,6 +146,9 @@ func (t *svmTrainer) lambdaBound(h hinge) (bound float64, tight bool) {
 	t.design.MulTransVec(correlations, duals)
 	for j, g := range correlations {
 		bound = max(bound, math.Abs(g)/t.spread(j))
+	}
+	if t.Ranks.Any(math.IsNaN(bound)) {
+		return math.NaN(), false
 	}
 	return t.Ranks.Greatest(bound), min(up, down) > 1-t.Tolerance
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/l1"
 	"github.com/sketchlp/sketchlp/internal/mapped"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -55,17 +56,17 @@ type Signal struct {
 
 // BasisPursuit minimises ‖x‖₁ subject to Ax = b. opts may be nil.
 func BasisPursuit(ctx context.Context, a mat.Matrix, b []float64, opts *PursuitOptions) (*Signal, error) {
-	return pursue(ctx, a, b, opts, func(team *kernels.Team) (operator.Columns, error) { return operator.NewColumns(team, a) })
+	return pursue(ctx, a, b, opts, func(team *kernels.Team) (storage.Columns, error) { return storage.NewColumns(team, a) })
 }
 
 // BasisPursuitOperator is [BasisPursuit] for a matrix known only through its
 // products, such as a fast transform. The columns of a working set are read off
 // and stored, and the others are never formed.
 func BasisPursuitOperator(ctx context.Context, a operator.Products, b []float64, opts *PursuitOptions) (*Signal, error) {
-	return pursue(ctx, a, b, opts, func(team *kernels.Team) (operator.Columns, error) { return operator.FromProducts(team, a) })
+	return pursue(ctx, a, b, opts, func(team *kernels.Team) (storage.Columns, error) { return storage.FromProducts(team, a) })
 }
 
-func pursue(ctx context.Context, a shaped, b []float64, opts *PursuitOptions, columnsOf func(*kernels.Team) (operator.Columns, error)) (*Signal, error) {
+func pursue(ctx context.Context, a shaped, b []float64, opts *PursuitOptions, columnsOf func(*kernels.Team) (storage.Columns, error)) (*Signal, error) {
 	if opts == nil {
 		opts = new(PursuitOptions)
 	}
@@ -73,13 +74,13 @@ func pursue(ctx context.Context, a shaped, b []float64, opts *PursuitOptions, co
 		stored, _ := a.(mat.Matrix)
 		defer mapped.Guard(stored, &signal, &err)()
 		if empty := c.locate(a); empty != nil {
-			a, columnsOf = empty, func(team *kernels.Team) (operator.Columns, error) { return operator.NewColumns(team, empty) }
+			a, columnsOf = empty, func(team *kernels.Team) (storage.Columns, error) { return storage.NewColumns(team, empty) }
 		}
 		return c.pursue(a, b, opts, columnsOf)
 	})
 }
 
-func (c *call) pursue(a shaped, b []float64, opts *PursuitOptions, columnsOf func(*kernels.Team) (operator.Columns, error)) (*Signal, error) {
+func (c *call) pursue(a shaped, b []float64, opts *PursuitOptions, columnsOf func(*kernels.Team) (storage.Columns, error)) (*Signal, error) {
 	rows, cols, err := dimsOf(a)
 	if err != nil {
 		return nil, err
@@ -122,7 +123,7 @@ func signalOf(s *l1.Solution) *Signal {
 
 // recoverSignal solves p on the given columns, and if it cannot meet the
 // constraints tries to prove that nothing can.
-func (c *call) recoverSignal(a operator.Columns, p l1.Problem) (*Signal, error) {
+func (c *call) recoverSignal(a storage.Columns, p l1.Problem) (*Signal, error) {
 	if rows, cols := a.Dims(); floats.Norm(p.Target, math.Inf(1)) <= p.Noise {
 		return signalOf(&l1.Solution{Report: c.Report(sketchlp.Optimal), Weights: make([]float64, cols), Duals: make([]float64, rows), Exact: true}), nil
 	}
@@ -149,6 +150,8 @@ func (c *call) recoverSignal(a operator.Columns, p l1.Problem) (*Signal, error) 
 	}
 	if stoppedEarly(nearest.Status) {
 		s.Status = nearest.Status
+	} else if err := c.Stop(); err != nil {
+		s.Status, _ = engine.StatusOf(err)
 	}
 	return signalOf(s), nil
 }

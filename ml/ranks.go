@@ -13,8 +13,8 @@ import (
 	"github.com/sketchlp/sketchlp/internal/checkpoint"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
-	"github.com/sketchlp/sketchlp/operator"
 )
 
 // A Checkpoint is a file that keeps the progress of [FitSVM] or of basis pursuit.
@@ -124,7 +124,7 @@ func (c *call) newDesign(x mat.Matrix) (*l1.Design, error) {
 	if samples, _ := x.Dims(); samples > max(c.total, tallestShare) {
 		return nil, fmt.Errorf("ranks share out features, and %d samples of only %d features are best fitted in one process", samples, c.total)
 	}
-	columns, err := operator.NewColumns(c.Team, x)
+	columns, err := storage.NewColumns(c.Team, x)
 	if err != nil {
 		return nil, c.placed(err)
 	}
@@ -140,7 +140,7 @@ func (c *call) gatherPlanes(planes []Plane) {
 }
 
 // scores returns w·x + b for whole planes, of whose features rows has this rank's.
-func (c *call) scores(rows *table, planes []Plane) *mat.Dense {
+func (c *call) scores(rows *table, planes []Plane) (*mat.Dense, error) {
 	own := make([]Plane, len(planes))
 	for k, p := range planes {
 		low, _ := slices.BinarySearch(p.Index, c.first)
@@ -152,7 +152,9 @@ func (c *call) scores(rows *table, planes []Plane) *mat.Dense {
 			own[k].Intercept = p.Intercept
 		}
 	}
-	scores := rows.scores(own)
-	c.Ranks.Sum(scores.RawMatrix().Data)
-	return scores
+	scores, err := rows.scores(c.Team, own)
+	if err == nil {
+		c.Ranks.Sum(scores.RawMatrix().Data)
+	}
+	return scores, err
 }

@@ -1,6 +1,8 @@
 package ml_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -19,6 +21,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/collective/collectivetest"
 	"github.com/sketchlp/sketchlp/internal/publicdata"
 	"github.com/sketchlp/sketchlp/internal/share"
+	"github.com/sketchlp/sketchlp/internal/tripwire"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/ml"
 )
@@ -28,7 +31,7 @@ func onRanks[T any](t *testing.T, size int, x mat.Matrix, call func(r kernels.Co
 	t.Helper()
 	results, errs := make([]T, size), make([]error, size)
 	if err := collectivetest.Run(size, func(r *collectivetest.Rank) {
-		own, _ := share.Of(x, r.Rank(), size)
+		own, _ := share.Of(context.Background(), x, r.Rank(), size)
 		results[r.Rank()], errs[r.Rank()] = call(r, own)
 	}); err != nil {
 		t.Fatal(err)
@@ -178,6 +181,65 @@ func TestRanksReachTheExpectedObjectives(t *testing.T) {
 		}
 		if slices.Max(iterations) > 1.1*slices.Min(iterations) {
 			t.Errorf("%s took %v iterations", row[0], iterations)
+		}
+	}
+}
+
+// One rank gives up its passes while the others finish theirs.
+func TestCancellingOneRankAtAnyLookStopsAll(t *testing.T) {
+	x, labels := threeClasses(40, 160)
+	narrow, b := threeClasses(12, 6)
+	type outcome struct {
+		sketchlp.Report
+		point []float64
+	}
+	type fit func(context.Context, kernels.Communicator, mat.Matrix) (outcome, error)
+	pursuit := func(b []float64, o sketchlp.Options) fit {
+		return func(ctx context.Context, r kernels.Communicator, own mat.Matrix) (outcome, error) {
+			s, err := ml.BasisPursuit(ctx, own, b, &ml.PursuitOptions{Options: o, Ranks: r})
+			if err != nil {
+				return outcome{}, err
+			}
+			return outcome{s.Report, s.X}, nil
+		}
+	}
+	folds := func(ctx context.Context, r kernels.Communicator, own mat.Matrix) (outcome, error) {
+		opts := &ml.SVMOptions{Ranks: r, Standardize: true, SampleWeights: floats.Span(make([]float64, len(labels)), 0, 2)}
+		cv, err := ml.CrossValidateSVM(ctx, own, labels, []float64{4, 0}, 2, opts)
+		if err != nil {
+			return outcome{}, err
+		}
+		return outcome{cv.Report, cv.Path[cv.Best].Planes[0].Value}, nil
+	}
+	growth := int64(5)
+	if testing.Short() {
+		growth = 1
+	}
+	for name, c := range map[string]struct {
+		x   mat.Matrix
+		fit fit
+	}{
+		"pursuit":    {x, pursuit(labels, sketchlp.Options{})},
+		"sketch":     {x, pursuit(labels, sketchlp.Options{Linear: sketchlp.Sketch, NoWorkingSet: true})},
+		"adjusted":   {x, pursuit(labels, sketchlp.Options{Method: sketchlp.Adjusted, MaxIterations: 3})},
+		"infeasible": {narrow, pursuit(b, sketchlp.Options{})},
+		"folds":      {x, folds},
+	} {
+		run := func(last context.Context) outcome {
+			all, errs := onRanks(t, 2, c.x, func(r kernels.Communicator, own mat.Matrix) (outcome, error) {
+				return c.fit([]context.Context{tripwire.Closely(t.Context()), last}[r.Rank()], r, own)
+			})
+			if err := errors.Join(errs...); err != nil || all[0].Status != all[1].Status || floats.HasNaN(slices.Concat(all[0].point, all[1].point)) {
+				t.Fatalf("%s: %v, with %+v", name, err, all)
+			}
+			return all[0]
+		}
+		whole := run(tripwire.Closely(t.Context()))
+		for k, ctx := range tripwire.Everywhere(tripwire.Closely(t.Context()), growth) {
+			got := run(ctx)
+			if same := got.Status == whole.Status && !(math.Abs(got.Objective-whole.Objective) > 1e-7); !same && got.Status != sketchlp.Interrupted {
+				t.Fatalf("%s, cancelled at look %d: %+v; want %+v", name, k, got.Report, whole.Report)
+			}
 		}
 	}
 }

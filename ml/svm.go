@@ -105,7 +105,7 @@ func callSVM[T any](ctx context.Context, x mat.Matrix, labels []float64, opts *S
 			x = empty
 		}
 		if c.data, err = c.opts.weigh(x, labels); err != nil {
-			return none, c.placed(err)
+			return none, err
 		}
 		if err := cmp.Or(c.agree("their labels or sample weights", c.data.y, c.data.weights), c.agreeOnSwitches(c.opts.NoIntercept, c.opts.Standardize)); err != nil {
 			return none, err

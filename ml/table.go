@@ -1,6 +1,7 @@
 package ml
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -9,6 +10,8 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/mapped"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -24,7 +27,7 @@ type table struct {
 }
 
 // newTable returns a *csr.EntryError if an entry of x is not finite.
-func newTable(x mat.Matrix) (t *table, err error) {
+func newTable(ctx context.Context, x mat.Matrix) (t *table, err error) {
 	t = new(table)
 	if t.samples, t.features, err = dimsOf(x); err != nil {
 		return nil, err
@@ -38,14 +41,18 @@ func newTable(x mat.Matrix) (t *table, err error) {
 		dense, _ = x.T().(*mat.Dense)
 	}
 	if dense == nil {
-		t.sparse, err = csr.From(x)
+		t.sparse, err = csr.FromContext(ctx, x)
 		return t, err
 	}
 	raw := dense.RawMatrix()
 	if t.data, t.sampleStride, t.featureStride = raw.Data, raw.Stride, 1; !byRows {
 		t.sampleStride, t.featureStride = 1, raw.Stride
 	}
+	pacer := pace.New(ctx)
 	for i := range raw.Rows {
+		if pacer.Stop(raw.Cols) {
+			return nil, pacer.Err()
+		}
 		if j := slices.IndexFunc(dense.RawRowView(i), notFinite); j >= 0 {
 			if !byRows {
 				i, j = j, i
@@ -59,39 +66,46 @@ func newTable(x mat.Matrix) (t *table, err error) {
 func (t *table) at(i, j int) float64 { return t.data[i*t.sampleStride+j*t.featureStride] }
 
 // selectSamples returns a copy of the given samples, or a view of those in a file.
-func (t *table) selectSamples(samples []int) mat.Matrix {
-	if t.features == 0 {
-		return newEmptyShare(len(samples))
+func (t *table) selectSamples(ctx context.Context, samples []int) (mat.Matrix, error) {
+	switch {
+	case t.features == 0:
+		return newEmptyShare(len(samples)), nil
+	case t.inFile != nil:
+		return t.inFile.Rows(samples), nil
+	case t.sparse != nil:
+		return t.sparse.SelectRows(ctx, samples)
 	}
-	if t.inFile != nil {
-		return t.inFile.Rows(samples)
-	}
-	if t.sparse != nil {
-		return t.sparse.SelectRows(samples)
-	}
-	chosen := mat.NewDense(len(samples), t.features, nil)
-	for k, i := range samples {
-		for j, row := 0, chosen.RawRowView(k); j < len(row); j++ {
-			row[j] = t.at(i, j)
+	chosen, pacer := memory.Reserve[float64](len(samples)*t.features), pace.New(ctx)
+	for _, i := range samples {
+		if pacer.Stop(t.features) {
+			return nil, pacer.Err()
+		}
+		for j := range t.features {
+			chosen = append(chosen, t.at(i, j))
 		}
 	}
-	return chosen
+	return mat.NewDense(len(samples), t.features, chosen), nil
 }
 
 // scores returns w·x + b, with a row for each sample and a column for each plane.
-func (t *table) scores(planes []Plane) *mat.Dense {
+func (t *table) scores(team *kernels.Team, planes []Plane) (*mat.Dense, error) {
 	scores := mat.NewDense(t.samples, len(planes), nil)
 	if t.inFile != nil {
 		for k, p := range planes {
-			scores.SetCol(k, p.scoresInFile(t.inFile))
+			scores.SetCol(k, p.scoresInFile(team, t.inFile))
 		}
-		return scores
+		return scores, team.Err()
 	}
 	var spread []float64
 	if t.sparse != nil && !isHollow(t.sparse) {
 		spread = make([]float64, t.features)
 	}
+	pacer := pace.New(team.Context())
 	for k, p := range planes {
+		perSample := len(p.Index)
+		if t.sparse != nil {
+			perSample = t.sparse.NNZ() / t.samples
+		}
 		if spread != nil {
 			clear(spread)
 			for q, j := range p.Index {
@@ -99,17 +113,19 @@ func (t *table) scores(planes []Plane) *mat.Dense {
 			}
 		}
 		for i := range t.samples {
-			scores.Set(i, k, t.dot(i, p, spread)+p.Intercept)
+			if scores.Set(i, k, t.dot(i, p, spread)+p.Intercept); pacer.Stop(perSample) {
+				return nil, pacer.Err()
+			}
 		}
 	}
-	return scores
+	return scores, team.Err()
 }
 
 // scoresInFile reads only the plane's own features of a file stored by columns.
-func (p Plane) scoresInFile(x *mapped.View) []float64 {
+func (p Plane) scoresInFile(team *kernels.Team, x *mapped.View) []float64 {
 	samples, _ := x.Dims()
 	scores := make([]float64, samples)
-	mapped.NewProducts(nil, x.Columns(p.Index)).MulVec(scores, p.Value)
+	mapped.NewProducts(team, x.Columns(p.Index)).MulVec(scores, p.Value)
 	floats.AddConst(p.Intercept, scores)
 	return scores
 }
@@ -133,30 +149,25 @@ func (t *table) dot(i int, p Plane, spread []float64) (sum float64) {
 	return sum
 }
 
-// samplesPerCheck is how often a pass over the samples looks at the context.
-const samplesPerCheck = 16
-
 // each calls visit for every stored entry, those of a feature in order of sample.
 func (t *table) each(team *kernels.Team, visit func(i, j int, v float64)) error {
 	if t.inFile != nil {
 		return t.inFile.Each(team, visit)
 	}
-	for i := range t.samples {
-		if i%samplesPerCheck == 0 && team.Err() != nil {
-			return team.Err()
-		}
+	pacer := pace.New(team.Context())
+	for i := 0; i < t.samples && pacer.Err() == nil; i++ {
 		if t.sparse == nil {
-			for j := range t.features {
+			for j := 0; j < t.features && !pacer.Stop(1); j++ {
 				visit(i, j, t.at(i, j))
 			}
 			continue
 		}
 		index, value := t.sparse.Row(i)
-		for q, j := range index {
-			visit(i, int(j), value[q])
+		for q := 0; q < len(index) && !pacer.Stop(1); q++ {
+			visit(i, int(index[q]), value[q])
 		}
 	}
-	return nil
+	return pacer.Err()
 }
 
 // spreads returns the weighted standard deviation of each feature, or its root

@@ -15,11 +15,15 @@ import (
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/l1"
 	"github.com/sketchlp/sketchlp/internal/mapped"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // A dataset is samples with a label or response y and a weight each.
 type dataset struct {
-	x          mat.Matrix
+	x mat.Matrix
+	// samples lists the rows of x that count, and is nil if all do. table is x, once needed.
+	samples    []int
+	table      *table
 	y, weights []float64
 }
 
@@ -34,9 +38,9 @@ func newDataset(x mat.Matrix, y []float64, item string, weights []float64) (data
 		return dataset{}, err
 	}
 	if weights == nil {
-		return dataset{x, y, slices.Repeat([]float64{1}, samples)}, nil
+		return dataset{x: x, y: y, weights: slices.Repeat([]float64{1}, samples)}, nil
 	}
-	return dataset{x, y, slices.Clone(weights)}, checkWeights(weights, "sample weight", samples, "samples")
+	return dataset{x: x, y: y, weights: slices.Clone(weights)}, checkWeights(weights, "sample weight", samples, "samples")
 }
 
 // weighty returns the samples of positive weight, which alone bear on a fit.
@@ -49,23 +53,42 @@ func (d dataset) weighty() (dataset, error) {
 	case !slices.Contains(d.weights, 0):
 		return d, nil
 	}
-	rows, err := newTable(d.x)
-	if err != nil {
-		return d, err
-	}
-	return d.subset(rows, func(i int) bool { return d.weights[i] > 0 }), nil
+	return d.subset(func(i int) bool { return d.weights[i] > 0 }), nil
 }
 
-// subset copies the samples to keep, of which there are some. rows is d.x.
-func (d dataset) subset(rows *table, keep func(i int) bool) (part dataset) {
-	var kept []int
+// subset returns the samples to keep, of which there are some.
+func (d dataset) subset(keep func(i int) bool) dataset {
+	part := dataset{x: d.x, table: d.table}
 	for i := range d.y {
-		if keep(i) {
-			kept, part.y, part.weights = append(kept, i), append(part.y, d.y[i]), append(part.weights, d.weights[i])
+		if !keep(i) {
+			continue
 		}
+		row := i
+		if d.samples != nil {
+			row = d.samples[i]
+		}
+		part.samples, part.y, part.weights = append(part.samples, row), append(part.y, d.y[i]), append(part.weights, d.weights[i])
 	}
-	part.x = rows.selectSamples(kept)
 	return part
+}
+
+// tabulate sets the table, which later subsets share.
+func (d *dataset) tabulate(ctx context.Context) (err error) {
+	if d.table == nil {
+		d.table, err = newTable(ctx, d.x)
+	}
+	return err
+}
+
+// matrix returns the rows that count, which takes a copy unless all do.
+func (d dataset) matrix(ctx context.Context) (mat.Matrix, error) {
+	if d.samples == nil {
+		return d.x, nil
+	}
+	if err := d.tabulate(ctx); err != nil {
+		return nil, err
+	}
+	return d.table.selectSamples(ctx, d.samples)
 }
 
 // A trainer fits planes to one dataset, whose weights are positive.
@@ -87,17 +110,6 @@ type trainer struct {
 
 func (c *call) newTrainer(d dataset, intercept, standardize bool) (*trainer, error) {
 	t := &trainer{call: c, dataset: d, intercept: intercept}
-	// Ranks and checkpoints know features by their place in the whole.
-	if c.Ranks == nil && c.store == nil {
-		var err error
-		if t.x, t.kept, err = compact(d.x); err != nil {
-			return nil, err
-		}
-	}
-	_, t.features = t.x.Dims()
-	if err := checkMemory(len(d.y), t.features, 1); err != nil {
-		return nil, err
-	}
 	if t.stopped = c.Ranks.Together(func() error { return t.prepare(standardize) }); t.stopped != nil {
 		if _, err := engine.StatusOf(t.stopped); err != nil {
 			return nil, err
@@ -107,10 +119,25 @@ func (c *call) newTrainer(d dataset, intercept, standardize bool) (*trainer, err
 }
 
 func (t *trainer) prepare(standardize bool) (err error) {
+	ctx := t.Team.Context()
+	if t.x, err = t.matrix(ctx); err != nil {
+		return t.placed(err)
+	}
+	t.samples, t.table = nil, nil
+	// Ranks and checkpoints know features by their place in the whole.
+	if t.Ranks == nil && t.store == nil {
+		if t.x, t.kept, err = compact(ctx, t.x); err != nil {
+			return err
+		}
+	}
+	_, t.features = t.x.Dims()
+	if err := checkMemory(len(t.y), t.features, 1); err != nil {
+		return err
+	}
 	if t.design, err = t.newDesign(t.x); err != nil || !standardize {
 		return err
 	}
-	rows, err := newTable(t.x)
+	rows, err := newTable(ctx, t.x)
 	if err == nil {
 		t.spreads, err = rows.spreads(t.Team, t.weights, t.intercept)
 	}
@@ -148,8 +175,8 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 		}
 	}
 	if lambda == 0 && t.intercept {
-		if err := t.penalizeConstants(penalty); err != nil {
-			return nil, err
+		if t.stopped = t.Ranks.Together(func() error { return t.penalizeConstants(penalty) }); t.stopped != nil {
+			return t.unsolved(t.stopped, f.at(0))
 		}
 	}
 	s, err := l1.Solve(t.Job, l1.Problem{
@@ -168,18 +195,23 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 // penalizeConstants keeps out the features that only repeat the intercept, which
 // leaves the optimum as it is. Free, they could cancel it at any size.
 func (t *trainer) penalizeConstants(penalty []float64) (err error) {
+	const atCost = 16 // of a call of At, in entries of a pass
 	x := t.x
 	// At may search all the entries of another package's sparse matrix.
 	inFile, _ := mapped.Of(x)
 	if _, sparse := x.(mat.NonZeroDoer); sparse && inFile == nil {
-		if x, err = csr.From(x); err != nil {
+		if x, err = csr.FromContext(t.Team.Context(), x); err != nil {
 			return err
 		}
 	}
+	pacer := pace.New(t.Team.Context())
 	for j := range penalty {
 		first, same := x.At(0, j), 1
 		for first != 0 && same < len(t.y) && x.At(same, j) == first {
 			same++
+		}
+		if pacer.Stop(atCost * same) {
+			return pacer.Err()
 		}
 		if same == len(t.y) {
 			penalty[j] = math.Abs(first) * t.weights[0]

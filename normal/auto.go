@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/internal/supernodal"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -23,35 +24,44 @@ const (
 	Cholesky
 )
 
-// New returns a solver of the given kind. The options apply if it sketches.
-// updates is the number of updates over which its set-up must pay, or 0 for
-// those of a whole solve.
-func New(kind Kind, a *operator.Matrix, options SketchOptions, updates int) (Solver, error) {
+// Options configures [New]. The zero value is the default.
+type Options struct {
+	Kind Kind
+	// Sketch applies if the solver sketches.
+	Sketch SketchOptions
+	// Updates is the number of updates over which the set-up must pay. It defaults
+	// to those of a short solve.
+	Updates int
+}
+
+// New returns the solver of a kind that has the least estimated cost.
+func New(a *operator.Matrix, options Options) (Solver, error) {
+	return construct(a, options.choose)
+}
+
+func (o Options) choose(a *storage.Matrix) (Solver, error) {
 	work := measure(a)
-	if work.updates = float64(updates); updates <= 0 {
+	if work.updates = float64(o.Updates); o.Updates <= 0 {
 		work.updates = shortSolve
 	}
-	if kind == Cholesky {
+	if o.Kind == Cholesky {
 		direct, err := planDirect(a, work, math.Inf(1))
 		if err != nil {
 			return nil, err
 		}
 		return direct.build()
 	}
-	size, err := options.sizeFor(work)
+	size, err := o.Sketch.sizeFor(work)
 	if err != nil {
 		return nil, err
 	}
-	switch kind {
+	switch o.Kind {
 	case Sketch:
-		if err := checkSketchFits(work, size); err != nil {
-			return nil, err
-		}
-		return NewSketched(a, options)
+		return newSketched(a, o.Sketch)
 	case Auto:
-		return newAuto(a, options, work, size)
+		return newAuto(a, o.Sketch, work, size)
 	}
-	return nil, fmt.Errorf("normal: unknown kind of solver %d", kind)
+	return nil, fmt.Errorf("normal: unknown kind of solver %d", o.Kind)
 }
 
 // extraIterations allows for the iterations that inexact steps add.
@@ -65,13 +75,8 @@ type plan struct {
 
 // planDirect returns the cheaper direct solver. It does not look for a sparse one
 // whose iterations would take more than budget.
-func planDirect(a *operator.Matrix, work workload, budget float64) (plan, error) {
-	dense := plan{work.dense(), func() (Solver, error) {
-		if err := memory.Check("the dense normal matrix", 8*work.rows*work.rows); err != nil {
-			return nil, err
-		}
-		return NewDense(a), nil
-	}}
+func planDirect(a *storage.Matrix, work workload, budget float64) (plan, error) {
+	dense := plan{work.dense(), func() (Solver, error) { return newDense(a) }}
 	if _, ranks := a.Team().Rank(); ranks > 1 || work.Dense || !work.repaysAnalysis() {
 		return dense, nil
 	}
@@ -86,7 +91,7 @@ func checkSketchFits(work workload, size sketchSize) error {
 	return memory.Check("the sketch", 8*work.rows*(work.rows+float64(size.width)))
 }
 
-func newAuto(a *operator.Matrix, options SketchOptions, work workload, size sketchSize) (Solver, error) {
+func newAuto(a *storage.Matrix, options SketchOptions, work workload, size sketchSize) (Solver, error) {
 	sketchTime := extraIterations * work.sketched(size, size.usualSteps(work)).iteration()
 	direct, err := planDirect(a, work, sketchTime)
 	if err != nil {

@@ -3,7 +3,7 @@ package normal
 import (
 	"math"
 
-	"github.com/sketchlp/sketchlp/operator"
+	"github.com/sketchlp/sketchlp/internal/storage"
 )
 
 // Nanoseconds on one core for each unit of work. They are constants, and not
@@ -29,19 +29,19 @@ type cost struct {
 	update, solve float64
 }
 
-// SolvesPerUpdate implements Costed.
+// SolvesPerUpdate tells Mehrotra's driver how many correctors will pay.
 func (c cost) SolvesPerUpdate() float64 { return c.update / max(c.solve, 1) }
 
 func (c cost) iteration() float64 { return c.update + solvesPerIteration*c.solve }
 
 // A workload is the size of a matrix, over all ranks so that they choose alike.
 type workload struct {
-	operator.Cost
+	storage.Cost
 	rows, storedCols, cols float64
 	updates                float64 // that share the set-up
 }
 
-func measure(a *operator.Matrix) workload {
+func measure(a *storage.Matrix) workload {
 	stored, _, _ := a.Parts()
 	rows, cols := a.Dims()
 	_, storedCols := stored.Dims()
@@ -88,8 +88,6 @@ func (w workload) sketched(size sketchSize, steps float64) cost {
 			1.5*(sketchEntries*entryTime+heavyShare*w.Pass+w.cols*vectorEntryTime),
 	}
 }
-
-func denseCost(a *operator.Matrix) cost { return measure(a).dense() }
 
 // usualSteps is the mean number of CG steps in a solve. Each step cuts the error
 // by about √(m/w), and the constants fit both Gaussian and real data.

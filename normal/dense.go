@@ -6,6 +6,9 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/internal/storage"
+	"github.com/sketchlp/sketchlp/internal/substitution"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -16,6 +19,7 @@ const pivotFloor = 1e-15
 
 // cholesky is a dense symmetric matrix that is added up and then factored in place.
 type cholesky struct {
+	team   *kernels.Team
 	blocks *kernels.Blocks
 	lower  blas64.General
 	floor  []float64
@@ -23,18 +27,20 @@ type cholesky struct {
 }
 
 func newCholesky(team *kernels.Team, order int) *cholesky {
-	return &cholesky{blocks: kernels.NewBlocks(team), lower: memory.NewMatrix(order, order), floor: make([]float64, order)}
+	return &cholesky{team: team, blocks: kernels.NewBlocks(team), lower: memory.UnsetMatrix(order, order), floor: make([]float64, order)}
 }
 
 // setGram sets the matrix to C·diag(weight)·Cᵀ, summed over the ranks.
-func (c *cholesky) setGram(team *kernels.Team, columns operator.Columns, weight []float64) error {
-	clear(c.lower.Data)
+func (c *cholesky) setGram(columns storage.Columns, weight []float64) error {
+	if err := shard.Clear(c.team, c.lower.Data); err != nil {
+		return err
+	}
 	if len(weight) > 0 {
 		if err := columns.AddGram(c.blocks, c.lower, weight); err != nil {
 			return err
 		}
 	}
-	sumLower(team, c.lower)
+	sumLower(c.team, c.lower)
 	return nil
 }
 
@@ -69,26 +75,31 @@ func (c *cholesky) finish(diagonal []float64) (dropped int, err error) {
 }
 
 func (c *cholesky) solve(x []float64) {
-	kernels.SolveLower(c.lower, x)
-	kernels.SolveLowerTrans(c.lower, x)
+	substitution.Forward(c.team, c.lower, x)
+	substitution.Backward(c.team, c.lower, x)
 }
 
 // denseFactorization is the Cholesky factorisation of M as a dense matrix.
 type denseFactorization struct {
 	*cholesky
-	team    *kernels.Team
-	columns operator.Columns
+	columns storage.Columns
 }
 
 // NewDense returns the solver that forms A·D²·Aᵀ as a dense matrix and factors it.
-func NewDense(a *operator.Matrix) Solver {
+func NewDense(a *operator.Matrix) (Solver, error) { return construct(a, newDense) }
+
+func newDense(a *storage.Matrix) (Solver, error) {
+	work := measure(a)
+	if err := memory.Check("the dense normal matrix", 8*work.rows*work.rows); err != nil {
+		return nil, err
+	}
 	s := newSystem(a)
-	return newDirect("cholesky", s, denseFactorization{newCholesky(s.team, s.rows), s.team, s.stored}, denseCost(a))
+	return newDirect("cholesky", s, denseFactorization{newCholesky(s.team, s.rows), s.stored}, work.dense()), nil
 }
 
 func (f denseFactorization) factor(weight, diagonal []float64, boost float64) (dropped int, err error) {
 	f.boost = boost
-	if err := f.setGram(f.team, f.columns, weight); err != nil {
+	if err := f.setGram(f.columns, weight); err != nil {
 		return 0, err
 	}
 	return f.finish(diagonal)

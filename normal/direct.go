@@ -62,7 +62,7 @@ func (d *direct) Precondition(dst, r []float64) {
 }
 
 func (d *direct) Solve(dy, p []float64, delta float64) (Effort, error) {
-	return d.refine(dy, p, delta, func(r []float64) float64 { return max(floats.Norm(r, 2), d.iteration.Error()) })
+	return d.refine(dy, p, delta, func(r []float64) float64 { return max(floats.Norm(r, 2), d.iteration.ErrorNorm()) })
 }
 
 func (d *direct) SolveV(dy, _, p []float64, tol Tolerance) (Effort, error) {
@@ -70,7 +70,7 @@ func (d *direct) SolveV(dy, _, p []float64, tol Tolerance) (Effort, error) {
 		return d.refine(dy, p, tol.Residual, maxAbs)
 	}
 	d.Precondition(dy, p)
-	return Effort{}, nil
+	return Effort{}, d.team.Err()
 }
 
 // refine leaves in dy the CG iterate whose residual has the least size.

@@ -9,8 +9,9 @@ import (
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/internal/storage"
+	"github.com/sketchlp/sketchlp/internal/substitution"
 	"github.com/sketchlp/sketchlp/kernels"
-	"github.com/sketchlp/sketchlp/operator"
 )
 
 // An inverse applies the pseudo-inverse of Q.
@@ -31,14 +32,15 @@ type preconditioner struct {
 	firstColumn int // of this rank, among the stored columns of all ranks
 	totalCols   int
 
-	size  sketchSize
-	w     *countsketch.Sketch // nil if every column is heavy
-	scale []float64           // dⱼ for the sketched columns, else 0
-	bt    blas64.General      // (C·diag(scale)·W)ᵀ
-	image []float64           // bt·z
+	size     sketchSize
+	w        *countsketch.Sketch // nil if every column is heavy
+	scale    []float64           // dⱼ for the sketched columns, else 0
+	bt       blas64.General      // (C·diag(scale)·W)ᵀ
+	products *shard.Products     // of bt
+	image    []float64           // bt·z
 
 	heavy        []int
-	heavyColumns operator.Columns
+	heavyColumns storage.Columns
 	heavyWeight  []float64
 	heavyDots    []float64
 
@@ -73,7 +75,8 @@ func (q *preconditioner) resize(size sketchSize) (err error) {
 		return err
 	}
 	_, width := q.w.Dims()
-	q.bt, q.image = memory.NewMatrix(width, q.rows), make([]float64, width)
+	q.bt, q.image = memory.UnsetMatrix(width, q.rows), make([]float64, width)
+	q.products = shard.DenseProducts(q.team, q.bt)
 	return nil
 }
 
@@ -89,9 +92,9 @@ func (q *preconditioner) draw(seed uint64) (singular bool, err error) {
 	if q.svd {
 		root, err := q.inverseRoot()
 		q.inverse = root
-		return err == nil && root.rank < q.rows, err
+		return err == nil && len(root.sigma) < q.rows, err
 	}
-	if err := q.cholesky.setGram(q.team, q.heavyColumns, q.heavyWeight); err != nil {
+	if err := q.cholesky.setGram(q.heavyColumns, q.heavyWeight); err != nil {
 		return false, err
 	}
 	if err := q.cholesky.blocks.AddGramTrans(q.cholesky.lower, q.bt, nil); err != nil {
@@ -108,7 +111,7 @@ func (q *preconditioner) sketch(seed uint64) (err error) {
 		for j, norm := range q.stored.SquaredNorms() {
 			score[j] = q.weight[j] * norm
 		}
-		q.heavy = countsketch.Heavy(q.team, q.heavy[:0], score, q.size.heavy)
+		q.heavy = heaviest(q.team, q.heavy[:0], score, q.size.heavy)
 		if q.heavyColumns, err = q.stored.Select(q.heavy); err != nil {
 			return err
 		}
@@ -121,8 +124,10 @@ func (q *preconditioner) sketch(seed uint64) (err error) {
 		q.heavyWeight[k], q.scale[j] = q.weight[j], 0
 	}
 	q.w.Draw(seed, q.firstColumn)
-	shard.Each(q.team, len(q.bt.Data), func(first, end int) { clear(q.bt.Data[first:end]) })
-	if err := q.stored.AddSketch(q.bt, q.w.All(), q.scale); err != nil {
+	if err := shard.Clear(q.team, q.bt.Data); err != nil {
+		return err
+	}
+	if err := q.stored.AddSketch(q.bt, q.w, 0, q.scale); err != nil {
 		return err
 	}
 	q.team.Sum(q.bt.Data)
@@ -136,7 +141,7 @@ func (q *preconditioner) lift(dst, z []float64) {
 		return
 	}
 	stored := dst[:q.cols]
-	kernels.MulVec(q.image, q.bt, z)
+	q.products.Dots(q.image, z)
 	q.w.MulVec(stored, q.image)
 	for j, d := range q.scale {
 		if d > 0 {
@@ -172,7 +177,7 @@ func (c *cholesky) nullVector(q []float64, random *rand.Rand) (noise float64) {
 			q[i] = pivot * random.NormFloat64()
 		}
 	}
-	kernels.SolveLowerTrans(c.lower, q)
+	substitution.Backward(c.team, c.lower, q)
 	for i, floor := range c.floor {
 		noise += floor * q[i] * q[i]
 	}

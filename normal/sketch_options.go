@@ -36,8 +36,7 @@ type SketchOptions struct {
 
 	// SVD applies Q⁻¹ as Q^(-1/2)·Q^(-1/2), from the SVD of the sketch, as the
 	// paper does. The Cholesky factor of Q gives the same iterates far sooner.
-	// The SVD is gonum's: it cannot be interrupted, is not held to the team's
-	// threads, and needs all columns on one rank.
+	// The SVD needs all columns on one rank.
 	SVD bool
 
 	// Iteration is the inner method.

@@ -20,7 +20,7 @@ func sketchedSpectrum(v *mat.Dense, size sketchSize, seed uint64) (least, most f
 	w.Draw(seed, 0)
 	_, width := w.Dims()
 	sketch := mat.NewDense(width, rows, nil)
-	must(0, w.All().AddRows(sketch.RawMatrix(), v.RawMatrix(), slices.Repeat([]float64{1}, cols)))
+	must(0, w.Apply(sketch.RawMatrix(), v, 0, slices.Repeat([]float64{1}, cols)))
 	var gram mat.SymDense
 	var eigen mat.EigenSym
 	gram.SymOuterK(1, sketch.T())

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/cg"
 	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -53,18 +54,17 @@ type sketched struct {
 // NewSketched returns the solver that preconditions an iteration with a sketch
 // of A·D, drawn afresh at each Update. Its solves allocate nothing.
 func NewSketched(a *operator.Matrix, options SketchOptions) (Solver, error) {
-	s, err := newSketched(a, options)
-	if err != nil {
-		return nil, err
-	}
-	return s, nil
+	return construct(a, Options{Kind: Sketch, Sketch: options}.choose)
 }
 
-func newSketched(a *operator.Matrix, options SketchOptions) (*sketched, error) {
+func newSketched(a *storage.Matrix, options SketchOptions) (*sketched, error) {
 	_, cols := a.Dims()
 	work := measure(a)
 	size, err := options.sizeFor(work)
 	if err != nil {
+		return nil, err
+	}
+	if err := checkSketchFits(work, size); err != nil {
 		return nil, err
 	}
 	if _, ranks := a.Team().Rank(); options.SVD && ranks > 1 {
@@ -105,10 +105,13 @@ func (s *sketched) draw() error {
 	s.draws++
 	seed := s.options.Seed<<20 ^ s.options.Seed>>44 + s.draws
 	singular, err := s.q.draw(seed)
-	if err == nil && singular && !s.q.exact() && s.q.lostRank(seed) {
-		return s.drawLarger()
+	if err != nil || !singular || s.q.exact() {
+		return err
 	}
-	return err
+	if lost := s.q.lostRank(seed); !lost || s.team.Err() != nil {
+		return s.team.Err()
+	}
+	return s.drawLarger()
 }
 
 func (s *sketched) drawLarger() error {
@@ -131,7 +134,7 @@ func (s *sketched) Precondition(dst, r []float64) {
 func (s *sketched) Solve(dy, p []float64, delta float64) (Effort, error) {
 	steps, err := s.iterate(dy, p, func(bool) bool {
 		r, _ := s.iteration.Residual()
-		return energyMargin*s.iteration.Error() <= delta && floats.Norm(r, 2) <= delta
+		return energyMargin*s.iteration.ErrorNorm() <= delta && floats.Norm(r, 2) <= delta
 	})
 	return Effort{Steps: steps}, err
 }
@@ -140,11 +143,11 @@ func (s *sketched) SolveV(dy, u, p []float64, tol Tolerance) (Effort, error) {
 	s.u, s.tol = u, tol
 	s.sizePerError /= 2 // hope for better than last time, rather than take a step too many
 	steps, err := s.iterate(dy, p, func(last bool) bool {
-		if !last && s.sizePerError*s.iteration.Error() > tol.Limit {
+		if !last && s.sizePerError*s.iteration.ErrorNorm() > tol.Limit {
 			return false
 		}
 		size := s.adjust()
-		if ratio := size / s.iteration.Error(); ratio <= math.MaxFloat64 {
+		if ratio := size / s.iteration.ErrorNorm(); ratio <= math.MaxFloat64 {
 			s.sizePerError = ratio
 		}
 		return size <= tol.Limit
@@ -165,16 +168,14 @@ func (s *sketched) iterate(dy, p []float64, done func(last bool) bool) (steps in
 	start := func() {
 		s.iteration.Start(dy, p)
 		clear(s.image[:s.cols])
-		first, pace = s.iteration.Error(), s.iteration.Error()
+		first, pace = s.iteration.ErrorNorm(), s.iteration.ErrorNorm()
 	}
 	start()
-	for !done(false) {
-		if err := s.team.Err(); err != nil {
-			return steps, err
-		}
+	// A rank that has given up a solve with Q must not act on it, or it would fall out of step.
+	for s.team.Err() == nil && !done(false) {
 		it, slow := s.iteration, false
 		if it.Steps() > 0 && it.Steps()%paceSteps == 0 {
-			slow, pace = !(it.Error() <= paceGain*pace), it.Error()
+			slow, pace = !(it.ErrorNorm() <= paceGain*pace), it.ErrorNorm()
 		}
 		if slow && !s.q.exact() {
 			if err := s.drawLarger(); err != nil {
@@ -183,15 +184,17 @@ func (s *sketched) iterate(dy, p []float64, done func(last bool) bool) (steps in
 			start()
 			continue
 		}
-		if slow || it.Error() <= errorFloor*first || it.Step() != nil {
-			done(true)
+		if slow || it.ErrorNorm() <= errorFloor*first || it.Step() != nil {
+			if s.team.Err() == nil {
+				done(true)
+			}
 			break
 		}
 		if steps++; s.dots != nil {
 			kernels.Axpy(it.Length(), s.dots, s.image[:s.cols])
 		}
 	}
-	return steps, nil
+	return steps, s.team.Err()
 }
 
 // adjust sets u = −D·W·Bᵀ·Q⁻¹·r, so that A·u = −r, and returns its size.

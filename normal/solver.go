@@ -3,6 +3,9 @@ package normal
 import (
 	"errors"
 	"math"
+
+	"github.com/sketchlp/sketchlp/internal/storage"
+	"github.com/sketchlp/sketchlp/operator"
 )
 
 // A Solver solves systems with M = A·D²·Aᵀ for one matrix A and changing D.
@@ -54,14 +57,21 @@ type Effort struct {
 	Image []float64
 }
 
-// A Costed solver can say how many solves one Update is worth, which tells the
-// driver how many correctors will pay.
-type Costed interface {
-	SolvesPerUpdate() float64
-}
-
 // ErrNotFinite means that D² or the normal matrix overflowed.
 var ErrNotFinite = errors.New("normal: the normal matrix is not finite")
+
+// construct checks a caller's matrix, and hands build the storage behind it.
+func construct(a *operator.Matrix, build func(*storage.Matrix) (Solver, error)) (Solver, error) {
+	stored := (*storage.Matrix)(a)
+	if !stored.Composed() {
+		return nil, errors.New("normal: the matrix is nil")
+	}
+	solver, err := build(stored)
+	if err != nil {
+		return nil, err
+	}
+	return solver, nil
+}
 
 func maxAbs(v []float64) float64 {
 	largest := 0.0

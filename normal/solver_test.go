@@ -14,20 +14,21 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/cg"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
 
-type constructor func(*operator.Matrix) (Solver, error)
+type constructor func(*storage.Matrix) (Solver, error)
 
 func sketchedWith(options SketchOptions) constructor {
-	return func(a *operator.Matrix) (Solver, error) { return NewSketched(a, options) }
+	return func(a *storage.Matrix) (Solver, error) { return newSketched(a, options) }
 }
 
 var solvers = map[string]constructor{
-	"dense":            func(a *operator.Matrix) (Solver, error) { return NewDense(a), nil },
-	"sparse":           NewSparse,
-	"auto":             func(a *operator.Matrix) (Solver, error) { return New(Auto, a, SketchOptions{}, 0) },
+	"dense":            newDense,
+	"sparse":           newSparse,
+	"auto":             Options{}.choose,
 	"heavy":            sketchedWith(SketchOptions{}),
 	"heavy, SVD":       sketchedWith(SketchOptions{SVD: true}),
 	"oblivious":        sketchedWith(SketchOptions{Oblivious: true}),
@@ -56,35 +57,35 @@ func gaussian(random *rand.Rand, rows, cols int, density float64) *mat.Dense {
 	return a
 }
 
-var matrices = map[string]func(*kernels.Team, *rand.Rand) *operator.Matrix{
-	"dense": func(team *kernels.Team, random *rand.Rand) *operator.Matrix {
-		return must(operator.New(team, gaussian(random, 900, 30, 1).T()))
+var matrices = map[string]func(*kernels.Team, *rand.Rand) *storage.Matrix{
+	"dense": func(team *kernels.Team, random *rand.Rand) *storage.Matrix {
+		return must(storage.New(team, gaussian(random, 900, 30, 1).T()))
 	},
-	"sparse, mirrored, with units": func(team *kernels.Team, random *rand.Rand) *operator.Matrix {
-		stored := must(operator.NewColumns(team, mat.DenseCopyOf(gaussian(random, 40, 700, 0.1))))
-		stored = must(operator.NewColumns(team, must(stored.Sparse()).T()))
-		return must(operator.Compose(team, stored, random.Perm(700)[:300], []operator.Unit{{Row: 3, Sign: -1}, {Row: 3, Sign: 1}, {Row: 9, Sign: 1}}))
+	"sparse, mirrored, with units": func(team *kernels.Team, random *rand.Rand) *storage.Matrix {
+		stored := must(storage.NewColumns(team, mat.DenseCopyOf(gaussian(random, 40, 700, 0.1))))
+		stored = must(storage.NewColumns(team, must(stored.Sparse()).T()))
+		return must(storage.Compose(team, stored, random.Perm(700)[:300], []storage.Unit{{Row: 3, Sign: -1}, {Row: 3, Sign: 1}, {Row: 9, Sign: 1}}))
 	},
-	"dependent rows": func(team *kernels.Team, random *rand.Rand) *operator.Matrix {
+	"dependent rows": func(team *kernels.Team, random *rand.Rand) *storage.Matrix {
 		a := gaussian(random, 20, 500, 1)
 		a.SetRow(7, a.RawRowView(2))
 		a.SetRow(11, make([]float64, 500))
-		return must(operator.New(team, a))
+		return must(storage.New(team, a))
 	},
-	"nearly square": func(team *kernels.Team, random *rand.Rand) *operator.Matrix {
-		return must(operator.New(team, gaussian(random, 25, 100, 1)))
+	"nearly square": func(team *kernels.Team, random *rand.Rand) *storage.Matrix {
+		return must(storage.New(team, gaussian(random, 25, 100, 1)))
 	},
 }
 
 // A step is a system as late iterations pose it: D² spans the given orders of
 // magnitude, and p = A·D·g for a g of order one.
 type step struct {
-	a             *operator.Matrix
+	a             *storage.Matrix
 	d2, p, invD   []float64
 	dy, u, scaled []float64
 }
 
-func newStep(a *operator.Matrix, random *rand.Rand, orders float64) *step {
+func newStep(a *storage.Matrix, random *rand.Rand, orders float64) *step {
 	rows, cols := a.Dims()
 	s := &step{a: a, d2: make([]float64, cols), invD: make([]float64, cols), u: make([]float64, cols), scaled: make([]float64, cols),
 		p: make([]float64, rows), dy: make([]float64, rows)}
@@ -210,8 +211,8 @@ func TestSameBitsOnAnyThreadsAndNoAllocation(t *testing.T) {
 	for threads := 1; threads <= 3; threads++ {
 		random := rand.New(rand.NewPCG(7, 8))
 		team := kernels.NewTeam(t.Context(), threads)
-		a := must(operator.New(team, gaussian(random, 10000, 24, 1).T()))
-		s, solver := newStep(a, random, 4), must(NewSketched(a, SketchOptions{}))
+		a := must(storage.New(team, gaussian(random, 10000, 24, 1).T()))
+		s, solver := newStep(a, random, 4), must(NewSketched((*operator.Matrix)(a), SketchOptions{}))
 		if err := solver.Update(s.d2); err != nil {
 			t.Fatal(err)
 		}
@@ -246,7 +247,7 @@ func BenchmarkStep(b *testing.B) {
 	for _, size := range [][2]int{{100, 10000}, {500, 20000}} {
 		random := rand.New(rand.NewPCG(1, 1))
 		team := kernels.NewTeam(b.Context(), 0)
-		a := must(operator.New(team, gaussian(random, size[1], size[0], 1).T()))
+		a := must(storage.New(team, gaussian(random, size[1], size[0], 1).T()))
 		s := newStep(a, random, 8)
 		for _, name := range []string{"dense", "heavy", "oblivious"} {
 			solver := must(solvers[name](a))

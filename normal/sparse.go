@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/internal/supernodal"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -13,7 +14,9 @@ const nanosecondsPerSecond = 1e9
 // NewSparse returns the solver that factors A·D²·Aᵀ by a supernodal sparse
 // Cholesky factorisation. Dense columns of A do not fill the factor. It needs
 // the entries of A, and all of them on one rank.
-func NewSparse(a *operator.Matrix) (Solver, error) {
+func NewSparse(a *operator.Matrix) (Solver, error) { return construct(a, newSparse) }
+
+func newSparse(a *storage.Matrix) (Solver, error) {
 	if _, ranks := a.Team().Rank(); ranks > 1 {
 		return nil, errors.New("normal: the sparse factorisation needs all columns on one rank")
 	}
@@ -26,7 +29,7 @@ func NewSparse(a *operator.Matrix) (Solver, error) {
 
 // planSparse analyses a. It returns supernodal.ErrOverBudget if an update is
 // sure to take more than budget nanoseconds.
-func planSparse(a *operator.Matrix, work workload, budget float64) (plan, error) {
+func planSparse(a *storage.Matrix, work workload, budget float64) (plan, error) {
 	stored, _, _ := a.Parts()
 	columns, err := stored.Sparse()
 	if err != nil {

@@ -9,12 +9,12 @@ import (
 	"testing"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/operator"
+	"github.com/sketchlp/sketchlp/internal/storage"
 )
 
 // banded returns the given number of columns, each with three adjacent entries,
 // followed by some full ones.
-func banded(random *rand.Rand, rows, cols, full int) *operator.Matrix {
+func banded(random *rand.Rand, rows, cols, full int) *storage.Matrix {
 	var row, col []int
 	var value []float64
 	for j := range cols + full {
@@ -26,14 +26,14 @@ func banded(random *rand.Rand, rows, cols, full int) *operator.Matrix {
 			row, col, value = append(row, i), append(col, j), append(value, random.NormFloat64())
 		}
 	}
-	return must(operator.New(nil, must(csr.FromTriplets(cols+full, rows, col, row, value)).T()))
+	return must(storage.New(nil, must(csr.FromTriplets(cols+full, rows, col, row, value)).T()))
 }
 
 func TestChoiceOfDirectSolver(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, c := range []struct {
 		name, want string
-		a          *operator.Matrix
+		a          *storage.Matrix
 	}{
 		{"band", "sparse-cholesky", banded(random, 2000, 5000, 0)},
 		{"band and full columns", "sparse-cholesky", banded(random, 2000, 5000, 4)},
@@ -41,7 +41,7 @@ func TestChoiceOfDirectSolver(t *testing.T) {
 		{"dense", "cholesky", matrices["nearly square"](nil, random)},
 	} {
 		for _, kind := range []Kind{Auto, Cholesky} {
-			solver := must(New(kind, c.a, SketchOptions{}, 0))
+			solver := must(Options{Kind: kind}.choose(c.a))
 			if got := solver.Name(); got != c.want {
 				t.Fatalf("%s, kind %d: chose %s, want %s", c.name, kind, got, c.want)
 			}
@@ -55,16 +55,16 @@ func TestChoiceOfDirectSolver(t *testing.T) {
 }
 
 func TestSparseOverflowIsReported(t *testing.T) {
-	solver := must(NewSparse(banded(rand.New(rand.NewPCG(1, 2)), 50, 200, 0)))
+	solver := must(newSparse(banded(rand.New(rand.NewPCG(1, 2)), 50, 200, 0)))
 	if err := solver.Update(slices.Repeat([]float64{math.MaxFloat64}, 200)); !errors.Is(err, ErrNotFinite) {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestFactorTooLargeForMemoryIsAnError(t *testing.T) {
-	a := must(operator.New(nil, gaussian(rand.New(rand.NewPCG(1, 2)), 2_000_000, 1, 1)))
+	a := must(storage.New(nil, gaussian(rand.New(rand.NewPCG(1, 2)), 2_000_000, 1, 1)))
 	for _, kind := range []Kind{Auto, Sketch, Cholesky} {
-		if _, err := New(kind, a, SketchOptions{}, 0); err == nil || !strings.Contains(err.Error(), "GB of memory") {
+		if _, err := (Options{Kind: kind}).choose(a); err == nil || !strings.Contains(err.Error(), "GB of memory") {
 			t.Errorf("kind %d: got %v", kind, err)
 		}
 	}

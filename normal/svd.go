@@ -6,17 +6,17 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/svd"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// inverseRoot is Q^(-1/2) = UΣ⁻¹Uᵀ, kept as its factors.
+// inverseRoot is Q^(-1/2) = UΣ⁻¹Uᵀ, kept as its factors, on the range of Q.
 type inverseRoot struct {
 	ut     blas64.General
 	sigma  []float64
-	rank   int
 	coords []float64
 }
 
@@ -24,49 +24,59 @@ type inverseRoot struct {
 const singularFloor = 1e-15
 
 func (q *preconditioner) inverseRoot() (*inverseRoot, error) {
-	if q.rows == 0 {
-		return &inverseRoot{ut: memory.NewMatrix(0, 0)}, nil
+	length := q.bt.Rows + len(q.heavyWeight) + q.rows
+	if err := memory.Check("the SVD of the sketch", 8*float64(length)*float64(q.rows)); err != nil {
+		return nil, err
 	}
-	bt := mat.NewDense(q.bt.Rows+len(q.heavyWeight)+q.rows, q.rows, nil)
-	copy(bt.RawMatrix().Data, q.bt.Data)
-	unit := make([]float64, len(q.heavyWeight))
-	for k, weight := range q.heavyWeight {
-		unit[k] = math.Sqrt(weight)
-		q.heavyColumns.MulVec(bt.RawRowView(q.bt.Rows+k), unit)
-		unit[k] = 0
+	b, column, unit := memory.UnsetMatrix(q.rows, length), make([]float64, q.rows), make([]float64, len(q.heavyWeight))
+	for k := range length {
+		switch heavy := k - q.bt.Rows; {
+		case heavy < 0:
+			copy(column, q.bt.Data[k*q.bt.Stride:])
+		case heavy < len(unit):
+			unit[heavy] = math.Sqrt(q.heavyWeight[heavy])
+			q.heavyColumns.MulVec(column, unit)
+			unit[heavy] = 0
+		default:
+			clear(column)
+			column[heavy-len(unit)] = math.Sqrt(q.diagonal[heavy-len(unit)])
+		}
+		if err := q.team.Err(); err != nil {
+			return nil, err
+		}
+		for i, v := range column {
+			b.Data[i*b.Stride+k] = v
+		}
 	}
-	for i, d := range q.diagonal {
-		bt.Set(q.bt.Rows+len(unit)+i, i, math.Sqrt(d))
+	ut, sigma, err := svd.Left(q.team, b, singularFloor)
+	if errors.Is(err, svd.ErrNotFinite) {
+		err = ErrNotFinite
 	}
-	if !(maxAbs(bt.RawMatrix().Data) <= math.MaxFloat64) {
-		return nil, ErrNotFinite
-	}
-	var svd mat.SVD
-	if !svd.Factorize(bt, mat.SVDThinV) {
-		return nil, errors.New("normal: the SVD of the sketch did not converge")
-	}
-	var u mat.Dense
-	svd.VTo(&u)
-	return &inverseRoot{mat.DenseCopyOf(u.T()).RawMatrix(), svd.Values(nil), svd.Rank(singularFloor), make([]float64, q.rows)}, q.team.Err()
+	return &inverseRoot{ut, sigma, make([]float64, len(sigma))}, err
 }
 
 // solve applies Q^(-1/2) twice, which is UΣ⁻²Uᵀ.
 func (r *inverseRoot) solve(x []float64) {
 	kernels.MulVec(r.coords, r.ut, x)
-	for k, sigma := range r.sigma[:r.rank] {
+	for k, sigma := range r.sigma {
 		r.coords[k] /= sigma * sigma
 	}
-	clear(r.coords[r.rank:])
 	clear(x)
 	kernels.AddMulTransVec(x, r.ut, r.coords)
 }
 
+// nullVector takes the range out of a random vector, twice for the rounding of the first time.
 func (r *inverseRoot) nullVector(q []float64, random *rand.Rand) (noise float64) {
-	clear(r.coords)
-	for k := r.rank; k < len(r.coords); k++ {
-		r.coords[k] = random.NormFloat64()
+	for i := range q {
+		q[i] = random.NormFloat64()
 	}
-	clear(q)
-	kernels.AddMulTransVec(q, r.ut, r.coords)
+	if len(r.sigma) == 0 {
+		return 0
+	}
+	for range 2 {
+		kernels.MulVec(r.coords, r.ut, q)
+		floats.Scale(-1, r.coords)
+		kernels.AddMulTransVec(q, r.ut, r.coords)
+	}
 	return kernels.Dot(q, q) * math.Pow(singularFloor*r.sigma[0], 2)
 }

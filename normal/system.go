@@ -1,22 +1,22 @@
 package normal
 
 import (
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
-	"github.com/sketchlp/sketchlp/operator"
 )
 
 // system is M = A·D²·Aᵀ in its folded form C·diag(weight)·Cᵀ + diag(diagonal).
 type system struct {
-	a          *operator.Matrix
+	a          *storage.Matrix
 	team       *kernels.Team
-	stored     operator.Columns
+	stored     storage.Columns
 	rows, cols int // of the stored columns, on this rank
 
 	weight, diagonal []float64
 	dots             []float64 // Cᵀq of the last Mul, or nil
 }
 
-func newSystem(a *operator.Matrix) system {
+func newSystem(a *storage.Matrix) system {
 	stored, _, _ := a.Parts()
 	rows, cols := stored.Dims()
 	return system{a, a.Team(), stored, rows, cols, make([]float64, cols), make([]float64, rows), nil}

@@ -4,23 +4,35 @@ import (
 	"fmt"
 	"log"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/sketchlp/sketchlp/operator"
 )
 
-// The matrix [X, −X, I] of an ℓ1 problem with slacks stores only X.
-func ExampleCompose() {
-	x, err := operator.NewColumns(nil, mat.NewDense(2, 2, []float64{1, 2, 3, 4}))
+// differences is the (n−1)×n matrix whose row i takes x[i+1] − x[i].
+type differences int
+
+func (n differences) Dims() (rows, cols int) { return int(n) - 1, int(n) }
+
+func (differences) MulVec(dst, x []float64) {
+	for i := range dst {
+		dst[i] = x[i+1] - x[i]
+	}
+}
+
+func (differences) MulTransVec(dst, y []float64) {
+	clear(dst)
+	for i, v := range y {
+		dst[i], dst[i+1] = dst[i]-v, v
+	}
+}
+
+// A matrix that is never formed serves wherever a stored one does.
+func ExampleFromProducts() {
+	a, err := operator.FromProducts(nil, differences(4))
 	if err != nil {
 		log.Fatal(err)
 	}
-	a, err := operator.Compose(nil, x, []int{0, 1}, []operator.Unit{{Row: 0, Sign: 1}, {Row: 1, Sign: 1}})
-	if err != nil {
-		log.Fatal(err)
-	}
-	secondRow := make([]float64, 6)
-	a.MulTransVec(secondRow, []float64{0, 1})
-	fmt.Println(secondRow)
-	// Output: [3 4 -3 -4 0 1]
+	column := make([]float64, 3)
+	a.MulNormal(column, []float64{1, 1, 1, 1}, []float64{0, 1, 0})
+	fmt.Println("the middle column of AAᵀ is", column)
+	// Output: the middle column of AAᵀ is [-1 2 -1]
 }

@@ -46,7 +46,7 @@ func (e *embedding) remaining() float64 {
 func (w *path) embed() {
 	v := &w.at
 	for j, c := range w.problem.C {
-		lower, upper := w.problem.Bounds(j)
+		lower, upper := w.problem.bounds(j)
 		margin := min(1/max(1, math.Abs(c)), upper/2-lower/2)
 		v.x[j] = min(max(0, lower+margin), upper-margin)
 		for _, k := range [2]int{j, max(j, w.second[j])} {

@@ -10,7 +10,7 @@ import (
 
 func freeVariables(p *Problem) (free []int) {
 	for j := range p.Lower {
-		if lower, upper := p.Bounds(j); !finite(lower) && !finite(upper) {
+		if lower, upper := p.bounds(j); !finite(lower) && !finite(upper) {
 			free = append(free, j)
 		}
 	}

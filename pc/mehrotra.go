@@ -121,9 +121,9 @@ func (m *mehrotra) Step() error {
 }
 
 // correctors returns how many Gondzio correctors pay: more when a
-// factorisation costs many solves.
+// factorisation costs many solves, as the solvers of package normal can tell.
 func (m *mehrotra) correctors() int {
-	costed, ok := m.solver.(normal.Costed)
+	costed, ok := m.solver.(interface{ SolvesPerUpdate() float64 })
 	if !ok {
 		return 1
 	}

@@ -177,6 +177,9 @@ func (m *mehrotra) restoreFeasibility() error {
 		m.keepTrial()
 		m.miss, m.p, miss = m.p, m.miss, repaired
 	}
+	if err := m.sweep.team.Err(); err != nil {
+		return err
+	}
 	m.holding = m.reach > minReach && miss > max(m.allowedMiss(), m.state.Mu*(1+m.sizeOfB))
 	if sum := m.best.total.sum; !finite(miss + sum[sumZDt] + sum[sumTDz] + sum[sumDtDz]) {
 		return ErrStalled

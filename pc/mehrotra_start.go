@@ -89,7 +89,7 @@ func (m *mehrotra) findStart() error {
 func (m *mehrotra) leastSquares() error {
 	a, x := m.problem.A, m.point.X
 	for j := range x {
-		lower, upper := m.problem.Bounds(j)
+		lower, upper := m.problem.bounds(j)
 		x[j], m.d2[j] = min(max(0, lower), upper), 1
 	}
 	if err := m.solver.Update(m.d2); err != nil {

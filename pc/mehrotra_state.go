@@ -26,7 +26,7 @@ func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *meh
 	short, long := vectors(rows, 4), vectors(cols, 8)
 	m.point, m.rp, m.aty = Point{X: long(), Y: short()}, short(), long()
 	m.newton = newton{rd: long(), d2: long(), proximal: long(), nearness: long(), work: long(), u: long(), p: short(), miss: short()}
-	if s := newSide(1, cols, func(j int) float64 { lower, _ := problem.Bounds(j); return lower }); s != nil {
+	if s := newSide(1, cols, func(j int) float64 { lower, _ := problem.bounds(j); return lower }); s != nil {
 		m.sides, m.point.Lower = append(m.sides, s), Side{s.T, s.Z}
 	}
 	if s := newSide(-1, len(problem.Upper), func(j int) float64 { return problem.Upper[j] }); s != nil {

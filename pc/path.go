@@ -29,20 +29,20 @@ const (
 // homogeneous self-dual embedding, which has such a point; see the package's
 // documentation.
 func NewAdjusted(team *kernels.Team, problem Problem, solver normal.Solver, start *Point, options PathOptions) (Driver, error) {
-	return newPath(Adjusted, team, problem, solver, start, options)
+	return newPath(true, team, problem, solver, start, options)
 }
 
 // NewInexact returns the paper's Algorithm 2, which is [NewAdjusted] with Solve
 // in place of SolveV. It needs tighter solves, and ends with ‖Ax − b‖₂ ≤ ε.
 func NewInexact(team *kernels.Team, problem Problem, solver normal.Solver, start *Point, options PathOptions) (Driver, error) {
-	return newPath(Inexact, team, problem, solver, start, options)
+	return newPath(false, team, problem, solver, start, options)
 }
 
 // path is Algorithms 1 and 2, which differ only in solveNormal. The paper's x and
 // s are here the distances t to the finite bounds and their multipliers z.
 type path struct {
 	PathOptions
-	method  Method
+	adjusts bool    // Algorithm 1
 	problem Problem // with no free variable
 	solver  normal.Solver
 	pairing
@@ -132,14 +132,14 @@ func (w *path) exhausted() bool {
 	return tau < leastTau || w.mu < leastMu*tau*tau*min(w.mu0, 1)
 }
 
-func newPath(method Method, team *kernels.Team, problem Problem, solver normal.Solver, start *Point, options PathOptions) (Driver, error) {
+func newPath(adjusts bool, team *kernels.Team, problem Problem, solver normal.Solver, start *Point, options PathOptions) (Driver, error) {
 	if err := errors.Join(problem.validate(), options.validate()); err != nil {
 		return nil, err
 	}
 	if solver == nil {
 		return nil, errors.New("pc: the step solver is nil")
 	}
-	w := &path{PathOptions: options, method: method, sizeOfB: maxAbs(problem.B)}
+	w := &path{PathOptions: options, adjusts: adjusts, sizeOfB: maxAbs(problem.B)}
 	free := freeVariables(&problem)
 	w.problem, w.solver = splitFree(problem, solver, free)
 	w.pairing = newPairing(team, &w.problem)

@@ -12,3 +12,5 @@ func WorkingPairs(driver Driver) (x, s []float64) {
 	}
 	return x, s
 }
+
+var BoundsOf = (*Problem).bounds

@@ -112,8 +112,8 @@ func stepSolvers() map[string]func(*operator.Matrix, uint64) (normal.Solver, err
 		}
 	}
 	return map[string]func(*operator.Matrix, uint64) (normal.Solver, error){
-		"direct":     func(a *operator.Matrix, _ uint64) (normal.Solver, error) { return normal.NewDense(a), nil },
-		"random-v":   func(a *operator.Matrix, seed uint64) (normal.Solver, error) { return paperlp.NewRandomV(a, seed), nil },
+		"direct":     func(a *operator.Matrix, _ uint64) (normal.Solver, error) { return normal.NewDense(a) },
+		"random-v":   paperlp.NewRandomV,
 		"paper":      sketched(normal.SketchOptions{Oblivious: true, Width: 60, SVD: true}),
 		"heavy":      sketched(normal.SketchOptions{}),
 		"chebyshev":  sketched(normal.SketchOptions{Oblivious: true, Iteration: cg.Chebyshev}),

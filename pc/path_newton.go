@@ -22,7 +22,7 @@ func newPairing(team *kernels.Team, problem *Problem) pairing {
 	n := len(problem.C)
 	p := pairing{sign: make([]float64, n), bound: make([]float64, n), second: make([]int, n)}
 	for j := range n {
-		lower, upper := problem.Bounds(j)
+		lower, upper := problem.bounds(j)
 		if p.sign[j], p.bound[j] = 1, lower; !finite(lower) {
 			p.sign[j], p.bound[j] = -1, upper
 		} else if finite(upper) {
@@ -76,7 +76,7 @@ func (w *path) direction(sigma float64) error {
 	// From a feasible start the residuals are rounding errors, which the step
 	// removes. Algorithm 2, given its ε, leaves its own errors to add up.
 	rp := w.rp
-	if w.method == Inexact && w.Epsilon > 0 {
+	if !w.adjusts && w.Epsilon > 0 {
 		rp = make([]float64, len(rp))
 	}
 	return w.solveNewton(&w.delta, rp, w.rd, complementarity{sigma * w.mu, 1}, 1)
@@ -95,7 +95,7 @@ const repairShare = 1e-3
 // the given share of δ. When D² spans many decades rounding alone breaks the first
 // equation, and Algorithm 1 then solves once more for what is missing.
 func (w *path) solveNewton(d *vector, rp, rd []float64, rc complementarity, share float64) error {
-	if w.method == Inexact {
+	if !w.adjusts {
 		return w.eliminate(d, rp, rd, rc, share)
 	}
 	if err := w.eliminate(d, rp, rd, rc, share*(1-repairShare)); err != nil {
@@ -153,7 +153,7 @@ func (w *path) eliminate(d *vector, rp, rd []float64, rc complementarity, share 
 // move takes the step α·delta, which aimed at σμ, and measures the new iterate.
 func (w *path) move(alpha, sigma float64) {
 	v, d := &w.at, &w.delta
-	if w.method == Adjusted {
+	if w.adjusts {
 		squares := w.byPair.total(func(at span, total *tally) {
 			for k := at.low; k < at.high; k++ {
 				miss := sigma*w.mu - v.t[k]*v.z[k] - v.z[k]*d.t[k] - v.t[k]*d.z[k]

@@ -64,13 +64,13 @@ func (w *path) epsilon() float64 {
 // has left S⁻¹v in u.
 func (w *path) solveNormal(dy []float64, share float64) (adjusted bool, err error) {
 	var effort normal.Effort
-	if w.method == Adjusted {
+	if w.adjusts {
 		effort, err = w.solver.SolveV(dy, w.u, w.p, w.adjustedTolerance(share))
 	} else {
 		effort, err = w.solver.Solve(dy, w.p, w.inexactTolerance(share))
 	}
 	w.innerSteps += effort.Steps
-	return effort.Adjusted && w.method == Adjusted, err
+	return effort.Adjusted && w.adjusts, err
 }
 
 // adjustedTolerance is that of Theorem 2.

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/internal/paperlp"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
@@ -62,7 +63,7 @@ func checkOptimal(t *testing.T, p pc.Problem, point *pc.Point, optimum float64) 
 		t.Errorf("Ax misses b by %g", miss)
 	}
 	for j, x := range point.X {
-		if lower, upper := p.Bounds(j); !(x >= lower-1e-12 && x <= upper+1e-12) {
+		if lower, upper := pc.BoundsOf(&p, j); !(x >= lower-1e-12 && x <= upper+1e-12) {
 			t.Errorf("x[%d] = %v is outside [%v, %v]", j, x, lower, upper)
 		}
 	}
@@ -123,7 +124,7 @@ func TestStartIsChecked(t *testing.T) {
 	} {
 		lp, options := orFatal(paperlp.Generate(1, 3, 9))(t), pc.PathOptions{}
 		spoil(lp, &options)
-		if _, err := pc.NewAdjusted(nil, lp.Problem, normal.NewDense(lp.Matrix), lp.Start, options); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := pc.NewAdjusted(nil, lp.Problem, orFatal(normal.NewDense(lp.Matrix))(t), lp.Start, options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got the error %v, want %q", err, want)
 		}
 	}
@@ -134,7 +135,7 @@ func TestStartInsideABox(t *testing.T) {
 	upper := pc.Side{Slack: slices.Repeat([]float64{2}, 40), Dual: slices.Repeat([]float64{paperlp.Mu0 / 2}, 40)}
 	lp.Upper, lp.Start.Upper = floats.AddTo(make([]float64, 40), lp.Start.X, upper.Slack), upper
 	floats.Sub(lp.C, upper.Dual)
-	w := &witness{Solver: paperlp.NewRandomV(lp.Matrix, 2)}
+	w := &witness{Solver: orFatal(paperlp.NewRandomV(lp.Matrix, 2))(t)}
 	w.driver = orFatal(pc.NewAdjusted(nil, lp.Problem, w, lp.Start, pc.PathOptions{}))(t)
 	for !converged(w.driver.Iteration()) {
 		w.checkedStep(t, algorithm1, pc.LongestStep)
@@ -157,7 +158,7 @@ func (f *failing) Update(d2 []float64) error {
 
 func TestFailedStepKeepsTheIterate(t *testing.T) {
 	p, matrix, _ := mixedProblem(t, nil, 1, 5, 20)
-	driver := orFatal(pc.NewAdjusted(nil, p, &failing{Solver: normal.NewDense(matrix)}, nil, pc.PathOptions{}))(t)
+	driver := orFatal(pc.NewAdjusted(nil, p, &failing{Solver: orFatal(normal.NewDense(matrix))(t)}, nil, pc.PathOptions{}))(t)
 	if err := driver.Step(); err != nil {
 		t.Fatal(err)
 	}
@@ -206,7 +207,7 @@ func (p pairOfRanks) swap(v []float64) []float64 {
 func TestPathOnTwoRanks(t *testing.T) {
 	const rows, cols = 8, 100
 	whole, matrix, optimum := mixedProblem(t, nil, 9, rows, cols)
-	stored, _, _ := matrix.Parts()
+	stored, _, _ := (*storage.Matrix)(matrix).Parts()
 	inbox := [2]chan []float64{make(chan []float64, 1), make(chan []float64, 1)}
 	x := make([]float64, cols)
 	var ranks sync.WaitGroup

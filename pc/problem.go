@@ -18,8 +18,8 @@ type Problem struct {
 	Lower, Upper []float64
 }
 
-// Bounds returns the bounds of variable j.
-func (p *Problem) Bounds(j int) (lower, upper float64) {
+// bounds returns the bounds of variable j.
+func (p *Problem) bounds(j int) (lower, upper float64) {
 	upper = math.Inf(1)
 	if p.Lower != nil {
 		lower = p.Lower[j]
@@ -45,7 +45,7 @@ func (p *Problem) validate() error {
 		}
 	}
 	for j, c := range p.C {
-		if lower, upper := p.Bounds(j); !finite(c) || !(lower < upper) {
+		if lower, upper := p.bounds(j); !finite(c) || !(lower < upper) {
 			return fmt.Errorf("pc: variable %d has cost %v and bounds [%v, %v]", j, c, lower, upper)
 		}
 	}
@@ -93,7 +93,7 @@ type Driver interface {
 	Step() error
 	// Point returns the iterate, which the next Step overwrites.
 	Point() *Point
-	// Iteration describes the iterate.
+	// Iteration describes the iterate. Its measures may be NaN once the team is cancelled.
 	Iteration() Iteration
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"compress/gzip"
+	"context"
 	"io"
 	"path/filepath"
 	"strings"
@@ -63,7 +64,7 @@ other commands map it, so that it may be larger than memory.`,
 			return err
 		}
 		return c.writeFile(args[1], func(w io.Writer) error {
-			return to.write(w, problem, func(message string) { c.note("warning: %s", message) })
+			return to.write(cmd.Context(), w, problem, func(message string) { c.note("warning: %s", message) })
 		})
 	}
 	return cmd
@@ -84,14 +85,14 @@ func (v *conversion) settle(path string) error {
 	return nil
 }
 
-func (v conversion) write(w io.Writer, p *sketchlp.Problem, warn func(string)) error {
+func (v conversion) write(ctx context.Context, w io.Writer, p *sketchlp.Problem, warn func(string)) error {
 	switch {
 	case v.gzipped:
 		compressor := gzip.NewWriter(w)
 		v.gzipped = false
-		return cmp.Or(v.write(compressor, p, warn), compressor.Close())
+		return cmp.Or(v.write(ctx, compressor, p, warn), compressor.Close())
 	case v.kind == problemfile.LP:
-		return lp.Write(w, p, &lp.WriteOptions{Warn: warn})
+		return lp.Write(ctx, w, p, &lp.WriteOptions{Warn: warn})
 	}
-	return mps.Write(w, p, &mps.WriteOptions{Fixed: v.fixed, Warn: warn})
+	return mps.Write(ctx, w, p, &mps.WriteOptions{Fixed: v.fixed, Warn: warn})
 }

@@ -122,7 +122,7 @@ func (v *dataConversion) run(ctx context.Context, in, out string) error {
 	}
 	save := func(fill func(io.Writer) error) error {
 		return v.writeFile(out, func(w io.Writer) error {
-			if w = (stoppable{ctx, w}); packing != ".gz" {
+			if packing != ".gz" {
 				return fill(w)
 			}
 			compressor := gzip.NewWriter(w)
@@ -141,30 +141,17 @@ func (v *dataConversion) run(ctx context.Context, in, out string) error {
 	}
 	return save(func(w io.Writer) (err error) {
 		defer mapped.Guard(data.x, &data, &err)()
-		return v.write(w, data)
+		return v.write(ctx, w, data)
 	})
 }
 
-// A stoppable writer fails once its context is done.
-type stoppable struct {
-	ctx context.Context
-	w   io.Writer
-}
-
-func (s stoppable) Write(p []byte) (int, error) {
-	if err := s.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return s.w.Write(p)
-}
-
-func (v *dataConversion) write(w io.Writer, data *samples) (err error) {
+func (v *dataConversion) write(ctx context.Context, w io.Writer, data *samples) (err error) {
 	x, names := data.x, data.schema.Names
 	if v.to == libsvmFormat {
-		return libsvm.Write(w, x, data.target)
+		return libsvm.Write(ctx, w, x, data.target)
 	}
 	if data.target != nil {
-		if x, err = appendColumn(x, data.target); err != nil {
+		if x, err = appendColumn(ctx, x, data.target); err != nil {
 			return err
 		}
 		if names != nil {
@@ -174,18 +161,18 @@ func (v *dataConversion) write(w io.Writer, data *samples) (err error) {
 	}
 	switch v.to {
 	case mtxFormat:
-		return mtx.Write(w, x)
+		return mtx.Write(ctx, w, x)
 	case npyFormat:
-		return npy.Write(w, x)
+		return npy.Write(ctx, w, x)
 	case npzFormat:
-		return npy.WriteSparse(w, x)
+		return npy.WriteSparse(ctx, w, x)
 	}
-	return csv.Write(w, x, names)
+	return csv.Write(ctx, w, x, names)
 }
 
 // appendColumn returns a copy of x with one more column.
-func appendColumn(x mat.Matrix, column []float64) (mat.Matrix, error) {
-	columns, err := csr.From(x.T())
+func appendColumn(ctx context.Context, x mat.Matrix, column []float64) (mat.Matrix, error) {
+	columns, err := csr.FromContext(ctx, x.T())
 	if err != nil {
 		return nil, err
 	}
@@ -196,7 +183,7 @@ func appendColumn(x mat.Matrix, column []float64) (mat.Matrix, error) {
 			index, value = append(index, int32(i)), append(value, y)
 		}
 	}
-	wider, err := csr.New(len(start), len(column), append(slices.Clip(start), len(value)), index, value)
+	wider, err := csr.NewContext(ctx, len(start), len(column), append(slices.Clip(start), len(value)), index, value)
 	if err != nil {
 		return nil, err
 	}

@@ -157,7 +157,7 @@ func (f *dataFlags) readTable(ctx context.Context, r io.Reader, common format.Op
 		return nil, fmt.Errorf("%s: no feature is called %q (see --weights)", common.Name, f.weights)
 	}
 	data.schema.Names = slices.Delete(table.Names, j, j+1)
-	data.x, data.weights, err = takeColumn(data.x, j)
+	data.x, data.weights, err = takeColumn(ctx, data.x, j)
 	return data, err
 }
 
@@ -180,7 +180,7 @@ func (f *dataFlags) readArray(ctx context.Context, read arrayReader, r io.Reader
 	if err != nil {
 		return nil, err
 	}
-	data.x, data.target, err = takeColumn(x, j)
+	data.x, data.target, err = takeColumn(ctx, x, j)
 	return data, err
 }
 
@@ -197,8 +197,8 @@ func columnAt(text string, cols int, file string) (int, error) {
 }
 
 // takeColumn returns x without column j, and that column.
-func takeColumn(x mat.Matrix, j int) (mat.Matrix, []float64, error) {
-	columns, err := csr.From(x.T())
+func takeColumn(ctx context.Context, x mat.Matrix, j int) (mat.Matrix, []float64, error) {
+	columns, err := csr.FromContext(ctx, x.T())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -209,7 +209,11 @@ func takeColumn(x mat.Matrix, j int) (mat.Matrix, []float64, error) {
 			others = append(others, k)
 		}
 	}
-	return columns.SelectRows(others).T(), mat.Row(nil, j, columns), nil
+	rest, err := columns.SelectRows(ctx, others)
+	if err != nil {
+		return nil, nil, err
+	}
+	return rest.T(), mat.Row(nil, j, columns), nil
 }
 
 // featureName returns what the user's file calls feature j.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"compress/gzip"
+	"context"
 	"errors"
 	"io"
 	"os"
@@ -75,10 +76,10 @@ func resave(t *testing.T, ts *testscript.TestScript, from, to string) {
 		case err != nil:
 			return err
 		case filepath.Ext(to) == ".npy":
-			return npy.Write(w, table.X)
+			return npy.Write(context.Background(), w, table.X)
 		case filepath.Ext(to) == ".npz":
-			return npy.WriteSparse(w, table.X)
+			return npy.WriteSparse(context.Background(), w, table.X)
 		}
-		return mtx.Write(w, table.X)
+		return mtx.Write(context.Background(), w, table.X)
 	}))
 }

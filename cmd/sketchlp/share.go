@@ -28,7 +28,7 @@ func (f *dataFlags) readShare(ctx context.Context, kind dataFormat, r io.Reader,
 	}
 	data, err := f.readTable(ctx, r, opts, nil)
 	if err == nil {
-		data.x, err = share.Of(data.x, f.share, f.shares)
+		data.x, err = share.Of(ctx, data.x, f.share, f.shares)
 	}
 	return data, err
 }

@@ -6,6 +6,7 @@ package main
 //go:generate go run . ..
 
 import (
+	"context"
 	"errors"
 	"io"
 	"log"
@@ -41,8 +42,8 @@ func generate(folder string) error {
 		write("train.svm", func(w io.Writer) error { return writeClasses(w, seeded(1), 200) }),
 		write("test.svm", func(w io.Writer) error { return writeClasses(w, seeded(2), 100) }),
 		write("trips.csv", func(w io.Writer) error { return writeTrips(w, seeded(3)) }),
-		write("a.mtx", func(w io.Writer) error { return mtx.Write(w, a) }),
-		write("b.mtx", func(w io.Writer) error { return mtx.Write(w, b) }),
+		write("a.mtx", func(w io.Writer) error { return mtx.Write(context.Background(), w, a) }),
+		write("b.mtx", func(w io.Writer) error { return mtx.Write(context.Background(), w, b) }),
 	)
 }
 
@@ -68,7 +69,7 @@ func writeClasses(w io.Writer, random *rand.Rand, samples int) error {
 		}
 		labels[i] = math.Copysign(1, score)
 	}
-	return libsvm.Write(w, x, labels)
+	return libsvm.Write(context.Background(), w, x, labels)
 }
 
 // writeTrips writes journey times whose delays grow with the distance, so that the
@@ -81,7 +82,7 @@ func writeTrips(w io.Writer, random *rand.Rand) error {
 		minutes := 4 + 1.5*km + 2*stops + 3*rain + 0.5*km*random.ExpFloat64()
 		table.SetRow(i, []float64{km, stops, rain, rounded(minutes)})
 	}
-	return csv.Write(w, table, []string{"km", "stops", "rain", "minutes"})
+	return csv.Write(context.Background(), w, table, []string{"km", "stops", "rain", "minutes"})
 }
 
 // measurements returns 40 sparse sums, with random signs, of a signal of length

@@ -15,6 +15,8 @@ import (
 
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/mapped"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/source"
 )
 
@@ -118,12 +120,18 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*File, error) {
 	}
 	// The room doubles as data comes, so that a header cannot claim it all. Words keep it aligned.
 	var words []uint64
-	data := h.encode()
+	data, pacer := h.encode(), pace.New(ctx)
 	for int64(len(data)) <= size && err == nil {
-		words = make([]uint64, min(size, 2*int64(len(data))+blockSize)/8+1)
+		words = memory.Unset[uint64](int(min(size, 2*int64(len(data))+blockSize)/8 + 1))
 		room := unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), 8*len(words))
+		for low, high := range pacer.Spans(len(data), 1) {
+			copy(room[low:], data[low:high])
+		}
+		if err := pacer.Err(); err != nil {
+			return nil, err
+		}
 		var n int
-		n, err = readFull(s, room[copy(room, data):])
+		n, err = readFull(s, room[len(data):])
 		data = room[:len(data)+n]
 	}
 	if err != nil && err != io.EOF {

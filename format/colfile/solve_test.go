@@ -17,6 +17,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/colfile"
+	"github.com/sketchlp/sketchlp/internal/tripwire"
 	"github.com/sketchlp/sketchlp/ml"
 )
 
@@ -262,6 +263,22 @@ func TestInfeasiblePursuit(t *testing.T) {
 		if _, status, err := pursuit(1)(t.Context(), s, s.X, sketchlp.Options{}); status != sketchlp.Infeasible {
 			t.Errorf("%s: got %q, %v", shape.name, status, err)
 		}
+	}
+}
+
+func TestCancellingAFitAtAnyLook(t *testing.T) {
+	for _, s := range []shape{{"wide sparse", 30, 200, 0.2}, {"tall dense", 150, 8, 1}} {
+		sample := s.open(t)
+		eachFit(t, sample, map[string]sketchlp.Options{"auto": {}, "sketch": {NoWorkingSet: true, Linear: sketchlp.Sketch}}, func(t *testing.T, fit fit, o sketchlp.Options) {
+			want, whole, err := fit(t.Context(), sample, sample.X, o)
+			check(t, err)
+			for k, ctx := range tripwire.Everywhere(tripwire.Closely(t.Context()), 2) {
+				got, status, err := fit(ctx, sample, sample.X, o)
+				if check(t, err); status != sketchlp.Interrupted && (status != whole || math.Abs(got-want) > 1e-6*(1+want)) {
+					t.Fatalf("cancelled at look %d: %s at %v; want %s at %v", k, status, got, whole, want)
+				}
+			}
+		})
 	}
 }
 

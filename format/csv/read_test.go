@@ -2,6 +2,7 @@ package csv
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"math"
@@ -179,7 +180,7 @@ func random(rows, cols int) *mat.Dense {
 func TestLargeTablesComeBackWhole(t *testing.T) {
 	for threads, x := range []*mat.Dense{random(4000, 7), random(8, 8000)} {
 		var text bytes.Buffer
-		if err := Write(&text, x, nil); err != nil {
+		if err := Write(context.Background(), &text, x, nil); err != nil {
 			t.Fatal(err)
 		}
 		if data, _ := read(t, "large", &text, Options{Options: format.Options{Threads: threads}}); !mat.Equal(data.X, x) {
@@ -190,11 +191,11 @@ func TestLargeTablesComeBackWhole(t *testing.T) {
 
 func TestWrite(t *testing.T) {
 	var text strings.Builder
-	err := Write(&text, mat.NewDense(1, 3, []float64{0.1, -2, 1e30}), []string{"=A1", `b,"c"`, " @d"})
+	err := Write(context.Background(), &text, mat.NewDense(1, 3, []float64{0.1, -2, 1e30}), []string{"=A1", `b,"c"`, " @d"})
 	if want := "'=A1,\"b,\"\"c\"\"\",' @d\n0.1,-2,1e+30\n"; err != nil || text.String() != want {
 		t.Errorf("got %q, %v; want %q", &text, err, want)
 	}
-	if Write(io.Discard, mat.NewDense(1, 1, []float64{math.NaN()}), nil) == nil {
+	if Write(context.Background(), io.Discard, mat.NewDense(1, 1, []float64{math.NaN()}), nil) == nil {
 		t.Error("NaN was written")
 	}
 }
@@ -217,7 +218,7 @@ func FuzzRead(f *testing.F) {
 		if cols != len(data.Names) || cols > 0 && data.Target != nil && len(data.Target) != rows {
 			t.Fatalf("the parts of %+v disagree", data)
 		}
-		if err := Write(io.Discard, data.X, nil); err != nil {
+		if err := Write(context.Background(), io.Discard, data.X, nil); err != nil {
 			t.Fatal(err)
 		}
 	})

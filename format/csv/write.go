@@ -1,9 +1,8 @@
 package csv
 
 import (
-	"bufio"
+	"context"
 	stdcsv "encoding/csv"
-	"errors"
 	"fmt"
 	"io"
 	"strconv"
@@ -11,22 +10,23 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/format/internal/sink"
 	"github.com/sketchlp/sketchlp/internal/source"
 )
 
 // Write writes x with commas, below a header unless names is nil. A name that a
 // spreadsheet would run as a formula gets an apostrophe before it.
-func Write(w io.Writer, x mat.Matrix, names []string) error {
-	if x == nil {
-		return errors.New("csv: the matrix is nil")
+func Write(ctx context.Context, w io.Writer, x mat.Matrix, names []string) error {
+	out, err := sink.OpenFor(ctx, w, x)
+	if err != nil {
+		return fmt.Errorf("csv: %w", err)
 	}
 	rows, cols := x.Dims()
 	if names != nil && len(names) != cols {
 		return fmt.Errorf("csv: %d names for %d columns", len(names), cols)
 	}
-	out := bufio.NewWriter(w)
 	if names != nil {
-		if err := stdcsv.NewWriter(out).WriteAll([][]string{inert(names)}); err != nil {
+		if err := stdcsv.NewWriter(out.Writer).WriteAll([][]string{inert(names)}); err != nil {
 			return err
 		}
 	}

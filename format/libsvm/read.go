@@ -7,6 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/source"
 )
 
@@ -89,11 +90,17 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
 		return nil, err
 	}
 	if data.Base == OneBased {
-		for k := range columns {
-			columns[k]--
+		pacer := pace.New(ctx)
+		for run := range pace.Runs(pacer, columns) {
+			for k := range run {
+				run[k]--
+			}
+		}
+		if err := pacer.Err(); err != nil {
+			return nil, err
 		}
 	}
-	if data.X, err = csr.New(int(f.samples), f.features(), offsets, columns, values); err != nil {
+	if data.X, err = csr.NewContext(ctx, int(f.samples), f.features(), offsets, columns, values); err != nil {
 		return nil, err
 	}
 	return data, nil

@@ -144,7 +144,7 @@ func TestLargeFilesComeBackWhole(t *testing.T) {
 		for threads, r := range []io.Reader{sourcetest.Stream(text), bytes.NewReader(text)} {
 			data, _ := read(t, r, Options{Options: format.Options{Threads: threads}})
 			var again bytes.Buffer
-			if err := Write(&again, data.X, data.Labels); err != nil || !bytes.Equal(again.Bytes(), text) {
+			if err := Write(context.Background(), &again, data.X, data.Labels); err != nil || !bytes.Equal(again.Bytes(), text) {
 				t.Errorf("%d entries a line, %d threads: the text changed, or %v", entries, threads, err)
 			}
 		}
@@ -191,10 +191,10 @@ func TestScanStops(t *testing.T) {
 func TestWriteKeepsTheShape(t *testing.T) {
 	var text strings.Builder
 	x := mat.NewDense(2, 3, []float64{0, 0.1, 0, 0, 0, 0})
-	if err := Write(&text, x, nil); err != nil || text.String() != "2:0.1 3:0\n3:0\n" {
+	if err := Write(context.Background(), &text, x, nil); err != nil || text.String() != "2:0.1 3:0\n3:0\n" {
 		t.Errorf("got %q, %v", &text, err)
 	}
-	if err := Write(&text, x, []float64{1}); err == nil {
+	if err := Write(context.Background(), &text, x, []float64{1}); err == nil {
 		t.Error("one label for two samples was accepted")
 	}
 }
@@ -216,7 +216,7 @@ func FuzzRead(f *testing.F) {
 			return
 		}
 		var written bytes.Buffer
-		if err := Write(&written, data.X, data.Labels); err != nil {
+		if err := Write(context.Background(), &written, data.X, data.Labels); err != nil {
 			t.Fatal(err)
 		}
 		if again, _ := read(t, &written, Options{}); !reflect.DeepEqual(again.X, data.X) || !slices.Equal(again.Labels, data.Labels) {

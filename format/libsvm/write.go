@@ -1,7 +1,7 @@
 package libsvm
 
 import (
-	"bufio"
+	"context"
 	"fmt"
 	"io"
 	"slices"
@@ -10,14 +10,19 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/format/internal/sink"
 	"github.com/sketchlp/sketchlp/internal/source"
 )
 
 // Write writes the rows of x with indices from 1, and with their labels unless
 // those are nil. [Read] gives back the same matrix: a zero is written for the
 // last feature if no sample has it, and for a line that would be blank.
-func Write(w io.Writer, x mat.Matrix, labels []float64) error {
-	m, err := csr.From(x)
+func Write(ctx context.Context, w io.Writer, x mat.Matrix, labels []float64) error {
+	out, err := sink.OpenFor(ctx, w, x)
+	if err != nil {
+		return fmt.Errorf("libsvm: %w", err)
+	}
+	m, err := csr.FromContext(ctx, x)
 	if err != nil {
 		return fmt.Errorf("libsvm: %w", err)
 	}
@@ -33,7 +38,6 @@ func Write(w io.Writer, x mat.Matrix, labels []float64) error {
 	}
 	_, columns, _ := m.Raw()
 	widthShown := cols == 0 || slices.Contains(columns, int32(cols-1))
-	out := bufio.NewWriter(w)
 	var line []byte // each word is followed by a space
 	for i := range rows {
 		line = line[:0]

@@ -16,7 +16,7 @@ func Example() {
 		log.Fatal(err)
 	}
 	p.Upper[0] = 3
-	if err := lp.Write(os.Stdout, p, nil); err != nil {
+	if err := lp.Write(context.Background(), os.Stdout, p, nil); err != nil {
 		log.Fatal(err)
 	}
 	// Output:

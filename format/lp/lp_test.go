@@ -20,7 +20,7 @@ var cplex = lptest.Format{
 		return Read(context.Background(), r, &Options{Options: opts, Relax: relax})
 	},
 	Write: func(w io.Writer, p *sketchlp.Problem, warn func(string)) error {
-		return Write(w, p, &WriteOptions{Warn: warn})
+		return Write(context.Background(), w, p, &WriteOptions{Warn: warn})
 	},
 }
 

@@ -1,14 +1,16 @@
 package lp
 
 import (
-	"bufio"
+	"context"
 	"fmt"
 	"io"
 	"math"
 	"strings"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
+	"github.com/sketchlp/sketchlp/format/internal/sink"
 )
 
 // WriteOptions control [Write]. The zero value, like nil, gives the defaults.
@@ -24,15 +26,14 @@ const lineWidth = 78
 // Write writes p in CPLEX LP format. [Read] gives back the same numbers and
 // names in the same order, except where Warn is called. If p is invalid, nothing
 // is written.
-func Write(w io.Writer, p *sketchlp.Problem, opts *WriteOptions) error {
+func Write(ctx context.Context, w io.Writer, p *sketchlp.Problem, opts *WriteOptions) error {
 	if opts == nil {
 		opts = &WriteOptions{}
 	}
-	view, err := lpfile.NewView(p, fits, opts.Warn)
+	out, err := newWriter(ctx, w, p, opts.Warn)
 	if err != nil {
 		return fmt.Errorf("lp: %w", err)
 	}
-	out := &writer{out: bufio.NewWriterSize(w, lpfile.BufferSize), View: view}
 	out.writeObjective()
 	out.writeRows()
 	out.writeBounds()
@@ -68,8 +69,21 @@ func fits(name string) bool {
 // the first.
 type writer struct {
 	*lpfile.View
-	out  *bufio.Writer
-	line []byte
+	byRow *csr.Matrix
+	out   sink.Writer
+	line  []byte
+}
+
+func newWriter(ctx context.Context, to io.Writer, p *sketchlp.Problem, warn func(string)) (w *writer, err error) {
+	w = new(writer)
+	if w.out, err = sink.Open(ctx, to); err != nil {
+		return nil, err
+	}
+	if w.View, err = lpfile.NewView(ctx, p, fits, warn); err != nil {
+		return nil, err
+	}
+	w.byRow, err = csr.FromContext(ctx, w.Columns.T())
+	return w, err
 }
 
 func (w *writer) text(s string) *writer {
@@ -118,8 +132,8 @@ func (w *writer) writeObjective() {
 		w.text("Minimize").endLine()
 	}
 	w.text(" ").text(w.Objective).text(":")
-	for j, c := range w.C {
-		w.term(c, j)
+	for j := 0; j < len(w.C) && !w.out.Failed(); j++ {
+		w.term(w.C[j], j)
 	}
 	if w.Offset != 0 {
 		w.number(w.sign(w.Offset))
@@ -131,17 +145,19 @@ func (w *writer) writeObjective() {
 // inequality and others misread it.
 func (w *writer) writeRows() {
 	w.text("Subject To").endLine()
-	byRow := w.Columns.Transpose()
 	for i, name := range w.RowNames {
+		if w.out.Failed() {
+			return
+		}
 		lower, upper := w.RowLower[i], w.RowUpper[i]
-		w.text(" ").text(name).text(":").sum(byRow.Row(i))
+		w.text(" ").text(name).text(":").sum(w.byRow.Row(i))
 		switch hasLower, hasUpper := lpfile.Finite(lower), lpfile.Finite(upper); {
 		case lower == upper:
 			w.text(" = ").number(lower)
 		case hasLower && hasUpper:
 			w.text(" >= ").number(lower).endLine()
 			w.text(` \ ` + upperSideComment).endLine()
-			w.sum(byRow.Row(i)).text(" <= ").number(upper)
+			w.sum(w.byRow.Row(i)).text(" <= ").number(upper)
 		case hasUpper:
 			w.text(" <= ").number(upper)
 		default:
@@ -166,6 +182,9 @@ func (w *writer) sum(index []int32, value []float64) *writer {
 func (w *writer) writeBounds() {
 	w.text("Bounds").endLine()
 	for j, name := range w.ColumnNames {
+		if w.out.Failed() {
+			return
+		}
 		lower, upper := w.Lower[j], w.Upper[j]
 		switch hasLower, hasUpper := lpfile.Finite(lower), lpfile.Finite(upper); {
 		case lower == upper:

@@ -23,7 +23,7 @@ func layout(fixed bool) lptest.Format {
 			return Read(context.Background(), r, &Options{Options: opts, Relax: relax})
 		},
 		Write: func(w io.Writer, p *sketchlp.Problem, warn func(string)) error {
-			return Write(w, p, &WriteOptions{Fixed: fixed, Warn: warn})
+			return Write(context.Background(), w, p, &WriteOptions{Fixed: fixed, Warn: warn})
 		},
 	}
 }
@@ -102,7 +102,7 @@ func TestFixedNumbers(t *testing.T) {
 
 func TestCrossedRowIsRefused(t *testing.T) {
 	p := &sketchlp.Problem{A: mat.NewDense(1, 1, nil), RowLower: []float64{2}, RowUpper: []float64{1}}
-	if err := Write(io.Discard, p, nil); err == nil || !strings.Contains(err.Error(), "row R1 runs from 2 to 1") {
+	if err := Write(context.Background(), io.Discard, p, nil); err == nil || !strings.Contains(err.Error(), "row R1 runs from 2 to 1") {
 		t.Errorf("got %v", err)
 	}
 }

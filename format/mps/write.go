@@ -1,7 +1,7 @@
 package mps
 
 import (
-	"bufio"
+	"context"
 	"fmt"
 	"io"
 	"math"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
+	"github.com/sketchlp/sketchlp/format/internal/sink"
 )
 
 // WriteOptions control [Write]. The zero value, like nil, gives the defaults.
@@ -28,13 +29,16 @@ const nameWidth, numberWidth = 8, 12
 // Write writes p in free MPS. [Read] gives back the same numbers and names,
 // except where Warn is called. If p is invalid, nothing is written. MPS has no
 // form for a row whose lower bound exceeds its upper bound, so that is an error.
-func Write(w io.Writer, p *sketchlp.Problem, opts *WriteOptions) error {
+func Write(ctx context.Context, w io.Writer, p *sketchlp.Problem, opts *WriteOptions) error {
 	if opts == nil {
 		opts = &WriteOptions{}
 	}
-	out := &writer{Writer: bufio.NewWriterSize(w, lpfile.BufferSize), fixed: opts.Fixed}
+	out := &writer{fixed: opts.Fixed}
 	var err error
-	if out.View, err = lpfile.NewView(p, out.fits, opts.Warn); err == nil {
+	if out.Writer, err = sink.Open(ctx, w); err == nil {
+		out.View, err = lpfile.NewView(ctx, p, out.fits, opts.Warn)
+	}
+	if err == nil {
 		err = out.planRows()
 	}
 	if err != nil {
@@ -53,7 +57,7 @@ func Write(w io.Writer, p *sketchlp.Problem, opts *WriteOptions) error {
 
 // A writer leaves errors to Flush, which reports the first.
 type writer struct {
-	*bufio.Writer
+	sink.Writer
 	*lpfile.View
 	fixed   bool
 	rows    []row
@@ -136,6 +140,9 @@ func (w *writer) writeRows() {
 func (w *writer) writeColumns() {
 	w.WriteString("COLUMNS\n")
 	for j, name := range w.ColumnNames {
+		if w.Failed() {
+			return
+		}
 		index, value := w.Columns.Row(j)
 		if w.C[j] != 0 || len(index) == 0 { // a column exists only if it has a line
 			w.line("  ", name, w.Objective, w.C[j])
@@ -169,6 +176,9 @@ func (w *writer) writeRowValues() {
 func (w *writer) writeBounds() {
 	w.pending = "BOUNDS\n"
 	for j, name := range w.ColumnNames {
+		if w.Failed() {
+			return
+		}
 		lower, upper := w.Lower[j], w.Upper[j]
 		switch {
 		case lower == upper:

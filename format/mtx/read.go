@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/source"
 )
 
@@ -51,11 +52,12 @@ func Read(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, e
 // unfold returns the square matrix with the given lower triangle.
 func (h *header) unfold(ctx context.Context, triangle []float64) (mat.Matrix, error) {
 	n := h.rows
-	byColumns := make([]float64, n*n)
+	byColumns := memory.Unset[float64](n * n)
 	for j := range n {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
+		byColumns[j*n+j] = 0 // a skew-symmetric file has no diagonal
 		for i := h.firstRow(j); i < n; i++ {
 			byColumns[j*n+i], byColumns[i*n+j] = triangle[0], h.mirror*triangle[0]
 			triangle = triangle[1:]

@@ -2,6 +2,7 @@ package mtx
 
 import (
 	"bytes"
+	"context"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -120,7 +121,7 @@ func written(t testing.TB, rows, cols int, sparse bool) (m mat.Matrix, text []by
 		m = stored.T()
 	}
 	var b bytes.Buffer
-	if err := Write(&b, m); err != nil {
+	if err := Write(context.Background(), &b, m); err != nil {
 		t.Fatal(err)
 	}
 	return m, b.Bytes()
@@ -134,7 +135,7 @@ func TestLargeFilesComeBackWhole(t *testing.T) {
 			t.Errorf("%.40q changed, or %v", text, err)
 		}
 	}
-	if Write(io.Discard, mat.NewDense(1, 1, []float64{math.Inf(1)})) == nil {
+	if Write(context.Background(), io.Discard, mat.NewDense(1, 1, []float64{math.Inf(1)})) == nil {
 		t.Error("Inf was written")
 	}
 }

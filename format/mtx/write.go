@@ -2,7 +2,7 @@ package mtx
 
 import (
 	"bufio"
-	"errors"
+	"context"
 	"fmt"
 	"io"
 	"strconv"
@@ -10,33 +10,32 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/format/internal/sink"
 	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/wellformed"
 )
 
 // Write writes m as a real general matrix: by coordinates if it is stored
 // sparsely, as a *csr.Matrix or a [mat.NonZeroDoer] is, and otherwise as an array.
-func Write(w io.Writer, m mat.Matrix) error {
-	if m == nil {
-		return errors.New("mtx: the matrix is nil")
+func Write(ctx context.Context, w io.Writer, m mat.Matrix) error {
+	out, err := sink.OpenFor(ctx, w, m)
+	if err != nil {
+		return fmt.Errorf("mtx: %w", err)
 	}
-	stored := m
-	for view, ok := m.(mat.Untransposer); ok; view, ok = stored.(mat.Untransposer) {
-		stored = view.Untranspose()
-	}
-	write := writeArray
-	switch stored.(type) {
+	switch stored, _, _ := wellformed.Storage(m); stored.(type) {
 	case *csr.Matrix, mat.NonZeroDoer:
-		write = writeCoordinates
+		err = writeCoordinates(ctx, out.Writer, m)
+	default:
+		err = writeArray(out.Writer, m)
 	}
-	out := bufio.NewWriter(w) // it keeps its first error for Flush
-	if err := write(out, m); err != nil {
+	if err != nil {
 		return fmt.Errorf("mtx: %w", err)
 	}
 	return out.Flush()
 }
 
-func writeCoordinates(out *bufio.Writer, m mat.Matrix) error {
-	sparse, err := csr.From(m)
+func writeCoordinates(ctx context.Context, out *bufio.Writer, m mat.Matrix) error {
+	sparse, err := csr.FromContext(ctx, m)
 	if err != nil {
 		return err
 	}

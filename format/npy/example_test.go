@@ -13,7 +13,7 @@ import (
 
 func Example() {
 	var file bytes.Buffer
-	if err := npy.Write(&file, mat.NewDense(2, 2, []float64{1, 2, 3, 4})); err != nil {
+	if err := npy.Write(context.Background(), &file, mat.NewDense(2, 2, []float64{1, 2, 3, 4})); err != nil {
 		log.Fatal(err)
 	}
 	m, err := npy.Read(context.Background(), &file, nil)

@@ -2,6 +2,7 @@ package npy
 
 import (
 	"bytes"
+	"context"
 	"io"
 	"math"
 	"os"
@@ -176,7 +177,7 @@ func counting(rows, cols int) *mat.Dense {
 func TestALargeArrayIsNotCopied(t *testing.T) {
 	want := counting(1000, 2001)
 	var file bytes.Buffer
-	if err := Write(&file, want.T()); err != nil {
+	if err := Write(context.Background(), &file, want.T()); err != nil {
 		t.Fatal(err)
 	}
 	for _, r := range []io.Reader{bytes.NewReader(file.Bytes()), sourcetest.Stream(file.Bytes())} {
@@ -194,14 +195,14 @@ func TestWrite(t *testing.T) {
 	m := counting(9, 4)
 	for _, want := range []mat.Matrix{m, m.T(), m.ColView(1)} {
 		var dense, sparse bytes.Buffer
-		if err := Write(&dense, want); err != nil {
+		if err := Write(context.Background(), &dense, want); err != nil {
 			t.Fatal(err)
 		}
 		var got mat.Dense
 		if err := oracle.Read(&dense, &got); err != nil || !mat.Equal(&got, want) {
 			t.Errorf("npyio reads a written %T differently, or %v", want, err)
 		}
-		if err := WriteSparse(&sparse, want); err != nil || !mat.Equal(read(t, &sparse), want) {
+		if err := WriteSparse(context.Background(), &sparse, want); err != nil || !mat.Equal(read(t, &sparse), want) {
 			t.Errorf("a %T changed as an archive, or %v", want, err)
 		}
 	}
@@ -211,7 +212,7 @@ func fuzzRead(t *testing.T, data []byte) {
 	m, err := Read(t.Context(), bytes.NewReader(data), &format.Options{Limits: sourcetest.Small})
 	if err != nil {
 		sourcetest.CheckWorded(t, err)
-	} else if err := WriteSparse(io.Discard, m); err != nil {
+	} else if err := WriteSparse(context.Background(), io.Discard, m); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -236,7 +237,7 @@ func FuzzMember(f *testing.F) {
 
 func BenchmarkRead(b *testing.B) {
 	var file bytes.Buffer
-	if err := Write(&file, counting(1000, 10_000)); err != nil {
+	if err := Write(context.Background(), &file, counting(1000, 10_000)); err != nil {
 		b.Fatal(err)
 	}
 	b.SetBytes(int64(file.Len()))

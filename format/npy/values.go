@@ -9,6 +9,8 @@ import (
 
 	"codeberg.org/sbinet/npyio/npy/float16"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/source"
 )
 
@@ -117,7 +119,10 @@ func collect[T source.Element](a *array, check func(offset int, chunk []float64)
 			for !present && room/trust >= end {
 				room /= trust
 			}
-			all = append(source.Reserve[T](room), all...)
+			pacer := pace.New(a.Context())
+			if all = memory.Move(pacer, all, room); pacer.Err() != nil {
+				return pacer.Err()
+			}
 		}
 		all = all[:end]
 		for k, v := range chunk {

@@ -2,8 +2,9 @@ package npy
 
 import (
 	"bufio"
+	"cmp"
+	"context"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -13,13 +14,15 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/format/internal/sink"
 )
 
 // Write writes m as an .npy array of float64. A [mat.Vector] has one dimension,
 // and a transpose is written in Fortran order.
-func Write(w io.Writer, m mat.Matrix) error {
-	if m == nil {
-		return errors.New("npy: the matrix is nil")
+func Write(ctx context.Context, w io.Writer, m mat.Matrix) error {
+	out, err := sink.OpenFor(ctx, w, m)
+	if err != nil {
+		return fmt.Errorf("npy: %w", err)
 	}
 	rows, cols := m.Dims()
 	shape := fmt.Sprintf("%d, %d", rows, cols)
@@ -30,7 +33,6 @@ func Write(w io.Writer, m mat.Matrix) error {
 	if fortran {
 		m, rows, cols = view.Untranspose(), cols, rows
 	}
-	out := bufio.NewWriter(w) // it keeps its first error
 	out.Write(header("<f8", fortran, shape))
 	row := make([]float64, cols)
 	var encoded []byte
@@ -47,14 +49,18 @@ func Write(w io.Writer, m mat.Matrix) error {
 }
 
 // WriteSparse writes m as an .npz archive in CSR form, for scipy.sparse.load_npz.
-func WriteSparse(w io.Writer, m mat.Matrix) error {
-	sparse, err := csr.From(m)
+func WriteSparse(ctx context.Context, w io.Writer, m mat.Matrix) error {
+	out, err := sink.OpenFor(ctx, w, m)
+	if err != nil {
+		return fmt.Errorf("npy: %w", err)
+	}
+	sparse, err := csr.FromContext(ctx, m)
 	if err != nil {
 		return fmt.Errorf("npy: %w", err)
 	}
 	rows, cols := sparse.Dims()
 	start, index, value := sparse.Raw()
-	z := zip.NewWriter(w)
+	z := zip.NewWriter(out)
 	layout, err := z.Create("format.npy")
 	if err != nil {
 		return err
@@ -74,7 +80,7 @@ func WriteSparse(w io.Writer, m mat.Matrix) error {
 	if err := writeVector(z, "data", "<f8", value, appendFloat); err != nil {
 		return err
 	}
-	return z.Close()
+	return cmp.Or(z.Close(), out.Flush())
 }
 
 func writeVector[T int32 | int | float64](z *zip.Writer, name, descr string, vector []T, encode func([]byte, T) []byte) error {
@@ -82,10 +88,12 @@ func writeVector[T int32 | int | float64](z *zip.Writer, name, descr string, vec
 	if err != nil {
 		return err
 	}
-	out := bufio.NewWriter(member) // it keeps its first error for Flush
+	out := bufio.NewWriter(member) // it keeps its first error
 	out.Write(header(descr, false, fmt.Sprintf("%d,", len(vector))))
 	for _, v := range vector {
-		out.Write(encode(out.AvailableBuffer(), v))
+		if _, err := out.Write(encode(out.AvailableBuffer(), v)); err != nil {
+			return err
+		}
 	}
 	return out.Flush()
 }

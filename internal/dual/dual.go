@@ -10,10 +10,12 @@
 package dual
 
 import (
+	"context"
 	"math"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // A Form is the dual of an LP, and the way back. Its optimal value is minus that
@@ -45,7 +47,7 @@ func asPenalty(lp *model.LP, j int) (p penalty, ok bool) {
 }
 
 // New returns the dual of lp.
-func New(ctx model.Canceller, lp *model.LP) (*Form, error) {
+func New(ctx context.Context, lp *model.LP) (*Form, error) {
 	f := &Form{primal: lp}
 	for j := range lp.C {
 		if p, ok := asPenalty(lp, j); ok {
@@ -65,7 +67,14 @@ func New(ctx model.Canceller, lp *model.LP) (*Form, error) {
 		}
 	}
 	rows, _ := lp.Dims()
-	b := model.NewBuilder(lower, upper, rows+len(f.kept), lp.Columns.NNZ()+len(f.kept))
+	entries := lp.Columns.NNZ()
+	for i, lower := range lp.RowLower {
+		if upper := lp.RowUpper[i]; lower < upper && model.Finite(upper-lower) {
+			entries *= 2 // a row with two sides is written twice
+			break
+		}
+	}
+	b := model.NewBuilder(lower, upper, rows+len(f.kept), entries+2*len(f.kept))
 	if err := f.addRowMultipliers(ctx, b); err != nil {
 		return nil, err
 	}
@@ -80,19 +89,19 @@ func New(ctx model.Canceller, lp *model.LP) (*Form, error) {
 		}
 	}
 	var err error
-	f.LP, err = b.Finish(-lp.Offset)
+	f.LP, err = b.Finish(ctx, -lp.Offset)
 	return f, err
 }
 
-// rowsPerPoll is how often the context is looked at.
-const rowsPerPoll = 1024
-
-func (f *Form) addRowMultipliers(ctx model.Canceller, b *model.Builder) error {
+func (f *Form) addRowMultipliers(ctx context.Context, b *model.Builder) error {
 	lp, columns := f.primal, f.primal.Columns
 	if len(f.penalties) > 0 {
-		columns = columns.SelectRows(f.kept)
+		var err error
+		if columns, err = columns.SelectRows(ctx, f.kept); err != nil {
+			return err
+		}
 	}
-	byRow, err := csr.Convert(ctx, columns.T())
+	byRow, err := csr.FromContext(ctx, columns.T())
 	if err != nil {
 		return err
 	}
@@ -106,9 +115,10 @@ func (f *Form) addRowMultipliers(ctx model.Canceller, b *model.Builder) error {
 			}
 		}
 	}
+	pacer := pace.New(ctx)
 	for i, price := range f.prices() {
-		if i%rowsPerPoll == 0 && ctx.Err() != nil {
-			return ctx.Err()
+		if index, _ := byRow.Row(i); pacer.Stop(2 * len(index)) {
+			return pacer.Err()
 		}
 		if lp.RowLower[i] == lp.RowUpper[i] {
 			add(i, lp.RowLower[i], price.least, price.most)
@@ -157,8 +167,9 @@ func (f *Form) Restore(p model.Point) model.Point {
 	if len(f.penalties) == 0 {
 		return point
 	}
-	// The cheapest penalty on each side takes up its row's violation.
-	activity, prices := lp.Activities(point.X), f.prices()
+	// The cheapest penalty on each side takes up its row's violation. The pass is
+	// part of the point, and so is not given up.
+	activity, prices := lp.Activities(context.Background(), point.X), f.prices()
 	for _, p := range f.penalties {
 		i := p.row
 		side, cheapest := lp.RowLower[i], prices[i].most

@@ -1,6 +1,7 @@
 package dual_test
 
 import (
+	"context"
 	"math"
 	"testing"
 
@@ -12,7 +13,6 @@ import (
 	"github.com/sketchlp/sketchlp/internal/scale"
 	"github.com/sketchlp/sketchlp/internal/testlp"
 	"github.com/sketchlp/sketchlp/internal/verify"
-	"github.com/sketchlp/sketchlp/pc"
 )
 
 // throughDual solves the dual of lp, and checks the restored point on lp.
@@ -27,10 +27,10 @@ func throughDual(t *testing.T, lp *model.LP) (form *dual.Form, objective float64
 		t.Fatal(err)
 	}
 	answer, err := general.Solve(job, form.LP, 1)
-	if err != nil || answer.Status != pc.Optimal {
+	if err != nil || answer.Status != engine.Optimal {
 		t.Fatalf("the dual ended as %+v, error %v", answer, err)
 	}
-	m := verify.New(lp, scale.Identity(lp)).Point(form.Restore(answer.Point))
+	m := verify.New(context.Background(), lp, scale.Identity(lp)).Point(form.Restore(answer.Point))
 	if !(m.Worst() <= 1e-6 && math.Abs(m.Objective+answer.Objective) <= 1e-6*(1+math.Abs(m.Objective))) {
 		t.Errorf("the dual's optimum %v maps back to %+v", answer.Objective, m)
 	}
@@ -49,14 +49,14 @@ func TestEveryKindOfBoundMapsBack(t *testing.T) {
 func TestPenaltiesNeedNoRows(t *testing.T) {
 	for seed := range uint64(30) {
 		c := testlp.Generate(seed, testlp.Spec{Kind: testlp.Infeasible, Rows: 60, Cols: 6, PerColumn: 30})
-		elastic, err := ray.Elastic(c.LP)
+		elastic, err := ray.Elastic(context.Background(), c.LP)
 		if err != nil {
 			t.Fatal(err)
 		}
 		form, objective := throughDual(t, elastic)
 		rows, _ := form.LP.Dims()
-		if _, cols := c.LP.Dims(); rows > cols || objective <= 0 || dual.Gain(elastic) < 2 {
-			t.Errorf("seed %d: %d rows, objective %v, gain %v", seed, rows, objective, dual.Gain(elastic))
+		if _, cols := c.LP.Dims(); rows > cols || objective <= 0 || dual.Gain(context.Background(), elastic) < 2 {
+			t.Errorf("seed %d: %d rows, objective %v, gain %v", seed, rows, objective, dual.Gain(context.Background(), elastic))
 		}
 	}
 }
@@ -70,7 +70,7 @@ func TestTheCheapestPenaltyPays(t *testing.T) {
 }
 
 func TestWideProblemsGainNothing(t *testing.T) {
-	if gain := dual.Gain(testlp.Generate(1, testlp.Spec{Rows: 40, Cols: 60, PerColumn: 8}).LP); gain != 0 {
+	if gain := dual.Gain(context.Background(), testlp.Generate(1, testlp.Spec{Rows: 40, Cols: 60, PerColumn: 8}).LP); gain != 0 {
 		t.Errorf("gain %v", gain)
 	}
 }

@@ -1,6 +1,11 @@
 package dual
 
-import "github.com/sketchlp/sketchlp/internal/model"
+import (
+	"context"
+
+	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
+)
 
 // leastAspect is the number of constraints a variable below which the dual is not
 // considered. Fill, which Gain does not see, may outweigh a smaller difference.
@@ -8,7 +13,8 @@ const leastAspect = 1.5
 
 // Gain estimates how many times fewer entries an iteration handles on the dual of
 // lp than on lp itself. It is 0 unless lp is tall, which costs O(n) to tell.
-func Gain(lp *model.LP) float64 {
+// It is also 0 if ctx ends a long pass.
+func Gain(ctx context.Context, lp *model.LP) float64 {
 	rows, cols := lp.Dims()
 	var kept, primalProducts, dualProducts float64
 	for j := range cols {
@@ -20,10 +26,13 @@ func Gain(lp *model.LP) float64 {
 	if kept == 0 || float64(rows) < leastAspect*kept {
 		return 0
 	}
-	lengths := make([]float64, rows)
+	lengths, pacer := make([]float64, rows), pace.New(ctx)
 	for j := range cols {
 		if _, ok := asPenalty(lp, j); !ok {
 			index, _ := lp.Columns.Row(j)
+			if pacer.Stop(len(index)) {
+				return 0
+			}
 			for _, i := range index {
 				lengths[i]++
 			}

@@ -1,17 +1,14 @@
 package engine
 
-import (
-	"github.com/sketchlp/sketchlp/operator"
-	"github.com/sketchlp/sketchlp/pc"
-)
+import "github.com/sketchlp/sketchlp/internal/storage"
 
 // Screens reports whether working sets are allowed. The paper's methods keep
 // their guarantees only on a problem that does not change.
-func (s *Job) Screens() bool { return !s.NoWorkingSet && s.Method == pc.Mehrotra }
+func (s *Job) Screens() bool { return !s.NoWorkingSet && s.Method == Mehrotra }
 
 // IterationCost is a rough time for one iteration on a, in nanoseconds, by which
 // to weigh a working set against a pass over all the columns.
-func IterationCost(a *operator.Matrix) float64 {
+func IterationCost(a *storage.Matrix) float64 {
 	const (
 		passes     = 8     // products with A
 		perColumn  = 30    // the driver's sweeps

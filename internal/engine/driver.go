@@ -10,9 +10,9 @@ import (
 func (s *Job) newDriver(task *Task, solver normal.Solver) (pc.Driver, error) {
 	problem := pc.Problem{A: task.A, B: task.B, C: task.C, Lower: task.Lower, Upper: task.Upper}
 	switch s.Method {
-	case pc.Adjusted:
+	case Adjusted:
 		return pc.NewAdjusted(s.Team, problem, solver, nil, pc.PathOptions{Rule: s.StepRule})
-	case pc.Inexact:
+	case Inexact:
 		return pc.NewInexact(s.Team, problem, solver, nil, pc.PathOptions{Rule: s.StepRule})
 	}
 	return pc.NewMehrotra(s.Team, problem, solver, task.Start)
@@ -21,4 +21,4 @@ func (s *Job) newDriver(task *Task, solver normal.Solver) (pc.Driver, error) {
 // heuristic reports whether the method needs a stall watch and an iteration limit.
 // The paper's algorithms do not: each of their steps, however short, cuts μ by
 // a proved share or returns pc.ErrStalled, as it does once μ is lost in rounding.
-func (s *Job) heuristic() bool { return s.Method == pc.Mehrotra }
+func (s *Job) heuristic() bool { return s.Method == Mehrotra }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sketchlp/sketchlp/internal/collective"
+	"github.com/sketchlp/sketchlp/internal/level"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
@@ -17,7 +18,7 @@ import (
 
 // Options has the fields of sketchlp.Options, which converts to it.
 type Options struct {
-	Method        pc.Method
+	Method        Method
 	StepRule      pc.StepRule
 	Linear        normal.Kind
 	Sketch        normal.SketchOptions
@@ -34,7 +35,7 @@ type Options struct {
 
 // Report has the fields of sketchlp.Report, to which it converts.
 type Report struct {
-	Status                            pc.Status
+	Status                            Status
 	Objective, DualObjective          float64
 	PrimalResidual, DualResidual, Gap float64
 	Iterations, InnerIterations       int
@@ -46,7 +47,7 @@ const defaultTolerance = 1e-8
 
 func (o *Options) validate() error {
 	switch {
-	case o.Method < pc.Mehrotra || o.Method > pc.Inexact:
+	case o.Method < Mehrotra || o.Method > Inexact:
 		return fmt.Errorf("unknown method %d", o.Method)
 	case o.StepRule < pc.LongestStep || o.StepRule > pc.PaperStep:
 		return fmt.Errorf("unknown step rule %d", o.StepRule)
@@ -63,7 +64,7 @@ func (o *Options) validate() error {
 	case o.Threads < 0:
 		return fmt.Errorf("the number of threads is negative: %d", o.Threads)
 	}
-	return kernels.LevelError()
+	return level.Err
 }
 
 // A Job is one call into the library. Its limits and counts span all the
@@ -74,6 +75,7 @@ type Job struct {
 	// Ranks is nil unless the columns are split among ranks.
 	Ranks *collective.Group
 
+	leash             leash
 	cancel            context.CancelFunc
 	began             time.Time
 	iterations, inner int
@@ -102,7 +104,8 @@ func Begin(ctx context.Context, options *Options) (*Job, error) {
 	if s.TimeLimit > 0 {
 		ctx, s.cancel = context.WithTimeout(ctx, s.TimeLimit)
 	}
-	s.Team = kernels.NewTeam(ctx, s.Threads)
+	s.leash.Context = ctx
+	s.Team = kernels.NewTeam(&s.leash, s.Threads)
 	return s, nil
 }
 
@@ -113,7 +116,7 @@ func (s *Job) End() {
 }
 
 // Report returns the job's counts. The caller adds the measures.
-func (s *Job) Report(status pc.Status) Report {
+func (s *Job) Report(status Status) Report {
 	return Report{
 		Status: status, Iterations: s.iterations, InnerIterations: s.inner,
 		LinearSolver: s.solverName, Kernels: kernels.Level(), Elapsed: time.Since(s.began),
@@ -122,14 +125,14 @@ func (s *Job) Report(status pc.Status) Report {
 
 // StatusOf returns the status that an error stands for. It returns the error
 // itself if that is a failure and not a way of stopping early.
-func StatusOf(err error) (pc.Status, error) {
+func StatusOf(err error) (Status, error) {
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
-		return pc.TimeLimit, nil
+		return TimeLimit, nil
 	case errors.Is(err, context.Canceled):
-		return pc.Interrupted, nil
+		return Interrupted, nil
 	case errors.Is(err, pc.ErrStalled), errors.Is(err, normal.ErrNotFinite):
-		return pc.Stalled, nil
+		return Stalled, nil
 	}
 	return "", err
 }

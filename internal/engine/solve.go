@@ -2,7 +2,9 @@ package engine
 
 import (
 	"errors"
+	"math"
 
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
 	"github.com/sketchlp/sketchlp/pc"
@@ -11,7 +13,7 @@ import (
 // A Task is min Cᵀx subject to Ax = B and Lower ≤ x ≤ Upper, as in pc.Problem,
 // with the ways back to the caller's own problem.
 type Task struct {
-	A            *operator.Matrix
+	A            *storage.Matrix
 	B, C         []float64
 	Lower, Upper []float64
 
@@ -45,7 +47,7 @@ type Verdict struct {
 // An Outcome is how a task ended.
 type Outcome struct {
 	// Status is Optimal if Judge was content, and otherwise a way of stopping early.
-	Status pc.Status
+	Status Status
 	// Last is the last iterate, or nil if there was none. On an infeasible or
 	// unbounded task it tends to point along a ray.
 	Last *pc.Point
@@ -63,19 +65,26 @@ const (
 // Solve iterates until the task's Judge is content or nothing more can be done.
 func (s *Job) Solve(task *Task) (Outcome, error) {
 	r := run{Job: s}
-	var status pc.Status
-	err := s.Ranks.Together(func() (err error) {
+	var status Status
+	err := s.Together(func() (err error) {
 		status, err = r.iterate(task)
 		return err
 	})
 	if err != nil {
 		status, err = StatusOf(err)
 	}
-	if err != nil || r.driver == nil {
+	// A stop may have caught the ranks at different places.
+	if err != nil || s.Ranks.Any(r.driver == nil) {
 		return Outcome{Status: status}, err
 	}
-	if status != pc.Optimal && r.watch.bestY != nil && r.task.Judge(r.watch.bestX, r.watch.bestY) <= s.Tolerance {
-		status = pc.Optimal
+	if status != Optimal && !s.Ranks.Any(r.watch.bestY == nil) {
+		var content bool
+		s.Conclude(func() { content = r.task.Judge(r.watch.bestX, r.watch.bestY) <= s.Tolerance })
+		if stop := s.Stop(); stop != nil {
+			status, _ = StatusOf(stop)
+		} else if content {
+			status = Optimal
+		}
 	}
 	return Outcome{status, r.driver.Point()}, nil
 }
@@ -89,7 +98,7 @@ type run struct {
 	watch  watch
 }
 
-func (r *run) iterate(task *Task) (pc.Status, error) {
+func (r *run) iterate(task *Task) (Status, error) {
 	if err := r.open(task); err != nil {
 		return "", err
 	}
@@ -101,15 +110,15 @@ func (r *run) iterate(task *Task) (pc.Status, error) {
 		case err != nil:
 			return "", err
 		case verdict.Optimal:
-			return pc.Optimal, nil
+			return Optimal, nil
 		case r.iterations >= r.MaxIterations && r.MaxIterations > 0, taken == mehrotraLimit && r.MaxIterations == 0 && r.heuristic():
-			return pc.IterationLimit, nil
+			return IterationLimit, nil
 		case verdict.Next != nil:
 			if err := r.open(verdict.Next); err != nil {
 				return "", err
 			}
 		case stalled:
-			return pc.Stalled, nil
+			return Stalled, nil
 		}
 		if err := r.step(); err != nil {
 			return "", err
@@ -125,6 +134,9 @@ func (r *run) open(task *Task) error {
 	if err != nil {
 		return err
 	}
+	if err := r.Team.Err(); err != nil {
+		return err
+	}
 	driver, err := r.newDriver(task, solver)
 	if err != nil {
 		return err
@@ -136,14 +148,15 @@ func (r *run) open(task *Task) error {
 }
 
 func (s *Job) newSolver(task *Task) (normal.Solver, error) {
+	a := (*operator.Matrix)(task.A)
 	if s.StepSolver == nil {
-		updates := 0
+		options := normal.Options{Kind: s.Linear, Sketch: s.Sketch}
 		if task.Brief {
-			updates = briefUpdates
+			options.Updates = briefUpdates
 		}
-		return normal.New(s.Linear, task.A, s.Sketch, updates)
+		return normal.New(a, options)
 	}
-	solver, err := s.StepSolver(task.A)
+	solver, err := s.StepSolver(a)
 	if err == nil && solver == nil {
 		err = errors.New("the StepSolver option returned no solver")
 	}
@@ -166,7 +179,7 @@ func (r *run) step() error {
 	}
 	state := r.driver.Iteration()
 	r.iterations, r.inner, r.solverName = r.iterations+1, r.inner+state.InnerSteps, r.solver.Name()
-	if r.Progress != nil {
+	if unfinished := math.IsNaN(worst(state)) && r.Team.Err() != nil; r.Progress != nil && !unfinished {
 		if state.Index = r.iterations; r.task.Present != nil {
 			r.task.Present(&state)
 		}

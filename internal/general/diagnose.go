@@ -3,10 +3,10 @@ package general
 import (
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/internal/ray"
 	"github.com/sketchlp/sketchlp/internal/verify"
-	"github.com/sketchlp/sketchlp/pc"
 )
 
 const (
@@ -22,17 +22,17 @@ const (
 
 // diagnose looks for a certificate after a route has failed: first along its last
 // iterate, then by solving auxiliary problems. It returns Stalled if it finds none.
-func (s *solver) diagnose(r route, last model.Point) (pc.Status, error) {
+func (s *solver) diagnose(r route, last model.Point) (engine.Status, error) {
 	if err := s.job.Team.Err(); err != nil {
 		return "", err
 	}
 	if s.feasible == nil && last.Y != nil && s.proveInfeasible(last.Y) {
-		return pc.Infeasible, nil
+		return engine.Infeasible, nil
 	}
 	if s.feasible == nil {
 		status, err := s.seekFeasible(r)
 		if s.best.Ray != nil {
-			return pc.Infeasible, nil
+			return engine.Infeasible, nil
 		}
 		if stopped(status) || s.feasible == nil {
 			return unproven(status), err
@@ -44,23 +44,23 @@ func (s *solver) diagnose(r route, last model.Point) (pc.Status, error) {
 		}
 	}
 	s.best = *s.feasible
-	s.best.Ray = s.improving
-	return pc.Unbounded, nil
+	s.best.Ray, s.best.RayImage = s.improving, s.change
+	return engine.Unbounded, nil
 }
 
-func stopped(status pc.Status) bool { return status != pc.Optimal && status != pc.Stalled }
+func stopped(status engine.Status) bool { return status != engine.Optimal && status != engine.Stalled }
 
 // unproven returns the status of the LP after an auxiliary problem gave no proof.
-func unproven(status pc.Status) pc.Status {
+func unproven(status engine.Status) engine.Status {
 	if stopped(status) {
 		return status
 	}
-	return pc.Stalled
+	return engine.Stalled
 }
 
 // seekFeasible looks for a feasible point or a Farkas ray.
-func (s *solver) seekFeasible(r route) (pc.Status, error) {
-	elastic, err := ray.Elastic(r.lp)
+func (s *solver) seekFeasible(r route) (engine.Status, error) {
+	elastic, err := ray.Elastic(s.ctx, r.lp)
 	if err != nil {
 		return "", err
 	}
@@ -74,14 +74,14 @@ func (s *solver) seekFeasible(r route) (pc.Status, error) {
 		}
 		return unsettled
 	}, 1)
-	if status == pc.Stalled && last.Y != nil {
+	if status == engine.Stalled && last.Y != nil {
 		s.proveInfeasible(last.Y)
 	}
 	return status, err
 }
 
 // seekImproving looks for an improving ray.
-func (s *solver) seekImproving(r route) (pc.Status, error) {
+func (s *solver) seekImproving(r route) (engine.Status, error) {
 	cone := ray.Recession(r.lp)
 	r.lp = cone
 	prove := sparingly(s.proveImproving)
@@ -91,15 +91,15 @@ func (s *solver) seekImproving(r route) (pc.Status, error) {
 		}
 		cone.Project(p)
 		descent := 0.0 // the most that the duals allow
-		for j, z := range cone.ReducedCosts(p.Y) {
+		for j, z := range cone.ReducedCosts(s.ctx, p.Y) {
 			descent -= z * model.BoundOf(z, cone.Lower[j], cone.Upper[j])
 		}
-		if descent <= noDescent {
+		if descent <= noDescent && s.ctx.Err() == nil {
 			return settled
 		}
 		return unsettled
 	}, 1)
-	if status == pc.Stalled && last.X != nil {
+	if status == engine.Stalled && last.X != nil {
 		s.proveImproving(last.X)
 	}
 	return status, err
@@ -122,8 +122,8 @@ func (s *solver) proveInfeasible(y []float64) bool {
 		return false
 	}
 	s.units.Undo(model.Point{Y: y})
-	if proof, _ := verify.Farkas(s.original, normalized(y)); proof.Holds() {
-		s.best.Ray = y
+	if proof, z := verify.Farkas(s.ctx, s.original, normalized(y)); proof.Holds() {
+		s.best.Ray, s.best.RayImage = y, z
 	}
 	return s.best.Ray != nil
 }
@@ -135,8 +135,8 @@ func (s *solver) proveImproving(d []float64) bool {
 		return false
 	}
 	s.units.Undo(model.Point{X: d})
-	if proof, _ := verify.Improving(s.original, normalized(d)); proof.Holds() {
-		s.improving = d
+	if proof, change := verify.Improving(s.ctx, s.original, normalized(d)); proof.Holds() {
+		s.improving, s.change = d, change
 	}
 	return s.improving != nil
 }

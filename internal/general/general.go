@@ -4,7 +4,9 @@
 package general
 
 import (
+	"context"
 	"errors"
+	"math"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/memory"
@@ -12,22 +14,23 @@ import (
 	"github.com/sketchlp/sketchlp/internal/scale"
 	"github.com/sketchlp/sketchlp/internal/verify"
 	"github.com/sketchlp/sketchlp/normal"
-	"github.com/sketchlp/sketchlp/pc"
 )
 
 // An Answer is the best point found, and what has been verified about the LP.
 type Answer struct {
-	Status pc.Status
+	Status engine.Status
 	model.Point
 	verify.Measures
+	verify.Images
 	// Ray is a Farkas ray if the LP is infeasible, and an improving ray from the
-	// feasible point X if it is unbounded.
-	Ray []float64
+	// feasible point X if it is unbounded. RayImage is what verify returns for it.
+	Ray, RayImage []float64
 }
 
 // A solver is one LP under way.
 type solver struct {
 	job      *engine.Job
+	ctx      context.Context
 	sense    float64
 	original *model.LP
 	units    *scale.Scaling
@@ -36,15 +39,16 @@ type solver struct {
 
 	failedRoutes int
 
-	best      Answer
-	feasible  *Answer   // the least infeasible point within the tolerance
-	improving []float64 // a verified ray that waits for a feasible point
+	best     Answer
+	feasible *Answer // the least infeasible point within the tolerance
+	// improving is a verified ray that waits for a feasible point, and change its image.
+	improving, change []float64
 }
 
 // Solve minimises lp. The objectives in the job's progress reports are
 // multiplied by sense.
 func Solve(job *engine.Job, lp *model.LP, sense float64) (*Answer, error) {
-	s := &solver{job: job, sense: sense, original: lp}
+	s := &solver{job: job, ctx: job.Team.Context(), sense: sense, original: lp}
 	status, err := s.solve()
 	if err != nil {
 		if status, err = engine.StatusOf(err); err != nil {
@@ -54,47 +58,47 @@ func Solve(job *engine.Job, lp *model.LP, sense float64) (*Answer, error) {
 	if s.best.X == nil {
 		if s.checker == nil {
 			s.units = scale.Identity(lp)
-			s.checker = verify.New(lp, s.units)
+			s.checker = verify.New(s.ctx, lp, s.units)
 		}
 		rows, cols := lp.Dims()
-		s.judge(model.Point{X: make([]float64, cols), Y: make([]float64, rows)})
+		job.Conclude(func() { s.judge(model.Point{X: make([]float64, cols), Y: make([]float64, rows)}) })
 	}
 	s.best.Status = status
 	return &s.best, nil
 }
 
-func (s *solver) solve() (status pc.Status, err error) {
+func (s *solver) solve() (status engine.Status, err error) {
 	if row, col := verify.Crossed(s.original); row >= 0 || col >= 0 {
-		s.best.Ray = make([]float64, len(s.original.RowLower))
-		return pc.Infeasible, nil
+		s.best.Ray, s.best.RayImage = make([]float64, len(s.original.RowLower)), make([]float64, len(s.original.C))
+		return engine.Infeasible, nil
 	}
-	if s.units, err = scale.Fit(s.job.Team, s.original); err != nil {
+	if s.units, err = scale.Fit(s.ctx, s.original); err != nil {
 		return "", err
 	}
-	s.checker = verify.New(s.original, s.units)
+	s.checker = verify.New(s.ctx, s.original, s.units)
 	if err := s.job.Team.Err(); err != nil {
 		return "", err
 	}
 	routes, err := s.routes()
 	if err != nil {
-		return pc.Stalled, s.job.Team.Err() // or else the data span more than float64 can scale
+		return engine.Stalled, s.job.Team.Err() // or else the data span more than float64 can scale
 	}
 	routes, infeasible, err := s.withLowRank(routes)
 	if infeasible || err != nil {
-		return pc.Infeasible, err
+		return engine.Infeasible, err
 	}
 	for k, r := range routes {
 		status, last, err := s.run(r, s.judge, s.sense/s.units.Cost)
 		if err == nil && s.best.X != nil && s.best.Worst() <= s.job.Tolerance {
-			return pc.Optimal, nil
+			return engine.Optimal, nil
 		}
-		if status == pc.Stalled || status == pc.IterationLimit && s.job.MaxIterations == 0 {
+		if status == engine.Stalled || status == engine.IterationLimit && s.job.MaxIterations == 0 {
 			status, err = s.diagnose(r, last)
 		}
 		if errors.Is(err, memory.ErrTooLarge) && k > 0 {
 			continue // a second opinion is not worth the best point
 		}
-		if status != pc.Stalled {
+		if status != engine.Stalled {
 			return status, err
 		}
 		s.failedRoutes++
@@ -102,7 +106,7 @@ func (s *solver) solve() (status pc.Status, err error) {
 			s.job.Linear = normal.Cholesky // the more accurate, should auto have sketched
 		}
 	}
-	return pc.Stalled, s.job.Team.Err()
+	return engine.Stalled, s.job.Team.Err()
 }
 
 // judge measures a point of the scaled LP on the original, and keeps it if it is
@@ -110,9 +114,10 @@ func (s *solver) solve() (status pc.Status, err error) {
 func (s *solver) judge(p model.Point) float64 {
 	s.units.Undo(p)
 	s.original.Project(p)
-	a := Answer{Point: p, Measures: s.checker.Point(p)}
-	if s.best.X == nil || a.Worst() < s.best.Worst() {
-		s.best.Point, s.best.Measures = a.Point, a.Measures
+	a := Answer{Point: p}
+	a.Measures, a.Images = s.checker.Measure(p)
+	if s.best.X == nil || a.Worst() < s.best.Worst() || math.IsNaN(s.best.Worst()) {
+		s.best.Point, s.best.Measures, s.best.Images = a.Point, a.Measures, a.Images
 	}
 	if a.PrimalResidual <= s.job.Tolerance && (s.feasible == nil || a.PrimalResidual < s.feasible.PrimalResidual) {
 		s.feasible = &a

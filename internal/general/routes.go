@@ -1,6 +1,7 @@
 package general
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -24,7 +25,7 @@ const widestDualised = 3
 // A route is a formulation of the scaled LP, and a way to reduce it.
 type route struct {
 	lp     *model.LP
-	reduce func(model.Canceller, *model.LP) (*presolve.Reduction, error)
+	reduce func(context.Context, *model.LP) (*presolve.Reduction, error)
 	// dualise asks for the dual whatever its cost. It is often the better conditioned
 	// if the LP has many free variables.
 	dualise bool
@@ -33,7 +34,7 @@ type route struct {
 // routes scales the LP and returns the ways to try it, from the fastest to the
 // most literal.
 func (s *solver) routes() (routes []route, err error) {
-	if s.scaled, err = s.units.ApplyUntil(s.job.Team, s.original); err != nil {
+	if s.scaled, err = s.units.Apply(s.ctx, s.original); err != nil {
 		return nil, err
 	}
 	// Bounds that cross by mere rounding are made to meet.
@@ -79,7 +80,7 @@ func (s *solver) simplify() (lp *model.LP, changed bool, err error) {
 	if changed = s.units.Signal != s.original.Columns; changed {
 		signal := *s.original
 		signal.Columns = s.units.Signal
-		quiet, err := s.units.ApplyUntil(s.job.Team, &signal)
+		quiet, err := s.units.Apply(s.ctx, &signal)
 		if err != nil {
 			return nil, false, err
 		}

@@ -41,22 +41,22 @@ func (s *solver) shape(r route) (*shaped, error) {
 	if r.dualise {
 		leastGain = 0
 	}
-	if s.failedRoutes == 0 && denseAndTidy(r.lp) && dual.Gain(r.lp) >= laterDualGain {
+	if s.failedRoutes == 0 && denseAndTidy(r.lp) && dual.Gain(s.ctx, r.lp) >= laterDualGain {
 		// Presolve would copy the matrix three times to find next to nothing.
 		return s.dualOf(r.lp, func(p model.Point) model.Point { return p })
 	}
-	reduction, err := r.reduce(s.job.Team, r.lp)
+	reduction, err := r.reduce(s.ctx, r.lp)
 	if err != nil {
 		return nil, err
 	}
-	if dual.Gain(reduction.LP) < leastGain {
+	if dual.Gain(s.ctx, reduction.LP) < leastGain {
 		return &shaped{reduction.LP, reduction.Restore, false}, nil
 	}
 	return s.dualOf(reduction.LP, reduction.Restore)
 }
 
 func (s *solver) dualOf(lp *model.LP, restore func(model.Point) model.Point) (*shaped, error) {
-	form, err := dual.New(s.job.Team, lp)
+	form, err := dual.New(s.ctx, lp)
 	if err != nil {
 		return nil, err
 	}

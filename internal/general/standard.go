@@ -6,8 +6,8 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/internal/workset"
-	"github.com/sketchlp/sketchlp/operator"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -18,7 +18,7 @@ const farSide = 1e4
 // run solves along a route until judge is content with a point of the route's LP.
 // The status is Stalled also if presolve suspects that there is no optimum.
 // Otherwise last is the last iterate. Progress shows the objective times shown.
-func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (status pc.Status, last model.Point, err error) {
+func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (status engine.Status, last model.Point, err error) {
 	if err := s.job.Team.Err(); err != nil {
 		return "", last, err
 	}
@@ -27,15 +27,15 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 		return "", last, err
 	}
 	if err != nil {
-		return pc.Stalled, last, nil
+		return engine.Stalled, last, nil
 	}
 	lp := reduction.LP
 	rows, cols := lp.Dims()
 	if cols == 0 {
 		if judge(reduction.Restore(model.Point{})) <= s.job.Tolerance {
-			return pc.Optimal, last, nil
+			return engine.Optimal, last, nil
 		}
-		return pc.Stalled, last, nil
+		return engine.Stalled, last, nil
 	}
 	restore := func(x, y []float64) model.Point {
 		p := model.Point{X: slices.Clone(x[:cols]), Y: slices.Clone(y[:rows])}
@@ -53,7 +53,7 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 		reduction.present(state)
 	}
 	outcome, err := s.solveStandard(task)
-	if outcome.Last != nil && outcome.Status != pc.Optimal && s.job.Team.Err() == nil {
+	if outcome.Last != nil && outcome.Status != engine.Optimal && s.job.Team.Err() == nil {
 		last = restore(outcome.Last.X, outcome.Last.Y)
 	}
 	return outcome.Status, last, err
@@ -70,7 +70,7 @@ func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
 		B: slices.Clone(lp.RowLower), C: slices.Clip(lp.C),
 		Lower: slices.Clip(lp.Lower), Upper: slices.Clip(lp.Upper),
 	}
-	var slacks []operator.Unit
+	var slacks []storage.Unit
 	for i, lower := range lp.RowLower {
 		upper := lp.RowUpper[i]
 		if lower == upper {
@@ -84,13 +84,13 @@ func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
 		if task.B[i] = near; sign*near > farSide {
 			task.B[i] = 0
 		}
-		slacks, task.C = append(slacks, operator.Unit{Row: i, Sign: sign}), append(task.C, 0)
+		slacks, task.C = append(slacks, storage.Unit{Row: i, Sign: sign}), append(task.C, 0)
 		task.Lower, task.Upper = append(task.Lower, sign*(task.B[i]-near)), append(task.Upper, sign*(task.B[i]-far))
 	}
-	stored, err := operator.NewColumns(s.job.Team, lp.Columns.T())
+	stored, err := storage.NewColumns(s.job.Team, lp.Columns.T())
 	if err != nil {
 		return nil, err
 	}
-	task.A, err = operator.Compose(s.job.Team, stored, nil, slacks)
+	task.A, err = storage.Compose(s.job.Team, stored, nil, slacks)
 	return task, err
 }

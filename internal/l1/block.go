@@ -8,6 +8,8 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/mapped"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -48,16 +50,16 @@ func (b *block) correlations(g []float64) {
 	floats.Mul(g, b.scale)
 }
 
-// storage is X as it lies in memory: sparse by samples or by features, or dense.
-type storage struct {
+// A layout is X as it lies in memory: sparse by samples or by features, or dense.
+type layout struct {
 	sparse                      *csr.Matrix
 	byFeature                   bool
 	data                        []float64
 	sampleStride, featureStride int
 }
 
-func storageOf(x mat.Matrix) storage {
-	var s storage
+func layoutOf(x mat.Matrix) layout {
+	var s layout
 	for view, ok := x.(mat.Untransposer); ok; view, ok = x.(mat.Untransposer) {
 		x, s.byFeature = view.Untranspose(), !s.byFeature
 	}
@@ -72,21 +74,25 @@ func storageOf(x mat.Matrix) storage {
 }
 
 // squaredNorms returns the squared length of each feature of dense storage.
-func (s storage) squaredNorms(team *kernels.Team, samples, features int) []float64 {
+func (s layout) squaredNorms(team *kernels.Team, samples, features int) []float64 {
 	bounds := shard.Even(samples, shard.Count(samples*features, copyGrain))
 	partials := make([][]float64, len(bounds)-1)
 	team.Run(len(partials), func(chunk, _ int) {
 		first, end, sums := bounds[chunk], bounds[chunk+1], make([]float64, features)
-		for j := 0; s.byFeature && j < features; j++ {
+		pacer := pace.New(team.Context())
+		pacer.Stop(samples * features) // a long pass looks before each chunk
+		for j := 0; s.byFeature && j < features && !pacer.Stop(end-first); j++ {
 			run := s.data[j*s.featureStride:][first:end]
 			sums[j] = kernels.Dot(run, run)
 		}
-		for i := first; !s.byFeature && i < end; i++ {
+		for i := first; !s.byFeature && i < end && !pacer.Stop(features); i++ {
 			for j, v := range s.data[i*s.sampleStride:][:features] {
 				sums[j] += v * v
 			}
 		}
-		partials[chunk] = sums
+		if partials[chunk] = sums; pacer.Err() != nil {
+			shard.Abandon(sums)
+		}
 	})
 	for _, sums := range partials[1:] {
 		kernels.Axpy(1, sums, partials[0])
@@ -118,61 +124,66 @@ func (d *Design) block(samples, features []int, intercept bool) (*block, error) 
 	b := &block{scale: make([]float64, width), shift: make([]float64, width), intercept: intercept}
 	if inFile, _ := mapped.Of(view); inFile != nil {
 		part := inFile.Rows(samples).Columns(features)
-		if !part.Small() {
+		if !part.Small(d.team.Context()) {
 			return b, b.standardiseView(d.team, part)
 		}
 		var err error
-		if view, err = new(mapped.Buffer).Copy(part); err != nil {
+		if view, err = new(mapped.Buffer).Copy(d.team.Context(), part); err != nil {
 			return nil, err
 		}
 		samples, features = upTo(len(samples)), upTo(len(features))
 	}
-	s := storageOf(view)
+	s := layoutOf(view)
 	if s.sparse == nil {
-		b.copyDense(d.team, s, samples, features)
-		return b, d.team.Err()
+		return b, b.copyDense(d.team, s, samples, features)
 	}
-	var rows sparseRows
+	gather := gatherBySample
 	if s.byFeature {
-		rows = gatherByFeature(s.sparse, samples, features, intercept)
-	} else {
-		rows = gatherBySample(s.sparse, samples, features, intercept)
+		gather = gatherByFeature
 	}
-	return b, b.adoptSparse(rows)
+	rows, err := gather(pace.New(d.team.Context()), s.sparse, samples, features, intercept)
+	if err != nil {
+		return nil, err
+	}
+	return b, b.adoptSparse(d.team.Context(), rows)
 }
 
 // copyDense stores the block by features, whose long runs suit the kernels.
-func (b *block) copyDense(team *kernels.Team, s storage, samples, features []int) {
-	out := mat.NewDense(len(b.scale), len(samples), nil)
-	data, stride := out.RawMatrix().Data, len(samples)
-	bounds := shard.Even(len(samples), shard.Count(len(data), copyGrain))
-	team.Run(len(bounds)-1, func(chunk, _ int) {
+func (b *block) copyDense(team *kernels.Team, s layout, samples, features []int) error {
+	data, stride := memory.Unset[float64](len(b.scale)*len(samples)), len(samples)
+	chunks := shard.Count(len(data), copyGrain)
+	if err := shard.Paced(team, shard.Even(len(samples), chunks), func(pacer *pace.Pacer, first, end int) {
 		const tile = 32 // samples whose cache lines stay put while each feature visits them
-		for low := bounds[chunk]; low < bounds[chunk+1]; low += tile {
-			run := samples[low:min(low+tile, bounds[chunk+1])]
+		for low := first; low < end; low += tile {
+			run := samples[low:min(low+tile, end)]
 			for k, j := range features {
 				dst, src := data[k*stride+low:][:len(run)], s.data[j*s.featureStride:]
 				for at, i := range run {
 					dst[at] = src[i*s.sampleStride]
 				}
+				if pacer.Stop(tile) {
+					return
+				}
 			}
 		}
-	})
-	if len(data) < 2*copyGrain {
-		team = nil
+	}); err != nil {
+		return err
 	}
-	team.Run(len(b.scale), func(k, _ int) {
-		feature := out.RawRowView(k)
-		if k == len(features) {
-			floats.AddConst(1, feature)
-		} else if b.intercept {
-			b.shift[k] = floats.Sum(feature) / float64(len(feature))
-			floats.AddConst(-b.shift[k], feature)
+	b.matrix = mat.NewDense(len(b.scale), len(samples), data).T()
+	return shard.Paced(team, shard.Balanced(len(b.scale), min(chunks, len(b.scale)), func(k int) int { return k * stride }), func(pacer *pace.Pacer, first, end int) {
+		for k := first; k < end && !pacer.Stop(stride); k++ {
+			feature := data[k*stride:][:stride]
+			if k == len(features) {
+				clear(feature)
+				floats.AddConst(1, feature)
+			} else if b.intercept {
+				b.shift[k] = floats.Sum(feature) / float64(len(feature))
+				floats.AddConst(-b.shift[k], feature)
+			}
+			b.scale[k] = inverseLength(kernels.Dot(feature, feature), b.shift[k])
+			floats.Scale(b.scale[k], feature)
 		}
-		b.scale[k] = inverseLength(kernels.Dot(feature, feature), b.shift[k])
-		floats.Scale(b.scale[k], feature)
 	})
-	b.matrix = out.T()
 }
 
 // inverseLength is the scale of a feature with the given squared length about
@@ -184,101 +195,6 @@ func inverseLength(square, mean float64) float64 {
 		return 1 / length
 	}
 	return 1 / (1 + math.Abs(mean))
-}
-
-// sparseRows is a matrix in CSR form that is still being written.
-type sparseRows struct {
-	start []int
-	index []int32
-	value []float64
-}
-
-// positions returns where each of n indices stands in list, or −1.
-func positions(n int, list []int) []int32 {
-	at := make([]int32, n)
-	for i := range at {
-		at[i] = -1
-	}
-	for k, i := range list {
-		at[i] = int32(k)
-	}
-	return at
-}
-
-func gatherBySample(x *csr.Matrix, samples, features []int, intercept bool) sparseRows {
-	_, all := x.Dims()
-	at, room := positions(all, features), len(samples)
-	for _, i := range samples {
-		index, _ := x.Row(i)
-		room += min(len(index), len(features))
-	}
-	out := sparseRows{make([]int, 1, len(samples)+1), make([]int32, 0, room), make([]float64, 0, room)}
-	for _, i := range samples {
-		index, value := x.Row(i)
-		for k, j := range index {
-			if at[j] >= 0 {
-				out.index, out.value = append(out.index, at[j]), append(out.value, value[k])
-			}
-		}
-		if intercept {
-			out.index, out.value = append(out.index, int32(len(features))), append(out.value, 1)
-		}
-		out.start = append(out.start, len(out.index))
-	}
-	return out
-}
-
-func gatherByFeature(xt *csr.Matrix, samples, features []int, intercept bool) sparseRows {
-	_, all := xt.Dims()
-	at := positions(all, samples)
-	// next[k+1] runs from the start of sample k to its end, and so becomes the offsets.
-	next := make([]int, len(samples)+2)
-	for _, j := range features {
-		index, _ := xt.Row(j)
-		for _, i := range index {
-			next[at[i]+2]++
-		}
-	}
-	next[1] = 0 // it counted the samples left out
-	for k := range samples {
-		if next[k+2] += next[k+1]; intercept {
-			next[k+2]++
-		}
-	}
-	total := next[len(samples)+1]
-	out := sparseRows{next[:len(samples)+1], make([]int32, total), make([]float64, total)}
-	put := func(sample int32, feature int, v float64) {
-		slot := &next[sample+1]
-		out.index[*slot], out.value[*slot] = int32(feature), v
-		*slot++
-	}
-	for k, j := range features {
-		index, value := xt.Row(j)
-		for n, i := range index {
-			if at[i] >= 0 {
-				put(at[i], k, value[n])
-			}
-		}
-	}
-	for k := 0; intercept && k < len(samples); k++ {
-		put(int32(k), len(features), 1)
-	}
-	return out
-}
-
-// adoptSparse scales the rows. Centring would fill them in, and is left out.
-func (b *block) adoptSparse(rows sparseRows) (err error) {
-	for k, j := range rows.index {
-		b.scale[j] += rows.value[k] * rows.value[k]
-	}
-	for j, square := range b.scale {
-		b.scale[j] = inverseLength(square, 0)
-	}
-	for k, j := range rows.index {
-		rows.value[k] *= b.scale[j]
-	}
-	b.matrix, err = csr.New(len(rows.start)-1, len(b.scale), rows.start, rows.index, rows.value)
-	return err
 }
 
 func upTo(n int) []int {

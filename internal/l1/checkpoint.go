@@ -13,8 +13,9 @@ import (
 // A checkpoint holds items, which belong to neither form and to no rank. So a
 // solve can go on with other ranks, step solvers and working sets.
 
-// openCheckpoint returns the saved iterate of p, or nil.
-func openCheckpoint(p *Problem) (*checkpoint.Iterate, error) {
+// openCheckpoint returns the saved iterate of the problem, or nil.
+func (s *solver) openCheckpoint() (*checkpoint.Iterate, error) {
+	p := s.given
 	if p.Checkpoint == nil {
 		return nil, nil
 	}
@@ -22,7 +23,11 @@ func openCheckpoint(p *Problem) (*checkpoint.Iterate, error) {
 	if p.X.ranks.Last() {
 		end = math.MaxInt // a later solve may add features
 	}
-	return p.Checkpoint.Begin(p.identity(), p.X.first, end)
+	identity := p.identity()
+	if err := s.job.Stop(); err != nil {
+		return nil, err
+	}
+	return p.Checkpoint.Begin(identity, p.X.first, end)
 }
 
 // identity takes one product with X, and so serves for any kind of matrix.

@@ -9,8 +9,10 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/collective"
 	"github.com/sketchlp/sketchlp/internal/mapped"
+	"github.com/sketchlp/sketchlp/internal/pace"
+	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
-	"github.com/sketchlp/sketchlp/operator"
 )
 
 // A Design is the data matrix X, samples by features, ready for any number of
@@ -19,7 +21,7 @@ type Design struct {
 	team              *kernels.Team
 	samples, features int
 	// columns is Xᵀ if tall, and otherwise X.
-	columns operator.Columns
+	columns storage.Columns
 	tall    bool
 	norms   []float64
 	pass    float64
@@ -34,13 +36,13 @@ type Design struct {
 func NewDesign(team *kernels.Team, x mat.Matrix) (*Design, error) {
 	samples, features := x.Dims()
 	if samples <= features {
-		columns, err := operator.NewColumns(team, x)
+		columns, err := storage.NewColumns(team, x)
 		if err != nil {
 			return nil, err
 		}
 		return DesignOf(team, columns), nil
 	}
-	columns, err := operator.NewColumns(team, x.T())
+	columns, err := storage.NewColumns(team, x.T())
 	if entry := (*csr.EntryError)(nil); errors.As(err, &entry) {
 		entry.Row, entry.Column = entry.Column, entry.Row
 	}
@@ -51,7 +53,7 @@ func NewDesign(team *kernels.Team, x mat.Matrix) (*Design, error) {
 }
 
 // DesignOf returns the design with the given features, for any kind of problem.
-func DesignOf(team *kernels.Team, features operator.Columns) *Design {
+func DesignOf(team *kernels.Team, features storage.Columns) *Design {
 	d := &Design{team: team, columns: features}
 	d.samples, d.features = features.Dims()
 	d.total = d.features
@@ -60,7 +62,7 @@ func DesignOf(team *kernels.Team, features operator.Columns) *Design {
 
 // ShareOf is [DesignOf] for one rank's features, which follow those of the
 // earlier ranks. There may be none. The team has joined the ranks, if there are any.
-func ShareOf(team *kernels.Team, ranks *collective.Group, features operator.Columns) *Design {
+func ShareOf(team *kernels.Team, ranks *collective.Group, features storage.Columns) *Design {
 	d := DesignOf(team, features)
 	d.ranks = ranks
 	d.first, d.total = ranks.Offset(d.features)
@@ -111,10 +113,10 @@ func (d *Design) featureNorms() []float64 {
 		copy(d.norms, d.columns.SquaredNorms())
 	} else if inFile, _ := mapped.Of(d.columns.View()); inFile != nil {
 		d.norms = inFile.SquaredNorms(d.team, true)
-	} else if s := storageOf(d.columns.View().T()); s.sparse != nil {
+	} else if s := layoutOf(d.columns.View().T()); s.sparse != nil {
 		_, index, value := s.sparse.Raw()
-		for k, j := range index {
-			d.norms[j] += value[k] * value[k]
+		if addSquares(pace.New(d.team.Context()), d.norms, index, value) != nil {
+			shard.Abandon(d.norms)
 		}
 	} else {
 		d.norms = s.squaredNorms(d.team, d.samples, d.features)
@@ -127,7 +129,7 @@ func (d *Design) featureNorms() []float64 {
 
 // withIntercept returns the given features of all samples as columns, and then
 // a column of ones if asked. The design must not be tall.
-func (d *Design) withIntercept(features []int, intercept bool) (columns operator.Columns, err error) {
+func (d *Design) withIntercept(features []int, intercept bool) (columns storage.Columns, err error) {
 	if columns = d.columns; len(features) < d.features {
 		if columns, err = d.columns.Select(features); err != nil {
 			return nil, err
@@ -136,11 +138,11 @@ func (d *Design) withIntercept(features []int, intercept bool) (columns operator
 	if !intercept {
 		return columns, nil
 	}
-	ones, err := operator.NewColumns(d.team, mat.NewDense(1, d.samples, filled(d.samples, 1)).T())
+	ones, err := storage.NewColumns(d.team, mat.NewDense(1, d.samples, filled(d.samples, 1)).T())
 	if err != nil {
 		return nil, err
 	}
-	return operator.Join(columns, ones), nil
+	return storage.Join(d.team, columns, ones), nil
 }
 
 func filled(n int, value float64) []float64 {

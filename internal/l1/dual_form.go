@@ -4,8 +4,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
-	"github.com/sketchlp/sketchlp/operator"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -27,18 +27,18 @@ func (s *solver) dualForm() (form, *engine.Task, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	stored, err := operator.NewColumns(s.job.Team, block.matrix.T())
+	stored, err := storage.NewColumns(s.job.Team, block.matrix.T())
 	if err != nil {
 		return nil, nil, err
 	}
 	f := &dualForm{solver: s, block: block}
-	var units []operator.Unit
+	var units []storage.Unit
 	for k, it := range s.features {
 		if !s.free(it.index) {
-			f.penalised, units = append(f.penalised, k), append(units, operator.Unit{Row: k, Sign: -1})
+			f.penalised, units = append(f.penalised, k), append(units, storage.Unit{Row: k, Sign: -1})
 		}
 	}
-	a, err := operator.Compose(s.job.Team, stored, nil, units)
+	a, err := storage.Compose(s.job.Team, stored, nil, units)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -14,8 +14,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/checkpoint"
 	"github.com/sketchlp/sketchlp/internal/collective/collectivetest"
 	"github.com/sketchlp/sketchlp/internal/engine"
-	"github.com/sketchlp/sketchlp/operator"
-	"github.com/sketchlp/sketchlp/pc"
+	"github.com/sketchlp/sketchlp/internal/storage"
 )
 
 func must[T any](value T, err error) T {
@@ -133,7 +132,7 @@ func (r run) solveShare(ctx context.Context, in instance, rank *collectivetest.R
 	job, p := must(engine.Begin(ctx, &r.Options)), in.Problem
 	defer job.End()
 	first, end := rank.Share(len(p.Penalty))
-	own := must(csr.From(in.x.T())).SelectRows(upTo(end)[first:]).T()
+	own := must(must(csr.From(in.x.T())).SelectRows(context.Background(), upTo(end)[first:])).T()
 	if p.Penalty = p.Penalty[first:end]; p.Guess != nil {
 		guess := *p.Guess
 		guess.Weights, p.Guess = guess.Weights[first:end], &guess
@@ -150,7 +149,7 @@ func (r run) solveShare(ctx context.Context, in instance, rank *collectivetest.R
 		if r.ranks == 0 && !p.constrained() {
 			p.X = must(NewDesign(job.Team, own))
 		} else {
-			p.X = ShareOf(job.Team, job.Ranks, must(operator.NewColumns(job.Team, own)))
+			p.X = ShareOf(job.Team, job.Ranks, must(storage.NewColumns(job.Team, own)))
 		}
 		solution, err = Solve(job, p)
 		return err
@@ -166,7 +165,7 @@ func (r run) optimum(t *testing.T, in instance) *Solution {
 		t.Fatal(err)
 	}
 	primal, dual, violation := in.judge(s)
-	if s.Status != pc.Optimal || violation > 1e-7 || math.Abs(primal-dual)+math.Abs(primal-s.Objective) > 1e-7*(1+primal) {
+	if s.Status != engine.Optimal || violation > 1e-7 || math.Abs(primal-dual)+math.Abs(primal-s.Objective) > 1e-7*(1+primal) {
 		t.Fatalf("%+v, but the objectives are %v and %v, and the violation %v", s.Report, primal, dual, violation)
 	}
 	return s

@@ -152,12 +152,17 @@ func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 			excess = g / lambda
 		}
 	}
+	if math.IsNaN(d.residual) || len(s.correlations) > 0 && math.IsNaN(s.correlations[0]) {
+		doubt, d.residual = math.NaN(), 0 // a pass was given up, and a sum tells all ranks
+	}
 	ranks := s.X.ranks
 	excess, doubt, d.residual = ranks.Greatest(excess), ranks.Total(doubt), ranks.Greatest(d.residual)
 	if s.Intercept {
 		miss(math.Abs(floats.Sum(d.duals)), math.Sqrt(float64(len(duals))), at.intercept)
 	}
-	floats.Scale(1/excess, d.duals)
+	if floats.Scale(1/excess, d.duals); math.IsNaN(doubt) {
+		d.residual = doubt
+	}
 	d.bound = kernels.Dot(s.Target, d.duals) - doubt/excess
 	if s.Noise > 0 {
 		d.bound -= s.Noise * floats.Norm(d.duals, 1)

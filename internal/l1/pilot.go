@@ -8,9 +8,9 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/pick"
 	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
-	"github.com/sketchlp/sketchlp/operator"
 )
 
 // Very tall data starts with a pilot, after Portnoy and Koenker: a rough fit to a
@@ -61,6 +61,9 @@ func (s *solver) leavePilot() error {
 	s.computeResiduals(s.weights, s.intercept)
 	fit := smoothFit{solver: s, moves: make([]float64, s.X.samples)}
 	for step := 0; ; step++ {
+		if err := s.job.Team.Err(); err != nil {
+			return err
+		}
 		fit.chooseBand()
 		if step == maxNewtonSteps {
 			break
@@ -142,6 +145,9 @@ func (f *smoothFit) newtonStep() (centred bool, err error) {
 		floats.AddConst(step[p], f.moves)
 	}
 	length := f.search(step[:p])
+	if err := f.job.Team.Err(); err != nil {
+		return false, err
+	}
 	kernels.Axpy(length, step[:p], f.weights)
 	kernels.Axpy(-length, f.moves, f.residuals)
 	if f.Intercept {
@@ -160,7 +166,7 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	stored, err := operator.NewColumns(f.job.Team, block.matrix.T())
+	stored, err := storage.NewColumns(f.job.Team, block.matrix.T())
 	if err != nil {
 		return nil, err
 	}
@@ -170,11 +176,11 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 	}
 	descent := make([]float64, len(block.scale))
 	f.X.MulTransVec(descent[:f.X.features], f.duals)
-	var units []operator.Unit
+	var units []storage.Unit
 	for j, weight := range f.weights {
 		if it := f.feature(j, weight); !f.free(j) {
 			descent[j] -= it.dual
-			units = append(units, operator.Unit{Row: j, Sign: 1})
+			units = append(units, storage.Unit{Row: j, Sign: 1})
 			curvature = append(curvature, block.scale[j]*block.scale[j]/(it.plus/it.headroom+it.minus/it.legroom))
 		}
 	}
@@ -182,14 +188,15 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 		descent[f.X.features] = floats.Sum(f.duals)
 	}
 	block.correlations(descent)
-	a, err := operator.Compose(f.job.Team, stored, nil, units)
+	a, err := storage.Compose(f.job.Team, stored, nil, units)
 	if err != nil {
 		return nil, err
 	}
-	hessian, step := normal.NewDense(a), make([]float64, len(descent))
-	if err := hessian.Update(curvature); err != nil {
+	hessian, err := factorGram(a, curvature)
+	if err != nil {
 		return nil, err
 	}
+	step := make([]float64, len(descent))
 	_, err = hessian.SolveV(step, nil, descent, normal.Tolerance{})
 	block.weights(step)
 	return step, err
@@ -221,7 +228,7 @@ func (f *smoothFit) search(step []float64) float64 {
 	if atLong >= -flat*first {
 		return 1
 	}
-	for range tries {
+	for try := 0; try < tries && f.job.Team.Err() == nil; try++ {
 		length := short + (long-short)*min(max(atShort/(atShort-atLong), 0.25), 0.75)
 		switch at := descent(length); {
 		case math.Abs(at) <= flat*first:

@@ -107,7 +107,7 @@ func (s *solver) polish(f face) (*answer, error) {
 			return nil, err
 		}
 	}
-	return s.pair(primal, s.measureDual(duals, primal)), nil
+	return s.pair(primal, s.measureDual(duals, primal)), s.job.Stop()
 }
 
 // restingDuals returns π with every sample off the face at the end of its interval.

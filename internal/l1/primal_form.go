@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
-	"github.com/sketchlp/sketchlp/operator"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -45,7 +45,7 @@ func (s *solver) primalForm() (form, *engine.Task, error) {
 		}
 	}
 	f.firstUnit = f.firstMinus + len(f.mirrored)
-	a, err := operator.Compose(s.job.Team, stored, f.mirrored, f.units())
+	a, err := storage.Compose(s.job.Team, stored, f.mirrored, f.units())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -61,17 +61,17 @@ func (s *solver) primalForm() (form, *engine.Task, error) {
 // holdsIntercept reports whether this rank has the column of b.
 func (s *solver) holdsIntercept() bool { return s.Intercept && s.X.ranks.Last() }
 
-func (f *primalForm) units() []operator.Unit {
+func (f *primalForm) units() []storage.Unit {
 	var signs []float64
 	if f.last && !f.constrained() {
 		signs = []float64{1, -1}
 	} else if f.last && f.Noise > 0 {
 		signs = []float64{1}
 	}
-	units := make([]operator.Unit, 0, len(signs)*len(f.samples))
+	units := make([]storage.Unit, 0, len(signs)*len(f.samples))
 	for i := range f.samples {
 		for _, sign := range signs {
-			units = append(units, operator.Unit{Row: i, Sign: sign})
+			units = append(units, storage.Unit{Row: i, Sign: sign})
 		}
 	}
 	return units

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/internal/collective"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -18,7 +19,7 @@ import (
 // normal matrix, and every rank gathers all of it.
 type projector struct {
 	block      *block
-	short      *operator.Matrix // Z or Zᵀ, whichever has fewer rows
+	short      *storage.Matrix // Z or Zᵀ, whichever has fewer rows
 	transposed bool
 	gram       normal.Solver
 	gatheredBy *collective.Group // nil unless Z was gathered
@@ -65,7 +66,7 @@ func (d *Design) gather(samples, features []int) (*Design, error) {
 	}
 	d.ranks.Sum(entries)
 	// A dense matrix cannot be empty, so an empty support has a spare feature.
-	columns, err := operator.NewColumns(d.team, mat.NewDense(max(width, 1), len(samples), entries).T())
+	columns, err := storage.NewColumns(d.team, mat.NewDense(max(width, 1), len(samples), entries).T())
 	return &Design{team: d.team, samples: len(samples), features: width, total: width, columns: columns}, err
 }
 
@@ -77,12 +78,21 @@ func (z *projector) factor(x *Design, samples, features []int, intercept bool) (
 	if z.transposed {
 		matrix = matrix.T()
 	}
-	if z.short, err = operator.New(x.team, matrix); err != nil {
+	if z.short, err = storage.New(x.team, matrix); err != nil {
 		return err
 	}
 	_, cols := z.short.Dims()
-	z.gram = normal.NewDense(z.short)
-	return z.gram.Update(filled(cols, 1))
+	z.gram, err = factorGram(z.short, filled(cols, 1))
+	return err
+}
+
+// factorGram returns a solver for A·diag(weight)·Aᵀ.
+func factorGram(a *storage.Matrix, weight []float64) (normal.Solver, error) {
+	gram, err := normal.NewDense((*operator.Matrix)(a))
+	if err != nil {
+		return nil, err
+	}
+	return gram, gram.Update(weight)
 }
 
 // overFeatures lets work change a vector over Z's features, of which own is this rank's part.
@@ -121,7 +131,7 @@ func (z *projector) project(x, b []float64, transposed bool) (float64, error) {
 	for round := 0; ; round++ {
 		forward(miss, x)
 		if floats.SubTo(miss, b, miss); round == projections {
-			return floats.Norm(miss, math.Inf(1)), nil
+			return floats.Norm(miss, math.Inf(1)), z.short.Team().Err()
 		}
 		var err error
 		if wide {

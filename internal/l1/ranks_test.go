@@ -13,14 +13,13 @@ import (
 	"github.com/sketchlp/sketchlp/internal/collective/collectivetest"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/normal"
-	"github.com/sketchlp/sketchlp/pc"
 )
 
 func TestAnyNumberOfRanksTakesTheSameRoute(t *testing.T) {
 	for name, in := range wideInstances() {
 		for way, options := range map[string]engine.Options{
 			"auto": {}, "off": {NoWorkingSet: true, Linear: normal.Cholesky}, "sketch": {NoWorkingSet: true, Linear: normal.Sketch},
-			"sketch on a working set": {Linear: normal.Sketch}, "adjusted": {Method: pc.Adjusted},
+			"sketch on a working set": {Linear: normal.Sketch}, "adjusted": {Method: engine.Adjusted},
 		} {
 			t.Run(name+"/"+way, func(t *testing.T) {
 				one := run{Options: options, ranks: 1}.optimum(t, in)
@@ -74,10 +73,10 @@ func TestAnInterruptOfOneRankAtAnyMoment(t *testing.T) {
 				r.checkpoint = fmt.Sprint(path, moment)
 			}
 			s := must(r.solve(t, in))
-			if primal, _, _ := in.judge(s); math.Abs(primal-s.Objective) > 1e-9*(1+primal) || s.Status != pc.Interrupted && s.Status != pc.Optimal {
+			if primal, _, _ := in.judge(s); math.Abs(primal-s.Objective) > 1e-9*(1+primal) || s.Status != engine.Interrupted && s.Status != engine.Optimal {
 				t.Fatalf("at call %d: %+v, but the objective is %v", moment, s.Report, primal)
 			}
-			if s.Status == pc.Interrupted {
+			if s.Status == engine.Interrupted {
 				interrupted++
 			}
 			if r.checkpoint != "" {

@@ -18,6 +18,9 @@ func (s *solver) resume() (optimal bool, err error) {
 	copy(s.duals, s.Guess.Duals)
 	s.X.MulTransVec(s.correlations, s.duals)
 	objective := s.measurePrimal(s.weights, s.intercept).objective
+	if err := s.job.Team.Err(); err != nil {
+		return false, err
+	}
 
 	// On the support xⱼᵀπ follows λ, and the duals between their ends follow it roughly.
 	ratio, support := 1.0, 0

@@ -69,6 +69,9 @@ func (s *solver) revise(now progress) (changed bool, err error) {
 	}
 	features, featureGain := s.enteringFeatures(now)
 	samples, sampleGain := s.enteringSamples(now)
+	if err := s.job.Team.Err(); err != nil {
+		return false, err
+	}
 	settledFeature, featureShare := s.settledFeatures(now)
 	settledSample, sampleShare := s.settledSamples(now)
 	if s.X.ranks.Count(len(features))+len(samples) == 0 && (now.error < tooLate || now.fast || max(featureShare, sampleShare) < worthwhile) {

@@ -24,6 +24,7 @@ const (
 // are divided by unit.
 type solver struct {
 	Problem
+	given          *Problem
 	job            *engine.Job
 	unit           float64
 	sizeOfTarget   float64
@@ -64,21 +65,18 @@ type solver struct {
 // early, as it does on constraints that cannot be met, says so in its status.
 func Solve(job *engine.Job, p Problem) (solution *Solution, err error) {
 	s := newSolver(job, p, job.Screens())
-	if s.saved, err = openCheckpoint(&p); err != nil {
-		return nil, err
-	}
-	status, err := s.solve()
+	status, err := s.solve(true)
 	retry := func(cold bool) {
 		p.Guess = nil
 		plain := newSolver(job, p, false)
 		plain.best, plain.cold = s.best, cold
 		s = plain
-		status, err = s.solve()
+		status, err = s.solve(false)
 	}
-	if status == pc.Stalled && s.tookShortcut() {
+	if status == engine.Stalled && s.tookShortcut() {
 		retry(false)
 	}
-	if status == pc.Stalled && job.Method == pc.Mehrotra {
+	if status == engine.Stalled && job.Method == engine.Mehrotra {
 		retry(true)
 	}
 	if err != nil {
@@ -91,9 +89,15 @@ func (s *solver) tookShortcut() bool {
 	return s.Guess != nil || s.saved != nil || s.screensFeatures() || s.screensSamples() && s.X.samples > manySamples
 }
 
-func (s *solver) solve() (pc.Status, error) {
-	var status pc.Status
-	err := s.X.ranks.Together(func() (err error) {
+// solve runs one attempt, which if it is the first may go on from a checkpoint.
+func (s *solver) solve(first bool) (engine.Status, error) {
+	var status engine.Status
+	err := s.job.Together(func() (err error) {
+		if first {
+			if s.saved, err = s.openCheckpoint(); err != nil {
+				return err
+			}
+		}
 		status, err = s.iterate()
 		return err
 	})
@@ -102,22 +106,27 @@ func (s *solver) solve() (pc.Status, error) {
 			return "", err
 		}
 	}
-	if status != pc.Optimal {
+	if status != engine.Optimal {
 		s.alignRanks()
 	}
-	if status != pc.Stalled {
+	if status != engine.Stalled {
 		if err := s.save(); err != nil {
 			return "", err
 		}
 	}
-	if status != pc.Optimal {
-		s.offer(s.measureIterate())
-		// No weights at all may be better than an early iterate.
-		clear(s.weights)
-		s.offer(s.measureIterate())
+	if status != engine.Optimal {
+		s.job.Conclude(func() {
+			s.offer(s.measureIterate())
+			// No weights at all may be better than an early iterate.
+			clear(s.weights)
+			s.offer(s.measureIterate())
+		})
+		if err := s.job.Stop(); err != nil {
+			return engine.StatusOf(err)
+		}
 	}
 	if s.best.worst() <= s.job.Tolerance {
-		return pc.Optimal, nil
+		return engine.Optimal, nil
 	}
 	return status, nil
 }
@@ -129,13 +138,16 @@ func (s *solver) alignRanks() {
 	s.intercept = s.lastOf(s.intercept, false)
 }
 
-func (s *solver) iterate() (pc.Status, error) {
+func (s *solver) iterate() (engine.Status, error) {
 	if s.saved != nil {
 		s.restore()
-	} else if s.Guess == nil || s.constrained() || s.job.Method != pc.Mehrotra {
+	} else if s.Guess == nil || s.constrained() || s.job.Method != engine.Mehrotra {
 		s.start()
 	} else if optimal, err := s.resume(); optimal || err != nil {
-		return pc.Optimal, err
+		return engine.Optimal, err
+	}
+	if err := s.job.Team.Err(); err != nil {
+		return "", err
 	}
 	task, err := s.task()
 	if err != nil {
@@ -148,7 +160,7 @@ func (s *solver) iterate() (pc.Status, error) {
 func newSolver(job *engine.Job, p Problem, screens bool) *solver {
 	samples, features := p.X.Dims()
 	s := &solver{
-		Problem: p, job: job, unit: 1, sampledShare: 1, screens: screens,
+		Problem: p, given: &p, job: job, unit: 1, sampledShare: 1, screens: screens,
 		weights: make([]float64, features), correlations: make([]float64, features), restedFeatures: make([]bool, features),
 		duals: make([]float64, samples), residuals: make([]float64, samples), restedSamples: make([]bool, samples),
 	}
@@ -207,7 +219,7 @@ func (s *solver) prefersDual(features int) bool {
 	return s.X.tall || len(s.samples) < s.X.samples || float64(features+1) < dualShare*float64(s.X.samples)
 }
 
-func (s *solver) solution(status pc.Status) *Solution {
+func (s *solver) solution(status engine.Status) *Solution {
 	primal, dual := s.best.primal, s.best.dual
 	floats.Scale(s.unit, primal.weights)
 	report := s.job.Report(status)

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
-	"github.com/sketchlp/sketchlp/pc"
 )
 
 func TestEveryKindIsSolvedExactly(t *testing.T) {
@@ -61,7 +60,7 @@ func TestPilotLeavesMostSamplesAtRest(t *testing.T) {
 	if s.sampledShare >= 1 {
 		t.Fatal("there is no pilot")
 	}
-	if outcome := must(s.job.Solve(must(s.task()))); outcome.Status != pc.Optimal || s.sampledShare != 1 || len(s.samples) > 4000 {
+	if outcome := must(s.job.Solve(must(s.task()))); outcome.Status != engine.Optimal || s.sampledShare != 1 || len(s.samples) > 4000 {
 		t.Errorf("%s with %d samples at work", outcome.Status, len(s.samples))
 	}
 	run{}.optimum(t, in)

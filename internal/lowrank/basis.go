@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -61,15 +62,17 @@ func (e *equalities) findBasis(guess int) (*basis, error) {
 		along, square, multiple := row(b.rest, pivot), squares[pivot], make([]float64, rows)
 		b.pivots, b.multiple = append(b.pivots, pivot), append(b.multiple, multiple)
 		b.kept[pivot], squares[pivot] = true, 0
-		e.team.Run(len(bounds)-1, func(chunk, _ int) {
-			for i := bounds[chunk]; i < bounds[chunk+1]; i++ {
+		if err := shard.Paced(e.team, bounds, func(pacer *pace.Pacer, low, high int) {
+			for i := low; i < high && !pacer.Stop(b.rest.Cols); i++ {
 				if rest := row(b.rest, i); !b.kept[i] {
 					multiple[i] = kernels.Dot(rest, along) / square
 					kernels.Axpy(-multiple[i], along, rest)
 					squares[i] = kernels.Dot(rest, rest)
 				}
 			}
-		})
+		}); err != nil {
+			return nil, err
+		}
 		b.side.eliminate(pivot, multiple)
 		b.test.eliminate(pivot, multiple)
 	}
@@ -89,12 +92,16 @@ func (e *equalities) newBasis(guess int) (*basis, error) {
 	for j := range gaussian {
 		gaussian[j] = e.random.NormFloat64()
 	}
-	image, rows := e.lp.Activities(gaussian), len(e.rows)
+	image, rows := e.lp.Activities(e.team.Context(), gaussian), len(e.rows)
 	b := &basis{
-		rest: memory.NewMatrix(rows, yt.Rows), length: make([]float64, rows), kept: make([]bool, rows),
+		rest: memory.UnsetMatrix(rows, yt.Rows), length: make([]float64, rows), kept: make([]bool, rows),
 		side: newCompanion(rows), test: newCompanion(rows),
 	}
+	pacer := pace.New(e.team.Context())
 	for k, i := range e.rows {
+		if pacer.Stop(4 * yt.Rows) {
+			return nil, pacer.Err()
+		}
 		y := row(b.rest, k)
 		for w := range y {
 			y[w] = row(yt, w)[i]
@@ -106,7 +113,7 @@ func (e *equalities) newBasis(guess int) (*basis, error) {
 		b.side.value[k], b.test.value[k] = e.lp.RowLower[i]/b.length[k], image[i]/b.length[k]
 		b.side.mass[k], b.test.mass[k] = math.Abs(b.side.value[k]), 1
 	}
-	return b, nil
+	return b, e.team.Err()
 }
 
 func (c companion) eliminate(pivot int, multiple []float64) {

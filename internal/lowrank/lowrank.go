@@ -11,6 +11,7 @@
 package lowrank
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -18,6 +19,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -108,17 +110,21 @@ func (e *equalities) reduction(b *basis) (*Reduction, error) {
 		}
 	}
 	var err error
-	relaxed.Columns, err = withoutColumns(relaxed.Columns, dropped)
+	relaxed.Columns, err = withoutColumns(e.team.Context(), relaxed.Columns, dropped)
 	return r, err
 }
 
-func withoutColumns(m *csr.Matrix, dropped []bool) (*csr.Matrix, error) {
+func withoutColumns(ctx context.Context, m *csr.Matrix, dropped []bool) (*csr.Matrix, error) {
 	rows, cols := m.Dims()
-	start := make([]int, 1, rows+1)
+	start, pacer := make([]int, 1, rows+1), pace.New(ctx)
 	var keptIndex []int32
 	var keptValue []float64
 	for j := range rows {
 		index, value := m.Row(j)
+		keptIndex, keptValue = memory.Grow(pacer, keptIndex, len(index)), memory.Grow(pacer, keptValue, len(index))
+		if pacer.Stop(len(index)) {
+			return nil, pacer.Err()
+		}
 		for k, i := range index {
 			if !dropped[i] {
 				keptIndex, keptValue = append(keptIndex, i), append(keptValue, value[k])
@@ -126,5 +132,5 @@ func withoutColumns(m *csr.Matrix, dropped []bool) (*csr.Matrix, error) {
 		}
 		start = append(start, len(keptIndex))
 	}
-	return csr.New(rows, cols, start, keptIndex, keptValue)
+	return csr.NewContext(ctx, rows, cols, start, keptIndex, keptValue)
 }

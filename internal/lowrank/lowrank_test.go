@@ -38,7 +38,7 @@ func consistent(tb testing.TB, left, right *mat.Dense) *model.LP {
 	rows, cols := a.Dims()
 	ones := slices.Repeat([]float64{1}, cols)
 	lp := &model.LP{Columns: columns, C: ones, RowLower: make([]float64, rows), Lower: make([]float64, cols), Upper: slices.Repeat([]float64{2}, cols)}
-	lp.RowLower = lp.Activities(ones)
+	lp.RowLower = lp.Activities(context.Background(), ones)
 	lp.RowUpper = slices.Clone(lp.RowLower)
 	return lp
 }
@@ -101,7 +101,7 @@ func TestConflictComesWithARay(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		rest := floats.Distance(lp.ReducedCosts(r.Ray), lp.C, math.Inf(1))
+		rest := floats.Distance(lp.ReducedCosts(context.Background(), r.Ray), lp.C, math.Inf(1))
 		if gain := floats.Dot(r.Ray, lp.RowLower); r.Conflict < 1e-6 || !(rest < 1e-9*gain) {
 			t.Fatalf("row %d: conflict %g, ‖Aᵀy‖ = %g, bᵀy = %g", i, r.Conflict, rest, gain)
 		}

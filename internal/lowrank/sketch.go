@@ -7,6 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -39,8 +40,11 @@ func (e *equalities) sketch(width, nonzeros int) (blas64.General, error) {
 		weight[j] = 1 + e.random.Float64()
 	}
 	_, width = omega.Dims()
-	yt := memory.NewMatrix(width, rows)
-	return yt, omega.All().AddSparse(yt, e.lp.Columns, weight)
+	yt := memory.UnsetMatrix(width, rows)
+	if err := shard.Clear(e.team, yt.Data); err != nil {
+		return yt, err
+	}
+	return yt, omega.Apply(yt, e.lp.Columns.T(), 0, weight)
 }
 
 // estimateRank returns the rank of a sketch of count random equalities, from the
@@ -53,14 +57,17 @@ func (e *equalities) estimateRank(count int) (int, error) {
 	}
 	chosen := e.random.Perm(len(e.rows))[:count]
 	slices.Sort(chosen)
-	for w := range yt.Rows {
+	for w := 0; w < yt.Rows && e.team.Err() == nil; w++ {
 		y := row(yt, w)
 		for k, equality := range chosen {
 			y[k] = y[e.rows[equality]]
 		}
 	}
 	yt.Cols = count
-	blocks, gram, floor := kernels.NewBlocks(e.team), memory.NewMatrix(count, count), make([]float64, count)
+	blocks, gram, floor := kernels.NewBlocks(e.team), memory.UnsetMatrix(count, count), make([]float64, count)
+	if err := shard.Clear(e.team, gram.Data); err != nil {
+		return 0, err
+	}
 	if err := blocks.AddGramTrans(gram, yt, nil); err != nil {
 		return 0, err
 	}

@@ -1,12 +1,16 @@
 package mapped
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
+	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -17,8 +21,6 @@ const (
 	// and squareCopies for each entry of the normal matrix, which is about what a
 	// solve holds anyway, but at most the share 1/leastSaving of the store.
 	vectorCopies, squareCopies, leastSaving = 4, 8, 4
-	// checkEvery is the number of entries and lines between looks at the context.
-	checkEvery = 1 << 20
 )
 
 // A reader gives the lines of a view, in the view's own numbering.
@@ -49,6 +51,17 @@ func (v *View) shape() (lines, width int) {
 		return width, lines
 	}
 	return lines, width
+}
+
+// lineCost is the work of reading line k, in entries of a plain pass. Those left
+// out of the view count too.
+func (r *reader) lineCost(k int) int {
+	const perEntry = 4
+	if r.Dense() || k == r.lines.size {
+		return perEntry * r.positions.size
+	}
+	_, value := r.store.line(r.lines.at(k))
+	return perEntry * len(value)
 }
 
 // appendLine appends line k to r.value, and if it is sparse to r.index.
@@ -114,7 +127,7 @@ func (r *reader) rescale(k, first int) {
 // Each calls visit for every stored entry. Those of a row, and those of a column,
 // come in order. It returns the team's error if that is cancelled.
 func (v *View) Each(team *kernels.Team, visit func(i, j int, x float64)) error {
-	r, work := v.newReader(), 0
+	r, pacer := v.newReader(), pace.New(team.Context())
 	lines, _ := v.shape()
 	for k := range lines {
 		r.index, r.value = r.index[:0], r.value[:0]
@@ -129,13 +142,11 @@ func (v *View) Each(team *kernels.Team, visit func(i, j int, x float64)) error {
 				visit(k, p, x)
 			}
 		}
-		if work += len(r.value) + 1; work >= checkEvery {
-			if work = 0; team.Err() != nil {
-				break
-			}
+		if pacer.Stop(r.lineCost(k)) {
+			break
 		}
 	}
-	return team.Err()
+	return pacer.Err()
 }
 
 // DoNonZero implements [mat.NonZeroDoer].
@@ -148,19 +159,21 @@ func (v *View) DoNonZero(visit func(i, j int, x float64)) {
 }
 
 // SquaredNorms returns the squared length of each column, or else of each row.
-// They are incomplete if the team is cancelled.
+// They are NaN if the team is cancelled.
 func (v *View) SquaredNorms(team *kernels.Team, ofColumns bool) []float64 {
 	count, cols := v.Dims()
 	if ofColumns {
 		count = cols
 	}
 	squares := make([]float64, count)
-	_ = v.Each(team, func(i, j int, x float64) {
+	if v.Each(team, func(i, j int, x float64) {
 		if ofColumns {
 			i = j
 		}
 		squares[i] += x * x
-	})
+	}) != nil {
+		shard.Abandon(squares)
+	}
 	return squares
 }
 
@@ -184,22 +197,23 @@ func (v *View) Entries() (entries int) {
 }
 
 // Small reports whether a copy would keep the heap independent of the size of the store.
-func (v *View) Small() bool {
+func (v *View) Small(ctx context.Context) bool {
 	s := v.store
 	short := float64(min(s.Lines, s.Width))
 	held := vectorCopies*(float64(s.Lines)+float64(s.Width)) + squareCopies*short*short
 	room := max(PanelEntries, int(min(held, float64(len(s.Value)/leastSaving))))
-	return v.Entries() <= room || v.count(room) <= room
+	return v.Entries() <= room || v.count(pace.New(ctx), room) <= room
 }
 
 // count returns the number of stored entries, or any number above limit if there are more.
-func (v *View) count(limit int) (entries int) {
+// It is too small if the pacer stops it.
+func (v *View) count(pacer *pace.Pacer, limit int) (entries int) {
 	r := v.newReader()
 	lines, width := v.shape()
 	if v.Dense() {
 		return lines * width
 	}
-	for k := 0; k < lines && entries <= limit; k++ {
+	for k := 0; k < lines && entries <= limit && !pacer.Stop(r.lineCost(k)); k++ {
 		r.index, r.value = r.index[:0], r.value[:0]
 		r.appendLine(k)
 		entries += len(r.value)
@@ -216,24 +230,28 @@ type Buffer struct {
 
 // Copy returns v in the heap, laid out as it is in the store: as a *mat.Dense or
 // a *csr.Matrix, or the transpose of one.
-func (b *Buffer) Copy(v *View) (m mat.Matrix, err error) {
-	r := v.newReader()
+func (b *Buffer) Copy(ctx context.Context, v *View) (m mat.Matrix, err error) {
+	r, pacer := v.newReader(), pace.New(ctx)
 	r.index, r.value, b.start = b.index[:0], b.value[:0], append(b.start[:0], 0)
 	lines, width := v.shape()
 	b.start = slices.Grow(b.start, lines)
 	if v.Dense() {
-		r.value = slices.Grow(r.value, lines*width)
+		r.value = memory.Grow(pacer, r.value, lines*width)
 	} else if cap(r.value) == 0 {
-		entries := v.count(math.MaxInt)
-		r.index, r.value = slices.Grow(r.index, entries), slices.Grow(r.value, entries)
+		entries := v.count(pacer, math.MaxInt)
+		entries += entries / 16 // the next panel is about as large
+		r.index, r.value = memory.Reserve[int32](entries), memory.Reserve[float64](entries)
 	}
 	for k := range lines {
+		if pacer.Stop(r.lineCost(k)) {
+			return nil, pacer.Err()
+		}
 		r.appendLine(k)
 		b.start = append(b.start, len(r.value))
 	}
 	if b.index, b.value = r.index, r.value; v.Dense() && len(b.value) > 0 {
 		m = mat.NewDense(lines, width, b.value)
-	} else if m, err = csr.New(lines, width, b.start, b.index, b.value); err != nil {
+	} else if m, err = csr.NewContext(ctx, lines, width, b.start, b.index, b.value); err != nil {
 		return nil, err
 	}
 	if v.store.ByColumns {

@@ -54,7 +54,7 @@ func NewProducts(team *kernels.Team, v *View) *Products {
 			bounds = append(bounds, k+1)
 		}
 	}
-	p.lines = shard.NewProducts(team, s.Width, append(bounds, lines.size), func(low, high int) shard.Block {
+	p.lines = shard.NewProducts(team, s.Width, total, append(bounds, lines.size), func(low, high int) shard.Block {
 		if v.Dense() && lines.list == nil && s.tail == nil {
 			data := blas64.General{Rows: high - low, Cols: s.Width, Stride: max(s.Width, 1), Data: s.Value[low*s.Width : high*s.Width]}
 			return shard.DenseBlock{Data: data, Dots: &p.dots, First: low}

@@ -4,6 +4,7 @@
 package mapped
 
 import (
+	"context"
 	"errors"
 	"slices"
 
@@ -171,13 +172,13 @@ func (v *View) Columns(cols []int) *View {
 
 // Append returns v followed by the columns that are the rows of more. Unless v is
 // all of a store by columns that takes a copy, which must be small.
-func (v *View) Append(more *csr.Matrix) (*View, error) {
+func (v *View) Append(ctx context.Context, more *csr.Matrix) (*View, error) {
 	s := *v.store
 	if !s.ByColumns || s.tail != nil || v.rows.list != nil || v.cols.list != nil || v.scale != nil {
-		if !v.Small() {
+		if !v.Small(ctx) {
 			return nil, errors.New("the matrix must be stored by columns")
 		}
-		columns, err := csr.From(v.T())
+		columns, err := csr.FromContext(ctx, v.T())
 		if err != nil {
 			return nil, err
 		}

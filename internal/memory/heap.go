@@ -20,7 +20,7 @@ func PrepareHeap() {
 	}
 	ballast = make([]byte, ballastSize)
 	// The advice outlasts the block, and the heap grows into its place.
-	AdviseHugePages(make([]byte, advisedSize))
+	adviseHugePages(make([]byte, advisedSize))
 	runtime.GC()
 	runtime.KeepAlive(ballast)
 }

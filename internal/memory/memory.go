@@ -1,5 +1,5 @@
 // Package memory refuses allocations that cannot succeed, which would otherwise
-// end the process.
+// end the process, and makes large ones in a way that can be interrupted.
 package memory
 
 import (

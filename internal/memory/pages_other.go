@@ -2,5 +2,5 @@
 
 package memory
 
-// AdviseHugePages does nothing here.
-func AdviseHugePages[T byte | int32 | int | float64]([]T) {}
+// adviseHugePages does nothing here.
+func adviseHugePages([]byte) {}

@@ -1,9 +1,11 @@
 package model
 
 import (
+	"context"
 	"math"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
 // A Builder assembles an LP column by column.
@@ -21,8 +23,8 @@ func NewBuilder(rowLower, rowUpper []float64, cols, entries int) *Builder {
 	return &Builder{
 		lp:    LP{RowLower: rowLower, RowUpper: rowUpper, C: room(), Lower: room(), Upper: room()},
 		start: make([]int, 0, cols+1),
-		index: make([]int32, 0, entries),
-		value: make([]float64, 0, entries),
+		index: memory.Reserve[int32](entries),
+		value: memory.Reserve[float64](entries),
 	}
 }
 
@@ -37,9 +39,10 @@ func (b *Builder) Entry(row int32, value float64) {
 	b.index, b.value = append(b.index, row), append(b.value, value)
 }
 
-// Finish returns the LP. It fails if an entry is not finite or not in a row.
-func (b *Builder) Finish(offset float64) (*LP, error) {
-	columns, err := csr.New(len(b.lp.C), len(b.lp.RowLower), append(b.start, len(b.index)), b.index, b.value)
+// Finish returns the LP. It fails if an entry is not finite or not in a row,
+// or if ctx is done.
+func (b *Builder) Finish(ctx context.Context, offset float64) (*LP, error) {
+	columns, err := csr.NewContext(ctx, len(b.lp.C), len(b.lp.RowLower), append(b.start, len(b.index)), b.index, b.value)
 	if err != nil {
 		return nil, err
 	}

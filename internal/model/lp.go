@@ -3,10 +3,12 @@
 package model
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // An LP is min Cᵀx + Offset subject to RowLower ≤ Ax ≤ RowUpper and
@@ -40,14 +42,17 @@ func (lp *LP) Objective(x []float64) float64 {
 	return sum + lp.Offset
 }
 
-// Activities returns Ax.
-func (lp *LP) Activities(x []float64) []float64 {
-	activity := make([]float64, len(lp.RowLower))
+// Activities returns Ax, which is unfinished if ctx ends a long pass.
+func (lp *LP) Activities(ctx context.Context, x []float64) []float64 {
+	activity, pacer := make([]float64, len(lp.RowLower)), pace.New(ctx)
 	for j, xj := range x {
 		if xj == 0 {
 			continue
 		}
 		index, value := lp.Columns.Row(j)
+		if pacer.Stop(len(index)) {
+			break
+		}
 		for k, i := range index {
 			activity[i] += value[k] * xj
 		}
@@ -55,14 +60,17 @@ func (lp *LP) Activities(x []float64) []float64 {
 	return activity
 }
 
-// ReducedCosts returns C − Aᵀy.
-func (lp *LP) ReducedCosts(y []float64) []float64 {
-	z := slices.Clone(lp.C)
+// ReducedCosts returns C − Aᵀy, which is unfinished if ctx ends a long pass.
+func (lp *LP) ReducedCosts(ctx context.Context, y []float64) []float64 {
+	z, pacer := slices.Clone(lp.C), pace.New(ctx)
 	if AllZero(y) {
 		return z
 	}
 	for j, c := range lp.C {
 		index, value := lp.Columns.Row(j)
+		if pacer.Stop(len(index)) {
+			break
+		}
 		for k, i := range index {
 			c -= value[k] * y[i]
 		}
@@ -100,6 +108,3 @@ func BoundOf(multiplier, lower, upper float64) float64 {
 	}
 	return 0
 }
-
-// A Canceller is a context or a team: long passes stop once it has an error.
-type Canceller interface{ Err() error }

@@ -1,6 +1,11 @@
 package ordering
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
+)
 
 // A weighted graph stands for a finer one. Its weights count the vertices and
 // edges that were merged.
@@ -12,12 +17,15 @@ type weighted struct {
 
 // match pairs each vertex, in random order, with the free neighbour to which it
 // has the heaviest edge for that neighbour's weight, or else with itself.
-func (g *weighted) match(random *rand.Rand) (mate []int32) {
+func (g *weighted) match(pacer *pace.Pacer, random *rand.Rand) (mate []int32) {
 	mate = filled(g.Len(), none)
 	heaviest := max(2, 2*(g.total/coarsestSize)) // heavier vertices would spoil the balance
 	for _, v := range random.Perm(g.Len()) {
 		if mate[v] != none {
 			continue
+		}
+		if pacer.Stop(vertexCost + g.Start[v+1] - g.Start[v]) {
+			return nil
 		}
 		best, bestEdge, bestVertex := int32(v), int64(0), int64(1)
 		for at := g.Start[v]; at < g.Start[v+1]; at++ {
@@ -31,9 +39,10 @@ func (g *weighted) match(random *rand.Rand) (mate []int32) {
 	return mate
 }
 
-// coarsen merges matched vertices, and returns what each has become.
-func (g *weighted) coarsen(random *rand.Rand) (coarse *weighted, image []int32) {
-	mate, n := g.match(random), 0
+// coarsen merges matched vertices, and returns what each has become. It returns nil
+// if the pacer stops it.
+func (g *weighted) coarsen(pacer *pace.Pacer, random *rand.Rand) (coarse *weighted, image []int32) {
+	mate, n := g.match(pacer, random), 0
 	image = make([]int32, g.Len())
 	for v, u := range mate {
 		if int(u) >= v {
@@ -42,7 +51,7 @@ func (g *weighted) coarsen(random *rand.Rand) (coarse *weighted, image []int32) 
 		}
 	}
 	start, vertex := make([]int, 1, n+1), make([]int32, n)
-	adjacent, edge, used := make([]int32, len(g.Adjacent)+1), make([]int32, len(g.Adjacent)+1), 0
+	adjacent, edge, used := memory.Unset[int32](len(g.Adjacent)+1), memory.Unset[int32](len(g.Adjacent)+1), 0
 	sum := make([]int32, n) // the weight of the edge from the current vertex to each other
 	for v, u := range mate {
 		if int(u) < v {
@@ -69,17 +78,25 @@ func (g *weighted) coarsen(random *rand.Rand) (coarse *weighted, image []int32) 
 		for at := start[c]; at < used; at++ {
 			edge[at], sum[adjacent[at]] = sum[adjacent[at]], 0
 		}
-		start = append(start, used)
+		if start = append(start, used); pacer.Stop(vertexCost + 2*len(g.Neighbours(u))) {
+			break
+		}
+	}
+	if pacer.Err() != nil {
+		return nil, nil
 	}
 	return &weighted{Graph{start, adjacent[:used]}, vertex, edge[:used], g.total}, image
 }
+
+// vertexCost is the work of reaching a vertex out of order, in visits to an edge.
+const vertexCost = 16
 
 // maxEdgeWeight lets two weights be added without overflow.
 const maxEdgeWeight = 1<<30 - 1
 
 // induced returns the subgraph on one side of g, whose weights must all be one,
 // and the vertices of g that it holds.
-func (g *weighted) induced(sides []side, keep side) (part *weighted, members []int32) {
+func (g *weighted) induced(pacer *pace.Pacer, sides []side, keep side) (part *weighted, members []int32) {
 	number, entries := make([]int32, g.Len()), 0
 	for v, s := range sides {
 		if s == keep {
@@ -89,8 +106,11 @@ func (g *weighted) induced(sides []side, keep side) (part *weighted, members []i
 		}
 	}
 	n := len(members)
-	start, adjacent := make([]int, 1, n+1), make([]int32, 0, entries)
+	start, adjacent := make([]int, 1, n+1), memory.Reserve[int32](entries)
 	for _, v := range members {
+		if pacer.Stop(len(g.Neighbours(v))) {
+			return nil, nil
+		}
 		for _, u := range g.Neighbours(v) {
 			if sides[u] == keep {
 				adjacent = append(adjacent, number[u])

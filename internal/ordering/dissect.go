@@ -3,6 +3,8 @@ package ordering
 import (
 	"math/rand/v2"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -19,17 +21,24 @@ const (
 // different dissections. The only error is that of the team's context.
 func Dissect(team *kernels.Team, g Graph, seed uint64) ([]int32, error) {
 	n := g.Len()
-	d := dissection{team: team, random: rand.New(rand.NewPCG(seed, 0)), stage: make([]int32, n)}
+	d := dissection{pacer: pace.New(team.Context()), random: rand.New(rand.NewPCG(seed, 0)), stage: make([]int32, n)}
 	vertices := make([]int32, n)
 	for v := range vertices {
 		vertices[v] = int32(v)
 	}
-	d.split(&weighted{g, filled(n, 1), filled(len(g.Adjacent), 1), int32(n)}, vertices, maxDepth)
+	ones := memory.Unset[int32](len(g.Adjacent))
+	for run := range pace.Runs(d.pacer, ones) {
+		for k := range run {
+			run[k] = 1
+		}
+	}
+	d.split(&weighted{g, filled(n, 1), ones, int32(n)}, vertices, maxDepth)
 	return d.stage, team.Err()
 }
 
+// Once the pacer has stopped a dissection, its graphs and partitions are unfinished.
 type dissection struct {
-	team   *kernels.Team
+	pacer  *pace.Pacer
 	random *rand.Rand
 	stage  []int32
 }
@@ -40,7 +49,7 @@ func (d *dissection) split(g *weighted, vertices []int32, stage int32) {
 		return
 	}
 	p := d.bisect(g)
-	if p == nil {
+	if d.pacer.Err() != nil {
 		return
 	}
 	// Coarsening blurs the level sets that separate highly regular graphs best.
@@ -57,7 +66,10 @@ func (d *dissection) split(g *weighted, vertices []int32, stage int32) {
 		}
 	}
 	for _, s := range []side{left, right} {
-		part, members := g.induced(p.side, s)
+		part, members := g.induced(d.pacer, p.side, s)
+		if d.pacer.Err() != nil {
+			return
+		}
 		for k, v := range members {
 			members[k] = vertices[v]
 		}
@@ -75,12 +87,12 @@ const (
 // bisect finds a separator of a coarser graph and refines it on g. It returns
 // nil once cancelled.
 func (d *dissection) bisect(g *weighted) *partition {
-	if d.team.Err() != nil {
+	if d.pacer.Stop(g.Len()) {
 		return nil
 	}
 	if g.Len() > coarsestSize {
 		// A matching that leaves nine tenths of the vertices is not worth a level.
-		if coarse, image := g.coarsen(d.random); coarse.Len() < g.Len()-g.Len()/10 {
+		if coarse, image := g.coarsen(d.pacer, d.random); coarse != nil && coarse.Len() < g.Len()-g.Len()/10 {
 			p := d.bisect(coarse)
 			if p == nil {
 				return nil
@@ -89,7 +101,7 @@ func (d *dissection) bisect(g *weighted) *partition {
 			for v, c := range image {
 				fine.side[v] = p.side[c]
 			}
-			newRefiner(d.team, g).refine(fine)
+			newRefiner(d.pacer, g).refine(fine)
 			return fine
 		}
 	}
@@ -98,9 +110,9 @@ func (d *dissection) bisect(g *weighted) *partition {
 
 // grown returns the best of some partitions grown from random vertices.
 func (d *dissection) grown(g *weighted, tries int) (best *partition) {
-	r := newRefiner(d.team, g)
+	r := newRefiner(d.pacer, g)
 	for range tries {
-		p := g.grow(d.random.Int32N(int32(g.Len())))
+		p := g.grow(d.pacer, d.random.Int32N(int32(g.Len())))
 		if r.refine(p); best == nil || p.cost() < best.cost() {
 			best = p
 		}

@@ -5,6 +5,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -25,8 +27,6 @@ const (
 	// A vertex with more than denseFactor·√n neighbours, and as many times the
 	// mean, is ordered last unseen: it would be rescanned at almost every step.
 	denseFactor = 10
-	// pollWork is the number of list entries visited between cancellation checks.
-	pollWork = 1 << 18
 	// arenaBlock is the number of entries allocated at a time for element lists.
 	arenaBlock = 1 << 14
 )
@@ -64,7 +64,7 @@ type quotient struct {
 	currentStage int32
 	step         int32
 	remaining    int32 // the weight of all variables
-	work         int
+	pacer        *pace.Pacer
 	order        []int32
 
 	clique, arena      []int32
@@ -85,7 +85,11 @@ func Greedy(team *kernels.Team, g Graph, rule Rule, stage []int32) ([]int32, err
 	if stage == nil {
 		stage = make([]int32, n)
 	}
-	q := newQuotient(g, rule, stage)
+	pacer := pace.New(team.Context())
+	q := newQuotient(pacer, g, rule, stage)
+	if err := pacer.Err(); err != nil {
+		return nil, err
+	}
 	dense := q.setDenseAside()
 	for ; q.remaining > 0; q.currentStage++ {
 		for v := int32(n) - 1; v >= 0; v-- {
@@ -94,27 +98,23 @@ func Greedy(team *kernels.Team, g Graph, rule Rule, stage []int32) ([]int32, err
 			}
 		}
 		for pivot := q.queue.pop(); pivot != none; pivot = q.queue.pop() {
-			q.eliminate(pivot)
-			if q.work > pollWork {
-				if err := team.Err(); err != nil {
-					return nil, err
-				}
-				q.work = 0
+			if q.eliminate(pivot); pacer.Stop(len(q.clique)) {
+				return nil, pacer.Err()
 			}
 		}
 	}
 	return append(q.order, dense...), team.Err()
 }
 
-func newQuotient(g Graph, rule Rule, stage []int32) *quotient {
+func newQuotient(pacer *pace.Pacer, g Graph, rule Rule, stage []int32) *quotient {
 	n := g.Len()
 	q := &quotient{
-		rule: rule, stage: stage, remaining: int32(n),
+		pacer: pacer, rule: rule, stage: stage, remaining: int32(n),
 		nodes: make([]node, n), overlap: make([]overlap, n), weight: filled(n, 1), ring: make([]int32, n),
 		queue: newScoreQueue(n, float32(n)*float32(n)), order: make([]int32, 0, n), clique: make([]int32, 0, n),
 		hashHead: filled(1<<bits.Len(uint(n)), none), hashNext: make([]int32, n), hash: make([]uint32, n), seen: make([]int, n),
 	}
-	lists := slices.Clone(g.Adjacent)
+	lists := memory.Move(pacer, g.Adjacent, len(g.Adjacent))
 	for v := range q.nodes {
 		low, high := g.Start[v], g.Start[v+1]
 		q.nodes[v] = node{list: lists[low:high:high], degree: int32(high - low)}
@@ -160,13 +160,16 @@ func (q *quotient) enqueue(v, inClique int32) {
 	q.queue.push(v, score)
 }
 
-// eliminate turns the variable pivot into an element.
+// eliminate turns the variable pivot into an element, unless the pacer stops it.
 func (q *quotient) eliminate(pivot int32) {
 	q.step++
 	q.emit(pivot)
 	q.gatherClique(pivot)
 	q.measureOverlaps()
 	for _, v := range q.clique {
+		if q.pacer.Stop(len(q.nodes[v].list)) {
+			return
+		}
 		q.updateVariable(v, pivot)
 	}
 	q.mergeIndistinguishable()
@@ -231,7 +234,6 @@ func (q *quotient) measureOverlaps() {
 func (q *quotient) updateVariable(v, pivot int32) {
 	n := &q.nodes[v]
 	list, kept, degree, hash := n.list, 0, 0, uint32(0)
-	q.work += len(list)
 	for _, e := range list[:n.elements] {
 		if o := q.overlap[e]; o.step == absorbed {
 			continue

@@ -1,27 +1,84 @@
-// Package pace lets a long serial pass look at its context every few milliseconds.
+// Package pace lets a long pass look at its context every few milliseconds.
 package pace
 
-// interval is the number of entries between looks. A shorter pass makes none, and
-// so always runs to its end.
-const interval = 1 << 19
+import (
+	"context"
+	"iter"
+)
 
-// A Pacer counts the entries that a pass has visited.
-type Pacer struct {
-	ctx  interface{ Err() error }
-	work int
-	err  error
+// usualInterval is the number of entries between looks. A shorter pass makes none,
+// and so always runs to its end.
+const usualInterval = 1 << 18
+
+type intervalKey struct{}
+
+// WithInterval returns a context that is looked at every so many entries. With it,
+// a test can stop a small problem wherever a large one can be stopped.
+func WithInterval(ctx context.Context, entries int) context.Context {
+	return context.WithValue(ctx, intervalKey{}, entries)
 }
 
-// New returns a pacer for a context or a team.
-func New(ctx interface{ Err() error }) *Pacer { return &Pacer{ctx: ctx} }
+// Interval returns the number of entries between looks at ctx.
+func Interval(ctx context.Context) int {
+	if entries, ok := ctx.Value(intervalKey{}).(int); ok {
+		return entries
+	}
+	return usualInterval
+}
+
+// A Pacer counts the entries that a pass has visited. It serves one goroutine.
+type Pacer struct {
+	ctx            context.Context
+	interval, left int
+	err            error
+}
+
+// New returns a pacer that looks at ctx.
+func New(ctx context.Context) *Pacer {
+	interval := Interval(ctx)
+	return &Pacer{ctx: ctx, interval: interval, left: interval}
+}
 
 // Stop counts a row or column of so many entries, and reports whether to give up.
+// Once it has said so, it always does.
 func (p *Pacer) Stop(entries int) bool {
-	if p.work += entries + 1; p.work >= interval {
-		p.work, p.err = 0, p.ctx.Err()
+	p.left -= entries + 1
+	return p.left <= 0 && p.look()
+}
+
+func (p *Pacer) look() (stop bool) {
+	if p.err == nil {
+		p.err = p.ctx.Err()
+	}
+	if p.left = 0; p.err == nil {
+		p.left = p.interval
 	}
 	return p.err != nil
 }
 
 // Err returns the reason to give up, or nil.
 func (p *Pacer) Err() error { return p.err }
+
+// Spans cuts [0, n) into ranges [low, high) for a loop that spends the given
+// entries on each index. It ends early if the pacer stops it.
+func (p *Pacer) Spans(n, entries int) iter.Seq2[int, int] {
+	return func(yield func(low, high int) bool) {
+		step := max(p.interval/max(entries, 1), 1)
+		for low := 0; low < n; low += step {
+			if high := min(low+step, n); p.Stop((high-low)*entries) || !yield(low, high) {
+				return
+			}
+		}
+	}
+}
+
+// Runs is [Pacer.Spans] for the values of a slice.
+func Runs[T any](p *Pacer, s []T) iter.Seq[[]T] {
+	return func(yield func([]T) bool) {
+		for low, high := range p.Spans(len(s), 1) {
+			if !yield(s[low:high]) {
+				return
+			}
+		}
+	}
+}

@@ -19,7 +19,7 @@ type Routines struct {
 	Centre     func(primal, dual, low, high float64, t, z, dt, dz, base, rc []float64)
 }
 
-// Active is set once, when package kernels chooses its level.
+// Active is set once, when the level is chosen.
 var Active = Portable()
 
 // split returns the length that the active routines take of n, and checks that

@@ -61,8 +61,12 @@ type randomV struct {
 
 // NewRandomV returns a solver whose SolveV draws v uniformly from the sphere of
 // the largest radius allowed, and solves exactly for the dy that goes with it.
-func NewRandomV(a *operator.Matrix, seed uint64) normal.Solver {
-	return &randomV{normal.NewDense(a), a, rand.New(rand.NewPCG(seed, 1))}
+func NewRandomV(a *operator.Matrix, seed uint64) (normal.Solver, error) {
+	exact, err := normal.NewDense(a)
+	if err != nil {
+		return nil, err
+	}
+	return &randomV{exact, a, rand.New(rand.NewPCG(seed, 1))}, nil
 }
 
 func (r *randomV) Name() string { return "random-v" }

@@ -6,10 +6,12 @@
 package presolve
 
 import (
+	"context"
 	"errors"
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // Presolve gives no certificates, so these are suspicions for the caller to settle.
@@ -40,6 +42,7 @@ const (
 type Reduction struct {
 	LP *model.LP
 
+	ctx          context.Context
 	rowOf, colOf []int32 // the original index of each row and column of LP
 	rows, cols   int
 	steps        []step
@@ -55,7 +58,7 @@ type point struct{ x, y, z []float64 }
 
 // Reduce presolves lp, whose bounds must not cross. Its error is ErrInfeasible,
 // ErrDualInfeasible, that of ctx, or an overflow.
-func Reduce(ctx model.Canceller, lp *model.LP) (*Reduction, error) {
+func Reduce(ctx context.Context, lp *model.LP) (*Reduction, error) {
 	w := newWorkspace(ctx, lp)
 	for w.running() {
 		w.applyLocalRules()
@@ -76,14 +79,14 @@ func Reduce(ctx model.Canceller, lp *model.LP) (*Reduction, error) {
 
 // Tidy is the least that an interior point method needs of Reduce: it removes
 // fixed variables, then empty and free rows.
-func Tidy(ctx model.Canceller, lp *model.LP) (*Reduction, error) {
-	if isTidy(lp) {
+func Tidy(ctx context.Context, lp *model.LP) (*Reduction, error) {
+	if isTidy(pace.New(ctx), lp) {
 		return &Reduction{LP: lp, unchanged: true}, nil
 	}
 	return newWorkspace(ctx, lp).finish(lp)
 }
 
-func isTidy(lp *model.LP) bool {
+func isTidy(pacer *pace.Pacer, lp *model.LP) bool {
 	for j, lower := range lp.Lower {
 		if lower == lp.Upper[j] {
 			return false
@@ -91,9 +94,9 @@ func isTidy(lp *model.LP) bool {
 	}
 	filled := make([]bool, len(lp.RowLower))
 	_, index, value := lp.Columns.Raw()
-	for k, i := range index {
-		if value[k] != 0 {
-			filled[i] = true
+	for k, empty := 0, len(filled); k < len(index) && empty > 0 && !pacer.Stop(0); k++ {
+		if i := index[k]; !filled[i] && value[k] != 0 {
+			filled[i], empty = true, empty-1
 		}
 	}
 	for i, lower := range lp.RowLower {
@@ -168,7 +171,7 @@ func (w *workspace) visitColumn(j int32) {
 }
 
 func (w *workspace) reduction(original *model.LP) (*Reduction, error) {
-	r := &Reduction{rows: len(w.rows), cols: len(w.cols), steps: w.steps}
+	r := &Reduction{ctx: w.ctx, rows: len(w.rows), cols: len(w.cols), steps: w.steps}
 	renumbered := make([]int32, len(w.rows))
 	var lower, upper []float64
 	entries := 0
@@ -200,13 +203,14 @@ func (w *workspace) reduction(original *model.LP) (*Reduction, error) {
 		}
 	}
 	var err error
-	r.LP, err = b.Finish(original.Offset + w.offset)
+	r.LP, err = b.Finish(w.ctx, original.Offset+w.offset)
 	return r, err
 }
 
 func byIndex(a, b entry) int { return int(a.index - b.index) }
 
-// Restore returns the point of the original LP that p, a point of r.LP, stands for.
+// Restore returns the point of the original LP that p, a point of r.LP, stands for. Once
+// the context is done, the duals of removed rows may be unfinished.
 func (r *Reduction) Restore(p model.Point) model.Point {
 	if r.unchanged {
 		return p
@@ -215,7 +219,7 @@ func (r *Reduction) Restore(p model.Point) model.Point {
 	for i, y := range p.Y {
 		full.y[r.rowOf[i]] = y
 	}
-	for j, z := range r.LP.ReducedCosts(p.Y) {
+	for j, z := range r.LP.ReducedCosts(r.ctx, p.Y) {
 		full.x[r.colOf[j]], full.z[r.colOf[j]] = p.X[j], z
 	}
 	for k := len(r.steps) - 1; k >= 0; k-- {

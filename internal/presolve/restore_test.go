@@ -1,6 +1,7 @@
 package presolve_test
 
 import (
+	"context"
 	"testing"
 
 	"github.com/sketchlp/sketchlp"
@@ -36,7 +37,7 @@ func TestRestoredPointsAreOptimal(t *testing.T) {
 		if err != nil || !c.Matches(result.Objective, 1e-6) {
 			t.Fatalf("seed %d: the reduced problem gave %+v, %v; want %v", seed, result, err, c.Objective)
 		}
-		m := verify.New(c.LP, scale.Identity(c.LP)).Point(r.Restore(model.Point{X: result.X, Y: result.Duals}))
+		m := verify.New(context.Background(), c.LP, scale.Identity(c.LP)).Point(r.Restore(model.Point{X: result.X, Y: result.Duals}))
 		if m.Worst() > 1e-6 {
 			t.Errorf("seed %d: %+v", seed, m)
 		}

@@ -1,10 +1,13 @@
 package presolve
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 type entry struct {
@@ -64,25 +67,28 @@ type workspace struct {
 
 	changedRows, changedCols queue
 
-	ctx                     model.Canceller
+	ctx                     context.Context
 	work, nextPoll, maxWork int
 	err                     error
 }
 
-func newWorkspace(ctx model.Canceller, lp *model.LP) *workspace {
+func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
 	rows, cols := lp.Dims()
 	start, index, value := lp.Columns.Raw()
+	pacer := pace.New(ctx)
 	w := &workspace{
 		rows: make([]line, rows), cols: make([]line, cols),
-		cost: slices.Clone(lp.C), activities: make([]activity, rows),
+		cost: slices.Clone(lp.C), activities: memory.Zeros[activity](pacer, rows),
 		changedRows: fullQueue(rows), changedCols: fullQueue(cols),
 		ctx: ctx, maxWork: baseWork + workPerEntry*(len(value)+rows+cols),
 	}
-	for _, i := range index {
-		w.rows[i].count++
+	for run := range pace.Runs(pacer, index) {
+		for _, i := range run {
+			w.rows[i].count++
+		}
 	}
-	storage := make([]entry, 2*len(value))
-	if !w.alive() {
+	storage := memory.Unset[entry](2 * len(value))
+	if w.err = pacer.Err(); !w.alive() {
 		return w
 	}
 	for i := range w.rows {

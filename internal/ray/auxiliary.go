@@ -6,20 +6,26 @@
 package ray
 
 import (
+	"context"
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // Elastic returns the problem of violating the rows of lp least, in the 1-norm.
 // It has an optimum unless bounds cross. If that is positive its duals are a
 // Farkas ray of lp, and otherwise its first variables are a feasible point.
-func Elastic(lp *model.LP) (*model.LP, error) {
+func Elastic(ctx context.Context, lp *model.LP) (*model.LP, error) {
 	rows, cols := lp.Dims()
 	b := model.NewBuilder(lp.RowLower, lp.RowUpper, cols+2*rows, lp.Columns.NNZ()+2*rows)
+	pacer := pace.New(ctx)
 	for j := range cols {
 		b.Column(0, lp.Lower[j], lp.Upper[j])
 		index, value := lp.Columns.Row(j)
+		if pacer.Stop(len(index)) {
+			return nil, pacer.Err()
+		}
 		for k, i := range index {
 			b.Entry(i, value[k])
 		}
@@ -32,7 +38,7 @@ func Elastic(lp *model.LP) (*model.LP, error) {
 			}
 		}
 	}
-	return b.Finish(0)
+	return b.Finish(ctx, 0)
 }
 
 // Recession returns the problem of lowering the cost of lp most along a direction

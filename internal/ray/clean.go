@@ -7,7 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/supernodal"
 	"github.com/sketchlp/sketchlp/internal/verify"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -47,7 +49,7 @@ func Farkas(team *kernels.Team, lp *model.LP, y []float64) []float64 {
 		entryAllowed: bounded(1, lp.RowLower, lp.RowUpper, true),
 		sumAllowed:   bounded(-1, lp.Lower, lp.Upper, true),
 		judge: func(y []float64) verify.Proof {
-			proof, _ := verify.Farkas(lp, y)
+			proof, _ := verify.Farkas(team.Context(), lp, y)
 			return proof
 		},
 	}).clean(y)
@@ -56,15 +58,16 @@ func Farkas(team *kernels.Team, lp *model.LP, y []float64) []float64 {
 // Improving returns a verified improving ray of lp that is near d in direction,
 // or nil.
 func Improving(team *kernels.Team, lp *model.LP, d []float64) []float64 {
-	if team.Err() != nil {
+	rows, err := csr.FromContext(team.Context(), lp.Columns.T())
+	if err != nil {
 		return nil
 	}
 	return (&cone{
-		team: team, sums: lp.Columns.Transpose(),
+		team: team, sums: rows,
 		entryAllowed: bounded(-1, lp.Lower, lp.Upper, false),
 		sumAllowed:   bounded(-1, lp.RowLower, lp.RowUpper, false),
 		judge: func(d []float64) verify.Proof {
-			proof, _ := verify.Improving(lp, d)
+			proof, _ := verify.Improving(team.Context(), lp, d)
 			return proof
 		},
 	}).clean(d)
@@ -136,8 +139,13 @@ func (c *cone) cleanAt(v []float64, noise float64) []float64 {
 // of all marked sums, each row divided by its 1-norm.
 func (c *cone) pin(v []float64, pinned []bool, noise float64) *csr.Matrix {
 	start, index, value := []int{0}, []int32(nil), []float64(nil)
+	pacer := pace.New(c.team.Context())
 	for s := range pinned {
 		at, coefficient := c.sums.Row(s)
+		index, value = memory.Grow(pacer, index, len(at)), memory.Grow(pacer, value, len(at))
+		if pacer.Stop(len(at)) {
+			return nil
+		}
 		sum, mass := 0.0, 0.0
 		for k, e := range at {
 			sum, mass = sum+coefficient[k]*v[e], mass+math.Abs(coefficient[k]*v[e])
@@ -153,7 +161,7 @@ func (c *cone) pin(v []float64, pinned []bool, noise float64) *csr.Matrix {
 		}
 		start = append(start, len(index))
 	}
-	terms, _ := csr.New(len(start)-1, len(v), start, index, value) // nil on overflow
+	terms, _ := csr.NewContext(c.team.Context(), len(start)-1, len(v), start, index, value) // nil on overflow or a stop
 	return terms
 }
 
@@ -164,7 +172,11 @@ func (c *cone) project(v []float64, terms *csr.Matrix) bool {
 	if count == 0 {
 		return true
 	}
-	analysis, err := supernodal.Analyze(c.team, terms.Transpose(), projectionSeconds)
+	columns, err := csr.FromContext(c.team.Context(), terms.T())
+	if err != nil {
+		return false
+	}
+	analysis, err := supernodal.Analyze(c.team, columns, projectionSeconds)
 	if err != nil {
 		return false
 	}
@@ -176,10 +188,13 @@ func (c *cone) project(v []float64, terms *csr.Matrix) bool {
 	if _, err := normal.Factorize(factor, slices.Repeat([]float64{damping}, count)); err != nil {
 		return false
 	}
-	residual := make([]float64, count)
+	residual, pacer := make([]float64, count), pace.New(c.team.Context())
 	for range refinements {
 		for s := range residual {
 			index, value := terms.Row(s)
+			if pacer.Stop(len(index)) {
+				return false
+			}
 			residual[s] = 0
 			for k, e := range index {
 				residual[s] += value[k] * factor[e]
@@ -188,6 +203,9 @@ func (c *cone) project(v []float64, terms *csr.Matrix) bool {
 		normal.Solve(residual)
 		for s, multiplier := range residual {
 			index, value := terms.Row(s)
+			if pacer.Stop(len(index)) {
+				return false
+			}
 			for k, e := range index {
 				factor[e] -= value[k] * multiplier
 			}

@@ -1,6 +1,7 @@
 package ray_test
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -25,7 +26,7 @@ func TestNoiseIsCleanedAway(t *testing.T) {
 		if !slices.EqualFunc(clean, c.Ray, func(a, b float64) bool { return (a == 0) == (b == 0) }) {
 			t.Fatalf("seed %d: got %v from %v", seed, clean, c.Ray)
 		}
-		if proof, _ := judge(c.LP, clean); !proof.Holds() {
+		if proof, _ := judge(context.Background(), c.LP, clean); !proof.Holds() {
 			t.Errorf("seed %d: %+v", seed, proof)
 		}
 	}

@@ -1,6 +1,7 @@
 package scale
 
 import (
+	"context"
 	"math"
 
 	"github.com/sketchlp/sketchlp/csr"
@@ -34,7 +35,7 @@ type exponents struct {
 // fitExponents balances the matrix, which leaves one degree of freedom in each
 // block: rows up and columns down. It spends that on making the block's bounds
 // near 1 or, if it has none, its costs.
-func fitExponents(ctx model.Canceller, lp *model.LP, signal *csr.Matrix) (*exponents, error) {
+func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*exponents, error) {
 	row, col, err := balance(ctx, signal)
 	if err != nil {
 		return nil, err

@@ -1,12 +1,12 @@
 package scale
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
@@ -23,7 +23,7 @@ const (
 // Curtis and Reid proposed. The scaled matrix then does not depend on how the
 // given one was scaled. It eliminates col and solves for row by conjugate
 // gradients.
-func balance(ctx model.Canceller, columns *csr.Matrix) (row, col []float64, err error) {
+func balance(ctx context.Context, columns *csr.Matrix) (row, col []float64, err error) {
 	cols, rows := columns.Dims()
 	pacer := pace.New(ctx)
 	row, col = make([]float64, rows), make([]float64, cols)

@@ -1,11 +1,14 @@
 package scale
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // An entry is noise if it is below smallEntry, below noiseLevel times the
@@ -26,21 +29,21 @@ const (
 
 // noiseSuspects marks the stored entries that pass the first two tests. It
 // returns nil if none is small.
-func noiseSuspects(columns *csr.Matrix) []bool {
+func noiseSuspects(pacer *pace.Pacer, columns *csr.Matrix) []bool {
 	start, index, value := columns.Raw()
-	if !slices.ContainsFunc(value, func(v float64) bool { return math.Abs(v) < smallEntry }) {
+	if !contains(pacer, value, func(v float64) bool { return math.Abs(v) < smallEntry }) {
 		return nil
 	}
 	cols, rows := columns.Dims()
 	rowMax, colMax := make([]float64, rows), make([]float64, cols)
-	for j := range cols {
+	for j := 0; j < cols && !pacer.Stop(start[j+1]-start[j]); j++ {
 		for k := start[j]; k < start[j+1]; k++ {
 			size := math.Abs(value[k])
 			rowMax[index[k]], colMax[j] = max(rowMax[index[k]], size), max(colMax[j], size)
 		}
 	}
-	suspect := make([]bool, len(value))
-	for j := range cols {
+	suspect := memory.Unset[bool](len(value))
+	for j := 0; j < cols && !pacer.Stop(start[j+1]-start[j]); j++ {
 		for k := start[j]; k < start[j+1]; k++ {
 			suspect[k] = math.Abs(value[k]) <= min(smallEntry, noiseLevel*max(rowMax[index[k]], colMax[j]))
 		}
@@ -48,16 +51,26 @@ func noiseSuspects(columns *csr.Matrix) []bool {
 	return suspect
 }
 
+// contains is slices.ContainsFunc, but gives false if the pacer stops it.
+func contains[T any](pacer *pace.Pacer, s []T, test func(T) bool) bool {
+	for run := range pace.Runs(pacer, s) {
+		if slices.ContainsFunc(run, test) {
+			return true
+		}
+	}
+	return false
+}
+
 // acquit clears the suspects that are not noise after all, and reports whether
 // there were any.
-func (e *exponents) acquit(lp *model.LP, suspect []bool) (changed bool) {
+func (e *exponents) acquit(pacer *pace.Pacer, lp *model.LP, suspect []bool) (changed bool) {
 	if suspect == nil {
 		return false
 	}
 	start, index, value := lp.Columns.Raw()
-	calm, hasSignal := isCalm(value), make([]bool, len(e.row))
-	for k, i := range index {
-		hasSignal[i] = hasSignal[i] || !suspect[k]
+	calm, hasSignal := isCalm(pacer, value), make([]bool, len(e.row))
+	for k := 0; k < len(index) && !pacer.Stop(0); k++ {
+		hasSignal[index[k]] = hasSignal[index[k]] || !suspect[k]
 	}
 	isNoise := func(i, j int, v float64) bool {
 		lower, upper := lp.RowLower[i], lp.RowUpper[i]
@@ -72,7 +85,7 @@ func (e *exponents) acquit(lp *model.LP, suspect []bool) (changed bool) {
 		}
 		return log2(v)+e.row[i]+e.col[j] <= noiseExponent
 	}
-	for j := range e.col {
+	for j := 0; j < len(e.col) && !pacer.Stop(start[j+1]-start[j]); j++ {
 		for k := start[j]; k < start[j+1]; k++ {
 			if suspect[k] && value[k] != 0 && !isNoise(int(index[k]), j, value[k]) {
 				suspect[k], changed = false, true
@@ -83,22 +96,26 @@ func (e *exponents) acquit(lp *model.LP, suspect []bool) (changed bool) {
 }
 
 // isCalm reports whether every entry is either ordinary or a rounded zero.
-func isCalm(values []float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool {
+func isCalm(pacer *pace.Pacer, values []float64) bool {
+	return !contains(pacer, values, func(v float64) bool {
 		v = math.Abs(v)
 		return v > roundedZero && (v < 1/ordinary || v > ordinary)
 	})
 }
 
 // without returns the matrix less the marked entries.
-func without(columns *csr.Matrix, marked []bool) (*csr.Matrix, error) {
-	if !slices.Contains(marked, true) {
-		return columns, nil
+func without(ctx context.Context, columns *csr.Matrix, marked []bool) (*csr.Matrix, error) {
+	pacer := pace.New(ctx)
+	if !contains(pacer, marked, func(mark bool) bool { return mark }) {
+		return columns, pacer.Err()
 	}
 	cols, rows := columns.Dims()
 	start, index, value := columns.Raw()
-	newStart, newIndex, newValue := make([]int, cols+1), make([]int32, 0, len(index)), make([]float64, 0, len(index))
+	newStart, newIndex, newValue := make([]int, cols+1), memory.Reserve[int32](len(index)), memory.Reserve[float64](len(index))
 	for j := range cols {
+		if pacer.Stop(start[j+1] - start[j]) {
+			return nil, pacer.Err()
+		}
 		for k := start[j]; k < start[j+1]; k++ {
 			if !marked[k] {
 				newIndex, newValue = append(newIndex, index[k]), append(newValue, value[k])
@@ -106,5 +123,5 @@ func without(columns *csr.Matrix, marked []bool) (*csr.Matrix, error) {
 		}
 		newStart[j+1] = len(newIndex)
 	}
-	return csr.New(cols, rows, newStart, newIndex, newValue)
+	return csr.NewContext(ctx, cols, rows, newStart, newIndex, newValue)
 }

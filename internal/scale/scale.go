@@ -28,12 +28,16 @@ type Scaling struct {
 }
 
 // Fit returns the scaling of lp. It fails only if ctx is done.
-func Fit(ctx model.Canceller, lp *model.LP) (*Scaling, error) {
+func Fit(ctx context.Context, lp *model.LP) (*Scaling, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	suspect := noiseSuspects(lp.Columns)
-	signal, err := without(lp.Columns, suspect)
+	pacer := pace.New(ctx)
+	suspect := noiseSuspects(pacer, lp.Columns)
+	if err := pacer.Err(); err != nil {
+		return nil, err
+	}
+	signal, err := without(ctx, lp.Columns, suspect)
 	if err != nil {
 		return nil, err
 	}
@@ -41,8 +45,8 @@ func Fit(ctx model.Canceller, lp *model.LP) (*Scaling, error) {
 	if err != nil {
 		return nil, err
 	}
-	if e.acquit(lp, suspect) {
-		if signal, err = without(lp.Columns, suspect); err != nil {
+	if e.acquit(pacer, lp, suspect) {
+		if signal, err = without(ctx, lp.Columns, suspect); err != nil {
 			return nil, err
 		}
 		if e, err = fitExponents(ctx, lp, signal); err != nil {
@@ -55,7 +59,7 @@ func Fit(ctx model.Canceller, lp *model.LP) (*Scaling, error) {
 			factors[k] = powerOfTwo(exponent)
 		}
 	}
-	return s, nil
+	return s, pacer.Err()
 }
 
 func powerOfTwo(exponent float64) float64 {
@@ -68,13 +72,8 @@ func log2(v float64) float64 {
 	return float64(int64(math.Float64bits(v)&^(1<<63)))*0x1p-52 - 1023
 }
 
-// Apply returns lp in the scaled units. It fails if an entry overflows.
-func (s *Scaling) Apply(lp *model.LP) (*model.LP, error) {
-	return s.ApplyUntil(context.Background(), lp)
-}
-
-// ApplyUntil is Apply, but also fails once ctx is done.
-func (s *Scaling) ApplyUntil(ctx model.Canceller, lp *model.LP) (*model.LP, error) {
+// Apply returns lp in the scaled units. It fails if an entry overflows or ctx is done.
+func (s *Scaling) Apply(ctx context.Context, lp *model.LP) (*model.LP, error) {
 	rows, cols := lp.Dims()
 	out := &model.LP{
 		C: make([]float64, cols), Offset: lp.Offset * s.Cost,
@@ -85,8 +84,7 @@ func (s *Scaling) ApplyUntil(ctx model.Canceller, lp *model.LP) (*model.LP, erro
 		out.RowLower[i], out.RowUpper[i] = lp.RowLower[i]*r, lp.RowUpper[i]*r
 	}
 	start, index, value := lp.Columns.Raw()
-	scaled, pacer := make([]float64, len(value)), pace.New(ctx)
-	memory.AdviseHugePages(scaled)
+	scaled, pacer := memory.Unset[float64](len(value)), pace.New(ctx)
 	for j, c := range s.Col {
 		if pacer.Stop(start[j+1] - start[j]) {
 			return nil, pacer.Err()
@@ -97,7 +95,7 @@ func (s *Scaling) ApplyUntil(ctx model.Canceller, lp *model.LP) (*model.LP, erro
 		}
 	}
 	var err error
-	out.Columns, err = csr.New(cols, rows, start, index, scaled)
+	out.Columns, err = csr.NewContext(ctx, cols, rows, start, index, scaled)
 	return out, err
 }
 

@@ -22,7 +22,7 @@ func fit(t *testing.T, lp *model.LP) (*scale.Scaling, *model.LP) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	scaled, err := s.Apply(lp)
+	scaled, err := s.Apply(context.Background(), lp)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -51,12 +51,12 @@ func TestUndoIsExact(t *testing.T) {
 	c := testlp.Generate(1, testlp.Spec{Rows: 10, Cols: 20, PerColumn: 3, Decades: 8})
 	s, scaled := fit(t, c.LP)
 	p := model.Point{X: slices.Repeat(vec{0.3}, 20), Y: slices.Repeat(vec{0.7}, 10)}
-	objective, z := scaled.Objective(p.X), scaled.ReducedCosts(p.Y)
+	objective, z := scaled.Objective(p.X), scaled.ReducedCosts(context.Background(), p.Y)
 	s.Undo(p)
 	if got := c.LP.Objective(p.X) * s.Cost; got != objective {
 		t.Errorf("objective %g, want %g", got, objective)
 	}
-	for j, got := range c.LP.ReducedCosts(p.Y) {
+	for j, got := range c.LP.ReducedCosts(context.Background(), p.Y) {
 		if got*s.Col[j]*s.Cost != z[j] {
 			t.Errorf("reduced cost %d is %g, want %g", j, got*s.Col[j]*s.Cost, z[j])
 		}

@@ -2,9 +2,13 @@ package shard
 
 import (
 	"fmt"
+	"math"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -34,50 +38,105 @@ func (b DenseBlock) AddNormal(dst, weight, q []float64) {
 	kernels.AddNormal(dst, (*b.Dots)[b.First:][:len(weight)], b.Data, weight, q)
 }
 
+// simdPace is how many entries of a product take the time of one in a plain loop.
+const simdPace = 8
+
 // Products runs the products of consecutive blocks on a team, without allocating.
+// A long product gives up once the team is cancelled, and leaves NaN in its result.
 type Products struct {
-	team     *kernels.Team
-	width    int
-	bounds   []int
-	blocks   []Block
-	partials [][]float64 // the first is the caller's dst
+	team         *kernels.Team
+	count, width int
+	chunks       [][]piece
+	partials     [][]float64 // the first is the caller's dst
+	long         bool
+	cut          atomic.Bool
 
 	dst, coefficient, q             []float64
 	dotTask, combineTask, fusedTask func(chunk, worker int)
 }
 
-// NewProducts returns the products of the vectors of the given width, of which
-// block(low, high) gives those between two neighbouring bounds.
-func NewProducts(team *kernels.Team, width int, bounds []int, block func(low, high int) Block) *Products {
-	count := len(bounds) - 1
-	p := &Products{team: team, width: width, bounds: bounds, blocks: make([]Block, count), partials: make([][]float64, count)}
+// A piece is the vectors [low, high) of a chunk, between two looks at the context.
+type piece struct {
+	Block
+	low, high int
+}
+
+// NewProducts returns the products of vectors of the given width, which take the
+// given work in entries. The bounds cut them into chunks, and block(low, high)
+// gives those of any range.
+func NewProducts(team *kernels.Team, width, work int, bounds []int, block func(low, high int) Block) *Products {
+	count, interval := len(bounds)-1, simdPace*pace.Interval(team.Context())
+	p := &Products{
+		team: team, count: bounds[count], width: width, long: work > interval,
+		chunks: make([][]piece, count), partials: make([][]float64, count),
+	}
 	for chunk := range count {
-		p.blocks[chunk] = block(bounds[chunk], bounds[chunk+1])
+		first, length := bounds[chunk], bounds[chunk+1]-bounds[chunk]
+		cuts := Even(length, 1+min(work/count/interval, length/8))
+		for k, low := range cuts[:len(cuts)-1] {
+			low, high := first+low, first+cuts[k+1]
+			p.chunks[chunk] = append(p.chunks[chunk], piece{block(low, high), low, high})
+		}
 		if chunk > 0 {
-			p.partials[chunk] = make([]float64, width, (width+7)&^7)
+			p.partials[chunk] = memory.Unset[float64]((width + 7) &^ 7)[:width]
 		}
 	}
-	p.dotTask = func(chunk, _ int) { p.blocks[chunk].MulVec(p.part(p.dst, chunk), p.q) }
-	p.combineTask = func(chunk, _ int) {
-		clear(p.partials[chunk])
-		p.blocks[chunk].AddMulTransVec(p.partials[chunk], p.part(p.coefficient, chunk))
-	}
-	p.fusedTask = func(chunk, _ int) {
-		clear(p.partials[chunk])
-		p.blocks[chunk].AddNormal(p.partials[chunk], p.part(p.coefficient, chunk), p.q)
-	}
+	p.dotTask = p.task(false, func(b piece, _ []float64) { b.MulVec(p.dst[b.low:b.high], p.q) })
+	p.combineTask = p.task(true, func(b piece, sum []float64) { b.AddMulTransVec(sum, p.coefficient[b.low:b.high]) })
+	p.fusedTask = p.task(true, func(b piece, sum []float64) { b.AddNormal(sum, p.coefficient[b.low:b.high], p.q) })
 	return p
 }
 
-func (p *Products) part(v []float64, chunk int) []float64 {
-	return v[p.bounds[chunk]:p.bounds[chunk+1]]
+// DenseProducts returns the products, other than the fused one, of the rows of a.
+func DenseProducts(team *kernels.Team, a blas64.General) *Products {
+	const grain = 1 << 16
+	work := a.Rows * a.Cols
+	return NewProducts(team, a.Cols, work, Even(a.Rows, Count(work, grain)), func(low, high int) Block {
+		return DenseBlock{Data: blas64.General{Rows: high - low, Cols: a.Cols, Stride: a.Stride, Data: a.Data[min(low*a.Stride, len(a.Data)):]}}
+	})
+}
+
+func (p *Products) task(sums bool, visit func(b piece, sum []float64)) func(chunk, worker int) {
+	return func(chunk, _ int) {
+		for k, b := range p.chunks[chunk] {
+			if p.stop() {
+				return
+			}
+			if sums && k == 0 {
+				clear(p.partials[chunk])
+			}
+			visit(b, p.partials[chunk])
+		}
+	}
+}
+
+// stop reports whether the product in hand has been given up.
+func (p *Products) stop() bool {
+	if p.long && !p.cut.Load() && p.team.Err() != nil {
+		p.cut.Store(true)
+	}
+	return p.long && p.cut.Load()
+}
+
+func (p *Products) finish(dst []float64) {
+	if p.long && p.cut.Swap(false) {
+		Abandon(dst)
+	}
+}
+
+// Abandon marks the result of a pass that was given up.
+func Abandon(result []float64) {
+	for k := range result {
+		result[k] = math.NaN()
+	}
 }
 
 // Dots sets dst[i] = aᵢ·q.
 func (p *Products) Dots(dst, q []float64) {
 	p.check(dst, q)
 	p.dst, p.q = dst, q
-	p.team.Run(len(p.blocks), p.dotTask)
+	p.team.Run(len(p.chunks), p.dotTask)
+	p.finish(dst)
 }
 
 // Combine sets dst = Σ coefficient[i] aᵢ.
@@ -96,14 +155,15 @@ func (p *Products) Fused(dst, weight, q []float64) {
 
 func (p *Products) sum(dst []float64, task func(chunk, worker int)) {
 	p.partials[0] = dst
-	p.team.Run(len(p.blocks), task)
-	for _, partial := range p.partials[1:] {
-		kernels.Axpy(1, partial, dst)
+	p.team.Run(len(p.chunks), task)
+	for k := 1; k < len(p.partials) && !p.stop(); k++ {
+		kernels.Axpy(1, p.partials[k], dst)
 	}
+	p.finish(dst)
 }
 
 func (p *Products) check(perVector, perEntry []float64) {
-	if count := p.bounds[len(p.blocks)]; len(perVector) != count || len(perEntry) != p.width {
-		panic(fmt.Sprintf("product with vectors of %d and %d entries; want %d and %d", len(perVector), len(perEntry), count, p.width))
+	if len(perVector) != p.count || len(perEntry) != p.width {
+		panic(fmt.Sprintf("product with vectors of %d and %d entries; want %d and %d", len(perVector), len(perEntry), p.count, p.width))
 	}
 }

@@ -4,6 +4,7 @@
 package share
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -133,8 +134,8 @@ func (b *Builder) Matrix() (mat.Matrix, error) {
 }
 
 // Of returns a copy of a rank's run of a matrix that is in memory.
-func Of(x mat.Matrix, rank, ranks int) (mat.Matrix, error) {
-	columns, err := csr.From(x.T())
+func Of(ctx context.Context, x mat.Matrix, rank, ranks int) (mat.Matrix, error) {
+	columns, err := csr.FromContext(ctx, x.T())
 	if err != nil {
 		return nil, err
 	}
@@ -147,5 +148,8 @@ func Of(x mat.Matrix, rank, ranks int) (mat.Matrix, error) {
 	for j, end := counts.Run(rank, ranks); j < end; j++ {
 		own = append(own, j)
 	}
-	return columns.SelectRows(own).T(), nil
+	if columns, err = columns.SelectRows(ctx, own); err != nil {
+		return nil, err
+	}
+	return columns.T(), nil
 }

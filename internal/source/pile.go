@@ -20,13 +20,6 @@ const (
 // An Element is what the arrays of a matrix hold.
 type Element interface{ int32 | int | float64 }
 
-// Reserve returns an empty slice of the given capacity, to be filled soon.
-func Reserve[T Element](capacity int) []T {
-	s := make([]T, 0, capacity)
-	memory.AdviseHugePages(s)
-	return s
-}
-
 // A Pile collects numbers whose count is not known beforehand. Growing a slice
 // would leave several times the result as garbage; a pile takes the size of the
 // result if it can forecast that, and otherwise twice.
@@ -55,7 +48,7 @@ func (p *Pile[T]) Append(t *Text, items []T, share float64) {
 			room = int(total) - p.count
 		}
 	}
-	p.parts = append(p.parts, Reserve[T](len(items)+room))
+	p.parts = append(p.parts, memory.Reserve[T](len(items)+room))
 	p.fit(t, items)
 }
 
@@ -80,7 +73,7 @@ func (p *Pile[T]) Take(t *Text) []T {
 	if len(parts) == 1 && cap(parts[0]) <= 2*count {
 		return parts[0]
 	}
-	all := Reserve[T](count)[:count]
+	all := memory.Unset[T](count)
 	var to, from [][]T
 	rest := all
 	for _, part := range parts {

@@ -46,6 +46,9 @@ func Open(ctx context.Context, r io.Reader, opts *format.Options) (*Source, erro
 		s.opts = *opts
 	}
 	s.opts.Limits = withDefaults(s.opts.Limits)
+	if ctx == nil {
+		return nil, s.ErrorAt(0, 0, "the context is nil")
+	}
 	if r == nil {
 		return nil, s.ErrorAt(0, 0, "the reader is nil")
 	}

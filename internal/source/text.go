@@ -5,9 +5,10 @@ import (
 	"context"
 	"errors"
 	"io"
-	"slices"
 
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // Text splits an input into lines, which may end in LF, CRLF or CR.
@@ -143,7 +144,13 @@ func (t *Text) fill() {
 				return
 			}
 		}
-		t.buffer = slices.Grow(t.buffer, max(old, bufferSize))
+		pacer := pace.New(t.ctx)
+		if grown := memory.Grow(pacer, t.buffer, max(old, bufferSize)); pacer.Err() == nil {
+			t.buffer = grown
+		} else {
+			t.stop = pacer.Err()
+			return
+		}
 	}
 	n, err := t.decoder.Read(t.buffer[old:cap(t.buffer)])
 	fresh, refusal := t.admit(t.unifyLineEnds(t.buffer[old : old+n]))

@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // SparseSize returns the size of a sparse matrix that is read through Compress.
@@ -21,30 +23,31 @@ func SparseSize(rows, cols, entries int64) Size {
 // within it. Repeated entries add up. It keeps the slices if they are in order:
 // by rows the result is a *csr.Matrix, by columns the transpose of one.
 func (s *Source) Compress(rows, cols int, row, col []int32, value []float64) (mat.Matrix, error) {
-	byRows := slices.IsSorted(row)
-	transposed := !byRows && slices.IsSorted(col)
+	pacer := pace.New(s.ctx)
+	byRows := Sorted(pacer, row)
+	transposed := !byRows && Sorted(pacer, col)
 	if transposed {
 		rows, cols, row, col = cols, rows, col, row
 	}
 	// next[i+1] becomes the start of row i, and placing its entries moves it to the end.
 	next := make([]int, rows+2)
-	for step := range slices.Chunk(row, pileStep) {
-		if err := s.ctx.Err(); err != nil {
-			return nil, err
-		}
-		for _, i := range step {
+	for run := range pace.Runs(pacer, row) {
+		for _, i := range run {
 			next[int(i)+2]++
 		}
+	}
+	if err := pacer.Err(); err != nil {
+		return nil, err
 	}
 	for i := 2; i < len(next); i++ {
 		next[i] += next[i-1]
 	}
 	start := next[1:]
 	if !byRows && !transposed {
-		index, grouped := make([]int32, len(col)), make([]float64, len(value))
+		index, grouped := memory.Unset[int32](len(col)), memory.Unset[float64](len(value))
 		for k, i := range row {
-			if k%pileStep == 0 && s.ctx.Err() != nil {
-				return nil, s.ctx.Err()
+			if pacer.Stop(scatterCost) {
+				return nil, pacer.Err()
 			}
 			index[start[i]], grouped[start[i]] = col[k], value[k]
 			start[i]++
@@ -54,9 +57,25 @@ func (s *Source) Compress(rows, cols int, row, col []int32, value []float64) (ma
 	return s.Sparse(rows, cols, start, col, value, transposed)
 }
 
+// scatterCost is the work of placing an entry far from the last, in plain visits.
+const scatterCost = 8
+
+// Sorted reports whether v does not decrease, unless the pacer stops it.
+func Sorted(pacer *pace.Pacer, v []int32) bool {
+	for low, high := range pacer.Spans(len(v), 1) {
+		if !slices.IsSorted(v[max(low-1, 0):high]) {
+			return false
+		}
+	}
+	return true
+}
+
 // Sparse is csr.New with the source's errors, and optionally transposed.
 func (s *Source) Sparse(rows, cols int, start []int, index []int32, value []float64, transposed bool) (mat.Matrix, error) {
-	m, err := csr.New(rows, cols, start, index, value)
+	m, err := csr.NewContext(s.ctx, rows, cols, start, index, value)
+	if err := s.ctx.Err(); err != nil {
+		return nil, err
+	}
 	if entry, ok := err.(*csr.EntryError); ok && transposed {
 		entry.Row, entry.Column = entry.Column, entry.Row
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/ordering"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -118,10 +119,11 @@ func splits(columns *csr.Matrix) []split {
 func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split) (*Analysis, error) {
 	a := &Analysis{DenseColumns: s.dense, columns: columns, maxLength: s.maxLength}
 	var err error
-	if a.rows, err = tailsByRow(&poller{team: team}, columns, s.maxLength); err != nil {
+	pacer := pace.New(team.Context())
+	if a.rows, err = tailsByRow(pacer, columns, s.maxLength); err != nil {
 		return nil, err
 	}
-	if a.graph, err = normalGraph(team, columns, a.rows); err != nil {
+	if a.graph, err = normalGraph(pacer, columns, a.rows); err != nil {
 		return nil, err
 	}
 	if a.layout, err = bestLayout(team, a.graph); err != nil {

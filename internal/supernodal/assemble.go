@@ -1,5 +1,10 @@
 package supernodal
 
+import (
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
+)
+
 // An entry is a place in a column of M, under the diagonal.
 type entry struct {
 	row      int32
@@ -19,10 +24,10 @@ type assembly struct {
 }
 
 // permute copies the sparse columns of A with their rows in elimination order.
-func (as *assembly) permute(a *Analysis, poll *poller) error {
+func (as *assembly) permute(a *Analysis, pacer *pace.Pacer) error {
 	start, _, value := a.columns.Raw()
-	as.index, as.value = make([]int32, len(value)), make([]float64, len(value))
-	as.rows = rowTails{make([]int, 1, len(a.order)+1), make([]tail, 0, len(a.rows.tails))}
+	as.index, as.value = memory.Unset[int32](len(value)), memory.Unset[float64](len(value))
+	as.rows = rowTails{make([]int, 1, len(a.order)+1), memory.Reserve[tail](len(a.rows.tails))}
 	as.chunks = []int32{0}
 	placed := make([]int32, len(start)-1)
 	chunkSeconds, seconds := taskSeconds(a.FactorSeconds-a.panels.FactorSeconds), 0.0
@@ -40,8 +45,8 @@ func (as *assembly) permute(a *Analysis, poll *poller) error {
 		if seconds += tailSeconds*float64(len(row)) + pairSeconds*float64(pairs); seconds > chunkSeconds || k == len(a.order)-1 {
 			as.chunks, seconds = append(as.chunks, int32(k+1)), 0
 		}
-		if err := poll.after(len(row)); err != nil {
-			return err
+		if pacer.Stop(len(row)) {
+			return pacer.Err()
 		}
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -48,6 +49,7 @@ type Factor struct {
 
 	workers            []worker
 	blocks             *kernels.Blocks
+	pacer              *pace.Pacer
 	permuted, gathered []float64
 
 	// The arguments of the tasks, and the tasks, bound once.
@@ -85,24 +87,28 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 		}
 		rows, values, maxBelow = rows+int(s.below), values+s.height()*int(s.width), max(maxBelow, int(s.below))
 	}
-	f.rows, f.values, f.gathered = make([]int32, rows), make([]float64, values), make([]float64, maxBelow)
+	f.rows, f.values, f.gathered = memory.Unset[int32](rows), memory.UnsetOnSmallPages[float64](values), make([]float64, maxBelow)
 	for k := range f.workers {
 		f.workers[k] = worker{
 			blocks: kernels.NewBlocks(nil), column: make([]float64, m), panelRow: make([]int32, m),
 			tile: make([]float64, min(maxBelow, tileRows)*min(maxBelow, tileColumns)),
 		}
 	}
-	poll := &poller{team: team}
-	if err := f.assembly.permute(a, poll); err != nil {
+	pacer := pace.New(team.Context())
+	if err := f.assembly.permute(a, pacer); err != nil {
 		return nil, err
 	}
-	if err := f.findRows(a, poll); err != nil {
+	if err := f.findRows(a, pacer); err != nil {
 		return nil, err
 	}
-	f.findUpdates()
-	f.plan()
+	if err := f.findUpdates(pacer); err != nil {
+		return nil, err
+	}
+	if err := f.plan(pacer); err != nil {
+		return nil, err
+	}
 	f.planClearing()
-	f.product = newProductForm(a)
+	f.product, f.pacer = newProductForm(a), pacer
 	return f, team.Err()
 }
 

@@ -2,6 +2,7 @@ package supernodal
 
 import (
 	"github.com/sketchlp/sketchlp/internal/ordering"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -77,8 +78,12 @@ func newLayout(team *kernels.Team, g ordering.Graph, s strategy) (layout, error)
 	if err != nil {
 		return layout{}, err
 	}
+	t, err := newTree(pace.New(team.Context()), g, order)
+	if err != nil {
+		return layout{}, err
+	}
 	var l layout
-	l.nodes, l.order = newTree(g, order).amalgamate()
+	l.nodes, l.order = t.amalgamate()
 	for _, s := range l.nodes {
 		l.panels.add(panelCost(s.width, s.below))
 	}

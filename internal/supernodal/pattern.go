@@ -1,30 +1,11 @@
 package supernodal
 
 import (
-	"slices"
-
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/ordering"
-	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
-
-// pollWork is the number of inner steps between cancellation checks.
-const pollWork = 1 << 17
-
-// A poller checks for cancellation once enough work has been done.
-type poller struct {
-	team *kernels.Team
-	work int
-}
-
-func (p *poller) after(work int) error {
-	if p.work += work; p.work < pollWork {
-		return nil
-	}
-	p.work = 0
-	return p.team.Err()
-}
 
 // A tail is an entry of A together with those below it in its column. It adds
 // to one column of the lower triangle of M.
@@ -42,11 +23,11 @@ type rowTails struct {
 func (r rowTails) row(i int32) []tail { return r.tails[r.start[i]:r.start[i+1]] }
 
 // tailsByRow indexes the columns that have at most maxLength entries.
-func tailsByRow(poll *poller, columns *csr.Matrix, maxLength int) (rowTails, error) {
+func tailsByRow(pacer *pace.Pacer, columns *csr.Matrix, maxLength int) (rowTails, error) {
 	n, m := columns.Dims()
 	start, index, _ := columns.Raw()
 	next := make([]int, m+2) // next[i+1] runs through row i, and so becomes the offsets
-	for j := range n {
+	for j := 0; j < n && !pacer.Stop(start[j+1]-start[j]); j++ {
 		if start[j+1]-start[j] <= maxLength {
 			for _, i := range index[start[j]:start[j+1]] {
 				next[int(i)+2]++
@@ -54,20 +35,17 @@ func tailsByRow(poll *poller, columns *csr.Matrix, maxLength int) (rowTails, err
 		}
 	}
 	accumulate(next)
-	tails := make([]tail, next[m+1])
-	for j := range n {
+	tails := memory.Unset[tail](next[m+1])
+	for j := 0; j < n && !pacer.Stop(start[j+1]-start[j]); j++ {
 		if end := start[j+1]; end-start[j] <= maxLength {
 			for at := start[j]; at < end; at++ {
 				slot := &next[index[at]+1]
 				tails[*slot] = tail{at, int32(end - at), int32(j)}
 				*slot++
 			}
-			if err := poll.after(end - start[j]); err != nil {
-				return rowTails{}, err
-			}
 		}
 	}
-	return rowTails{next[:m+1], tails}, nil
+	return rowTails{next[:m+1], tails}, pacer.Err()
 }
 
 // accumulate replaces counts by their running sums.
@@ -79,15 +57,14 @@ func accumulate(counts []int) {
 
 // normalGraph returns the pattern of A·Aᵀ over the columns indexed in rows. It
 // finds the lower triangle and mirrors it.
-func normalGraph(team *kernels.Team, columns *csr.Matrix, rows rowTails) (ordering.Graph, error) {
+func normalGraph(pacer *pace.Pacer, columns *csr.Matrix, rows rowTails) (ordering.Graph, error) {
 	_, m := columns.Dims()
 	_, index, _ := columns.Raw()
 	var (
-		below    = make([]int32, 0, len(rows.tails))
+		below    = memory.Reserve[int32](len(rows.tails))
 		belowEnd = make([]int, m)
 		seenBy   = filled(m, none)
 		found    = make([]int32, m+1)
-		poll     = poller{team: team}
 	)
 	for i := range int32(m) {
 		count := 0
@@ -99,11 +76,8 @@ func normalGraph(team *kernels.Team, columns *csr.Matrix, rows rowTails) (orderi
 				}
 				seenBy[k] = i
 			}
-			if count == m-1-int(i) {
+			if pacer.Stop(int(t.length)) || count == m-1-int(i) {
 				break
-			}
-			if err := poll.after(int(t.length)); err != nil {
-				return ordering.Graph{}, err
 			}
 		}
 		if len(below)+count > cap(below) {
@@ -111,35 +85,40 @@ func normalGraph(team *kernels.Team, columns *csr.Matrix, rows rowTails) (orderi
 			if err := memory.Check("the pattern of the normal matrix", bytesPerEdge*float64(len(below))); err != nil {
 				return ordering.Graph{}, err
 			}
-			below = slices.Grow(below, len(below)+count)
+			below = memory.Grow(pacer, below, count)
+		}
+		if err := pacer.Err(); err != nil {
+			return ordering.Graph{}, err
 		}
 		below = append(below, found[:count]...)
 		belowEnd[i] = len(below)
 	}
-	return mirror(below, belowEnd, &poll)
+	return mirror(below, belowEnd, pacer)
 }
 
 // mirror returns the graph of a strict lower triangle, whose column i has the
 // rows below[belowEnd[i-1]:belowEnd[i]].
-func mirror(below []int32, belowEnd []int, poll *poller) (ordering.Graph, error) {
+func mirror(below []int32, belowEnd []int, pacer *pace.Pacer) (ordering.Graph, error) {
 	m, low := len(belowEnd), 0
 	next := make([]int, m+2)
 	for i, high := range belowEnd {
 		next[i+2], low = high-low, high
 	}
-	for _, k := range below {
-		next[int(k)+2]++
+	for run := range pace.Runs(pacer, below) {
+		for _, k := range run {
+			next[int(k)+2]++
+		}
 	}
 	accumulate(next)
-	adjacent, low := make([]int32, 2*len(below)), 0
+	adjacent, low := memory.Unset[int32](2*len(below)), 0
 	for i, high := range belowEnd {
+		if pacer.Stop(high - low) {
+			return ordering.Graph{}, pacer.Err()
+		}
 		next[i+1] += copy(adjacent[next[i+1]:], below[low:high])
 		for _, k := range below[low:high] {
 			adjacent[next[k+1]] = int32(i)
 			next[k+1]++
-		}
-		if err := poll.after(high - low); err != nil {
-			return ordering.Graph{}, err
 		}
 		low = high
 	}

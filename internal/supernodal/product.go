@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -39,7 +41,7 @@ func newProductForm(a *Analysis) productForm {
 	}
 	pf := productForm{
 		rank: k, columns: a.columns, position: inverse(a.order),
-		p: make([]float64, m*k), b: make([]float64, m*k), inverseD: make([]float64, m),
+		p: memory.Unset[float64](m * k), b: memory.Unset[float64](m * k), inverseD: make([]float64, m),
 		root: blas64.General{Rows: k, Cols: k, Stride: k, Data: make([]float64, k*k)}, work: make([]float64, k),
 	}
 	for j := 0; len(pf.dense) < k; j++ {
@@ -74,7 +76,6 @@ func (f *Factor) addDenseColumns() (dropped int) {
 	for t := range pf.rank {
 		pf.root.Data[t*(pf.rank+1)] = 1
 	}
-	poll := poller{team: f.team}
 	for i, id := range f.nodeOf {
 		s := &f.nodes[id]
 		root, e := f.values[s.valuesAt+(i-int(s.first))*(int(s.width)+1)], 1.0
@@ -84,7 +85,7 @@ func (f *Factor) addDenseColumns() (dropped int) {
 		if !pf.eliminate(i, e, f.floor[i]/(root*root)) {
 			dropped++
 		}
-		if poll.after(pf.rank*pf.rank) != nil {
+		if f.pacer.Stop(pf.rank * pf.rank) {
 			return 0
 		}
 	}
@@ -116,14 +117,14 @@ func (pf *productForm) eliminate(i int, e, floor float64) (kept bool) {
 }
 
 // solve overwrites x with (E + P·Pᵀ)⁻¹x.
-func (pf *productForm) solve(x []float64) {
+func (pf *productForm) solve(pacer *pace.Pacer, x []float64) {
 	k, sum := pf.rank, pf.work
 	clear(sum)
-	for i := range x {
+	for i := 0; i < len(x) && !pacer.Stop(k); i++ {
 		x[i] = substitute(x[i], sum, pf.p[i*k:][:k], pf.b[i*k:][:k]) * pf.inverseD[i]
 	}
 	clear(sum)
-	for i := len(x) - 1; i >= 0; i-- {
+	for i := len(x) - 1; i >= 0 && !pacer.Stop(k); i-- {
 		x[i] = substitute(x[i], sum, pf.b[i*k:][:k], pf.p[i*k:][:k])
 	}
 }

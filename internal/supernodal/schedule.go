@@ -3,6 +3,8 @@ package supernodal
 import (
 	"math"
 	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 const (
@@ -42,12 +44,14 @@ type trunkNode struct {
 	bands [][]update
 }
 
-func (f *Factor) plan() {
+func (f *Factor) plan(pacer *pace.Pacer) error {
 	own, total := make([]float64, len(f.nodes)), 0.0
 	for id := range f.nodes {
 		s := &f.nodes[id]
 		own[id] = f.updateSeconds(int32(id))
-		total += own[id] + pivotSeconds(s)
+		if total += own[id] + pivotSeconds(s); pacer.Stop(len(f.updatesOf(int32(id)))) {
+			return pacer.Err()
+		}
 	}
 	limit := taskSeconds(total)
 	subtree := make([]float64, len(f.nodes))
@@ -68,7 +72,10 @@ func (f *Factor) plan() {
 	for id := range int32(len(f.nodes)) {
 		if subtree[id] > limit {
 			closeForest(id + 1)
-			f.trunk = append(f.trunk, trunkNode{id, f.cutIntoBands(id, own[id])})
+			bands := f.cutIntoBands(id, own[id])
+			if f.trunk = append(f.trunk, trunkNode{id, bands}); pacer.Stop(len(bands) * len(f.updatesOf(id))) {
+				return pacer.Err()
+			}
 		} else if p := f.nodes[id].parent; p == none || subtree[p] > limit {
 			forest.high = id + 1
 			if forestSeconds += subtree[id]; forestSeconds > limit {
@@ -77,6 +84,7 @@ func (f *Factor) plan() {
 		}
 	}
 	closeForest(0)
+	return nil
 }
 
 // planClearing covers the panels, except above the diagonal of wide ones. Pages

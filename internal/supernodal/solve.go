@@ -1,13 +1,17 @@
 package supernodal
 
-import "github.com/sketchlp/sketchlp/kernels"
+import (
+	"github.com/sketchlp/sketchlp/internal/substitution"
+	"github.com/sketchlp/sketchlp/kernels"
+)
 
 // minVectorWidth is the narrowest panel that vector kernels solve with faster
 // than plain loops.
 const minVectorWidth = 5
 
 // Solve overwrites x with M⁻¹x. The entries of dropped pivots become next to
-// zero, which solves a singular system if it is consistent.
+// zero, which solves a singular system if it is consistent. A long solve leaves x
+// unfinished once the team is cancelled.
 func (f *Factor) Solve(x []float64) {
 	y := f.permuted
 	for k, i := range f.order {
@@ -15,7 +19,7 @@ func (f *Factor) Solve(x []float64) {
 	}
 	f.forward(y)
 	if f.product.rank > 0 {
-		f.product.solve(y)
+		f.product.solve(f.pacer, y)
 	}
 	f.backward(y)
 	for k, i := range f.order {
@@ -27,6 +31,9 @@ func (f *Factor) Solve(x []float64) {
 func (f *Factor) forward(x []float64) {
 	for id := range f.nodes {
 		s := &f.nodes[id]
+		if f.pacer.Stop(int(s.width) * s.height()) {
+			return
+		}
 		switch rows := f.rowsBelow(s); {
 		case s.width == 1:
 			column := f.values[s.valuesAt+1:][:len(rows)]
@@ -39,7 +46,7 @@ func (f *Factor) forward(x []float64) {
 			forwardNarrow(x, x[s.first:][:s.width], f.values[s.valuesAt:], rows)
 		default:
 			own, product := x[s.first:][:s.width], f.gathered[:len(rows)]
-			kernels.SolveLower(f.panelRows(s, 0, len(own)), own)
+			substitution.Forward(f.team, f.panelRows(s, 0, len(own)), own)
 			kernels.MulVec(product, f.panelRows(s, len(own), s.height()), own)
 			for k, i := range rows {
 				x[i] -= product[k]
@@ -52,6 +59,9 @@ func (f *Factor) forward(x []float64) {
 func (f *Factor) backward(x []float64) {
 	for id := len(f.nodes) - 1; id >= 0; id-- {
 		s := &f.nodes[id]
+		if f.pacer.Stop(int(s.width) * s.height()) {
+			return
+		}
 		switch rows := f.rowsBelow(s); {
 		case s.width == 1:
 			column, v := f.values[s.valuesAt+1:][:len(rows)], x[s.first]
@@ -67,7 +77,7 @@ func (f *Factor) backward(x []float64) {
 				negated[k] = -x[i]
 			}
 			kernels.AddMulTransVec(own, f.panelRows(s, len(own), s.height()), negated)
-			kernels.SolveLowerTrans(f.panelRows(s, 0, len(own)), own)
+			substitution.Backward(f.team, f.panelRows(s, 0, len(own)), own)
 		}
 	}
 }

@@ -1,13 +1,21 @@
 package supernodal
 
+import (
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
+)
+
 // findRows fills in the rows of every supernode and the entries of M. Row i
 // belongs to the supernodes on the paths from its entries in M up to i. Taking
 // the rows in order leaves every list sorted.
-func (f *Factor) findRows(a *Analysis, poll *poller) error {
+func (f *Factor) findRows(a *Analysis, pacer *pace.Pacer) error {
 	as, position := &f.assembly, inverse(f.order)
 	next := make([]int, len(f.order)+2) // next[k+1] runs through column k, and so becomes the offsets
 	for v, k := range position {
 		count := 0
+		if pacer.Stop(len(a.graph.Neighbours(int32(v)))) {
+			return pacer.Err()
+		}
 		for _, u := range a.graph.Neighbours(int32(v)) {
 			if position[u] > k {
 				count++
@@ -16,7 +24,7 @@ func (f *Factor) findRows(a *Analysis, poll *poller) error {
 		next[k+2] = count
 	}
 	accumulate(next)
-	as.entryStart, as.entries = next[:len(f.order)+1], make([]entry, len(a.graph.Adjacent)/2)
+	as.entryStart, as.entries = next[:len(f.order)+1], memory.Unset[entry](len(a.graph.Adjacent)/2)
 
 	type progress struct{ lastRow, panelRow int32 }
 	reached := make([]progress, len(f.nodes))
@@ -39,8 +47,8 @@ func (f *Factor) findRows(a *Analysis, poll *poller) error {
 			next[k+1]++
 			work++
 		}
-		if err := poll.after(work); err != nil {
-			return err
+		if pacer.Stop(work) {
+			return pacer.Err()
 		}
 	}
 	return nil
@@ -56,9 +64,9 @@ type update struct {
 }
 
 // findUpdates lists the updates that each supernode receives, by rising source.
-func (f *Factor) findUpdates() {
+func (f *Factor) findUpdates(pacer *pace.Pacer) error {
 	next := make([]int, len(f.nodes)+2)
-	for id := range f.nodes {
+	for id := 0; id < len(f.nodes) && !pacer.Stop(int(f.nodes[id].below)); id++ {
 		previous := int32(none)
 		for _, i := range f.rowsBelow(&f.nodes[id]) {
 			if target := f.nodeOf[i]; target != previous {
@@ -68,8 +76,8 @@ func (f *Factor) findUpdates() {
 		}
 	}
 	accumulate(next)
-	f.updateStart, f.updates = next[:len(f.nodes)+1], make([]update, next[len(f.nodes)+1])
-	for id := range f.nodes {
+	f.updateStart, f.updates = next[:len(f.nodes)+1], memory.Unset[update](next[len(f.nodes)+1])
+	for id := 0; id < len(f.nodes) && !pacer.Stop(int(f.nodes[id].below)); id++ {
 		s := &f.nodes[id]
 		rows := f.rowsBelow(s)
 		for low, high := int32(0), int32(0); low < s.below; low = high {
@@ -81,6 +89,7 @@ func (f *Factor) findUpdates() {
 			next[target+1]++
 		}
 	}
+	return pacer.Err()
 }
 
 func (f *Factor) rowsBelow(s *supernode) []int32 { return f.rows[s.rowsAt:][:s.below] }

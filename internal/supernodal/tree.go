@@ -1,6 +1,9 @@
 package supernodal
 
-import "github.com/sketchlp/sketchlp/internal/ordering"
+import (
+	"github.com/sketchlp/sketchlp/internal/ordering"
+	"github.com/sketchlp/sketchlp/internal/pace"
+)
 
 // none stands where there is no vertex or supernode.
 const none = -1
@@ -29,9 +32,12 @@ type tree struct {
 }
 
 // newTree renumbers order, without changing its fill, and counts that fill.
-func newTree(g ordering.Graph, order []int32) tree {
+func newTree(pacer *pace.Pacer, g ordering.Graph, order []int32) (tree, error) {
 	n := len(order)
-	parent := parents(g, order)
+	parent := parents(pacer, g, order)
+	if err := pacer.Err(); err != nil {
+		return tree{}, err
+	}
 	rank, first := postorder(parent)
 	t := tree{order: make([]int32, n), parent: filled(n, none)}
 	for k, r := range rank {
@@ -40,15 +46,15 @@ func newTree(g ordering.Graph, order []int32) tree {
 			t.parent[r] = rank[p]
 		}
 	}
-	t.countColumns(g, first)
-	return t
+	t.countColumns(pacer, g, first)
+	return t, pacer.Err()
 }
 
 // parents is Liu's algorithm for the elimination tree, with path compression.
-func parents(g ordering.Graph, order []int32) []int32 {
+func parents(pacer *pace.Pacer, g ordering.Graph, order []int32) []int32 {
 	position := inverse(order)
 	parent, ancestor := filled(len(order), none), filled(len(order), none)
-	for i := range int32(len(order)) {
+	for i := int32(0); int(i) < len(order) && !pacer.Stop(len(g.Neighbours(order[i]))); i++ {
 		for _, v := range g.Neighbours(order[i]) {
 			for k := position[v]; k < i; {
 				next := ancestor[k]
@@ -92,12 +98,12 @@ func postorder(parent []int32) (rank, first []int32) {
 // subtree with root i. Put +1 on its leaves, −1 on the least common ancestor of
 // each two successive leaves and −1 on i: the sum over the descendants of a
 // column is then 1 if the row has an entry under its diagonal, and otherwise 0.
-func (t *tree) countColumns(g ordering.Graph, first []int32) {
+func (t *tree) countColumns(pacer *pace.Pacer, g ordering.Graph, first []int32) {
 	n := len(t.order)
 	position, lastLeaf := inverse(t.order), filled(n, none)
 	pending := filled(n, none) // disjoint sets: leads to the lowest unfinished ancestor
 	t.below = make([]int32, n)
-	for k := range int32(n) {
+	for k := int32(0); int(k) < n && !pacer.Stop(len(g.Neighbours(t.order[k]))); k++ {
 		for _, v := range g.Neighbours(t.order[k]) {
 			i := position[v]
 			previous := lastLeaf[i]

@@ -1,6 +1,7 @@
 package testlp
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 
@@ -60,7 +61,7 @@ func (g *generator) begin() {
 // surround gives the LP bounds that the point meets, and that are active where
 // the multipliers y and z say so.
 func (g *generator) surround(y, z []float64) {
-	g.LP.RowLower, g.LP.RowUpper = g.bounds(g.LP.Activities(g.Point.X), y, 0.4)
+	g.LP.RowLower, g.LP.RowUpper = g.bounds(g.LP.Activities(context.Background(), g.Point.X), y, 0.4)
 	g.LP.Lower, g.LP.Upper = g.bounds(g.Point.X, z, 0.05)
 }
 
@@ -90,7 +91,7 @@ func (g *generator) optimal() {
 	z := g.vector(g.Cols, 0.6)
 	g.surround(g.Point.Y, z)
 	clear(g.LP.C)
-	for j, minusAy := range g.LP.ReducedCosts(g.Point.Y) {
+	for j, minusAy := range g.LP.ReducedCosts(context.Background(), g.Point.Y) {
 		g.LP.C[j] = z[j] - minusAy
 	}
 	g.Objective = g.LP.Objective(g.Point.X)
@@ -103,7 +104,7 @@ func (g *generator) infeasible() {
 	i := g.IntN(g.Rows)
 	g.Ray[i] = 1
 	costless := model.LP{Columns: g.LP.Columns, C: make([]float64, g.Cols)}
-	g.surround(g.Ray, costless.ReducedCosts(g.Ray))
+	g.surround(g.Ray, costless.ReducedCosts(context.Background(), g.Ray))
 	excess := g.positive()
 	g.LP.RowLower[i] += excess
 	g.LP.RowUpper[i] += excess
@@ -132,7 +133,7 @@ func (g *generator) unbounded() {
 		}
 	}
 	open(g.Ray, g.LP.Lower, g.LP.Upper)
-	open(g.LP.Activities(g.Ray), g.LP.RowLower, g.LP.RowUpper)
+	open(g.LP.Activities(context.Background(), g.Ray), g.LP.RowLower, g.LP.RowUpper)
 	g.LP.C[j] -= g.LP.Objective(g.Ray) - g.LP.Offset + g.positive()
 }
 

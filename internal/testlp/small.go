@@ -1,6 +1,10 @@
 package testlp
 
-import "github.com/sketchlp/sketchlp/internal/model"
+import (
+	"context"
+
+	"github.com/sketchlp/sketchlp/internal/model"
+)
 
 // Small returns the LP with the given costs, whose variables have the given
 // pairs of bounds. Each row is its lower bound, its entries and its upper bound.
@@ -18,5 +22,5 @@ func Small(costs []float64, bounds [][2]float64, rows ...[]float64) *model.LP {
 			}
 		}
 	}
-	return must(b.Finish(0))
+	return must(b.Finish(context.Background(), 0))
 }

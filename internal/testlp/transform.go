@@ -1,10 +1,12 @@
 package testlp
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/internal/scale"
 )
@@ -42,7 +44,7 @@ func (c *Case) Scaled(row, col []float64, bounds, costs float64) *Case {
 		return v
 	}
 	out := *c
-	out.LP, out.Units = must(s.Apply(c.LP)), &s
+	out.LP, out.Units = must(s.Apply(context.Background(), c.LP)), &s
 	out.Point = model.Point{X: over(c.Point.X, s.Col, 1), Y: over(c.Point.Y, s.Row, s.Cost)}
 	out.Ray = over(c.Ray, alongRay(c.Kind, s.Row, s.Col), 1)
 	out.Objective, out.ObjectiveUnit = c.Objective*s.Cost, c.ObjectiveUnit*s.Cost
@@ -70,7 +72,7 @@ func (c *Case) Permuted(seed uint64) *Case {
 	lp, out := c.LP, *c
 	out.Units = nil
 	out.LP = &model.LP{
-		Columns: lp.Columns.Transpose().SelectRows(rows).Transpose().SelectRows(cols),
+		Columns: reordered(reordered(lp.Columns.Transpose(), rows).Transpose(), cols),
 		C:       pick(lp.C, cols), Offset: lp.Offset,
 		RowLower: pick(lp.RowLower, rows), RowUpper: pick(lp.RowUpper, rows),
 		Lower: pick(lp.Lower, cols), Upper: pick(lp.Upper, cols),
@@ -78,4 +80,9 @@ func (c *Case) Permuted(seed uint64) *Case {
 	out.Point = model.Point{X: pick(c.Point.X, cols), Y: pick(c.Point.Y, rows)}
 	out.Ray = pick(c.Ray, alongRay(c.Kind, rows, cols))
 	return &out
+}
+
+func reordered(m *csr.Matrix, permutation []int) *csr.Matrix {
+	out, _ := m.SelectRows(context.Background(), permutation) // a permutation is in range
+	return out
 }

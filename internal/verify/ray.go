@@ -1,9 +1,11 @@
 package verify
 
 import (
+	"context"
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 const (
@@ -35,8 +37,9 @@ func (p Proof) Holds() bool { return p.Exact() && p.Margin >= minMargin }
 
 // Farkas judges y as a proof that lp is infeasible. With z = −Aᵀy, every x has
 // yᵀAx + zᵀx = 0, while the bounds that the signs of y and z select make that sum
-// positive. It also returns z, with the sums that cancel set to zero.
-func Farkas(lp *model.LP, y []float64) (Proof, []float64) {
+// positive. It also returns z, with the sums that cancel set to zero. The proof
+// fails if ctx ends a long pass.
+func Farkas(ctx context.Context, lp *model.LP, y []float64) (Proof, []float64) {
 	var proof Proof
 	total, totalMass, noise := 0.0, 0.0, boundNoise(lp)
 	add := func(multiplier, mass, lower, upper float64) {
@@ -53,14 +56,14 @@ func Farkas(lp *model.LP, y []float64) (Proof, []float64) {
 	for i, v := range y {
 		add(v, v, lp.RowLower[i], lp.RowUpper[i])
 	}
-	z := make([]float64, len(lp.C))
+	z, pacer := make([]float64, len(lp.C)), pace.New(ctx)
 	for j := range z {
 		sum, mass := 0.0, 0.0
 		index, value := lp.Columns.Row(j)
 		for k, i := range index {
 			sum, mass = sum-value[k]*y[i], mass+math.Abs(value[k]*y[i])
 		}
-		if !model.Finite(mass) {
+		if !model.Finite(mass) || pacer.Stop(len(index)) {
 			return Proof{Defect: math.Inf(1)}, z
 		}
 		if math.Abs(sum) > maxDefect*mass {
@@ -111,8 +114,8 @@ func Crossed(lp *model.LP) (row, col int) {
 
 // Improving judges d as a direction that lowers the cost and meets no bound.
 // With a feasible point, it proves lp unbounded. It also returns Ad, with the sums
-// that cancel set to zero.
-func Improving(lp *model.LP, d []float64) (Proof, []float64) {
+// that cancel set to zero. The proof fails if ctx ends a long pass.
+func Improving(ctx context.Context, lp *model.LP, d []float64) (Proof, []float64) {
 	var proof Proof
 	add := func(change, mass, lower, upper float64) {
 		if !model.Finite(mass) {
@@ -122,11 +125,14 @@ func Improving(lp *model.LP, d []float64) (Proof, []float64) {
 		}
 	}
 	change, mass := make([]float64, len(lp.RowLower)), make([]float64, len(lp.RowLower))
-	fall, fallMass := 0.0, 0.0
+	fall, fallMass, pacer := 0.0, 0.0, pace.New(ctx)
 	for j, v := range d {
 		add(v, v, lp.Lower[j], lp.Upper[j])
 		fall, fallMass = fall-lp.C[j]*v, fallMass+math.Abs(lp.C[j]*v)
 		index, value := lp.Columns.Row(j)
+		if pacer.Stop(len(index)) {
+			return Proof{Defect: math.Inf(1)}, change
+		}
 		for k, i := range index {
 			change[i] += value[k] * v
 			mass[i] += math.Abs(value[k] * v)

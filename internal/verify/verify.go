@@ -3,9 +3,13 @@
 package verify
 
 import (
+	"context"
 	"math"
+	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/scale"
 )
 
@@ -23,10 +27,13 @@ const (
 	// dual residual for its bound to be treated as missing. Otherwise a bound of
 	// 1e15 would turn the rounding in a reduced cost into a gap.
 	remote = 100
+	// termCost is the work on a row or column, in entries.
+	termCost = 8
 )
 
 // A Checker measures points of one LP.
 type Checker struct {
+	ctx   context.Context
 	lp    *model.LP
 	units *scale.Scaling
 	// primalReach and dualReach are the largest finite bound and cost, in units.
@@ -34,9 +41,9 @@ type Checker struct {
 }
 
 // New returns a checker for lp, whose scaling supplies a natural unit for each
-// row and column.
-func New(lp *model.LP, units *scale.Scaling) *Checker {
-	c := &Checker{lp: lp, units: units, primalReach: 1, dualReach: 1}
+// row and column. It gives up a long pass once ctx is done.
+func New(ctx context.Context, lp *model.LP, units *scale.Scaling) *Checker {
+	c := &Checker{ctx: ctx, lp: lp, units: units, primalReach: 1, dualReach: 1}
 	reach := func(size float64) {
 		if size = math.Abs(size); size > c.primalReach && model.Finite(size) {
 			c.primalReach = size
@@ -56,7 +63,8 @@ func New(lp *model.LP, units *scale.Scaling) *Checker {
 
 // Measures says how near a point is to optimal. The residuals are the worst over
 // all rows and columns, each against its own yardstick. All three measures are
-// +Inf for a point that is not finite.
+// +Inf for a point that is not finite. If the pass was given up, all but Objective
+// is NaN.
 type Measures struct {
 	Objective, DualObjective          float64
 	PrimalResidual, DualResidual, Gap float64
@@ -104,8 +112,24 @@ func (r *repair) add(price, violation, mass float64) {
 // size leaves out what rounding can explain.
 func (r repair) size() float64 { return math.Abs(r.sum) - r.mass }
 
+// Images are the products of a point with the matrix: Ax and C − Aᵀy.
+type Images struct{ Activities, ReducedCosts []float64 }
+
+// Unmeasured returns what is known of a point without a pass over the matrix.
+func Unmeasured(lp *model.LP, p model.Point) (Measures, Images) {
+	nan := math.NaN()
+	unknown := []float64{nan}
+	return Measures{lp.Objective(p.X), nan, nan, nan, nan, nan, nan}, Images{slices.Repeat(unknown, len(p.Y)), slices.Repeat(unknown, len(p.X))}
+}
+
 // Point measures p, which must have the dimensions of the LP.
 func (c *Checker) Point(p model.Point) Measures {
+	m, _ := c.Measure(p)
+	return m
+}
+
+// Measure is [Checker.Point] with the products that it takes.
+func (c *Checker) Measure(p model.Point) (Measures, Images) {
 	lp := c.lp
 	linear, costMass := 0.0, 0.0
 	for j, x := range p.X {
@@ -116,12 +140,16 @@ func (c *Checker) Point(p model.Point) Measures {
 	t.ObjectiveSize = min(1, 1/c.units.Cost) + min(math.Abs(linear), math.Abs(linear+lp.Offset))
 
 	rows := make([]struct{ activity, mass float64 }, len(p.Y))
-	noDuals := model.AllZero(p.Y)
+	images := Images{make([]float64, len(p.Y)), memory.Unset[float64](len(p.X))}
+	noDuals, pacer := model.AllZero(p.Y), pace.New(c.ctx)
 	for j, x := range p.X {
 		z, mass := lp.C[j], 0.0
 		index, value := lp.Columns.Row(j)
 		if x == 0 && noDuals {
 			index = nil
+		}
+		if pacer.Stop(len(index) + termCost) {
+			return Unmeasured(lp, p)
 		}
 		for k, i := range index {
 			ax, ay := value[k]*x, value[k]*p.Y[i]
@@ -129,9 +157,13 @@ func (c *Checker) Point(p model.Point) Measures {
 			rows[i].activity += ax
 			rows[i].mass += math.Abs(ax)
 		}
+		images.ReducedCosts[j] = z
 		t.add(&term{x, lp.Lower[j], lp.Upper[j], z, lp.C[j], 0, mass, c.units.Col[j]})
 	}
 	for i, row := range rows {
+		if images.Activities[i] = row.activity; pacer.Stop(termCost) {
+			return Unmeasured(lp, p)
+		}
 		t.add(&term{row.activity, lp.RowLower[i], lp.RowUpper[i], p.Y[i], 0, row.mass, 0, 1 / c.units.Row[i]})
 	}
 
@@ -144,7 +176,7 @@ func (c *Checker) Point(p model.Point) Measures {
 	if !model.Finite(t.Worst() + costMass + t.dualMass) {
 		t.PrimalResidual, t.DualResidual, t.Gap = math.Inf(1), math.Inf(1), math.Inf(1)
 	}
-	return t.Measures
+	return t.Measures, images
 }
 
 func (t *tally) add(e *term) {

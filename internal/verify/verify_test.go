@@ -1,6 +1,7 @@
 package verify_test
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -26,7 +27,7 @@ func checker(t *testing.T, lp *model.LP) *verify.Checker {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return verify.New(lp, units)
+	return verify.New(context.Background(), lp, units)
 }
 
 func TestKnownAnswersHold(t *testing.T) {
@@ -38,11 +39,11 @@ func TestKnownAnswersHold(t *testing.T) {
 				t.Errorf("seed %d, %v: %+v", seed, c, m)
 			}
 		case testlp.Infeasible:
-			if proof, _ := verify.Farkas(c.LP, c.Ray); !proof.Holds() {
+			if proof, _ := verify.Farkas(context.Background(), c.LP, c.Ray); !proof.Holds() {
 				t.Errorf("seed %d, %v: %+v", seed, c, proof)
 			}
 		case testlp.Unbounded:
-			proof, _ := verify.Improving(c.LP, c.Ray)
+			proof, _ := verify.Improving(context.Background(), c.LP, c.Ray)
 			residual := checker(t, c.LP).Feasibility(c.Point.X)
 			if !proof.Holds() || residual > tolerance {
 				t.Errorf("seed %d, %v: %+v, residual %g", seed, c, proof, residual)
@@ -59,10 +60,10 @@ func TestSolvableProblemsHaveNoRay(t *testing.T) {
 		if c.Kind != testlp.Optimal {
 			continue
 		}
-		if proof, _ := verify.Farkas(c.LP, c.Point.Y); proof.Holds() {
+		if proof, _ := verify.Farkas(context.Background(), c.LP, c.Point.Y); proof.Holds() {
 			t.Errorf("seed %d: accepted a Farkas ray: %+v", seed, proof)
 		}
-		if proof, _ := verify.Improving(c.LP, c.Point.X); proof.Holds() {
+		if proof, _ := verify.Improving(context.Background(), c.LP, c.Point.X); proof.Holds() {
 			t.Errorf("seed %d: accepted an improving ray: %+v", seed, proof)
 		}
 	}
@@ -110,13 +111,13 @@ func TestFalseRaysFail(t *testing.T) {
 		"zero":                         {testlp.Small(vec{0}, positive, vec{-inf, 1, -1}), vec{0}},
 		"NaN":                          {testlp.Small(vec{0}, positive, vec{-inf, 1, -1}), vec{math.NaN()}},
 	} {
-		if proof, _ := verify.Farkas(c.lp, c.y); proof.Holds() {
+		if proof, _ := verify.Farkas(context.Background(), c.lp, c.y); proof.Holds() {
 			t.Errorf("%s: %+v", name, proof)
 		}
 	}
 	slowRow := testlp.Small(vec{-1, 0}, positive, vec{-inf, 1e-20, 1, 1})
 	for _, d := range []vec{{1, 0}, {1, -1e-20}, {0, 0}, {inf, 0}, {math.NaN(), 0}} {
-		if proof, _ := verify.Improving(slowRow, d); proof.Holds() {
+		if proof, _ := verify.Improving(context.Background(), slowRow, d); proof.Holds() {
 			t.Errorf("direction %v: %+v", d, proof)
 		}
 	}

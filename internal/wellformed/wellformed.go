@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/james-bowman/sparse"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -36,11 +37,15 @@ func Storage(a mat.Matrix) (storage mat.Matrix, transposed bool, err error) {
 	return a, transposed, nil
 }
 
+// Dense reports whether every entry of a lies within its data.
+func Dense(a blas64.General) bool {
+	return a.Rows == 0 || a.Cols == 0 || a.Stride >= a.Cols && len(a.Data) >= a.Cols && (len(a.Data)-a.Cols)/a.Stride >= a.Rows-1
+}
+
 func fits(a mat.Matrix, rows, cols int) bool {
 	switch a := a.(type) {
 	case *mat.Dense:
-		raw := a.RawMatrix()
-		return rows == 0 || cols == 0 || raw.Stride >= cols && len(raw.Data) >= cols && (len(raw.Data)-cols)/raw.Stride >= rows-1
+		return Dense(a.RawMatrix())
 	case *sparse.CSR:
 		return offsetsFit(a, rows)
 	case *sparse.CSC:

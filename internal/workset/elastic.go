@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchlp/sketchlp/operator"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -43,7 +43,7 @@ func (s *set) addArtificials() {
 	for i, absorbed := range absorbs {
 		for k, sign := range []float64{1, -1} {
 			if !absorbed[k] {
-				s.columns, s.units = append(s.columns, len(s.c)), append(s.units, operator.Unit{Row: i, Sign: sign})
+				s.columns, s.units = append(s.columns, len(s.c)), append(s.units, storage.Unit{Row: i, Sign: sign})
 				s.c, s.lower, s.upper = append(s.c, price), append(s.lower, 0), append(s.upper, math.Inf(1))
 			}
 		}

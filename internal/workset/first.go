@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 const (
@@ -25,7 +26,7 @@ func (s *set) first() (*engine.Task, error) {
 	for i := range cheapest {
 		cheapest[i].clear()
 	}
-	restless := 0
+	restless, pacer := 0, pace.New(s.job.Team.Context())
 	for j := range s.cols {
 		if !s.restNearZero(j) {
 			continue
@@ -35,6 +36,9 @@ func (s *set) first() (*engine.Task, error) {
 			restless++
 		}
 		index, value := columns.Row(j)
+		if pacer.Stop(len(index)) {
+			return nil, pacer.Err()
+		}
 		size := 0.0
 		for _, v := range value {
 			size += math.Abs(v)

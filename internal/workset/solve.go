@@ -8,8 +8,8 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
-	"github.com/sketchlp/sketchlp/operator"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -39,7 +39,7 @@ func Solve(job *engine.Job, task *engine.Task) (engine.Outcome, error) {
 	}
 	if first != nil {
 		outcome, err := job.Solve(first)
-		if err != nil || outcome.Status != pc.Stalled {
+		if err != nil || outcome.Status != engine.Stalled {
 			return engine.Outcome{Status: outcome.Status}, err
 		}
 	}
@@ -51,8 +51,8 @@ func Solve(job *engine.Job, task *engine.Task) (engine.Outcome, error) {
 type set struct {
 	job    *engine.Job
 	whole  *engine.Task
-	stored operator.Columns
-	units  []operator.Unit
+	stored storage.Columns
+	units  []storage.Unit
 	cols   int // the stored columns
 	// The task's own vectors, with the artificials after its columns.
 	b, c, lower, upper []float64
@@ -74,7 +74,7 @@ type set struct {
 	pricing, iteration, spent float64
 }
 
-func newSet(job *engine.Job, task *engine.Task, stored operator.Columns, units []operator.Unit) *set {
+func newSet(job *engine.Job, task *engine.Task, stored storage.Columns, units []storage.Unit) *set {
 	_, cols := stored.Dims()
 	s := &set{
 		job: job, whole: task, stored: stored, units: units, cols: cols,
@@ -97,7 +97,7 @@ func (s *set) task(start *pc.Point) (*engine.Task, error) {
 	if err != nil {
 		return nil, err
 	}
-	a, err := operator.Compose(s.job.Team, stored, nil, s.units)
+	a, err := storage.Compose(s.job.Team, stored, nil, s.units)
 	if err != nil {
 		return nil, err
 	}

@@ -77,7 +77,7 @@ func TestSameAnswerAsTheWholeProblem(t *testing.T) {
 				got, err := sketchlp.Solve(t.Context(), p, &sketchlp.Options{StepSolver: func(a *operator.Matrix) (normal.Solver, error) {
 					_, width := a.Dims()
 					widest = max(widest, width)
-					return normal.NewDense(a), nil
+					return normal.NewDense(a)
 				}})
 				if err != nil || got.Status != variant.want {
 					t.Fatalf("seed %d: got %+v, error %v", seed, got.Report, err)

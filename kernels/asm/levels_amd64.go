@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sys/cpu"
 
 	"github.com/sketchlp/sketchlp/internal/pairs"
-	"github.com/sketchlp/sketchlp/kernels/internal/routine"
+	"github.com/sketchlp/sketchlp/internal/routine"
 )
 
 func supported() []routine.Set {

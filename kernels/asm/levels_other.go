@@ -2,6 +2,6 @@
 
 package asm
 
-import "github.com/sketchlp/sketchlp/kernels/internal/routine"
+import "github.com/sketchlp/sketchlp/internal/routine"
 
 func supported() []routine.Set { return nil }

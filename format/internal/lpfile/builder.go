@@ -14,6 +14,8 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/source"
 )
 
@@ -23,9 +25,6 @@ const (
 
 	// maxWarnings is how often one kind of warning is given in full.
 	maxWarnings = 5
-
-	// cancelStep is the number of entries sorted between looks at the context.
-	cancelStep = 1 << 18
 )
 
 // A Builder scans the lines of a file and gathers the problem in them. Its
@@ -47,6 +46,7 @@ type Builder struct {
 	row, column []int32
 	value       []float64
 
+	pacer    *pace.Pacer
 	size     source.Size
 	relax    bool
 	integer  *format.Error  // for the first integer variable, unless relaxed
@@ -59,7 +59,7 @@ func NewBuilder(ctx context.Context, r io.Reader, opts *format.Options, relax bo
 	if err != nil {
 		return nil, err
 	}
-	return &Builder{Text: text, relax: relax, warnings: map[string]int{}}, nil
+	return &Builder{Text: text, pacer: pace.New(ctx), relax: relax, warnings: map[string]int{}}, nil
 }
 
 // Content returns the current line, with plain spaces for the no-break spaces
@@ -126,8 +126,8 @@ func (b *Builder) Column(name []byte) (int, error) {
 		return 0, err
 	}
 	j, _ := b.Columns.Add(name)
-	b.cost, b.Lower, b.Upper = push(b.cost, 0), push(b.Lower, 0), push(b.Upper, math.Inf(1))
-	return j, nil
+	b.cost, b.Lower, b.Upper = push(b.pacer, b.cost, 0), push(b.pacer, b.Lower, 0), push(b.pacer, b.Upper, math.Inf(1))
+	return j, b.pacer.Err()
 }
 
 // ColumnName returns a column's name as it may appear in a message.
@@ -135,7 +135,7 @@ func (b *Builder) ColumnName(j int) string { return source.Quote(b.Columns.Name(
 
 // AddRow adds a row, which CountName has counted.
 func (b *Builder) AddRow(name string, lower, upper float64) {
-	b.RowNames, b.rowLower, b.rowUpper = push(b.RowNames, name), push(b.rowLower, lower), push(b.rowUpper, upper)
+	b.RowNames, b.rowLower, b.rowUpper = push(b.pacer, b.RowNames, name), push(b.pacer, b.rowLower, lower), push(b.pacer, b.rowUpper, upper)
 }
 
 // JoinRows takes the last row as the upper side of the one before, provided that
@@ -178,17 +178,13 @@ func (b *Builder) AddEntry(i, j int, v float64) error {
 	if err := b.CheckSize(b.Line(), b.size); err != nil {
 		return err
 	}
-	b.row, b.column, b.value = push(b.row, int32(i)), push(b.column, int32(j)), push(b.value, v)
-	return nil
+	b.row, b.column, b.value = push(b.pacer, b.row, int32(i)), push(b.pacer, b.column, int32(j)), push(b.pacer, b.value, v)
+	return b.pacer.Err()
 }
 
-// push is append with doubling at any size, which copies far less.
-func push[T any](s []T, v T) []T {
-	if len(s) == cap(s) {
-		s = append(make([]T, 0, 2*len(s)+1), s...) // slices.Grow would also touch the new half
-	}
-	return append(s, v)
-}
+// push is append with doubling at any size, which copies far less. If the pacer
+// stops the copy, the earlier values are lost.
+func push[T any](pacer *pace.Pacer, s []T, v T) []T { return append(memory.Grow(pacer, s, 1), v) }
 
 // MarkInteger notes that column j is an integer variable. The refusal waits for
 // the end of the file, so that Relax is suggested only where it will help.
@@ -202,6 +198,9 @@ func (b *Builder) MarkInteger(j int) {
 
 // Problem returns what has been gathered. The builder is then spent.
 func (b *Builder) Problem() (*sketchlp.Problem, error) {
+	if err := b.pacer.Err(); err != nil {
+		return nil, err
+	}
 	if b.integer != nil {
 		return nil, b.integer
 	}
@@ -241,19 +240,21 @@ func (b *Builder) decoded(names []string) []string {
 // compress groups the entries by column, keeping their order within each.
 func (b *Builder) compress() (*csr.Matrix, error) {
 	start := make([]int, len(b.cost)+1)
-	for _, j := range b.column {
-		start[j+1]++
+	for run := range pace.Runs(b.pacer, b.column) {
+		for _, j := range run {
+			start[j+1]++
+		}
 	}
 	for j := range b.cost {
 		start[j+1] += start[j]
 	}
 	index, value := b.row, b.value
-	if !slices.IsSorted(b.column) {
+	if !source.Sorted(b.pacer, b.column) {
 		next := slices.Clone(start)
-		index, value = make([]int32, len(index)), make([]float64, len(value))
+		index, value = memory.Unset[int32](len(index)), memory.Unset[float64](len(value))
 		for k, j := range b.column {
-			if k%cancelStep == 0 && b.Context().Err() != nil {
-				return nil, b.Context().Err()
+			if b.pacer.Stop(1) {
+				return nil, b.pacer.Err()
 			}
 			index[next[j]], value[next[j]] = b.row[k], b.value[k]
 			next[j]++
@@ -262,20 +263,14 @@ func (b *Builder) compress() (*csr.Matrix, error) {
 	if err := b.sortColumns(start, index, value); err != nil {
 		return nil, err
 	}
-	return csr.New(len(b.cost), len(b.RowNames), start, index, value)
+	return csr.NewContext(b.Context(), len(b.cost), len(b.RowNames), start, index, value)
 }
 
-// sortColumns sorts each column by row, stably. csr.New would too, but into a
-// copy, and with no look at the context.
+// sortColumns sorts each column by row, stably. csr.New would too, but into a copy.
 func (b *Builder) sortColumns(start []int, index []int32, value []float64) error {
 	var keys []uint64 // row<<32 | position
 	var unsorted []float64
-	for j, checked := 0, 0; j+1 < len(start); j++ {
-		if start[j]-checked >= cancelStep {
-			if checked = start[j]; b.Context().Err() != nil {
-				return b.Context().Err()
-			}
-		}
+	for j := 0; j+1 < len(start) && !b.pacer.Stop(start[j+1]-start[j]); j++ {
 		rows, values := index[start[j]:start[j+1]], value[start[j]:start[j+1]]
 		if slices.IsSorted(rows) {
 			continue
@@ -289,5 +284,5 @@ func (b *Builder) sortColumns(start []int, index []int32, value []float64) error
 			rows[k], values[k] = int32(key>>32), unsorted[uint32(key)]
 		}
 	}
-	return nil
+	return b.pacer.Err()
 }

@@ -1,6 +1,7 @@
 package lpfile
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -26,9 +27,6 @@ type View struct {
 	warn func(string)
 }
 
-// BufferSize is how many bytes a writer gathers before passing them on.
-const BufferSize = 64 << 10
-
 // Warnf reports a way in which the file differs from the problem.
 func (v *View) Warnf(format string, args ...any) {
 	if v.warn != nil {
@@ -38,12 +36,12 @@ func (v *View) Warnf(format string, args ...any) {
 
 // NewView checks p, which it leaves unchanged, and replaces the names that do
 // not fit. warn may be nil.
-func NewView(p *sketchlp.Problem, fits func(name string) bool, warn func(string)) (*View, error) {
+func NewView(ctx context.Context, p *sketchlp.Problem, fits func(name string) bool, warn func(string)) (*View, error) {
 	if p == nil {
 		return nil, errors.New("the problem is nil")
 	}
 	v := &View{Problem: *p, warn: warn}
-	if err := v.takeMatrix(); err != nil {
+	if err := v.takeMatrix(ctx); err != nil {
 		return nil, err
 	}
 	n, m := v.Columns.Dims()
@@ -66,12 +64,12 @@ func NewView(p *sketchlp.Problem, fits func(name string) bool, warn func(string)
 	return v, nil
 }
 
-func (v *View) takeMatrix() (err error) {
+func (v *View) takeMatrix(ctx context.Context) (err error) {
 	if v.A == nil {
 		v.Columns, err = csr.New(len(v.C), 0, make([]int, len(v.C)+1), nil, nil)
 		return err
 	}
-	v.Columns, err = csr.From(mat.Transpose{Matrix: v.A})
+	v.Columns, err = csr.FromContext(ctx, mat.Transpose{Matrix: v.A})
 	if entry := (*csr.EntryError)(nil); errors.As(err, &entry) {
 		return fmt.Errorf("entry A[%d, %d] is %v", entry.Column, entry.Row, entry.Value)
 	}

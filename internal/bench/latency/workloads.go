@@ -40,10 +40,12 @@ func workloads() []named {
 	svm := func(a mat.Matrix) workload.Problem { return workload.SVM{X: a, Labels: labels(a), Lambda: 1} }
 	return []named{
 		{"read-libsvm", reading(
-			func(w io.Writer, a mat.Matrix) error { return libsvm.Write(w, a, labels(a)) },
+			func(w io.Writer, a mat.Matrix) error { return libsvm.Write(context.Background(), w, a, labels(a)) },
 			func(ctx context.Context, r io.Reader) error { _, err := libsvm.Read(ctx, r, nil); return err })},
 		{"read-mps", reading(
-			func(w io.Writer, a mat.Matrix) error { return mps.Write(w, new(covering(a)), nil) },
+			func(w io.Writer, a mat.Matrix) error {
+				return mps.Write(context.Background(), w, new(covering(a)), nil)
+			},
 			func(ctx context.Context, r io.Reader) error { _, err := mps.Read(ctx, r, nil); return err })},
 		{"solve-sparse", solving(sparse, general, sketchlp.Options{MaxIterations: iterations, NoWorkingSet: true})},
 		{"solve-dense", solving(dense, general, brief)},

@@ -2,6 +2,7 @@ package peer
 
 import (
 	"bufio"
+	"context"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -37,7 +38,7 @@ func (in *Input) writeMPS(w io.Writer) error {
 		return err
 	}
 	lp.Name = "PROBLEM FREE" // Clp otherwise guesses, line by line, whether the columns are fixed
-	return mps.Write(w, lp, nil)
+	return mps.Write(context.Background(), w, lp, nil)
 }
 
 // writeTable writes a regression as float64s: the numbers of samples and of

@@ -18,8 +18,8 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/bench/peer"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
+	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
-	"github.com/sketchlp/sketchlp/operator"
 )
 
 const (
@@ -54,7 +54,7 @@ func (s *job) bandwidth() error {
 	team := kernels.NewTeam(s.ctx, s.Threads)
 	defer team.Close()
 	a := s.Pursuit(s.Large).Problem.(workload.Pursuit).A
-	columns, err := operator.NewColumns(team, a)
+	columns, err := storage.NewColumns(team, a)
 	if err != nil {
 		return err
 	}

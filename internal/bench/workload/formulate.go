@@ -1,6 +1,7 @@
 package workload
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -109,7 +110,7 @@ func addSplitColumns(lp *model.Builder, a mat.Matrix, signs []float64, cost floa
 }
 
 func finish(b *model.Builder) (*sketchlp.Problem, error) {
-	lp, err := b.Finish(0)
+	lp, err := b.Finish(context.Background(), 0)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package operator
+package storage
 
 import (
 	"math"
@@ -10,6 +10,7 @@ import (
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -43,7 +44,7 @@ func newDense(team *kernels.Team, data blas64.General, byColumns bool) *dense {
 		d.rows, d.cols, narrowest = data.Cols, data.Rows, chunkColumns
 	}
 	d.bounds = shard.Even(d.cols, shard.Count(d.rows*d.cols, max(denseGrain, narrowest*d.rows)))
-	d.products = shard.NewProducts(team, d.rows, d.bounds, func(low, high int) shard.Block {
+	d.products = shard.NewProducts(team, d.rows, d.rows*d.cols, d.bounds, func(low, high int) shard.Block {
 		if byColumns {
 			return shard.DenseBlock{Data: rowRange(data, low, high), Dots: &d.dots, First: low}
 		}
@@ -80,7 +81,6 @@ func (b *rowBlock) AddNormal(dst, weight, q []float64) {
 	}
 }
 
-func (d *dense) sealed()                      {}
 func (d *dense) Dims() (rows, cols int)       { return d.rows, d.cols }
 func (d *dense) MulVec(dst, x []float64)      { d.products.Combine(dst, x) }
 func (d *dense) MulTransVec(dst, y []float64) { d.products.Dots(dst, y) }
@@ -100,11 +100,8 @@ func (d *dense) AddGram(blocks *kernels.Blocks, g blas64.General, weight []float
 	return blocks.AddGram(g, d.data, weight)
 }
 
-func (d *dense) AddSketch(dst blas64.General, w countsketch.Window, scale []float64) error {
-	if d.byColumns {
-		return w.AddDense(dst, d.data, scale)
-	}
-	return w.AddRows(dst, d.data, scale)
+func (d *dense) AddSketch(dst blas64.General, w *countsketch.Sketch, first int, scale []float64) error {
+	return w.Apply(dst, d.View(), first, scale)
 }
 
 func (d *dense) SquaredNorms() []float64 {
@@ -112,21 +109,19 @@ func (d *dense) SquaredNorms() []float64 {
 		return d.norms
 	}
 	d.norms = make([]float64, d.cols)
-	d.team.Run(len(d.bounds)-1, func(chunk, _ int) {
-		low, high := d.bounds[chunk], d.bounds[chunk+1]
+	if shard.Paced(d.team, d.bounds, func(pacer *pace.Pacer, low, high int) {
 		norms := d.norms[low:high]
-		if d.byColumns {
-			for j := range norms {
-				norms[j] = kernels.Dot(row(d.data, low+j), row(d.data, low+j))
-			}
-			return
+		for j := 0; d.byColumns && j < len(norms) && !pacer.Stop(d.rows); j++ {
+			norms[j] = kernels.Dot(row(d.data, low+j), row(d.data, low+j))
 		}
-		for i := range d.rows {
+		for i := 0; !d.byColumns && i < d.rows && !pacer.Stop(len(norms)); i++ {
 			for j, v := range row(d.data, i)[low:][:len(norms)] {
 				norms[j] += v * v
 			}
 		}
-	})
+	}) != nil {
+		shard.Abandon(d.norms)
+	}
 	return d.norms
 }
 
@@ -134,13 +129,13 @@ func (d *dense) SquaredNorms() []float64 {
 func (d *dense) Select(columns []int) (Columns, error) {
 	out := blas64.General{}
 	if d.byColumns {
-		out = memory.NewMatrix(len(columns), d.rows)
+		out = memory.UnsetMatrix(len(columns), d.rows)
 	} else {
-		out = memory.NewMatrix(d.rows, len(columns))
+		out = memory.UnsetMatrix(d.rows, len(columns))
 	}
 	bounds := shard.Even(out.Rows, shard.Count(out.Rows*out.Cols, denseGrain))
-	d.team.Run(len(bounds)-1, func(chunk, _ int) {
-		for i := bounds[chunk]; i < bounds[chunk+1]; i++ {
+	if err := shard.Paced(d.team, bounds, func(pacer *pace.Pacer, low, high int) {
+		for i := low; i < high && !pacer.Stop(out.Cols); i++ {
 			if d.byColumns {
 				copy(row(out, i), row(d.data, columns[i]))
 				continue
@@ -150,7 +145,9 @@ func (d *dense) Select(columns []int) (Columns, error) {
 				dst[k] = src[j]
 			}
 		}
-	})
+	}); err != nil {
+		return nil, err
+	}
 	return newDense(d.team, out, d.byColumns), d.team.Err()
 }
 
@@ -166,7 +163,7 @@ func (d *dense) Sparse() (*csr.Matrix, error) {
 	if d.rows == 0 || d.cols == 0 {
 		return csr.FromTriplets(d.cols, d.rows, nil, nil, nil)
 	}
-	return csr.Convert(d.team, d.View().T())
+	return csr.FromContext(d.team.Context(), d.View().T())
 }
 
 func (d *dense) Cost() Cost {
@@ -186,6 +183,9 @@ func (d *dense) Cost() Cost {
 func checkFinite(team *kernels.Team, a blas64.General, transposed bool) error {
 	residue := make([]float64, a.Rows)
 	newDense(team, a, true).MulTransVec(residue, make([]float64, a.Cols))
+	if err := team.Err(); err != nil {
+		return err
+	}
 	for i, r := range residue {
 		if r == 0 {
 			continue

@@ -1,10 +1,11 @@
-package operator
+package storage
 
 import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -14,8 +15,6 @@ const (
 	gramPanel = 256
 	// parallelProducts is the number of multiply-adds that repays a second thread.
 	parallelProducts = 16 << 10
-	// checkEvery is the number of columns between looks at the context.
-	checkEvery = 256
 )
 
 func scatteredGramTime(entries int) float64 {
@@ -38,16 +37,20 @@ type sparseGram struct {
 	panelWeight []float64
 }
 
-// of prepares s for the given columns, which are as long as any that it had before.
-func (s *sparseGram) of(columns *csr.Matrix) *sparseGram {
+// prepare readies s for the given columns, which are as long as any that it had before.
+func (s *sparseGram) prepare(columns *csr.Matrix) error {
 	cols, rows := columns.Dims()
 	s.columns, s.long = columns, s.long[:0]
 	for scatteredGramTime(s.longest+1) <= packedGramTime(rows) {
 		s.longest++
 	}
 	before := make([]int, rows+1) // multiply-adds that land above each row
+	pacer := pace.New(s.team.Context())
 	for j := range cols {
 		index, _ := columns.Row(j)
+		if pacer.Stop(len(index)) {
+			return pacer.Err()
+		}
 		if len(index) > s.longest {
 			s.long = append(s.long, j)
 			continue
@@ -62,15 +65,17 @@ func (s *sparseGram) of(columns *csr.Matrix) *sparseGram {
 	parts := min(s.team.Threads(), 1+before[rows]/parallelProducts)
 	s.rowBounds = shard.Balanced(rows, parts, func(i int) int { return before[i] })
 	if width := min(gramPanel, len(s.long)); width > s.panel.Rows {
-		s.panel, s.panelWeight = memory.NewMatrix(width, rows), make([]float64, width)
+		s.panel, s.panelWeight = memory.UnsetMatrix(width, rows), make([]float64, width)
 	}
-	return s
+	return nil
 }
 
 func (s *sparseGram) add(blocks *kernels.Blocks, g blas64.General, weight []float64) error {
-	s.team.Run(len(s.rowBounds)-1, func(part, _ int) {
-		s.addShort(g, weight, int32(s.rowBounds[part]), int32(s.rowBounds[part+1]))
-	})
+	if err := shard.Paced(s.team, s.rowBounds, func(pacer *pace.Pacer, low, high int) {
+		s.addShort(pacer, g, weight, int32(low), int32(high))
+	}); err != nil {
+		return err
+	}
 	for first := 0; first < len(s.long); first += gramPanel {
 		batch := s.long[first:min(first+gramPanel, len(s.long))]
 		clear(s.panel.Data)
@@ -91,14 +96,14 @@ func (s *sparseGram) add(blocks *kernels.Blocks, g blas64.General, weight []floa
 
 // addShort fills the rows [low, high) of g. Each entry takes its terms in column
 // order, so the result does not depend on how the rows are shared out.
-func (s *sparseGram) addShort(g blas64.General, weight []float64, low, high int32) {
+func (s *sparseGram) addShort(pacer *pace.Pacer, g blas64.General, weight []float64, low, high int32) {
 	for j, w := range weight {
-		if j%checkEvery == 0 && s.team.Err() != nil {
-			return
-		}
 		index, value := s.columns.Row(j)
 		if len(index) > s.longest {
 			continue
+		}
+		if pacer.Stop(len(index) * len(index) / 2) {
+			return
 		}
 		value = value[:len(index)]
 		for k, i := range index {

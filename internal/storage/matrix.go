@@ -1,10 +1,11 @@
-package operator
+package storage
 
 import (
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -24,7 +25,7 @@ type Matrix struct {
 	units    []Unit
 	rows     int
 	split    int       // the number of stored columns
-	net      []float64 // x⁺ − x⁻
+	net      []float64 // x⁺ − x⁻, or the folded weights
 }
 
 // New returns a as a Matrix with nothing but stored columns. See [NewColumns].
@@ -42,12 +43,12 @@ func Compose(team *kernels.Team, stored Columns, mirrored []int, units []Unit) (
 	rows, cols := stored.Dims()
 	for _, j := range mirrored {
 		if j < 0 || j >= cols {
-			return nil, fmt.Errorf("operator: cannot mirror column %d of %d", j, cols)
+			return nil, fmt.Errorf("cannot mirror column %d of %d", j, cols)
 		}
 	}
 	for _, u := range units {
 		if u.Row < 0 || u.Row >= rows || u.Sign*u.Sign != 1 {
-			return nil, fmt.Errorf("operator: %v·e_%d is not a unit column of %d rows", u.Sign, u.Row, rows)
+			return nil, fmt.Errorf("%v·e_%d is not a unit column of %d rows", u.Sign, u.Row, rows)
 		}
 	}
 	a := &Matrix{team: team, stored: stored, mirrored: mirrored, units: units, rows: rows, split: cols}
@@ -56,6 +57,9 @@ func Compose(team *kernels.Team, stored Columns, mirrored []int, units []Unit) (
 	}
 	return a, nil
 }
+
+// Composed reports whether a is neither nil nor the zero value.
+func (a *Matrix) Composed() bool { return a != nil && a.stored != nil }
 
 // Team returns the team that runs the matrix's products.
 func (a *Matrix) Team() *kernels.Team { return a.team }
@@ -73,23 +77,28 @@ func (a *Matrix) Dims() (rows, cols int) {
 // cut splits an n-vector among the three kinds of column.
 func (a *Matrix) cut(v []float64) (stored, mirrored, units []float64) {
 	if _, cols := a.Dims(); len(v) != cols {
-		panic(fmt.Sprintf("operator: a vector of %d entries for %d columns", len(v), cols))
+		panic(fmt.Sprintf("a vector of %d entries for %d columns", len(v), cols))
 	}
 	end := a.split + len(a.mirrored)
 	return v[:a.split], v[a.split:end], v[end:]
 }
 
+// merge returns the entries of the stored columns plus sign times those of their mirrors.
+func (a *Matrix) merge(stored []float64, sign float64, mirrored []float64) []float64 {
+	if len(mirrored) == 0 {
+		return stored
+	}
+	copy(a.net, stored)
+	for k, j := range a.mirrored {
+		a.net[j] += sign * mirrored[k]
+	}
+	return a.net
+}
+
 // MulVec sets dst = Ax.
 func (a *Matrix) MulVec(dst, x []float64) {
 	stored, mirrored, units := a.cut(x)
-	if len(mirrored) > 0 {
-		copy(a.net, stored)
-		for k, j := range a.mirrored {
-			a.net[j] -= mirrored[k]
-		}
-		stored = a.net
-	}
-	a.stored.MulVec(dst, stored)
+	a.stored.MulVec(dst, a.merge(stored, -1, mirrored))
 	for k, u := range a.units {
 		dst[u.Row] += u.Sign * units[k]
 	}
@@ -111,6 +120,37 @@ func (a *Matrix) Unfold(dst, y []float64) {
 	for k, u := range a.units {
 		units[k] = u.Sign * y[u.Row]
 	}
+}
+
+// MulNormal sets dst = A·diag(d2)·Aᵀ·q.
+func (a *Matrix) MulNormal(dst, d2, q []float64) {
+	stored, mirrored, units := a.cut(d2)
+	a.stored.MulNormal(dst, a.merge(stored, 1, mirrored), q)
+	for k, u := range a.units {
+		dst[u.Row] += units[k] * q[u.Row]
+	}
+	a.team.Sum(dst)
+}
+
+// Sparse returns Aᵀ with every column written out.
+func (a *Matrix) Sparse() (*csr.Matrix, error) {
+	stored, err := a.stored.Sparse()
+	if err != nil || len(a.mirrored)+len(a.units) == 0 {
+		return stored, err
+	}
+	mirrored, err := stored.SelectRows(a.team.Context(), a.mirrored)
+	if err != nil {
+		return nil, err
+	}
+	start, index, sign := make([]int, len(a.units)+1), make([]int32, len(a.units)), make([]float64, len(a.units))
+	for k, u := range a.units {
+		start[k+1], index[k], sign[k] = k+1, int32(u.Row), u.Sign
+	}
+	units, err := csr.New(len(a.units), a.rows, start, index, sign)
+	if err != nil {
+		return nil, err
+	}
+	return stack(a.team.Context(), layer{stored, 1}, layer{mirrored, -1}, layer{units, 1})
 }
 
 // Fold sets weight and diagonal so that

@@ -1,4 +1,4 @@
-package operator
+package storage
 
 import (
 	"errors"
@@ -36,11 +36,11 @@ type implicit struct {
 // not the transposes of one another.
 func FromProducts(team *kernels.Team, a Products) (Columns, error) {
 	if a == nil {
-		return nil, errors.New("operator: the matrix is nil")
+		return nil, errors.New("the matrix is nil")
 	}
 	rows, cols := a.Dims()
 	if rows < 0 || cols < 0 {
-		return nil, fmt.Errorf("operator: negative size %d×%d", rows, cols)
+		return nil, fmt.Errorf("negative size %d×%d", rows, cols)
 	}
 	c := &implicit{Products: a, team: team, dots: make([]float64, cols), weighted: make([]float64, cols), norms: make([]float64, cols)}
 	// E (aⱼ·y)² = ‖aⱼ‖² for random signs y.
@@ -62,13 +62,15 @@ func FromProducts(team *kernels.Team, a Products) (Columns, error) {
 	back := make([]float64, rows)
 	a.MulVec(back, c.dots)
 	got, want := kernels.Dot(y, back), kernels.Dot(c.dots, c.dots)
+	if err := team.Err(); err != nil {
+		return nil, err
+	}
 	if difference := got - want; !(max(difference, -difference) <= adjointTolerance*want) {
-		return nil, fmt.Errorf("operator: MulVec and MulTransVec disagree or are not finite: yᵀ(AAᵀy) = %g but ‖Aᵀy‖² = %g", got, want)
+		return nil, fmt.Errorf("MulVec and MulTransVec disagree or are not finite: yᵀ(AAᵀy) = %g but ‖Aᵀy‖² = %g", got, want)
 	}
 	return c, nil
 }
 
-func (c *implicit) sealed()                 {}
 func (c *implicit) View() mat.Matrix        { return nil }
 func (c *implicit) SquaredNorms() []float64 { return c.norms }
 
@@ -92,14 +94,27 @@ func (c *implicit) AddGram(_ *kernels.Blocks, g blas64.General, weight []float64
 	return nil
 }
 
-func (c *implicit) AddSketch(dst blas64.General, w countsketch.Window, scale []float64) error {
-	return w.AddProducts(dst, c.MulVec, scale)
+// AddSketch multiplies by each column of W in turn.
+func (c *implicit) AddSketch(dst blas64.General, w *countsketch.Sketch, first int, scale []float64) error {
+	length, width := w.Dims()
+	unit, column, product := make([]float64, width), make([]float64, length), make([]float64, dst.Cols)
+	for k := range unit {
+		if err := c.team.Err(); err != nil {
+			return err
+		}
+		unit[k] = 1
+		w.MulVec(column, unit)
+		unit[k] = 0
+		c.MulVec(product, floats.MulTo(c.weighted, column[first:][:len(scale)], scale))
+		kernels.Axpy(1, product, row(dst, k))
+	}
+	return nil
 }
 
 // Select reads off the chosen columns one by one, or the rows if they are fewer.
 func (c *implicit) Select(columns []int) (Columns, error) {
 	rows, cols := c.Dims()
-	out := memory.NewMatrix(len(columns), rows)
+	out := memory.UnsetMatrix(len(columns), rows)
 	if len(columns) <= rows {
 		unit := make([]float64, cols)
 		for k := 0; k < len(columns) && c.team.Err() == nil; k++ {
@@ -122,7 +137,7 @@ func (c *implicit) Select(columns []int) (Columns, error) {
 }
 
 func (c *implicit) Sparse() (*csr.Matrix, error) {
-	return nil, errors.New("operator: a matrix given by its products has no sparse form")
+	return nil, errors.New("a matrix given by its products has no sparse form")
 }
 
 func (c *implicit) Cost() Cost {

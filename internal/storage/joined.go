@@ -1,4 +1,4 @@
-package operator
+package storage
 
 import (
 	"slices"
@@ -13,6 +13,7 @@ import (
 
 // joined is [left, right].
 type joined struct {
+	team        *kernels.Team
 	left, right Columns
 	split       int
 	partial     []float64
@@ -20,15 +21,14 @@ type joined struct {
 }
 
 // Join returns [left, right] without copying either. They have the same rows.
-func Join(left, right Columns) Columns {
+func Join(team *kernels.Team, left, right Columns) Columns {
 	rows, split := left.Dims()
 	if other, _ := right.Dims(); other != rows {
-		panic("operator: joined columns differ in length")
+		panic("joined columns differ in length")
 	}
-	return &joined{left: left, right: right, split: split, partial: make([]float64, rows)}
+	return &joined{team: team, left: left, right: right, split: split, partial: make([]float64, rows)}
 }
 
-func (c *joined) sealed()          {}
 func (c *joined) View() mat.Matrix { return nil }
 
 func (c *joined) Dims() (rows, cols int) {
@@ -65,11 +65,11 @@ func (c *joined) AddGram(blocks *kernels.Blocks, g blas64.General, weight []floa
 	return c.right.AddGram(blocks, g, weight[c.split:])
 }
 
-func (c *joined) AddSketch(dst blas64.General, w countsketch.Window, scale []float64) error {
-	if err := c.left.AddSketch(dst, w, scale[:c.split]); err != nil {
+func (c *joined) AddSketch(dst blas64.General, w *countsketch.Sketch, first int, scale []float64) error {
+	if err := c.left.AddSketch(dst, w, first, scale[:c.split]); err != nil {
 		return err
 	}
-	return c.right.AddSketch(dst, w.Skip(c.split), scale[c.split:])
+	return c.right.AddSketch(dst, w, first+c.split, scale[c.split:])
 }
 
 func (c *joined) SquaredNorms() []float64 {
@@ -93,7 +93,7 @@ func (c *joined) Select(columns []int) (Columns, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Join(left, right), nil
+	return Join(c.team, left, right), nil
 }
 
 func (c *joined) Sparse() (*csr.Matrix, error) {
@@ -105,14 +105,7 @@ func (c *joined) Sparse() (*csr.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	leftStart, leftIndex, leftValue := left.Raw()
-	rightStart, rightIndex, rightValue := right.Raw()
-	start := slices.Concat(leftStart, rightStart[1:])
-	for k := len(leftStart); k < len(start); k++ {
-		start[k] += left.NNZ()
-	}
-	rows, cols := c.Dims()
-	return csr.New(cols, rows, start, slices.Concat(leftIndex, rightIndex), slices.Concat(leftValue, rightValue))
+	return stack(c.team.Context(), layer{left, 1}, layer{right, 1})
 }
 
 func (c *joined) Cost() Cost {

@@ -1,8 +1,7 @@
-package operator
+package storage
 
 import (
 	"errors"
-	"fmt"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
@@ -16,8 +15,7 @@ import (
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// Products is a matrix A known through its products. The methods overwrite dst,
-// leave their other argument alone, and are called by one goroutine at a time.
+// Products has the methods, and the contract, of operator.Products.
 type Products interface {
 	Dims() (rows, cols int)
 	// MulVec sets dst = Ax.
@@ -26,9 +24,9 @@ type Products interface {
 	MulTransVec(dst, y []float64)
 }
 
-// Columns is the stored part C of a [Matrix], or one rank's share of it. Only
-// this package implements it; [FromProducts] adapts any other matrix. Methods
-// that return an error do so when the team is cancelled.
+// Columns is the stored part C of a [Matrix], or one rank's share of it. Methods
+// that return an error do so when the team is cancelled, and the others may then
+// give NaN.
 type Columns interface {
 	Products
 	// MulNormal sets dst = C·diag(weight)·Cᵀ·q. It returns Cᵀq, valid until
@@ -36,8 +34,8 @@ type Columns interface {
 	MulNormal(dst, weight, q []float64) (dots []float64)
 	// AddGram adds C·diag(weight)·Cᵀ to the lower triangle of g.
 	AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error
-	// AddSketch adds (C·diag(scale)·W)ᵀ to dst.
-	AddSketch(dst blas64.General, w countsketch.Window, scale []float64) error
+	// AddSketch adds (C·diag(scale)·W)ᵀ to dst, with the rows of W from first on.
+	AddSketch(dst blas64.General, w *countsketch.Sketch, first int, scale []float64) error
 	// SquaredNorms returns the squared length of each column, perhaps estimated.
 	// The caller must not change it.
 	SquaredNorms() []float64
@@ -51,8 +49,6 @@ type Columns interface {
 	Sparse() (*csr.Matrix, error)
 	// Cost estimates the work of the methods above.
 	Cost() Cost
-
-	sealed()
 }
 
 // A Cost is a set of estimated running times, in nanoseconds on one core.
@@ -87,17 +83,17 @@ func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
 	if view, transposed := mapped.Of(a); view != nil {
 		return newInFile(team, view, transposed), nil
 	}
-	storage, transposed, err := wellformed.Storage(a)
+	stored, transposed, err := wellformed.Storage(a)
 	if err != nil {
-		return nil, fmt.Errorf("operator: %w", err)
+		return nil, err
 	}
-	if d, ok := storage.(*mat.Dense); ok {
+	if d, ok := stored.(*mat.Dense); ok {
 		if err := checkFinite(team, d.RawMatrix(), transposed); err != nil {
 			return nil, err
 		}
 		return newDense(team, d.RawMatrix(), transposed), nil
 	}
-	m, err := csr.Convert(team, storage)
+	m, err := csr.FromContext(team.Context(), stored)
 	if entry := (*csr.EntryError)(nil); transposed && errors.As(err, &entry) {
 		entry.Row, entry.Column = entry.Column, entry.Row
 	}
@@ -108,7 +104,7 @@ func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
 		return expand(team, m, transposed)
 	}
 	if !transposed {
-		if m, err = csr.Convert(team, m.T()); err != nil {
+		if m, err = csr.FromContext(team.Context(), m.T()); err != nil {
 			return nil, err
 		}
 	}
@@ -121,14 +117,14 @@ func expand(team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error)
 	if err := memory.Check("the dense matrix", 8*float64(rows)*float64(cols)); err != nil {
 		return nil, err
 	}
-	data, pacer := memory.NewMatrix(rows, cols), pace.New(team)
-	memory.AdviseHugePages(data.Data)
+	data, pacer := memory.UnsetMatrix(rows, cols), pace.New(team.Context())
 	for i := range rows {
 		if pacer.Stop(cols) {
 			return nil, pacer.Err()
 		}
 		index, value := m.Row(i)
 		dst := row(data, i)
+		clear(dst)
 		for k, j := range index {
 			dst[j] = value[k]
 		}

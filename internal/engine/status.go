@@ -1,10 +1,10 @@
-package pc
+package engine
 
 // A Method names a driver.
 type Method int
 
 const (
-	// Mehrotra is the driver of [NewMehrotra].
+	// Mehrotra is the driver of [pc.NewMehrotra].
 	Mehrotra Method = iota
 	// Adjusted is the paper's Algorithm 1, which stays feasible throughout.
 	Adjusted
@@ -15,14 +15,11 @@ const (
 // A Status says how a solve ended.
 type Status string
 
+// Package sketchlp says what each means.
 const (
-	// Optimal means that the residuals and the gap, recomputed on the caller's
-	// own data, are within the tolerance.
-	Optimal Status = "optimal"
-	// Infeasible and Unbounded come with a verified certificate.
-	Infeasible Status = "infeasible"
-	Unbounded  Status = "unbounded"
-	// TimeLimit, IterationLimit, Interrupted and Stalled come with the best point found.
+	Optimal        Status = "optimal"
+	Infeasible     Status = "infeasible"
+	Unbounded      Status = "unbounded"
 	TimeLimit      Status = "time_limit"
 	IterationLimit Status = "iteration_limit"
 	Interrupted    Status = "interrupted"

@@ -1,4 +1,4 @@
-package operator
+package storage
 
 import (
 	"errors"
@@ -63,7 +63,7 @@ var storages = map[string]func(*kernels.Team, *mat.Dense) Columns{
 	"sparse":   func(team *kernels.Team, a *mat.Dense) Columns { return must(NewColumns(team, must(csr.From(a)))) },
 	"implicit": func(team *kernels.Team, a *mat.Dense) Columns { return must(FromProducts(team, gonumProducts{a})) },
 	"joined": func(team *kernels.Team, a *mat.Dense) Columns {
-		return Join(must(NewColumns(team, must(csr.From(a.Slice(0, rows, 0, 2000))))), must(NewColumns(team, a.Slice(0, rows, 2000, cols))))
+		return Join(team, must(NewColumns(team, must(csr.From(a.Slice(0, rows, 0, 2000))))), must(NewColumns(team, a.Slice(0, rows, 2000, cols))))
 	},
 }
 
@@ -78,7 +78,7 @@ func outputs(team *kernels.Team, c Columns) []float64 {
 	w := must(countsketch.New(team, cols, 20, 2))
 	w.Draw(7, 0)
 	gram, sketch := memory.NewMatrix(rows, rows), memory.NewMatrix(20, rows)
-	if err := errors.Join(c.AddGram(kernels.NewBlocks(team), gram, weight), c.AddSketch(sketch, w.All(), weight)); err != nil {
+	if err := errors.Join(c.AddGram(kernels.NewBlocks(team), gram, weight), c.AddSketch(sketch, w, 0, weight)); err != nil {
 		panic(err)
 	}
 	return slices.Concat(sum, dots, fused, gram.Data, sketch.Data)
@@ -142,6 +142,12 @@ func TestMirroredAndUnitColumns(t *testing.T) {
 	a.Fold(weight, diagonal, v)
 	if got := slices.Concat(product, weight, diagonal); !slices.Equal(got, []float64{8821, -357, 1, 110, 11000, 0}) {
 		t.Errorf("product, weights and diagonal are %v", got)
+	}
+	if a.MulNormal(product, v, []float64{1, 10}); !slices.Equal(product, []float64{20271, 18573}) {
+		t.Errorf("the normal product is %v", product)
+	}
+	if got, want := must(a.Sparse()).T(), mat.NewDense(2, 5, []float64{1, 2, -2, -1, 1, 3, 4, -4, 0, 0}); !mat.Equal(got, want) {
+		t.Errorf("written out, the matrix is\n%v", mat.Formatted(got))
 	}
 }
 

@@ -1,4 +1,4 @@
-package countsketch
+package normal
 
 import (
 	"math"
@@ -13,11 +13,11 @@ const (
 	binCount = 128 << 4
 )
 
-// Heavy appends to dst, in increasing order, the columns with the largest
+// heaviest appends to dst, in increasing order, the columns with the largest
 // positive scores: at most limit over all ranks, and fewer where scores within
 // about 5% of each other straddle the limit. A histogram finds the cut in O(n),
 // and finds the same one however the columns are split among ranks.
-func Heavy(team *kernels.Team, dst []int, score []float64, limit int) []int {
+func heaviest(team *kernels.Team, dst []int, score []float64, limit int) []int {
 	largest := []float64{0}
 	for _, s := range score {
 		if s > largest[0] {

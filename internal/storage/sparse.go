@@ -1,4 +1,4 @@
-package operator
+package storage
 
 import (
 	"gonum.org/v1/gonum/blas/blas64"
@@ -6,6 +6,8 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/pace"
+	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -31,7 +33,6 @@ func (s *sparse) Dims() (rows, cols int) {
 	return rows, cols
 }
 
-func (s *sparse) sealed()                      {}
 func (s *sparse) MulVec(dst, x []float64)      { s.products.MulTransVec(dst, x) }
 func (s *sparse) MulTransVec(dst, y []float64) { s.products.MulVec(dst, y) }
 func (s *sparse) View() mat.Matrix             { return s.columns.T() }
@@ -44,21 +45,30 @@ func (s *sparse) MulNormal(dst, weight, q []float64) []float64 {
 
 func (s *sparse) AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error {
 	if s.gram == nil {
-		s.gram = (&sparseGram{team: s.team}).of(s.columns)
+		gram := &sparseGram{team: s.team}
+		if err := gram.prepare(s.columns); err != nil {
+			return err
+		}
+		s.gram = gram
 	}
 	return s.gram.add(blocks, g, weight)
 }
 
-func (s *sparse) AddSketch(dst blas64.General, w countsketch.Window, scale []float64) error {
-	return w.AddSparse(dst, s.columns, scale)
+func (s *sparse) AddSketch(dst blas64.General, w *countsketch.Sketch, first int, scale []float64) error {
+	return w.Apply(dst, s.View(), first, scale)
 }
 
 func (s *sparse) SquaredNorms() []float64 {
 	if s.norms == nil {
 		_, cols := s.Dims()
 		s.norms = make([]float64, cols)
+		pacer := pace.New(s.team.Context())
 		for j := range s.norms {
 			_, value := s.columns.Row(j)
+			if pacer.Stop(len(value)) {
+				shard.Abandon(s.norms)
+				break
+			}
 			sum := 0.0
 			for _, v := range value {
 				sum += v * v
@@ -70,7 +80,11 @@ func (s *sparse) SquaredNorms() []float64 {
 }
 
 func (s *sparse) Select(columns []int) (Columns, error) {
-	return NewColumns(s.team, s.columns.SelectRows(columns).T())
+	chosen, err := s.columns.SelectRows(s.team.Context(), columns)
+	if err != nil {
+		return nil, err
+	}
+	return NewColumns(s.team, chosen.T())
 }
 
 func (s *sparse) Cost() Cost {

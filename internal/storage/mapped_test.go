@@ -1,6 +1,7 @@
-package operator
+package storage
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -60,7 +61,7 @@ func (r viewMaker) view(t *testing.T, count, width int) (v *mapped.View, want *m
 	}
 	rows, cols := v.Dims()
 	if more := r.lines(t, 3, rows); s.ByColumns && r.coin() {
-		wider, err := v.Append(more)
+		wider, err := v.Append(context.Background(), more)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,4 +1,4 @@
-package operator
+package storage
 
 import (
 	"gonum.org/v1/gonum/blas/blas64"
@@ -30,7 +30,6 @@ func newInFile(team *kernels.Team, view *mapped.View, transposed bool) *inFile {
 	return &inFile{team: team, view: view, transposed: transposed, products: mapped.NewProducts(team, view), gram: sparseGram{team: team}}
 }
 
-func (c *inFile) sealed()                {}
 func (c *inFile) Dims() (rows, cols int) { return c.View().Dims() }
 func (c *inFile) View() mat.Matrix       { return c.oriented(c.view) }
 
@@ -60,15 +59,18 @@ func (c *inFile) MulNormal(dst, weight, q []float64) []float64 {
 func (c *inFile) AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error {
 	return c.eachPanel(func(panel Columns, low, high int) error {
 		if s, ok := panel.(*sparse); ok {
-			s.gram = c.gram.of(s.columns)
+			if err := c.gram.prepare(s.columns); err != nil {
+				return err
+			}
+			s.gram = &c.gram
 		}
 		return panel.AddGram(blocks, g, weight[low:high])
 	})
 }
 
-func (c *inFile) AddSketch(dst blas64.General, w countsketch.Window, scale []float64) error {
+func (c *inFile) AddSketch(dst blas64.General, w *countsketch.Sketch, first int, scale []float64) error {
 	return c.eachPanel(func(panel Columns, low, high int) error {
-		return panel.AddSketch(dst, w.Skip(low), scale[low:high])
+		return panel.AddSketch(dst, w, first+low, scale[low:high])
 	})
 }
 
@@ -93,7 +95,7 @@ func (c *inFile) eachPanel(visit func(panel Columns, low, high int) error) error
 }
 
 func (c *inFile) copyPanel(part *mapped.View) (Columns, error) {
-	m, err := c.buffer.Copy(part)
+	m, err := c.buffer.Copy(c.team.Context(), part)
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +106,7 @@ func (c *inFile) copyPanel(part *mapped.View) (Columns, error) {
 	if d, ok := m.(*mat.Dense); ok {
 		return &dense{team: c.team, data: d.RawMatrix()}, nil
 	}
-	columns, err := csr.From(m.T())
+	columns, err := csr.FromContext(c.team.Context(), m.T())
 	return &sparse{team: c.team, columns: columns}, err
 }
 
@@ -136,17 +138,19 @@ func (c *inFile) SquaredNorms() []float64 {
 // Select leaves a large choice in the file.
 func (c *inFile) Select(columns []int) (Columns, error) {
 	part := c.part(columns)
-	if !part.Small() {
+	if !part.Small(c.team.Context()) {
 		return newInFile(c.team, part, c.transposed), c.team.Err()
 	}
-	m, err := new(mapped.Buffer).Copy(part)
+	m, err := new(mapped.Buffer).Copy(c.team.Context(), part)
 	if err != nil {
 		return nil, err
 	}
 	return NewColumns(c.team, c.oriented(m))
 }
 
-func (c *inFile) Sparse() (*csr.Matrix, error) { return csr.From(c.View().T()) }
+func (c *inFile) Sparse() (*csr.Matrix, error) {
+	return csr.FromContext(c.team.Context(), c.View().T())
+}
 
 // Cost always says Dense, which keeps the sparse factorisation and its copies away.
 func (c *inFile) Cost() Cost {

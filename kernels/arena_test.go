@@ -9,7 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/kernels/internal/routine"
+	"github.com/sketchlp/sketchlp/internal/level"
+	"github.com/sketchlp/sketchlp/internal/routine"
 )
 
 // twin is what every level is compared with.
@@ -17,13 +18,13 @@ var twin = routine.Portable()
 
 // useLevel makes set the active level until the test ends.
 func useLevel(tb testing.TB, set routine.Set) {
-	saved := active
-	active = set
-	tb.Cleanup(func() { active = saved })
+	saved := level.Active
+	level.Active = set
+	tb.Cleanup(func() { level.Active = saved })
 }
 
 func eachLevel(t *testing.T, test func(t *testing.T)) {
-	for _, set := range availableLevels() {
+	for _, set := range level.Available() {
 		t.Run(set.Name, func(t *testing.T) {
 			useLevel(t, set)
 			test(t)
@@ -40,30 +41,30 @@ const (
 	afterGuard                   // starting where an unreadable page ends
 )
 
-// memory hands out random operands, and checks their surroundings on release.
-type memory struct {
+// An arena hands out random operands, and checks their surroundings on release.
+type arena struct {
 	*rand.Rand
 	tb             testing.TB
 	place          placement
 	checks, unmaps []func()
 }
 
-func newMemory(tb testing.TB, place placement) *memory {
-	m := &memory{Rand: rand.New(rand.NewPCG(1, 2)), tb: tb, place: place}
+func newArena(tb testing.TB, place placement) *arena {
+	m := &arena{Rand: rand.New(rand.NewPCG(1, 2)), tb: tb, place: place}
 	tb.Cleanup(m.release)
 	return m
 }
 
 // eachPlacement runs test at every level with every placement.
-func eachPlacement(t *testing.T, test func(t *testing.T, m *memory)) {
+func eachPlacement(t *testing.T, test func(t *testing.T, m *arena)) {
 	eachLevel(t, func(t *testing.T) {
 		for place, name := range []string{"amongNaNs", "beforeGuard", "afterGuard"} {
-			t.Run(name, func(t *testing.T) { test(t, newMemory(t, placement(place))) })
+			t.Run(name, func(t *testing.T) { test(t, newArena(t, placement(place))) })
 		}
 	})
 }
 
-func (m *memory) release() {
+func (m *arena) release() {
 	steps := append(m.checks, m.unmaps...)
 	m.checks, m.unmaps = nil, nil
 	for _, step := range steps {
@@ -75,7 +76,7 @@ func (m *memory) release() {
 // that is written back over it changes its bits.
 var padding = math.Float64frombits(0x7ff0_0000_0000_0bad)
 
-func (m *memory) pad(values []float64) {
+func (m *arena) pad(values []float64) {
 	for i := range values {
 		values[i] = padding
 	}
@@ -88,7 +89,7 @@ func (m *memory) pad(values []float64) {
 	})
 }
 
-func (m *memory) vector(n int) []float64 {
+func (m *arena) vector(n int) []float64 {
 	var values []float64
 	if m.place == amongNaNs {
 		before := 8 + m.IntN(8)
@@ -105,7 +106,7 @@ func (m *memory) vector(n int) []float64 {
 	return values
 }
 
-func (m *memory) weights(n int) []float64 {
+func (m *arena) weights(n int) []float64 {
 	values := m.vector(n)
 	for i, v := range values {
 		values[i] = max(v+0.8, 0)
@@ -114,7 +115,7 @@ func (m *memory) weights(n int) []float64 {
 }
 
 // matrix returns a matrix that may have padding between its rows.
-func (m *memory) matrix(rows, cols int) blas64.General {
+func (m *arena) matrix(rows, cols int) blas64.General {
 	a := blas64.General{Rows: rows, Cols: cols, Stride: cols + m.IntN(3)}
 	if !isEmpty(a) {
 		a.Data = m.vector((rows-1)*a.Stride + cols)

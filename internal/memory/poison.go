@@ -1,0 +1,5 @@
+//go:build poison
+
+package memory
+
+const poison = true
