@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/model"
@@ -87,7 +88,7 @@ func (a *audit) optimal(claim *Result) error {
 	if err := cmp.Or(a.col.checkValues("X", claim.X, 0), a.row.checkValues("Duals", claim.Duals, 0)); err != nil {
 		return err
 	}
-	m := a.checker.Point(model.Point{X: claim.X, Y: times(a.sense, claim.Duals)})
+	m := a.checker.Point(model.Point{X: claim.X, Y: scaled(a.sense, slices.Clone(claim.Duals))})
 	a.measures = m
 	if err := cmp.Or(a.within("primal residual", m.PrimalResidual), a.within("dual residual", m.DualResidual), a.within("gap", m.Gap)); err != nil {
 		return err

@@ -32,8 +32,8 @@ func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
 	result := &Result{
-		X: answer.X, ReducedCosts: times(p.sense(), answer.ReducedCosts),
-		Activities: answer.Activities, Duals: times(p.sense(), answer.Y),
+		X: answer.X, ReducedCosts: scaled(p.sense(), answer.ReducedCosts),
+		Activities: answer.Activities, Duals: scaled(p.sense(), answer.Y),
 	}
 	result.Report = Report(job.Report(answer.Status))
 	result.setMeasures(answer.Measures, p.sense())
@@ -53,7 +53,7 @@ func unstarted(lp *model.LP, sense float64, report engine.Report) *Result {
 	rows, cols := lp.Dims()
 	p, nan := model.Point{X: make([]float64, cols), Y: make([]float64, rows)}, math.NaN()
 	lp.Project(p)
-	result := &Result{Report: Report(report), X: p.X, Duals: p.Y, ReducedCosts: times(sense, lp.C), Activities: slices.Repeat([]float64{nan}, rows)}
+	result := &Result{Report: Report(report), X: p.X, Duals: p.Y, ReducedCosts: scaled(sense, lp.C), Activities: slices.Repeat([]float64{nan}, rows)}
 	result.setMeasures(verify.Measures{Objective: lp.Objective(p.X), DualObjective: nan, PrimalResidual: nan, DualResidual: nan, Gap: nan}, sense)
 	return result
 }
@@ -63,11 +63,10 @@ func (r *Report) setMeasures(m verify.Measures, sense float64) {
 	r.PrimalResidual, r.DualResidual, r.Gap = m.PrimalResidual, m.DualResidual, m.Gap
 }
 
-// times returns a multiple of v. Adding 0 turns −0 into 0.
-func times(factor float64, v []float64) []float64 {
-	out := make([]float64, len(v))
+// scaled multiplies v in place, and returns it. Adding 0 turns −0 into 0.
+func scaled(factor float64, v []float64) []float64 {
 	for k := range v {
-		out[k] = factor*v[k] + 0
+		v[k] = factor*v[k] + 0
 	}
-	return out
+	return v
 }

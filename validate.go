@@ -44,7 +44,7 @@ func (p *Problem) model(ctx context.Context) (*model.LP, error) {
 	if err := checkMemory(rows, cols, 0); err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
-	lp := &model.LP{C: times(p.sense(), p.C), Offset: p.sense() * p.Offset}
+	lp := &model.LP{C: scaled(p.sense(), append([]float64{}, p.C...)), Offset: p.sense() * p.Offset}
 	row, col := axis{"row", rows, p.RowNames}, axis{"column", cols, p.ColumnNames}
 	inf := math.Inf(1)
 	err = cmp.Or(

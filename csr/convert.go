@@ -52,7 +52,7 @@ func fromTriplets(pacer *pace.Pacer, rows, cols int, row, col []int, value []flo
 		start[i+1] += start[i]
 	}
 	next := slices.Clone(start)
-	index, grouped := memory.Unset[int32](len(value)), memory.Unset[float64](len(value))
+	index, grouped := memory.Scattered[int32](pacer, len(value)), memory.Scattered[float64](pacer, len(value))
 	for k, i := range row {
 		index[next[i]], grouped[next[i]] = int32(col[k]), value[k]
 		if next[i]++; pacer.Stop(1) {
@@ -209,7 +209,7 @@ func fromColumns(pacer *pace.Pacer, a *mat.Dense) (*Matrix, error) {
 	if err := cmp.Or(pacer.Err(), checkSize(cols, rows, entries)); err != nil {
 		return nil, err
 	}
-	m := &Matrix{cols, rows, next[:cols+1], memory.Unset[int32](entries), memory.Unset[float64](entries)}
+	m := &Matrix{cols, rows, next[:cols+1], memory.Scattered[int32](pacer, entries), memory.Scattered[float64](pacer, entries)}
 	width := panel
 	if cols <= panel*panel { // one pass then reads a in order
 		width = cols

@@ -198,7 +198,7 @@ func (m *Matrix) transpose(pacer *pace.Pacer) *Matrix {
 	for j := 2; j < len(next); j++ {
 		next[j] += next[j-1]
 	}
-	t := &Matrix{m.cols, m.rows, next[:m.cols+1], memory.Unset[int32](m.NNZ()), memory.Unset[float64](m.NNZ())}
+	t := &Matrix{m.cols, m.rows, next[:m.cols+1], memory.Scattered[int32](pacer, m.NNZ()), memory.Scattered[float64](pacer, m.NNZ())}
 	for i := range m.rows {
 		index, value := m.Row(i)
 		if pacer.Stop(len(index)) {

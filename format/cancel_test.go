@@ -60,25 +60,28 @@ func codecs() map[string]codec {
 			func(ctx context.Context, w io.Writer, a mat.Matrix) error { return csv.Write(ctx, w, a, nil) },
 			reading(csv.Read, func(d *csv.Data) mat.Matrix { return d.X }),
 		},
-		"mtx": {mtx.Write, reading(mtx.Read, itself)},
-		"npy": {npy.Write, reading(npy.Read, itself)},
-		"npz": {npy.WriteSparse, reading(npy.Read, itself)},
-		"mps": {writingLP(mps.Write), reading(mps.Read, constraints)},
-		"lp":  {writingLP(lp.Write), reading(lp.Read, constraints)},
+		"colfile": {writeColumns, reading(colfile.Read, func(f *colfile.File) mat.Matrix { return f.X })},
+		"mtx":     {mtx.Write, reading(mtx.Read, itself)},
+		"npy":     {npy.Write, reading(npy.Read, itself)},
+		"npz":     {npy.WriteSparse, reading(npy.Read, itself)},
+		"mps":     {writingLP(mps.Write), reading(mps.Read, constraints)},
+		"lp":      {writingLP(lp.Write), reading(lp.Read, constraints)},
 	}
 }
 
-func columnFile() codec {
-	return codec{func(ctx context.Context, w io.Writer, a mat.Matrix) error {
-		b := colfile.NewBuilder(ctx, nil)
-		defer b.Close()
-		for k := range rows * cols {
-			if err := b.Add(k/cols, k%cols, a.At(k/cols, k%cols)); err != nil {
-				return err
-			}
+func writeColumns(ctx context.Context, w io.Writer, a mat.Matrix) error {
+	sparse, err := csr.From(a)
+	if err != nil {
+		return err
+	}
+	b := colfile.NewBuilder(ctx, &colfile.BuildOptions{Memory: 64 << 10})
+	defer b.Close()
+	for k := range rows * cols {
+		if err := b.Add(k/cols, k%cols, sparse.At(k/cols, k%cols)); err != nil {
+			return err
 		}
-		return b.Finish(w, colfile.Header{Rows: rows, Columns: cols})
-	}, reading(colfile.Read, func(f *colfile.File) mat.Matrix { return f.X })}
+	}
+	return b.Finish(w, colfile.Header{Rows: rows, Columns: cols})
 }
 
 func sample(t *testing.T) *csr.Matrix {
@@ -92,9 +95,8 @@ func sample(t *testing.T) *csr.Matrix {
 }
 
 func TestCancellingAtAnyLookGivesTheWholeOrTheContextsError(t *testing.T) {
-	a, all := sample(t), codecs()
-	all["colfile"] = columnFile()
-	for name, c := range all {
+	a := sample(t)
+	for name, c := range codecs() {
 		var file bytes.Buffer
 		if err := c.write(t.Context(), &file, a); err != nil {
 			t.Fatal(name, err)

@@ -26,7 +26,8 @@ func compact(ctx context.Context, x mat.Matrix) (mat.Matrix, []int32, error) {
 	}
 	start, index, value := rows.Raw()
 	// Feature 0 stays, so that there is one.
-	kept, renumbered, pacer := []int32{0}, memory.Unset[int32](len(index)), pace.New(ctx)
+	pacer := pace.New(ctx)
+	kept, renumbered := []int32{0}, memory.Scattered[int32](pacer, len(index))
 	for _, k := range sortedPlaces(pacer, index) {
 		if j := index[k]; j != kept[len(kept)-1] {
 			kept = append(kept, j)
@@ -46,7 +47,7 @@ func compact(ctx context.Context, x mat.Matrix) (mat.Matrix, []int32, error) {
 // the pacer stops it. It is a radix sort, which unlike slices.Sort can be stopped.
 func sortedPlaces(pacer *pace.Pacer, keys []int32) []int32 {
 	const digitBits, digits = 11, 1 << 11
-	places, sorted := memory.Unset[int32](len(keys)), memory.Unset[int32](len(keys))
+	places, sorted := memory.Unset[int32](len(keys)), memory.Scattered[int32](pacer, len(keys))
 	for k := 0; k < len(places) && !pacer.Stop(0); k++ {
 		places[k] = int32(k)
 	}

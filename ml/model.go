@@ -42,6 +42,15 @@ type Plane struct {
 
 func planeOf(weights []float64, intercept, objective float64) Plane {
 	p := Plane{Intercept: intercept, Objective: objective}
+	count := 0
+	for _, w := range weights {
+		if w != 0 {
+			count++
+		}
+	}
+	if count > 0 {
+		p.Index, p.Value = memory.Reserve[int](count), memory.Reserve[float64](count)
+	}
 	for j, w := range weights {
 		if w != 0 {
 			p.Index, p.Value = append(p.Index, j), append(p.Value, w)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/svd"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -28,7 +29,8 @@ func (q *preconditioner) inverseRoot() (*inverseRoot, error) {
 	if err := memory.Check("the SVD of the sketch", 8*float64(length)*float64(q.rows)); err != nil {
 		return nil, err
 	}
-	b, column, unit := memory.UnsetMatrix(q.rows, length), make([]float64, q.rows), make([]float64, len(q.heavyWeight))
+	b := blas64.General{Rows: q.rows, Cols: length, Stride: length, Data: memory.Scattered[float64](pace.New(q.team.Context()), q.rows*length)}
+	column, unit := make([]float64, q.rows), make([]float64, len(q.heavyWeight))
 	for k := range length {
 		switch heavy := k - q.bt.Rows; {
 		case heavy < 0:

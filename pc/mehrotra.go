@@ -1,6 +1,7 @@
 package pc
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -61,13 +62,13 @@ func NewMehrotra(team *kernels.Team, problem Problem, solver normal.Solver, star
 		return nil, errors.New("pc: the step solver is nil")
 	}
 	m := newMehrotra(team, problem, solver)
-	var err error
-	if start == nil {
+	err := team.Err()
+	if err == nil && start == nil {
 		err = m.findStart()
-	} else {
+	} else if err == nil {
 		err = m.adopt(start)
 	}
-	if err != nil {
+	if err := cmp.Or(err, team.Err()); err != nil {
 		return nil, err
 	}
 	m.problem.A.MulVec(m.rp, m.point.X)
@@ -83,6 +84,9 @@ func (m *mehrotra) Point() *Point        { return &m.point }
 func (m *mehrotra) Iteration() Iteration { return m.state }
 
 func (m *mehrotra) Step() error {
+	if err := m.sweep.team.Err(); err != nil {
+		return err // D² may be unfinished
+	}
 	m.innerSteps = 0
 	if err := m.solver.Update(m.d2); err != nil {
 		return err

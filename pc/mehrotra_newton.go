@@ -51,8 +51,8 @@ type direction struct {
 
 func (d *direction) length() float64 { return (d.primal + d.dual) / 2 }
 
-func newDirection(rows, cols, sides int) *direction {
-	v := vectors(cols, 2+3*sides)
+func newDirection(team *kernels.Team, rows, cols, sides int) *direction {
+	v := vectors(team, cols, 2+3*sides)
 	d := &direction{dx: v(), atdy: v(), dy: make([]float64, rows), sides: make([]sideStep, sides)}
 	for k := range d.sides {
 		d.sides[k] = sideStep{v(), v(), v()}
@@ -70,9 +70,11 @@ func (m *mehrotra) muAfter(d *direction) float64 {
 
 // predict makes the affine direction the best one.
 func (m *mehrotra) predict() error {
-	clear(m.best.dx)
+	m.sweep.each(func(at span, _ *tally) {
+		clear(at.of(m.best.dx))
+		clear(at.of(m.best.atdy))
+	})
 	clear(m.best.dy)
-	clear(m.best.atdy)
 	err := m.correct(affine, unchecked)
 	m.keepTrial()
 	return err
@@ -88,6 +90,9 @@ func (m *mehrotra) correct(target aim, residual float64) error {
 	a.MulVec(m.p, trial.dx)
 	for i, b := range m.problem.B {
 		m.p[i] = b - m.p[i]
+	}
+	if err := m.sweep.team.Err(); err != nil {
+		return err
 	}
 	tol := normal.Tolerance{Limit: adjustmentLimit, Scale: m.nearness, Residual: residual}
 	effort, err := m.solver.SolveV(trial.dy, m.u, m.p, tol)

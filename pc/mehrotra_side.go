@@ -1,6 +1,7 @@
 package pc
 
 import (
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/pairs"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -16,7 +17,7 @@ type sideStep struct {
 }
 
 // newSide returns nil if no bound is finite.
-func newSide(sign float64, variables int, bound func(j int) float64) *side {
+func newSide(team *kernels.Team, sign float64, variables int, bound func(j int) float64) *side {
 	first := 0
 	for first < variables && !finite(bound(first)) {
 		first++
@@ -24,25 +25,15 @@ func newSide(sign float64, variables int, bound func(j int) float64) *side {
 	if first == variables {
 		return nil
 	}
-	v := vectors(variables, 6)
+	v := vectors(team, variables, 6)
 	s := &side{pairs.Side{Sign: sign, Bound: v(), Finite: v(), T: v(), Z: v(), Inverse: v(), Residual: v()}}
-	for j := range variables {
+	pacer := pace.New(team.Context())
+	for j := 0; j < variables && !pacer.Stop(variableCost); j++ {
 		if s.T[j] = 1; finite(bound(j)) {
 			s.Bound[j], s.Finite[j] = bound(j), 1
 		}
 	}
 	return s
-}
-
-// vectors returns a source of count vectors cut from one allocation.
-func vectors(length, count int) func() []float64 {
-	stride := (length+7)&^7 | 8 // an odd number of cache lines spreads them over the cache's sets
-	pool := make([]float64, stride*count)
-	return func() []float64 {
-		v := pool[:length:length]
-		pool = pool[stride:]
-		return v
-	}
 }
 
 // The entries of the tally of an assessment.

@@ -80,6 +80,9 @@ func (m *mehrotra) findStart() error {
 		*t, *z = *t+slackShift, *z+dualShift
 		total.sum[0], total.sum[1] = total.sum[0]+1, total.sum[1]+*t**z
 	}).sum
+	if err := m.sweep.team.Err(); err != nil {
+		return err
+	}
 	m.centreFarBounds(far, (sum[1]+1)/(sum[0]+1))
 	return nil
 }

@@ -23,16 +23,16 @@ const (
 func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *mehrotra {
 	rows, cols := problem.A.Dims()
 	m := &mehrotra{problem: problem, solver: solver, sweep: newSweeper(team, cols), sizeOfB: maxAbs(problem.B), reach: maxReach}
-	short, long := vectors(rows, 4), vectors(cols, 8)
+	short, long := vectors(team, rows, 4), vectors(team, cols, 8)
 	m.point, m.rp, m.aty = Point{X: long(), Y: short()}, short(), long()
 	m.newton = newton{rd: long(), d2: long(), proximal: long(), nearness: long(), work: long(), u: long(), p: short(), miss: short()}
-	if s := newSide(1, cols, func(j int) float64 { lower, _ := problem.bounds(j); return lower }); s != nil {
+	if s := newSide(team, 1, cols, func(j int) float64 { lower, _ := problem.bounds(j); return lower }); s != nil {
 		m.sides, m.point.Lower = append(m.sides, s), Side{s.T, s.Z}
 	}
-	if s := newSide(-1, len(problem.Upper), func(j int) float64 { return problem.Upper[j] }); s != nil {
+	if s := newSide(team, -1, len(problem.Upper), func(j int) float64 { return problem.Upper[j] }); s != nil {
 		m.sides, m.point.Upper = append(m.sides, s), Side{s.T, s.Z}
 	}
-	m.best, m.trial = newDirection(rows, cols, len(m.sides)), newDirection(rows, cols, len(m.sides))
+	m.best, m.trial = newDirection(team, rows, cols, len(m.sides)), newDirection(team, rows, cols, len(m.sides))
 	total := m.sweep.total(func(at span, total *tally) {
 		for _, s := range m.sides {
 			total.sum[0] += kernels.Dot(at.of(s.Finite), at.of(s.Finite))
@@ -48,7 +48,7 @@ func (m *mehrotra) advance() error {
 	d := m.best
 	share := 1 - max(leastMargin, marginShare*min(1, m.muAfter(d)/m.state.Mu))
 	primal, dual := min(1, share/d.total.max[maxPrimalRate]), min(1, share/d.total.max[maxDualRate])
-	m.sweep.each(func(at span, _ *tally) {
+	m.sweep.whole(func(at span, _ *tally) {
 		kernels.Axpy(primal, at.of(d.dx), at.of(m.point.X))
 		kernels.Axpy(dual, at.of(d.atdy), at.of(m.aty))
 		for k, s := range m.sides {

@@ -1,6 +1,7 @@
 package pc
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -115,8 +116,8 @@ func (w *path) Step() error {
 	}
 	w.adjustment, w.innerSteps = 0, 0
 	alpha, err := w.iterate()
-	if w.failure = err; err != nil {
-		return err
+	if w.failure = cmp.Or(w.byPair.team.Err(), err); w.failure != nil {
+		return w.failure
 	}
 	w.publish(Iteration{
 		Index:      w.report.state.Index + 1, // (h)
@@ -145,19 +146,22 @@ func newPath(adjusts bool, team *kernels.Team, problem Problem, solver normal.So
 	w.pairing = newPairing(team, &w.problem)
 	w.report = newReport(w, &problem, free)
 	rows, cols := w.problem.A.Dims()
-	long, short := vectors(cols, 6), vectors(rows, 3)
+	long, short := vectors(team, cols, 6), vectors(team, rows, 3)
 	w.rd, w.d2, w.vPerU, w.u, w.shift, w.zeros = long(), long(), long(), long(), long(), long()
 	w.rp, w.p, w.miss = short(), short(), short()
 	w.at, w.delta, w.repair = w.newVector(), w.newVector(), w.newVector()
+	if err := team.Err(); err != nil {
+		return nil, err
+	}
 	if start == nil {
 		w.embed()
 	} else if err := w.adopt(start); err != nil {
-		return nil, err
+		return nil, cmp.Or(team.Err(), err)
 	}
 	w.mu0 = w.mu
 	w.publish(Iteration{})
 	if state := w.report.state; !finite(state.Mu + state.PrimalResidual + state.DualResidual) {
-		return nil, ErrStalled
+		return nil, cmp.Or(team.Err(), ErrStalled)
 	}
 	return w, nil
 }

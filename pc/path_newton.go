@@ -42,8 +42,8 @@ type vector struct {
 }
 
 func (w *path) newVector() vector {
-	byPair := vectors(len(w.sign), 2)
-	return vector{x: make([]float64, len(w.rd)), y: make([]float64, len(w.rp)), t: byPair(), z: byPair()}
+	byPair := vectors(w.byPair.team, len(w.sign), 2)
+	return vector{x: vectors(w.byPair.team, len(w.rd), 1)(), y: make([]float64, len(w.rp)), t: byPair(), z: byPair()}
 }
 
 // add sets v += alpha·d, but for τ and κ.
@@ -67,6 +67,9 @@ func (w *path) direction(sigma float64) error {
 			}
 		}
 	})
+	if err := w.byPair.team.Err(); err != nil {
+		return err
+	}
 	if err := w.solver.Update(w.d2); err != nil {
 		return err
 	}
@@ -130,6 +133,9 @@ func (w *path) eliminate(d *vector, rp, rd []float64, rc complementarity, share 
 	})
 	w.problem.A.MulVec(w.p, w.shift)
 	kernels.Axpy(1, rp, w.p)
+	if err := w.byPair.team.Err(); err != nil {
+		return err
+	}
 	adjusted, err := w.solveNormal(d.y, share)
 	if err != nil {
 		return err

@@ -21,7 +21,7 @@ type report struct {
 
 func newReport(w *path, problem *Problem, free []int) report {
 	n := len(problem.C)
-	long := vectors(n, 3)
+	long := vectors(w.byPair.team, n, 3)
 	r := report{point: Point{X: long(), Y: make([]float64, len(problem.B)), Lower: Side{long(), long()}}, free: free}
 	if problem.Upper != nil {
 		r.point.Upper = Side{make([]float64, n), make([]float64, n)}
@@ -42,7 +42,7 @@ func (w *path) sideOf(point *Point, k int) *Side {
 func (w *path) publish(state Iteration) {
 	v, r, perTau := &w.at, &w.report, 1/w.at.tau
 	n := len(r.point.X)
-	total := w.byVariable.total(func(at span, total *tally) {
+	w.byVariable.whole(func(at span, _ *tally) {
 		for j := at.low; j < min(at.high, n); j++ {
 			r.point.X[j] = v.x[j] * perTau
 			for _, k := range [2]int{j, max(j, w.second[j])} {
@@ -50,6 +50,8 @@ func (w *path) publish(state Iteration) {
 				side.Slack[j], side.Dual[j] = v.t[k]*perTau, v.z[k]*perTau
 			}
 		}
+	})
+	total := w.byVariable.total(func(at span, total *tally) {
 		total.sum[0] += kernels.Dot(at.of(w.problem.C), at.of(v.x))
 		total.max[0] = max(total.max[0], maxAbs(at.of(w.rd)))
 	})

@@ -1,6 +1,8 @@
 package pc
 
 import (
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -10,6 +12,8 @@ const (
 	sweepGrain = 512
 	// spanLength keeps the vectors of one span in the first-level cache.
 	spanLength = 256
+	// variableCost is the work of a sweep on one variable, in entries of a plain pass.
+	variableCost = 4
 )
 
 // A span is a short run of variables.
@@ -24,23 +28,33 @@ type tally struct {
 	max [3]float64
 }
 
-// A sweeper runs loops over the variables, on all threads and ranks.
+// A sweeper runs loops over the variables, on all threads and ranks. A long sweep
+// is given up once the team is cancelled, and its sums are then NaN.
 type sweeper struct {
 	team    *kernels.Team
 	bounds  []int
 	tallies []tally
+	long    bool
 }
 
 func newSweeper(team *kernels.Team, variables int) *sweeper {
 	count := shard.Count(variables, sweepGrain)
-	return &sweeper{team, shard.Even(variables, count), make([]tally, count)}
+	return &sweeper{team, shard.Even(variables, count), make([]tally, count), variableCost*variables > pace.Interval(team.Context())}
 }
 
 // each calls body on every span.
-func (w *sweeper) each(body func(span, *tally)) {
+func (w *sweeper) each(body func(span, *tally)) { w.run(body, w.long) }
+
+// whole is each for a sweep that changes the iterate, and so is never given up.
+func (w *sweeper) whole(body func(span, *tally)) { w.run(body, false) }
+
+func (w *sweeper) run(body func(span, *tally), mayStop bool) {
 	w.team.Run(len(w.tallies), func(chunk, _ int) {
 		t, end := &w.tallies[chunk], w.bounds[chunk+1]
-		*t = tally{}
+		if *t = (tally{}); mayStop && w.team.Err() != nil {
+			shard.Abandon(t.sum[:])
+			return
+		}
 		for low := w.bounds[chunk]; low < end; low += spanLength {
 			body(span{low, min(low+spanLength, end)}, t)
 		}
@@ -62,4 +76,16 @@ func (w *sweeper) total(body func(span, *tally)) tally {
 	w.team.Sum(all.sum[:])
 	w.team.Max(all.max[:])
 	return *all
+}
+
+// vectors returns a source of count vectors of zeros, cut from one allocation. They
+// hold anything if the team is cancelled.
+func vectors(team *kernels.Team, length, count int) func() []float64 {
+	stride := (length+7)&^7 | 8 // an odd number of cache lines spreads them over the cache's sets
+	pool := memory.Zeros[float64](pace.New(team.Context()), stride*count)
+	return func() []float64 {
+		v := pool[:length:length]
+		pool = pool[stride:]
+		return v
+	}
 }

@@ -10,6 +10,8 @@ import (
 	"os"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/source"
 )
 
@@ -64,7 +66,9 @@ func NewBuilder(ctx context.Context, opts *BuildOptions) *Builder {
 	length := min(max(cmp.Or(opts.Memory, defaultMemory)/(2*entrySize), minRefill), math.MaxInt32/entrySize)
 	b := &Builder{ctx: ctx, order: opts.Order, runLength: int(length), removed: math.MaxInt64}
 	b.runs.dir = cmp.Or(opts.TempDir, os.TempDir())
-	if opts.Order < AutoOrder || opts.Order > ByRows || opts.Memory < 0 {
+	if ctx == nil {
+		b.err = errors.New("colfile: the context is nil")
+	} else if opts.Order < AutoOrder || opts.Order > ByRows || opts.Memory < 0 {
 		b.err = fmt.Errorf("colfile: the order is %d and the memory %d", opts.Order, opts.Memory)
 	}
 	return b
@@ -97,7 +101,7 @@ func (b *Builder) makeRoom() error {
 		for size/growth > max(len(b.pending), minRefill) {
 			size /= growth
 		}
-		b.pending = append(make([]entry, 0, size), b.pending...)
+		b.pending = memory.Move(pace.New(b.ctx), b.pending, size)
 		return b.ctx.Err()
 	}
 	return b.spillPending()
@@ -149,8 +153,11 @@ func (b *Builder) RemoveColumn(col int, dst []float64) error {
 
 // rekey drops the removed column, checks that the rest lies within h, and keys it by line.
 func (b *Builder) rekey(entries []entry, h header) ([]entry, error) {
-	kept := entries[:0]
+	kept, pacer := entries[:0], pace.New(b.ctx)
 	for _, e := range entries {
+		if pacer.Stop(0) {
+			return nil, pacer.Err()
+		}
 		if col := int64(e.minor()); col == b.removed {
 			continue
 		} else if col > b.removed {
@@ -169,7 +176,7 @@ func (b *Builder) rekey(entries []entry, h header) ([]entry, error) {
 
 // sortedRuns sorts each run where it lies, and returns those that have entries.
 func (b *Builder) sortedRuns(h header) ([]run, error) {
-	spare := make([]entry, min(b.spilled+int64(len(b.pending)), int64(b.runLength)))
+	spare := memory.Scattered[entry](pace.New(b.ctx), int(min(b.spilled+int64(len(b.pending)), int64(b.runLength))))
 	sorted := func(entries []entry) ([]entry, error) {
 		entries, err := b.rekey(entries, h)
 		if err != nil {
@@ -190,7 +197,7 @@ func (b *Builder) sortedRuns(h header) ([]run, error) {
 	var runs []run
 	for at := int64(0); at < b.spilled; at += int64(b.runLength) {
 		entries := b.pending[:min(int64(b.runLength), b.spilled-at)]
-		err := b.runs.load(entries, at)
+		err := b.inParts(b.runs.load, entries, at)
 		if err == nil {
 			entries, err = sorted(entries)
 		}
@@ -200,11 +207,22 @@ func (b *Builder) sortedRuns(h header) ([]run, error) {
 		if len(entries) > 0 {
 			runs = append(runs, run{next: at, end: at + int64(len(entries))})
 		}
-		if err := b.runs.store(entries, at); err != nil {
+		if err := b.inParts(b.runs.store, entries, at); err != nil {
 			return nil, err
 		}
 	}
 	return runs, b.startRuns(runs, spare)
+}
+
+// inParts loads or stores entries at a place in the file, with looks at the context.
+func (b *Builder) inParts(transfer func([]entry, int64) error, entries []entry, at int64) error {
+	for part := range slices.Chunk(entries, checkEvery) {
+		if err := cmp.Or(b.ctx.Err(), transfer(part, at)); err != nil {
+			return err
+		}
+		at += int64(len(part))
+	}
+	return nil
 }
 
 // startRuns shares out room among the runs, and reads their first entries.
@@ -213,10 +231,10 @@ func (b *Builder) startRuns(runs []run, room []entry) error {
 		room = make([]entry, minRefill*len(runs))
 	}
 	for k := range runs {
-		size := len(room) / len(runs)
+		size := min(len(room)/len(runs), checkEvery)
 		runs[k].buffer = room[k*size:][:size]
-		if _, err := runs[k].refill(&b.runs); err != nil {
-			return err
+		if _, err := runs[k].refill(&b.runs); err != nil || b.ctx.Err() != nil {
+			return cmp.Or(err, b.ctx.Err())
 		}
 	}
 	return nil

@@ -3,7 +3,8 @@ package colfile
 import (
 	"context"
 	"math/bits"
-	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // An entry has the key major<<32 | minor: its row and column when it is added,
@@ -31,10 +32,12 @@ const (
 // entries or in spare, which is as long.
 func sortEntries(ctx context.Context, entries, spare []entry) ([]entry, error) {
 	var used, last uint64
-	sorted, minorSorted := true, true
-	for _, e := range entries {
-		sorted, minorSorted = sorted && e.key >= last, minorSorted && e.minor() >= uint32(last)
-		used, last = used|e.key, e.key
+	sorted, minorSorted, pacer := true, true, pace.New(ctx)
+	for part := range pace.Runs(pacer, entries) {
+		for _, e := range part {
+			sorted, minorSorted = sorted && e.key >= last, minorSorted && e.minor() >= uint32(last)
+			used, last = used|e.key, e.key
+		}
 	}
 	if sorted {
 		return entries, ctx.Err()
@@ -48,16 +51,15 @@ func sortEntries(ctx context.Context, entries, spare []entry) ([]entry, error) {
 	}
 	for _, shift := range shifts {
 		var next [1<<digitBits + 1]int
-		for _, e := range entries {
-			next[e.key>>shift%(1<<digitBits)+1]++
+		for part := range pace.Runs(pacer, entries) {
+			for _, e := range part {
+				next[e.key>>shift%(1<<digitBits)+1]++
+			}
 		}
 		for digit := range 1 << digitBits {
 			next[digit+1] += next[digit]
 		}
-		for part := range slices.Chunk(entries, checkEvery) {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
+		for part := range pace.Runs(pacer, entries) {
 			for _, e := range part {
 				slot := &next[e.key>>shift%(1<<digitBits)]
 				spare[*slot] = e
@@ -66,7 +68,7 @@ func sortEntries(ctx context.Context, entries, spare []entry) ([]entry, error) {
 		}
 		entries, spare = spare, entries
 	}
-	return entries, nil
+	return entries, ctx.Err()
 }
 
 // A run is sorted entries: those that are ready, and then those at [next, end) of a file.

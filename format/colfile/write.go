@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -21,6 +22,9 @@ func (b *Builder) Finish(w io.Writer, h Header) error {
 	defer b.Close()
 	if err := cmp.Or(b.err, h.check()); err != nil {
 		return err
+	}
+	if w == nil {
+		return errors.New("colfile: the writer is nil")
 	}
 	names := h.encodeNames()
 	head := header{Rows: int64(h.Rows), Columns: int64(h.Columns), NameBytes: int64(len(names))}

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/internal/workset"
 	"github.com/sketchlp/sketchlp/pc"
@@ -14,6 +16,9 @@ import (
 // farSide is the size, in scaled units, from which a side of an inequality is kept
 // as a bound on its slack, so that it does not set the scale of b.
 const farSide = 1e4
+
+// slackCost is the work of adding a slack, in entries of a pass.
+const slackCost = 8
 
 // run solves along a route until judge is content with a point of the route's LP.
 // The status is Stalled also if presolve suspects that there is no optimum.
@@ -52,27 +57,25 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 		state.DualObjective = shown * (state.DualObjective + lp.Offset)
 		reduction.present(state)
 	}
-	outcome, err := s.solveStandard(task)
+	outcome, err := workset.Solve(s.job, task)
 	if outcome.Last != nil && outcome.Status != engine.Optimal && s.job.Team.Err() == nil {
 		last = restore(outcome.Last.X, outcome.Last.Y)
 	}
 	return outcome.Status, last, err
 }
 
-// solveStandard is where every standard form is solved.
-func (s *solver) solveStandard(task *engine.Task) (engine.Outcome, error) {
-	return workset.Solve(s.job, task)
-}
-
 // standardForm gives each inequality a slack. lp has no fixed variable or free row.
 func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
-	task := &engine.Task{
-		B: slices.Clone(lp.RowLower), C: slices.Clip(lp.C),
-		Lower: slices.Clip(lp.Lower), Upper: slices.Clip(lp.Upper),
+	task, pacer := &engine.Task{B: slices.Clone(lp.RowLower), C: lp.C, Lower: lp.Lower, Upper: lp.Upper}, pace.New(s.ctx)
+	if rows, cols := lp.Dims(); !slices.Equal(lp.RowLower, lp.RowUpper) {
+		task.C, task.Lower, task.Upper = memory.Move(pacer, lp.C, cols+rows), memory.Move(pacer, lp.Lower, cols+rows), memory.Move(pacer, lp.Upper, cols+rows)
 	}
 	var slacks []storage.Unit
 	for i, lower := range lp.RowLower {
 		upper := lp.RowUpper[i]
+		if pacer.Stop(slackCost) {
+			return nil, pacer.Err()
+		}
 		if lower == upper {
 			continue
 		}
@@ -86,6 +89,9 @@ func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
 		}
 		slacks, task.C = append(slacks, storage.Unit{Row: i, Sign: sign}), append(task.C, 0)
 		task.Lower, task.Upper = append(task.Lower, sign*(task.B[i]-near)), append(task.Upper, sign*(task.B[i]-far))
+	}
+	if err := pacer.Err(); err != nil {
+		return nil, err
 	}
 	stored, err := storage.NewColumns(s.job.Team, lp.Columns.T())
 	if err != nil {

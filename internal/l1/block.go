@@ -150,7 +150,10 @@ func (d *Design) block(samples, features []int, intercept bool) (*block, error) 
 
 // copyDense stores the block by features, whose long runs suit the kernels.
 func (b *block) copyDense(team *kernels.Team, s layout, samples, features []int) error {
-	data, stride := memory.Unset[float64](len(b.scale)*len(samples)), len(samples)
+	data, stride := memory.Scattered[float64](pace.New(team.Context()), len(b.scale)*len(samples)), len(samples)
+	if err := team.Err(); err != nil {
+		return err
+	}
 	chunks := shard.Count(len(data), copyGrain)
 	if err := shard.Paced(team, shard.Even(len(samples), chunks), func(pacer *pace.Pacer, first, end int) {
 		const tile = 32 // samples whose cache lines stay put while each feature visits them

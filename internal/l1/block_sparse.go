@@ -74,7 +74,7 @@ func gatherByFeature(pacer *pace.Pacer, xt *csr.Matrix, samples, features []int,
 		}
 	}
 	total := next[len(samples)+1]
-	out := sparseRows{next[:len(samples)+1], memory.Unset[int32](total), memory.Unset[float64](total)}
+	out := sparseRows{next[:len(samples)+1], memory.Scattered[int32](pacer, total), memory.Scattered[float64](pacer, total)}
 	put := func(sample int32, feature int, v float64) {
 		slot := &next[sample+1]
 		out.index[*slot], out.value[*slot] = int32(feature), v

@@ -4,6 +4,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/pc"
@@ -43,9 +45,13 @@ func (s *solver) dualForm() (form, *engine.Task, error) {
 		return nil, nil, err
 	}
 	rows, cols := a.Dims()
-	vector := func() []float64 { return make([]float64, cols) }
+	pacer := pace.New(s.job.Team.Context())
+	vector := func() []float64 { return memory.Zeros[float64](pacer, cols) }
 	task := &engine.Task{A: a, B: make([]float64, rows), C: vector(), Lower: vector(), Upper: vector()}
 	task.Start = &pc.Point{X: vector(), Y: make([]float64, rows), Lower: pc.Side{Slack: vector(), Dual: vector()}, Upper: pc.Side{Slack: vector(), Dual: vector()}}
+	if err := pacer.Err(); err != nil {
+		return nil, nil, err
+	}
 	f.writeColumns(task)
 	f.writeRows(task)
 	return f, task, nil

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/pc"
 )
@@ -39,6 +41,7 @@ func (s *solver) primalForm() (form, *engine.Task, error) {
 		return nil, nil, err
 	}
 	_, f.firstMinus = stored.Dims()
+	f.mirrored = memory.Reserve[int](len(s.features))
 	for k := range s.features {
 		if j := s.features[k].index; !s.free(j) && !s.NonNegative {
 			f.mirrored = append(f.mirrored, k)
@@ -50,9 +53,13 @@ func (s *solver) primalForm() (form, *engine.Task, error) {
 		return nil, nil, err
 	}
 	_, cols := a.Dims()
-	task := &engine.Task{A: a, B: s.Target, C: make([]float64, cols), Lower: make([]float64, cols)}
-	task.Start = &pc.Point{X: make([]float64, cols), Y: make([]float64, len(s.samples))}
-	task.Start.Lower = pc.Side{Slack: make([]float64, cols), Dual: make([]float64, cols)}
+	pacer := pace.New(s.job.Team.Context())
+	vector := func() []float64 { return memory.Zeros[float64](pacer, cols) }
+	task := &engine.Task{A: a, B: s.Target, C: vector(), Lower: vector()}
+	task.Start = &pc.Point{X: vector(), Y: make([]float64, len(s.samples)), Lower: pc.Side{Slack: vector(), Dual: vector()}}
+	if err := pacer.Err(); err != nil {
+		return nil, nil, err
+	}
 	f.writeFeatures(task)
 	f.writeSamples(task)
 	return f, task, nil

@@ -58,6 +58,17 @@ func hasPointers(t reflect.Type) bool {
 // Reserve returns an empty slice of the given capacity, to be appended to.
 func Reserve[T any](capacity int) []T { return Unset[T](capacity)[:0] }
 
+// Scattered is [Unset] for values that will be written out of order. It has the
+// system supply the pages now, which the first few writes would otherwise all wait for.
+func Scattered[T any](pacer *pace.Pacer, n int) []T {
+	const page = 4096
+	s, size := Unset[T](n), int(unsafe.Sizeof(*new(T)))
+	for k := 0; n*size >= largeBlock && k < n && !pacer.Stop(page/8); k += page / size {
+		clear(s[k : k+1])
+	}
+	return s
+}
+
 // Zeros returns n zeros, or arbitrary values if the pacer stops it.
 func Zeros[T any](pacer *pace.Pacer, n int) []T {
 	if n*int(unsafe.Sizeof(*new(T))) < largeBlock && !poison {

@@ -87,7 +87,7 @@ func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
 			w.rows[i].count++
 		}
 	}
-	storage := memory.Unset[entry](2 * len(value))
+	storage := memory.Scattered[entry](pacer, 2*len(value))
 	if w.err = pacer.Err(); !w.alive() {
 		return w
 	}
@@ -106,7 +106,7 @@ func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
 			}
 		}
 		w.cols[j] = line{entries: entries, interval: interval{lp.Lower[j], lp.Upper[j]}, count: int32(len(entries))}
-		if w.work += len(entries); !w.running() {
+		if w.work += len(entries) + 1; !w.running() {
 			break
 		}
 	}

@@ -44,7 +44,7 @@ func (s *Source) Compress(rows, cols int, row, col []int32, value []float64) (ma
 	}
 	start := next[1:]
 	if !byRows && !transposed {
-		index, grouped := memory.Unset[int32](len(col)), memory.Unset[float64](len(value))
+		index, grouped := memory.Scattered[int32](pacer, len(col)), memory.Scattered[float64](pacer, len(value))
 		for k, i := range row {
 			if pacer.Stop(scatterCost) {
 				return nil, pacer.Err()

@@ -26,7 +26,7 @@ type assembly struct {
 // permute copies the sparse columns of A with their rows in elimination order.
 func (as *assembly) permute(a *Analysis, pacer *pace.Pacer) error {
 	start, _, value := a.columns.Raw()
-	as.index, as.value = memory.Unset[int32](len(value)), memory.Unset[float64](len(value))
+	as.index, as.value = memory.Scattered[int32](pacer, len(value)), memory.Scattered[float64](pacer, len(value))
 	as.rows = rowTails{make([]int, 1, len(a.order)+1), memory.Reserve[tail](len(a.rows.tails))}
 	as.chunks = []int32{0}
 	placed := make([]int32, len(start)-1)

@@ -64,6 +64,7 @@ type worker struct {
 	column   []float64 // all zero between uses
 	panelRow []int32   // where each row of L lies in the target's panel
 	tile     []float64 // all zero between uses
+	pacer    pace.Pacer
 	dropped  int
 	_        [64]byte // keeps neighbours off this cache line
 }
@@ -80,6 +81,7 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 		blocks: kernels.NewBlocks(team), permuted: make([]float64, m), workers: make([]worker, team.Threads()),
 	}
 	f.clearTask, f.assembleTask, f.forestTask, f.bandTask = f.clear, f.assemble, f.factorForest, f.updateBand
+	pacer := pace.New(team.Context())
 	rows, values, maxBelow := 0, 0, 0
 	for id, s := range f.nodes {
 		for k := range s.width {
@@ -87,14 +89,14 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 		}
 		rows, values, maxBelow = rows+int(s.below), values+s.height()*int(s.width), max(maxBelow, int(s.below))
 	}
-	f.rows, f.values, f.gathered = memory.Unset[int32](rows), memory.UnsetOnSmallPages[float64](values), make([]float64, maxBelow)
+	f.rows, f.values, f.gathered = memory.Scattered[int32](pacer, rows), memory.UnsetOnSmallPages[float64](values), make([]float64, maxBelow)
 	for k := range f.workers {
 		f.workers[k] = worker{
-			blocks: kernels.NewBlocks(nil), column: make([]float64, m), panelRow: make([]int32, m),
+			blocks: kernels.NewBlocks(nil), pacer: *pace.New(team.Context()),
+			column: make([]float64, m), panelRow: make([]int32, m),
 			tile: make([]float64, min(maxBelow, tileRows)*min(maxBelow, tileColumns)),
 		}
 	}
-	pacer := pace.New(team.Context())
 	if err := f.assembly.permute(a, pacer); err != nil {
 		return nil, err
 	}
@@ -108,7 +110,7 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 		return nil, err
 	}
 	f.planClearing()
-	f.product, f.pacer = newProductForm(a), pacer
+	f.product, f.pacer = newProductForm(pacer, a), pacer
 	return f, team.Err()
 }
 

@@ -35,7 +35,7 @@ func tailsByRow(pacer *pace.Pacer, columns *csr.Matrix, maxLength int) (rowTails
 		}
 	}
 	accumulate(next)
-	tails := memory.Unset[tail](next[m+1])
+	tails := memory.Scattered[tail](pacer, next[m+1])
 	for j := 0; j < n && !pacer.Stop(start[j+1]-start[j]); j++ {
 		if end := start[j+1]; end-start[j] <= maxLength {
 			for at := start[j]; at < end; at++ {
@@ -110,7 +110,7 @@ func mirror(below []int32, belowEnd []int, pacer *pace.Pacer) (ordering.Graph, e
 		}
 	}
 	accumulate(next)
-	adjacent, low := memory.Unset[int32](2*len(below)), 0
+	adjacent, low := memory.Scattered[int32](pacer, 2*len(below)), 0
 	for i, high := range belowEnd {
 		if pacer.Stop(high - low) {
 			return ordering.Graph{}, pacer.Err()

@@ -34,14 +34,14 @@ type productForm struct {
 	work []float64
 }
 
-func newProductForm(a *Analysis) productForm {
+func newProductForm(pacer *pace.Pacer, a *Analysis) productForm {
 	m, k := len(a.order), a.DenseColumns
 	if k == 0 {
 		return productForm{}
 	}
 	pf := productForm{
 		rank: k, columns: a.columns, position: inverse(a.order),
-		p: memory.Unset[float64](m * k), b: memory.Unset[float64](m * k), inverseD: make([]float64, m),
+		p: memory.Scattered[float64](pacer, m*k), b: memory.Unset[float64](m * k), inverseD: make([]float64, m),
 		root: blas64.General{Rows: k, Cols: k, Stride: k, Data: make([]float64, k*k)}, work: make([]float64, k),
 	}
 	for j := 0; len(pf.dense) < k; j++ {

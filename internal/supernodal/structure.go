@@ -24,7 +24,7 @@ func (f *Factor) findRows(a *Analysis, pacer *pace.Pacer) error {
 		next[k+2] = count
 	}
 	accumulate(next)
-	as.entryStart, as.entries = next[:len(f.order)+1], memory.Unset[entry](len(a.graph.Adjacent)/2)
+	as.entryStart, as.entries = next[:len(f.order)+1], memory.Scattered[entry](pacer, len(a.graph.Adjacent)/2)
 
 	type progress struct{ lastRow, panelRow int32 }
 	reached := make([]progress, len(f.nodes))
@@ -76,7 +76,7 @@ func (f *Factor) findUpdates(pacer *pace.Pacer) error {
 		}
 	}
 	accumulate(next)
-	f.updateStart, f.updates = next[:len(f.nodes)+1], memory.Unset[update](next[len(f.nodes)+1])
+	f.updateStart, f.updates = next[:len(f.nodes)+1], memory.Scattered[update](pacer, next[len(f.nodes)+1])
 	for id := 0; id < len(f.nodes) && !pacer.Stop(int(f.nodes[id].below)); id++ {
 		s := &f.nodes[id]
 		rows := f.rowsBelow(s)

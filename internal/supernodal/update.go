@@ -10,9 +10,12 @@ const (
 	// minBlockedColumns columns.
 	scalarUpdateWork  = 600
 	minBlockedColumns = 3
+	// blockedPace is how many multiplications of the blocked kernel take the time of an entry in a plain loop.
+	blockedPace = 32
 )
 
-// applyUpdates subtracts the given updates from the panel of target.
+// applyUpdates subtracts the given updates from the panel of target, unless the
+// team is cancelled.
 func (f *Factor) applyUpdates(target *supernode, updates []update, w *worker) {
 	for k := range target.width {
 		w.panelRow[target.first+k] = k
@@ -26,6 +29,9 @@ func (f *Factor) applyUpdates(target *supernode, updates []update, w *worker) {
 		width := int(s.width)
 		rows, values := f.rowsBelow(s), f.values[s.valuesAt+width*width:]
 		columns := int(u.columnHigh - u.columnLow)
+		if w.pacer.Stop(columns * int(u.rowHigh-u.rowLow)) {
+			return
+		}
 		switch {
 		case width == 1:
 			d.subtractRankOne(u, rows, values)
@@ -92,6 +98,9 @@ func (f *Factor) subtractBlocked(d *destination, u update, w *worker) {
 			high := min(low+tileRows, int(u.rowHigh))
 			right := min(left+tileColumns, int(u.columnHigh), high)
 			x, y := f.panelRows(s, top+low, top+high), f.panelRows(s, top+left, top+right)
+			if w.pacer.Stop(x.Rows * y.Rows * x.Cols / blockedPace) {
+				return
+			}
 			tile := blas64.General{Rows: x.Rows, Cols: y.Rows, Stride: y.Rows, Data: w.tile}
 			adjacent := int(rows[right-1]-rows[left]) == y.Rows-1 && int(d.panelRow[rows[high-1]]-d.panelRow[rows[low]]) == x.Rows-1
 			if adjacent {

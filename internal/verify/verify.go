@@ -5,12 +5,12 @@ package verify
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/internal/pace"
 	"github.com/sketchlp/sketchlp/internal/scale"
+	"github.com/sketchlp/sketchlp/internal/shard"
 )
 
 const (
@@ -115,11 +115,12 @@ func (r repair) size() float64 { return math.Abs(r.sum) - r.mass }
 // Images are the products of a point with the matrix: Ax and C − Aᵀy.
 type Images struct{ Activities, ReducedCosts []float64 }
 
-// Unmeasured returns what is known of a point without a pass over the matrix.
-func Unmeasured(lp *model.LP, p model.Point) (Measures, Images) {
+// unmeasured returns what is known of a point whose pass was given up.
+func unmeasured(objective float64, images Images) (Measures, Images) {
 	nan := math.NaN()
-	unknown := []float64{nan}
-	return Measures{lp.Objective(p.X), nan, nan, nan, nan, nan, nan}, Images{slices.Repeat(unknown, len(p.Y)), slices.Repeat(unknown, len(p.X))}
+	shard.Abandon(images.Activities)
+	shard.Abandon(images.ReducedCosts)
+	return Measures{objective, nan, nan, nan, nan, nan, nan}, images
 }
 
 // Point measures p, which must have the dimensions of the LP.
@@ -149,7 +150,7 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 			index = nil
 		}
 		if pacer.Stop(len(index) + termCost) {
-			return Unmeasured(lp, p)
+			return unmeasured(linear+lp.Offset, images)
 		}
 		for k, i := range index {
 			ax, ay := value[k]*x, value[k]*p.Y[i]
@@ -162,7 +163,7 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 	}
 	for i, row := range rows {
 		if images.Activities[i] = row.activity; pacer.Stop(termCost) {
-			return Unmeasured(lp, p)
+			return unmeasured(linear+lp.Offset, images)
 		}
 		t.add(&term{row.activity, lp.RowLower[i], lp.RowUpper[i], p.Y[i], 0, row.mass, 0, 1 / c.units.Row[i]})
 	}

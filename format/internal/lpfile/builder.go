@@ -251,7 +251,7 @@ func (b *Builder) compress() (*csr.Matrix, error) {
 	index, value := b.row, b.value
 	if !source.Sorted(b.pacer, b.column) {
 		next := slices.Clone(start)
-		index, value = memory.Unset[int32](len(index)), memory.Unset[float64](len(value))
+		index, value = memory.Scattered[int32](b.pacer, len(index)), memory.Scattered[float64](b.pacer, len(value))
 		for k, j := range b.column {
 			if b.pacer.Stop(1) {
 				return nil, b.pacer.Err()

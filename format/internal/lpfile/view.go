@@ -11,6 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/pace"
 )
 
 // A View is a checked problem, ready to be written: no slice is nil, and every
@@ -60,8 +61,9 @@ func NewView(ctx context.Context, p *sketchlp.Problem, fits func(name string) bo
 	if err != nil {
 		return nil, err
 	}
-	v.makeNamesSafe(fits)
-	return v, nil
+	pacer := pace.New(ctx)
+	v.makeNamesSafe(pacer, fits)
+	return v, pacer.Err()
 }
 
 func (v *View) takeMatrix(ctx context.Context) (err error) {

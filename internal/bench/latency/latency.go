@@ -3,20 +3,23 @@
 package latency
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"path"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/sketchlp/sketchlp/internal/tripwire"
 )
 
-// A call is work that heeds its context. Being cancelled is no error.
+// A call is work that heeds its context.
 type call func(context.Context) error
 
 // A gap is the time from one look at the context to the next.
@@ -27,7 +30,7 @@ type gap struct {
 }
 
 // A site is the top of a stack.
-type site [8]uintptr
+type site [10]uintptr
 
 // String names the first function that is not just passing a look on.
 func (s site) String() string {
@@ -37,19 +40,22 @@ func (s site) String() string {
 		if !more && name == "." {
 			return "the caller"
 		}
-		if !more || !strings.HasSuffix(name, ".Err") {
+		if !more || !strings.HasSuffix(name, ".Err") && !strings.HasPrefix(name, "pace.") {
 			return name
 		}
 	}
 }
 
-// survey runs c to its end, and returns its number of looks and longest gap.
-func survey(ctx context.Context, c call) (looks int64, longest gap, err error) {
-	last, from := time.Now(), site{}
+// longestGaps is the number of gaps, between different places, that are tried.
+const longestGaps = 3
+
+// survey runs c to its end, and returns its number of looks and its longest gaps.
+func survey(ctx context.Context, c call) (looks int64, longest []gap, err error) {
+	last, from, gaps := time.Now(), site{}, map[[2]site]gap{}
 	mark := func(look int64, to site) {
 		now := time.Now()
-		if length := now.Sub(last); length > longest.length {
-			longest = gap{length, look - 1, from, to}
+		if length := now.Sub(last); length > gaps[[2]site{from, to}].length {
+			gaps[[2]site{from, to}] = gap{length, look - 1, from, to}
 		}
 		looks, last, from = look, now, to
 	}
@@ -60,7 +66,8 @@ func survey(ctx context.Context, c call) (looks int64, longest gap, err error) {
 		return false
 	}))
 	mark(looks+1, site{})
-	return looks - 1, longest, err
+	longest = slices.SortedFunc(maps.Values(gaps), func(a, b gap) int { return cmp.Compare(b.length, a.length) })
+	return looks - 1, longest[:min(len(longest), longestGaps)], err
 }
 
 // cancelAfter returns how long c runs on if it is cancelled just after a look,
@@ -73,45 +80,64 @@ func cancelAfter(ctx context.Context, c call, look int64) (time.Duration, error)
 		}
 		return k > look
 	}))
+	if errors.Is(err, context.Canceled) {
+		err = nil
+	}
 	return time.Since(cancelled), err
 }
 
-// Run writes a row for each matching workload, whose matrix has about the given
-// number of entries if sparse and three times that if dense. It cancels each at
-// the start of its longest gap, and at the given number of evenly spread looks.
+// Run writes a row for each matching job, whose matrix has about the given number
+// of entries if sparse and three times that if wide and dense. It cancels each at the
+// start of its longest gaps, and at the given number of evenly spread looks.
 func Run(ctx context.Context, out io.Writer, only *regexp.Regexp, entries, trials int) error {
 	if entries < 10_000 || trials < 0 {
 		return errors.New("want at least 10000 entries, and no negative number of trials")
 	}
-	const layout = "%-18s %8v %8v %8v  %v\n"
-	fmt.Fprintf(out, layout, "workload", "looks", "worst ms", "gap ms", "longest gap between looks")
-	for _, w := range workloads() {
-		if !only.MatchString(w.name) {
+	fmt.Fprintf(out, layout, "call", "matrix", "looks", "worst ms", "gap ms", "longest gap between looks")
+	for _, j := range jobs() {
+		if !only.MatchString(j.name) {
 			continue
 		}
-		c, err := w.prepare(entries)
-		if err != nil {
-			return fmt.Errorf("%s: %w", w.name, err)
+		if err := cmp.Or(j.run(ctx, out, entries, trials), ctx.Err()); err != nil {
+			return fmt.Errorf("%s: %w", j.name, err)
 		}
-		looks, longest, err := survey(ctx, c)
-		var worst time.Duration
-		for k := 0; k <= trials && err == nil; k++ {
-			look := longest.look
-			if k < trials {
-				look = looks * int64(k) / int64(trials)
-			}
-			runtime.GC()
-			var took time.Duration
-			took, err = cancelAfter(ctx, c, look)
-			worst = max(worst, took)
-		}
-		if err != nil {
-			return fmt.Errorf("%s: %w", w.name, err)
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		fmt.Fprintf(out, layout, w.name, looks, worst.Milliseconds(), longest.length.Milliseconds(), fmt.Sprint(longest.from, " to ", longest.to))
 	}
 	return nil
+}
+
+const layout = "%-18s %17v %8v %8v %8v  %v\n"
+
+func (j job) run(ctx context.Context, out io.Writer, entries, trials int) error {
+	a, err := j.matrix(entries)
+	if err != nil {
+		return err
+	}
+	rows, cols := a.Dims()
+	c, err := j.prepare(a)
+	if err != nil {
+		return err
+	}
+	runtime.GC()
+	looks, longest, err := survey(ctx, c)
+	if err != nil {
+		return err
+	}
+	var moments []int64
+	for k := range int64(trials) {
+		moments = append(moments, looks*k/int64(trials))
+	}
+	for _, g := range longest {
+		moments = append(moments, g.look)
+	}
+	var worst time.Duration
+	for _, look := range moments {
+		runtime.GC()
+		took, err := cancelAfter(ctx, c, look)
+		if worst = max(worst, took); err != nil {
+			return err
+		}
+	}
+	g := longest[0]
+	_, err = fmt.Fprintf(out, layout, j.name, fmt.Sprint(rows, "×", cols), looks, worst.Milliseconds(), g.length.Milliseconds(), fmt.Sprint(g.from, " to ", g.to))
+	return err
 }

@@ -7,13 +7,13 @@ import (
 	"testing"
 )
 
-func TestEveryWorkloadHasARow(t *testing.T) {
+func TestEveryJobHasARow(t *testing.T) {
 	var table strings.Builder
 	if err := Run(t.Context(), &table, regexp.MustCompile(""), 10_000, 2); err != nil {
 		t.Fatal(err)
 	}
-	for _, w := range workloads() {
-		if !regexp.MustCompile(`(?m)^` + w.name + ` +[1-9]`).MatchString(table.String()) {
+	for _, w := range jobs() {
+		if !regexp.MustCompile(`(?m)^` + w.name + ` +\S+ +[1-9]`).MatchString(table.String()) {
 			t.Errorf("%s has no row, or no looks:\n%s", w.name, &table)
 		}
 	}

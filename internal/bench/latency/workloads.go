@@ -3,129 +3,201 @@ package latency
 import (
 	"bytes"
 	"context"
-	"errors"
 	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/format/colfile"
+	"github.com/sketchlp/sketchlp/format/csv"
 	"github.com/sketchlp/sketchlp/format/libsvm"
+	"github.com/sketchlp/sketchlp/format/lp"
 	"github.com/sketchlp/sketchlp/format/mps"
+	"github.com/sketchlp/sketchlp/format/mtx"
+	"github.com/sketchlp/sketchlp/format/npy"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
+	"github.com/sketchlp/sketchlp/ml"
 )
 
-const (
-	// iterations is enough to pass through every phase of a long solve.
-	iterations = 2
-	// perColumn is the number of entries in a sparse column, and band the number
-	// of rows that they span.
-	perColumn, band = 50, 200
-	// aspect is the number of columns a row.
-	aspect = 30
-)
-
-type named struct {
+// A job makes a call on a matrix.
+type job struct {
 	name    string
-	prepare func(entries int) (call, error)
+	matrix  generator
+	prepare func(mat.Matrix) (call, error)
 }
 
-func workloads() []named {
-	brief := sketchlp.Options{MaxIterations: iterations}
-	whole := sketchlp.Options{MaxIterations: iterations, NoWorkingSet: true, Linear: sketchlp.Sketch}
-	general := func(a mat.Matrix) workload.Problem { return workload.General{Problem: covering(a)} }
-	svm := func(a mat.Matrix) workload.Problem { return workload.SVM{X: a, Labels: labels(a), Lambda: 1} }
-	return []named{
-		{"read-libsvm", reading(
-			func(w io.Writer, a mat.Matrix) error { return libsvm.Write(context.Background(), w, a, labels(a)) },
-			func(ctx context.Context, r io.Reader) error { _, err := libsvm.Read(ctx, r, nil); return err })},
-		{"read-mps", reading(
-			func(w io.Writer, a mat.Matrix) error {
-				return mps.Write(context.Background(), w, new(covering(a)), nil)
-			},
-			func(ctx context.Context, r io.Reader) error { _, err := mps.Read(ctx, r, nil); return err })},
-		{"solve-sparse", solving(sparse, general, sketchlp.Options{MaxIterations: iterations, NoWorkingSet: true})},
-		{"solve-dense", solving(dense, general, brief)},
-		{"svm-sparse", solving(sparse, svm, brief)},
-		{"svm-dense-sketch", solving(dense, svm, whole)},
-		{"bp-dense", func(entries int) (call, error) {
-			rows, cols := denseShape(entries)
-			return calling(workload.Generator{}.Pursuit(workload.Shape{Rows: rows, Cols: cols, Nonzeros: 1 + rows/20}).Problem, sketchlp.Options{}), nil
-		}},
-		{"quantile-dense", func(entries int) (call, error) {
-			return calling(workload.Generator{}.Quantile(entries/perColumn, perColumn, 0.5).Problem, sketchlp.Options{}), nil
-		}},
+// Two iterations pass through every phase of a long solve. On one thread the
+// looks are farthest apart, and come in a fixed order.
+var (
+	brief    = sketchlp.Options{Threads: 1, MaxIterations: 2}
+	whole    = sketchlp.Options{Threads: 1, MaxIterations: 2, NoWorkingSet: true}
+	sketched = sketchlp.Options{Threads: 1, MaxIterations: 2, NoWorkingSet: true, Linear: sketchlp.Sketch}
+	factored = sketchlp.Options{Threads: 1, MaxIterations: 1, NoWorkingSet: true, Linear: sketchlp.Cholesky}
+	adjusted = sketchlp.Options{Threads: 1, MaxIterations: 1, Method: sketchlp.Adjusted}
+)
+
+func jobs() []job {
+	writeLIBSVM := func(ctx context.Context, w io.Writer, a mat.Matrix) error { return libsvm.Write(ctx, w, a, labels(a)) }
+	writeCSV := func(ctx context.Context, w io.Writer, a mat.Matrix) error { return csv.Write(ctx, w, a, nil) }
+	writeMPS := func(ctx context.Context, w io.Writer, a mat.Matrix) error {
+		return mps.Write(ctx, w, new(covering(a)), nil)
 	}
-}
-
-func denseShape(entries int) (rows, cols int) {
-	rows = int(math.Sqrt(3 * float64(entries) / aspect))
-	return rows, aspect * rows
-}
-
-func dense(entries int) (mat.Matrix, error) {
-	rows, cols := denseShape(entries)
-	return workload.Gaussian(rand.New(rand.NewPCG(1, 1)), rows, cols, 1), nil
-}
-
-// sparse returns a banded matrix stored by rows, which every solver must convert.
-func sparse(entries int) (mat.Matrix, error) {
-	random, cols := rand.New(rand.NewPCG(1, 2)), entries/perColumn
-	rows := cols/aspect + band
-	var row, col []int
-	var value []float64
-	for k := range cols * perColumn {
-		j, offset := k/perColumn, k%perColumn*(band/perColumn)+random.IntN(band/perColumn)
-		row, col, value = append(row, j/aspect+offset), append(col, j), append(value, random.NormFloat64())
+	writeLP := func(ctx context.Context, w io.Writer, a mat.Matrix) error {
+		return lp.Write(ctx, w, new(covering(a)), nil)
 	}
-	return csr.FromTriplets(rows, cols, row, col, value)
+	return []job{
+		{"read-libsvm", banded, reading(writeLIBSVM, libsvm.Read)},
+		{"read-csv", tall, reading(writeCSV, csv.Read)},
+		{"read-mtx", banded, reading(mtx.Write, mtx.Read)},
+		{"read-npy", dense, reading(npy.Write, npy.Read)},
+		{"read-npz", banded, reading(npy.WriteSparse, npy.Read)},
+		{"read-cols", banded, reading(writeColumns, colfile.Read)},
+		{"read-mps", banded, reading(writeMPS, mps.Read)},
+		{"read-lp", banded, reading(writeLP, lp.Read)},
+		{"write-lp", banded, writing(writeLP)},
+		{"write-cols", banded, writing(writeColumns)},
+		{"solve-sparse", banded, solving(covering, whole)},
+		{"solve-adjusted", banded, solving(covering, adjusted)},
+		{"solve-dense", dense, solving(covering, brief)},
+		{"solve-tall", tall, solving(covering, brief)},
+		{"solve-low-rank", lowRank, solving(equalities, brief)},
+		{"solve-mesh", mesh, solving(equalities, factored)},
+		{"solve-full-factor", unstructured, solving(covering, factored)},
+		{"solve-thin", thin, solving(covering, brief)},
+		{"solve-thin-whole", thin, solving(covering, whole)},
+		{"svm-sparse", banded, classifying(brief)},
+		{"svm-thin-whole", thin, classifying(whole)},
+		{"svm-hashed", hashed, classifying(brief)},
+		{"svm-sketch", dense, classifying(sketched)},
+		{"svm-file", banded, inFile(classifying(brief))},
+		{"svm-folds", dense, validating},
+		{"bp", dense, recovering},
+		{"quantile", tall, regressing},
+	}
 }
 
 // covering returns min Σx subject to Ax ≥ 1 and x ≥ 0.
 func covering(a mat.Matrix) sketchlp.Problem {
 	rows, cols := a.Dims()
-	return sketchlp.Problem{A: a, C: slices.Repeat([]float64{1}, cols), RowLower: slices.Repeat([]float64{1}, rows)}
+	return sketchlp.Problem{A: a, C: ones(cols), RowLower: ones(rows)}
 }
+
+// equalities returns min Σx subject to Ax = A·1 and x ≥ 0.
+func equalities(a mat.Matrix) sketchlp.Problem {
+	p := covering(a)
+	p.RowLower = leadingSums(a, len(p.C))
+	p.RowUpper = p.RowLower
+	return p
+}
+
+// leadingSums adds up the first columns of a dense or *csr.Matrix.
+func leadingSums(a mat.Matrix, cols int) []float64 {
+	rows, _ := a.Dims()
+	sums := make([]float64, rows)
+	for i := range sums {
+		if sparse, ok := a.(*csr.Matrix); ok {
+			_, value := sparse.Row(i)
+			sums[i] = floats.Sum(value[:min(cols, len(value))])
+		} else {
+			sums[i] = floats.Sum(a.(*mat.Dense).RawRowView(i)[:cols])
+		}
+	}
+	return sums
+}
+
+func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 
 func labels(a mat.Matrix) []float64 {
 	rows, _ := a.Dims()
 	return slices.Repeat([]float64{1, -1}, rows)[:rows]
 }
 
-// calling uses one thread, on which looks are farthest apart and come in a fixed order.
-func calling(p workload.Problem, opts sketchlp.Options) call {
-	opts.Threads = 1
+func calling(p workload.Problem, opts sketchlp.Options) (call, error) {
 	return func(ctx context.Context) error {
 		_, err := p.Solve(ctx, opts)
 		return err
+	}, nil
+}
+
+func solving(pose func(mat.Matrix) sketchlp.Problem, opts sketchlp.Options) func(mat.Matrix) (call, error) {
+	return func(a mat.Matrix) (call, error) { return calling(workload.General{Problem: pose(a)}, opts) }
+}
+
+func classifying(opts sketchlp.Options) func(mat.Matrix) (call, error) {
+	return func(a mat.Matrix) (call, error) {
+		return calling(workload.SVM{X: a, Labels: labels(a), Lambda: 1}, opts)
 	}
 }
 
-func solving(matrix func(int) (mat.Matrix, error), pose func(mat.Matrix) workload.Problem, opts sketchlp.Options) func(int) (call, error) {
-	return func(entries int) (call, error) {
-		a, err := matrix(entries)
+func recovering(a mat.Matrix) (call, error) {
+	rows, _ := a.Dims()
+	return calling(workload.Pursuit{A: a, B: leadingSums(a, 1+rows/20)}, sketchlp.Options{Threads: 1})
+}
+
+func regressing(a mat.Matrix) (call, error) {
+	y := leadingSums(a, 5)
+	floats.Add(y, workload.Gaussian(rand.New(rand.NewPCG(3, 4)), 1, len(y), 1).RawRowView(0))
+	return calling(workload.Quantile{X: a.(*mat.Dense), Y: y, Tau: 0.5}, sketchlp.Options{Threads: 1})
+}
+
+func validating(a mat.Matrix) (call, error) {
+	rows, _ := a.Dims()
+	y, lambdas := labels(a), []float64{3.3 * math.Sqrt(float64(rows))} // some features in a thousand are drawn in
+	return func(ctx context.Context) error {
+		_, err := ml.CrossValidateSVM(ctx, a, y, lambdas, 2, &ml.SVMOptions{Options: sketchlp.Options{Threads: 1}, Standardize: true})
+		return err
+	}, nil
+}
+
+type writer func(context.Context, io.Writer, mat.Matrix) error
+
+func writeColumns(ctx context.Context, w io.Writer, a mat.Matrix) error {
+	b, sparse := colfile.NewBuilder(ctx, nil), a.(*csr.Matrix)
+	defer b.Close()
+	rows, cols := a.Dims()
+	for i := range rows {
+		index, value := sparse.Row(i)
+		for k, j := range index {
+			if err := b.Add(i, int(j), value[k]); err != nil {
+				return err
+			}
+		}
+	}
+	return b.Finish(w, colfile.Header{Rows: rows, Columns: cols})
+}
+
+func writing(write writer) func(mat.Matrix) (call, error) {
+	return func(a mat.Matrix) (call, error) {
+		return func(ctx context.Context) error { return write(ctx, io.Discard, a) }, nil
+	}
+}
+
+func reading[Options, Content any](write writer, read func(context.Context, io.Reader, *Options) (Content, error)) func(mat.Matrix) (call, error) {
+	return func(a mat.Matrix) (call, error) {
+		var file bytes.Buffer
+		return func(ctx context.Context) error {
+			_, err := read(ctx, bytes.NewReader(file.Bytes()), nil)
+			return err
+		}, write(context.Background(), &file, a)
+	}
+}
+
+// inFile prepares a call on the matrix of a column file.
+func inFile(prepare func(mat.Matrix) (call, error)) func(mat.Matrix) (call, error) {
+	return func(a mat.Matrix) (call, error) {
+		var file bytes.Buffer
+		if err := writeColumns(context.Background(), &file, a); err != nil {
+			return nil, err
+		}
+		opened, err := colfile.Read(context.Background(), &file, nil)
 		if err != nil {
 			return nil, err
 		}
-		return calling(pose(a), opts), nil
-	}
-}
-
-func reading(write func(io.Writer, mat.Matrix) error, read func(context.Context, io.Reader) error) func(int) (call, error) {
-	return func(entries int) (call, error) {
-		var file bytes.Buffer
-		a, err := sparse(entries)
-		if err == nil {
-			err = write(&file, a)
-		}
-		return func(ctx context.Context) error {
-			if err := read(ctx, bytes.NewReader(file.Bytes())); !errors.Is(err, context.Canceled) {
-				return err
-			}
-			return nil
-		}, err
+		return prepare(opened.X)
 	}
 }
