@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/internal/scale"
 	"github.com/sketchlp/sketchlp/internal/verify"
@@ -26,7 +27,7 @@ var ErrNotProven = errors.New("not proven")
 //
 // No other status proves anything. The report has the recomputed measures, also
 // when the error is [ErrNotProven], and NaN for those that do not apply. Of opts,
-// which may be nil, only Tolerance matters.
+// which may be nil, only Tolerance and MaxMemory matter.
 func Check(ctx context.Context, p Problem, claim *Result, opts *Options) (Report, error) {
 	job, err := engine.Begin(ctx, (*engine.Options)(opts))
 	if err != nil {
@@ -36,6 +37,7 @@ func Check(ctx context.Context, p Problem, claim *Result, opts *Options) (Report
 	if claim == nil {
 		return Report{}, errors.New("sketchlp: the claim is nil")
 	}
+	ctx = memory.WithBudget(ctx, job.MaxMemory)
 	lp, err := p.model(ctx)
 	if err != nil {
 		return Report{}, err

@@ -96,7 +96,7 @@ func TestASolveBeyondMemoryIsRefused(t *testing.T) {
 		t.Skip("this machine might hold it")
 	}
 	_, err := sketchlp.Solve(t.Context(), sketchlp.Problem{A: claimed{rows: math.MaxInt32, cols: 1}, C: []float64{1}}, nil)
-	if !errors.Is(err, memory.ErrTooLarge) {
+	if !errors.Is(err, sketchlp.ErrTooLarge) {
 		t.Errorf("got %v", err)
 	}
 }

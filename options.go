@@ -36,6 +36,10 @@ type Options struct {
 	// MaxIterations defaults to a limit that only a failing solve meets.
 	MaxIterations int
 
+	// MaxMemory bounds the estimated bytes that the call allocates. A call that would
+	// exceed it returns [ErrTooLarge] first. The default is that of format.Limits.Memory.
+	MaxMemory int64
+
 	// Threads caps the goroutines at work, and defaults to GOMAXPROCS. It has
 	// no effect on the answer.
 	Threads int

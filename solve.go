@@ -8,9 +8,13 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/general"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/internal/verify"
 )
+
+// ErrTooLarge is wrapped by the error of a call that would exceed Options.MaxMemory.
+var ErrTooLarge = memory.ErrTooLarge
 
 // Solve solves p. An error means bad input or a failure, and comes with no result.
 // A problem with no optimum, a limit and a cancelled context are not errors: see

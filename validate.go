@@ -24,7 +24,7 @@ func (p *Problem) sense() float64 {
 	return 1
 }
 
-// A solve holds at least so many vectors of each length, and bytes for each entry
+// Besides its driver's, a solve holds about so many vectors of each length, and bytes for each entry
 // of A beyond those of A itself.
 const workVectors, workPerEntry = 24, 8
 
@@ -41,7 +41,7 @@ func (p *Problem) model(ctx context.Context) (*model.LP, error) {
 	if !model.Finite(p.Offset) {
 		return nil, fmt.Errorf("sketchlp: Offset is %v", p.Offset)
 	}
-	if err := checkMemory(rows, cols, 0); err != nil {
+	if err := claimMemory(ctx, rows, cols, 0); err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
 	lp := &model.LP{C: scaled(p.sense(), append([]float64{}, p.C...)), Offset: p.sense() * p.Offset}
@@ -60,7 +60,7 @@ func (p *Problem) model(ctx context.Context) (*model.LP, error) {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
 	if lp.Columns, err = p.columns(ctx); err == nil {
-		err = checkMemory(rows, cols, lp.Columns.NNZ())
+		err = claimMemory(ctx, rows, cols, lp.Columns.NNZ())
 	}
 	if err != nil {
 		return lp, fmt.Errorf("sketchlp: %w", err)
@@ -68,8 +68,8 @@ func (p *Problem) model(ctx context.Context) (*model.LP, error) {
 	return lp, nil
 }
 
-func checkMemory(rows, cols, entries int) error {
-	return memory.Check("the solve", 8*workVectors*(float64(rows)+float64(cols))+workPerEntry*float64(entries))
+func claimMemory(ctx context.Context, rows, cols, entries int) error {
+	return memory.Claim(ctx, "the solve", 8*workVectors*(float64(rows)+float64(cols))+workPerEntry*float64(entries))
 }
 
 func (p *Problem) hasNoRows() bool {

@@ -24,16 +24,16 @@ func FromTriplets(rows, cols int, row, col []int, value []float64) (*Matrix, err
 }
 
 // checkSize refuses a matrix whose indices or storage would not fit.
-func checkSize(rows, cols, entries int) error {
+func checkSize(pacer *pace.Pacer, rows, cols, entries int) error {
 	const bytesPerRow, bytesPerEntry = 16, 12 // the offsets and a working copy; an index and a value
 	if err := checkDims(rows, cols); err != nil {
 		return err
 	}
-	return memory.Check("the sparse matrix", bytesPerRow*float64(rows)+bytesPerEntry*float64(entries))
+	return memory.Claim(pacer.Context(), "the sparse matrix", bytesPerRow*float64(rows)+bytesPerEntry*float64(entries))
 }
 
 func fromTriplets(pacer *pace.Pacer, rows, cols int, row, col []int, value []float64) (*Matrix, error) {
-	if err := checkSize(rows, cols, len(value)); err != nil {
+	if err := checkSize(pacer, rows, cols, len(value)); err != nil {
 		return nil, err
 	}
 	if len(row) != len(value) || len(col) != len(value) {
@@ -106,7 +106,7 @@ func FromContext(ctx context.Context, a mat.Matrix) (*Matrix, error) {
 		entry.Row, entry.Column = entry.Column, entry.Row
 	}
 	if err == nil {
-		err = checkSize(m.cols, m.rows, m.NNZ())
+		err = checkSize(pacer, m.cols, m.rows, m.NNZ())
 	}
 	if err != nil {
 		return nil, err
@@ -117,7 +117,7 @@ func FromContext(ctx context.Context, a mat.Matrix) (*Matrix, error) {
 
 // fromCompressed copies the storage of a CSR matrix, or of the transpose of a CSC one.
 func fromCompressed(pacer *pace.Pacer, raw *blas.SparseMatrix) (*Matrix, error) {
-	if err := checkSize(raw.I, raw.J, len(raw.Data)); err != nil {
+	if err := checkSize(pacer, raw.I, raw.J, len(raw.Data)); err != nil {
 		return nil, err
 	}
 	start := make([]int, raw.I+1)
@@ -153,10 +153,10 @@ func fromNonZeros(pacer *pace.Pacer, a mat.Matrix, entries mat.NonZeroDoer) (*Ma
 // fromRows compresses dense rows in two passes, the first to size the storage.
 func fromRows(pacer *pace.Pacer, a mat.Matrix, row func(i int) []float64) (*Matrix, error) {
 	rows, cols := a.Dims()
-	if err := checkSize(rows, cols, 0); err != nil {
+	if err := checkSize(pacer, rows, cols, 0); err != nil {
 		return nil, err
 	}
-	if err := memory.Check("a row of the matrix", 8*float64(cols)); err != nil {
+	if err := memory.Claim(pacer.Context(), "a row of the matrix", 8*float64(cols)); err != nil {
 		return nil, err
 	}
 	start := make([]int, rows+1)
@@ -168,7 +168,7 @@ func fromRows(pacer *pace.Pacer, a mat.Matrix, row func(i int) []float64) (*Matr
 			}
 		}
 	}
-	if err := cmp.Or(pacer.Err(), checkSize(rows, cols, start[rows])); err != nil {
+	if err := cmp.Or(pacer.Err(), checkSize(pacer, rows, cols, start[rows])); err != nil {
 		return nil, err
 	}
 	index, value := memory.Reserve[int32](start[rows]), memory.Reserve[float64](start[rows])
@@ -206,7 +206,7 @@ func fromColumns(pacer *pace.Pacer, a *mat.Dense) (*Matrix, error) {
 		next[j] += next[j-1]
 	}
 	entries := next[cols+1]
-	if err := cmp.Or(pacer.Err(), checkSize(cols, rows, entries)); err != nil {
+	if err := cmp.Or(pacer.Err(), checkSize(pacer, cols, rows, entries)); err != nil {
 		return nil, err
 	}
 	m := &Matrix{cols, rows, next[:cols+1], memory.Scattered[int32](pacer, entries), memory.Scattered[float64](pacer, entries)}

@@ -224,7 +224,7 @@ func (m *Matrix) SelectRows(ctx context.Context, rows []int) (*Matrix, error) {
 		start[k+1] = start[k] + m.start[i+1] - m.start[i]
 	}
 	entries, pacer := start[len(rows)], pace.New(ctx)
-	if err := checkSize(len(rows), m.cols, entries); err != nil {
+	if err := checkSize(pacer, len(rows), m.cols, entries); err != nil {
 		return nil, err
 	}
 	out := &Matrix{len(rows), m.cols, start, memory.Reserve[int32](entries), memory.Reserve[float64](entries)}

@@ -26,12 +26,14 @@ func dimsOf(x shaped) (rows, cols int, err error) {
 	return rows, cols, nil
 }
 
-// checkMemory refuses a fit that has no room even for its vectors: about ten to
+// claimMemory refuses a fit that has no room even for its vectors: about ten to
 // work in, and one for the solution of each plane.
-func checkMemory(samples, features, planes int) error {
+func (c *call) claimMemory(samples, features, planes int) error {
 	const workVectors = 10
-	what := fmt.Sprintf("a fit to %d samples of %d features", samples, features)
-	return memory.Check(what, 8*float64(workVectors+planes)*(float64(samples)+float64(features)))
+	if err := memory.Claim(c.Team.Context(), "the fit", 8*float64(workVectors+planes)*(float64(samples)+float64(features))); err != nil {
+		return fmt.Errorf("with %d samples of %d features, %w", samples, features, err)
+	}
+	return nil
 }
 
 // checkStorage refuses a nil operator, and a nil or malformed matrix.

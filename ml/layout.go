@@ -1,6 +1,7 @@
 package ml
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 
@@ -130,7 +131,7 @@ type listedDensePlane struct {
 
 func (m *Quantile) encode(encoder *json.Encoder) error {
 	file := quantileFile{header: headerOf(quantileKind, m.Summary), Lambda: m.Lambda, schemaFile: schemaFile(m.Schema)}
-	if err := memory.Check("the list of coefficients", expansion*float64(m.Features)*float64(len(m.Planes))); err != nil {
+	if err := memory.Claim(context.Background(), "the list of coefficients", expansion*float64(m.Features)*float64(len(m.Planes))); err != nil {
 		return err
 	}
 	for k, p := range m.Planes {

@@ -146,7 +146,7 @@ func (s *Schema) scores(planes []Plane, x mat.Matrix) (scores *mat.Dense, err er
 	if rows.features != s.Features {
 		return nil, fmt.Errorf("the data has %d features, but the model has %d", rows.features, s.Features)
 	}
-	if err := memory.Check("the table of scores", 8*float64(rows.samples)*float64(len(planes))); err != nil {
+	if err := memory.Claim(context.Background(), "the table of scores", 8*float64(rows.samples)*float64(len(planes))); err != nil {
 		return nil, err
 	}
 	return rows.scores(nil, planes)

@@ -86,7 +86,7 @@ func (c *call) pursue(a shaped, b []float64, opts *PursuitOptions, columnsOf fun
 		return nil, err
 	}
 	if err := errors.Join(checkVector(b, "measurement", rows, "rows"), checkWeights(opts.Weights, "weight", cols, "columns"),
-		checkNonNegative("the noise", opts.Noise), checkMemory(rows, cols, 1), c.keep(opts.Checkpoint)); err != nil {
+		checkNonNegative("the noise", opts.Noise), c.claimMemory(rows, cols, 1), c.keep(opts.Checkpoint)); err != nil {
 		return nil, err
 	}
 	if err := cmp.Or(c.agree("their measurements or noise", b, []float64{opts.Noise}), c.agreeOnSwitches(opts.NonNegative)); err != nil {

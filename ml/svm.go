@@ -204,7 +204,7 @@ func (c *svmCall) newTrainer(d dataset) (*svmTrainer, error) {
 	}
 	classes := classesOf(d.y)
 	planes := len(positiveClasses(classes))
-	return &svmTrainer{base, classes, make([]*l1.Solution, planes)}, checkMemory(len(d.y), base.features, planes)
+	return &svmTrainer{base, classes, make([]*l1.Solution, planes)}, c.claimMemory(len(d.y), base.features, planes)
 }
 
 // positiveClasses returns the class that each plane sets against the rest.

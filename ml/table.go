@@ -75,6 +75,9 @@ func (t *table) selectSamples(ctx context.Context, samples []int) (mat.Matrix, e
 	case t.sparse != nil:
 		return t.sparse.SelectRows(ctx, samples)
 	}
+	if err := memory.Claim(ctx, "the chosen samples", 8*float64(len(samples))*float64(t.features)); err != nil {
+		return nil, err
+	}
 	chosen, pacer := memory.Reserve[float64](len(samples)*t.features), pace.New(ctx)
 	for _, i := range samples {
 		if pacer.Stop(t.features) {

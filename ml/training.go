@@ -131,7 +131,7 @@ func (t *trainer) prepare(standardize bool) (err error) {
 		}
 	}
 	_, t.features = t.x.Dims()
-	if err := checkMemory(len(t.y), t.features, 1); err != nil {
+	if err := t.claimMemory(len(t.y), t.features, 1); err != nil {
 		return err
 	}
 	if t.design, err = t.newDesign(t.x); err != nil || !standardize {

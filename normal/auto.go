@@ -77,7 +77,13 @@ type plan struct {
 // whose iterations would take more than budget.
 func planDirect(a *storage.Matrix, work workload, budget float64) (plan, error) {
 	dense := plan{work.dense(), func() (Solver, error) { return newDense(a) }}
-	if _, ranks := a.Team().Rank(); ranks > 1 || work.Dense || !work.repaysAnalysis() {
+	if _, ranks := a.Team().Rank(); ranks > 1 || work.Dense {
+		return dense, nil
+	}
+	if !fits(a, work.denseBytes()) {
+		return planSparse(a, work, math.Inf(1))
+	}
+	if !work.repaysAnalysis() {
 		return dense, nil
 	}
 	sparse, err := planSparse(a, work, min(budget, dense.iteration()))
@@ -87,8 +93,14 @@ func planDirect(a *storage.Matrix, work workload, budget float64) (plan, error) 
 	return sparse, err
 }
 
-func checkSketchFits(work workload, size sketchSize) error {
-	return memory.Check("the sketch", 8*work.rows*(work.rows+float64(size.width)))
+// fits reports whether a normal matrix of so many bytes fits in the memory of every rank.
+func fits(a *storage.Matrix, bytes float64) bool {
+	lacking := []float64{1}
+	if memory.Fits(a.Team().Context(), normalMatrix, bytes) {
+		lacking[0] = 0
+	}
+	a.Team().Max(lacking)
+	return lacking[0] == 0
 }
 
 func newAuto(a *storage.Matrix, options SketchOptions, work workload, size sketchSize) (Solver, error) {
@@ -97,7 +109,7 @@ func newAuto(a *storage.Matrix, options SketchOptions, work workload, size sketc
 	if err != nil {
 		return nil, err
 	}
-	if direct.iteration() <= sketchTime || checkSketchFits(work, size) != nil {
+	if direct.iteration() <= sketchTime || !fits(a, work.sketchBytes(size)) {
 		return direct.build()
 	}
 	sketch, err := newSketched(a, options)

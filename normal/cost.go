@@ -55,6 +55,15 @@ func measure(a *storage.Matrix) workload {
 // around is the driver's part of a solve.
 func (w workload) around() float64 { return 2*w.Pass + w.cols*driverEntryTime }
 
+// normalMatrix names the memory of a dense step solver. One takes the place of another.
+const normalMatrix = "the normal matrix"
+
+func (w workload) denseBytes() float64 { return 8 * w.rows * w.rows }
+
+func (w workload) sketchBytes(size sketchSize) float64 {
+	return w.denseBytes() + 8*w.rows*float64(size.width) + 4*w.storedCols*float64(size.nonzeros)
+}
+
 func (w workload) square() float64 { return w.rows * w.rows * entryTime }
 
 func (w workload) cholesky() float64 {

@@ -90,7 +90,7 @@ func NewDense(a *operator.Matrix) (Solver, error) { return construct(a, newDense
 
 func newDense(a *storage.Matrix) (Solver, error) {
 	work := measure(a)
-	if err := memory.Check("the dense normal matrix", 8*work.rows*work.rows); err != nil {
+	if err := memory.Claim(a.Team().Context(), normalMatrix, work.denseBytes()); err != nil {
 		return nil, err
 	}
 	s := newSystem(a)

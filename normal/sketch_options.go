@@ -2,7 +2,6 @@ package normal
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 
@@ -121,8 +120,8 @@ func theoreticalSize(rows int, zeta, eta float64) (width, nonzeros int, err erro
 	m := float64(max(rows, 1))
 	logarithm := math.Log(2*m) - math.Log(eta)
 	w := math.Ceil(16 * m * logarithm / (zeta * zeta))
-	if err := memory.Check("the sketch", 8*m*w); err != nil || w > math.MaxInt32 {
-		return 0, 0, errors.Join(fmt.Errorf("normal: the distortion %v needs a sketch of width %.3g", zeta, w), err)
+	if w > math.MaxInt32 {
+		return 0, 0, fmt.Errorf("normal: the distortion %v needs a sketch of width %.3g: %w", zeta, w, memory.ErrTooLarge)
 	}
 	return int(w), int(math.Ceil(2 * logarithm / zeta)), nil
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/cg"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/internal/storage"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -64,7 +65,7 @@ func newSketched(a *storage.Matrix, options SketchOptions) (*sketched, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkSketchFits(work, size); err != nil {
+	if err := memory.Claim(a.Team().Context(), normalMatrix, work.sketchBytes(size)); err != nil {
 		return nil, err
 	}
 	if _, ranks := a.Team().Rank(); options.SVD && ranks > 1 {
@@ -118,6 +119,11 @@ func (s *sketched) drawLarger() error {
 	size := s.q.size.grown()
 	if size.width > min(widestSketch*s.rows, 4*s.q.totalCols) {
 		size.heavy = s.q.totalCols
+	}
+	if size.heavy < s.q.totalCols {
+		if err := memory.Claim(s.team.Context(), normalMatrix, s.work.sketchBytes(size)); err != nil {
+			return err
+		}
 	}
 	if err := s.resize(size); err != nil {
 		return err

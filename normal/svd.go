@@ -26,7 +26,7 @@ const singularFloor = 1e-15
 
 func (q *preconditioner) inverseRoot() (*inverseRoot, error) {
 	length := q.bt.Rows + len(q.heavyWeight) + q.rows
-	if err := memory.Check("the SVD of the sketch", 8*float64(length)*float64(q.rows)); err != nil {
+	if err := memory.Claim(q.team.Context(), "the SVD of the sketch", 8*float64(length)*float64(q.rows)); err != nil {
 		return nil, err
 	}
 	b := blas64.General{Rows: q.rows, Cols: length, Stride: length, Data: memory.Scattered[float64](pace.New(q.team.Context()), q.rows*length)}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
@@ -60,6 +61,14 @@ func NewMehrotra(team *kernels.Team, problem Problem, solver normal.Solver, star
 	}
 	if solver == nil {
 		return nil, errors.New("pc: the step solver is nil")
+	}
+	const shared, perSide = 20, 12
+	count := shared + perSide
+	if slices.ContainsFunc(problem.Upper, finite) {
+		count += perSide
+	}
+	if err := claimVectors(team, &problem, count); err != nil {
+		return nil, err
 	}
 	m := newMehrotra(team, problem, solver)
 	err := team.Err()

@@ -140,6 +140,10 @@ func newPath(adjusts bool, team *kernels.Team, problem Problem, solver normal.So
 	if solver == nil {
 		return nil, errors.New("pc: the step solver is nil")
 	}
+	const count = 40
+	if err := claimVectors(team, &problem, count); err != nil {
+		return nil, err
+	}
 	w := &path{PathOptions: options, adjusts: adjusts, sizeOfB: maxAbs(problem.B)}
 	free := freeVariables(&problem)
 	w.problem, w.solver = splitFree(problem, solver, free)

@@ -89,3 +89,10 @@ func vectors(team *kernels.Team, length, count int) func() []float64 {
 		return v
 	}
 }
+
+// claimVectors refuses a driver that has no room for so many vectors over the
+// variables, its step solver's included.
+func claimVectors(team *kernels.Team, p *Problem, count int) error {
+	const perRow = 16
+	return memory.Claim(team.Context(), "the iterate", 8*(float64(count)*float64(len(p.C))+perRow*float64(len(p.B))))
+}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format"
 )
 
@@ -36,7 +37,7 @@ func (f *readFlags) register(cmd *cobra.Command) {
 	limit(&f.limits.Entries, "max-entries", "with more entries (default 1e10)")
 	limit(&f.limits.LineLength, "max-line-length", "with a longer line (default 1G)")
 	limit(&f.limits.Bytes, "max-bytes", "that unpacks to more (default 1T)")
-	limit(&f.limits.Memory, "max-memory", "that needs more memory to read (default: what there is)")
+	limit(&f.limits.Memory, "max-memory", "that needs more memory to read or solve (default: what there is)")
 }
 
 // flagOf names the flag that sets each option of the readers.
@@ -65,7 +66,11 @@ func (c *console) explain(err error) string {
 	if fault, ok := errors.AsType[*format.Error](err); ok && c.command.Flag(strings.TrimPrefix(flagOf[fault.Option], "--")) != nil {
 		return fmt.Sprintf("%v (see %s)", err, flagOf[fault.Option])
 	}
-	return err.Error()
+	message := strings.TrimPrefix(err.Error(), "sketchlp: ") // the caller names the program
+	if errors.Is(err, sketchlp.ErrTooLarge) && c.command.Flags().Changed("max-memory") {
+		message += " (see --max-memory)"
+	}
+	return message
 }
 
 // readFile opens a file, or standard input, and gives it to read with options

@@ -126,7 +126,7 @@ func (j *job) prepare(inputs []string) error {
 	if err := cmp.Or(j.prepareMethod(inputs), j.preparePlot(inputs), j.prepareCheckpoint(inputs)); err != nil {
 		return err
 	}
-	j.read.threads = j.options.Threads
+	j.read.threads, j.options.MaxMemory = j.options.Threads, j.read.limits.Memory
 	if j.verbose || j.terminal {
 		row := j.iterationTable()
 		j.observe(func(it sketchlp.Iteration) {

@@ -14,6 +14,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/internal/pace"
 )
@@ -73,6 +74,9 @@ func New(ctx context.Context, lp *model.LP) (*Form, error) {
 			entries *= 2 // a row with two sides is written twice
 			break
 		}
+	}
+	if err := memory.Claim(ctx, "the dual", 12*float64(entries+lp.Columns.NNZ())+48*float64(rows)); err != nil {
+		return nil, err
 	}
 	b := model.NewBuilder(lower, upper, rows+len(f.kept), entries+2*len(f.kept))
 	if err := f.addRowMultipliers(ctx, b); err != nil {

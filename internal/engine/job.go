@@ -10,6 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/collective"
 	"github.com/sketchlp/sketchlp/internal/level"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
@@ -28,6 +29,7 @@ type Options struct {
 	Tolerance     float64
 	TimeLimit     time.Duration
 	MaxIterations int
+	MaxMemory     int64
 	Threads       int
 	Seed          uint64
 	Progress      func(pc.Iteration)
@@ -61,6 +63,8 @@ func (o *Options) validate() error {
 		return fmt.Errorf("the time limit is negative: %v", o.TimeLimit)
 	case o.MaxIterations < 0:
 		return fmt.Errorf("the iteration limit is negative: %d", o.MaxIterations)
+	case o.MaxMemory < 0:
+		return fmt.Errorf("the memory limit is negative: %d", o.MaxMemory)
 	case o.Threads < 0:
 		return fmt.Errorf("the number of threads is negative: %d", o.Threads)
 	}
@@ -104,7 +108,7 @@ func Begin(ctx context.Context, options *Options) (*Job, error) {
 	if s.TimeLimit > 0 {
 		ctx, s.cancel = context.WithTimeout(ctx, s.TimeLimit)
 	}
-	s.leash.Context = ctx
+	s.leash.Context = memory.WithBudget(ctx, s.MaxMemory)
 	s.Team = kernels.NewTeam(&s.leash, s.Threads)
 	return s, nil
 }

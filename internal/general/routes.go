@@ -70,7 +70,7 @@ func (s *solver) presolvePays(lp *model.LP) bool {
 	if entries >= large && float64(entries) >= denseShare*float64(rows)*float64(cols) {
 		return false
 	}
-	return !s.job.Screens() || !workset.Pays(rows, cols, entries)
+	return (!s.job.Screens() || !workset.Pays(rows, cols, entries)) && presolve.Fits(s.ctx, lp)
 }
 
 // simplify returns the scaled LP without its noise and its loose bounds, and

@@ -1,6 +1,7 @@
 package general
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -31,7 +32,9 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 	if err := s.job.Team.Err(); err != nil {
 		return "", last, err
 	}
-	if err != nil {
+	if errors.Is(err, memory.ErrTooLarge) {
+		return "", last, err
+	} else if err != nil {
 		return engine.Stalled, last, nil
 	}
 	lp := reduction.LP

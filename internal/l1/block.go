@@ -17,6 +17,9 @@ import (
 // copyGrain is the number of entries to copy that repays handing over a chunk.
 const copyGrain = 16 << 10
 
+// blockName stands for a block in claims on memory.
+const blockName = "the working set"
+
 // A block is a copy of some samples and features of X, standardised so that its
 // Gram matrix is as well conditioned as the data allows. Feature k becomes
 // (x − shift[k])·scale[k], and the intercept, if any, is a last constant feature.
@@ -150,6 +153,9 @@ func (d *Design) block(samples, features []int, intercept bool) (*block, error) 
 
 // copyDense stores the block by features, whose long runs suit the kernels.
 func (b *block) copyDense(team *kernels.Team, s layout, samples, features []int) error {
+	if err := memory.Claim(team.Context(), blockName, 8*float64(len(b.scale))*float64(len(samples))); err != nil {
+		return err
+	}
 	data, stride := memory.Scattered[float64](pace.New(team.Context()), len(b.scale)*len(samples)), len(samples)
 	if err := team.Err(); err != nil {
 		return err

@@ -15,6 +15,10 @@ type sparseRows struct {
 	value []float64
 }
 
+func claimSparse(pacer *pace.Pacer, entries int) error {
+	return memory.Claim(pacer.Context(), blockName, 12*float64(entries))
+}
+
 // positions returns where each of n indices stands in list, or −1.
 func positions(n int, list []int) []int32 {
 	at := make([]int32, n)
@@ -33,6 +37,9 @@ func gatherBySample(pacer *pace.Pacer, x *csr.Matrix, samples, features []int, i
 	for _, i := range samples {
 		index, _ := x.Row(i)
 		room += min(len(index), len(features))
+	}
+	if err := claimSparse(pacer, room); err != nil {
+		return sparseRows{}, err
 	}
 	out := sparseRows{make([]int, 1, len(samples)+1), memory.Reserve[int32](room), memory.Reserve[float64](room)}
 	for _, i := range samples {
@@ -74,6 +81,9 @@ func gatherByFeature(pacer *pace.Pacer, xt *csr.Matrix, samples, features []int,
 		}
 	}
 	total := next[len(samples)+1]
+	if err := claimSparse(pacer, total); err != nil {
+		return sparseRows{}, err
+	}
 	out := sparseRows{next[:len(samples)+1], memory.Scattered[int32](pacer, total), memory.Scattered[float64](pacer, total)}
 	put := func(sample int32, feature int, v float64) {
 		slot := &next[sample+1]

@@ -59,7 +59,7 @@ func Reduce(team *kernels.Team, lp *model.LP, rank int, seed uint64) (*Reduction
 	} else if limit < leastOrder {
 		return nil, nil
 	}
-	if memory.Check("the range finder", 3*8*float64(sketchWidth(limit))*float64(len(lp.RowLower))) != nil {
+	if !memory.Fits(team.Context(), "the range finder", 3*8*float64(sketchWidth(limit))*float64(len(lp.RowLower))) {
 		return nil, nil
 	}
 	if rank == 0 {

@@ -56,6 +56,9 @@ func (p *Pacer) look() (stop bool) {
 	return p.err != nil
 }
 
+// Context returns what the pacer looks at.
+func (p *Pacer) Context() context.Context { return p.ctx }
+
 // Err returns the reason to give up, or nil.
 func (p *Pacer) Err() error { return p.err }
 

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/internal/pace"
 )
@@ -57,8 +58,11 @@ type step interface{ undo(p *point) }
 type point struct{ x, y, z []float64 }
 
 // Reduce presolves lp, whose bounds must not cross. Its error is ErrInfeasible,
-// ErrDualInfeasible, that of ctx, or an overflow.
+// ErrDualInfeasible, that of ctx, a lack of memory, or an overflow.
 func Reduce(ctx context.Context, lp *model.LP) (*Reduction, error) {
+	if err := memory.Claim(ctx, claim, bytesFor(lp)); err != nil {
+		return nil, err
+	}
 	w := newWorkspace(ctx, lp)
 	for w.running() {
 		w.applyLocalRules()
@@ -82,6 +86,9 @@ func Reduce(ctx context.Context, lp *model.LP) (*Reduction, error) {
 func Tidy(ctx context.Context, lp *model.LP) (*Reduction, error) {
 	if isTidy(pace.New(ctx), lp) {
 		return &Reduction{LP: lp, unchanged: true}, nil
+	}
+	if err := memory.Claim(ctx, claim, bytesFor(lp)); err != nil {
+		return nil, err
 	}
 	return newWorkspace(ctx, lp).finish(lp)
 }

@@ -72,6 +72,18 @@ type workspace struct {
 	err                     error
 }
 
+// claim stands for a workspace and the reduced LP in claims on memory.
+const claim = "presolve"
+
+func bytesFor(lp *model.LP) float64 {
+	const perEntry, perLine = 2*16 + 12, 128
+	rows, cols := lp.Dims()
+	return perEntry*float64(lp.Columns.NNZ()) + perLine*(float64(rows)+float64(cols))
+}
+
+// Fits reports whether presolving lp leaves as much memory again for solving it.
+func Fits(ctx context.Context, lp *model.LP) bool { return memory.Fits(ctx, claim, 2*bytesFor(lp)) }
+
 func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
 	rows, cols := lp.Dims()
 	start, index, value := lp.Columns.Raw()

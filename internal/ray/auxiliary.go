@@ -9,6 +9,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/internal/pace"
 )
@@ -18,6 +19,9 @@ import (
 // Farkas ray of lp, and otherwise its first variables are a feasible point.
 func Elastic(ctx context.Context, lp *model.LP) (*model.LP, error) {
 	rows, cols := lp.Dims()
+	if err := memory.Claim(ctx, "the search for a feasible point", 12*float64(lp.Columns.NNZ())+48*float64(cols+2*rows)); err != nil {
+		return nil, err
+	}
 	b := model.NewBuilder(lp.RowLower, lp.RowUpper, cols+2*rows, lp.Columns.NNZ()+2*rows)
 	pacer := pace.New(ctx)
 	for j := range cols {

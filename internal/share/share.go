@@ -89,7 +89,7 @@ func NewBuilder(rows int, counts Counts, first, end int) (*Builder, error) {
 	if b.dense = entries > 0 && float64(entries) >= denseShare*cells; b.dense {
 		bytes = 8 * cells
 	}
-	if err := memory.Check("this rank's share of the matrix", bytes); err != nil {
+	if err := memory.Claim(context.Background(), "this rank's share of the matrix", bytes); err != nil {
 		return nil, err
 	}
 	if b.dense {

@@ -114,7 +114,7 @@ func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
 // expand returns a dense copy of m, or of its transpose.
 func expand(team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error) {
 	rows, cols := m.Dims()
-	if err := memory.Check("the dense matrix", 8*float64(rows)*float64(cols)); err != nil {
+	if err := memory.Claim(team.Context(), "the dense matrix", 8*float64(rows)*float64(cols)); err != nil {
 		return nil, err
 	}
 	data, pacer := memory.UnsetMatrix(rows, cols), pace.New(team.Context())

@@ -125,8 +125,16 @@ func (d *dense) SquaredNorms() []float64 {
 	return d.norms
 }
 
+// claimChosen allows for two dense copies, since the next is made while the last is in use.
+func claimChosen(team *kernels.Team, rows, cols int) error {
+	return memory.Claim(team.Context(), "the chosen columns", 2*8*float64(rows)*float64(cols))
+}
+
 // Select keeps the layout, so that it reads and writes in order.
 func (d *dense) Select(columns []int) (Columns, error) {
+	if err := claimChosen(d.team, d.rows, len(columns)); err != nil {
+		return nil, err
+	}
 	out := blas64.General{}
 	if d.byColumns {
 		out = memory.UnsetMatrix(len(columns), d.rows)

@@ -114,6 +114,9 @@ func (c *implicit) AddSketch(dst blas64.General, w *countsketch.Sketch, first in
 // Select reads off the chosen columns one by one, or the rows if they are fewer.
 func (c *implicit) Select(columns []int) (Columns, error) {
 	rows, cols := c.Dims()
+	if err := claimChosen(c.team, rows, len(columns)); err != nil {
+		return nil, err
+	}
 	out := memory.UnsetMatrix(len(columns), rows)
 	if len(columns) <= rows {
 		unit := make([]float64, cols)

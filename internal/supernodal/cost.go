@@ -63,7 +63,7 @@ func worthMerging(childWidth, childBelow, width, below int32) bool {
 
 // assemblyCost is the cost of adding count columns of the given length to M.
 func assemblyCost(length, count int) Cost {
-	const bytesPerEntry = 44 // its index, its value, and its tail before and after ordering
+	const bytesPerEntry = 28 // its index, its value and its tail, in elimination order
 	l, n := float64(length), float64(count)
 	return Cost{Bytes: bytesPerEntry * l * n, FactorSeconds: n * l * (tailSeconds + pairSeconds*(l+1)/2)}
 }

@@ -72,7 +72,7 @@ type worker struct {
 // NewFactor allocates the factor that a describes. It fails if that cannot fit
 // in memory or the team is cancelled.
 func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
-	if err := memory.Check("the sparse Cholesky factor", a.Bytes); err != nil {
+	if err := memory.Claim(team.Context(), "the sparse Cholesky factor", a.Bytes); err != nil {
 		return nil, err
 	}
 	m := len(a.order)

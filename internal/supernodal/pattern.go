@@ -24,6 +24,10 @@ func (r rowTails) row(i int32) []tail { return r.tails[r.start[i]:r.start[i+1]] 
 
 // tailsByRow indexes the columns that have at most maxLength entries.
 func tailsByRow(pacer *pace.Pacer, columns *csr.Matrix, maxLength int) (rowTails, error) {
+	const bytesPerTail = 16 + 4 // with the first room for the pattern
+	if err := memory.Claim(pacer.Context(), "the index of the rows", bytesPerTail*float64(columns.NNZ())); err != nil {
+		return rowTails{}, err
+	}
 	n, m := columns.Dims()
 	start, index, _ := columns.Raw()
 	next := make([]int, m+2) // next[i+1] runs through row i, and so becomes the offsets
@@ -82,7 +86,7 @@ func normalGraph(pacer *pace.Pacer, columns *csr.Matrix, rows rowTails) (orderin
 		}
 		if len(below)+count > cap(below) {
 			const bytesPerEdge = 32 // here, in the graph, and in an ordering's copy of that
-			if err := memory.Check("the pattern of the normal matrix", bytesPerEdge*float64(len(below))); err != nil {
+			if err := memory.Claim(pacer.Context(), "the pattern of the normal matrix", bytesPerEdge*float64(len(below))); err != nil {
 				return ordering.Graph{}, err
 			}
 			below = memory.Grow(pacer, below, count)

@@ -61,8 +61,9 @@ func jobs() []job {
 		{"read-lp", banded, reading(writeLP, lp.Read)},
 		{"write-lp", banded, writing(writeLP)},
 		{"write-cols", banded, writing(writeColumns)},
-		{"solve-sparse", banded, solving(covering, whole)},
-		{"solve-adjusted", banded, solving(covering, adjusted)},
+		{"solve-sparse", banded, solving(equalities, whole)},
+		{"solve-adjusted", banded, solving(equalities, adjusted)},
+		{"solve-infeasible", banded, solving(outOfReach, whole)},
 		{"solve-dense", dense, solving(covering, brief)},
 		{"solve-tall", tall, solving(covering, brief)},
 		{"solve-low-rank", lowRank, solving(equalities, brief)},
@@ -92,6 +93,13 @@ func equalities(a mat.Matrix) sketchlp.Problem {
 	p := covering(a)
 	p.RowLower = leadingSums(a, len(p.C))
 	p.RowUpper = p.RowLower
+	return p
+}
+
+// outOfReach is equalities with bounds far too tight for them.
+func outOfReach(a mat.Matrix) sketchlp.Problem {
+	p := equalities(a)
+	p.Upper = slices.Repeat([]float64{1e-6}, len(p.C))
 	return p
 }
 

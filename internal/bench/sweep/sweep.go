@@ -14,7 +14,6 @@ import (
 	"github.com/sketchlp/sketchlp/internal/testlp"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
-	"github.com/sketchlp/sketchlp/operator"
 )
 
 // seedsShown is how many unsolved seeds a row of the table lists.
@@ -26,8 +25,7 @@ type configuration struct {
 }
 
 func configurations() (all []configuration) {
-	// By cost, problems this small would never meet the sparse factorisation.
-	sparse := func(a *operator.Matrix) (normal.Solver, error) { return normal.NewSparse(a) }
+	// The sparse factorisation is named, since by cost problems this small would never meet it.
 	for method, name := range []string{sketchlp.Mehrotra: "mehrotra", sketchlp.Adjusted: "adjusted", sketchlp.Inexact: "inexact"} {
 		m := sketchlp.Method(method)
 		if m == sketchlp.Mehrotra {
@@ -36,7 +34,7 @@ func configurations() (all []configuration) {
 		all = append(all,
 			configuration{name, "sketch", sketchlp.Options{Method: m, Linear: sketchlp.Sketch}},
 			configuration{name, "cholesky", sketchlp.Options{Method: m, Linear: sketchlp.Cholesky}},
-			configuration{name, "sparse-cholesky", sketchlp.Options{Method: m, StepSolver: sparse}})
+			configuration{name, "sparse-cholesky", sketchlp.Options{Method: m, StepSolver: normal.NewSparse}})
 	}
 	return all
 }
