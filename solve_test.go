@@ -138,17 +138,18 @@ func TestEdgeCases(t *testing.T) {
 		p    sketchlp.Problem
 		want string
 	}{
-		"nothing":             {sketchlp.Problem{Offset: 3}, "optimal 3"},
-		"no rows":             {sketchlp.Problem{C: vec{1, -1}, Upper: vec{2, 2}}, "optimal -2"},
-		"empty dense":         {sketchlp.Problem{C: vec{-1}, A: &mat.Dense{}}, "unbounded -Inf"},
-		"free row":            {sketchlp.Problem{C: vec{1, 1}, A: one, Maximize: true}, "unbounded +Inf"},
-		"crossed row":         {sketchlp.Problem{C: vec{1, 1}, A: one, RowLower: vec{2}, RowUpper: vec{1}}, "infeasible +Inf"},
-		"crossed by rounding": {sketchlp.Problem{C: vec{1, 1}, A: one, Lower: vec{0.30000000000000004, 0}, Upper: vec{0.3, -5e-17}}, "optimal 0.3"},
-		"row of noise":        {sketchlp.Problem{C: vec{-1, 0}, A: mat.NewDense(2, 2, vec{1, 1, 3e-17, 0}), RowUpper: vec{1, 0}}, "optimal -1"},
-		"all free":            {sketchlp.Problem{C: vec{1, 1}, A: one, RowLower: vec{2}, RowUpper: vec{2}, Lower: vec{-inf, -inf}}, "optimal 2"},
-		"huge bound binds":    {sketchlp.Problem{C: vec{-1, 1}, A: one, RowLower: vec{1}, Upper: vec{1e15, 1}}, "optimal -1e+15"},
-		"largest float":       {sketchlp.Problem{C: vec{1, 2}, A: one, RowLower: vec{1e-3}, Upper: vec{math.MaxFloat64, 1}}, "optimal 0.001"},
-		"tiny entry binds":    {sketchlp.Problem{C: vec{-1, 1}, A: mat.NewDense(1, 2, vec{1e-17, 1}), RowUpper: vec{1}}, "optimal -1e+17"},
+		"nothing":               {sketchlp.Problem{Offset: 3}, "optimal 3"},
+		"no rows":               {sketchlp.Problem{C: vec{1, -1}, Upper: vec{2, 2}}, "optimal -2"},
+		"empty dense":           {sketchlp.Problem{C: vec{-1}, A: &mat.Dense{}}, "unbounded -Inf"},
+		"free row":              {sketchlp.Problem{C: vec{1, 1}, A: one, Maximize: true}, "unbounded +Inf"},
+		"crossed row":           {sketchlp.Problem{C: vec{1, 1}, A: one, RowLower: vec{2}, RowUpper: vec{1}}, "infeasible +Inf"},
+		"crossed by rounding":   {sketchlp.Problem{C: vec{1, 1}, A: one, Lower: vec{0.30000000000000004, 0}, Upper: vec{0.3, -5e-17}}, "optimal 0.3"},
+		"row of noise":          {sketchlp.Problem{C: vec{-1, 0}, A: mat.NewDense(2, 2, vec{1, 1, 3e-17, 0}), RowUpper: vec{1, 0}}, "optimal -1"},
+		"all free":              {sketchlp.Problem{C: vec{1, 1}, A: one, RowLower: vec{2}, RowUpper: vec{2}, Lower: vec{-inf, -inf}}, "optimal 2"},
+		"huge bound binds":      {sketchlp.Problem{C: vec{-1, 1}, A: one, RowLower: vec{1}, Upper: vec{1e15, 1}}, "optimal -1e+15"},
+		"faint cost, far bound": {sketchlp.Problem{C: vec{1, -2e-15}, Lower: vec{1, 0}, Upper: vec{2, 1e14}}, "optimal 0.8"},
+		"largest float":         {sketchlp.Problem{C: vec{1, 2}, A: one, RowLower: vec{1e-3}, Upper: vec{math.MaxFloat64, 1}}, "optimal 0.001"},
+		"tiny entry binds":      {sketchlp.Problem{C: vec{-1, 1}, A: mat.NewDense(1, 2, vec{1e-17, 1}), RowUpper: vec{1}}, "optimal -1e+17"},
 	} {
 		result := mustSolve(t, c.p, nil)
 		_, err := sketchlp.Check(t.Context(), c.p, result, nil)
@@ -250,5 +251,29 @@ func TestCancellingDualTermsKeepTheObjectiveAccurate(t *testing.T) {
 		if r.Status != sketchlp.Optimal || r.Objective > 3.5*(1+1e-6) {
 			t.Errorf("seed %d: got %+v, where 3.5 is attained", seed, r.Report)
 		}
+	}
+}
+
+// Loose bounds that are rescaled pass for real ones, and let the iterates stray to
+// where rounding hides the gap. These seeds are the hardest of 300,000.
+func TestRescaledLooseBoundsNeverExcuseAGap(t *testing.T) {
+	mayStall := []uint64{108450, 290464}
+	for _, seed := range append([]uint64{32471, 42817, 71082, 99783, 135818}, mayStall...) {
+		spec := testlp.Random(seed).Spec
+		spec.Kind, spec.Loose, spec.Decades = testlp.Optimal, true, 8
+		c := testlp.Generate(seed, spec)
+		if !slices.Contains(mayStall, seed) || mustSolve(t, asProblem(c.LP), nil).Status != sketchlp.Stalled {
+			expectKnownAnswer(t, seed, c, nil)
+		}
+	}
+}
+
+func TestCancellationThatTheBoundsForceIsAllowedFor(t *testing.T) {
+	type vec = []float64
+	const far = 1e12 / 3
+	a := mat.NewDense(2, 3, vec{0.1, -0.7, 0, 0.3, 0, -1.1})
+	p := sketchlp.Problem{C: vec{0.4, -0.7, -1.1}, A: a, RowLower: vec{0, 0}, RowUpper: vec{0, 0}, Lower: vec{far, 0, 0}}
+	if r := mustSolve(t, p, nil); r.Status != sketchlp.Optimal || math.Abs(r.Objective) > 1e-14*far {
+		t.Errorf("got %+v, want 0 to within rounding", r.Report)
 	}
 }

@@ -89,11 +89,13 @@ func (s *solver) solve() (status engine.Status, err error) {
 	}
 	for k, r := range routes {
 		status, last, err := s.run(r, s.judge, s.sense/s.units.Cost)
-		if err == nil && s.best.X != nil && s.best.Worst() <= s.job.Tolerance {
+		if err == nil && s.best.X != nil && s.best.strictly() <= s.job.Tolerance {
 			return engine.Optimal, nil
 		}
 		if status == engine.Stalled || status == engine.IterationLimit && s.job.MaxIterations == 0 {
-			status, err = s.diagnose(r, last)
+			if status = engine.Stalled; !s.passes(&s.best) {
+				status, err = s.diagnose(r, last)
+			}
 		}
 		if errors.Is(err, memory.ErrTooLarge) && k > 0 {
 			continue // a second opinion is not worth the best point
@@ -106,7 +108,25 @@ func (s *solver) solve() (status engine.Status, err error) {
 			s.job.Linear = normal.Cholesky // the more accurate, should auto have sketched
 		}
 	}
-	return engine.Stalled, s.job.Team.Err()
+	if err := s.job.Team.Err(); err != nil || !s.passes(&s.best) {
+		return engine.Stalled, err
+	}
+	return engine.Optimal, nil
+}
+
+// strictly returns the worst measure without the gap's allowance for rounding. A
+// point that has strayed far out earns a large one, so it is the last resort.
+func (a *Answer) strictly() float64 { return max(a.Worst(), a.BareGap) }
+
+// passes reports whether a is optimal, with the allowance for rounding.
+func (s *solver) passes(a *Answer) bool { return a.X != nil && a.Worst() <= s.job.Tolerance }
+
+// improves reports whether a is better than the best point so far.
+func (s *solver) improves(a *Answer) bool {
+	if s.passes(a) && s.passes(&s.best) {
+		return a.strictly() < s.best.strictly()
+	}
+	return s.best.X == nil || a.Worst() < s.best.Worst() || math.IsNaN(s.best.Worst())
 }
 
 // judge measures a point of the scaled LP on the original, and keeps it if it is
@@ -116,12 +136,11 @@ func (s *solver) judge(p model.Point) float64 {
 	s.original.Project(p)
 	a := Answer{Point: p}
 	a.Measures, a.Images = s.checker.Measure(p)
-	if s.best.X == nil || a.Worst() < s.best.Worst() || math.IsNaN(s.best.Worst()) {
+	if s.improves(&a) {
 		s.best.Point, s.best.Measures, s.best.Images = a.Point, a.Measures, a.Images
 	}
 	if a.PrimalResidual <= s.job.Tolerance && (s.feasible == nil || a.PrimalResidual < s.feasible.PrimalResidual) {
 		s.feasible = &a
 	}
-	// The allowance for rounding is only for a run that can do no better.
-	return max(a.Worst(), a.BareGap)
+	return a.strictly()
 }

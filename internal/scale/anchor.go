@@ -34,7 +34,8 @@ type exponents struct {
 
 // fitExponents balances the matrix, which leaves one degree of freedom in each
 // block: rows up and columns down. It spends that on making the block's bounds
-// near 1 or, if it has none, its costs.
+// near 1 or, if it has none, its costs. A cost like noise and a bound like infinity
+// count only where they meet and there is nothing else: their product may be ordinary.
 func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*exponents, error) {
 	row, col, err := balance(ctx, signal)
 	if err != nil {
@@ -46,12 +47,12 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 		return nil, err
 	}
 	e := &exponents{row: row, col: col, block: block, anchored: make([]bool, blocks)}
-	shift := e.boundSizes(lp)
+	shift, far := e.boundSizes(lp)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 
-	costs := make([]mean, blocks)
+	costs, faint := make([]mean, blocks), make([]mean, blocks)
 	var overall mean
 	floor := noiseFloor(lp.C)
 	for j, c := range lp.C {
@@ -60,6 +61,8 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 			if e.anchored[b] {
 				overall.add(log2(c) + col[j] + shift[b])
 			}
+		} else if c != 0 {
+			faint[b].add(log2(c) + col[j])
 		}
 	}
 	for b, cost := range costs {
@@ -68,6 +71,11 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 		}
 		if !e.anchored[b] && cost.count > 0 {
 			shift[b], e.anchored[b] = overall.value()-cost.value(), true
+		}
+	}
+	for b, cost := range faint {
+		if !e.anchored[b] && cost.count > 0 && far[b].count > 0 {
+			shift[b] = min(overall.value()-cost.value(), far[b].value())
 		}
 	}
 	e.cost = -overall.value()
@@ -82,17 +90,22 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 
 // boundSizes returns the log₂ of a typical bound of each block, and marks the
 // blocks that have one. Generous bounds are common and tight ones telling, so it
-// takes the least of the means over three kinds.
-func (e *exponents) boundSizes(lp *model.LP) []float64 {
+// takes the least of the means over three kinds. far gathers the loose bounds.
+func (e *exponents) boundSizes(lp *model.LP) (sizes []float64, far []mean) {
+	far = make([]mean, len(e.anchored))
 	kinds := make([]struct{ all, ofRows, excludingZero mean }, len(e.anchored))
 	floor := noiseFloor(lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper)
 	loose := looseFrom(floor, lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper)
 	// outward is an upper bound, or minus a lower bound.
 	add := func(node int, outward, exponent float64) {
-		if math.Abs(outward) <= floor || outward >= loose {
+		if math.Abs(outward) <= floor || !model.Finite(outward) {
 			return
 		}
 		kind, size := &kinds[e.block[node]], log2(outward)+exponent
+		if outward >= loose {
+			far[e.block[node]].add(size)
+			return
+		}
 		kind.all.add(size)
 		if node < len(e.row) {
 			kind.ofRows.add(size)
@@ -109,7 +122,7 @@ func (e *exponents) boundSizes(lp *model.LP) []float64 {
 		add(len(e.row)+j, -lp.Lower[j], -exponent)
 		add(len(e.row)+j, lp.Upper[j], -exponent)
 	}
-	sizes := make([]float64, len(kinds))
+	sizes = make([]float64, len(kinds))
 	for b, kind := range kinds {
 		sizes[b], e.anchored[b] = kind.all.value(), kind.all.count > 0
 		for _, m := range [...]mean{kind.ofRows, kind.excludingZero} {
@@ -118,7 +131,7 @@ func (e *exponents) boundSizes(lp *model.LP) []float64 {
 			}
 		}
 	}
-	return sizes
+	return sizes, far
 }
 
 // looseFrom returns the size from which bounds stand for infinity.

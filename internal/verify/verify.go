@@ -38,6 +38,8 @@ type Checker struct {
 	units *scale.Scaling
 	// primalReach and dualReach are the largest finite bound and cost, in units.
 	primalReach, dualReach float64
+	// forcedReach is the largest bound that excludes zero, in units.
+	forcedReach float64
 }
 
 // New returns a checker for lp, whose scaling supplies a natural unit for each
@@ -52,10 +54,12 @@ func New(ctx context.Context, lp *model.LP, units *scale.Scaling) *Checker {
 	for i, r := range units.Row {
 		reach(lp.RowLower[i] * r)
 		reach(lp.RowUpper[i] * r)
+		c.forcedReach = max(c.forcedReach, lp.RowLower[i]*r, -lp.RowUpper[i]*r)
 	}
 	for j, u := range units.Col {
 		reach(lp.Lower[j] / u)
 		reach(lp.Upper[j] / u)
+		c.forcedReach = max(c.forcedReach, lp.Lower[j]/u, -lp.Upper[j]/u)
 		c.dualReach = max(c.dualReach, math.Abs(lp.C[j])*u*units.Cost)
 	}
 	return c
@@ -168,7 +172,9 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 		t.add(&term{row.activity, lp.RowLower[i], lp.RowUpper[i], p.Y[i], 0, row.mass, 0, 1 / c.units.Row[i]})
 	}
 
-	cancelled := min(costMass+t.dualMass, latitude*latitude*c.primalReach*c.dualReach/c.units.Cost)
+	// Terms that cancel excuse a gap only as far as the bounds call for large ones.
+	perReach := latitude * latitude * c.dualReach / c.units.Cost
+	cancelled := min(min(costMass, perReach*c.forcedReach)+t.dualMass, perReach*c.primalReach)
 	difference := max(math.Abs(linear-t.DualObjective), t.primalRepair.size(), t.dualRepair.size())
 	t.BareGap = difference / t.ObjectiveSize
 	t.ObjectiveSize += roundingShare * cancelled
