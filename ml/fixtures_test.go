@@ -72,8 +72,6 @@ func twoClasses(seed uint64, rows, cols int) (*mat.Dense, []float64) {
 	return x, classify(responses(random, x), 0.6)
 }
 
-const wildScales, offsets = "wild scales", "offsets"
-
 // flaws make Gaussian data degenerate.
 var flaws = []struct {
 	name  string
@@ -83,15 +81,14 @@ var flaws = []struct {
 	{"duplicate features", func(x *mat.Dense, i, j int) float64 { return x.At(i, j/2) }},
 	{"duplicate samples", func(x *mat.Dense, i, j int) float64 { return x.At(i/2, j) }},
 	{"constant features", func(x *mat.Dense, i, j int) float64 { return []float64{x.At(i, j), x.At(i, j), 0, 0.1}[j%4] }},
-	{wildScales, func(x *mat.Dense, i, j int) float64 { return x.At(i, j) * math.Pow10([]int{0, 4, -4, 2, -2}[j%5]) }},
-	{offsets, func(x *mat.Dense, i, j int) float64 { return x.At(i, j) + 1000*float64(j%2) }},
+	{"wild scales", func(x *mat.Dense, i, j int) float64 { return x.At(i, j) * math.Pow10([]int{0, 4, -4, 2, -2}[j%5]) }},
+	{"offsets", func(x *mat.Dense, i, j int) float64 { return x.At(i, j) + 1000*float64(j%2) }},
 	{"sparse binary", func(x *mat.Dense, i, j int) float64 { return math.Max(0, math.Copysign(1, x.At(i, j)-1)) }},
 }
 
 // A trial is random data, as a dense matrix and in the storage under test.
 type trial struct {
 	*rand.Rand
-	flaw   string
 	dense  *mat.Dense
 	stored mat.Matrix
 	// y is a response, drawn before the data was flawed.
@@ -121,7 +118,7 @@ func eachTrial(t *testing.T, shapes [][2]int, test func(*testing.T, trial)) {
 		for f, flaw := range flaws {
 			for seed := range *seeds {
 				t.Run(fmt.Sprintf("%dx%d/%s/%d", shape[0], shape[1], flaw.name, seed), func(t *testing.T) {
-					r := trial{Rand: rand.New(rand.NewPCG(uint64(seed), uint64(100*s+f))), flaw: flaw.name, dense: new(mat.Dense)}
+					r := trial{Rand: rand.New(rand.NewPCG(uint64(seed), uint64(100*s+f))), dense: new(mat.Dense)}
 					x := gaussian(r.Rand, shape[0], shape[1])
 					r.y = responses(r.Rand, x)
 					r.dense.Apply(func(i, j int, _ float64) float64 { return flaw.entry(x, i, j) }, x)

@@ -61,7 +61,7 @@ func BasisPursuit(ctx context.Context, a mat.Matrix, b []float64, opts *PursuitO
 
 // BasisPursuitOperator is [BasisPursuit] for a matrix known only through its
 // products, such as a fast transform. The columns of a working set are read off
-// and stored, and the others are never formed.
+// and stored. The others are formed only if a small problem stalls.
 func BasisPursuitOperator(ctx context.Context, a operator.Products, b []float64, opts *PursuitOptions) (*Signal, error) {
 	return pursue(ctx, a, b, opts, func(team *kernels.Team) (storage.Columns, error) { return storage.FromProducts(team, a) })
 }
@@ -121,8 +121,7 @@ func signalOf(s *l1.Solution) *Signal {
 	return &Signal{Summary: Summary{sketchlp.Report(s.Report), s.Exact}, X: s.Weights, Duals: s.Duals}
 }
 
-// recoverSignal solves p on the given columns, and if it cannot meet the
-// constraints tries to prove that nothing can.
+// recoverSignal solves p on the given columns.
 func (c *call) recoverSignal(a storage.Columns, p l1.Problem) (*Signal, error) {
 	if rows, cols := a.Dims(); floats.Norm(p.Target, math.Inf(1)) <= p.Noise {
 		return signalOf(&l1.Solution{Report: c.Report(sketchlp.Optimal), Weights: make([]float64, cols), Duals: make([]float64, rows), Exact: true}), nil
@@ -133,27 +132,47 @@ func (c *call) recoverSignal(a storage.Columns, p l1.Problem) (*Signal, error) {
 		return nil, err
 	}
 	gaveUp := s.Status == sketchlp.Stalled || s.Status == sketchlp.IterationLimit && c.MaxIterations == 0
-	if !gaveUp || s.PrimalResidual <= c.Tolerance {
+	if !gaveUp {
 		return signalOf(s), nil
 	}
+	return c.afterStalling(a, p, s)
+}
+
+// afterStalling looks for a proof that no x meets the constraints, and then tries
+// the general solver. If neither helps it returns s.
+func (c *call) afterStalling(a storage.Columns, p l1.Problem, s *l1.Solution) (signal *Signal, err error) {
 	var nearest *l1.Solution
-	err = c.Ranks.Together(func() (err error) {
-		nearest, err = c.leastViolation(a, p)
-		return err
-	})
-	if err != nil {
+	if !(s.PrimalResidual <= c.Tolerance) {
+		err = c.Ranks.Together(func() (err error) {
+			nearest, err = c.leastViolation(a, p)
+			return err
+		})
+		if err != nil {
+			s.Status, err = engine.StatusOf(err)
+			return signalOf(s), err
+		}
+		if proof := c.infeasible(a, p, nearest); proof != nil {
+			return proof, nil
+		}
+		if stoppedEarly(nearest.Status) {
+			s.Status = nearest.Status
+			return signalOf(s), nil
+		}
+	}
+	optimal, ray, err := l1.SolveInGeneralForm(c.Job, p)
+	if optimal != nil {
+		return signalOf(optimal), nil
+	}
+	if ray != nil && nearest != nil {
+		nearest.Duals = ray
+		if proof := c.infeasible(a, p, nearest); proof != nil {
+			return proof, nil
+		}
+	}
+	if err = cmp.Or(err, c.Stop()); err != nil {
 		s.Status, err = engine.StatusOf(err)
-		return signalOf(s), err
 	}
-	if proof := c.infeasible(a, p, nearest); proof != nil {
-		return proof, nil
-	}
-	if stoppedEarly(nearest.Status) {
-		s.Status = nearest.Status
-	} else if err := c.Stop(); err != nil {
-		s.Status, _ = engine.StatusOf(err)
-	}
-	return signalOf(s), nil
+	return signalOf(s), err
 }
 
 func (m *Signal) check() error {

@@ -69,8 +69,6 @@ func TestPursuitAgainstSolve(t *testing.T) {
 			signal = must(ml.BasisPursuitOperator(ctx, products{r.dense}, b, opts))
 		}
 		switch {
-		case signal.Status == sketchlp.Stalled && r.flaw == wildScales:
-			t.Skip("constraints whose columns span eight orders of magnitude can stall")
 		case signal.Status != want.Status:
 			t.Fatalf("got %+v; want the status %s", signal.Summary, want.Status)
 		case signal.Status == sketchlp.Infeasible:
