@@ -61,7 +61,7 @@ func Solve(job *engine.Job, lp *model.LP, sense float64) (*Answer, error) {
 			s.checker = verify.New(s.ctx, lp, s.units)
 		}
 		rows, cols := lp.Dims()
-		job.Conclude(func() { s.judge(model.Point{X: make([]float64, cols), Y: make([]float64, rows)}) })
+		job.Conclude(func() { s.judge(model.Point{X: memory.Make[float64](cols), Y: memory.Make[float64](rows)}) })
 	}
 	s.best.Status = status
 	return &s.best, nil

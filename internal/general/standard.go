@@ -46,7 +46,7 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 		return engine.Stalled, last, nil
 	}
 	restore := func(x, y []float64) model.Point {
-		p := model.Point{X: slices.Clone(x[:cols]), Y: slices.Clone(y[:rows])}
+		p := model.Point{X: memory.Clone(x[:cols]), Y: memory.Clone(y[:rows])}
 		lp.Project(p)
 		return reduction.Restore(p)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/internal/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -98,7 +99,7 @@ func (s *solver) computeResiduals(weights []float64, intercept float64) {
 // measurePrimal evaluates the objective from its definition. With a loss, every
 // w is feasible. With constraints, the residual is their violation over ‖t‖∞.
 func (s *solver) measurePrimal(weights []float64, intercept float64) primalPoint {
-	p := primalPoint{weights: slices.Clone(weights), intercept: intercept}
+	p := primalPoint{weights: memory.Clone(weights), intercept: intercept}
 	for j, w := range p.weights {
 		if w < 0 && s.NonNegative {
 			p.weights[j] = 0
@@ -173,7 +174,7 @@ func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 // measureIterate measures the current interior point.
 func (s *solver) measureIterate() *answer {
 	primal := s.measurePrimal(s.weights, s.intercept)
-	return s.pair(primal, s.measureDual(slices.Clone(s.duals), primal))
+	return s.pair(primal, s.measureDual(memory.Clone(s.duals), primal))
 }
 
 // offer keeps the answer if it is the best so far. Among optimal answers an

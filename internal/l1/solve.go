@@ -7,6 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/checkpoint"
 	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -116,10 +117,10 @@ func (s *solver) solve(first bool) (engine.Status, error) {
 	}
 	if status != engine.Optimal {
 		s.job.Conclude(func() {
-			s.offer(s.measureIterate())
+			s.offerInTime()
 			// No weights at all may be better than an early iterate.
 			clear(s.weights)
-			s.offer(s.measureIterate())
+			s.offerInTime()
 		})
 		if err := s.job.Stop(); err != nil {
 			return engine.StatusOf(err)
@@ -129,6 +130,13 @@ func (s *solver) solve(first bool) (engine.Status, error) {
 		return engine.Optimal, nil
 	}
 	return status, nil
+}
+
+// offerInTime offers the iterate, unless there is an answer and no time to measure another.
+func (s *solver) offerInTime() {
+	if !s.X.ranks.Any(s.best != nil && s.job.Team.Err() != nil) {
+		s.offer(s.measureIterate())
+	}
 }
 
 // alignRanks makes π and b the same on all ranks, which a stop may have caught
@@ -161,7 +169,7 @@ func newSolver(job *engine.Job, p Problem, screens bool) *solver {
 	samples, features := p.X.Dims()
 	s := &solver{
 		Problem: p, given: &p, job: job, unit: 1, sampledShare: 1, screens: screens,
-		weights: make([]float64, features), correlations: make([]float64, features), restedFeatures: make([]bool, features),
+		weights: memory.Make[float64](features), correlations: memory.Make[float64](features), restedFeatures: make([]bool, features),
 		duals: make([]float64, samples), residuals: make([]float64, samples), restedSamples: make([]bool, samples),
 	}
 	s.schedule.pricing = p.X.passCost() + pricingTime*float64(samples+p.X.total)

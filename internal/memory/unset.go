@@ -103,3 +103,16 @@ func Move[T any](pacer *pace.Pacer, s []T, capacity int) []T {
 	}
 	return moved[:len(s)]
 }
+
+// Clone is slices.Clone on huge pages, which a long vector fills several times sooner.
+func Clone[T any](s []T) []T { return append(Reserve[T](len(s)), s...) }
+
+// Make is make on huge pages, for a vector that is needed even after a stop.
+func Make[T any](n int) []T {
+	if n*int(unsafe.Sizeof(*new(T))) < largeBlock {
+		return make([]T, n)
+	}
+	s := Unset[T](n)
+	clear(s)
+	return s
+}

@@ -222,7 +222,7 @@ func (r *Reduction) Restore(p model.Point) model.Point {
 	if r.unchanged {
 		return p
 	}
-	full := point{make([]float64, r.cols), make([]float64, r.rows), make([]float64, r.cols)}
+	full := point{memory.Make[float64](r.cols), memory.Make[float64](r.rows), memory.Make[float64](r.cols)}
 	for i, y := range p.Y {
 		full.y[r.rowOf[i]] = y
 	}
