@@ -28,7 +28,8 @@ const (
 )
 
 // A Report says how a solve went. A solve that stops early reports on the best
-// point that it found.
+// point that it found. If the problem is so large that measuring the point would
+// delay a cancellation or a time limit, the measures are NaN.
 type Report struct {
 	Status Status
 
@@ -52,7 +53,7 @@ type Result struct {
 	// X holds the variables, and ReducedCosts is C − AᵀDuals.
 	X, ReducedCosts []float64
 	// Activities is AX. Duals holds the rate at which the objective changes with
-	// each row's bound.
+	// each row's bound. Activities and ReducedCosts are NaN if the measures are.
 	Activities, Duals []float64
 
 	// Certificate is set if the status is Infeasible or Unbounded.

@@ -4,6 +4,7 @@
 //
 // Every reader takes an [io.Reader], unpacks gzip and bzip2, and stops when its
 // context is done, except while it is blocked in the Read method of its input.
-// Writers stop likewise, and leave what they have written.
 // Text may be UTF-8, UTF-16, UTF-32 or a code page, with any line ends.
+//
+// Writers stop likewise, and leave what they have written.
 package format

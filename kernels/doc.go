@@ -1,9 +1,9 @@
-// Package kernels holds the arithmetic that the solver spends its time in:
-// products with dense and sparse rows, Gram matrices and the Cholesky
-// factorisation, and the [Team] that shares such work among goroutines.
+// Package kernels holds the arithmetic that the solver spends its time in: dense
+// products, Gram matrices and the Cholesky factorisation, and the [Team] that
+// shares such work among goroutines.
 //
 // Each kernel exists in Go and, on amd64, for AVX2 and AVX-512; on arm64 the
-// dense kernels use NEON. The fastest level that the CPU has is chosen at start-up,
+// busiest use NEON. The fastest level that the CPU has is chosen at start-up,
 // unless the environment variable SKETCHLP_KERNELS names another; see [Level]. The
 // build tag purego leaves out all assembly. On one level, results are the same bit
 // for bit on any number of threads. Between levels they differ by rounding.

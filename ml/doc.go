@@ -11,5 +11,6 @@
 // [Checkpoint]: see the Ranks field of their options.
 //
 // An error means bad input or a failure. A limit or a cancelled context is not an
-// error: it gives the best model so far, with a Status that says why.
+// error: it gives the best model so far, with a Status that says why. Its measures
+// are NaN if the data is too large to measure it at once.
 package ml
