@@ -1,6 +1,3 @@
-// Generate writes the synthetic data files of the examples folder. Run it there:
-//
-//	go generate ./examples/...
 package main
 
 //go:generate go run . ..
