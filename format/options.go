@@ -18,7 +18,8 @@ type Options struct {
 	// What is read does not depend on it.
 	Threads int
 
-	// Warn is told of whatever the reader skipped or had to assume.
+	// Warn is told of whatever the reader skipped or had to assume. Like Progress
+	// and the input's Read, it is called on the caller's goroutine.
 	Warn func(*Error)
 
 	// Progress is told how many bytes have been taken from the input so far.

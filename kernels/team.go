@@ -75,8 +75,9 @@ func (t *Team) Err() error { return t.Context().Err() }
 
 // Run calls task once for every chunk in [0, chunks), in no fixed order, and
 // returns when all calls have. No two concurrent calls share a worker, which is
-// below Threads. A panic in a task is raised again in the caller. Tasks must not
-// call Run. Run allocates nothing if task was bound beforehand.
+// below Threads. Chunk 0 runs on the caller's goroutine, and a panic in any chunk is
+// raised again there. Tasks must not call Run. Run allocates nothing if task was
+// bound beforehand.
 func (t *Team) Run(chunks int, task func(chunk, worker int)) {
 	if chunks <= 1 || t.Threads() == 1 {
 		for chunk := range chunks {
@@ -86,13 +87,14 @@ func (t *Team) Run(chunks int, task func(chunk, worker int)) {
 	}
 	t.task = task
 	t.pending.Store(int64(chunks))
-	t.unclaimed.Store(uint64(chunks) << 32)
+	t.unclaimed.Store(uint64(chunks)<<32 | 1)
 	for i := range min(len(t.helpers), chunks-1) {
 		if h := &t.helpers[i]; h.alive.CompareAndSwap(false, true) {
 			t.running.Add(1)
 			go h.serve()
 		}
 	}
+	t.runChunk(0, 0)
 	t.drain(0)
 	for spins := 1; t.pending.Load() > 0; spins++ {
 		yieldRarely(spins)

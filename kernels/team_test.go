@@ -16,7 +16,9 @@ func TestTeamRunsEveryChunkOnceWithinItsCap(t *testing.T) {
 				if inUse[worker].Swap(true) {
 					t.Errorf("two chunks share worker %d", worker)
 				}
-				calls[chunk]++
+				if calls[chunk]++; chunk == 0 && worker != 0 {
+					t.Errorf("worker %d ran the caller's chunk", worker)
+				}
 				runtime.Gosched()
 				inUse[worker].Store(false)
 			})

@@ -65,23 +65,32 @@ func open(ctx context.Context, r io.Reader, opts *format.Options, dense func(*ar
 	if err != nil {
 		return err
 	}
-	if bytes.Equal(start, []byte("PK")) {
-		z, err := openArchive(s)
+	single := func(s *source.Source, err error) error {
 		if err != nil {
 			return err
 		}
-		if len(z.File) != 1 {
-			return sparse(z)
-		}
-		if s, err = z.open(z.File[0]); err != nil {
+		a, err := readHeader(s)
+		if err != nil {
 			return err
 		}
+		return dense(a)
 	}
-	a, err := readHeader(s)
+	if !bytes.Equal(start, []byte("PK")) {
+		return single(s, nil)
+	}
+	z, err := openArchive(s)
 	if err != nil {
 		return err
 	}
-	return dense(a)
+	if len(z.File) == 1 {
+		err = single(z.open(z.File[0]))
+	} else {
+		err = sparse(z)
+	}
+	if err == nil {
+		s.ReportEnd()
+	}
+	return err
 }
 
 func (a *array) dims() (rows, cols int, err error) {

@@ -51,6 +51,10 @@ func (c *countedAt) ReadAt(p []byte, offset int64) (int, error) {
 	return n, err
 }
 
+// ReportEnd tells Progress that all of an archive has been read, which its last
+// read need not show.
+func (s *Source) ReportEnd() { s.raw.count(max(s.size-s.raw.read, 0), true) }
+
 // Member opens a part of an archive, under the same context and limits.
 func (s *Source) Member(name string, r io.Reader) (*Source, error) {
 	opts := s.opts

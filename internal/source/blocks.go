@@ -55,7 +55,7 @@ func (p Pipeline[T]) Run(t *Text) error {
 	parsed, unparsed := make([]slot[T], 0, width), make([]slot[T], 0, width)
 	round := func(chunk, _ int) {
 		switch k := chunk - 1; {
-		case k < 0:
+		case k < 0: // on the caller, since it calls the input and the callbacks
 			parsed = p.refill(t, parsed[:width])
 		case k < len(t.copies):
 			t.copies[k]()
