@@ -268,6 +268,22 @@ func TestRescaledLooseBoundsNeverExcuseAGap(t *testing.T) {
 	}
 }
 
+func TestARayThatUnderflowsProvesNothing(t *testing.T) {
+	type vec = []float64
+	a := mat.NewDense(1, 1, vec{1e-200})
+	for _, c := range []struct {
+		p     sketchlp.Problem
+		claim sketchlp.Result
+	}{
+		{sketchlp.Problem{C: vec{0}, A: a, RowLower: vec{1}}, sketchlp.Result{Report: sketchlp.Report{Status: sketchlp.Infeasible}, Certificate: &sketchlp.Certificate{Rows: vec{1e-200}}}},
+		{sketchlp.Problem{C: vec{-1}, A: a, RowUpper: vec{1}}, sketchlp.Result{Report: sketchlp.Report{Status: sketchlp.Unbounded}, X: vec{0}, Certificate: &sketchlp.Certificate{Columns: vec{1e-200}}}},
+	} {
+		if _, err := sketchlp.Check(t.Context(), c.p, &c.claim, nil); !errors.Is(err, sketchlp.ErrNotProven) {
+			t.Errorf("%s: got %v", c.claim.Status, err)
+		}
+	}
+}
+
 func TestCancellationThatTheBoundsForceIsAllowedFor(t *testing.T) {
 	type vec = []float64
 	const far = 1e12 / 3

@@ -88,7 +88,7 @@ func (c *call) infeasible(a storage.Columns, p l1.Problem, nearest *l1.Solution)
 			g = math.Abs(g)
 		}
 		if !(g <= 0) {
-			residual, doubt = max(residual, g/(math.Sqrt(a.SquaredNorms()[j])*length)), doubt+g*math.Abs(x[j])
+			residual, doubt = max(residual, l1.Cosine(g, math.Sqrt(a.SquaredNorms()[j]), length)), doubt+g*math.Abs(x[j])
 		}
 	}
 	residual, doubt = c.Ranks.Greatest(residual), c.Ranks.Total(doubt)

@@ -155,3 +155,30 @@ func TestConcurrentFitsShareTheirInput(t *testing.T) {
 		}
 	}
 }
+
+// The square of the feature's length overflows, which must not make it pass for
+// orthogonal to the duals.
+func TestAHugeFeatureProvesNothingFalse(t *testing.T) {
+	x, y := mat.NewDense(2, 1, []float64{4e200, 3e200}), []float64{4, 3}
+	quantile := must(ml.FitQuantile(ctx, x, y, []float64{0.25}, &ml.QuantileOptions{NoIntercept: true}))
+	svm := must(ml.FitSVM(ctx, x, y, 0, nil))
+	signal := must(ml.BasisPursuit(ctx, x, y, nil))
+	for name, s := range map[string]ml.Summary{"quantile": quantile.Summary, "svm": svm.Summary, "bp": signal.Summary} {
+		if s.Status != sketchlp.Stalled && (s.Status != sketchlp.Optimal || s.Objective > 1e-8) {
+			t.Errorf("%s: got %+v, where the optimum is 0", name, s)
+		}
+	}
+}
+
+func TestTargetsAtTheEdgesOfFloat64(t *testing.T) {
+	x := mat.NewDense(2, 1, []float64{1, 1})
+	for _, target := range []float64{math.SmallestNonzeroFloat64, 1e308} {
+		if signal := must(ml.BasisPursuit(ctx, x, []float64{target, target}, nil)); signal.Status != sketchlp.Optimal || math.Abs(signal.X[0]/target-1) > 1e-8 {
+			t.Errorf("got %+v, want %v", signal, target)
+		}
+	}
+	x.Scale(0.25, x)
+	if signal, err := ml.BasisPursuit(ctx, x, []float64{1e308, 1e308}, nil); err == nil || !strings.Contains(err.Error(), "overflows") {
+		t.Errorf("got %+v and %v for a solution of 4e308", signal, err)
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/storage"
+	"github.com/sketchlp/sketchlp/internal/wellformed"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
 	"github.com/sketchlp/sketchlp/pc"
@@ -138,7 +139,9 @@ func (r *run) open(task *Task) error {
 		return err
 	}
 	driver, err := r.newDriver(task, solver)
-	if err != nil {
+	if _, overflowed := errors.AsType[wellformed.ValueError](err); overflowed {
+		return pc.ErrStalled
+	} else if err != nil {
 		return err
 	}
 	r.task, r.solver, r.driver, r.watch = task, solver, driver, watch{}

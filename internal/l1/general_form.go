@@ -34,7 +34,8 @@ func SolveInGeneralForm(job *engine.Job, p Problem) (optimal *Solution, ray []fl
 	case s.best.worst() > job.Tolerance:
 		return nil, ray, nil
 	}
-	return s.solution(engine.Optimal), nil, nil
+	optimal, err = s.solution(engine.Optimal)
+	return optimal, nil, err
 }
 
 // solveGeneralForm offers the general solver's answer. That solver's gap is

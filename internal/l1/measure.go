@@ -140,7 +140,7 @@ func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 	excess, doubt, length := 1.0, 0.0, math.Sqrt(kernels.Dot(d.duals, d.duals))
 	miss := func(g, norm, weight float64) {
 		if g != 0 {
-			d.residual, doubt = max(d.residual, g/(norm*length)), doubt+g*math.Abs(weight)
+			d.residual, doubt = max(d.residual, Cosine(g, norm, length)), doubt+g*math.Abs(weight)
 		}
 	}
 	for j, g := range s.correlations {
@@ -169,6 +169,15 @@ func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 		d.bound -= s.Noise * floats.Norm(d.duals, 1)
 	}
 	return d
+}
+
+// Cosine returns the size of an inner product over the lengths of its two vectors.
+// It is 1 if a length has overflowed, so that nothing passes for orthogonal by that.
+func Cosine(product, length, otherLength float64) float64 {
+	if lengths := length * otherLength; !math.IsInf(lengths, 0) {
+		return product / lengths
+	}
+	return 1
 }
 
 // measureIterate measures the current interior point.

@@ -1,10 +1,13 @@
 package l1
 
 import (
+	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/checkpoint"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/memory"
@@ -83,7 +86,7 @@ func Solve(job *engine.Job, p Problem) (solution *Solution, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.solution(status), nil
+	return s.solution(status)
 }
 
 func (s *solver) tookShortcut() bool {
@@ -100,6 +103,10 @@ func (s *solver) solve(first bool) (engine.Status, error) {
 			}
 		}
 		status, err = s.iterate()
+		// Stored entries have been checked, so this one comes of centring or scaling them.
+		if _, overflowed := errors.AsType[*csr.EntryError](err); overflowed && s.X.columns.View() != nil {
+			return pc.ErrStalled
+		}
 		return err
 	})
 	if err != nil {
@@ -173,11 +180,14 @@ func newSolver(job *engine.Job, p Problem, screens bool) *solver {
 		duals: make([]float64, samples), residuals: make([]float64, samples), restedSamples: make([]bool, samples),
 	}
 	s.schedule.pricing = p.X.passCost() + pricingTime*float64(samples+p.X.total)
-	if mean := floats.Norm(p.Target, 1) / float64(samples); mean > 0 {
-		s.unit = math.Ldexp(1, math.Ilogb(mean))
+	if total := min(floats.Norm(p.Target, 1), maxFloat); total > 0 {
+		s.unit = math.Ldexp(1, math.Ilogb(max(total/float64(samples), math.SmallestNonzeroFloat64)))
 	}
 	if s.unit != 1 {
-		s.Target, s.Noise = floats.ScaleTo(make([]float64, samples), 1/s.unit, p.Target), p.Noise/s.unit
+		s.Target, s.Noise = make([]float64, samples), p.Noise/s.unit
+		for i, t := range p.Target {
+			s.Target[i] = t / s.unit // whose inverse may overflow
+		}
 	}
 	s.sizeOfTarget = max(floats.Norm(s.Target, math.Inf(1)), 1)
 	s.leastObjective = max(math.SmallestNonzeroFloat64, nearZero*s.naturalObjective())
@@ -227,11 +237,21 @@ func (s *solver) prefersDual(features int) bool {
 	return s.X.tall || len(s.samples) < s.X.samples || float64(features+1) < dualShare*float64(s.X.samples)
 }
 
-func (s *solver) solution(status engine.Status) *Solution {
+var errOverflow = errors.New("the solution overflows float64: scale the data or the targets")
+
+func (s *solver) solution(status engine.Status) (*Solution, error) {
 	primal, dual := s.best.primal, s.best.dual
 	floats.Scale(s.unit, primal.weights)
 	report := s.job.Report(status)
 	report.Objective, report.DualObjective = primal.objective*s.unit, dual.bound*s.unit
 	report.PrimalResidual, report.DualResidual, report.Gap = primal.residual, dual.residual, s.best.gap
-	return &Solution{Report: report, Weights: primal.weights, Intercept: primal.intercept * s.unit, Duals: dual.duals, Exact: primal.exact}
+	intercept := primal.intercept * s.unit
+	if s.X.ranks.Any(!allFinite(primal.weights) || !allFinite([]float64{intercept}) || status == engine.Optimal && math.IsInf(report.Objective, 0)) {
+		return nil, errOverflow
+	}
+	return &Solution{Report: report, Weights: primal.weights, Intercept: intercept, Duals: dual.duals, Exact: primal.exact}, nil
+}
+
+func allFinite(v []float64) bool {
+	return !slices.ContainsFunc(v, func(x float64) bool { return !(math.Abs(x) <= maxFloat) })
 }

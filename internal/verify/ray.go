@@ -35,6 +35,20 @@ func (p Proof) Exact() bool { return p.Defect <= maxDefect }
 // Holds reports whether the ray proves its claim.
 func (p Proof) Holds() bool { return p.Exact() && p.Margin >= minMargin }
 
+// sizeOf returns |a·b|, which is zero only if a factor is.
+func sizeOf(a, b float64) float64 {
+	if size := math.Abs(a * b); size != 0 || a == 0 || b == 0 {
+		return size
+	}
+	return math.SmallestNonzeroFloat64
+}
+
+// reliable reports whether a sum whose terms have these sizes is clear of overflow and underflow.
+func reliable(mass float64) bool {
+	const least = 0x1p-970 // 2⁵² times the smallest normal number
+	return mass == 0 || mass >= least && model.Finite(mass)
+}
+
 // Farkas judges y as a proof that lp is infeasible. With z = −Aᵀy, every x has
 // yᵀAx + zᵀx = 0, while the bounds that the signs of y and z select make that sum
 // positive. It also returns z, with the sums that cancel set to zero. The proof
@@ -48,7 +62,7 @@ func Farkas(ctx context.Context, lp *model.LP, y []float64) (Proof, []float64) {
 			return // it must not be what makes the contradiction
 		}
 		if model.Finite(bound) {
-			total, totalMass = total+multiplier*bound, totalMass+math.Abs(mass*bound)
+			total, totalMass = total+multiplier*bound, totalMass+sizeOf(mass, bound)
 		} else {
 			proof.Defect = max(proof.Defect, math.Abs(multiplier/mass))
 		}
@@ -61,9 +75,9 @@ func Farkas(ctx context.Context, lp *model.LP, y []float64) (Proof, []float64) {
 		sum, mass := 0.0, 0.0
 		index, value := lp.Columns.Row(j)
 		for k, i := range index {
-			sum, mass = sum-value[k]*y[i], mass+math.Abs(value[k]*y[i])
+			sum, mass = sum-value[k]*y[i], mass+sizeOf(value[k], y[i])
 		}
-		if !model.Finite(mass) || pacer.Stop(len(index)) {
+		if !reliable(mass) || pacer.Stop(len(index)) {
 			return Proof{Defect: math.Inf(1)}, z
 		}
 		if math.Abs(sum) > maxDefect*mass {
@@ -71,7 +85,7 @@ func Farkas(ctx context.Context, lp *model.LP, y []float64) (Proof, []float64) {
 			add(sum, mass, lp.Lower[j], lp.Upper[j])
 		}
 	}
-	if totalMass > 0 {
+	if totalMass > 0 && reliable(totalMass) {
 		proof.Margin = total / totalMass
 	}
 	return proof, z
@@ -118,7 +132,7 @@ func Crossed(lp *model.LP) (row, col int) {
 func Improving(ctx context.Context, lp *model.LP, d []float64) (Proof, []float64) {
 	var proof Proof
 	add := func(change, mass, lower, upper float64) {
-		if !model.Finite(mass) {
+		if !reliable(math.Abs(mass)) {
 			proof.Defect = math.Inf(1)
 		} else if change != 0 && model.Finite(model.BoundOf(-change, lower, upper)) {
 			proof.Defect = max(proof.Defect, math.Abs(change/mass))
@@ -128,14 +142,14 @@ func Improving(ctx context.Context, lp *model.LP, d []float64) (Proof, []float64
 	fall, fallMass, pacer := 0.0, 0.0, pace.New(ctx)
 	for j, v := range d {
 		add(v, v, lp.Lower[j], lp.Upper[j])
-		fall, fallMass = fall-lp.C[j]*v, fallMass+math.Abs(lp.C[j]*v)
+		fall, fallMass = fall-lp.C[j]*v, fallMass+sizeOf(lp.C[j], v)
 		index, value := lp.Columns.Row(j)
 		if pacer.Stop(len(index)) {
 			return Proof{Defect: math.Inf(1)}, change
 		}
 		for k, i := range index {
 			change[i] += value[k] * v
-			mass[i] += math.Abs(value[k] * v)
+			mass[i] += sizeOf(value[k], v)
 		}
 	}
 	for i := range change {
@@ -144,7 +158,7 @@ func Improving(ctx context.Context, lp *model.LP, d []float64) (Proof, []float64
 			change[i] = 0
 		}
 	}
-	if fallMass > 0 {
+	if fallMass > 0 && reliable(fallMass) {
 		proof.Margin = fall / fallMass
 	}
 	return proof, change

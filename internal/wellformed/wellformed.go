@@ -1,4 +1,5 @@
-// Package wellformed refuses matrices whose storage does not fit their size.
+// Package wellformed refuses malformed arguments, such as matrices whose storage
+// does not fit their size.
 // The constructors of gonum and james-bowman/sparse let such matrices through.
 package wellformed
 
