@@ -2,6 +2,7 @@ package sketchlp_test
 
 import (
 	"cmp"
+	"context"
 	"io"
 	"math"
 	"math/big"
@@ -44,6 +45,16 @@ func (t *tape) numbers(n int) []float64 {
 		v[k] = t.number()
 	}
 	return v
+}
+
+// weights are often absent.
+func (t *tape) weights(n int) (w []float64) {
+	if t.below(2) == 1 {
+		for range n {
+			w = append(w, math.Abs(t.number()))
+		}
+	}
+	return w
 }
 
 func (t *tape) matrix() *mat.Dense {
@@ -138,31 +149,45 @@ func rayHoldsExactly(p sketchlp.Problem, r *sketchlp.Result) bool {
 	return excess.Sign() > 0
 }
 
-// Data that overflow may be refused, but a model that is returned can be saved.
+// fitAll passes on every model that can be fitted to the tape. Data that overflow may be refused.
+func fitAll(ctx context.Context, in tape, check func(ml.Model, ml.Summary)) {
+	opts, x := in.options(), in.matrix()
+	rows, cols := x.Dims()
+	y, size, flag := in.numbers(rows), math.Abs(in.number()), in.below(2) == 1
+	labels, weights := make([]float64, rows), in.weights(rows)
+	for i := range labels {
+		labels[i] = float64(in.below(3))
+	}
+	svm := &ml.SVMOptions{Options: opts, Standardize: flag, SampleWeights: weights, NoIntercept: in.below(4) == 1}
+	if m, err := ml.FitSVM(ctx, x, labels, size, svm); err == nil {
+		check(m, m.Summary)
+	}
+	if in.below(4) == 1 {
+		if cv, err := ml.CrossValidateSVM(ctx, x, labels, nil, 2, svm); err == nil {
+			for _, m := range cv.Path {
+				check(m, m.Summary)
+			}
+		}
+	}
+	if m, err := ml.FitQuantile(ctx, x, y, []float64{0.25}, &ml.QuantileOptions{Options: opts, Lambda: size, Standardize: flag, SampleWeights: weights}); err == nil {
+		check(m, m.Summary)
+	}
+	if m, err := ml.BasisPursuit(ctx, x, y, &ml.PursuitOptions{Options: opts, Noise: size, NonNegative: flag, Weights: in.weights(cols)}); err == nil {
+		check(m, m.Summary)
+	}
+}
+
 func FuzzFit(f *testing.F) {
 	addTapes(f)
 	f.Fuzz(func(t *testing.T, data []byte) {
-		in := tape(data)
-		opts, x := in.options(), in.matrix()
-		rows, _ := x.Dims()
-		y, size, flag := in.numbers(rows), math.Abs(in.number()), in.below(2) == 1
-		check := func(model ml.Model, summary ml.Summary) {
-			worst := max(summary.PrimalResidual, summary.DualResidual, summary.Gap)
-			if summary.Status == sketchlp.TimeLimit || summary.Status == sketchlp.Optimal && !(worst <= 1e-8 && summary.Objective < math.Inf(1)) {
-				t.Errorf("got %+v", summary)
+		fitAll(t.Context(), data, func(model ml.Model, s ml.Summary) {
+			proven := max(s.PrimalResidual, s.DualResidual, s.Gap) <= 1e-8 && s.Objective < math.Inf(1)
+			if s.Status == sketchlp.TimeLimit || s.Status == sketchlp.Optimal && !proven {
+				t.Errorf("got %+v", s)
 			}
 			if err := ml.Write(io.Discard, model); err != nil {
-				t.Errorf("%+v: %v", model, err)
+				t.Errorf("%+v cannot be saved: %v", model, err)
 			}
-		}
-		if m, err := ml.FitSVM(t.Context(), x, y, size, &ml.SVMOptions{Options: opts, Standardize: flag}); err == nil {
-			check(m, m.Summary)
-		}
-		if m, err := ml.FitQuantile(t.Context(), x, y, []float64{0.25}, &ml.QuantileOptions{Options: opts, Lambda: size, Standardize: flag}); err == nil {
-			check(m, m.Summary)
-		}
-		if m, err := ml.BasisPursuit(t.Context(), x, y, &ml.PursuitOptions{Options: opts, Noise: size, NonNegative: flag}); err == nil {
-			check(m, m.Summary)
-		}
+		})
 	})
 }

@@ -2,6 +2,7 @@ package ml
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -21,6 +22,8 @@ const (
 	// searchFactor divides λ until a fit has weights. It is large because climbing
 	// back takes few steps.
 	searchFactor = 8
+	// searchLimit ends a search that creeps, as it does if the weights' gain is lost in rounding.
+	searchLimit = 100
 )
 
 // FitSVMPath fits an SVM for each λ in turn, starting each from the one before.
@@ -117,8 +120,10 @@ func (t *svmTrainer) lambdaMax() (lambda float64, status sketchlp.Status, err er
 	for _, class := range positiveClasses(t.classes) {
 		h := t.hinge(class)
 		bound, tight := t.lambdaBound(h)
-		if math.IsNaN(bound) { // the product was given up
-			t.stopped = t.Stop()
+		if !isFinite(bound) { // the product was given up, or overflowed
+			if t.stopped = t.Stop(); t.stopped == nil {
+				return 0, "", errors.New("the largest lambda overflows float64: scale the data or the weights")
+			}
 			return lambda, sketchlp.Interrupted, nil
 		}
 		if !tight && bound > lambda && status == sketchlp.Optimal {
@@ -159,7 +164,10 @@ func (t *svmTrainer) lambdaBound(h hinge) (bound float64, tight bool) {
 func (t *svmTrainer) searchLambda(h hinge, least, bound float64) (float64, sketchlp.Status, error) {
 	_, flat := t.empty(h)
 	var last *l1.Solution
-	for lambda := max(least, bound/2); lambda < bound; {
+	for lambda, fits := max(least, bound/2), 0; lambda < bound; fits++ {
+		if fits == searchLimit {
+			return bound, sketchlp.Stalled, nil
+		}
 		s, err := t.separate(h, lambda, last)
 		if err != nil {
 			return 0, "", err
