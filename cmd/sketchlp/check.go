@@ -2,14 +2,12 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"math"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/nullable"
 )
 
@@ -45,16 +43,11 @@ so integer variables are read as continuous.`,
 		if err != nil {
 			return err
 		}
-		claim, err := readFile(ctx, c, &read, args[1], func(r io.Reader, opts format.Options) (*sketchlp.Result, error) {
-			claim, err := readSolution(r, problem)
-			if err != nil {
-				return nil, fmt.Errorf("%s: %w", opts.Name, err)
-			}
-			return claim, nil
-		})
+		claim, err := readJSON(ctx, c, read.limits, args[1], func(r io.Reader) (*sketchlp.Result, error) { return readSolution(r, problem) })
 		if err != nil {
 			return err
 		}
+		options.MaxMemory = read.limits.Memory
 		report, verdict := sketchlp.Check(ctx, *problem, claim, &options)
 		if verdict != nil && !errors.Is(verdict, sketchlp.ErrNotProven) {
 			return verdict

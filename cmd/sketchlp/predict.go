@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"fmt"
 	"io"
@@ -14,9 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/nullable"
-	"github.com/sketchlp/sketchlp/internal/source"
 	"github.com/sketchlp/sketchlp/ml"
 )
 
@@ -58,9 +55,7 @@ func (p *prediction) run(ctx context.Context, modelPath, dataPath string) error 
 	if err := checkOutput(p.output, modelPath, dataPath, p.data.targetFile); err != nil {
 		return err
 	}
-	model, err := readFile(ctx, p.console, &readFlags{limits: p.read.limits}, modelPath, func(r io.Reader, opts format.Options) (ml.Model, error) {
-		return readModel(ctx, r, opts)
-	})
+	model, err := readJSON(ctx, p.console, p.read.limits, modelPath, ml.Read)
 	if err != nil {
 		return err
 	}
@@ -94,29 +89,6 @@ func (p *prediction) run(ctx context.Context, modelPath, dataPath string) error 
 		}
 		return writeRows(w, predicted)
 	})
-}
-
-// readModel decodes the text first, since a shell may have saved it as UTF-16.
-func readModel(ctx context.Context, r io.Reader, opts format.Options) (ml.Model, error) {
-	text, err := source.OpenText(ctx, r, &opts)
-	if err != nil {
-		return nil, err
-	}
-	var decoded bytes.Buffer
-	for text.Scan() {
-		decoded.WriteString(text.String(text.Bytes()) + "\n")
-		if err := text.Check(text.Line(), format.OptionMemory, 4*int64(decoded.Len())); err != nil {
-			return nil, err
-		}
-	}
-	if err := text.Err(); err != nil {
-		return nil, err
-	}
-	model, err := ml.Read(&decoded)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", opts.Name, err)
-	}
-	return model, nil
 }
 
 func (p *prediction) classify(model *ml.SVM, data *samples) (predicted *mat.Dense, quality []detail, err error) {
