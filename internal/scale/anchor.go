@@ -19,6 +19,8 @@ const (
 	// noiseLevel is the size, both absolute and relative to the largest of its
 	// kind, below which a bound or cost is taken for a rounded zero.
 	noiseLevel = 1e-13
+	// nodeCost is the work on a row or column, in entries.
+	nodeCost = 8
 )
 
 // exponents holds the log₂ of a scaling's factors.
@@ -47,8 +49,8 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 		return nil, err
 	}
 	e := &exponents{row: row, col: col, block: block, anchored: make([]bool, blocks)}
-	shift, far := e.boundSizes(lp)
-	if err := ctx.Err(); err != nil {
+	shift, far := e.boundSizes(pacer, lp)
+	if err := pacer.Err(); err != nil {
 		return nil, err
 	}
 
@@ -56,6 +58,9 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 	var overall mean
 	floor := noiseFloor(lp.C)
 	for j, c := range lp.C {
+		if pacer.Stop(nodeCost) {
+			return nil, pacer.Err()
+		}
 		if b := block[len(row)+j]; math.Abs(c) > floor {
 			costs[b].add(log2(c) + col[j])
 			if e.anchored[b] {
@@ -82,16 +87,16 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 	for i := range row {
 		row[i] -= math.Round(shift[block[i]])
 	}
-	for j := range col {
+	for j := 0; j < len(col) && !pacer.Stop(nodeCost); j++ {
 		col[j] += math.Round(shift[block[len(row)+j]])
 	}
-	return e, nil
+	return e, pacer.Err()
 }
 
 // boundSizes returns the log₂ of a typical bound of each block, and marks the
 // blocks that have one. Generous bounds are common and tight ones telling, so it
 // takes the least of the means over three kinds. far gathers the loose bounds.
-func (e *exponents) boundSizes(lp *model.LP) (sizes []float64, far []mean) {
+func (e *exponents) boundSizes(pacer *pace.Pacer, lp *model.LP) (sizes []float64, far []mean) {
 	far = make([]mean, len(e.anchored))
 	kinds := make([]struct{ all, ofRows, excludingZero mean }, len(e.anchored))
 	floor := noiseFloor(lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper)
@@ -114,13 +119,13 @@ func (e *exponents) boundSizes(lp *model.LP) (sizes []float64, far []mean) {
 			kind.excludingZero.add(size)
 		}
 	}
-	for i, exponent := range e.row {
-		add(i, -lp.RowLower[i], exponent)
-		add(i, lp.RowUpper[i], exponent)
+	for i := 0; i < len(e.row) && !pacer.Stop(nodeCost); i++ {
+		add(i, -lp.RowLower[i], e.row[i])
+		add(i, lp.RowUpper[i], e.row[i])
 	}
-	for j, exponent := range e.col {
-		add(len(e.row)+j, -lp.Lower[j], -exponent)
-		add(len(e.row)+j, lp.Upper[j], -exponent)
+	for j := 0; j < len(e.col) && !pacer.Stop(nodeCost); j++ {
+		add(len(e.row)+j, -lp.Lower[j], -e.col[j])
+		add(len(e.row)+j, lp.Upper[j], -e.col[j])
 	}
 	sizes = make([]float64, len(kinds))
 	for b, kind := range kinds {
@@ -196,6 +201,9 @@ func connectedBlocks(pacer *pace.Pacer, columns *csr.Matrix) (block []int32, blo
 	}
 	block = make([]int32, rows+cols)
 	for node := range block {
+		if pacer.Stop(nodeCost) {
+			return nil, 0
+		}
 		first := node
 		if node < rows {
 			first = int(find(int32(node)))

@@ -55,8 +55,8 @@ func Fit(ctx context.Context, lp *model.LP) (*Scaling, error) {
 	}
 	s := &Scaling{Row: e.row, Col: e.col, Cost: powerOfTwo(e.cost), Signal: signal}
 	for _, factors := range [][]float64{s.Row, s.Col} {
-		for k, exponent := range factors {
-			factors[k] = powerOfTwo(exponent)
+		for k := 0; k < len(factors) && !pacer.Stop(0); k++ {
+			factors[k] = powerOfTwo(factors[k])
 		}
 	}
 	return s, pacer.Err()

@@ -72,6 +72,7 @@ func jobs() []job {
 		{"solve-thin", thin, solving(covering, brief)},
 		{"solve-thin-whole", thin, solving(covering, whole)},
 		{"svm-sparse", banded, classifying(brief)},
+		{"svm-thin", thin, classifying(brief)},
 		{"svm-thin-whole", thin, classifying(whole)},
 		{"svm-hashed", hashed, classifying(brief)},
 		{"svm-sketch", dense, classifying(sketched)},
