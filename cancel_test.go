@@ -14,6 +14,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/goroutinetest"
 	"github.com/sketchlp/sketchlp/internal/testlp"
 	"github.com/sketchlp/sketchlp/internal/tripwire"
 	"github.com/sketchlp/sketchlp/ml"
@@ -37,7 +38,7 @@ func cancelEverywhere(parent context.Context, t *testing.T, call entryPoint, opt
 			t.Fatalf("cancelled at look %d: a point of %d entries and objective %v, for %+v", k, len(got.point), got.recomputed, got.Report)
 		}
 	}
-	expectGoroutines(t, before)
+	goroutinetest.Expect(t, before)
 }
 
 func TestCancellingAtAnyLookGivesAUsablePoint(t *testing.T) {

@@ -10,11 +10,9 @@ import (
 	"reflect"
 	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
@@ -22,6 +20,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/goroutinetest"
 	"github.com/sketchlp/sketchlp/internal/testlp"
 	"github.com/sketchlp/sketchlp/ml"
 	"github.com/sketchlp/sketchlp/normal"
@@ -152,17 +151,6 @@ func allowThreads(t *testing.T, n int) {
 	t.Cleanup(func() { runtime.GOMAXPROCS(before) })
 }
 
-// expectGoroutines allows for the moment that a goroutine takes to go once it has
-// reported its end.
-func expectGoroutines(t *testing.T, want int) {
-	t.Helper()
-	for tries := 0; runtime.NumGoroutine() > want; tries++ {
-		if time.Sleep(time.Millisecond); tries == 5000 {
-			t.Fatalf("%d goroutines are left of %d", runtime.NumGoroutine(), want)
-		}
-	}
-}
-
 func TestAnyThreadsGiveTheSameBitsAndLeaveNoGoroutine(t *testing.T) {
 	allowThreads(t, 4)
 	for name, call := range entryPoints(3000) {
@@ -181,7 +169,7 @@ func TestAnyThreadsGiveTheSameBitsAndLeaveNoGoroutine(t *testing.T) {
 					if got.Status != sketchlp.Optimal || !reflect.DeepEqual(got, first) {
 						t.Errorf("%d threads gave %+v, and one %+v", opts.Threads, got.Report, first.Report)
 					}
-					expectGoroutines(t, before)
+					goroutinetest.Expect(t, before)
 				}
 			})
 		}
@@ -193,31 +181,26 @@ func TestOneThreadStartsNoGoroutineAndTwoDo(t *testing.T) {
 	allowThreads(t, 4)
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	runtime.GC() // which starts the collector's own
-	started := func() uint64 {
-		sample := []metrics.Sample{{Name: "/sched/goroutines-created:goroutines"}}
-		metrics.Read(sample)
-		return sample[0].Value.Uint64()
-	}
 	for name, call := range entryPoints(3000) {
 		for solver, opts := range stepSolvers() {
 			if testing.Short() && solver != "cholesky" {
 				continue
 			}
-			before := started()
+			before := goroutinetest.Started()
 			opts.Threads = 1
-			if call.must(t.Context(), t, opts); started() != before {
-				t.Errorf("%s by %s: one thread started %d goroutines", name, solver, started()-before)
+			if call.must(t.Context(), t, opts); goroutinetest.Started() != before {
+				t.Errorf("%s by %s: one thread started %d goroutines", name, solver, goroutinetest.Started()-before)
 			}
 		}
-		before := started()
-		if call.must(t.Context(), t, sketchlp.Options{Threads: 2, NoWorkingSet: true, MaxIterations: 2}); started() == before {
+		before := goroutinetest.Started()
+		if call.must(t.Context(), t, sketchlp.Options{Threads: 2, NoWorkingSet: true, MaxIterations: 2}); goroutinetest.Started() == before {
 			t.Errorf("%s is too small to be shared", name)
 		}
 	}
-	before := started()
+	before := goroutinetest.Started()
 	svd := sketchlp.Options{Threads: 1, Linear: sketchlp.Sketch, Sketch: normal.SketchOptions{SVD: true}, NoWorkingSet: true, MaxIterations: 1}
-	if classifying(randomData(200, 2000, 1)).must(t.Context(), t, svd); started() != before {
-		t.Errorf("the SVD started %d goroutines on one thread", started()-before)
+	if classifying(randomData(200, 2000, 1)).must(t.Context(), t, svd); goroutinetest.Started() != before {
+		t.Errorf("the SVD started %d goroutines on one thread", goroutinetest.Started()-before)
 	}
 }
 

@@ -17,6 +17,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/goroutinetest"
 	"github.com/sketchlp/sketchlp/internal/memory"
 	"github.com/sketchlp/sketchlp/ml"
 	"github.com/sketchlp/sketchlp/normal"
@@ -196,7 +197,7 @@ func TestPanicsReachTheCaller(t *testing.T) {
 			if got := recover(); got != want {
 				t.Errorf("%s: recovered %v", name, got)
 			}
-			expectGoroutines(t, before)
+			goroutinetest.Expect(t, before)
 		}()
 		call()
 	}

@@ -5,14 +5,13 @@ import (
 	"io"
 	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
 	"strings"
 	"testing"
-	"time"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/goroutinetest"
 )
 
 // A watched input calls a function before each read.
@@ -24,12 +23,6 @@ type watched struct {
 func (w watched) Read(p []byte) (int, error) {
 	w.before()
 	return w.Reader.Read(p[:min(len(p), 4096)])
-}
-
-func goroutinesStarted() uint64 {
-	sample := []metrics.Sample{{Name: "/sched/goroutines-created:goroutines"}}
-	metrics.Read(sample)
-	return sample[0].Value.Uint64()
 }
 
 // eachFile runs a test on the sample in every format, and then looks for goroutines left.
@@ -45,12 +38,7 @@ func eachFile(t *testing.T, test func(t *testing.T, read reader, file []byte)) {
 			}
 			before := runtime.NumGoroutine()
 			test(t, c.read, file.Bytes())
-			// The runtime counts a goroutine for a moment after its last statement.
-			for tries := 0; runtime.NumGoroutine() > before; tries++ {
-				if time.Sleep(time.Millisecond); tries == 5000 {
-					t.Fatalf("%d goroutines are left of %d", runtime.NumGoroutine(), before)
-				}
-			}
+			goroutinetest.Expect(t, before)
 		})
 	}
 }
@@ -64,9 +52,9 @@ func TestReadersKeepToTheirThreadsAndCallOnlyOnTheCaller(t *testing.T) {
 			}
 		}
 		for threads := 1; threads <= 4; threads++ {
-			before := goroutinesStarted()
+			before := goroutinetest.Started()
 			got, err := read(t.Context(), watched{bytes.NewReader(file), onTheCaller}, format.Options{Threads: threads, Progress: func(int64) { onTheCaller() }})
-			started := goroutinesStarted() - before
+			started := goroutinetest.Started() - before
 			if helpers += started; err != nil || !mat.Equal(got, sample(t)) || threads == 1 && started > 0 {
 				t.Errorf("%d threads started %d goroutines, and gave another matrix or %v", threads, started, err)
 			}

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/l1"
 	"github.com/sketchlp/sketchlp/internal/mapped"
 	"github.com/sketchlp/sketchlp/internal/storage"
@@ -44,11 +43,11 @@ func (c *call) withSlacks(a storage.Columns, slacks int) (storage.Columns, error
 		return a, nil
 	}
 	rows, _ := a.Dims()
-	start, index, sign := make([]int, slacks+1), make([]int32, slacks), make([]float64, slacks)
-	for k := range slacks {
-		start[k+1], index[k], sign[k] = k+1, int32(k%rows), float64(1-2*(k/rows))
+	signed := make([]storage.Unit, slacks)
+	for k := range signed {
+		signed[k] = storage.Unit{Row: k % rows, Sign: float64(1 - 2*(k/rows))}
 	}
-	units, err := csr.New(slacks, rows, start, index, sign)
+	units, err := storage.SparseUnits(rows, signed)
 	if err != nil {
 		return nil, err
 	}

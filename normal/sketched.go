@@ -55,7 +55,7 @@ type sketched struct {
 // NewSketched returns the solver that preconditions an iteration with a sketch
 // of A·D, drawn afresh at each Update. Its solves allocate nothing.
 func NewSketched(a *operator.Matrix, options SketchOptions) (Solver, error) {
-	return construct(a, Options{Kind: Sketch, Sketch: options}.choose)
+	return construct(a, func(a *storage.Matrix) (Solver, error) { return newSketched(a, options) })
 }
 
 func newSketched(a *storage.Matrix, options SketchOptions) (*sketched, error) {

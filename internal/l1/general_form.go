@@ -75,9 +75,12 @@ func (d *Design) writtenEntries() float64 {
 
 // generalForm returns min λᵀ(w⁺ + w⁻) subject to t − δ ≤ Xw⁺ − Xw⁻ ≤ t + δ.
 func (s *solver) generalForm() (*model.LP, error) {
-	stored, err := s.X.columns.Select(upTo(s.X.features))
-	if err != nil {
-		return nil, err
+	var err error
+	stored := s.X.columns
+	if stored.View() == nil { // read an operator's columns off
+		if stored, err = stored.Select(upTo(s.X.features)); err != nil {
+			return nil, err
+		}
 	}
 	features, err := stored.Sparse()
 	if err != nil {

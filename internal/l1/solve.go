@@ -11,6 +11,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/checkpoint"
 	"github.com/sketchlp/sketchlp/internal/engine"
 	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/model"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -246,12 +247,9 @@ func (s *solver) solution(status engine.Status) (*Solution, error) {
 	report.Objective, report.DualObjective = primal.objective*s.unit, dual.bound*s.unit
 	report.PrimalResidual, report.DualResidual, report.Gap = primal.residual, dual.residual, s.best.gap
 	intercept := primal.intercept * s.unit
-	if s.X.ranks.Any(!allFinite(primal.weights) || !allFinite([]float64{intercept}) || status == engine.Optimal && math.IsInf(report.Objective, 0)) {
+	overflowed := func(v float64) bool { return !model.Finite(v) }
+	if s.X.ranks.Any(slices.ContainsFunc(primal.weights, overflowed) || overflowed(intercept) || status == engine.Optimal && math.IsInf(report.Objective, 0)) {
 		return nil, errOverflow
 	}
 	return &Solution{Report: report, Weights: primal.weights, Intercept: intercept, Duals: dual.duals, Exact: primal.exact}, nil
-}
-
-func allFinite(v []float64) bool {
-	return !slices.ContainsFunc(v, func(x float64) bool { return !(math.Abs(x) <= maxFloat) })
 }

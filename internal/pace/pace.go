@@ -4,6 +4,7 @@ package pace
 import (
 	"context"
 	"iter"
+	"slices"
 )
 
 // usualInterval is the number of entries between looks. A shorter pass makes none,
@@ -84,4 +85,14 @@ func Runs[T any](p *Pacer, s []T) iter.Seq[[]T] {
 			}
 		}
 	}
+}
+
+// Contains is slices.ContainsFunc, but gives false if the pacer stops it.
+func Contains[T any](p *Pacer, s []T, test func(T) bool) bool {
+	for run := range Runs(p, s) {
+		if slices.ContainsFunc(run, test) {
+			return true
+		}
+	}
+	return false
 }

@@ -3,7 +3,6 @@ package scale
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/memory"
@@ -31,7 +30,7 @@ const (
 // returns nil if none is small.
 func noiseSuspects(pacer *pace.Pacer, columns *csr.Matrix) []bool {
 	start, index, value := columns.Raw()
-	if !contains(pacer, value, func(v float64) bool { return math.Abs(v) < smallEntry }) {
+	if !pace.Contains(pacer, value, func(v float64) bool { return math.Abs(v) < smallEntry }) {
 		return nil
 	}
 	cols, rows := columns.Dims()
@@ -49,16 +48,6 @@ func noiseSuspects(pacer *pace.Pacer, columns *csr.Matrix) []bool {
 		}
 	}
 	return suspect
-}
-
-// contains is slices.ContainsFunc, but gives false if the pacer stops it.
-func contains[T any](pacer *pace.Pacer, s []T, test func(T) bool) bool {
-	for run := range pace.Runs(pacer, s) {
-		if slices.ContainsFunc(run, test) {
-			return true
-		}
-	}
-	return false
 }
 
 // acquit clears the suspects that are not noise after all, and reports whether
@@ -97,7 +86,7 @@ func (e *exponents) acquit(pacer *pace.Pacer, lp *model.LP, suspect []bool) (cha
 
 // isCalm reports whether every entry is either ordinary or a rounded zero.
 func isCalm(pacer *pace.Pacer, values []float64) bool {
-	return !contains(pacer, values, func(v float64) bool {
+	return !pace.Contains(pacer, values, func(v float64) bool {
 		v = math.Abs(v)
 		return v > roundedZero && (v < 1/ordinary || v > ordinary)
 	})
@@ -106,7 +95,7 @@ func isCalm(pacer *pace.Pacer, values []float64) bool {
 // without returns the matrix less the marked entries.
 func without(ctx context.Context, columns *csr.Matrix, marked []bool) (*csr.Matrix, error) {
 	pacer := pace.New(ctx)
-	if !contains(pacer, marked, func(mark bool) bool { return mark }) {
+	if !pace.Contains(pacer, marked, func(mark bool) bool { return mark }) {
 		return columns, pacer.Err()
 	}
 	cols, rows := columns.Dims()

@@ -5,7 +5,6 @@ package sparserows
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/level"
 	"github.com/sketchlp/sketchlp/internal/pace"
@@ -49,7 +48,7 @@ func New(ctx context.Context, width int, start []int, index []int32, value []flo
 	if err := s.checkIndices(pacer); err != nil {
 		return View{}, err
 	}
-	s.ones = allOnes(pacer, value[start[0]:start[len(start)-1]])
+	s.ones = !pace.Contains(pacer, value[start[0]:start[len(start)-1]], func(v float64) bool { return v != 1 })
 	if err := pacer.Err(); err != nil {
 		return View{}, err
 	}
@@ -75,15 +74,6 @@ func (s View) checkIndices(pacer *pace.Pacer) error {
 		}
 	}
 	return nil
-}
-
-func allOnes(pacer *pace.Pacer, values []float64) bool {
-	for run := range pace.Runs(pacer, values) {
-		if slices.ContainsFunc(run, func(v float64) bool { return v != 1 }) {
-			return false
-		}
-	}
-	return true
 }
 
 // Ordered reports whether the rows are taken in order of length.

@@ -142,15 +142,20 @@ func (a *Matrix) Sparse() (*csr.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	start, index, sign := make([]int, len(a.units)+1), make([]int32, len(a.units)), make([]float64, len(a.units))
-	for k, u := range a.units {
-		start[k+1], index[k], sign[k] = k+1, int32(u.Row), u.Sign
-	}
-	units, err := csr.New(len(a.units), a.rows, start, index, sign)
+	units, err := SparseUnits(a.rows, a.units)
 	if err != nil {
 		return nil, err
 	}
 	return stack(a.team.Context(), layer{stored, 1}, layer{mirrored, -1}, layer{units, 1})
+}
+
+// SparseUnits returns a matrix with a row for each unit column of the given length.
+func SparseUnits(length int, units []Unit) (*csr.Matrix, error) {
+	start, index, sign := make([]int, len(units)+1), make([]int32, len(units)), make([]float64, len(units))
+	for k, u := range units {
+		start[k+1], index[k], sign[k] = k+1, int32(u.Row), u.Sign
+	}
+	return csr.New(len(units), length, start, index, sign)
 }
 
 // Fold sets weight and diagonal so that
