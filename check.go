@@ -8,11 +8,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchlp/sketchlp/internal/engine"
-	"github.com/sketchlp/sketchlp/internal/memory"
-	"github.com/sketchlp/sketchlp/internal/model"
-	"github.com/sketchlp/sketchlp/internal/scale"
-	"github.com/sketchlp/sketchlp/internal/verify"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/lp/scale"
+	"github.com/sketchlp/sketchlp/internal/lp/verify"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
 // ErrNotProven is wrapped by the error of [Check] when a claim does not hold.

@@ -3,7 +3,7 @@ package sketchlp
 import (
 	"time"
 
-	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
 	"github.com/sketchlp/sketchlp/pc"

@@ -3,7 +3,7 @@ package sketchlp
 import (
 	"time"
 
-	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
 // A Status says how a solve ended. Its value is the name used in JSON.

@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchlp/sketchlp/internal/engine"
-	"github.com/sketchlp/sketchlp/internal/general"
-	"github.com/sketchlp/sketchlp/internal/memory"
-	"github.com/sketchlp/sketchlp/internal/model"
-	"github.com/sketchlp/sketchlp/internal/verify"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/lp/general"
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/lp/verify"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
 // ErrTooLarge is wrapped by the error of a call that would exceed Options.MaxMemory.

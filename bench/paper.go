@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/sketchlp/sketchlp/internal/paperlp"
+	"github.com/sketchlp/sketchlp/internal/testkit/paperlp"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/pc"

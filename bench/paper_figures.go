@@ -9,8 +9,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/sketchlp/sketchlp/internal/atomicfile"
-	"github.com/sketchlp/sketchlp/internal/chart"
+	"github.com/sketchlp/sketchlp/internal/fileio/atomicfile"
+	"github.com/sketchlp/sketchlp/internal/fileio/chart"
 	"github.com/sketchlp/sketchlp/pc"
 )
 

@@ -16,7 +16,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/cg"
 	"github.com/sketchlp/sketchlp/format/libsvm"
-	"github.com/sketchlp/sketchlp/internal/storage"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/ml"
 	"github.com/sketchlp/sketchlp/normal"

@@ -14,7 +14,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/problemfile"
+	"github.com/sketchlp/sketchlp/internal/fileio/problemfile"
 )
 
 const (

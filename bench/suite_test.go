@@ -10,7 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/bench"
-	"github.com/sketchlp/sketchlp/internal/publicdata"
+	"github.com/sketchlp/sketchlp/internal/testkit/publicdata"
 )
 
 func runSuite(t *testing.T, dir string, only *regexp.Regexp, opts *sketchlp.Options) {

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/pace"
-	"github.com/sketchlp/sketchlp/internal/shard"
-	"github.com/sketchlp/sketchlp/internal/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/internal/base/wellformed"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 

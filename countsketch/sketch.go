@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/shard"
+	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 

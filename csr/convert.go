@@ -12,9 +12,9 @@ import (
 	"github.com/james-bowman/sparse/blas"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sketchlp/sketchlp/internal/memory"
-	"github.com/sketchlp/sketchlp/internal/pace"
-	"github.com/sketchlp/sketchlp/internal/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/wellformed"
 )
 
 // FromTriplets returns the matrix with value[k] in row row[k] and column

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sketchlp/sketchlp/internal/memory"
-	"github.com/sketchlp/sketchlp/internal/pace"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
 )
 
 // maxDimension keeps every index within 32 bits. Offsets are ints, so the

@@ -3,9 +3,9 @@ package csr
 import (
 	"fmt"
 
-	"github.com/sketchlp/sketchlp/internal/shard"
-	"github.com/sketchlp/sketchlp/internal/sparserows"
-	"github.com/sketchlp/sketchlp/internal/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/internal/base/wellformed"
+	"github.com/sketchlp/sketchlp/internal/simd/sparserows"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/source/sourcetest"
-	"github.com/sketchlp/sketchlp/internal/tripwire"
+	"github.com/sketchlp/sketchlp/internal/testkit/sourcetest"
+	"github.com/sketchlp/sketchlp/internal/testkit/tripwire"
 )
 
 func TestCancellingAtAnyLookGivesTheWholeOrTheContextsError(t *testing.T) {

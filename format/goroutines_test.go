@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/goroutinetest"
+	"github.com/sketchlp/sketchlp/internal/testkit/goroutinetest"
 )
 
 // A watched input calls a function before each read.

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/level"
-	"github.com/sketchlp/sketchlp/internal/routine"
+	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/routine"
 )
 
 // twin is what every level is compared with.

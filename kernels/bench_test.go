@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
-	"github.com/sketchlp/sketchlp/internal/sparserows"
+	"github.com/sketchlp/sketchlp/internal/simd/sparserows"
 )
 
 // The benchmarks run at the level in use, and Blocks on GOMAXPROCS threads.

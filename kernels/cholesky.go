@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/level"
+	"github.com/sketchlp/sketchlp/internal/simd/level"
 )
 
 // droppedPivot stands on the diagonal of L for a pivot that was dropped. It is

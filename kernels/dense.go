@@ -3,7 +3,7 @@ package kernels
 import (
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/level"
+	"github.com/sketchlp/sketchlp/internal/simd/level"
 )
 
 // Dot returns x·y.

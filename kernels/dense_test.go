@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/level"
+	"github.com/sketchlp/sketchlp/internal/simd/level"
 )
 
 func asVector(x []float64) blas64.Vector { return blas64.Vector{N: len(x), Inc: 1, Data: x} }

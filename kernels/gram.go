@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/level"
+	"github.com/sketchlp/sketchlp/internal/simd/level"
 )
 
 // A Gram matrix of at most thinRows rows has too few tiles to share, so its sum

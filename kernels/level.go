@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/sketchlp/sketchlp/internal/level"
+import "github.com/sketchlp/sketchlp/internal/simd/level"
 
 // Level names the instruction set in use: "portable", "avx2", "avx512" or
 // "neon". It is the fastest that the CPU has, unless the environment variable

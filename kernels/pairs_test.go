@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sketchlp/sketchlp/internal/level"
-	"github.com/sketchlp/sketchlp/internal/pairs"
+	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/pairs"
 )
 
 // pairOutputs runs every routine of package pairs on n random pairs, a quarter of

@@ -3,8 +3,8 @@ package kernels
 import (
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/level"
-	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/simd/level"
 )
 
 // An operand is a matrix, or its transpose.

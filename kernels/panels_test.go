@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/level"
+	"github.com/sketchlp/sketchlp/internal/simd/level"
 )
 
 // These tests call the panel routines directly, since Blocks would give them

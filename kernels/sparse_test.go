@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/sparserows"
+	"github.com/sketchlp/sketchlp/internal/simd/sparserows"
 )
 
 // randomSparse returns rows of the given lengths, and the same as a dense matrix.

@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/checkpoint"
-	"github.com/sketchlp/sketchlp/internal/engine"
-	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/internal/dist/checkpoint"
+	"github.com/sketchlp/sketchlp/internal/fit/l1"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
 // A call is one call into the package, whose limits span all its fits.

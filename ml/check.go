@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sketchlp/sketchlp/internal/memory"
-	"github.com/sketchlp/sketchlp/internal/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/wellformed"
 )
 
 // shaped is a matrix or an operator.

@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/memory"
-	"github.com/sketchlp/sketchlp/internal/pace"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
 )
 
 // isHollow reports whether x has more features than entries, as hashed features

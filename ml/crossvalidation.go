@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/engine"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
 const defaultFolds = 5

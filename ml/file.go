@@ -8,8 +8,8 @@ import (
 	"os"
 	"strings"
 
-	"github.com/sketchlp/sketchlp/internal/atomicfile"
-	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/fileio/atomicfile"
 )
 
 const (

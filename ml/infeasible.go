@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/l1"
-	"github.com/sketchlp/sketchlp/internal/mapped"
-	"github.com/sketchlp/sketchlp/internal/storage"
+	"github.com/sketchlp/sketchlp/internal/fit/l1"
+	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 )
 
 // rayTolerance bounds |aⱼᵀy|/(‖aⱼ‖‖y‖) in a certificate, whatever the caller's

@@ -6,8 +6,8 @@ import (
 	"errors"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/memory"
-	"github.com/sketchlp/sketchlp/internal/nullable"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
 )
 
 // This file is the layout of format 1. Numbers are nullable, so that a null among

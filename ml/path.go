@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/l1"
+	"github.com/sketchlp/sketchlp/internal/fit/l1"
 )
 
 const (

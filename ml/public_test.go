@@ -10,7 +10,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/csv"
 	"github.com/sketchlp/sketchlp/format/libsvm"
-	"github.com/sketchlp/sketchlp/internal/publicdata"
+	"github.com/sketchlp/sketchlp/internal/testkit/publicdata"
 	"github.com/sketchlp/sketchlp/ml"
 )
 

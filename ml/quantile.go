@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/l1"
-	"github.com/sketchlp/sketchlp/internal/mapped"
+	"github.com/sketchlp/sketchlp/internal/fit/l1"
+	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 )
 
 // QuantileOptions configures a quantile regression. Nil, and the zero value of

@@ -18,10 +18,10 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/libsvm"
-	"github.com/sketchlp/sketchlp/internal/collective/collectivetest"
-	"github.com/sketchlp/sketchlp/internal/publicdata"
-	"github.com/sketchlp/sketchlp/internal/share"
-	"github.com/sketchlp/sketchlp/internal/tripwire"
+	"github.com/sketchlp/sketchlp/internal/dist/share"
+	"github.com/sketchlp/sketchlp/internal/testkit/collectivetest"
+	"github.com/sketchlp/sketchlp/internal/testkit/publicdata"
+	"github.com/sketchlp/sketchlp/internal/testkit/tripwire"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/ml"
 )

@@ -12,10 +12,10 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/engine"
-	"github.com/sketchlp/sketchlp/internal/l1"
-	"github.com/sketchlp/sketchlp/internal/mapped"
-	"github.com/sketchlp/sketchlp/internal/pace"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/fit/l1"
+	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
 // A dataset is samples with a label or response y and a weight each.

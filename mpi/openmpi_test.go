@@ -10,7 +10,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sketchlp/sketchlp/internal/mpirun"
+	"github.com/sketchlp/sketchlp/internal/testkit/mpirun"
 )
 
 func TestMPIReductions(t *testing.T) {

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/memory"
-	"github.com/sketchlp/sketchlp/internal/storage"
-	"github.com/sketchlp/sketchlp/internal/supernodal"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
+	"github.com/sketchlp/sketchlp/internal/linalg/supernodal"
 	"github.com/sketchlp/sketchlp/operator"
 )
 

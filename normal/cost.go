@@ -3,7 +3,7 @@ package normal
 import (
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/storage"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 )
 
 // Nanoseconds on one core for each unit of work. They are constants, and not

@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/countsketch"
-	"github.com/sketchlp/sketchlp/internal/memory"
-	"github.com/sketchlp/sketchlp/internal/shard"
-	"github.com/sketchlp/sketchlp/internal/storage"
-	"github.com/sketchlp/sketchlp/internal/substitution"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
+	"github.com/sketchlp/sketchlp/internal/linalg/substitution"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/cg"
-	"github.com/sketchlp/sketchlp/internal/memory"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 )
 
 // SketchOptions configures the sketched solver. The zero value is the default.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/storage"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/operator"
 )
 

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/storage"
-	"github.com/sketchlp/sketchlp/internal/supernodal"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
+	"github.com/sketchlp/sketchlp/internal/linalg/supernodal"
 	"github.com/sketchlp/sketchlp/operator"
 )
 

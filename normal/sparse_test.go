@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/storage"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 )
 
 // banded returns the given number of columns, each with three adjacent entries,

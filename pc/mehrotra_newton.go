@@ -1,7 +1,7 @@
 package pc
 
 import (
-	"github.com/sketchlp/sketchlp/internal/pairs"
+	"github.com/sketchlp/sketchlp/internal/simd/pairs"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 )

@@ -1,8 +1,8 @@
 package pc
 
 import (
-	"github.com/sketchlp/sketchlp/internal/pace"
-	"github.com/sketchlp/sketchlp/internal/pairs"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/simd/pairs"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/wellformed"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 )

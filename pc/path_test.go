@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sketchlp/sketchlp/internal/paperlp"
-	"github.com/sketchlp/sketchlp/internal/storage"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
+	"github.com/sketchlp/sketchlp/internal/testkit/paperlp"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/wellformed"
 	"github.com/sketchlp/sketchlp/operator"
 )
 

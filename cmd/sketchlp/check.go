@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/nullable"
+	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
 )
 
 func (c *console) checkCommand() *cobra.Command {

@@ -15,7 +15,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/collective"
+	"github.com/sketchlp/sketchlp/internal/dist/collective"
 )
 
 const (

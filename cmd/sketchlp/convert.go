@@ -13,7 +13,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/lp"
 	"github.com/sketchlp/sketchlp/format/mps"
-	"github.com/sketchlp/sketchlp/internal/problemfile"
+	"github.com/sketchlp/sketchlp/internal/fileio/problemfile"
 )
 
 // A conversion says how a problem is to be written.

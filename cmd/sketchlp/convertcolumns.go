@@ -15,7 +15,7 @@ import (
 	"github.com/sketchlp/sketchlp/format/libsvm"
 	"github.com/sketchlp/sketchlp/format/mtx"
 	"github.com/sketchlp/sketchlp/format/npy"
-	"github.com/sketchlp/sketchlp/internal/mapped"
+	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 )
 
 // A collection is the entries of a data file, on their way into a column file.

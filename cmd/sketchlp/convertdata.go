@@ -20,8 +20,8 @@ import (
 	"github.com/sketchlp/sketchlp/format/libsvm"
 	"github.com/sketchlp/sketchlp/format/mtx"
 	"github.com/sketchlp/sketchlp/format/npy"
-	"github.com/sketchlp/sketchlp/internal/mapped"
-	"github.com/sketchlp/sketchlp/internal/problemfile"
+	"github.com/sketchlp/sketchlp/internal/fileio/problemfile"
+	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 )
 
 // npzFormat is written apart from npyFormat, though they are read alike.

@@ -7,7 +7,7 @@ import (
 	"regexp"
 
 	"github.com/sketchlp/sketchlp/format/colfile"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // A dataFormat is a format of data files, by its name in --format.

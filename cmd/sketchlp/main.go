@@ -13,8 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sketchlp/sketchlp/internal/memory"
-	_ "github.com/sketchlp/sketchlp/internal/onearena"
+	_ "github.com/sketchlp/sketchlp/cmd/sketchlp/internal/onearena"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 )
 
 func main() {

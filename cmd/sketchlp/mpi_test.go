@@ -17,7 +17,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sketchlp/sketchlp/internal/mpirun"
+	"github.com/sketchlp/sketchlp/internal/testkit/mpirun"
 )
 
 // hangLimit is when a job counts as hung.

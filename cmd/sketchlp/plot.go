@@ -4,7 +4,7 @@ import (
 	"io"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/chart"
+	"github.com/sketchlp/sketchlp/internal/fileio/chart"
 )
 
 func parsePlotName(path string) (string, error) {

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/nullable"
+	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
 	"github.com/sketchlp/sketchlp/ml"
 )
 

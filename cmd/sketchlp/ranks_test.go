@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sketchlp/sketchlp/internal/collective/collectivetest"
+	"github.com/sketchlp/sketchlp/internal/testkit/collectivetest"
 )
 
 // A transcript is what all the processes of a job have left.

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/nullable"
+	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
 )
 
 // A detail is one field of a result: a line of text, or a member of the object

@@ -12,7 +12,7 @@ import (
 	"github.com/sketchlp/sketchlp/format/libsvm"
 	"github.com/sketchlp/sketchlp/format/mtx"
 	"github.com/sketchlp/sketchlp/format/npy"
-	"github.com/sketchlp/sketchlp/internal/share"
+	"github.com/sketchlp/sketchlp/internal/dist/share"
 )
 
 // readShare reads only this rank's run of the columns. A table has no scanner,

@@ -10,8 +10,8 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/nullable"
-	"github.com/sketchlp/sketchlp/internal/verify"
+	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
+	"github.com/sketchlp/sketchlp/internal/lp/verify"
 )
 
 const solutionFormat = 1

@@ -10,7 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/problemfile"
+	"github.com/sketchlp/sketchlp/internal/fileio/problemfile"
 )
 
 // maxListed is how many rows or columns of a certificate are printed.

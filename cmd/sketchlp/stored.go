@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // readJSON gives a model or solution file to parse. The file is unpacked and

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/chart"
-	"github.com/sketchlp/sketchlp/internal/nullable"
+	"github.com/sketchlp/sketchlp/internal/fileio/chart"
+	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
 	"github.com/sketchlp/sketchlp/ml"
 )
 

@@ -18,7 +18,7 @@ import (
 	"github.com/sketchlp/sketchlp/format/csv"
 	"github.com/sketchlp/sketchlp/format/libsvm"
 	"github.com/sketchlp/sketchlp/format/mtx"
-	"github.com/sketchlp/sketchlp/internal/atomicfile"
+	"github.com/sketchlp/sketchlp/internal/fileio/atomicfile"
 )
 
 func main() {

@@ -10,9 +10,9 @@ import (
 	"os"
 	"slices"
 
-	"github.com/sketchlp/sketchlp/internal/memory"
-	"github.com/sketchlp/sketchlp/internal/pace"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // An Order says along which side a file is stored.

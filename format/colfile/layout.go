@@ -6,7 +6,7 @@ import (
 	"hash/crc32"
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // Magic is the first bytes of every column file.

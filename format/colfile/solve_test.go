@@ -17,7 +17,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/colfile"
-	"github.com/sketchlp/sketchlp/internal/tripwire"
+	"github.com/sketchlp/sketchlp/internal/testkit/tripwire"
 	"github.com/sketchlp/sketchlp/ml"
 )
 

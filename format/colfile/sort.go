@@ -4,7 +4,7 @@ import (
 	"context"
 	"math/bits"
 
-	"github.com/sketchlp/sketchlp/internal/pace"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
 )
 
 // An entry has the key major<<32 | minor: its row and column when it is added,

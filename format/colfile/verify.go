@@ -5,8 +5,8 @@ import (
 	"sort"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/mapped"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
+	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 )
 
 // slabEntries are checked at a time, so that their checksums leave them in

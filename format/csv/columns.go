@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // The places of columns that are not in X.

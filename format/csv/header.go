@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // An outline tells the title, the header and the rows of a sample apart.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // delimiters are those that can be told from every part of a number.

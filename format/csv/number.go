@@ -5,7 +5,7 @@ import (
 	"errors"
 	"regexp"
 
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // These match, for each decimal mark, a number whose thousands

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // A certainty says how the decimal mark is known, which decides what becomes of

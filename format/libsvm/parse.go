@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // A parser turns blocks into batches. It never changes, so threads share it.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/pace"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // Base says which index a file gives its first feature.

@@ -1,6 +1,6 @@
 package lp
 
-import "github.com/sketchlp/sketchlp/format/internal/lptest"
+import "github.com/sketchlp/sketchlp/internal/testkit/lptest"
 
 // head has three lines, and leaves the reader among the rows.
 const head = "Minimize\n obj: x\nSubject To\n"

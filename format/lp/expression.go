@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // objective stands for the objective in place of a row's number.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 type tokenKind int

@@ -11,7 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/format/internal/lptest"
+	"github.com/sketchlp/sketchlp/internal/testkit/lptest"
 )
 
 var cplex = lptest.Format{

@@ -8,7 +8,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // Options control [Read]. The zero value, like nil, gives the defaults.

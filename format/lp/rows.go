@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // An interval gathers the comparisons made of a sum or a variable.

@@ -1,6 +1,6 @@
 package mps
 
-import "github.com/sketchlp/sketchlp/format/internal/lptest"
+import "github.com/sketchlp/sketchlp/internal/testkit/lptest"
 
 const (
 	// head has five lines, and is the start of the problem that base describes.

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 func (p *parser) readColumn(line []byte) error {

@@ -5,7 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // split appends the words of a line. Control characters count as space.

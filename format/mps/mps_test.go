@@ -13,7 +13,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/format/internal/lptest"
+	"github.com/sketchlp/sketchlp/internal/testkit/lptest"
 )
 
 func layout(fixed bool) lptest.Format {

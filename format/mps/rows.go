@@ -5,7 +5,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 type row struct {

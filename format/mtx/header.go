@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // A header is what the banner and the size line say.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/source/sourcetest"
+	"github.com/sketchlp/sketchlp/internal/testkit/sourcetest"
 )
 
 type fault = sourcetest.Fault

@@ -11,8 +11,8 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/internal/sink"
-	"github.com/sketchlp/sketchlp/internal/source"
-	"github.com/sketchlp/sketchlp/internal/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/wellformed"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // Write writes m as a real general matrix: by coordinates if it is stored

@@ -15,7 +15,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/source/sourcetest"
+	"github.com/sketchlp/sketchlp/internal/testkit/sourcetest"
 )
 
 type fault = sourcetest.Fault

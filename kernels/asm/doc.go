@@ -11,7 +11,7 @@ package asm
 
 //go:generate go run -C generator . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg asm
 
-import "github.com/sketchlp/sketchlp/internal/routine"
+import "github.com/sketchlp/sketchlp/internal/simd/routine"
 
 // Register adds the levels that this CPU can run to levels, the fastest last.
 // Its argument's type is internal, so only this module can call it.

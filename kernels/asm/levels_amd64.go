@@ -5,8 +5,8 @@ package asm
 import (
 	"golang.org/x/sys/cpu"
 
-	"github.com/sketchlp/sketchlp/internal/pairs"
-	"github.com/sketchlp/sketchlp/internal/routine"
+	"github.com/sketchlp/sketchlp/internal/simd/pairs"
+	"github.com/sketchlp/sketchlp/internal/simd/routine"
 )
 
 func supported() []routine.Set {

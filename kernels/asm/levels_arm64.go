@@ -2,7 +2,7 @@
 
 package asm
 
-import "github.com/sketchlp/sketchlp/internal/routine"
+import "github.com/sketchlp/sketchlp/internal/simd/routine"
 
 // supported needs no test of the CPU: every arm64 that Go runs on has NEON.
 func supported() []routine.Set {

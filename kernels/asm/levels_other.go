@@ -2,6 +2,6 @@
 
 package asm
 
-import "github.com/sketchlp/sketchlp/internal/routine"
+import "github.com/sketchlp/sketchlp/internal/simd/routine"
 
 func supported() []routine.Set { return nil }

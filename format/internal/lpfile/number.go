@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/sketchlp/sketchlp/internal/source"
+	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // Infinity is the size from which a bound in a file means no bound.

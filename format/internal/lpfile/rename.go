@@ -6,7 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/sketchlp/sketchlp/internal/pace"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
 )
 
 // MaxNameBytes is the longest name that CPLEX, Gurobi and GLPK all read.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/pace"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
 )
 
 // A View is a checked problem, ready to be written: no slice is nil, and every

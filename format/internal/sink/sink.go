@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sketchlp/sketchlp/internal/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/wellformed"
 )
 
 // bufferSize is how many bytes are gathered between looks at the context.

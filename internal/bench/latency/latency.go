@@ -16,7 +16,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sketchlp/sketchlp/internal/tripwire"
+	"github.com/sketchlp/sketchlp/internal/testkit/tripwire"
 )
 
 // A call is work that heeds its context.

@@ -18,8 +18,8 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/colfile"
-	"github.com/sketchlp/sketchlp/internal/atomicfile"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
+	"github.com/sketchlp/sketchlp/internal/fileio/atomicfile"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/ml"
 )

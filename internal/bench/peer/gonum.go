@@ -16,7 +16,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/mps"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
-	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
 const (

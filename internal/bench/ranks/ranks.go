@@ -13,9 +13,9 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/collective"
-	"github.com/sketchlp/sketchlp/internal/memory"
-	"github.com/sketchlp/sketchlp/internal/mpirun"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/dist/collective"
+	"github.com/sketchlp/sketchlp/internal/testkit/mpirun"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/ml"
 	"github.com/sketchlp/sketchlp/mpi"

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/collective/collectivetest"
+	"github.com/sketchlp/sketchlp/internal/testkit/collectivetest"
 )
 
 func TestRanksGenerateOneProblem(t *testing.T) {

@@ -18,7 +18,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/bench/peer"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
-	"github.com/sketchlp/sketchlp/internal/storage"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 

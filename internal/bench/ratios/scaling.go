@@ -13,8 +13,8 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
-	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
 // A memoryJob is a solve whose peak memory is measured in a process of its own.

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/model"
-	"github.com/sketchlp/sketchlp/internal/testlp"
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/testkit/testlp"
 )
 
 // This file shares no arithmetic with the solver's own verification. It works in

@@ -11,7 +11,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/testlp"
+	"github.com/sketchlp/sketchlp/internal/testkit/testlp"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 )

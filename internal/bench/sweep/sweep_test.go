@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/testlp"
+	"github.com/sketchlp/sketchlp/internal/testkit/testlp"
 )
 
 func TestASliceIsSolvedAndRight(t *testing.T) {

@@ -14,11 +14,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/bench/compare"
 	"github.com/sketchlp/sketchlp/internal/bench/peer"
 	"github.com/sketchlp/sketchlp/internal/bench/ratios"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
-	"github.com/sketchlp/sketchlp/internal/memory"
 )
 
 // Options configures [Compare] and [Ratios]. The zero value of each field is the default.

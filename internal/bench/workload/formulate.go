@@ -10,7 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/model"
+	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
 // LP implements Problem. Names are dropped, since dialects of MPS disagree on them.

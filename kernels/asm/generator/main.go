@@ -1,7 +1,7 @@
 // Command generator writes the assembly of package asm into the parent
 // directory. Run it with go generate in that package.
 //
-// The contract of each routine is stated in internal/routine.
+// The contract of each routine is stated in internal/simd/routine.
 package main
 
 import (

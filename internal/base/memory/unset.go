@@ -1,0 +1,118 @@
+package memory
+
+import (
+	"reflect"
+	"strings"
+	"unsafe"
+
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+)
+
+// largeBlock is the number of bytes from which clearing takes long enough to avoid.
+const largeBlock = 1 << 20
+
+// Unset returns n arbitrary values, on huge pages if they are many. make would
+// clear them first. That cannot be interrupted, and takes seconds for each gigabyte
+// where the system must first supply the pages.
+//
+// The build tag poison fills the values with NaN or −1, to expose code that relies on zeros.
+func Unset[T any](n int) []T { return unset[T](n, true) }
+
+// UnsetOnSmallPages is [Unset] for values of which long runs are never touched,
+// and so take no memory.
+func UnsetOnSmallPages[T any](n int) []T { return unset[T](n, false) }
+
+func unset[T any](n int, huge bool) []T {
+	size := n * int(unsafe.Sizeof(*new(T)))
+	if size < largeBlock && !poison || size <= 0 || hasPointers(reflect.TypeFor[T]()) {
+		return make([]T, n)
+	}
+	// A strings.Builder is the standard library's one way to memory that is not
+	// cleared. No string outlives this call, so its bytes are ours to change.
+	var block strings.Builder
+	block.Grow((size + 15) &^ 15) // smaller multiples need not be aligned
+	block.WriteByte(0)
+	bytes := unsafe.Slice(unsafe.StringData(block.String()), size)
+	if huge {
+		adviseHugePages(bytes)
+	}
+	for k := 0; poison && k < size; k++ {
+		bytes[k] = 0xff
+	}
+	return unsafe.Slice((*T)(unsafe.Pointer(&bytes[0])), n)
+}
+
+// hasPointers reports whether the collector may need to scan a value of type t.
+func hasPointers(t reflect.Type) bool {
+	if t.Kind() != reflect.Struct {
+		return t.Kind() > reflect.Complex128
+	}
+	for field := range t.Fields() {
+		if hasPointers(field.Type) {
+			return true
+		}
+	}
+	return false
+}
+
+// Reserve returns an empty slice of the given capacity, to be appended to.
+func Reserve[T any](capacity int) []T { return Unset[T](capacity)[:0] }
+
+// Scattered is [Unset] for values that will be written out of order. It has the
+// system supply the pages now, which the first few writes would otherwise all wait for.
+func Scattered[T any](pacer *pace.Pacer, n int) []T {
+	const page = 4096
+	s, size := Unset[T](n), int(unsafe.Sizeof(*new(T)))
+	for k := 0; n*size >= largeBlock && k < n && !pacer.Stop(page/8); k += page / size {
+		clear(s[k : k+1])
+	}
+	return s
+}
+
+// Zeros returns n zeros, or arbitrary values if the pacer stops it.
+func Zeros[T any](pacer *pace.Pacer, n int) []T {
+	if n*int(unsafe.Sizeof(*new(T))) < largeBlock && !poison {
+		return make([]T, n)
+	}
+	s := Unset[T](n)
+	Clear(pacer, s)
+	return s
+}
+
+// Clear is clear, until the pacer stops it.
+func Clear[T any](pacer *pace.Pacer, s []T) {
+	for run := range pace.Runs(pacer, s) {
+		clear(run)
+	}
+}
+
+// Grow returns s with room for n more values. If it must move, it at least doubles.
+func Grow[T any](pacer *pace.Pacer, s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	return Move(pacer, s, len(s)+max(n, len(s)))
+}
+
+// Move returns a copy of s with the given capacity. If the pacer stops it, the
+// values are arbitrary.
+func Move[T any](pacer *pace.Pacer, s []T, capacity int) []T {
+	moved := Reserve[T](capacity)
+	for run := range pace.Runs(pacer, s) {
+		moved = append(moved, run...)
+	}
+	return moved[:len(s)]
+}
+
+// Clone is slices.Clone on huge pages, which a long vector fills several times sooner.
+func Clone[T any](s []T) []T { return append(Reserve[T](len(s)), s...) }
+
+// Make is make on huge pages, for a vector that is needed even after a stop.
+func Make[T any](n int) []T {
+	if n*int(unsafe.Sizeof(*new(T))) < largeBlock {
+		return make([]T, n)
+	}
+	s := Unset[T](n)
+	clear(s)
+	return s
+}

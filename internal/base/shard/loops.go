@@ -1,0 +1,64 @@
+package shard
+
+import (
+	"sync/atomic"
+
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// loopGrain is the length of a simple loop that repays handing over a chunk.
+const loopGrain = 4096
+
+// Each calls body on ranges [first, end) that together make up [0, n).
+func Each(team *kernels.Team, n int, body func(first, end int)) {
+	bounds := Even(n, Count(n, loopGrain))
+	team.Run(len(bounds)-1, func(chunk, _ int) { body(bounds[chunk], bounds[chunk+1]) })
+}
+
+// Sum is like Each, and adds up what body returns.
+func Sum(team *kernels.Team, n int, body func(first, end int) float64) (sum float64) {
+	bounds := Even(n, Count(n, loopGrain))
+	partials := make([]float64, len(bounds)-1)
+	team.Run(len(partials), func(chunk, _ int) { partials[chunk] = body(bounds[chunk], bounds[chunk+1]) })
+	for _, partial := range partials {
+		sum += partial
+	}
+	return sum
+}
+
+// Paced runs task on the ranges between neighbouring bounds, with a pacer for
+// each, and returns the error that stopped any.
+func Paced(team *kernels.Team, bounds []int, task func(pacer *pace.Pacer, low, high int)) error {
+	var stopped atomic.Bool
+	pacers := make([]paddedPacer, team.Threads())
+	for k := range pacers {
+		pacers[k].Pacer = *pace.New(team.Context())
+	}
+	team.Run(len(bounds)-1, func(chunk, worker int) {
+		if pacer := &pacers[worker].Pacer; !stopped.Load() {
+			if task(pacer, bounds[chunk], bounds[chunk+1]); pacer.Err() != nil {
+				stopped.Store(true)
+			}
+		}
+	})
+	for k := range pacers {
+		if err := pacers[k].Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A paddedPacer keeps other threads' pacers off its cache line.
+type paddedPacer struct {
+	pace.Pacer
+	_ [64]byte
+}
+
+// Clear sets v to zero, unless the team is cancelled.
+func Clear(team *kernels.Team, v []float64) error {
+	const grain = 16 * loopGrain
+	return Paced(team, Even(len(v), Count(len(v), grain)), func(pacer *pace.Pacer, low, high int) { memory.Clear(pacer, v[low:high]) })
+}

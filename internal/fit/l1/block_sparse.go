@@ -1,0 +1,139 @@
+package l1
+
+import (
+	"context"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+)
+
+// sparseRows is a matrix in CSR form that is still being written.
+type sparseRows struct {
+	start []int
+	index []int32
+	value []float64
+}
+
+func claimSparse(pacer *pace.Pacer, entries int) error {
+	return memory.Claim(pacer.Context(), blockName, 12*float64(entries))
+}
+
+// positions returns where each of n indices stands in list, or −1.
+func positions(n int, list []int) []int32 {
+	at := make([]int32, n)
+	for i := range at {
+		at[i] = -1
+	}
+	for k, i := range list {
+		at[i] = int32(k)
+	}
+	return at
+}
+
+func gatherBySample(pacer *pace.Pacer, x *csr.Matrix, samples, features []int, intercept bool) (sparseRows, error) {
+	_, all := x.Dims()
+	at, room := positions(all, features), len(samples)
+	for _, i := range samples {
+		index, _ := x.Row(i)
+		room += min(len(index), len(features))
+	}
+	if err := claimSparse(pacer, room); err != nil {
+		return sparseRows{}, err
+	}
+	out := sparseRows{make([]int, 1, len(samples)+1), memory.Reserve[int32](room), memory.Reserve[float64](room)}
+	for _, i := range samples {
+		index, value := x.Row(i)
+		if pacer.Stop(len(index)) {
+			return sparseRows{}, pacer.Err()
+		}
+		for k, j := range index {
+			if at[j] >= 0 {
+				out.index, out.value = append(out.index, at[j]), append(out.value, value[k])
+			}
+		}
+		if intercept {
+			out.index, out.value = append(out.index, int32(len(features))), append(out.value, 1)
+		}
+		out.start = append(out.start, len(out.index))
+	}
+	return out, nil
+}
+
+func gatherByFeature(pacer *pace.Pacer, xt *csr.Matrix, samples, features []int, intercept bool) (sparseRows, error) {
+	_, all := xt.Dims()
+	at := positions(all, samples)
+	// next[k+1] runs from the start of sample k to its end, and so becomes the offsets.
+	next := make([]int, len(samples)+2)
+	for _, j := range features {
+		index, _ := xt.Row(j)
+		if pacer.Stop(len(index)) {
+			return sparseRows{}, pacer.Err()
+		}
+		for _, i := range index {
+			next[at[i]+2]++
+		}
+	}
+	next[1] = 0 // it counted the samples left out
+	for k := range samples {
+		if next[k+2] += next[k+1]; intercept {
+			next[k+2]++
+		}
+	}
+	total := next[len(samples)+1]
+	if err := claimSparse(pacer, total); err != nil {
+		return sparseRows{}, err
+	}
+	out := sparseRows{next[:len(samples)+1], memory.Scattered[int32](pacer, total), memory.Scattered[float64](pacer, total)}
+	put := func(sample int32, feature int, v float64) {
+		slot := &next[sample+1]
+		out.index[*slot], out.value[*slot] = int32(feature), v
+		*slot++
+	}
+	for k, j := range features {
+		index, value := xt.Row(j)
+		if pacer.Stop(len(index)) {
+			return sparseRows{}, pacer.Err()
+		}
+		for n, i := range index {
+			if at[i] >= 0 {
+				put(at[i], k, value[n])
+			}
+		}
+	}
+	for k := 0; intercept && k < len(samples); k++ {
+		put(int32(k), len(features), 1)
+	}
+	return out, nil
+}
+
+// adoptSparse scales the rows. Centring would fill them in, and is left out.
+func (b *block) adoptSparse(ctx context.Context, rows sparseRows) (err error) {
+	pacer := pace.New(ctx)
+	if err := addSquares(pacer, b.scale, rows.index, rows.value); err != nil {
+		return err
+	}
+	for j, square := range b.scale {
+		b.scale[j] = inverseLength(square, 0)
+	}
+	for low, high := range pacer.Spans(len(rows.index), 1) {
+		for k := low; k < high; k++ {
+			rows.value[k] *= b.scale[rows.index[k]]
+		}
+	}
+	if err := pacer.Err(); err != nil {
+		return err
+	}
+	b.matrix, err = csr.NewContext(ctx, len(rows.start)-1, len(b.scale), rows.start, rows.index, rows.value)
+	return err
+}
+
+// addSquares adds the square of each value to the sum of its column.
+func addSquares(pacer *pace.Pacer, sums []float64, index []int32, value []float64) error {
+	for low, high := range pacer.Spans(len(index), 1) {
+		for k := low; k < high; k++ {
+			sums[index[k]] += value[k] * value[k]
+		}
+	}
+	return pacer.Err()
+}

@@ -1,0 +1,145 @@
+package l1
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+// dualForm has a row for every feature of the working set, and for the intercept:
+//
+//	min −tᵀπ   subject to   Xᵀπ − g = 0,   Σπ = 0,   low ≤ π ≤ high,   |g| ≤ λ.
+//
+// Its columns are π and g, and its duals are −w and −b, all in the units of a
+// block. Samples outside the working set keep their π, on the right-hand side.
+type dualForm struct {
+	*solver
+	block     *block
+	penalised []int   // the features with a column g
+	offset    float64 // tᵀπ over the samples outside
+}
+
+func (s *solver) dualForm() (form, *engine.Task, error) {
+	block, err := s.X.block(indices(s.samples), indices(s.features), s.Intercept)
+	if err != nil {
+		return nil, nil, err
+	}
+	stored, err := storage.NewColumns(s.job.Team, block.matrix.T())
+	if err != nil {
+		return nil, nil, err
+	}
+	f := &dualForm{solver: s, block: block}
+	var units []storage.Unit
+	for k, it := range s.features {
+		if !s.free(it.index) {
+			f.penalised, units = append(f.penalised, k), append(units, storage.Unit{Row: k, Sign: -1})
+		}
+	}
+	a, err := storage.Compose(s.job.Team, stored, nil, units)
+	if err != nil {
+		return nil, nil, err
+	}
+	rows, cols := a.Dims()
+	pacer := pace.New(s.job.Team.Context())
+	vector := func() []float64 { return memory.Zeros[float64](pacer, cols) }
+	task := &engine.Task{A: a, B: make([]float64, rows), C: vector(), Lower: vector(), Upper: vector()}
+	task.Start = &pc.Point{X: vector(), Y: make([]float64, rows), Lower: pc.Side{Slack: vector(), Dual: vector()}, Upper: pc.Side{Slack: vector(), Dual: vector()}}
+	if err := pacer.Err(); err != nil {
+		return nil, nil, err
+	}
+	f.writeColumns(task)
+	f.writeRows(task)
+	return f, task, nil
+}
+
+// setBounded writes a column for an item whose dual is multiplied by scale.
+func setBounded(task *engine.Task, column int, it *item, low, high, scale float64) {
+	start := task.Start
+	task.Lower[column], task.Upper[column], start.X[column] = low*scale, high*scale, it.dual*scale
+	start.Lower.Slack[column], start.Lower.Dual[column] = it.legroom*scale, it.minus/scale
+	start.Upper.Slack[column], start.Upper.Dual[column] = it.headroom*scale, it.plus/scale
+}
+
+func (f *dualForm) writeColumns(task *engine.Task) {
+	for k := range f.samples {
+		i := f.samples[k].index
+		task.C[k] = -f.Target[i]
+		setBounded(task, k, &f.samples[k], f.Low[i], f.High[i], 1)
+	}
+	for n, k := range f.penalised {
+		low, high := f.limits(f.features[k].index)
+		setBounded(task, len(f.samples)+n, &f.features[k], low*f.sampledShare, high*f.sampledShare, f.block.scale[k])
+	}
+}
+
+func (f *dualForm) writeRows(task *engine.Task) {
+	y := task.Start.Y
+	for k := range f.features {
+		y[k] = -f.features[k].value()
+	}
+	if f.Intercept {
+		y[len(f.features)] = -f.intercept
+	}
+	f.block.coefficients(y)
+	if len(f.samples) == f.X.samples || f.sampledShare < 1 {
+		return
+	}
+	for _, it := range f.samples {
+		f.duals[it.index] = 0
+	}
+	f.offset = kernels.Dot(f.Target, f.duals)
+	f.X.MulTransVec(f.correlations, f.duals)
+	for k, it := range f.features {
+		task.B[k] = -f.correlations[it.index]
+	}
+	if f.Intercept {
+		task.B[len(f.features)] = -floats.Sum(f.duals)
+	}
+	f.block.correlations(task.B)
+	for _, it := range f.samples {
+		f.duals[it.index] = it.dual
+	}
+}
+
+func getBounded(point *pc.Point, column int, it *item, scale float64) {
+	it.dual = point.X[column] / scale
+	it.headroom, it.plus = point.Upper.Slack[column]/scale, point.Upper.Dual[column]*scale
+	if it.legroom <= maxFloat {
+		it.legroom, it.minus = point.Lower.Slack[column]/scale, point.Lower.Dual[column]*scale
+	}
+}
+
+func (f *dualForm) read(point *pc.Point) {
+	f.readValues(point.X, point.Y)
+	for k := range f.samples {
+		getBounded(point, k, &f.samples[k], 1)
+	}
+	for n, k := range f.penalised {
+		getBounded(point, len(f.samples)+n, &f.features[k], f.block.scale[k])
+	}
+}
+
+func (f *dualForm) readValues(x, y []float64) {
+	w := floats.ScaleTo(make([]float64, len(y)), -1, y)
+	f.block.weights(w)
+	for k, it := range f.features {
+		if f.weights[it.index] = w[k]; f.free(it.index) {
+			f.features[k].plus = w[k]
+		}
+	}
+	if f.Intercept {
+		f.intercept = w[len(f.features)]
+	}
+	for k, it := range f.samples {
+		f.duals[it.index] = x[k]
+	}
+}
+
+func (f *dualForm) objectives(state pc.Iteration) (primal, dual float64) {
+	return (f.offset - state.DualObjective) / f.sampledShare, (f.offset - state.PrimalObjective) / f.sampledShare
+}

@@ -1,0 +1,68 @@
+package l1
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
+)
+
+// working counts the features of the working set, on all ranks.
+func (s *solver) working() int { return s.X.ranks.Count(len(s.features)) }
+
+// pairs counts the complementary pairs of the working set, or rather more.
+func (s *solver) pairs() float64 { return float64(2 * (s.working() + len(s.samples))) }
+
+// featureScale is the size against which the room of feature j counts as large or small.
+func (s *solver) featureScale(j int) float64 {
+	if lambda := s.Penalty[j]; lambda > 0 {
+		return lambda * s.sampledShare
+	}
+	if norm := s.X.featureNorms()[j]; norm > 0 {
+		return norm
+	}
+	return 1
+}
+
+// sampleScale is the same for sample i. On separable data all duals are far
+// smaller than their intervals.
+func (s *solver) sampleScale(i int, largestDual float64) float64 {
+	if width := s.High[i] - s.Low[i]; width < largestDual || largestDual == 0 {
+		return width
+	}
+	return largestDual
+}
+
+func (s *solver) largestDual() (largest float64) {
+	for k := range s.samples {
+		if size := math.Abs(s.samples[k].dual); size > largest {
+			largest = size
+		}
+	}
+	return largest
+}
+
+// lift moves the iterate inside until every complementary product is at least
+// mu. A value with the typical product counts as large as a room of full scale.
+func (s *solver) lift(mu, typical float64) {
+	for k := range s.features {
+		if it := &s.features[k]; !s.free(it.index) {
+			scale := s.featureScale(it.index)
+			it.lift(mu, scale*scale/typical)
+		}
+	}
+	if s.constrained() {
+		return
+	}
+	largest := s.largestDual()
+	for k := range s.samples {
+		scale := s.sampleScale(s.samples[k].index, largest)
+		s.samples[k].lift(mu, scale*scale/typical)
+	}
+}
+
+func (it *item) lift(mu, rate float64) {
+	it.plus, it.headroom = engine.Lift(it.plus, it.headroom, mu, rate)
+	if it.legroom <= maxFloat {
+		it.minus, it.legroom = engine.Lift(it.minus, it.legroom, mu, rate)
+	}
+}

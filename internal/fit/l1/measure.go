@@ -1,0 +1,195 @@
+package l1
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+const maxFloat = math.MaxFloat64
+
+// nearZero is the share of its natural size below which an objective counts as
+// zero, so that a perfect fit has a gap too.
+const nearZero = 1e-6
+
+// naturalObjective is the loss at w = 0, or for constraints the price of a vector
+// as long as t from the cheapest feature that has a price. It is 0 where the
+// optimum cannot be zero unless t is.
+func (s *solver) naturalObjective() float64 {
+	if !s.constrained() {
+		return s.loss(s.Target)
+	}
+	if s.Noise == 0 && !s.X.ranks.Any(slices.Contains(s.Penalty, 0)) {
+		return 0
+	}
+	longest := 0.0 // the most length for a unit of penalty
+	for j, norm := range s.X.featureNorms() {
+		if s.Penalty[j] > 0 {
+			longest = max(longest, norm/s.Penalty[j])
+		}
+	}
+	return floats.Norm(s.Target, 2) / positiveOrOne(s.X.ranks.Greatest(longest))
+}
+
+// A primalPoint is a w and b, measured on all the data.
+type primalPoint struct {
+	weights             []float64
+	intercept           float64
+	objective, residual float64
+	exact               bool
+}
+
+// A dualPoint is a π, measured on all the data.
+type dualPoint struct {
+	duals           []float64
+	bound, residual float64
+}
+
+// An answer is a pair of them.
+type answer struct {
+	primal primalPoint
+	dual   dualPoint
+	gap    float64
+}
+
+func (a *answer) worst() float64 {
+	if worst := max(a.primal.residual, a.dual.residual, a.gap); worst >= 0 {
+		return worst
+	}
+	return math.Inf(1)
+}
+
+func (s *solver) pair(primal primalPoint, dual dualPoint) *answer {
+	if primal.objective <= s.leastObjective {
+		// π = 0 is feasible, and proves a perfect fit optimal.
+		if gap := max(primal.objective-s.rounding(primal), 0) / s.leastObjective; gap <= s.job.Tolerance {
+			return &answer{primal, dualPoint{duals: make([]float64, len(dual.duals))}, gap}
+		}
+	}
+	size := max(math.Abs(primal.objective), math.Abs(dual.bound), s.leastObjective)
+	return &answer{primal, dual, math.Abs(primal.objective-dual.bound) / size}
+}
+
+// rounding bounds the loss that comes of rounding each term of Xw once.
+func (s *solver) rounding(at primalPoint) float64 {
+	const epsilon = 0x1p-52
+	terms := 0.0
+	for j, norm := range s.X.featureNorms() {
+		terms += norm * math.Abs(at.weights[j])
+	}
+	return epsilon * s.X.ranks.Total(terms) * floats.Distance(s.High, s.Low, 2)
+}
+
+// computeResiduals sets residuals = t − Xw − b.
+func (s *solver) computeResiduals(weights []float64, intercept float64) {
+	s.X.MulVec(s.residuals, weights)
+	shard.Each(s.job.Team, len(s.Target), func(first, end int) {
+		residuals := s.residuals[first:end]
+		for i, t := range s.Target[first:end] {
+			residuals[i] = t - residuals[i] - intercept
+		}
+	})
+}
+
+// measurePrimal evaluates the objective from its definition. With a loss, every
+// w is feasible. With constraints, the residual is their violation over ‖t‖∞.
+func (s *solver) measurePrimal(weights []float64, intercept float64) primalPoint {
+	p := primalPoint{weights: memory.Clone(weights), intercept: intercept}
+	for j, w := range p.weights {
+		if w < 0 && s.NonNegative {
+			p.weights[j] = 0
+		}
+		p.objective += s.Penalty[j] * math.Abs(p.weights[j])
+	}
+	p.objective = s.X.ranks.Total(p.objective)
+	s.computeResiduals(p.weights, intercept)
+	if s.constrained() {
+		p.residual = max(0, floats.Norm(s.residuals, math.Inf(1))-s.Noise) / s.sizeOfTarget
+		return p
+	}
+	p.objective += s.loss(s.residuals)
+	return p
+}
+
+func (s *solver) loss(residuals []float64) float64 {
+	return shard.Sum(s.job.Team, len(residuals), func(first, end int) (sum float64) {
+		for i := first; i < end; i++ {
+			sum += max(s.High[i]*residuals[i], s.Low[i]*residuals[i])
+		}
+		return sum
+	})
+}
+
+// measureDual makes π feasible by clipping and shrinking it, so that its
+// objective is a true lower bound. Only the constraints with λ = 0 cannot be met
+// that way. The residual is their violation over ‖xⱼ‖‖π‖, and the bound is
+// lowered by what they could be worth at the given primal point. It takes over duals.
+func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
+	d := dualPoint{duals: duals}
+	shard.Each(s.job.Team, len(s.Low), func(first, end int) {
+		for i := first; i < end; i++ {
+			duals[i] = min(max(duals[i], s.Low[i]), s.High[i])
+		}
+	})
+	s.X.MulTransVec(s.correlations, d.duals)
+	excess, doubt, length := 1.0, 0.0, math.Sqrt(kernels.Dot(d.duals, d.duals))
+	miss := func(g, norm, weight float64) {
+		if g != 0 {
+			d.residual, doubt = max(d.residual, Cosine(g, norm, length)), doubt+g*math.Abs(weight)
+		}
+	}
+	for j, g := range s.correlations {
+		if g = math.Abs(g); s.NonNegative {
+			g = max(s.correlations[j], 0)
+		}
+		if lambda := s.Penalty[j]; lambda == 0 {
+			miss(g, s.X.featureNorms()[j], at.weights[j])
+		} else if g > excess*lambda {
+			excess = g / lambda
+		}
+	}
+	if math.IsNaN(d.residual) || len(s.correlations) > 0 && math.IsNaN(s.correlations[0]) {
+		doubt, d.residual = math.NaN(), 0 // a pass was given up, and a sum tells all ranks
+	}
+	ranks := s.X.ranks
+	excess, doubt, d.residual = ranks.Greatest(excess), ranks.Total(doubt), ranks.Greatest(d.residual)
+	if s.Intercept {
+		miss(math.Abs(floats.Sum(d.duals)), math.Sqrt(float64(len(duals))), at.intercept)
+	}
+	if floats.Scale(1/excess, d.duals); math.IsNaN(doubt) {
+		d.residual = doubt
+	}
+	d.bound = kernels.Dot(s.Target, d.duals) - doubt/excess
+	if s.Noise > 0 {
+		d.bound -= s.Noise * floats.Norm(d.duals, 1)
+	}
+	return d
+}
+
+// Cosine returns the size of an inner product over the lengths of its two vectors.
+// It is 1 if a length has overflowed, so that nothing passes for orthogonal by that.
+func Cosine(product, length, otherLength float64) float64 {
+	if lengths := length * otherLength; !math.IsInf(lengths, 0) {
+		return product / lengths
+	}
+	return 1
+}
+
+// measureIterate measures the current interior point.
+func (s *solver) measureIterate() *answer {
+	primal := s.measurePrimal(s.weights, s.intercept)
+	return s.pair(primal, s.measureDual(memory.Clone(s.duals), primal))
+}
+
+// offer keeps the answer if it is the best so far. Among optimal answers an
+// exact one is best.
+func (s *solver) offer(a *answer) {
+	if s.best == nil || a.worst() < s.best.worst() || a.primal.exact && a.worst() <= s.job.Tolerance {
+		s.best = a
+	}
+}

@@ -1,0 +1,155 @@
+package l1
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/internal/base/pick"
+)
+
+const (
+	// projections is one solve and one round of refinement, which wins back what
+	// the Gram matrix loses to rounding.
+	projections = 2
+	// solvedShare is the share of the targets' size within which a face's
+	// equations count as solved. Further off, the face was guessed wrongly.
+	solvedShare = 1e-9
+	// dust is the share of the targets' size below which a feature's contribution is rounding.
+	dust = 1e-13
+)
+
+// A face is a guess at the optimal face: the features with nonzero weights and
+// the samples with duals inside their intervals, whose residuals are then fixed.
+type face struct {
+	features, samples []*item
+	width             int // the number of features on all ranks
+}
+
+// guessFace splits the items at the geometric mean of the two sizes that their
+// relative room tends to: the relative gap on one side, and one on the other.
+func (s *solver) guessFace(gap float64) face {
+	var f face
+	cut := math.Sqrt(gap)
+	for k := range s.features {
+		if it := &s.features[k]; s.free(it.index) || it.room() < cut*s.featureScale(it.index) {
+			f.features = append(f.features, it)
+		}
+	}
+	f.width = s.X.ranks.Count(len(f.features))
+	largest := s.largestDual()
+	for k := range s.samples {
+		it := &s.samples[k]
+		switch {
+		case !s.constrained() && it.room() < cut*s.sampleScale(it.index, largest):
+		case s.Noise > 0 && it.room() > cut*s.Noise:
+		default:
+			f.samples = append(f.samples, it)
+		}
+	}
+	return f
+}
+
+// vertex returns the face with only as many samples as unknowns: those furthest
+// inside their intervals. Among many samples some residuals are too small for the
+// iterate to tell from zero, and they make the guessed face's equations clash.
+func (s *solver) vertex(f face, unknowns int) face {
+	rooms := make([]float64, len(f.samples))
+	for k, it := range f.samples {
+		rooms[k] = it.room() / (s.High[it.index] - s.Low[it.index])
+	}
+	var samples []*item
+	for _, k := range pick.Largest(upTo(len(rooms)), rooms, unknowns) {
+		samples = append(samples, f.samples[k])
+	}
+	f.samples = samples
+	return f
+}
+
+// polish projects the iterate on to a face, and measures the result on all the
+// data. It returns nil if the face's equations have no solution.
+func (s *solver) polish(f face) (*answer, error) {
+	weights := make([]float64, len(s.weights))
+	samples, features := make([]int, len(f.samples)), make([]int, len(f.features))
+	w, targets := make([]float64, len(features), len(features)+1), make([]float64, len(samples))
+	for k, it := range f.features {
+		features[k], w[k] = it.index, s.weights[it.index]
+	}
+	for k, it := range f.samples {
+		samples[k], targets[k] = it.index, s.Target[it.index]-math.Copysign(s.Noise, it.dual)
+	}
+	if s.holdsIntercept() {
+		w = append(w, s.intercept)
+	}
+	var z *projector
+	if len(samples) > 0 && (f.width > 0 || s.Intercept) {
+		var err error
+		if z, err = s.newProjector(samples, features, f.width); err != nil {
+			return nil, err
+		}
+		if solved, err := z.fit(w, targets, s.sizeOfTarget); !solved {
+			return nil, err
+		}
+	}
+	for k, j := range features {
+		weights[j] = w[k]
+	}
+	intercept := 0.0
+	if s.holdsIntercept() {
+		intercept = w[len(features)]
+	}
+	primal := s.measurePrimal(weights, s.X.ranks.Total(intercept))
+	primal.exact = true
+	duals := s.restingDuals(f)
+	if z != nil {
+		if err := s.projectDuals(z, f, duals); err != nil {
+			return nil, err
+		}
+	}
+	return s.pair(primal, s.measureDual(duals, primal)), s.job.Stop()
+}
+
+// restingDuals returns π with every sample off the face at the end of its interval.
+func (s *solver) restingDuals(f face) []float64 {
+	duals := slices.Clone(s.duals)
+	for k := range s.samples {
+		duals[s.samples[k].index] = s.restingDual(&s.samples[k])
+	}
+	for _, it := range f.samples {
+		duals[it.index] = it.dual
+	}
+	return duals
+}
+
+func (s *solver) restingDual(it *item) float64 {
+	switch {
+	case s.constrained():
+		return 0
+	case it.headroom < it.legroom:
+		return s.High[it.index]
+	}
+	return s.Low[it.index]
+}
+
+// projectDuals moves the face's duals the least that gives xⱼᵀπ = ±λⱼ on its features.
+func (s *solver) projectDuals(z *projector, f face, duals []float64) error {
+	s.X.MulTransVec(s.correlations, duals)
+	miss := make([]float64, len(f.features), len(f.features)+1)
+	for k, it := range f.features {
+		miss[k] = math.Copysign(s.Penalty[it.index], it.legroom-it.headroom) - s.correlations[it.index]
+	}
+	if s.holdsIntercept() {
+		miss = append(miss, -floats.Sum(duals))
+	}
+	change := make([]float64, len(f.samples))
+	err := z.overFeatures(miss, func(miss []float64) error {
+		z.block.correlations(miss)
+		_, err := z.project(change, miss, true)
+		return err
+	})
+	for k, it := range f.samples {
+		duals[it.index] += change[k]
+	}
+	return err
+}

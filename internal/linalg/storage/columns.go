@@ -1,0 +1,145 @@
+package storage
+
+import (
+	"errors"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/countsketch"
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/wellformed"
+	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// Products has the methods, and the contract, of operator.Products.
+type Products interface {
+	Dims() (rows, cols int)
+	// MulVec sets dst = Ax.
+	MulVec(dst, x []float64)
+	// MulTransVec sets dst = Aᵀy.
+	MulTransVec(dst, y []float64)
+}
+
+// Columns is the stored part C of a [Matrix], or one rank's share of it. Methods
+// that return an error do so when the team is cancelled, and the others may then
+// give NaN.
+type Columns interface {
+	Products
+	// MulNormal sets dst = C·diag(weight)·Cᵀ·q. It returns Cᵀq, valid until
+	// the next call, if that comes at no cost, and otherwise nil.
+	MulNormal(dst, weight, q []float64) (dots []float64)
+	// AddGram adds C·diag(weight)·Cᵀ to the lower triangle of g.
+	AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error
+	// AddSketch adds (C·diag(scale)·W)ᵀ to dst, with the rows of W from first on.
+	AddSketch(dst blas64.General, w *countsketch.Sketch, first int, scale []float64) error
+	// SquaredNorms returns the squared length of each column, perhaps estimated.
+	// The caller must not change it.
+	SquaredNorms() []float64
+	// Select returns a copy of the given columns, which are in increasing order.
+	Select(columns []int) (Columns, error)
+	// View returns C where it lies in one piece, as a *mat.Dense or the transpose
+	// of a *mat.Dense or *csr.Matrix, or the matrix of a column file, and
+	// otherwise nil. It must not be changed.
+	View() mat.Matrix
+	// Sparse returns Cᵀ.
+	Sparse() (*csr.Matrix, error)
+	// Cost estimates the work of the methods above.
+	Cost() Cost
+}
+
+// A Cost is a set of estimated running times, in nanoseconds on one core.
+type Cost struct {
+	// Pass is one product, Gram one AddGram, and Sketch one AddSketch for each
+	// nonzero in a row of W.
+	Pass, Gram, Sketch float64
+	// Entries is the number of stored entries.
+	Entries int
+	// Dense says that a sparse factorisation would find nothing to exploit.
+	Dense bool
+}
+
+// Nanoseconds for each unit of work, measured with this package's benchmarks.
+const (
+	denseEntryTime    = 0.2   // an entry of a dense product
+	sparseEntryTime   = 0.6   // an entry of a sparse product
+	sparseColumnTime  = 2.0   // starting on a sparse column
+	denseProductTime  = 0.025 // a multiply-add of a dense Gram matrix
+	sparseProductTime = 0.7   // a multiply-add of a sparse Gram matrix
+)
+
+// denseShare is the share of nonzeros from which dense storage is chosen. It
+// then takes at most twice the memory, and its kernels are faster.
+const denseShare = 1.0 / 3
+
+// NewColumns returns the columns of a, and an error if an entry is not finite.
+// A *mat.Dense or its transpose, and the transpose of a sparse enough
+// *csr.Matrix, are used in place, as is the matrix of a column file. The team
+// may be nil.
+func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
+	if view, transposed := mapped.Of(a); view != nil {
+		return newInFile(team, view, transposed), nil
+	}
+	stored, transposed, err := wellformed.Storage(a)
+	if err != nil {
+		return nil, err
+	}
+	if d, ok := stored.(*mat.Dense); ok {
+		if err := checkFinite(team, d.RawMatrix(), transposed); err != nil {
+			return nil, err
+		}
+		return newDense(team, d.RawMatrix(), transposed), nil
+	}
+	m, err := csr.FromContext(team.Context(), stored)
+	if entry := (*csr.EntryError)(nil); transposed && errors.As(err, &entry) {
+		entry.Row, entry.Column = entry.Column, entry.Row
+	}
+	if err != nil {
+		return nil, err
+	}
+	if rows, cols := m.Dims(); m.NNZ() > 0 && float64(m.NNZ()) >= denseShare*float64(rows)*float64(cols) {
+		return expand(team, m, transposed)
+	}
+	if !transposed {
+		if m, err = csr.FromContext(team.Context(), m.T()); err != nil {
+			return nil, err
+		}
+	}
+	return newSparse(team, m)
+}
+
+// expand returns a dense copy of m, or of its transpose.
+func expand(team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error) {
+	rows, cols := m.Dims()
+	if err := memory.Claim(team.Context(), "the dense matrix", 8*float64(rows)*float64(cols)); err != nil {
+		return nil, err
+	}
+	data, pacer := memory.UnsetMatrix(rows, cols), pace.New(team.Context())
+	for i := range rows {
+		if pacer.Stop(cols) {
+			return nil, pacer.Err()
+		}
+		index, value := m.Row(i)
+		dst := row(data, i)
+		clear(dst)
+		for k, j := range index {
+			dst[j] = value[k]
+		}
+	}
+	return newDense(team, data, transposed), nil
+}
+
+func row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }
+
+func rowRange(a blas64.General, low, high int) blas64.General {
+	a.Rows, a.Data = high-low, a.Data[min(low*a.Stride, len(a.Data)):]
+	return a
+}
+
+func columnRange(a blas64.General, low, high int) blas64.General {
+	a.Cols, a.Data = high-low, a.Data[min(low, len(a.Data)):]
+	return a
+}

@@ -1,0 +1,122 @@
+package storage
+
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+const (
+	// gramPanel is the number of long columns expanded for the dense kernel at once.
+	gramPanel = 256
+	// parallelProducts is the number of multiply-adds that repays a second thread.
+	parallelProducts = 16 << 10
+)
+
+func scatteredGramTime(entries int) float64 {
+	return float64(entries) * float64(entries+1) / 2 * sparseProductTime
+}
+
+func packedGramTime(rows int) float64 {
+	return float64(rows) * (float64(rows)/2*denseProductTime + 2*denseEntryTime)
+}
+
+// sparseGram adds up the outer products of sparse columns in a dense matrix:
+// short columns entry by entry, and long ones through the dense kernel.
+type sparseGram struct {
+	team        *kernels.Team
+	columns     *csr.Matrix
+	longest     int   // the most entries of a short column
+	long        []int // the other columns
+	rowBounds   []int // each thread's rows of the result
+	panel       blas64.General
+	panelWeight []float64
+}
+
+// prepare readies s for the given columns, which are as long as any that it had before.
+func (s *sparseGram) prepare(columns *csr.Matrix) error {
+	cols, rows := columns.Dims()
+	s.columns, s.long = columns, s.long[:0]
+	for scatteredGramTime(s.longest+1) <= packedGramTime(rows) {
+		s.longest++
+	}
+	before := make([]int, rows+1) // multiply-adds that land above each row
+	pacer := pace.New(s.team.Context())
+	for j := range cols {
+		index, _ := columns.Row(j)
+		if pacer.Stop(len(index)) {
+			return pacer.Err()
+		}
+		if len(index) > s.longest {
+			s.long = append(s.long, j)
+			continue
+		}
+		for k, i := range index {
+			before[i+1] += k + 1
+		}
+	}
+	for i := range rows {
+		before[i+1] += before[i]
+	}
+	parts := min(s.team.Threads(), 1+before[rows]/parallelProducts)
+	s.rowBounds = shard.Balanced(rows, parts, func(i int) int { return before[i] })
+	if width := min(gramPanel, len(s.long)); width > s.panel.Rows {
+		s.panel, s.panelWeight = memory.UnsetMatrix(width, rows), make([]float64, width)
+	}
+	return nil
+}
+
+func (s *sparseGram) add(blocks *kernels.Blocks, g blas64.General, weight []float64) error {
+	if err := shard.Paced(s.team, s.rowBounds, func(pacer *pace.Pacer, low, high int) {
+		s.addShort(pacer, g, weight, int32(low), int32(high))
+	}); err != nil {
+		return err
+	}
+	for first := 0; first < len(s.long); first += gramPanel {
+		batch := s.long[first:min(first+gramPanel, len(s.long))]
+		clear(s.panel.Data)
+		for k, j := range batch {
+			index, value := s.columns.Row(j)
+			expanded := row(s.panel, k)
+			for at, i := range index {
+				expanded[i] = value[at]
+			}
+			s.panelWeight[k] = weight[j]
+		}
+		if err := blocks.AddGramTrans(g, rowRange(s.panel, 0, len(batch)), s.panelWeight[:len(batch)]); err != nil {
+			return err
+		}
+	}
+	return s.team.Err()
+}
+
+// addShort fills the rows [low, high) of g. Each entry takes its terms in column
+// order, so the result does not depend on how the rows are shared out.
+func (s *sparseGram) addShort(pacer *pace.Pacer, g blas64.General, weight []float64, low, high int32) {
+	for j, w := range weight {
+		index, value := s.columns.Row(j)
+		if len(index) > s.longest {
+			continue
+		}
+		if pacer.Stop(len(index) * len(index) / 2) {
+			return
+		}
+		value = value[:len(index)]
+		for k, i := range index {
+			if i < low {
+				continue
+			}
+			if i >= high {
+				break
+			}
+			sums, factor := row(g, int(i)), w*value[k]
+			for at, column := range index[:k+1] {
+				sums[column] += factor * value[at]
+			}
+		}
+	}
+}

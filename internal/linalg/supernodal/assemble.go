@@ -1,0 +1,90 @@
+package supernodal
+
+import (
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+)
+
+// An entry is a place in a column of M, under the diagonal.
+type entry struct {
+	row      int32
+	panelRow int32 // the same row within the panel of the column's supernode
+}
+
+// assembly holds A and the pattern of M in elimination order.
+type assembly struct {
+	index []int32
+	value []float64
+	rows  rowTails
+
+	entryStart []int
+	entries    []entry
+	// chunks cuts the columns of M into runs of about equal work.
+	chunks []int32
+}
+
+// permute copies the sparse columns of A with their rows in elimination order.
+func (as *assembly) permute(a *Analysis, pacer *pace.Pacer) error {
+	start, _, value := a.columns.Raw()
+	as.index, as.value = memory.Scattered[int32](pacer, len(value)), memory.Scattered[float64](pacer, len(value))
+	as.rows = rowTails{make([]int, 1, len(a.order)+1), memory.Reserve[tail](len(a.rows.tails))}
+	as.chunks = []int32{0}
+	placed := make([]int32, len(start)-1)
+	chunkSeconds, seconds := taskSeconds(a.FactorSeconds-a.panels.FactorSeconds), 0.0
+	for k, i := range a.order {
+		row, pairs := a.rows.row(i), 0
+		for _, t := range row {
+			at := start[t.column] + int(placed[t.column])
+			placed[t.column]++
+			as.index[at], as.value[at] = int32(k), value[t.at]
+			length := start[t.column+1] - at
+			as.rows.tails = append(as.rows.tails, tail{at, int32(length), t.column})
+			pairs += length
+		}
+		as.rows.start = append(as.rows.start, len(as.rows.tails))
+		if seconds += tailSeconds*float64(len(row)) + pairSeconds*float64(pairs); seconds > chunkSeconds || k == len(a.order)-1 {
+			as.chunks, seconds = append(as.chunks, int32(k+1)), 0
+		}
+		if pacer.Stop(len(row)) {
+			return pacer.Err()
+		}
+	}
+	return nil
+}
+
+// assemble writes a run of columns of M into the cleared panels, and sets the
+// floors of their pivots.
+func (f *Factor) assemble(chunk, worker int) {
+	if f.team.Err() != nil {
+		return
+	}
+	as, sum := &f.assembly, f.workers[worker].column
+	for k := as.chunks[chunk]; k < as.chunks[chunk+1]; k++ {
+		pivot := as.addColumn(sum, k, f.weight)
+		if f.diagonal != nil {
+			pivot += f.diagonal[f.order[k]]
+		}
+		s := &f.nodes[f.nodeOf[k]]
+		width, local := int(s.width), int(k-s.first)
+		column := f.values[s.valuesAt+local:]
+		column[local*width], f.floor[k] = pivot+f.Boost*pivot, pivotTolerance*pivot
+		for _, e := range as.entries[as.entryStart[k]:as.entryStart[k+1]] {
+			column[int(e.panelRow)*width], sum[e.row] = sum[e.row], 0
+		}
+	}
+}
+
+// addColumn adds to sum what lies under the diagonal in column k of
+// A·diag(weight)·Aᵀ, and returns the diagonal entry.
+func (as *assembly) addColumn(sum []float64, k int32, weight []float64) (pivot float64) {
+	for _, t := range as.rows.row(k) {
+		index := as.index[t.at:][:t.length]
+		value := as.value[t.at:][:len(index)]
+		scale := weight[t.column] * value[0]
+		pivot += scale * value[0]
+		for p := 1; p < len(index); p++ {
+			sum[index[p]] += scale * value[p]
+		}
+	}
+	return pivot
+}

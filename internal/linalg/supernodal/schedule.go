@@ -1,0 +1,169 @@
+package supernodal
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+)
+
+const (
+	// A job is cut into about tasksPerJob tasks: enough to balance the load, each
+	// long enough to repay handing it over and short enough to cancel promptly.
+	tasksPerJob    = 32
+	minTaskSeconds = 30e-6
+	maxTaskSeconds = 5e-3
+	// minBandRows keeps the products of a band tall enough for the blocked kernels.
+	minBandRows = 48
+	// minBands shares out even a short panel that receives very many updates.
+	minBands = 4
+)
+
+func taskSeconds(jobSeconds float64) float64 {
+	return min(max(jobSeconds/tasksPerJob, minTaskSeconds), maxTaskSeconds)
+}
+
+// A span is the half-open range [low, high).
+type span struct{ low, high int32 }
+
+// A schedule orders the numeric work. It depends on the pattern alone.
+type schedule struct {
+	// forests are runs of supernodes that make up whole subtrees. They are
+	// independent, and one thread factors each.
+	forests []span
+	// trunk holds the other supernodes. They are factored one after another, each
+	// by all threads.
+	trunk []trunkNode
+	// clearing holds, for each task, the parts of the panels that it clears.
+	clearing [][][]float64
+}
+
+// A trunkNode has its updates cut into bands, which write to different rows.
+type trunkNode struct {
+	id    int32
+	bands [][]update
+}
+
+func (f *Factor) plan(pacer *pace.Pacer) error {
+	own, total := make([]float64, len(f.nodes)), 0.0
+	for id := range f.nodes {
+		s := &f.nodes[id]
+		own[id] = f.updateSeconds(int32(id))
+		if total += own[id] + pivotSeconds(s); pacer.Stop(len(f.updatesOf(int32(id)))) {
+			return pacer.Err()
+		}
+	}
+	limit := taskSeconds(total)
+	subtree := make([]float64, len(f.nodes))
+	forest, forestSeconds := span{}, 0.0
+	closeForest := func(next int32) {
+		if forest.low < forest.high {
+			f.forests = append(f.forests, forest)
+		}
+		forest, forestSeconds = span{next, next}, 0
+	}
+	for id := range int32(len(f.nodes)) {
+		s := &f.nodes[id]
+		subtree[id] += own[id] + pivotSeconds(s)
+		if s.parent != none {
+			subtree[s.parent] += subtree[id]
+		}
+	}
+	for id := range int32(len(f.nodes)) {
+		if subtree[id] > limit {
+			closeForest(id + 1)
+			bands := f.cutIntoBands(id, own[id])
+			if f.trunk = append(f.trunk, trunkNode{id, bands}); pacer.Stop(len(bands) * len(f.updatesOf(id))) {
+				return pacer.Err()
+			}
+		} else if p := f.nodes[id].parent; p == none || subtree[p] > limit {
+			forest.high = id + 1
+			if forestSeconds += subtree[id]; forestSeconds > limit {
+				closeForest(id + 1)
+			}
+		}
+	}
+	closeForest(0)
+	return nil
+}
+
+// planClearing covers the panels, except above the diagonal of wide ones. Pages
+// there are never touched, and so never take memory.
+func (f *Factor) planClearing() {
+	const (
+		taskValues = 1 << 16
+		wide       = 512 // a row fills a page
+	)
+	room, from := 0, 0
+	coverUpTo := func(end int) {
+		for from < end {
+			if room == 0 {
+				f.clearing, room = append(f.clearing, nil), taskValues
+			}
+			task, size := &f.clearing[len(f.clearing)-1], min(room, end-from)
+			*task = append(*task, f.values[from:from+size])
+			from, room = from+size, room-size
+		}
+	}
+	for _, s := range f.nodes {
+		if w := int(s.width); w > wide {
+			for i := range w {
+				coverUpTo(s.valuesAt + i*w + i + 1)
+				from = s.valuesAt + (i+1)*w
+			}
+		}
+	}
+	coverUpTo(len(f.values))
+}
+
+// pivotSeconds is the time to factor a panel that has received its updates.
+func pivotSeconds(s *supernode) float64 {
+	w, b := float64(s.width), float64(s.below)
+	return factorNodeSeconds + w*(flopSeconds*w*(w/3+b)+panelEntrySeconds*(w/2+b))
+}
+
+// updateSeconds is the time to apply the updates that a supernode receives.
+func (f *Factor) updateSeconds(id int32) (seconds float64) {
+	for _, u := range f.updatesOf(id) {
+		columns, rows := float64(u.columnHigh-u.columnLow), float64(u.rowHigh-u.rowLow)
+		seconds += tailSeconds*rows + columns*(rows-columns/2)*(scatterSeconds+2*flopSeconds*float64(f.nodes[u.source].width))
+	}
+	return seconds
+}
+
+// cutIntoBands divides the updates of a supernode among runs of its rows that
+// hold about equally many entries.
+func (f *Factor) cutIntoBands(id int32, seconds float64) [][]update {
+	const bandsPerNode = tasksPerJob / 4 // each band packs the columns of its updates again
+	s, updates := &f.nodes[id], f.updatesOf(id)
+	count := int(max(min(seconds/minTaskSeconds, bandsPerNode), seconds/maxTaskSeconds))
+	if count = min(count, s.height(), max(minBands, s.height()/minBandRows)); count <= 1 {
+		return [][]update{updates}
+	}
+	ends := make([]int32, count) // each band takes the rows of L below its end
+	w := float64(s.width)
+	for b := range ends[:count-1] {
+		if area := w * (w/2 + float64(s.below)) * float64(b+1) / float64(count); area < w*w/2 {
+			ends[b] = s.first + int32(math.Sqrt(2*area))
+		} else if k := int32(area/w - w/2); k < s.below {
+			ends[b] = f.rowsBelow(s)[k]
+		} else {
+			ends[b] = math.MaxInt32
+		}
+	}
+	ends[count-1] = math.MaxInt32
+	bands := make([][]update, count)
+	for _, u := range updates {
+		rows := f.rowsBelow(&f.nodes[u.source])
+		for b := 0; int(u.rowLow) < len(rows); b++ {
+			if rows[u.rowLow] >= ends[b] {
+				continue
+			}
+			taken, _ := slices.BinarySearch(rows[u.rowLow:], ends[b])
+			high := u.rowLow + int32(taken)
+			bands[b] = append(bands[b], update{u.source, u.columnLow, min(u.columnHigh, high), u.rowLow, high})
+			u.rowLow = high
+		}
+	}
+	return bands
+}

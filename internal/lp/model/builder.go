@@ -1,0 +1,55 @@
+package model
+
+import (
+	"context"
+	"math"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+)
+
+// A Builder assembles an LP column by column.
+type Builder struct {
+	lp    LP
+	start []int
+	index []int32
+	value []float64
+}
+
+// NewBuilder returns a builder for an LP with the given row bounds, which it
+// keeps, and with room for the given numbers of columns and entries.
+func NewBuilder(rowLower, rowUpper []float64, cols, entries int) *Builder {
+	room := func() []float64 { return make([]float64, 0, cols) }
+	return &Builder{
+		lp:    LP{RowLower: rowLower, RowUpper: rowUpper, C: room(), Lower: room(), Upper: room()},
+		start: make([]int, 0, cols+1),
+		index: memory.Reserve[int32](entries),
+		value: memory.Reserve[float64](entries),
+	}
+}
+
+// Column begins a column.
+func (b *Builder) Column(cost, lower, upper float64) {
+	b.start = append(b.start, len(b.index))
+	b.lp.C, b.lp.Lower, b.lp.Upper = append(b.lp.C, cost), append(b.lp.Lower, lower), append(b.lp.Upper, upper)
+}
+
+// Entry adds an entry to the last column. Rows may come in any order.
+func (b *Builder) Entry(row int32, value float64) {
+	b.index, b.value = append(b.index, row), append(b.value, value)
+}
+
+// Finish returns the LP. It fails if an entry is not finite or not in a row,
+// or if ctx is done.
+func (b *Builder) Finish(ctx context.Context, offset float64) (*LP, error) {
+	columns, err := csr.NewContext(ctx, len(b.lp.C), len(b.lp.RowLower), append(b.start, len(b.index)), b.index, b.value)
+	if err != nil {
+		return nil, err
+	}
+	lp := b.lp
+	lp.Columns, lp.Offset = columns, offset
+	return &lp, nil
+}
+
+// Finite reports whether a bound is present.
+func Finite(bound float64) bool { return math.Abs(bound) <= math.MaxFloat64 }

@@ -1,0 +1,74 @@
+package presolve
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+)
+
+// A forcingRow could be met only with every variable at a bound. sign is that of
+// its dual: 1 if the greatest activity just reached the lower bound, −1 if the
+// least just reached the upper.
+type forcingRow struct {
+	row     int32
+	entries []entry
+	sign    float64
+}
+
+// compareWithActivity removes a row that its variables cannot violate, or can
+// only just meet, and drops a side that they cannot reach.
+func (w *workspace) compareWithActivity(i int32) {
+	row, a := &w.rows[i], w.activity(i)
+	if w.force(i, a.most, row.lower, 1) || w.force(i, a.least, row.upper, -1) {
+		return
+	}
+	idleLower := !model.Finite(row.lower) || a.least.infinite == 0 && snap(a.least.sum-row.lower, row.mass+a.least.mass) >= 0
+	idleUpper := !model.Finite(row.upper) || a.most.infinite == 0 && snap(row.upper-a.most.sum, row.mass+a.most.mass) >= 0
+	switch {
+	case idleLower && idleUpper:
+		w.removeRow(i)
+	case row.lower == row.upper: // an equality is cheaper than an inequality
+	case idleLower && model.Finite(row.lower):
+		row.lower = math.Inf(-1)
+		w.touchColumnsOf(i)
+	case idleUpper && model.Finite(row.upper):
+		row.upper = math.Inf(1)
+		w.touchColumnsOf(i)
+	}
+}
+
+func (w *workspace) touchColumnsOf(i int32) {
+	for _, e := range w.row(i) {
+		w.changedCols.add(e.index)
+	}
+}
+
+// force reports whether the extreme activity leaves no room to the bound, and if
+// so fixes the row's variables.
+func (w *workspace) force(i int32, reach extreme, bound, sign float64) bool {
+	room, mass := sign*(reach.sum-bound), w.rows[i].mass+reach.mass
+	if reach.infinite > 0 || room > min(rounding*mass, conflict) {
+		return false
+	}
+	if room < -conflict*(1+mass) {
+		w.err = ErrInfeasible
+		return true
+	}
+	entries := w.removeRow(i)
+	w.steps = append(w.steps, &forcingRow{i, entries, sign})
+	for _, e := range entries {
+		col := &w.cols[e.index]
+		w.fix(e.index, model.BoundOf(-sign*e.value, col.lower, col.upper))
+	}
+	return true
+}
+
+// undo gives the row the smallest dual that turns every reduced cost towards the
+// bound its variable is at.
+func (s *forcingRow) undo(p *point) {
+	size := 0.0
+	for _, e := range s.entries {
+		size = max(size, s.sign*p.z[e.index]/e.value)
+	}
+	p.raiseDual(s.row, s.entries, s.sign*size)
+}

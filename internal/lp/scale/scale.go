@@ -1,0 +1,118 @@
+// Package scale finds the units in which a linear program's entries, bounds and
+// costs are all near 1. The factors are powers of two, so scaling is exact.
+package scale
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+)
+
+// maxExponent keeps a product of three factors within float64.
+const maxExponent = 300
+
+// A Scaling turns an LP into one with the matrix diag(Row)·A·diag(Col), the row
+// bounds Row∘b, the variables x/Col and the costs Cost·Col∘c. So Col[j] is a
+// typical size for variable j, 1/Row[i] for row i and 1/Cost for the objective.
+type Scaling struct {
+	Row, Col []float64
+	Cost     float64
+
+	// Signal is Aᵀ without its zeros and the entries that look like rounding noise.
+	Signal *csr.Matrix
+}
+
+// Fit returns the scaling of lp. It fails only if ctx is done.
+func Fit(ctx context.Context, lp *model.LP) (*Scaling, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	pacer := pace.New(ctx)
+	suspect := noiseSuspects(pacer, lp.Columns)
+	if err := pacer.Err(); err != nil {
+		return nil, err
+	}
+	signal, err := without(ctx, lp.Columns, suspect)
+	if err != nil {
+		return nil, err
+	}
+	e, err := fitExponents(ctx, lp, signal)
+	if err != nil {
+		return nil, err
+	}
+	if e.acquit(pacer, lp, suspect) {
+		if signal, err = without(ctx, lp.Columns, suspect); err != nil {
+			return nil, err
+		}
+		if e, err = fitExponents(ctx, lp, signal); err != nil {
+			return nil, err
+		}
+	}
+	s := &Scaling{Row: e.row, Col: e.col, Cost: powerOfTwo(e.cost), Signal: signal}
+	for _, factors := range [][]float64{s.Row, s.Col} {
+		for k := 0; k < len(factors) && !pacer.Stop(0); k++ {
+			factors[k] = powerOfTwo(factors[k])
+		}
+	}
+	return s, pacer.Err()
+}
+
+func powerOfTwo(exponent float64) float64 {
+	rounded := int64(math.Floor(min(max(exponent, -maxExponent), maxExponent) + 0.5))
+	return math.Float64frombits(uint64(rounded+1023) << 52)
+}
+
+// log2 returns log₂|v| to within 0.09, by reading the bits of v as a number.
+func log2(v float64) float64 {
+	return float64(int64(math.Float64bits(v)&^(1<<63)))*0x1p-52 - 1023
+}
+
+// Apply returns lp in the scaled units. It fails if an entry overflows or ctx is done.
+func (s *Scaling) Apply(ctx context.Context, lp *model.LP) (*model.LP, error) {
+	rows, cols := lp.Dims()
+	out := &model.LP{
+		C: make([]float64, cols), Offset: lp.Offset * s.Cost,
+		Lower: make([]float64, cols), Upper: make([]float64, cols),
+		RowLower: make([]float64, rows), RowUpper: make([]float64, rows),
+	}
+	for i, r := range s.Row {
+		out.RowLower[i], out.RowUpper[i] = lp.RowLower[i]*r, lp.RowUpper[i]*r
+	}
+	start, index, value := lp.Columns.Raw()
+	scaled, pacer := memory.Unset[float64](len(value)), pace.New(ctx)
+	for j, c := range s.Col {
+		if pacer.Stop(start[j+1] - start[j]) {
+			return nil, pacer.Err()
+		}
+		out.C[j], out.Lower[j], out.Upper[j] = lp.C[j]*c*s.Cost, lp.Lower[j]/c, lp.Upper[j]/c
+		for k := start[j]; k < start[j+1]; k++ {
+			scaled[k] = value[k] * (c * s.Row[index[k]])
+		}
+	}
+	var err error
+	out.Columns, err = csr.NewContext(ctx, cols, rows, start, index, scaled)
+	return out, err
+}
+
+// Undo turns a point of the scaled LP into one of the original, in place.
+// Either half of the point may be nil.
+func (s *Scaling) Undo(p model.Point) {
+	for j := range p.X {
+		p.X[j] *= s.Col[j]
+	}
+	for i := range p.Y {
+		p.Y[i] *= s.Row[i] / s.Cost
+	}
+}
+
+// Identity returns the scaling that leaves lp as it is.
+func Identity(lp *model.LP) *Scaling {
+	rows, cols := lp.Dims()
+	one := []float64{1}
+	return &Scaling{Row: slices.Repeat(one, rows), Col: slices.Repeat(one, cols), Cost: 1, Signal: lp.Columns}
+}

@@ -1,0 +1,72 @@
+package workset
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+// A builder puts together the next working set and an interior point on it.
+type builder struct {
+	*set
+	columns []int
+	point   pc.Point
+}
+
+func newBuilder(s *set, y []float64, room int) *builder {
+	vector := func() []float64 { return make([]float64, 0, room) }
+	return &builder{s, make([]int, 0, room), pc.Point{
+		X: vector(), Y: y, Lower: pc.Side{Slack: vector(), Dual: vector()}, Upper: pc.Side{Slack: vector(), Dual: vector()},
+	}}
+}
+
+// A pair is the slack and the multiplier of one bound.
+type pair struct{ t, z float64 }
+
+func pairAt(side pc.Side, k int) pair {
+	if side.Slack == nil {
+		return pair{}
+	}
+	return pair{side.Slack[k], side.Dual[k]}
+}
+
+func (b *builder) add(j int, x float64, lower, upper pair) {
+	p := &b.point
+	b.columns, p.X = append(b.columns, j), append(p.X, x)
+	p.Lower = pc.Side{Slack: append(p.Lower.Slack, lower.t), Dual: append(p.Lower.Dual, lower.z)}
+	p.Upper = pc.Side{Slack: append(p.Upper.Slack, upper.t), Dual: append(p.Upper.Dual, upper.z)}
+}
+
+// keep carries over column j, the k-th of the old set.
+func (b *builder) keep(j int, old *pc.Point, k int) {
+	b.add(j, old.X[k], pairAt(old.Lower, k), pairAt(old.Upper, k))
+}
+
+// admit centres column j at mu, just off the bound where it rested. Its
+// multiplier is the size of its reduced cost, or margin for its length.
+func (b *builder) admit(j int, mu, margin float64) {
+	width, direction := b.upper[j]-b.lower[j], b.direction[j]
+	t := min(mu/max(math.Abs(b.reduced[j]), margin/b.inverseNorms[j]), width/2)
+	near, far := pair{t, mu / t}, pair{width - t, mu / (width - t)}
+	if direction < 0 {
+		near, far = far, near
+	}
+	b.add(j, b.x[j]+direction*t, near, far)
+	b.direction[j] = 0
+}
+
+// lift moves the point inside until every complementary product is at least mu.
+func (b *builder) lift(mu float64, size scales) {
+	for _, side := range []pc.Side{b.point.Lower, b.point.Upper} {
+		for k, j := range b.columns {
+			rate := size.dual / size.slack
+			if j < b.cols {
+				rate /= b.inverseNorms[j]
+			}
+			if side.Dual[k] > 0 {
+				side.Slack[k], side.Dual[k] = engine.Lift(side.Slack[k], side.Dual[k], mu, rate)
+			}
+		}
+	}
+}
