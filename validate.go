@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/wellformed"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -81,7 +81,7 @@ func (p *Problem) dims() (rows, cols int, err error) {
 	if p.hasNoRows() {
 		return 0, len(p.C), nil
 	}
-	if _, _, err := wellformed.Storage(p.A); err != nil {
+	if _, _, err := argcheck.Matrix(p.A); err != nil {
 		return 0, 0, err
 	}
 	rows, cols = p.A.Dims()

@@ -9,8 +9,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/sketchlp/sketchlp/internal/fileio/atomicfile"
 	"github.com/sketchlp/sketchlp/internal/fileio/chart"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -54,7 +54,7 @@ func PaperFigures(ctx context.Context, out io.Writer, folder string, repetitions
 		_, err = fmt.Fprintf(out, "%s\n%s\n", f.title, table)
 		path := filepath.Join(folder, f.name)
 		err = errors.Join(err, writeText(path+".csv", table),
-			atomicfile.Write(path+".svg", func(w io.Writer) error { return chart.Write(w, chart.SVG, plot) }))
+			persist.WriteFile(path+".svg", func(w io.Writer) error { return chart.Write(w, chart.SVG, plot) }))
 		if err != nil {
 			return err
 		}
@@ -86,7 +86,7 @@ func (f figure) measure(ctx context.Context, repetitions int) (table string, plo
 }
 
 func writeText(path, text string) error {
-	return atomicfile.Write(path, func(w io.Writer) error {
+	return persist.WriteFile(path, func(w io.Writer) error {
 		_, err := io.WriteString(w, text)
 		return err
 	})

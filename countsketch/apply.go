@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
-	"github.com/sketchlp/sketchlp/internal/base/wellformed"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -28,7 +28,7 @@ const (
 // Any other matrix is converted first. If the team is cancelled, Apply returns its
 // error and leaves dst unfinished.
 func (w *Sketch) Apply(dst blas64.General, a mat.Matrix, first int, scale []float64) error {
-	stored, transposed, err := wellformed.Storage(a)
+	stored, transposed, err := argcheck.Matrix(a)
 	if err != nil {
 		return fmt.Errorf("countsketch: %w", err)
 	}
@@ -36,7 +36,7 @@ func (w *Sketch) Apply(dst blas64.General, a mat.Matrix, first int, scale []floa
 	if first < 0 || first > w.rows-cols || len(scale) != cols {
 		return fmt.Errorf("countsketch: %d columns with %d scales do not fit the rows from %d of %d", cols, len(scale), first, w.rows)
 	}
-	if _, width := w.Dims(); dst.Rows != width || dst.Cols != rows || !wellformed.Dense(dst) {
+	if _, width := w.Dims(); dst.Rows != width || dst.Cols != rows || !argcheck.Dense(dst) {
 		return fmt.Errorf("countsketch: the result must be a sound %d×%d matrix", width, rows)
 	}
 	part := window{w, first}
@@ -77,12 +77,12 @@ func (w window) addSparse(dst blas64.General, columns *csr.Matrix, scale []float
 		if s.team.Err() != nil {
 			return
 		}
-		pacer := pace.New(s.team.Context())
+		poller := poll.New(s.team.Context())
 		for j, entry := range s.entries[k][w.first:][:len(scale)] {
 			if column := int(entry >> 1); column >= low && column < high && scale[j] != 0 {
 				sum, factor := row(dst, column), signed(entry, s.magnitude*scale[j])
 				index, value := columns.Row(j)
-				if pacer.Stop(len(index)) {
+				if poller.Stop(len(index)) {
 					return
 				}
 				for at, i := range index {

@@ -12,9 +12,9 @@ import (
 	"github.com/james-bowman/sparse/blas"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
-	"github.com/sketchlp/sketchlp/internal/base/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // FromTriplets returns the matrix with value[k] in row row[k] and column
@@ -24,16 +24,16 @@ func FromTriplets(rows, cols int, row, col []int, value []float64) (*Matrix, err
 }
 
 // checkSize refuses a matrix whose indices or storage would not fit.
-func checkSize(pacer *pace.Pacer, rows, cols, entries int) error {
+func checkSize(poller *poll.Poller, rows, cols, entries int) error {
 	const bytesPerRow, bytesPerEntry = 16, 12 // the offsets and a working copy; an index and a value
 	if err := checkDims(rows, cols); err != nil {
 		return err
 	}
-	return memory.Claim(pacer.Context(), "the sparse matrix", bytesPerRow*float64(rows)+bytesPerEntry*float64(entries))
+	return memory.Claim(poller.Context(), "the sparse matrix", bytesPerRow*float64(rows)+bytesPerEntry*float64(entries))
 }
 
-func fromTriplets(pacer *pace.Pacer, rows, cols int, row, col []int, value []float64) (*Matrix, error) {
-	if err := checkSize(pacer, rows, cols, len(value)); err != nil {
+func fromTriplets(poller *poll.Poller, rows, cols int, row, col []int, value []float64) (*Matrix, error) {
+	if err := checkSize(poller, rows, cols, len(value)); err != nil {
 		return nil, err
 	}
 	if len(row) != len(value) || len(col) != len(value) {
@@ -44,22 +44,22 @@ func fromTriplets(pacer *pace.Pacer, rows, cols int, row, col []int, value []flo
 		if j := col[k]; i < 0 || i >= rows || j < 0 || j >= cols {
 			return nil, fmt.Errorf("csr: triplet %d is at (%d, %d), outside a %d×%d matrix", k, i, j, rows, cols)
 		}
-		if start[i+1]++; pacer.Stop(0) {
-			return nil, pacer.Err()
+		if start[i+1]++; poller.Stop(0) {
+			return nil, poller.Err()
 		}
 	}
 	for i := range rows {
 		start[i+1] += start[i]
 	}
 	next := slices.Clone(start)
-	index, grouped := memory.Scattered[int32](pacer, len(value)), memory.Scattered[float64](pacer, len(value))
+	index, grouped := memory.Scattered[int32](poller, len(value)), memory.Scattered[float64](poller, len(value))
 	for k, i := range row {
 		index[next[i]], grouped[next[i]] = int32(col[k]), value[k]
-		if next[i]++; pacer.Stop(1) {
-			return nil, pacer.Err()
+		if next[i]++; poller.Stop(1) {
+			return nil, poller.Err()
 		}
 	}
-	return build(pacer, rows, cols, start, index, grouped)
+	return build(poller, rows, cols, start, index, grouped)
 }
 
 // From converts any gonum or james-bowman/sparse matrix, in time proportional
@@ -69,32 +69,32 @@ func From(a mat.Matrix) (*Matrix, error) { return FromContext(context.Background
 
 // FromContext is [From], but gives up a long conversion once ctx is done.
 func FromContext(ctx context.Context, a mat.Matrix) (*Matrix, error) {
-	a, transposed, err := wellformed.Storage(a)
+	a, transposed, err := argcheck.Matrix(a)
 	if err != nil {
 		return nil, fmt.Errorf("csr: %w", err)
 	}
-	pacer := pace.New(ctx)
+	poller := poll.New(ctx)
 	var m *Matrix
 	switch a := a.(type) {
 	case *Matrix:
 		if m = a; a.start == nil {
-			return nil, fmt.Errorf("csr: %w", wellformed.ErrNil)
+			return nil, fmt.Errorf("csr: %w", argcheck.ErrNil)
 		}
 	case *mat.Dense:
 		if transposed && !a.IsEmpty() {
-			return fromColumns(pacer, a)
+			return fromColumns(poller, a)
 		}
-		m, err = fromRows(pacer, a, a.RawRowView)
+		m, err = fromRows(poller, a, a.RawRowView)
 	case *sparse.CSR:
-		m, err = fromCompressed(pacer, a.RawMatrix())
+		m, err = fromCompressed(poller, a.RawMatrix())
 	case *sparse.CSC:
 		transposed = !transposed
-		m, err = fromCompressed(pacer, a.RawMatrix())
+		m, err = fromCompressed(poller, a.RawMatrix())
 	case mat.NonZeroDoer:
-		m, err = fromNonZeros(pacer, a.(mat.Matrix), a)
+		m, err = fromNonZeros(poller, a.(mat.Matrix), a)
 	default:
 		var row []float64
-		m, err = fromRows(pacer, a, func(i int) []float64 {
+		m, err = fromRows(poller, a, func(i int) []float64 {
 			row = mat.Row(row, i, a)
 			return row
 		})
@@ -106,18 +106,18 @@ func FromContext(ctx context.Context, a mat.Matrix) (*Matrix, error) {
 		entry.Row, entry.Column = entry.Column, entry.Row
 	}
 	if err == nil {
-		err = checkSize(pacer, m.cols, m.rows, m.NNZ())
+		err = checkSize(poller, m.cols, m.rows, m.NNZ())
 	}
 	if err != nil {
 		return nil, err
 	}
-	m = m.transpose(pacer)
-	return m, pacer.Err()
+	m = m.transpose(poller)
+	return m, poller.Err()
 }
 
 // fromCompressed copies the storage of a CSR matrix, or of the transpose of a CSC one.
-func fromCompressed(pacer *pace.Pacer, raw *blas.SparseMatrix) (*Matrix, error) {
-	if err := checkSize(pacer, raw.I, raw.J, len(raw.Data)); err != nil {
+func fromCompressed(poller *poll.Poller, raw *blas.SparseMatrix) (*Matrix, error) {
+	if err := checkSize(poller, raw.I, raw.J, len(raw.Data)); err != nil {
 		return nil, err
 	}
 	start := make([]int, raw.I+1)
@@ -128,39 +128,39 @@ func fromCompressed(pacer *pace.Pacer, raw *blas.SparseMatrix) (*Matrix, error) 
 		if j < 0 || j >= raw.J {
 			return nil, fmt.Errorf("csr: stored entry %d has the index %d, outside 0 to %d", k, j, raw.J-1)
 		}
-		if index[k], value[k] = int32(j), raw.Data[k]; pacer.Stop(0) {
-			return nil, pacer.Err()
+		if index[k], value[k] = int32(j), raw.Data[k]; poller.Stop(0) {
+			return nil, poller.Err()
 		}
 	}
-	return build(pacer, raw.I, raw.J, start, index, value)
+	return build(poller, raw.I, raw.J, start, index, value)
 }
 
-func fromNonZeros(pacer *pace.Pacer, a mat.Matrix, entries mat.NonZeroDoer) (*Matrix, error) {
+func fromNonZeros(poller *poll.Poller, a mat.Matrix, entries mat.NonZeroDoer) (*Matrix, error) {
 	var row, col []int
 	var value []float64
 	entries.DoNonZero(func(i, j int, v float64) {
-		if !pacer.Stop(1) {
-			row, col, value = append(memory.Grow(pacer, row, 1), i), append(memory.Grow(pacer, col, 1), j), append(memory.Grow(pacer, value, 1), v)
+		if !poller.Stop(1) {
+			row, col, value = append(memory.Grow(poller, row, 1), i), append(memory.Grow(poller, col, 1), j), append(memory.Grow(poller, value, 1), v)
 		}
 	})
-	if err := pacer.Err(); err != nil {
+	if err := poller.Err(); err != nil {
 		return nil, err
 	}
 	rows, cols := a.Dims()
-	return fromTriplets(pacer, rows, cols, row, col, value)
+	return fromTriplets(poller, rows, cols, row, col, value)
 }
 
 // fromRows compresses dense rows in two passes, the first to size the storage.
-func fromRows(pacer *pace.Pacer, a mat.Matrix, row func(i int) []float64) (*Matrix, error) {
+func fromRows(poller *poll.Poller, a mat.Matrix, row func(i int) []float64) (*Matrix, error) {
 	rows, cols := a.Dims()
-	if err := checkSize(pacer, rows, cols, 0); err != nil {
+	if err := checkSize(poller, rows, cols, 0); err != nil {
 		return nil, err
 	}
-	if err := memory.Claim(pacer.Context(), "a row of the matrix", 8*float64(cols)); err != nil {
+	if err := memory.Claim(poller.Context(), "a row of the matrix", 8*float64(cols)); err != nil {
 		return nil, err
 	}
 	start := make([]int, rows+1)
-	for i := 0; i < rows && !pacer.Stop(cols); i++ {
+	for i := 0; i < rows && !poller.Stop(cols); i++ {
 		start[i+1] = start[i]
 		for _, v := range row(i) {
 			if v != 0 {
@@ -168,13 +168,13 @@ func fromRows(pacer *pace.Pacer, a mat.Matrix, row func(i int) []float64) (*Matr
 			}
 		}
 	}
-	if err := cmp.Or(pacer.Err(), checkSize(pacer, rows, cols, start[rows])); err != nil {
+	if err := cmp.Or(poller.Err(), checkSize(poller, rows, cols, start[rows])); err != nil {
 		return nil, err
 	}
 	index, value := memory.Reserve[int32](start[rows]), memory.Reserve[float64](start[rows])
 	for i := range rows {
-		if pacer.Stop(cols) {
-			return nil, pacer.Err()
+		if poller.Stop(cols) {
+			return nil, poller.Err()
 		}
 		for j, v := range row(i) {
 			if v != 0 {
@@ -182,17 +182,17 @@ func fromRows(pacer *pace.Pacer, a mat.Matrix, row func(i int) []float64) (*Matr
 			}
 		}
 	}
-	return build(pacer, rows, cols, start, index, value)
+	return build(poller, rows, cols, start, index, value)
 }
 
 // fromColumns compresses the transpose of a, a few columns at a time so that the
 // rows being written stay in cache.
-func fromColumns(pacer *pace.Pacer, a *mat.Dense) (*Matrix, error) {
+func fromColumns(poller *poll.Poller, a *mat.Dense) (*Matrix, error) {
 	const panel = 16
 	rows, cols := a.Dims()
 	// next[j+1] runs from the start of row j to its end, and so becomes the offsets.
 	next := make([]int, cols+2)
-	for i := 0; i < rows && !pacer.Stop(cols); i++ {
+	for i := 0; i < rows && !poller.Stop(cols); i++ {
 		for j, v := range a.RawRowView(i) {
 			if !(math.Abs(v) <= math.MaxFloat64) {
 				return nil, &EntryError{Row: j, Column: i, Value: v}
@@ -206,10 +206,10 @@ func fromColumns(pacer *pace.Pacer, a *mat.Dense) (*Matrix, error) {
 		next[j] += next[j-1]
 	}
 	entries := next[cols+1]
-	if err := cmp.Or(pacer.Err(), checkSize(pacer, cols, rows, entries)); err != nil {
+	if err := cmp.Or(poller.Err(), checkSize(poller, cols, rows, entries)); err != nil {
 		return nil, err
 	}
-	m := &Matrix{cols, rows, next[:cols+1], memory.Scattered[int32](pacer, entries), memory.Scattered[float64](pacer, entries)}
+	m := &Matrix{cols, rows, next[:cols+1], memory.Scattered[int32](poller, entries), memory.Scattered[float64](poller, entries)}
 	width := panel
 	if cols <= panel*panel { // one pass then reads a in order
 		width = cols
@@ -223,8 +223,8 @@ func fromColumns(pacer *pace.Pacer, a *mat.Dense) (*Matrix, error) {
 					at[k]++
 				}
 			}
-			if pacer.Stop(len(at)) {
-				return nil, pacer.Err()
+			if poller.Stop(len(at)) {
+				return nil, poller.Err()
 			}
 		}
 	}

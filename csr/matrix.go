@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // maxDimension keeps every index within 32 bits. Offsets are ints, so the
@@ -36,13 +36,13 @@ func New(rows, cols int, start []int, index []int32, value []float64) (*Matrix, 
 
 // NewContext is [New], but gives up on a large matrix once ctx is done.
 func NewContext(ctx context.Context, rows, cols int, start []int, index []int32, value []float64) (*Matrix, error) {
-	return build(pace.New(ctx), rows, cols, start, index, value)
+	return build(poll.New(ctx), rows, cols, start, index, value)
 }
 
-// unhurried returns a pacer that never stops.
-func unhurried() *pace.Pacer { return pace.New(context.Background()) }
+// unhurried returns a poller that never stops.
+func unhurried() *poll.Poller { return poll.New(context.Background()) }
 
-func build(pacer *pace.Pacer, rows, cols int, start []int, index []int32, value []float64) (*Matrix, error) {
+func build(poller *poll.Poller, rows, cols int, start []int, index []int32, value []float64) (*Matrix, error) {
 	if err := checkDims(rows, cols); err != nil {
 		return nil, err
 	}
@@ -50,18 +50,18 @@ func build(pacer *pace.Pacer, rows, cols int, start []int, index []int32, value 
 		return nil, err
 	}
 	m := &Matrix{rows, cols, start, index, value}
-	sorted, err := m.checkEntries(pacer)
+	sorted, err := m.checkEntries(poller)
 	if err != nil {
 		return nil, err
 	}
 	if sorted {
 		return m, nil
 	}
-	m = m.sortedAndMerged(pacer)
-	if err := pacer.Err(); err != nil {
+	m = m.sortedAndMerged(poller)
+	if err := poller.Err(); err != nil {
 		return nil, err
 	}
-	if _, err := m.checkEntries(pacer); err != nil { // a sum may have overflowed
+	if _, err := m.checkEntries(poller); err != nil { // a sum may have overflowed
 		return nil, err
 	}
 	return m, nil
@@ -88,12 +88,12 @@ func checkOffsets(rows int, start []int, indices, values int) error {
 	return nil
 }
 
-func (m *Matrix) checkEntries(pacer *pace.Pacer) (sorted bool, err error) {
+func (m *Matrix) checkEntries(poller *poll.Poller) (sorted bool, err error) {
 	sorted = true
 	for i := range m.rows {
 		index, value := m.Row(i)
-		if pacer.Stop(len(index)) {
-			return false, pacer.Err()
+		if poller.Stop(len(index)) {
+			return false, poller.Err()
 		}
 		previous := int32(-1)
 		for k, j := range index {
@@ -122,13 +122,13 @@ func (e *EntryError) Error() string {
 	return fmt.Sprintf("entry (%d, %d) is %v", e.Row, e.Column, e.Value)
 }
 
-func (m *Matrix) sortedAndMerged(pacer *pace.Pacer) *Matrix {
+func (m *Matrix) sortedAndMerged(poller *poll.Poller) *Matrix {
 	const sortingCost = 8 // of an entry, in plain visits
 	out := &Matrix{m.rows, m.cols, make([]int, m.rows+1), memory.Reserve[int32](m.NNZ()), memory.Reserve[float64](m.NNZ())}
 	var keys []uint64 // column<<32 | position, so that repeats add up in input order
 	for i := range m.rows {
 		index, value := m.Row(i)
-		if pacer.Stop(sortingCost * len(index)) {
+		if poller.Stop(sortingCost * len(index)) {
 			return nil
 		}
 		keys = keys[:0]
@@ -186,11 +186,11 @@ func (m *Matrix) Raw() (start []int, index []int32, value []float64) {
 // Transpose returns the transpose in storage of its own.
 func (m *Matrix) Transpose() *Matrix { return m.transpose(unhurried()) }
 
-// transpose returns nil if the pacer stops it.
-func (m *Matrix) transpose(pacer *pace.Pacer) *Matrix {
+// transpose returns nil if the poller stops it.
+func (m *Matrix) transpose(poller *poll.Poller) *Matrix {
 	// next[j+1] runs from the start of row j to its end, and so becomes the offsets.
 	next := make([]int, m.cols+2)
-	for run := range pace.Runs(pacer, m.index) {
+	for run := range poll.Chunks(poller, m.index) {
 		for _, j := range run {
 			next[int(j)+2]++
 		}
@@ -198,10 +198,10 @@ func (m *Matrix) transpose(pacer *pace.Pacer) *Matrix {
 	for j := 2; j < len(next); j++ {
 		next[j] += next[j-1]
 	}
-	t := &Matrix{m.cols, m.rows, next[:m.cols+1], memory.Scattered[int32](pacer, m.NNZ()), memory.Scattered[float64](pacer, m.NNZ())}
+	t := &Matrix{m.cols, m.rows, next[:m.cols+1], memory.Scattered[int32](poller, m.NNZ()), memory.Scattered[float64](poller, m.NNZ())}
 	for i := range m.rows {
 		index, value := m.Row(i)
-		if pacer.Stop(len(index)) {
+		if poller.Stop(len(index)) {
 			return nil
 		}
 		for k, j := range index {
@@ -223,15 +223,15 @@ func (m *Matrix) SelectRows(ctx context.Context, rows []int) (*Matrix, error) {
 		}
 		start[k+1] = start[k] + m.start[i+1] - m.start[i]
 	}
-	entries, pacer := start[len(rows)], pace.New(ctx)
-	if err := checkSize(pacer, len(rows), m.cols, entries); err != nil {
+	entries, poller := start[len(rows)], poll.New(ctx)
+	if err := checkSize(poller, len(rows), m.cols, entries); err != nil {
 		return nil, err
 	}
 	out := &Matrix{len(rows), m.cols, start, memory.Reserve[int32](entries), memory.Reserve[float64](entries)}
 	for _, i := range rows {
 		index, value := m.Row(i)
-		if out.index, out.value = append(out.index, index...), append(out.value, value...); pacer.Stop(len(index)) {
-			return nil, pacer.Err()
+		if out.index, out.value = append(out.index, index...), append(out.value, value...); poller.Stop(len(index)) {
+			return nil, poller.Err()
 		}
 	}
 	return out, nil

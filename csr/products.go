@@ -3,9 +3,9 @@ package csr
 import (
 	"fmt"
 
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
-	"github.com/sketchlp/sketchlp/internal/base/wellformed"
-	"github.com/sketchlp/sketchlp/internal/simd/sparserows"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -30,9 +30,9 @@ type Products struct {
 // NewProducts prepares the products of m. The team may be nil.
 func NewProducts(team *kernels.Team, m *Matrix) (*Products, error) {
 	if m == nil {
-		return nil, fmt.Errorf("csr: %w", wellformed.ErrNil)
+		return nil, fmt.Errorf("csr: %w", argcheck.ErrNil)
 	}
-	all, err := sparserows.New(team.Context(), m.cols, m.start, m.index, m.value)
+	all, err := dispatch.NewSparseRows(team.Context(), m.cols, m.start, m.index, m.value)
 	if err != nil {
 		return nil, err
 	}

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 	"github.com/sketchlp/sketchlp/internal/simd/routine"
 )
 
@@ -18,13 +18,13 @@ var twin = routine.Portable()
 
 // useLevel makes set the active level until the test ends.
 func useLevel(tb testing.TB, set routine.Set) {
-	saved := level.Active
-	level.Active = set
-	tb.Cleanup(func() { level.Active = saved })
+	saved := dispatch.Active
+	dispatch.Active = set
+	tb.Cleanup(func() { dispatch.Active = saved })
 }
 
 func eachLevel(t *testing.T, test func(t *testing.T)) {
-	for _, set := range level.Available() {
+	for _, set := range dispatch.Available() {
 		t.Run(set.Name, func(t *testing.T) {
 			useLevel(t, set)
 			test(t)

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
-	"github.com/sketchlp/sketchlp/internal/simd/sparserows"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 // The benchmarks run at the level in use, and Blocks on GOMAXPROCS threads.
@@ -86,7 +86,7 @@ func BenchmarkSparseRows(b *testing.B) {
 			start = append(start, len(index))
 		}
 		for _, value := range []float64{0.5, 1} {
-			s, err := sparserows.New(context.Background(), width, start, index, slices.Repeat([]float64{value}, len(index)))
+			s, err := dispatch.NewSparseRows(context.Background(), width, start, index, slices.Repeat([]float64{value}, len(index)))
 			must(b, err)
 			b.Run(fmt.Sprint("value=", value), func(b *testing.B) {
 				benchmarkRowProducts(b, m, s, len(start)-1, width, float64(len(index)), "entries/ns")

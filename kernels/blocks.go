@@ -3,7 +3,7 @@ package kernels
 import (
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 const (
@@ -76,7 +76,7 @@ func (b *Blocks) SubMulTrans(c, x, y blas64.General, lowerOnly bool) error {
 	if &x.Data[0] == &y.Data[0] && x.Stride == y.Stride && y.Rows <= x.Rows {
 		right = &b.x // y is the top of x, as in a supernode's update
 	}
-	if x.Cols <= level.Active.Depth && c.Cols <= level.Active.Columns && !worthSharing(c.Rows, c.Cols, x.Cols) {
+	if x.Cols <= dispatch.Active.Depth && c.Cols <= dispatch.Active.Columns && !worthSharing(c.Rows, c.Cols, x.Cols) {
 		// One block needs no tasks, which would cost a small update most of its time.
 		b.x.reshape(x.Rows, x.Cols)
 		b.x.packRows(&x, 0, x.Rows, nil)
@@ -103,10 +103,10 @@ func (b *Blocks) SubMulTrans(c, x, y blas64.General, lowerOnly bool) error {
 
 // evenDepth cuts total columns into nearly equal blocks that suit the cache.
 func evenDepth(total int) int {
-	if total <= level.Active.Depth {
+	if total <= dispatch.Active.Depth {
 		return total
 	}
-	return roundUp(ceilDiv(total, ceilDiv(total, level.Active.Depth)), level.Active.Width)
+	return roundUp(ceilDiv(total, ceilDiv(total, dispatch.Active.Depth)), dispatch.Active.Width)
 }
 
 func worthSharing(rows, cols, depth int) bool {
@@ -140,14 +140,14 @@ type productJob struct {
 func (b *Blocks) multiply(job productJob, shared bool) {
 	job.rowBlocks = ceilDiv(job.c.Rows-job.firstRow, taskRows)
 	b.product = job
-	b.run(job.rowBlocks*ceilDiv(job.c.Cols, level.Active.Columns), b.tasks.multiply, shared)
+	b.run(job.rowBlocks*ceilDiv(job.c.Cols, dispatch.Active.Columns), b.tasks.multiply, shared)
 }
 
 func (b *Blocks) multiplyTask(chunk, _ int) {
 	job := &b.product
 	c := &job.c
-	top, left := job.firstRow+chunk%job.rowBlocks*taskRows, chunk/job.rowBlocks*level.Active.Columns
-	bottom, right := min(top+taskRows, c.Rows), min(left+level.Active.Columns, c.Cols)
+	top, left := job.firstRow+chunk%job.rowBlocks*taskRows, chunk/job.rowBlocks*dispatch.Active.Columns
+	bottom, right := min(top+taskRows, c.Rows), min(left+dispatch.Active.Columns, c.Cols)
 	if job.lower {
 		top = max(top, left)
 	}
@@ -158,14 +158,14 @@ func (b *Blocks) multiplyTask(chunk, _ int) {
 
 // addBlock does the job for the rows [top, bottom) and columns [left, right).
 func (job *productJob) addBlock(top, bottom, left, right int) {
-	c, width := &job.c, level.Active.Width
+	c, width := &job.c, dispatch.Active.Width
 	x, y := job.x.from(top), job.y.from(left)
 	for i, offset := top, 0; i < bottom; i, offset = i+width, offset+job.x.step {
 		rows, cols, slope := min(width, bottom-i), right-left, 0
 		if job.lower && i+rows <= right {
 			cols, slope = i-left+1, 1
 		}
-		level.Active.MultiplyStrip(c.Data[i*c.Stride+left:], c.Stride, rows, cols, slope,
+		dispatch.Active.MultiplyStrip(c.Data[i*c.Stride+left:], c.Stride, rows, cols, slope,
 			job.alpha, x[offset:], y, job.y.step, job.x.depth)
 	}
 }

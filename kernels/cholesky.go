@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 // droppedPivot stands on the diagonal of L for a pivot that was dropped. It is
@@ -53,7 +53,7 @@ func factorDepth(remaining int) int {
 	if remaining <= shallowest+shallowest/2 {
 		return remaining
 	}
-	return min(max(shallowest, roundUp(remaining/columnsPerStep, level.Active.Width)), level.Active.Depth)
+	return min(max(shallowest, roundUp(remaining/columnsPerStep, dispatch.Active.Width)), dispatch.Active.Depth)
 }
 
 // A factorJob factors a block of columns in the packed form, in Blocks.x.
@@ -67,24 +67,24 @@ type factorJob struct {
 // factorColumns factors a, which is no deeper than a panel, and leaves the
 // result packed in b.x as well.
 func (b *Blocks) factorColumns(a blas64.General, floor []float64) (dropped int) {
-	job, packed, width := &b.factor, &b.x, level.Active.Width
+	job, packed, width := &b.factor, &b.x, dispatch.Active.Width
 	packed.reshape(a.Rows, a.Cols)
 	job.a, job.top = a, roundUp(a.Cols, width)
 	job.inverse = resize(job.inverse, job.top)
 	for i, offset := 0, 0; i < job.top; i, offset = i+width, offset+packed.step {
-		level.Active.PackRows(packed.data[offset:], a.Data[i*a.Stride:], a.Stride, min(width, a.Rows-i), min(i+width, a.Cols), nil)
+		dispatch.Active.PackRows(packed.data[offset:], a.Data[i*a.Stride:], a.Stride, min(width, a.Rows-i), min(i+width, a.Cols), nil)
 	}
 	panel := packed.data
 	for j, below := 0, job.top/width-1; below >= 0; j, below = j+width, below-1 {
 		square, cols := panel[j*width:][:width*width], min(width, a.Cols-j)
 		if j > 0 {
-			level.Active.MultiplyStrip(square, width, width, width, 0, -1, panel, panel, packed.step, j)
+			dispatch.Active.MultiplyStrip(square, width, width, width, 0, -1, panel, panel, packed.step, j)
 		}
 		dropped += factorSquare(square, job.inverse[j:j+width], cols, floor[min(j, len(floor)):])
 		if below > 0 {
-			level.Active.SolvePanels(panel, panel[packed.step:], packed.step, below, j, job.inverse[j:])
+			dispatch.Active.SolvePanels(panel, panel[packed.step:], packed.step, below, j, job.inverse[j:])
 		}
-		level.Active.UnpackRows(panel, a.Data[j*a.Stride:], a.Stride, min(width, a.Rows-j), j+cols)
+		dispatch.Active.UnpackRows(panel, a.Data[j*a.Stride:], a.Stride, min(width, a.Rows-j), j+cols)
 		panel = panel[packed.step:]
 	}
 	if below := a.Rows - job.top; below > 0 {
@@ -128,17 +128,17 @@ func (b *Blocks) solveTask(chunk, _ int) {
 	if b.team.Err() != nil {
 		return
 	}
-	job, step, width := &b.factor, b.x.step, level.Active.Width
+	job, step, width := &b.factor, b.x.step, dispatch.Active.Width
 	a := &job.a
 	low := job.top + chunk*taskRows
 	high := min(low+taskRows, a.Rows)
 	rows, count := b.x.from(low), ceilDiv(high-low, width)
 	b.x.packRows(a, low, high, nil)
 	for j, offset := 0, 0; j < a.Cols; j, offset = j+width, offset+step {
-		level.Active.SolvePanels(b.x.data[offset:], rows, step, count, j, job.inverse[j:])
+		dispatch.Active.SolvePanels(b.x.data[offset:], rows, step, count, j, job.inverse[j:])
 	}
 	for p := range count {
 		i := low + p*width
-		level.Active.UnpackRows(rows[p*step:], a.Data[i*a.Stride:], a.Stride, min(width, high-i), a.Cols)
+		dispatch.Active.UnpackRows(rows[p*step:], a.Data[i*a.Stride:], a.Stride, min(width, high-i), a.Cols)
 	}
 }

@@ -3,19 +3,19 @@ package kernels
 import (
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 // Dot returns x·y.
 func Dot(x, y []float64) float64 {
 	checkSize("Dot", "the length of y", len(y), len(x))
-	return level.Active.Dot(x, y)
+	return dispatch.Active.Dot(x, y)
 }
 
 // Axpy computes y += alpha·x.
 func Axpy(alpha float64, x, y []float64) {
 	checkSize("Axpy", "the length of y", len(y), len(x))
-	level.Active.Axpy(alpha, x, y)
+	dispatch.Active.Axpy(alpha, x, y)
 }
 
 // MulVec computes dst[i] = aᵢ·x for every row aᵢ of a.
@@ -25,14 +25,14 @@ func MulVec(dst []float64, a blas64.General, x []float64) {
 		clear(dst)
 		return
 	}
-	level.Active.MulVec(dst, a.Data, a.Stride, prefetchDistance(a), x)
+	dispatch.Active.MulVec(dst, a.Data, a.Stride, prefetchDistance(a), x)
 }
 
 // AddMulTransVec computes dst += Σ x[i]·aᵢ over the rows aᵢ of a.
 func AddMulTransVec(dst []float64, a blas64.General, x []float64) {
 	checkProduct("AddMulTransVec", a, len(x), len(dst))
 	if !isEmpty(a) {
-		level.Active.AddMulTransVec(dst, a.Data, a.Stride, prefetchDistance(a), x)
+		dispatch.Active.AddMulTransVec(dst, a.Data, a.Stride, prefetchDistance(a), x)
 	}
 }
 
@@ -45,7 +45,7 @@ func AddNormal(dst, dots []float64, a blas64.General, weight, q []float64) {
 	if isEmpty(a) {
 		clear(dots)
 	} else {
-		level.Active.AddNormal(dst, dots, a.Data, a.Stride, prefetchDistance(a), weight, q)
+		dispatch.Active.AddNormal(dst, dots, a.Data, a.Stride, prefetchDistance(a), weight, q)
 	}
 }
 

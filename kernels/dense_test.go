@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 func asVector(x []float64) blas64.Vector { return blas64.Vector{N: len(x), Inc: 1, Data: x} }
@@ -27,7 +27,7 @@ func TestVectorsMatchTwinAtEveryLength(t *testing.T) {
 				wantClose(t, "Axpy, "+what, y, want, 1)
 
 				twin.Sqrt(want, w)
-				level.Active.Sqrt(y, w)
+				dispatch.Active.Sqrt(y, w)
 				wantClose(t, "Sqrt, "+what, y, want, 0)
 				m.release()
 			}

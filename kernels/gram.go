@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 // A Gram matrix of at most thinRows rows has too few tiles to share, so its sum
@@ -66,7 +66,7 @@ func (b *Blocks) addTerms(g blas64.General, firstRow int, a operand, weight []fl
 		if weight != nil {
 			b.scratch = resize(b.scratch, depth)
 			scale = b.scratch
-			level.Active.Sqrt(scale, weight[k:k+depth])
+			dispatch.Active.Sqrt(scale, weight[k:k+depth])
 		}
 		shared := worthSharing(g.Rows, g.Rows/2, depth)
 		b.pack(&b.x, a.columns(k, depth), scale, shared)
@@ -88,7 +88,7 @@ type gramJob struct {
 
 func (j *gramJob) sum(part int) blas64.General {
 	rows, _ := j.a.dims()
-	stride := roundUp(rows, level.Active.Width)
+	stride := roundUp(rows, dispatch.Active.Width)
 	return blas64.General{Rows: rows, Cols: rows, Stride: stride, Data: j.sums[part*rows*stride:][:rows*stride]}
 }
 
@@ -114,7 +114,7 @@ func (b *Blocks) addGramInBands(g blas64.General, a operand, weight []float64) {
 // bandTop returns the first row of a band. Bands cover equal areas.
 func (j *gramJob) bandTop(band int) int {
 	row := float64(j.g.Rows) * math.Sqrt(float64(band)/float64(j.bands))
-	return min(roundUp(int(row), level.Active.Width), j.g.Rows)
+	return min(roundUp(int(row), dispatch.Active.Width), j.g.Rows)
 }
 
 func (b *Blocks) bandTask(band, worker int) {
@@ -128,13 +128,13 @@ func (b *Blocks) addGramInParts(g blas64.General, a operand, weight []float64) {
 	rows, terms := a.dims()
 	job := &b.gram
 	job.a, job.weight, job.parts = a, weight, min(terms/partDepth, maxParts)
-	job.sums = resize(job.sums, job.parts*rows*roundUp(rows, level.Active.Width))
+	job.sums = resize(job.sums, job.parts*rows*roundUp(rows, dispatch.Active.Width))
 	b.hireWorkers()
-	b.run(job.parts, b.tasks.part, worthSharing(rows, max(rows, level.Active.Width), terms))
+	b.run(job.parts, b.tasks.part, worthSharing(rows, max(rows, dispatch.Active.Width), terms))
 	for part := range job.parts {
 		sum := job.sum(part)
 		for i := range rows {
-			level.Active.Axpy(1, sum.Data[i*sum.Stride:][:i+1], g.Data[i*g.Stride:][:i+1])
+			dispatch.Active.Axpy(1, sum.Data[i*sum.Stride:][:i+1], g.Data[i*g.Stride:][:i+1])
 		}
 	}
 }
@@ -142,7 +142,7 @@ func (b *Blocks) addGramInParts(g blas64.General, a operand, weight []float64) {
 func (b *Blocks) partTask(part, worker int) {
 	job := &b.gram
 	_, terms := job.a.dims()
-	size := roundUp(ceilDiv(terms, job.parts), level.Active.Width)
+	size := roundUp(ceilDiv(terms, job.parts), dispatch.Active.Width)
 	low, weight := part*size, job.weight
 	if weight != nil {
 		weight = weight[low:]

@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 // An operand is a matrix, or its transpose.
@@ -47,19 +47,19 @@ type panels struct {
 
 // reshape makes room for a rows×depth matrix.
 func (p *panels) reshape(rows, depth int) {
-	width := level.Active.Width
+	width := dispatch.Active.Width
 	p.depth, p.step = depth, roundUp(depth, width)*width
 	p.data = resize(p.data, ceilDiv(rows, width)*p.step)
 }
 
 // from returns the panels from a row on, which is a multiple of their width.
-func (p *panels) from(row int) []float64 { return p.data[row/level.Active.Width*p.step:] }
+func (p *panels) from(row int) []float64 { return p.data[row/dispatch.Active.Width*p.step:] }
 
 // packRows packs the rows [low, high) of a·diag(scale), or of a if scale is nil.
 func (p *panels) packRows(a *blas64.General, low, high int, scale []float64) {
-	panel, width := p.from(low), level.Active.Width
+	panel, width := p.from(low), dispatch.Active.Width
 	for i := low; i < high; i, panel = i+width, panel[p.step:] {
-		level.Active.PackRows(panel, a.Data[i*a.Stride:], a.Stride, min(width, high-i), a.Cols, scale)
+		dispatch.Active.PackRows(panel, a.Data[i*a.Stride:], a.Stride, min(width, high-i), a.Cols, scale)
 	}
 }
 
@@ -91,7 +91,7 @@ func (b *Blocks) packTask(chunk, _ int) {
 		return
 	}
 	job := &b.packing
-	a, dst, width := &job.a, job.dst, level.Active.Width
+	a, dst, width := &job.a, job.dst, dispatch.Active.Width
 	rows, depth := a.dims()
 	low := chunk * packChunk
 	high := min(low+packChunk, rows)
@@ -103,7 +103,7 @@ func (b *Blocks) packTask(chunk, _ int) {
 	for k := 0; k < depth; k += columnRun {
 		run, scale := min(columnRun, depth-k), job.scale[min(k, len(job.scale)):]
 		for i, offset := low, k*width; i < high; i, offset = i+width, offset+dst.step {
-			level.Active.PackColumns(first[offset:], a.Data[k*a.Stride+i:], a.Stride, min(width, high-i), run, scale)
+			dispatch.Active.PackColumns(first[offset:], a.Data[k*a.Stride+i:], a.Stride, min(width, high-i), run, scale)
 		}
 	}
 }

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 // These tests call the panel routines directly, since Blocks would give them
@@ -15,8 +15,8 @@ import (
 
 func TestPackingAtEveryShape(t *testing.T) {
 	eachPlacement(t, func(t *testing.T, m *arena) {
-		for count := 1; count <= level.Active.Width; count++ {
-			for depth := 1; depth <= 2*level.Active.Width+1; depth++ {
+		for count := 1; count <= dispatch.Active.Width; count++ {
+			for depth := 1; depth <= 2*dispatch.Active.Width+1; depth++ {
 				checkPacking(t, m, count, depth, nil)
 				checkPacking(t, m, count, depth, m.vector(depth))
 				m.release()
@@ -26,7 +26,7 @@ func TestPackingAtEveryShape(t *testing.T) {
 }
 
 func checkPacking(t *testing.T, m *arena, count, depth int, scale []float64) {
-	width, shape := level.Active.Width, fmt.Sprintf(" of %d×%d", count, depth)
+	width, shape := dispatch.Active.Width, fmt.Sprintf(" of %d×%d", count, depth)
 	a, transposed, scaled := m.matrix(count, depth), m.matrix(depth, count), m.matrix(count, depth)
 	want := make([]float64, roundUp(depth, width)*width)
 	for i := range count {
@@ -39,24 +39,24 @@ func checkPacking(t *testing.T, m *arena, count, depth int, scale []float64) {
 		}
 	}
 	panel := m.vector(depth * width)
-	level.Active.PackColumns(panel, transposed.Data, transposed.Stride, count, depth, scale)
+	dispatch.Active.PackColumns(panel, transposed.Data, transposed.Stride, count, depth, scale)
 	wantClose(t, "PackColumns"+shape, panel, want[:len(panel)], 0)
 
 	panel = m.vector(len(want))
-	level.Active.PackRows(panel, a.Data, a.Stride, count, depth, scale)
+	dispatch.Active.PackRows(panel, a.Data, a.Stride, count, depth, scale)
 	wantClose(t, "PackRows"+shape, panel, want, 0)
 
 	back := m.matrix(count, depth)
-	level.Active.UnpackRows(panel, back.Data, back.Stride, count, depth)
+	dispatch.Active.UnpackRows(panel, back.Data, back.Stride, count, depth)
 	wantCloseMatrix(t, "UnpackRows"+shape, back, scaled, false, 0)
 }
 
 func TestMultiplyStripAtEveryShape(t *testing.T) {
 	eachPlacement(t, func(t *testing.T, m *arena) {
-		for rows := 1; rows <= level.Active.Width; rows++ {
-			for cols := 1; cols <= 7*level.Active.Width; cols++ {
+		for rows := 1; rows <= dispatch.Active.Width; rows++ {
+			for cols := 1; cols <= 7*dispatch.Active.Width; cols++ {
 				checkStrip(t, m, m.matrix(rows, cols), cols, 0)
-				if cols%level.Active.Width == 1 {
+				if cols%dispatch.Active.Width == 1 {
 					checkStrip(t, m, m.matrix(rows, cols+rows-1), cols, 1)
 				}
 				m.release()
@@ -67,7 +67,7 @@ func TestMultiplyStripAtEveryShape(t *testing.T) {
 
 func checkStrip(t *testing.T, m *arena, c blas64.General, cols, slope int) {
 	const alpha = -0.5
-	width, depth := level.Active.Width, 1+m.IntN(10)
+	width, depth := dispatch.Active.Width, 1+m.IntN(10)
 	step := depth * width
 	x, y, want := m.vector(step), m.vector(ceilDiv(cols, width)*step), cloneMatrix(c)
 	for i := range c.Rows {
@@ -77,16 +77,16 @@ func checkStrip(t *testing.T, m *arena, c blas64.General, cols, slope int) {
 			}
 		}
 	}
-	level.Active.MultiplyStrip(c.Data, c.Stride, c.Rows, cols, slope, alpha, x, y, step, depth)
+	dispatch.Active.MultiplyStrip(c.Data, c.Stride, c.Rows, cols, slope, alpha, x, y, step, depth)
 	wantCloseMatrix(t, fmt.Sprintf("%d×%d with slope %d", c.Rows, cols, slope), c, want, false, depth)
 }
 
 func TestThinGramsAtEveryShape(t *testing.T) {
 	eachPlacement(t, func(t *testing.T, m *arena) {
-		for rows := 1; rows <= 3*level.Active.Width+1; rows++ {
-			for terms := 1; terms <= 2*level.Active.Width; terms++ {
+		for rows := 1; rows <= 3*dispatch.Active.Width+1; rows++ {
+			for terms := 1; terms <= 2*dispatch.Active.Width; terms++ {
 				for _, a := range []operand{{m.matrix(rows, terms), false}, {m.matrix(terms, rows), true}} {
-					stride, weight, blocks := roundUp(rows, level.Active.Width), m.weights(terms), NewBlocks(nil)
+					stride, weight, blocks := roundUp(rows, dispatch.Active.Width), m.weights(terms), NewBlocks(nil)
 					sum := blas64.General{Rows: rows, Cols: rows, Stride: stride, Data: m.vector(rows * stride)}
 					want := cloneMatrix(sum)
 					clear(want.Data)
@@ -102,7 +102,7 @@ func TestThinGramsAtEveryShape(t *testing.T) {
 
 func TestSolvePanelsAtEveryShape(t *testing.T) {
 	eachPlacement(t, func(t *testing.T, m *arena) {
-		width := level.Active.Width
+		width := dispatch.Active.Width
 		for count := 1; count <= 7; count++ {
 			for depth := 0; depth <= 2*width; depth += width {
 				step := (depth + width) * width
@@ -117,7 +117,7 @@ func TestSolvePanelsAtEveryShape(t *testing.T) {
 						row[j*width] *= inverse[j-depth]
 					}
 				}
-				level.Active.SolvePanels(x, y, step, count, depth, inverse)
+				dispatch.Active.SolvePanels(x, y, step, count, depth, inverse)
 				wantClose(t, fmt.Sprintf("%d panels at depth %d", count, depth), y, want, step)
 				m.release()
 			}

@@ -9,11 +9,11 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/simd/sparserows"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 // randomSparse returns rows of the given lengths, and the same as a dense matrix.
-func randomSparse(m *arena, width int, lengths []int, ones bool) (sparserows.View, blas64.General) {
+func randomSparse(m *arena, width int, lengths []int, ones bool) (dispatch.SparseRows, blas64.General) {
 	start := []int{0}
 	var index []int32
 	for _, length := range lengths {
@@ -36,7 +36,7 @@ func randomSparse(m *arena, width int, lengths []int, ones bool) (sparserows.Vie
 			rowOf(dense, i)[index[p]] = value[p]
 		}
 	}
-	s, err := sparserows.New(context.Background(), width, start, index, value)
+	s, err := dispatch.NewSparseRows(context.Background(), width, start, index, value)
 	must(m.tb, err)
 	return s, dense
 }
@@ -53,7 +53,7 @@ func TestSparseProductsAtEveryRowLength(t *testing.T) {
 				m.release()
 			}
 		}
-		checkRowProducts(t, m, sparserows.View{}.Slice(0, 0), blas64.General{})
+		checkRowProducts(t, m, dispatch.SparseRows{}.Slice(0, 0), blas64.General{})
 	})
 }
 
@@ -79,7 +79,7 @@ func TestSparseProductsWithRowsOrderedByLength(t *testing.T) {
 }
 
 func TestSparseSkipsRowsWithZeroCoefficients(t *testing.T) {
-	s, err := sparserows.New(context.Background(), 1, []int{0, 1, 2, 3}, []int32{0, 0, 0}, []float64{math.NaN(), 2, math.Inf(1)})
+	s, err := dispatch.NewSparseRows(context.Background(), 1, []int{0, 1, 2, 3}, []int32{0, 0, 0}, []float64{math.NaN(), 2, math.Inf(1)})
 	must(t, err)
 	eachLevel(t, func(t *testing.T) {
 		dst, coefficients := []float64{0}, []float64{0, 3, math.Copysign(0, -1)}
@@ -108,7 +108,7 @@ func TestNewSparseRefusesBadRows(t *testing.T) {
 		{3, []int{0, 2}, []int32{7, 1}, "out of order"},
 		{3, []int{0, 1, 2}, []int32{0, 3}, "row 1 has index 3, but the width is 3"},
 	} {
-		_, err := sparserows.New(context.Background(), c.width, c.start, c.index, []float64{1, 2})
+		_, err := dispatch.NewSparseRows(context.Background(), c.width, c.start, c.index, []float64{1, 2})
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("error is %v, want one with %q", err, c.want)
 		}

@@ -3,7 +3,7 @@ package kernels
 import (
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 // With very few rows, packing and padding cost more than the products do, and
@@ -35,9 +35,9 @@ func blockWeights(weight []float64, k, terms int) []float64 {
 func (b *Blocks) setThinGram(sum blas64.General, a operand, weight []float64) {
 	clear(sum.Data)
 	switch {
-	case a.transposed && sum.Rows <= level.Active.DirectColumns:
+	case a.transposed && sum.Rows <= dispatch.Active.DirectColumns:
 		b.crossColumns(sum, a.General, weight)
-	case !a.transposed && sum.Rows <= level.Active.DirectRows && sum.Rows >= crossHeight:
+	case !a.transposed && sum.Rows <= dispatch.Active.DirectRows && sum.Rows >= crossHeight:
 		b.crossRows(sum, a.General, weight)
 	default:
 		b.addTerms(sum, 0, a, weight)
@@ -48,7 +48,7 @@ func (b *Blocks) setThinGram(sum blas64.General, a operand, weight []float64) {
 // the next block, at an even pace.
 func (b *Blocks) crossColumns(sum, a blas64.General, weight []float64) {
 	const floatBytes = 8
-	width, tiles := level.Active.Width, 0
+	width, tiles := dispatch.Active.Width, 0
 	for i := 0; i < a.Cols; i += width {
 		tiles += i/(2*width) + 1
 	}
@@ -58,7 +58,7 @@ func (b *Blocks) crossColumns(sum, a blas64.General, weight []float64) {
 		for i := 0; i < a.Cols; i += width {
 			end := min(i+width, a.Cols)
 			for j := 0; j < end; j, ahead = j+2*width, ahead+share {
-				level.Active.CrossColumns(sum.Data[i*sum.Stride+j:], sum.Stride, end-i, min(2*width, end-j),
+				dispatch.Active.CrossColumns(sum.Data[i*sum.Stride+j:], sum.Stride, end-i, min(2*width, end-j),
 					block[i:], block[j:], a.Stride, ahead-i, pace, w)
 			}
 		}
@@ -68,7 +68,7 @@ func (b *Blocks) crossColumns(sum, a blas64.General, weight []float64) {
 // crossRows sets sum to a·diag(weight)·aᵀ. Each tile prefetches two rows of the
 // next block.
 func (b *Blocks) crossRows(sum, a blas64.General, weight []float64) {
-	width, cols := level.Active.Width, level.Active.Width/2
+	width, cols := dispatch.Active.Width, dispatch.Active.Width/2
 	// Tiles at the edges are moved inwards, to overlap their neighbours.
 	eachTile := func(visit func(tile, i, j int)) (tiles int) {
 		for i := 0; i < a.Rows; i += crossHeight {
@@ -86,13 +86,13 @@ func (b *Blocks) crossRows(sum, a blas64.General, weight []float64) {
 		block, w := a.Data[k:], blockWeights(weight, k, a.Cols)
 		eachTile(func(tile, i, j int) {
 			ahead := (min(2*tile, a.Rows-2)-i)*a.Stride + directDepth
-			level.Active.CrossRows(b.scratch[tile*size:], block[i*a.Stride:], block[j*a.Stride:], a.Stride, ahead, w)
+			dispatch.Active.CrossRows(b.scratch[tile*size:], block[i*a.Stride:], block[j*a.Stride:], a.Stride, ahead, w)
 		})
 	}
 	eachTile(func(tile, i, j int) {
 		for pair := range crossHeight * cols {
 			lanes := b.scratch[tile*size+pair*width:][:width]
-			sum.Data[(i+pair/cols)*sum.Stride+j+pair%cols] = level.Active.Dot(lanes, unitWeights[:width])
+			sum.Data[(i+pair/cols)*sum.Stride+j+pair%cols] = dispatch.Active.Dot(lanes, unitWeights[:width])
 		}
 	})
 }

@@ -3,7 +3,7 @@ package kernels
 import (
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 // A triangular solve takes solveBlock rows at a time. They share one row product,
@@ -20,7 +20,7 @@ func SolveLower(l blas64.General, x []float64) {
 		if low > 0 {
 			var given [solveBlock]float64
 			copy(given[:], part)
-			level.Active.MulVec(part, l.Data[low*l.Stride:], l.Stride, solveBlock*l.Stride, x[:low])
+			dispatch.Active.MulVec(part, l.Data[low*l.Stride:], l.Stride, solveBlock*l.Stride, x[:low])
 			for i, known := range part {
 				part[i] = given[i] - known
 			}
@@ -38,7 +38,7 @@ func SolveLowerTrans(l blas64.General, x []float64) {
 		backward(l.Data[low*l.Stride+low:], l.Stride, part)
 		if low > 0 {
 			negate(part)
-			level.Active.AddMulTransVec(x[:low], l.Data[low*l.Stride:], l.Stride, -solveBlock*l.Stride, part)
+			dispatch.Active.AddMulTransVec(x[:low], l.Data[low*l.Stride:], l.Stride, -solveBlock*l.Stride, part)
 			negate(part)
 		}
 	}

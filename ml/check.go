@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/wellformed"
 )
 
 // shaped is a matrix or an operator.
@@ -39,9 +39,9 @@ func (c *call) claimMemory(samples, features, planes int) error {
 // checkStorage refuses a nil operator, and a nil or malformed matrix.
 func checkStorage(x shaped) (err error) {
 	if stored, ok := x.(mat.Matrix); ok {
-		_, _, err = wellformed.Storage(stored)
+		_, _, err = argcheck.Matrix(stored)
 	} else if v := reflect.ValueOf(x); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
-		err = wellformed.ErrNil
+		err = argcheck.ErrNil
 	}
 	return err
 }

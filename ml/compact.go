@@ -7,7 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // isHollow reports whether x has more features than entries, as hashed features
@@ -26,17 +26,17 @@ func compact(ctx context.Context, x mat.Matrix) (mat.Matrix, []int32, error) {
 	}
 	start, index, value := rows.Raw()
 	// Feature 0 stays, so that there is one.
-	pacer := pace.New(ctx)
-	kept, renumbered := []int32{0}, memory.Scattered[int32](pacer, len(index))
-	for _, k := range sortedPlaces(pacer, index) {
+	poller := poll.New(ctx)
+	kept, renumbered := []int32{0}, memory.Scattered[int32](poller, len(index))
+	for _, k := range sortedPlaces(poller, index) {
 		if j := index[k]; j != kept[len(kept)-1] {
 			kept = append(kept, j)
 		}
-		if renumbered[k] = int32(len(kept) - 1); pacer.Stop(1) {
+		if renumbered[k] = int32(len(kept) - 1); poller.Stop(1) {
 			break
 		}
 	}
-	if err := pacer.Err(); err != nil {
+	if err := poller.Err(); err != nil {
 		return nil, nil, err
 	}
 	narrow, err := csr.NewContext(ctx, len(start)-1, len(kept), start, renumbered, value)
@@ -44,23 +44,23 @@ func compact(ctx context.Context, x mat.Matrix) (mat.Matrix, []int32, error) {
 }
 
 // sortedPlaces returns the places of the keys in increasing order of key, or nil if
-// the pacer stops it. It is a radix sort, which unlike slices.Sort can be stopped.
-func sortedPlaces(pacer *pace.Pacer, keys []int32) []int32 {
+// the poller stops it. It is a radix sort, which unlike slices.Sort can be stopped.
+func sortedPlaces(poller *poll.Poller, keys []int32) []int32 {
 	const digitBits, digits = 11, 1 << 11
-	places, sorted := memory.Unset[int32](len(keys)), memory.Scattered[int32](pacer, len(keys))
-	for k := 0; k < len(places) && !pacer.Stop(0); k++ {
+	places, sorted := memory.Unset[int32](len(keys)), memory.Scattered[int32](poller, len(keys))
+	for k := 0; k < len(places) && !poller.Stop(0); k++ {
 		places[k] = int32(k)
 	}
 	for shift := 0; shift < 31; shift += digitBits {
 		var next [digits + 1]int
-		for k := 0; k < len(keys) && !pacer.Stop(0); k++ {
+		for k := 0; k < len(keys) && !poller.Stop(0); k++ {
 			next[keys[k]>>shift%digits+1]++
 		}
 		for digit := range digits {
 			next[digit+1] += next[digit]
 		}
 		for _, k := range places {
-			if pacer.Stop(1) {
+			if poller.Stop(1) {
 				return nil
 			}
 			slot := &next[keys[k]>>shift%digits]

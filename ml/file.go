@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/fileio/atomicfile"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
 const (
@@ -28,7 +28,7 @@ type Model interface {
 // Save writes a model to a file as [Write] does. The file is replaced atomically,
 // so that an error leaves an existing one whole.
 func Save(path string, model Model) error {
-	return atomicfile.Write(path, func(w io.Writer) error { return Write(w, model) })
+	return persist.WriteFile(path, func(w io.Writer) error { return Write(w, model) })
 }
 
 // Write writes a model as versioned JSON, from which [Read] restores every number

@@ -7,7 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
 // This file is the layout of format 1. Numbers are nullable, so that a null among
@@ -27,18 +27,18 @@ type version struct {
 type header struct {
 	version
 	Status         sketchlp.Status `json:"status"`
-	Objective      nullable.Float  `json:"objective"`
-	DualObjective  nullable.Float  `json:"dual_objective"`
-	PrimalResidual nullable.Float  `json:"primal_residual"`
-	DualResidual   nullable.Float  `json:"dual_residual"`
-	Gap            nullable.Float  `json:"gap"`
+	Objective      persist.Float   `json:"objective"`
+	DualObjective  persist.Float   `json:"dual_objective"`
+	PrimalResidual persist.Float   `json:"primal_residual"`
+	DualResidual   persist.Float   `json:"dual_residual"`
+	Gap            persist.Float   `json:"gap"`
 	Exact          bool            `json:"exact"`
 }
 
 func headerOf(kind string, s Summary) header {
 	return header{
-		version{formatVersion, kind}, s.Status, nullable.Float(s.Objective), nullable.Float(s.DualObjective),
-		nullable.Float(s.PrimalResidual), nullable.Float(s.DualResidual), nullable.Float(s.Gap), s.Exact,
+		version{formatVersion, kind}, s.Status, persist.Float(s.Objective), persist.Float(s.DualObjective),
+		persist.Float(s.PrimalResidual), persist.Float(s.DualResidual), persist.Float(s.Gap), s.Exact,
 	}
 }
 
@@ -62,31 +62,31 @@ type svmFile struct {
 	header
 	Lambda float64 `json:"lambda"`
 	schemaFile
-	Classes []nullable.Float `json:"classes"`
+	Classes []persist.Float `json:"classes"`
 	sparsePlane
 	Planes []listedSparsePlane `json:"planes,omitzero"`
 }
 
 type sparsePlane struct {
-	Intercept *nullable.Float `json:"intercept,omitzero"`
-	Weights   *sparseVector   `json:"weights,omitzero"`
+	Intercept *persist.Float `json:"intercept,omitzero"`
+	Weights   *sparseVector  `json:"weights,omitzero"`
 }
 
 type listedSparsePlane struct {
-	Objective nullable.Float `json:"objective"`
+	Objective persist.Float `json:"objective"`
 	sparsePlane
 }
 
 type sparseVector struct {
-	Index []int            `json:"index"`
-	Value []nullable.Float `json:"value"`
+	Index []int           `json:"index"`
+	Value []persist.Float `json:"value"`
 }
 
 func (m *SVM) encode(encoder *json.Encoder) error {
 	file := svmFile{header: headerOf(svmKind, m.Summary), Lambda: m.Lambda, schemaFile: schemaFile(m.Schema), Classes: toFile(m.Classes)}
 	for _, p := range m.Planes {
-		plane := sparsePlane{new(nullable.Float(p.Intercept)), &sparseVector{append([]int{}, p.Index...), toFile(p.Value)}}
-		file.Planes = append(file.Planes, listedSparsePlane{nullable.Float(p.Objective), plane})
+		plane := sparsePlane{new(persist.Float(p.Intercept)), &sparseVector{append([]int{}, p.Index...), toFile(p.Value)}}
+		file.Planes = append(file.Planes, listedSparsePlane{persist.Float(p.Objective), plane})
 	}
 	if len(file.Planes) == 1 {
 		file.sparsePlane, file.Planes = file.Planes[0].sparsePlane, nil
@@ -119,13 +119,13 @@ type quantileFile struct {
 }
 
 type densePlane struct {
-	Tau          float64          `json:"tau,omitzero"`
-	Intercept    *nullable.Float  `json:"intercept,omitzero"`
-	Coefficients []nullable.Float `json:"coefficients,omitzero"`
+	Tau          float64         `json:"tau,omitzero"`
+	Intercept    *persist.Float  `json:"intercept,omitzero"`
+	Coefficients []persist.Float `json:"coefficients,omitzero"`
 }
 
 type listedDensePlane struct {
-	Objective nullable.Float `json:"objective"`
+	Objective persist.Float `json:"objective"`
 	densePlane
 }
 
@@ -135,11 +135,11 @@ func (m *Quantile) encode(encoder *json.Encoder) error {
 		return err
 	}
 	for k, p := range m.Planes {
-		plane := densePlane{m.Taus[k], new(nullable.Float(p.Intercept)), make([]nullable.Float, m.Features)}
+		plane := densePlane{m.Taus[k], new(persist.Float(p.Intercept)), make([]persist.Float, m.Features)}
 		for q, j := range p.Index {
-			plane.Coefficients[j] = nullable.Float(p.Value[q])
+			plane.Coefficients[j] = persist.Float(p.Value[q])
 		}
-		file.Planes = append(file.Planes, listedDensePlane{nullable.Float(p.Objective), plane})
+		file.Planes = append(file.Planes, listedDensePlane{persist.Float(p.Objective), plane})
 	}
 	if len(file.Planes) == 1 {
 		file.densePlane, file.Planes = file.Planes[0].densePlane, nil
@@ -167,9 +167,9 @@ func (f *quantileFile) model() (Model, error) {
 
 type signalFile struct {
 	header
-	X           []nullable.Float `json:"x"`
-	Duals       []nullable.Float `json:"duals,omitempty"`
-	Certificate []nullable.Float `json:"certificate,omitempty"`
+	X           []persist.Float `json:"x"`
+	Duals       []persist.Float `json:"duals,omitempty"`
+	Certificate []persist.Float `json:"certificate,omitempty"`
 }
 
 func (m *Signal) encode(encoder *json.Encoder) error {
@@ -181,15 +181,15 @@ func (f *signalFile) model() (Model, error) {
 }
 
 // toFile never returns nil, so that an empty list is not written as null.
-func toFile(v []float64) []nullable.Float {
-	written := make([]nullable.Float, len(v))
+func toFile(v []float64) []persist.Float {
+	written := make([]persist.Float, len(v))
 	for i, value := range v {
-		written[i] = nullable.Float(value)
+		written[i] = persist.Float(value)
 	}
 	return written
 }
 
-func fromFile(written []nullable.Float) (v []float64) {
+func fromFile(written []persist.Float) (v []float64) {
 	for _, value := range written {
 		v = append(v, float64(value))
 	}

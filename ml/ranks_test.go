@@ -18,7 +18,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/libsvm"
-	"github.com/sketchlp/sketchlp/internal/dist/share"
+	"github.com/sketchlp/sketchlp/internal/dist/collective"
 	"github.com/sketchlp/sketchlp/internal/testkit/collectivetest"
 	"github.com/sketchlp/sketchlp/internal/testkit/publicdata"
 	"github.com/sketchlp/sketchlp/internal/testkit/tripwire"
@@ -31,7 +31,7 @@ func onRanks[T any](t *testing.T, size int, x mat.Matrix, call func(r kernels.Co
 	t.Helper()
 	results, errs := make([]T, size), make([]error, size)
 	if err := collectivetest.Run(size, func(r *collectivetest.Rank) {
-		own, _ := share.Of(context.Background(), x, r.Rank(), size)
+		own, _ := collective.PartitionOf(context.Background(), x, r.Rank(), size)
 		results[r.Rank()], errs[r.Rank()] = call(r, own)
 	}); err != nil {
 		t.Fatal(err)

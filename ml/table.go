@@ -10,7 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -48,10 +48,10 @@ func newTable(ctx context.Context, x mat.Matrix) (t *table, err error) {
 	if t.data, t.sampleStride, t.featureStride = raw.Data, raw.Stride, 1; !byRows {
 		t.sampleStride, t.featureStride = 1, raw.Stride
 	}
-	pacer := pace.New(ctx)
+	poller := poll.New(ctx)
 	for i := range raw.Rows {
-		if pacer.Stop(raw.Cols) {
-			return nil, pacer.Err()
+		if poller.Stop(raw.Cols) {
+			return nil, poller.Err()
 		}
 		if j := slices.IndexFunc(dense.RawRowView(i), notFinite); j >= 0 {
 			if !byRows {
@@ -78,10 +78,10 @@ func (t *table) selectSamples(ctx context.Context, samples []int) (mat.Matrix, e
 	if err := memory.Claim(ctx, "the chosen samples", 8*float64(len(samples))*float64(t.features)); err != nil {
 		return nil, err
 	}
-	chosen, pacer := memory.Reserve[float64](len(samples)*t.features), pace.New(ctx)
+	chosen, poller := memory.Reserve[float64](len(samples)*t.features), poll.New(ctx)
 	for _, i := range samples {
-		if pacer.Stop(t.features) {
-			return nil, pacer.Err()
+		if poller.Stop(t.features) {
+			return nil, poller.Err()
 		}
 		for j := range t.features {
 			chosen = append(chosen, t.at(i, j))
@@ -103,7 +103,7 @@ func (t *table) scores(team *kernels.Team, planes []Plane) (*mat.Dense, error) {
 	if t.sparse != nil && !isHollow(t.sparse) {
 		spread = make([]float64, t.features)
 	}
-	pacer := pace.New(team.Context())
+	poller := poll.New(team.Context())
 	for k, p := range planes {
 		perSample := len(p.Index)
 		if t.sparse != nil {
@@ -116,8 +116,8 @@ func (t *table) scores(team *kernels.Team, planes []Plane) (*mat.Dense, error) {
 			}
 		}
 		for i := range t.samples {
-			if scores.Set(i, k, t.dot(i, p, spread)+p.Intercept); pacer.Stop(perSample) {
-				return nil, pacer.Err()
+			if scores.Set(i, k, t.dot(i, p, spread)+p.Intercept); poller.Stop(perSample) {
+				return nil, poller.Err()
 			}
 		}
 	}
@@ -157,20 +157,20 @@ func (t *table) each(team *kernels.Team, visit func(i, j int, v float64)) error 
 	if t.inFile != nil {
 		return t.inFile.Each(team, visit)
 	}
-	pacer := pace.New(team.Context())
-	for i := 0; i < t.samples && pacer.Err() == nil; i++ {
+	poller := poll.New(team.Context())
+	for i := 0; i < t.samples && poller.Err() == nil; i++ {
 		if t.sparse == nil {
-			for j := 0; j < t.features && !pacer.Stop(1); j++ {
+			for j := 0; j < t.features && !poller.Stop(1); j++ {
 				visit(i, j, t.at(i, j))
 			}
 			continue
 		}
 		index, value := t.sparse.Row(i)
-		for q := 0; q < len(index) && !pacer.Stop(1); q++ {
+		for q := 0; q < len(index) && !poller.Stop(1); q++ {
 			visit(i, int(index[q]), value[q])
 		}
 	}
-	return pacer.Err()
+	return poller.Err()
 }
 
 // spreads returns the weighted standard deviation of each feature, or its root

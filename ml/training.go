@@ -12,7 +12,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
@@ -204,14 +204,14 @@ func (t *trainer) penalizeConstants(penalty []float64) (err error) {
 			return err
 		}
 	}
-	pacer := pace.New(t.Team.Context())
+	poller := poll.New(t.Team.Context())
 	for j := range penalty {
 		first, same := x.At(0, j), 1
 		for first != 0 && same < len(t.y) && x.At(same, j) == first {
 			same++
 		}
-		if pacer.Stop(atCost * same) {
-			return pacer.Err()
+		if poller.Stop(atCost * same) {
+			return poller.Err()
 		}
 		if same == len(t.y) {
 			penalty[j] = math.Abs(first) * t.weights[0]

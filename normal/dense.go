@@ -7,8 +7,8 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
-	"github.com/sketchlp/sketchlp/internal/linalg/substitution"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -75,8 +75,8 @@ func (c *cholesky) finish(diagonal []float64) (dropped int, err error) {
 }
 
 func (c *cholesky) solve(x []float64) {
-	substitution.Forward(c.team, c.lower, x)
-	substitution.Backward(c.team, c.lower, x)
+	dense.ForwardSubstitute(c.team, c.lower, x)
+	dense.BackSubstitute(c.team, c.lower, x)
 }
 
 // denseFactorization is the Cholesky factorisation of M as a dense matrix.

@@ -9,8 +9,8 @@ import (
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
-	"github.com/sketchlp/sketchlp/internal/linalg/substitution"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -177,7 +177,7 @@ func (c *cholesky) nullVector(q []float64, random *rand.Rand) (noise float64) {
 			q[i] = pivot * random.NormFloat64()
 		}
 	}
-	substitution.Backward(c.team, c.lower, q)
+	dense.BackSubstitute(c.team, c.lower, q)
 	for i, floor := range c.floor {
 		noise += floor * q[i] * q[i]
 	}

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
-	"github.com/sketchlp/sketchlp/internal/linalg/svd"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -29,7 +29,7 @@ func (q *preconditioner) inverseRoot() (*inverseRoot, error) {
 	if err := memory.Claim(q.team.Context(), "the SVD of the sketch", 8*float64(length)*float64(q.rows)); err != nil {
 		return nil, err
 	}
-	b := blas64.General{Rows: q.rows, Cols: length, Stride: length, Data: memory.Scattered[float64](pace.New(q.team.Context()), q.rows*length)}
+	b := blas64.General{Rows: q.rows, Cols: length, Stride: length, Data: memory.Scattered[float64](poll.New(q.team.Context()), q.rows*length)}
 	column, unit := make([]float64, q.rows), make([]float64, len(q.heavyWeight))
 	for k := range length {
 		switch heavy := k - q.bt.Rows; {
@@ -50,8 +50,8 @@ func (q *preconditioner) inverseRoot() (*inverseRoot, error) {
 			b.Data[i*b.Stride+k] = v
 		}
 	}
-	ut, sigma, err := svd.Left(q.team, b, singularFloor)
-	if errors.Is(err, svd.ErrNotFinite) {
+	ut, sigma, err := dense.LeftSVD(q.team, b, singularFloor)
+	if errors.Is(err, dense.ErrNotFinite) {
 		err = ErrNotFinite
 	}
 	return &inverseRoot{ut, sigma, make([]float64, len(sigma))}, err

@@ -1,7 +1,7 @@
 package pc
 
 import (
-	"github.com/sketchlp/sketchlp/internal/simd/pairs"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 )
@@ -118,7 +118,7 @@ func (m *mehrotra) rightHandSide(at span, target aim) {
 	h, shifted := at.of(m.work), at.of(m.trial.dx)
 	copy(h, at.of(m.rd))
 	kernels.Axpy(-1, at.of(m.best.atdy), h)
-	pairs.AddProduct(h, h, -1, at.of(m.proximal), at.of(m.best.dx))
+	dispatch.AddProduct(h, h, -1, at.of(m.proximal), at.of(m.best.dx))
 	for k, s := range m.sides {
 		rc := at.of(m.trial.sides[k].rc)
 		target(rc, at, s, &m.best.sides[k])
@@ -132,7 +132,7 @@ func (m *mehrotra) rightHandSide(at span, target aim) {
 // substitute completes the trial direction from Aᵀδy.
 func (m *mehrotra) substitute(at span, adjusted bool, total *tally) {
 	dx, work, atdy := at.of(m.trial.dx), at.of(m.work), at.of(m.trial.atdy)
-	pairs.AddProduct(dx, work, 1, at.of(m.d2), atdy)
+	dispatch.AddProduct(dx, work, 1, at.of(m.d2), atdy)
 	kernels.Axpy(1, at.of(m.best.atdy), atdy)
 	unadjusted := dx
 	if adjusted {

@@ -1,14 +1,14 @@
 package pc
 
 import (
-	"github.com/sketchlp/sketchlp/internal/base/pace"
-	"github.com/sketchlp/sketchlp/internal/simd/pairs"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
 // A side is the lower or the upper bounds of all variables. Each finite bound
 // gives an equation t = sign·(x − bound) and a complementary pair t·z = μ.
-type side struct{ pairs.Side }
+type side struct{ dispatch.Side }
 
 // A sideStep is a side's part of a direction.
 type sideStep struct {
@@ -26,9 +26,9 @@ func newSide(team *kernels.Team, sign float64, variables int, bound func(j int) 
 		return nil
 	}
 	v := vectors(team, variables, 6)
-	s := &side{pairs.Side{Sign: sign, Bound: v(), Finite: v(), T: v(), Z: v(), Inverse: v(), Residual: v()}}
-	pacer := pace.New(team.Context())
-	for j := 0; j < variables && !pacer.Stop(variableCost); j++ {
+	s := &side{dispatch.Side{Sign: sign, Bound: v(), Finite: v(), T: v(), Z: v(), Inverse: v(), Residual: v()}}
+	poller := poll.New(team.Context())
+	for j := 0; j < variables && !poller.Stop(variableCost); j++ {
 		if s.T[j] = 1; finite(bound(j)) {
 			s.Bound[j], s.Finite[j] = bound(j), 1
 		}
@@ -75,7 +75,7 @@ func (s *side) substitute(at span, step *sideStep, dx, unadjusted []float64, tot
 
 // setProduct sets dst = alpha·a∘b on a span.
 func setProduct(dst []float64, alpha float64, a, b []float64) {
-	pairs.AddProduct(dst, zeros[:len(dst)], alpha, a, b)
+	dispatch.AddProduct(dst, zeros[:len(dst)], alpha, a, b)
 }
 
 var zeros [spanLength]float64
@@ -94,13 +94,13 @@ func unchanged(rc []float64, at span, _ *side, best *sideStep) { copy(rc, at.of(
 // as small as the error that it mends.
 func achieved(rc []float64, at span, s *side, best *sideStep) {
 	setProduct(rc, 1, at.of(s.Z), at.of(best.dt))
-	pairs.AddProduct(rc, rc, 1, at.of(s.T), at.of(best.dz))
+	dispatch.AddProduct(rc, rc, 1, at.of(s.T), at.of(best.dz))
 }
 
 // secondOrder follows affine. It aims at t∘z = mu, allowing for the predictor's Δt∘Δz.
 func secondOrder(mu float64) aim {
 	return func(rc []float64, at span, s *side, best *sideStep) {
-		pairs.AddProduct(rc, at.of(best.rc), -1, at.of(best.dt), at.of(best.dz))
+		dispatch.AddProduct(rc, at.of(best.rc), -1, at.of(best.dt), at.of(best.dz))
 		kernels.Axpy(mu, at.of(s.Finite), rc)
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/base/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 )
@@ -21,7 +21,7 @@ func (m *mehrotra) adopt(start *Point) error {
 		return fmt.Errorf("pc: the start has %d variables and %d duals; want %d and %d", len(start.X), len(start.Y), len(m.point.X), len(m.point.Y))
 	}
 	if !finite(maxAbs(start.X) + maxAbs(start.Y)) {
-		return wellformed.ValueError{Err: errors.New("pc: the start is not finite")}
+		return argcheck.ValueError{Err: errors.New("pc: the start is not finite")}
 	}
 	copy(m.point.X, start.X)
 	copy(m.point.Y, start.Y)
@@ -39,7 +39,7 @@ func (m *mehrotra) adopt(start *Point) error {
 			}
 			s.T[j], s.Z[j] = given.Slack[j], given.Dual[j]
 			if !(s.T[j] > 0 && s.Z[j] > 0 && finite(s.T[j]+s.Z[j])) {
-				return wellformed.ValueError{Err: fmt.Errorf("pc: the start is not interior: variable %d has slack %v and dual %v", j, s.T[j], s.Z[j])}
+				return argcheck.ValueError{Err: fmt.Errorf("pc: the start is not interior: variable %d has slack %v and dual %v", j, s.T[j], s.Z[j])}
 			}
 		}
 	}

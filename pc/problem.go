@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/base/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/operator"
 )
 
@@ -42,12 +42,12 @@ func (p *Problem) validate() error {
 	}
 	for i, b := range p.B {
 		if !finite(b) {
-			return wellformed.ValueError{Err: fmt.Errorf("pc: right-hand side %d is %v", i, b)}
+			return argcheck.ValueError{Err: fmt.Errorf("pc: right-hand side %d is %v", i, b)}
 		}
 	}
 	for j, c := range p.C {
 		if lower, upper := p.bounds(j); !finite(c) || !(lower < upper) {
-			return wellformed.ValueError{Err: fmt.Errorf("pc: variable %d has cost %v and bounds [%v, %v]", j, c, lower, upper)}
+			return argcheck.ValueError{Err: fmt.Errorf("pc: variable %d has cost %v and bounds [%v, %v]", j, c, lower, upper)}
 		}
 	}
 	return nil

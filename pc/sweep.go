@@ -2,7 +2,7 @@ package pc
 
 import (
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -39,7 +39,7 @@ type sweeper struct {
 
 func newSweeper(team *kernels.Team, variables int) *sweeper {
 	count := shard.Count(variables, sweepGrain)
-	return &sweeper{team, shard.Even(variables, count), make([]tally, count), variableCost*variables > pace.Interval(team.Context())}
+	return &sweeper{team, shard.Even(variables, count), make([]tally, count), variableCost*variables > poll.Interval(team.Context())}
 }
 
 // each calls body on every span.
@@ -82,7 +82,7 @@ func (w *sweeper) total(body func(span, *tally)) tally {
 // hold anything if the team is cancelled.
 func vectors(team *kernels.Team, length, count int) func() []float64 {
 	stride := (length+7)&^7 | 8 // an odd number of cache lines spreads them over the cache's sets
-	pool := memory.Zeros[float64](pace.New(team.Context()), stride*count)
+	pool := memory.Zeros[float64](poll.New(team.Context()), stride*count)
 	return func() []float64 {
 		v := pool[:length:length]
 		pool = pool[stride:]

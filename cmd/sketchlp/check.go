@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
 func (c *console) checkCommand() *cobra.Command {
@@ -66,7 +66,7 @@ func checkDetails(r sketchlp.Report, holds bool) []detail {
 		if math.IsNaN(value) {
 			layout = ""
 		}
-		return newDetail(key, nullable.Float(value), layout)
+		return newDetail(key, persist.Float(value), layout)
 	}
 	return []detail{
 		newDetail("status", r.Status, "%s"),

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 	"github.com/sketchlp/sketchlp/ml"
 )
 
@@ -122,7 +122,7 @@ func (p *prediction) regress(model *ml.Quantile, data *samples) (predicted *mat.
 	if predicted, err = model.Predict(data.x); data.target == nil || err != nil {
 		return predicted, nil, err
 	}
-	losses, coverage := make([]nullable.Float, len(model.Taus)), make([]float64, len(model.Taus))
+	losses, coverage := make([]persist.Float, len(model.Taus)), make([]float64, len(model.Taus))
 	for k, tau := range model.Taus {
 		loss, covered, n := 0.0, 0.0, float64(len(data.target))
 		for i, y := range data.target {
@@ -131,7 +131,7 @@ func (p *prediction) regress(model *ml.Quantile, data *samples) (predicted *mat.
 				covered++
 			}
 		}
-		losses[k], coverage[k] = nullable.Float(loss/n), covered/n
+		losses[k], coverage[k] = persist.Float(loss/n), covered/n
 		p.note("tau %v: mean loss %.6g, and %.2f%% of the values are at or below their prediction", tau, losses[k], 100*coverage[k])
 	}
 	return predicted, []detail{newDetail("mean_loss", losses, ""), newDetail("coverage", coverage, "")}, nil
@@ -140,9 +140,9 @@ func (p *prediction) regress(model *ml.Quantile, data *samples) (predicted *mat.
 // predictionsDetail is a list of numbers, or of rows if those hold several.
 func predictionsDetail(predicted *mat.Dense) detail {
 	raw := predicted.RawMatrix()
-	values := make([]nullable.Float, len(raw.Data))
+	values := make([]persist.Float, len(raw.Data))
 	for k, v := range raw.Data {
-		values[k] = nullable.Float(v)
+		values[k] = persist.Float(v)
 	}
 	if raw.Cols == 1 {
 		return newDetail("predictions", values, "")

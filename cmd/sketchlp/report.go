@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
 // A detail is one field of a result: a line of text, or a member of the object
@@ -37,11 +37,11 @@ const objectiveLayout = "%.11g"
 func reportDetails(r sketchlp.Report, readTime, solveTime time.Duration) []detail {
 	return []detail{
 		newDetail("status", r.Status, "%s"),
-		newDetail("objective", nullable.Float(r.Objective), objectiveLayout),
-		newDetail("dual_objective", nullable.Float(r.DualObjective), objectiveLayout),
-		newDetail("primal_residual", nullable.Float(r.PrimalResidual), "%.1e"),
-		newDetail("dual_residual", nullable.Float(r.DualResidual), "%.1e"),
-		newDetail("gap", nullable.Float(r.Gap), "%.1e"),
+		newDetail("objective", persist.Float(r.Objective), objectiveLayout),
+		newDetail("dual_objective", persist.Float(r.DualObjective), objectiveLayout),
+		newDetail("primal_residual", persist.Float(r.PrimalResidual), "%.1e"),
+		newDetail("dual_residual", persist.Float(r.DualResidual), "%.1e"),
+		newDetail("gap", persist.Float(r.Gap), "%.1e"),
 		newDetail("iterations", r.Iterations, "%d"),
 		newDetail("inner_iterations", r.InnerIterations, "%d"),
 		newDetail("linear_solver", r.LinearSolver, "%s"),

@@ -18,7 +18,7 @@ import (
 	"github.com/sketchlp/sketchlp/format/csv"
 	"github.com/sketchlp/sketchlp/format/mtx"
 	"github.com/sketchlp/sketchlp/format/npy"
-	"github.com/sketchlp/sketchlp/internal/fileio/atomicfile"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
 func TestMain(m *testing.M) {
@@ -61,7 +61,7 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 // names: .gz or .utf16, or for a table .npy, .npz or .mtx.
 func resave(t *testing.T, ts *testscript.TestScript, from, to string) {
 	text := strings.NewReader(ts.ReadFile(from))
-	ts.Check(atomicfile.Write(ts.MkAbs(to), func(w io.Writer) error {
+	ts.Check(persist.WriteFile(ts.MkAbs(to), func(w io.Writer) error {
 		switch filepath.Ext(to) {
 		case ".gz":
 			packed := gzip.NewWriter(w)

@@ -12,7 +12,7 @@ import (
 	"github.com/sketchlp/sketchlp/format/libsvm"
 	"github.com/sketchlp/sketchlp/format/mtx"
 	"github.com/sketchlp/sketchlp/format/npy"
-	"github.com/sketchlp/sketchlp/internal/dist/share"
+	"github.com/sketchlp/sketchlp/internal/dist/collective"
 )
 
 // readShare reads only this rank's run of the columns. A table has no scanner,
@@ -28,13 +28,13 @@ func (f *dataFlags) readShare(ctx context.Context, kind dataFormat, r io.Reader,
 	}
 	data, err := f.readTable(ctx, r, opts, nil)
 	if err == nil {
-		data.x, err = share.Of(ctx, data.x, f.share, f.shares)
+		data.x, err = collective.PartitionOf(ctx, data.x, f.share, f.shares)
 	}
 	return data, err
 }
 
 // secondPass goes back to the start of r, and has scan fill in the rank's columns.
-func (f *dataFlags) secondPass(data *samples, r io.Reader, opts format.Options, rows int, counts share.Counts, scan func(format.Options, share.Visit) error) error {
+func (f *dataFlags) secondPass(data *samples, r io.Reader, opts format.Options, rows int, counts collective.ColumnCounts, scan func(format.Options, collective.Visit) error) error {
 	file, ok := r.(io.Seeker)
 	if !ok {
 		return fmt.Errorf("%s cannot be read twice", opts.Name)
@@ -43,7 +43,7 @@ func (f *dataFlags) secondPass(data *samples, r io.Reader, opts format.Options, 
 		return err
 	}
 	first, end := counts.Run(f.share, f.shares)
-	builder, err := share.NewBuilder(rows, counts, first, end)
+	builder, err := collective.NewPartitionBuilder(rows, counts, first, end)
 	if err != nil {
 		return err
 	}
@@ -51,15 +51,15 @@ func (f *dataFlags) secondPass(data *samples, r io.Reader, opts format.Options, 
 	if err = scan(opts, builder.Add); err == nil {
 		data.x, err = builder.Matrix()
 	}
-	if errors.Is(err, share.ErrChanged) {
-		return fmt.Errorf("%s: %w", opts.Name, share.ErrChanged)
+	if errors.Is(err, collective.ErrChanged) {
+		return fmt.Errorf("%s: %w", opts.Name, collective.ErrChanged)
 	}
 	return err
 }
 
 func (f *dataFlags) shareLIBSVM(ctx context.Context, r io.Reader, common format.Options) (*samples, error) {
 	data, offset := new(samples), 0
-	scan := func(common format.Options, visit share.Visit) (libsvm.Base, int, error) {
+	scan := func(common format.Options, visit collective.Visit) (libsvm.Base, int, error) {
 		opts := f.sparse
 		opts.Options, data.target = common, nil
 		return libsvm.Scan(ctx, r, &opts, func(label float64, index []int32, value []float64) error {
@@ -72,7 +72,7 @@ func (f *dataFlags) shareLIBSVM(ctx context.Context, r io.Reader, common format.
 			return nil
 		})
 	}
-	var counts share.Counts
+	var counts collective.ColumnCounts
 	base, features, err := scan(common, counts.Add)
 	if err != nil {
 		return nil, err
@@ -82,11 +82,11 @@ func (f *dataFlags) shareLIBSVM(ctx context.Context, r io.Reader, common format.
 	}
 	counts.Widen(offset + features)
 	rows := len(data.target)
-	err = f.secondPass(data, r, common, rows, counts[offset:], func(opts format.Options, visit share.Visit) error {
+	err = f.secondPass(data, r, common, rows, counts[offset:], func(opts format.Options, visit collective.Visit) error {
 		if _, _, err := scan(opts, visit); err != nil || len(data.target) == rows {
 			return err
 		}
-		return share.ErrChanged
+		return collective.ErrChanged
 	})
 	if err == nil && math.IsNaN(data.target[0]) {
 		data.target = nil
@@ -94,10 +94,10 @@ func (f *dataFlags) shareLIBSVM(ctx context.Context, r io.Reader, common format.
 	return data, err
 }
 
-type arrayScanner func(context.Context, io.Reader, *format.Options, share.Visit) (rows, cols int, err error)
+type arrayScanner func(context.Context, io.Reader, *format.Options, collective.Visit) (rows, cols int, err error)
 
 func (f *dataFlags) shareArray(ctx context.Context, scan arrayScanner, r io.Reader, opts format.Options) (*samples, error) {
-	var counts share.Counts
+	var counts collective.ColumnCounts
 	rows, cols, err := scan(ctx, r, &opts, counts.Add)
 	if err != nil {
 		return nil, err
@@ -110,7 +110,7 @@ func (f *dataFlags) shareArray(ctx context.Context, scan arrayScanner, r io.Read
 		}
 		counts, data.target = slices.Delete(counts, target, target+1), make([]float64, rows)
 	}
-	return data, f.secondPass(data, r, opts, rows, counts, func(opts format.Options, visit share.Visit) error {
+	return data, f.secondPass(data, r, opts, rows, counts, func(opts format.Options, visit collective.Visit) error {
 		_, _, err := scan(ctx, r, &opts, func(row, col int, v float64) error {
 			switch {
 			case col < target:
@@ -118,7 +118,7 @@ func (f *dataFlags) shareArray(ctx context.Context, scan arrayScanner, r io.Read
 			case col > target:
 				return visit(row, col-1, v)
 			case row >= rows:
-				return share.ErrChanged
+				return collective.ErrChanged
 			}
 			data.target[row] += v
 			return nil

@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 	"github.com/sketchlp/sketchlp/internal/lp/verify"
 )
 
@@ -20,22 +20,22 @@ const solutionFormat = 1
 type solutionFile struct {
 	Format      int             `json:"format"`
 	Status      sketchlp.Status `json:"status"`
-	Objective   nullable.Float  `json:"objective"`
+	Objective   persist.Float   `json:"objective"`
 	Columns     []columnValues  `json:"columns,omitzero"`
 	Rows        []rowValues     `json:"rows,omitzero"`
 	Certificate *certificate    `json:"certificate,omitzero"`
 }
 
 type columnValues struct {
-	Name        string         `json:"name"`
-	Value       nullable.Float `json:"value"`
-	ReducedCost nullable.Float `json:"reduced_cost"`
+	Name        string        `json:"name"`
+	Value       persist.Float `json:"value"`
+	ReducedCost persist.Float `json:"reduced_cost"`
 }
 
 type rowValues struct {
-	Name     string         `json:"name"`
-	Activity nullable.Float `json:"activity"`
-	Dual     nullable.Float `json:"dual"`
+	Name     string        `json:"name"`
+	Activity persist.Float `json:"activity"`
+	Dual     persist.Float `json:"dual"`
 }
 
 // The kinds of certificate, and the sides of a bound.
@@ -94,14 +94,14 @@ func describeCertificate(p *sketchlp.Problem, result *sketchlp.Result) *certific
 }
 
 func writeSolution(w io.Writer, p *sketchlp.Problem, result *sketchlp.Result, proof *certificate) error {
-	file := solutionFile{Format: solutionFormat, Status: result.Status, Objective: nullable.Float(result.Objective), Certificate: proof}
+	file := solutionFile{Format: solutionFormat, Status: result.Status, Objective: persist.Float(result.Objective), Certificate: proof}
 	if result.Status != sketchlp.Infeasible {
 		file.Columns, file.Rows = make([]columnValues, len(result.X)), make([]rowValues, len(result.Duals))
 		for j, x := range result.X {
-			file.Columns[j] = columnValues{p.ColumnNames[j], nullable.Float(x), nullable.Float(result.ReducedCosts[j])}
+			file.Columns[j] = columnValues{p.ColumnNames[j], persist.Float(x), persist.Float(result.ReducedCosts[j])}
 		}
 		for i, y := range result.Duals {
-			file.Rows[i] = rowValues{p.RowNames[i], nullable.Float(result.Activities[i]), nullable.Float(y)}
+			file.Rows[i] = rowValues{p.RowNames[i], persist.Float(result.Activities[i]), persist.Float(y)}
 		}
 	}
 	encoder := json.NewEncoder(w)
@@ -112,7 +112,7 @@ func writeSolution(w io.Writer, p *sketchlp.Problem, result *sketchlp.Result, pr
 // readSolution returns the claim that a solution file makes about p. Rows and
 // columns are matched by name, and those that it leaves out are zero.
 func readSolution(r io.Reader, p *sketchlp.Problem) (*sketchlp.Result, error) {
-	file := solutionFile{Objective: nullable.Float(math.NaN())}
+	file := solutionFile{Objective: persist.Float(math.NaN())}
 	decoder := json.NewDecoder(r)
 	if err := decoder.Decode(&file); err != nil {
 		return nil, fmt.Errorf("not a solution file: %w", err)

@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/fileio/atomicfile"
 	"github.com/sketchlp/sketchlp/internal/fileio/chart"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/ml"
@@ -226,7 +226,7 @@ func checkOutput(path string, inputs ...string) error {
 			}
 		}
 	}
-	return atomicfile.Check(path)
+	return persist.CheckWritable(path)
 }
 
 // writeFile writes a file atomically, or standard output.
@@ -234,5 +234,5 @@ func (c *console) writeFile(path string, fill func(io.Writer) error) error {
 	if path == stdio {
 		return fill(c.out)
 	}
-	return atomicfile.Write(path, fill)
+	return persist.WriteFile(path, fill)
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/fileio/chart"
-	"github.com/sketchlp/sketchlp/internal/fileio/nullable"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 	"github.com/sketchlp/sketchlp/ml"
 )
 
@@ -51,7 +51,7 @@ func (f *svmFlags) crossValidate(ctx context.Context, j *job, data *samples) (*o
 	}
 	result := j.fittedSVM(&best, data)
 	result.details = append(result.details, newDetail("folds", cv.Folds, "%d"),
-		newDetail("cv_error", nullable.Float(cv.Errors[cv.Best]), "%.4f"), pathTable(cv.Path, cv))
+		newDetail("cv_error", persist.Float(cv.Errors[cv.Best]), "%.4f"), pathTable(cv.Path, cv))
 	result.charts = func() []chart.Chart { return []chart.Chart{pathChart(cv.Path, data.schema), errorChart(cv)} }
 	return result, nil
 }
@@ -61,20 +61,20 @@ func pathTable(path []*ml.SVM, cv *ml.CrossValidation) detail {
 	type step struct {
 		Lambda        float64         `json:"lambda"`
 		Status        sketchlp.Status `json:"status"`
-		Objective     nullable.Float  `json:"objective"`
+		Objective     persist.Float   `json:"objective"`
 		Nonzeros      int             `json:"nonzeros"`
-		Error         *nullable.Float `json:"cv_error,omitzero"`
-		StandardError *nullable.Float `json:"cv_standard_error,omitzero"`
+		Error         *persist.Float  `json:"cv_error,omitzero"`
+		StandardError *persist.Float  `json:"cv_standard_error,omitzero"`
 	}
 	steps, rows := make([]step, len(path)), [][]string{{"lambda", "status", "objective", "nonzeros"}}
 	if cv != nil {
 		rows[0] = append(rows[0], "cv error")
 	}
 	for k, model := range path {
-		s := step{Lambda: model.Lambda, Status: model.Status, Objective: nullable.Float(model.Objective), Nonzeros: countNonzeros(model.Planes)}
+		s := step{Lambda: model.Lambda, Status: model.Status, Objective: persist.Float(model.Objective), Nonzeros: countNonzeros(model.Planes)}
 		row := []string{fmt.Sprintf("%.6g", s.Lambda), string(s.Status), fmt.Sprintf(objectiveLayout, s.Objective), fmt.Sprint(s.Nonzeros)}
 		if cv != nil {
-			s.Error, s.StandardError = new(nullable.Float(cv.Errors[k])), new(nullable.Float(cv.StandardErrors[k]))
+			s.Error, s.StandardError = new(persist.Float(cv.Errors[k])), new(persist.Float(cv.StandardErrors[k]))
 			if row = append(row, fmt.Sprintf("%.4f ± %.4f", *s.Error, *s.StandardError)); k == cv.Best {
 				row = append(row, "chosen")
 			}

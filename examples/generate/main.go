@@ -18,7 +18,7 @@ import (
 	"github.com/sketchlp/sketchlp/format/csv"
 	"github.com/sketchlp/sketchlp/format/libsvm"
 	"github.com/sketchlp/sketchlp/format/mtx"
-	"github.com/sketchlp/sketchlp/internal/fileio/atomicfile"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
 func main() {
@@ -32,7 +32,7 @@ func main() {
 
 func generate(folder string) error {
 	write := func(name string, fill func(io.Writer) error) error {
-		return atomicfile.Write(filepath.Join(folder, name), fill)
+		return persist.WriteFile(filepath.Join(folder, name), fill)
 	}
 	a, b := measurements(seeded(4))
 	return errors.Join(

@@ -11,7 +11,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -101,7 +101,7 @@ func (b *Builder) makeRoom() error {
 		for size/growth > max(len(b.pending), minRefill) {
 			size /= growth
 		}
-		b.pending = memory.Move(pace.New(b.ctx), b.pending, size)
+		b.pending = memory.Move(poll.New(b.ctx), b.pending, size)
 		return b.ctx.Err()
 	}
 	return b.spillPending()
@@ -153,10 +153,10 @@ func (b *Builder) RemoveColumn(col int, dst []float64) error {
 
 // rekey drops the removed column, checks that the rest lies within h, and keys it by line.
 func (b *Builder) rekey(entries []entry, h header) ([]entry, error) {
-	kept, pacer := entries[:0], pace.New(b.ctx)
+	kept, poller := entries[:0], poll.New(b.ctx)
 	for _, e := range entries {
-		if pacer.Stop(0) {
-			return nil, pacer.Err()
+		if poller.Stop(0) {
+			return nil, poller.Err()
 		}
 		if col := int64(e.minor()); col == b.removed {
 			continue
@@ -176,7 +176,7 @@ func (b *Builder) rekey(entries []entry, h header) ([]entry, error) {
 
 // sortedRuns sorts each run where it lies, and returns those that have entries.
 func (b *Builder) sortedRuns(h header) ([]run, error) {
-	spare := memory.Scattered[entry](pace.New(b.ctx), int(min(b.spilled+int64(len(b.pending)), int64(b.runLength))))
+	spare := memory.Scattered[entry](poll.New(b.ctx), int(min(b.spilled+int64(len(b.pending)), int64(b.runLength))))
 	sorted := func(entries []entry) ([]entry, error) {
 		entries, err := b.rekey(entries, h)
 		if err != nil {

@@ -15,7 +15,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 )
@@ -120,14 +120,14 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*File, error) {
 	}
 	// The room doubles as data comes, so that a header cannot claim it all. Words keep it aligned.
 	var words []uint64
-	data, pacer := h.encode(), pace.New(ctx)
+	data, poller := h.encode(), poll.New(ctx)
 	for int64(len(data)) <= size && err == nil {
 		words = memory.Unset[uint64](int(min(size, 2*int64(len(data))+blockSize)/8 + 1))
 		room := unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), 8*len(words))
-		for low, high := range pacer.Spans(len(data), 1) {
+		for low, high := range poller.Spans(len(data), 1) {
 			copy(room[low:], data[low:high])
 		}
-		if err := pacer.Err(); err != nil {
+		if err := poller.Err(); err != nil {
 			return nil, err
 		}
 		var n int

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math/bits"
 
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // An entry has the key major<<32 | minor: its row and column when it is added,
@@ -32,8 +32,8 @@ const (
 // entries or in spare, which is as long.
 func sortEntries(ctx context.Context, entries, spare []entry) ([]entry, error) {
 	var used, last uint64
-	sorted, minorSorted, pacer := true, true, pace.New(ctx)
-	for part := range pace.Runs(pacer, entries) {
+	sorted, minorSorted, poller := true, true, poll.New(ctx)
+	for part := range poll.Chunks(poller, entries) {
 		for _, e := range part {
 			sorted, minorSorted = sorted && e.key >= last, minorSorted && e.minor() >= uint32(last)
 			used, last = used|e.key, e.key
@@ -51,7 +51,7 @@ func sortEntries(ctx context.Context, entries, spare []entry) ([]entry, error) {
 	}
 	for _, shift := range shifts {
 		var next [1<<digitBits + 1]int
-		for part := range pace.Runs(pacer, entries) {
+		for part := range poll.Chunks(poller, entries) {
 			for _, e := range part {
 				next[e.key>>shift%(1<<digitBits)+1]++
 			}
@@ -59,7 +59,7 @@ func sortEntries(ctx context.Context, entries, spare []entry) ([]entry, error) {
 		for digit := range 1 << digitBits {
 			next[digit+1] += next[digit]
 		}
-		for part := range pace.Runs(pacer, entries) {
+		for part := range poll.Chunks(poller, entries) {
 			for _, e := range part {
 				slot := &next[e.key>>shift%(1<<digitBits)]
 				spare[*slot] = e

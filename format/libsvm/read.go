@@ -7,7 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -90,13 +90,13 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
 		return nil, err
 	}
 	if data.Base == OneBased {
-		pacer := pace.New(ctx)
-		for run := range pace.Runs(pacer, columns) {
+		poller := poll.New(ctx)
+		for run := range poll.Chunks(poller, columns) {
 			for k := range run {
 				run[k]--
 			}
 		}
-		if err := pacer.Err(); err != nil {
+		if err := poller.Err(); err != nil {
 			return nil, err
 		}
 	}

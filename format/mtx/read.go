@@ -8,7 +8,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -53,7 +53,7 @@ func Read(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, e
 // unfold returns the square matrix with the given lower triangle.
 func (h *header) unfold(ctx context.Context, triangle []float64) (mat.Matrix, error) {
 	n := h.rows
-	byColumns := memory.Scattered[float64](pace.New(ctx), n*n)
+	byColumns := memory.Scattered[float64](poll.New(ctx), n*n)
 	for j := range n {
 		if err := ctx.Err(); err != nil {
 			return nil, err

@@ -11,7 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/internal/sink"
-	"github.com/sketchlp/sketchlp/internal/base/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -22,7 +22,7 @@ func Write(ctx context.Context, w io.Writer, m mat.Matrix) error {
 	if err != nil {
 		return fmt.Errorf("mtx: %w", err)
 	}
-	switch stored, _, _ := wellformed.Storage(m); stored.(type) {
+	switch stored, _, _ := argcheck.Matrix(m); stored.(type) {
 	case *csr.Matrix, mat.NonZeroDoer:
 		err = writeCoordinates(ctx, out.Writer, m)
 	default:

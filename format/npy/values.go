@@ -10,7 +10,7 @@ import (
 	"codeberg.org/sbinet/npyio/npy/float16"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -119,9 +119,9 @@ func collect[T source.Element](a *array, check func(offset int, chunk []float64)
 			for !present && room/trust >= end {
 				room /= trust
 			}
-			pacer := pace.New(a.Context())
-			if all = memory.Move(pacer, all, room); pacer.Err() != nil {
-				return pacer.Err()
+			poller := poll.New(a.Context())
+			if all = memory.Move(poller, all, room); poller.Err() != nil {
+				return poller.Err()
 			}
 		}
 		all = all[:end]

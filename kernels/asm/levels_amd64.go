@@ -5,7 +5,6 @@ package asm
 import (
 	"golang.org/x/sys/cpu"
 
-	"github.com/sketchlp/sketchlp/internal/simd/pairs"
 	"github.com/sketchlp/sketchlp/internal/simd/routine"
 )
 
@@ -40,7 +39,7 @@ func avx2() routine.Set {
 		SolvePanels:    solvePanelsAVX2,
 		CrossRows:      crossRowsAVX2,
 		CrossColumns:   crossColumnsAVX2,
-		Pairs: pairs.Routines{
+		Pairs: routine.Pairs{
 			AddProduct: addProductAVX2, Assess: assessAVX2, Eliminate: eliminateAVX2, Substitute: substituteAVX2, Centre: centreAVX2,
 		},
 	}
@@ -69,7 +68,7 @@ func avx512() routine.Set {
 		SolvePanels:    solvePanelsAVX512,
 		CrossRows:      crossRowsAVX512,
 		CrossColumns:   crossColumnsAVX512,
-		Pairs: pairs.Routines{
+		Pairs: routine.Pairs{
 			AddProduct: addProductAVX512, Assess: assessAVX512, Eliminate: eliminateAVX512, Substitute: substituteAVX512, Centre: centreAVX512,
 		},
 	}

@@ -15,7 +15,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -46,7 +46,7 @@ type Builder struct {
 	row, column []int32
 	value       []float64
 
-	pacer    *pace.Pacer
+	poller   *poll.Poller
 	size     source.Size
 	relax    bool
 	integer  *format.Error  // for the first integer variable, unless relaxed
@@ -59,7 +59,7 @@ func NewBuilder(ctx context.Context, r io.Reader, opts *format.Options, relax bo
 	if err != nil {
 		return nil, err
 	}
-	return &Builder{Text: text, pacer: pace.New(ctx), relax: relax, warnings: map[string]int{}}, nil
+	return &Builder{Text: text, poller: poll.New(ctx), relax: relax, warnings: map[string]int{}}, nil
 }
 
 // Content returns the current line, with plain spaces for the no-break spaces
@@ -126,8 +126,8 @@ func (b *Builder) Column(name []byte) (int, error) {
 		return 0, err
 	}
 	j, _ := b.Columns.Add(name)
-	b.cost, b.Lower, b.Upper = push(b.pacer, b.cost, 0), push(b.pacer, b.Lower, 0), push(b.pacer, b.Upper, math.Inf(1))
-	return j, b.pacer.Err()
+	b.cost, b.Lower, b.Upper = push(b.poller, b.cost, 0), push(b.poller, b.Lower, 0), push(b.poller, b.Upper, math.Inf(1))
+	return j, b.poller.Err()
 }
 
 // ColumnName returns a column's name as it may appear in a message.
@@ -135,7 +135,7 @@ func (b *Builder) ColumnName(j int) string { return source.Quote(b.Columns.Name(
 
 // AddRow adds a row, which CountName has counted.
 func (b *Builder) AddRow(name string, lower, upper float64) {
-	b.RowNames, b.rowLower, b.rowUpper = push(b.pacer, b.RowNames, name), push(b.pacer, b.rowLower, lower), push(b.pacer, b.rowUpper, upper)
+	b.RowNames, b.rowLower, b.rowUpper = push(b.poller, b.RowNames, name), push(b.poller, b.rowLower, lower), push(b.poller, b.rowUpper, upper)
 }
 
 // JoinRows takes the last row as the upper side of the one before, provided that
@@ -178,13 +178,13 @@ func (b *Builder) AddEntry(i, j int, v float64) error {
 	if err := b.CheckSize(b.Line(), b.size); err != nil {
 		return err
 	}
-	b.row, b.column, b.value = push(b.pacer, b.row, int32(i)), push(b.pacer, b.column, int32(j)), push(b.pacer, b.value, v)
-	return b.pacer.Err()
+	b.row, b.column, b.value = push(b.poller, b.row, int32(i)), push(b.poller, b.column, int32(j)), push(b.poller, b.value, v)
+	return b.poller.Err()
 }
 
-// push is append with doubling at any size, which copies far less. If the pacer
+// push is append with doubling at any size, which copies far less. If the poller
 // stops the copy, the earlier values are lost.
-func push[T any](pacer *pace.Pacer, s []T, v T) []T { return append(memory.Grow(pacer, s, 1), v) }
+func push[T any](poller *poll.Poller, s []T, v T) []T { return append(memory.Grow(poller, s, 1), v) }
 
 // MarkInteger notes that column j is an integer variable. The refusal waits for
 // the end of the file, so that Relax is suggested only where it will help.
@@ -198,7 +198,7 @@ func (b *Builder) MarkInteger(j int) {
 
 // Problem returns what has been gathered. The builder is then spent.
 func (b *Builder) Problem() (*sketchlp.Problem, error) {
-	if err := b.pacer.Err(); err != nil {
+	if err := b.poller.Err(); err != nil {
 		return nil, err
 	}
 	if b.integer != nil {
@@ -240,7 +240,7 @@ func (b *Builder) decoded(names []string) []string {
 // compress groups the entries by column, keeping their order within each.
 func (b *Builder) compress() (*csr.Matrix, error) {
 	start := make([]int, len(b.cost)+1)
-	for run := range pace.Runs(b.pacer, b.column) {
+	for run := range poll.Chunks(b.poller, b.column) {
 		for _, j := range run {
 			start[j+1]++
 		}
@@ -249,12 +249,12 @@ func (b *Builder) compress() (*csr.Matrix, error) {
 		start[j+1] += start[j]
 	}
 	index, value := b.row, b.value
-	if !source.Sorted(b.pacer, b.column) {
+	if !source.Sorted(b.poller, b.column) {
 		next := slices.Clone(start)
-		index, value = memory.Scattered[int32](b.pacer, len(index)), memory.Scattered[float64](b.pacer, len(value))
+		index, value = memory.Scattered[int32](b.poller, len(index)), memory.Scattered[float64](b.poller, len(value))
 		for k, j := range b.column {
-			if b.pacer.Stop(1) {
-				return nil, b.pacer.Err()
+			if b.poller.Stop(1) {
+				return nil, b.poller.Err()
 			}
 			index[next[j]], value[next[j]] = b.row[k], b.value[k]
 			next[j]++
@@ -270,7 +270,7 @@ func (b *Builder) compress() (*csr.Matrix, error) {
 func (b *Builder) sortColumns(start []int, index []int32, value []float64) error {
 	var keys []uint64 // row<<32 | position
 	var unsorted []float64
-	for j := 0; j+1 < len(start) && !b.pacer.Stop(start[j+1]-start[j]); j++ {
+	for j := 0; j+1 < len(start) && !b.poller.Stop(start[j+1]-start[j]); j++ {
 		rows, values := index[start[j]:start[j+1]], value[start[j]:start[j+1]]
 		if slices.IsSorted(rows) {
 			continue
@@ -284,5 +284,5 @@ func (b *Builder) sortColumns(start []int, index []int32, value []float64) error
 			rows[k], values[k] = int32(key>>32), unsorted[uint32(key)]
 		}
 	}
-	return b.pacer.Err()
+	return b.poller.Err()
 }

@@ -6,7 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // MaxNameBytes is the longest name that CPLEX, Gurobi and GLPK all read.
@@ -24,11 +24,11 @@ func Plain(name string) bool {
 
 func visible(r rune) bool { return unicode.IsPrint(r) && r != utf8.RuneError }
 
-func (v *View) makeNamesSafe(pacer *pace.Pacer, fits func(string) bool) {
+func (v *View) makeNamesSafe(poller *poll.Poller, fits func(string) bool) {
 	n, m := v.Columns.Dims()
 	var rows, columns Table
-	v.RowNames = v.safeNames(pacer, &rows, v.RowNames, m, "row", fits)
-	v.ColumnNames = v.safeNames(pacer, &columns, v.ColumnNames, n, "column", fits)
+	v.RowNames = v.safeNames(poller, &rows, v.RowNames, m, "row", fits)
+	v.ColumnNames = v.safeNames(poller, &columns, v.ColumnNames, n, "column", fits)
 	v.Objective = "obj"
 	for k := 1; rows.Find([]byte(v.Objective)) >= 0; k++ {
 		v.Objective = "obj" + strconv.Itoa(k)
@@ -47,7 +47,7 @@ func (v *View) makeNamesSafe(pacer *pace.Pacer, fits func(string) bool) {
 
 // safeNames keeps the first use of each name that fits. Any other name is
 // respelled if that makes it fit, and is otherwise replaced by a numbered one.
-func (v *View) safeNames(pacer *pace.Pacer, taken *Table, given []string, count int, kind string, fits func(string) bool) []string {
+func (v *View) safeNames(poller *poll.Poller, taken *Table, given []string, count int, kind string, fits func(string) bool) []string {
 	names := make([]string, count)
 	claim := func(i int, name string) bool {
 		if !Plain(name) || !fits(name) {
@@ -59,12 +59,12 @@ func (v *View) safeNames(pacer *pace.Pacer, taken *Table, given []string, count 
 		}
 		return added
 	}
-	for i := 0; i < len(given) && !pacer.Stop(nameCost); i++ {
+	for i := 0; i < len(given) && !poller.Stop(nameCost); i++ {
 		claim(i, given[i])
 	}
 	prefix, first, changed, number := strings.ToUpper(kind[:1]), 0, 0, 0
 	for i := range names {
-		if pacer.Stop(nameCost) {
+		if poller.Stop(nameCost) {
 			return nil
 		}
 		if names[i] != "" {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // A View is a checked problem, ready to be written: no slice is nil, and every
@@ -61,9 +61,9 @@ func NewView(ctx context.Context, p *sketchlp.Problem, fits func(name string) bo
 	if err != nil {
 		return nil, err
 	}
-	pacer := pace.New(ctx)
-	v.makeNamesSafe(pacer, fits)
-	return v, pacer.Err()
+	poller := poll.New(ctx)
+	v.makeNamesSafe(poller, fits)
+	return v, poller.Err()
 }
 
 func (v *View) takeMatrix(ctx context.Context) (err error) {

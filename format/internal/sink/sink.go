@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sketchlp/sketchlp/internal/base/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 )
 
 // bufferSize is how many bytes are gathered between looks at the context.
@@ -36,7 +36,7 @@ func Open(ctx context.Context, w io.Writer) (Writer, error) {
 
 // OpenFor is [Open] for a writer of m, which it checks can be read.
 func OpenFor(ctx context.Context, w io.Writer, m mat.Matrix) (Writer, error) {
-	if _, _, err := wellformed.Storage(m); err != nil {
+	if _, _, err := argcheck.Matrix(m); err != nil {
 		return Writer{}, err
 	}
 	return Open(ctx, w)

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unsafe"
 
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // largeBlock is the number of bytes from which clearing takes long enough to avoid.
@@ -60,45 +60,45 @@ func Reserve[T any](capacity int) []T { return Unset[T](capacity)[:0] }
 
 // Scattered is [Unset] for values that will be written out of order. It has the
 // system supply the pages now, which the first few writes would otherwise all wait for.
-func Scattered[T any](pacer *pace.Pacer, n int) []T {
+func Scattered[T any](poller *poll.Poller, n int) []T {
 	const page = 4096
 	s, size := Unset[T](n), int(unsafe.Sizeof(*new(T)))
-	for k := 0; n*size >= largeBlock && k < n && !pacer.Stop(page/8); k += page / size {
+	for k := 0; n*size >= largeBlock && k < n && !poller.Stop(page/8); k += page / size {
 		clear(s[k : k+1])
 	}
 	return s
 }
 
-// Zeros returns n zeros, or arbitrary values if the pacer stops it.
-func Zeros[T any](pacer *pace.Pacer, n int) []T {
+// Zeros returns n zeros, or arbitrary values if the poller stops it.
+func Zeros[T any](poller *poll.Poller, n int) []T {
 	if n*int(unsafe.Sizeof(*new(T))) < largeBlock && !poison {
 		return make([]T, n)
 	}
 	s := Unset[T](n)
-	Clear(pacer, s)
+	Clear(poller, s)
 	return s
 }
 
-// Clear is clear, until the pacer stops it.
-func Clear[T any](pacer *pace.Pacer, s []T) {
-	for run := range pace.Runs(pacer, s) {
+// Clear is clear, until the poller stops it.
+func Clear[T any](poller *poll.Poller, s []T) {
+	for run := range poll.Chunks(poller, s) {
 		clear(run)
 	}
 }
 
 // Grow returns s with room for n more values. If it must move, it at least doubles.
-func Grow[T any](pacer *pace.Pacer, s []T, n int) []T {
+func Grow[T any](poller *poll.Poller, s []T, n int) []T {
 	if len(s)+n <= cap(s) {
 		return s
 	}
-	return Move(pacer, s, len(s)+max(n, len(s)))
+	return Move(poller, s, len(s)+max(n, len(s)))
 }
 
-// Move returns a copy of s with the given capacity. If the pacer stops it, the
+// Move returns a copy of s with the given capacity. If the poller stops it, the
 // values are arbitrary.
-func Move[T any](pacer *pace.Pacer, s []T, capacity int) []T {
+func Move[T any](poller *poll.Poller, s []T, capacity int) []T {
 	moved := Reserve[T](capacity)
-	for run := range pace.Runs(pacer, s) {
+	for run := range poll.Chunks(poller, s) {
 		moved = append(moved, run...)
 	}
 	return moved[:len(s)]

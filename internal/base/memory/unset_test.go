@@ -8,7 +8,7 @@ import (
 	"testing"
 	"unsafe"
 
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 func TestUnsetBlocksAreAlignedAndSurviveCollection(t *testing.T) {
@@ -51,21 +51,21 @@ func TestWhatHoldsPointersIsNeverLeftUnset(t *testing.T) {
 
 func TestZerosAndGrowUntilCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	pacer := pace.New(ctx)
+	poller := poll.New(ctx)
 	for range 3 {
-		zeros := Zeros[float64](pacer, largeBlock)
+		zeros := Zeros[float64](poller, largeBlock)
 		if slices.ContainsFunc(zeros, func(v float64) bool { return v != 0 }) {
 			t.Fatal("a reused block was not cleared")
 		}
 		for k := range zeros {
 			zeros[k] = float64(k)
 		}
-		if grown := Grow(pacer, zeros, 1); !slices.Equal(grown, zeros) || cap(grown) < 2*len(zeros) {
+		if grown := Grow(poller, zeros, 1); !slices.Equal(grown, zeros) || cap(grown) < 2*len(zeros) {
 			t.Fatalf("grown to %d of %d, or with other values", len(grown), cap(grown))
 		}
 		runtime.GC()
 	}
-	if cancel(); len(Zeros[float64](pacer, largeBlock)) != largeBlock || pacer.Err() == nil {
+	if cancel(); len(Zeros[float64](poller, largeBlock)) != largeBlock || poller.Err() == nil {
 		t.Error("a cancellation went unnoticed, or changed the length")
 	}
 }

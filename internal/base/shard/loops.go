@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -28,37 +28,37 @@ func Sum(team *kernels.Team, n int, body func(first, end int) float64) (sum floa
 	return sum
 }
 
-// Paced runs task on the ranges between neighbouring bounds, with a pacer for
+// Polled runs task on the ranges between neighbouring bounds, with a poller for
 // each, and returns the error that stopped any.
-func Paced(team *kernels.Team, bounds []int, task func(pacer *pace.Pacer, low, high int)) error {
+func Polled(team *kernels.Team, bounds []int, task func(poller *poll.Poller, low, high int)) error {
 	var stopped atomic.Bool
-	pacers := make([]paddedPacer, team.Threads())
-	for k := range pacers {
-		pacers[k].Pacer = *pace.New(team.Context())
+	pollers := make([]paddedPoller, team.Threads())
+	for k := range pollers {
+		pollers[k].Poller = *poll.New(team.Context())
 	}
 	team.Run(len(bounds)-1, func(chunk, worker int) {
-		if pacer := &pacers[worker].Pacer; !stopped.Load() {
-			if task(pacer, bounds[chunk], bounds[chunk+1]); pacer.Err() != nil {
+		if poller := &pollers[worker].Poller; !stopped.Load() {
+			if task(poller, bounds[chunk], bounds[chunk+1]); poller.Err() != nil {
 				stopped.Store(true)
 			}
 		}
 	})
-	for k := range pacers {
-		if err := pacers[k].Err(); err != nil {
+	for k := range pollers {
+		if err := pollers[k].Err(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// A paddedPacer keeps other threads' pacers off its cache line.
-type paddedPacer struct {
-	pace.Pacer
+// A paddedPoller keeps other threads' pollers off its cache line.
+type paddedPoller struct {
+	poll.Poller
 	_ [64]byte
 }
 
 // Clear sets v to zero, unless the team is cancelled.
 func Clear(team *kernels.Team, v []float64) error {
 	const grain = 16 * loopGrain
-	return Paced(team, Even(len(v), Count(len(v), grain)), func(pacer *pace.Pacer, low, high int) { memory.Clear(pacer, v[low:high]) })
+	return Polled(team, Even(len(v), Count(len(v), grain)), func(poller *poll.Poller, low, high int) { memory.Clear(poller, v[low:high]) })
 }

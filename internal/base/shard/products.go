@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -65,7 +65,7 @@ type piece struct {
 // given work in entries. The bounds cut them into chunks, and block(low, high)
 // gives those of any range.
 func NewProducts(team *kernels.Team, width, work int, bounds []int, block func(low, high int) Block) *Products {
-	count, interval := len(bounds)-1, simdPace*pace.Interval(team.Context())
+	count, interval := len(bounds)-1, simdPace*poll.Interval(team.Context())
 	p := &Products{
 		team: team, count: bounds[count], width: width, long: work > interval,
 		chunks: make([][]piece, count), partials: make([][]float64, count),

@@ -19,7 +19,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/colfile"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
-	"github.com/sketchlp/sketchlp/internal/fileio/atomicfile"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/ml"
 )
@@ -96,7 +96,7 @@ func (s Size) write(ctx context.Context, path string, seed uint64) error {
 			}
 		}
 	}
-	return atomicfile.Write(path, func(w io.Writer) error {
+	return persist.WriteFile(path, func(w io.Writer) error {
 		return b.Finish(w, colfile.Header{Rows: s.Rows, Columns: s.Columns, Labels: labels})
 	})
 }

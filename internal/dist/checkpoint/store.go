@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/sketchlp/sketchlp/internal/dist/collective"
-	"github.com/sketchlp/sketchlp/internal/fileio/atomicfile"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
 // workPerWrite is the least time between writes, as a multiple of the time that
@@ -34,7 +34,7 @@ func New(path string, resume bool, ranks *collective.Group) (*Store, error) {
 	if ranks.Rank() > 0 {
 		return s, nil
 	}
-	return s, atomicfile.Check(path)
+	return s, persist.CheckWritable(path)
 }
 
 // Begin starts the next solve, in which this rank has the features from first,
@@ -98,7 +98,7 @@ func (s *Store) Save(now Iterate) error {
 		if s.ranks.Rank() > 0 {
 			return s.encode(io.Discard)
 		}
-		return atomicfile.Write(s.path, s.encode)
+		return persist.WriteFile(s.path, s.encode)
 	})
 }
 

@@ -10,7 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/sketchlp/sketchlp/internal/base/pick"
+	"github.com/sketchlp/sketchlp/internal/base/topk"
 	"github.com/sketchlp/sketchlp/internal/testkit/collectivetest"
 )
 
@@ -146,7 +146,7 @@ func TestLargestIsTheSameOnAnyRanks(t *testing.T) {
 			parts[g.Rank()] = g.Largest(slices.Clone(candidates[first:end]), scores[first:end], limit)
 			return nil
 		})
-		if got, want := slices.Concat(parts...), pick.Largest(candidates, scores, limit); !slices.Equal(got, want) {
+		if got, want := slices.Concat(parts...), topk.Largest(candidates, scores, limit); !slices.Equal(got, want) {
 			t.Errorf("got %v; want %v", got, want)
 		}
 	})

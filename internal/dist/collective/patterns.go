@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchlp/sketchlp/internal/base/pick"
+	"github.com/sketchlp/sketchlp/internal/base/topk"
 )
 
 // Total returns the sum of x over the ranks.
@@ -115,12 +115,12 @@ func (g *Group) GatherEntries(first int, index []int, value []float64) (allIndex
 	return allIndex, allValue
 }
 
-// Largest is pick.Largest over the candidates of all ranks, in rank order. It
+// Largest is topk.Largest over the candidates of all ranks, in rank order. It
 // returns this rank's part of the choice. It finds the cut a byte at a time, so
 // that the traffic does not depend on the number of candidates.
 func (g *Group) Largest(candidates []int, scores []float64, limit int) []int {
 	if g.single() {
-		return pick.Largest(candidates, scores, limit)
+		return topk.Largest(candidates, scores, limit)
 	}
 	if g.Count(len(candidates)) <= limit {
 		return candidates

@@ -8,7 +8,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // Text splits an input into lines, which may end in LF, CRLF or CR.
@@ -144,11 +144,11 @@ func (t *Text) fill() {
 				return
 			}
 		}
-		pacer := pace.New(t.ctx)
-		if grown := memory.Grow(pacer, t.buffer, max(old, bufferSize)); pacer.Err() == nil {
+		poller := poll.New(t.ctx)
+		if grown := memory.Grow(poller, t.buffer, max(old, bufferSize)); poller.Err() == nil {
 			t.buffer = grown
 		} else {
-			t.stop = pacer.Err()
+			t.stop = poller.Err()
 			return
 		}
 	}

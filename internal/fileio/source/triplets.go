@@ -7,7 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // SparseSize returns the size of a sparse matrix that is read through Compress.
@@ -23,20 +23,20 @@ func SparseSize(rows, cols, entries int64) Size {
 // within it. Repeated entries add up. It keeps the slices if they are in order:
 // by rows the result is a *csr.Matrix, by columns the transpose of one.
 func (s *Source) Compress(rows, cols int, row, col []int32, value []float64) (mat.Matrix, error) {
-	pacer := pace.New(s.ctx)
-	byRows := Sorted(pacer, row)
-	transposed := !byRows && Sorted(pacer, col)
+	poller := poll.New(s.ctx)
+	byRows := Sorted(poller, row)
+	transposed := !byRows && Sorted(poller, col)
 	if transposed {
 		rows, cols, row, col = cols, rows, col, row
 	}
 	// next[i+1] becomes the start of row i, and placing its entries moves it to the end.
 	next := make([]int, rows+2)
-	for run := range pace.Runs(pacer, row) {
+	for run := range poll.Chunks(poller, row) {
 		for _, i := range run {
 			next[int(i)+2]++
 		}
 	}
-	if err := pacer.Err(); err != nil {
+	if err := poller.Err(); err != nil {
 		return nil, err
 	}
 	for i := 2; i < len(next); i++ {
@@ -44,10 +44,10 @@ func (s *Source) Compress(rows, cols int, row, col []int32, value []float64) (ma
 	}
 	start := next[1:]
 	if !byRows && !transposed {
-		index, grouped := memory.Scattered[int32](pacer, len(col)), memory.Scattered[float64](pacer, len(value))
+		index, grouped := memory.Scattered[int32](poller, len(col)), memory.Scattered[float64](poller, len(value))
 		for k, i := range row {
-			if pacer.Stop(scatterCost) {
-				return nil, pacer.Err()
+			if poller.Stop(scatterCost) {
+				return nil, poller.Err()
 			}
 			index[start[i]], grouped[start[i]] = col[k], value[k]
 			start[i]++
@@ -60,9 +60,9 @@ func (s *Source) Compress(rows, cols int, row, col []int32, value []float64) (ma
 // scatterCost is the work of placing an entry far from the last, in plain visits.
 const scatterCost = 8
 
-// Sorted reports whether v does not decrease, unless the pacer stops it.
-func Sorted(pacer *pace.Pacer, v []int32) bool {
-	for low, high := range pacer.Spans(len(v), 1) {
+// Sorted reports whether v does not decrease, unless the poller stops it.
+func Sorted(poller *poll.Poller, v []int32) bool {
+	for low, high := range poller.Spans(len(v), 1) {
 		if !slices.IsSorted(v[max(low-1, 0):high]) {
 			return false
 		}

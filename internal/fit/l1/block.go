@@ -8,7 +8,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -82,18 +82,18 @@ func (s layout) squaredNorms(team *kernels.Team, samples, features int) []float6
 	partials := make([][]float64, len(bounds)-1)
 	team.Run(len(partials), func(chunk, _ int) {
 		first, end, sums := bounds[chunk], bounds[chunk+1], make([]float64, features)
-		pacer := pace.New(team.Context())
-		pacer.Stop(samples * features) // a long pass looks before each chunk
-		for j := 0; s.byFeature && j < features && !pacer.Stop(end-first); j++ {
+		poller := poll.New(team.Context())
+		poller.Stop(samples * features) // a long pass looks before each chunk
+		for j := 0; s.byFeature && j < features && !poller.Stop(end-first); j++ {
 			run := s.data[j*s.featureStride:][first:end]
 			sums[j] = kernels.Dot(run, run)
 		}
-		for i := first; !s.byFeature && i < end && !pacer.Stop(features); i++ {
+		for i := first; !s.byFeature && i < end && !poller.Stop(features); i++ {
 			for j, v := range s.data[i*s.sampleStride:][:features] {
 				sums[j] += v * v
 			}
 		}
-		if partials[chunk] = sums; pacer.Err() != nil {
+		if partials[chunk] = sums; poller.Err() != nil {
 			shard.Abandon(sums)
 		}
 	})
@@ -144,7 +144,7 @@ func (d *Design) block(samples, features []int, intercept bool) (*block, error) 
 	if s.byFeature {
 		gather = gatherByFeature
 	}
-	rows, err := gather(pace.New(d.team.Context()), s.sparse, samples, features, intercept)
+	rows, err := gather(poll.New(d.team.Context()), s.sparse, samples, features, intercept)
 	if err != nil {
 		return nil, err
 	}
@@ -156,12 +156,12 @@ func (b *block) copyDense(team *kernels.Team, s layout, samples, features []int)
 	if err := memory.Claim(team.Context(), blockName, 8*float64(len(b.scale))*float64(len(samples))); err != nil {
 		return err
 	}
-	data, stride := memory.Scattered[float64](pace.New(team.Context()), len(b.scale)*len(samples)), len(samples)
+	data, stride := memory.Scattered[float64](poll.New(team.Context()), len(b.scale)*len(samples)), len(samples)
 	if err := team.Err(); err != nil {
 		return err
 	}
 	chunks := shard.Count(len(data), copyGrain)
-	if err := shard.Paced(team, shard.Even(len(samples), chunks), func(pacer *pace.Pacer, first, end int) {
+	if err := shard.Polled(team, shard.Even(len(samples), chunks), func(poller *poll.Poller, first, end int) {
 		const tile = 32 // samples whose cache lines stay put while each feature visits them
 		for low := first; low < end; low += tile {
 			run := samples[low:min(low+tile, end)]
@@ -170,7 +170,7 @@ func (b *block) copyDense(team *kernels.Team, s layout, samples, features []int)
 				for at, i := range run {
 					dst[at] = src[i*s.sampleStride]
 				}
-				if pacer.Stop(tile) {
+				if poller.Stop(tile) {
 					return
 				}
 			}
@@ -179,8 +179,8 @@ func (b *block) copyDense(team *kernels.Team, s layout, samples, features []int)
 		return err
 	}
 	b.matrix = mat.NewDense(len(b.scale), len(samples), data).T()
-	return shard.Paced(team, shard.Balanced(len(b.scale), min(chunks, len(b.scale)), func(k int) int { return k * stride }), func(pacer *pace.Pacer, first, end int) {
-		for k := first; k < end && !pacer.Stop(stride); k++ {
+	return shard.Polled(team, shard.Balanced(len(b.scale), min(chunks, len(b.scale)), func(k int) int { return k * stride }), func(poller *poll.Poller, first, end int) {
+		for k := first; k < end && !poller.Stop(stride); k++ {
 			feature := data[k*stride:][:stride]
 			if k == len(features) {
 				clear(feature)

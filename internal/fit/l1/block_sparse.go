@@ -5,7 +5,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // sparseRows is a matrix in CSR form that is still being written.
@@ -15,8 +15,8 @@ type sparseRows struct {
 	value []float64
 }
 
-func claimSparse(pacer *pace.Pacer, entries int) error {
-	return memory.Claim(pacer.Context(), blockName, 12*float64(entries))
+func claimSparse(poller *poll.Poller, entries int) error {
+	return memory.Claim(poller.Context(), blockName, 12*float64(entries))
 }
 
 // positions returns where each of n indices stands in list, or −1.
@@ -31,21 +31,21 @@ func positions(n int, list []int) []int32 {
 	return at
 }
 
-func gatherBySample(pacer *pace.Pacer, x *csr.Matrix, samples, features []int, intercept bool) (sparseRows, error) {
+func gatherBySample(poller *poll.Poller, x *csr.Matrix, samples, features []int, intercept bool) (sparseRows, error) {
 	_, all := x.Dims()
 	at, room := positions(all, features), len(samples)
 	for _, i := range samples {
 		index, _ := x.Row(i)
 		room += min(len(index), len(features))
 	}
-	if err := claimSparse(pacer, room); err != nil {
+	if err := claimSparse(poller, room); err != nil {
 		return sparseRows{}, err
 	}
 	out := sparseRows{make([]int, 1, len(samples)+1), memory.Reserve[int32](room), memory.Reserve[float64](room)}
 	for _, i := range samples {
 		index, value := x.Row(i)
-		if pacer.Stop(len(index)) {
-			return sparseRows{}, pacer.Err()
+		if poller.Stop(len(index)) {
+			return sparseRows{}, poller.Err()
 		}
 		for k, j := range index {
 			if at[j] >= 0 {
@@ -60,15 +60,15 @@ func gatherBySample(pacer *pace.Pacer, x *csr.Matrix, samples, features []int, i
 	return out, nil
 }
 
-func gatherByFeature(pacer *pace.Pacer, xt *csr.Matrix, samples, features []int, intercept bool) (sparseRows, error) {
+func gatherByFeature(poller *poll.Poller, xt *csr.Matrix, samples, features []int, intercept bool) (sparseRows, error) {
 	_, all := xt.Dims()
 	at := positions(all, samples)
 	// next[k+1] runs from the start of sample k to its end, and so becomes the offsets.
 	next := make([]int, len(samples)+2)
 	for _, j := range features {
 		index, _ := xt.Row(j)
-		if pacer.Stop(len(index)) {
-			return sparseRows{}, pacer.Err()
+		if poller.Stop(len(index)) {
+			return sparseRows{}, poller.Err()
 		}
 		for _, i := range index {
 			next[at[i]+2]++
@@ -81,10 +81,10 @@ func gatherByFeature(pacer *pace.Pacer, xt *csr.Matrix, samples, features []int,
 		}
 	}
 	total := next[len(samples)+1]
-	if err := claimSparse(pacer, total); err != nil {
+	if err := claimSparse(poller, total); err != nil {
 		return sparseRows{}, err
 	}
-	out := sparseRows{next[:len(samples)+1], memory.Scattered[int32](pacer, total), memory.Scattered[float64](pacer, total)}
+	out := sparseRows{next[:len(samples)+1], memory.Scattered[int32](poller, total), memory.Scattered[float64](poller, total)}
 	put := func(sample int32, feature int, v float64) {
 		slot := &next[sample+1]
 		out.index[*slot], out.value[*slot] = int32(feature), v
@@ -92,8 +92,8 @@ func gatherByFeature(pacer *pace.Pacer, xt *csr.Matrix, samples, features []int,
 	}
 	for k, j := range features {
 		index, value := xt.Row(j)
-		if pacer.Stop(len(index)) {
-			return sparseRows{}, pacer.Err()
+		if poller.Stop(len(index)) {
+			return sparseRows{}, poller.Err()
 		}
 		for n, i := range index {
 			if at[i] >= 0 {
@@ -109,19 +109,19 @@ func gatherByFeature(pacer *pace.Pacer, xt *csr.Matrix, samples, features []int,
 
 // adoptSparse scales the rows. Centring would fill them in, and is left out.
 func (b *block) adoptSparse(ctx context.Context, rows sparseRows) (err error) {
-	pacer := pace.New(ctx)
-	if err := addSquares(pacer, b.scale, rows.index, rows.value); err != nil {
+	poller := poll.New(ctx)
+	if err := addSquares(poller, b.scale, rows.index, rows.value); err != nil {
 		return err
 	}
 	for j, square := range b.scale {
 		b.scale[j] = inverseLength(square, 0)
 	}
-	for low, high := range pacer.Spans(len(rows.index), 1) {
+	for low, high := range poller.Spans(len(rows.index), 1) {
 		for k := low; k < high; k++ {
 			rows.value[k] *= b.scale[rows.index[k]]
 		}
 	}
-	if err := pacer.Err(); err != nil {
+	if err := poller.Err(); err != nil {
 		return err
 	}
 	b.matrix, err = csr.NewContext(ctx, len(rows.start)-1, len(b.scale), rows.start, rows.index, rows.value)
@@ -129,11 +129,11 @@ func (b *block) adoptSparse(ctx context.Context, rows sparseRows) (err error) {
 }
 
 // addSquares adds the square of each value to the sum of its column.
-func addSquares(pacer *pace.Pacer, sums []float64, index []int32, value []float64) error {
-	for low, high := range pacer.Spans(len(index), 1) {
+func addSquares(poller *poll.Poller, sums []float64, index []int32, value []float64) error {
+	for low, high := range poller.Spans(len(index), 1) {
 		for k := low; k < high; k++ {
 			sums[index[k]] += value[k] * value[k]
 		}
 	}
-	return pacer.Err()
+	return poller.Err()
 }

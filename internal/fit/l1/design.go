@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/internal/dist/collective"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
@@ -115,7 +115,7 @@ func (d *Design) featureNorms() []float64 {
 		d.norms = inFile.SquaredNorms(d.team, true)
 	} else if s := layoutOf(d.columns.View().T()); s.sparse != nil {
 		_, index, value := s.sparse.Raw()
-		if addSquares(pace.New(d.team.Context()), d.norms, index, value) != nil {
+		if addSquares(poll.New(d.team.Context()), d.norms, index, value) != nil {
 			shard.Abandon(d.norms)
 		}
 	} else {

@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -45,11 +45,11 @@ func (s *solver) dualForm() (form, *engine.Task, error) {
 		return nil, nil, err
 	}
 	rows, cols := a.Dims()
-	pacer := pace.New(s.job.Team.Context())
-	vector := func() []float64 { return memory.Zeros[float64](pacer, cols) }
+	poller := poll.New(s.job.Team.Context())
+	vector := func() []float64 { return memory.Zeros[float64](poller, cols) }
 	task := &engine.Task{A: a, B: make([]float64, rows), C: vector(), Lower: vector(), Upper: vector()}
 	task.Start = &pc.Point{X: vector(), Y: make([]float64, rows), Lower: pc.Side{Slack: vector(), Dual: vector()}, Upper: pc.Side{Slack: vector(), Dual: vector()}}
-	if err := pacer.Err(); err != nil {
+	if err := poller.Err(); err != nil {
 		return nil, nil, err
 	}
 	f.writeColumns(task)

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/general"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
@@ -94,12 +94,12 @@ func (s *solver) generalForm() (*model.LP, error) {
 		signs = signs[:1]
 	}
 	ctx := s.job.Team.Context()
-	builder, pacer := model.NewBuilder(lower, upper, len(signs)*len(s.Penalty), len(signs)*features.NNZ()), pace.New(ctx)
+	builder, poller := model.NewBuilder(lower, upper, len(signs)*len(s.Penalty), len(signs)*features.NNZ()), poll.New(ctx)
 	for _, sign := range signs {
 		for j, penalty := range s.Penalty {
 			index, value := features.Row(j)
-			if pacer.Stop(len(index)) {
-				return nil, pacer.Err()
+			if poller.Stop(len(index)) {
+				return nil, poller.Err()
 			}
 			builder.Column(penalty, 0, math.Inf(1))
 			for k, i := range index {

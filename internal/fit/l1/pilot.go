@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sketchlp/sketchlp/internal/base/pick"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/internal/base/topk"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
@@ -108,7 +108,7 @@ func (f *smoothFit) chooseBand() {
 		sample[k] = math.Abs(f.residuals[k*n/len(sample)])
 	}
 	share := min(float64(f.bandSize())/float64(n), 0.5)
-	f.halfWidth = max(pick.Nth(sample, int(share*float64(len(sample)))), solvedShare*f.sizeOfTarget)
+	f.halfWidth = max(topk.Nth(sample, int(share*float64(len(sample)))), solvedShare*f.sizeOfTarget)
 	f.band, f.steepness = f.band[:0], 1/(2*f.halfWidth)
 	width := 0.0
 	for i, r := range f.residuals {

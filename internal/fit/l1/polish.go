@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sketchlp/sketchlp/internal/base/pick"
+	"github.com/sketchlp/sketchlp/internal/base/topk"
 )
 
 const (
@@ -60,7 +60,7 @@ func (s *solver) vertex(f face, unknowns int) face {
 		rooms[k] = it.room() / (s.High[it.index] - s.Low[it.index])
 	}
 	var samples []*item
-	for _, k := range pick.Largest(upTo(len(rooms)), rooms, unknowns) {
+	for _, k := range topk.Largest(upTo(len(rooms)), rooms, unknowns) {
 		samples = append(samples, f.samples[k])
 	}
 	f.samples = samples

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/pc"
@@ -53,11 +53,11 @@ func (s *solver) primalForm() (form, *engine.Task, error) {
 		return nil, nil, err
 	}
 	_, cols := a.Dims()
-	pacer := pace.New(s.job.Team.Context())
-	vector := func() []float64 { return memory.Zeros[float64](pacer, cols) }
+	poller := poll.New(s.job.Team.Context())
+	vector := func() []float64 { return memory.Zeros[float64](poller, cols) }
 	task := &engine.Task{A: a, B: s.Target, C: vector(), Lower: vector()}
 	task.Start = &pc.Point{X: vector(), Y: make([]float64, len(s.samples)), Lower: pc.Side{Slack: vector(), Dual: vector()}}
-	if err := pacer.Err(); err != nil {
+	if err := poller.Err(); err != nil {
 		return nil, nil, err
 	}
 	f.writeFeatures(task)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchlp/sketchlp/internal/base/pick"
+	"github.com/sketchlp/sketchlp/internal/base/topk"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
@@ -240,7 +240,7 @@ func (s *solver) enteringSamples(now progress) (entering []item, gain float64) {
 	if s.candidates, s.scores = candidates, scores; gain <= s.job.Tolerance*now.size/100 {
 		return nil, 0
 	}
-	for _, i := range pick.Largest(candidates, scores, max(len(s.samples), manySamples)) {
+	for _, i := range topk.Largest(candidates, scores, max(len(s.samples), manySamples)) {
 		// Entering on the side where it rested keeps the dual's equations nearly true.
 		r := s.residuals[i]
 		if addedLoss(i) > 0 {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -127,7 +127,7 @@ func (r *reader) rescale(k, first int) {
 // Each calls visit for every stored entry. Those of a row, and those of a column,
 // come in order. It returns the team's error if that is cancelled.
 func (v *View) Each(team *kernels.Team, visit func(i, j int, x float64)) error {
-	r, pacer := v.newReader(), pace.New(team.Context())
+	r, poller := v.newReader(), poll.New(team.Context())
 	lines, _ := v.shape()
 	for k := range lines {
 		r.index, r.value = r.index[:0], r.value[:0]
@@ -142,11 +142,11 @@ func (v *View) Each(team *kernels.Team, visit func(i, j int, x float64)) error {
 				visit(k, p, x)
 			}
 		}
-		if pacer.Stop(r.lineCost(k)) {
+		if poller.Stop(r.lineCost(k)) {
 			break
 		}
 	}
-	return pacer.Err()
+	return poller.Err()
 }
 
 // DoNonZero implements [mat.NonZeroDoer].
@@ -202,18 +202,18 @@ func (v *View) Small(ctx context.Context) bool {
 	short := float64(min(s.Lines, s.Width))
 	held := vectorCopies*(float64(s.Lines)+float64(s.Width)) + squareCopies*short*short
 	room := max(PanelEntries, int(min(held, float64(len(s.Value)/leastSaving))))
-	return v.Entries() <= room || v.count(pace.New(ctx), room) <= room
+	return v.Entries() <= room || v.count(poll.New(ctx), room) <= room
 }
 
 // count returns the number of stored entries, or any number above limit if there are more.
-// It is too small if the pacer stops it.
-func (v *View) count(pacer *pace.Pacer, limit int) (entries int) {
+// It is too small if the poller stops it.
+func (v *View) count(poller *poll.Poller, limit int) (entries int) {
 	r := v.newReader()
 	lines, width := v.shape()
 	if v.Dense() {
 		return lines * width
 	}
-	for k := 0; k < lines && entries <= limit && !pacer.Stop(r.lineCost(k)); k++ {
+	for k := 0; k < lines && entries <= limit && !poller.Stop(r.lineCost(k)); k++ {
 		r.index, r.value = r.index[:0], r.value[:0]
 		r.appendLine(k)
 		entries += len(r.value)
@@ -231,20 +231,20 @@ type Buffer struct {
 // Copy returns v in the heap, laid out as it is in the store: as a *mat.Dense or
 // a *csr.Matrix, or the transpose of one.
 func (b *Buffer) Copy(ctx context.Context, v *View) (m mat.Matrix, err error) {
-	r, pacer := v.newReader(), pace.New(ctx)
+	r, poller := v.newReader(), poll.New(ctx)
 	r.index, r.value, b.start = b.index[:0], b.value[:0], append(b.start[:0], 0)
 	lines, width := v.shape()
 	b.start = slices.Grow(b.start, lines)
 	if v.Dense() {
-		r.value = memory.Grow(pacer, r.value, lines*width)
+		r.value = memory.Grow(poller, r.value, lines*width)
 	} else if cap(r.value) == 0 {
-		entries := v.count(pacer, math.MaxInt)
+		entries := v.count(poller, math.MaxInt)
 		entries += entries / 16 // the next panel is about as large
 		r.index, r.value = memory.Reserve[int32](entries), memory.Reserve[float64](entries)
 	}
 	for k := range lines {
-		if pacer.Stop(r.lineCost(k)) {
-			return nil, pacer.Err()
+		if poller.Stop(r.lineCost(k)) {
+			return nil, poller.Err()
 		}
 		r.appendLine(k)
 		b.start = append(b.start, len(r.value))

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // A weighted graph stands for a finer one. Its weights count the vertices and
@@ -17,14 +17,14 @@ type weighted struct {
 
 // match pairs each vertex, in random order, with the free neighbour to which it
 // has the heaviest edge for that neighbour's weight, or else with itself.
-func (g *weighted) match(pacer *pace.Pacer, random *rand.Rand) (mate []int32) {
+func (g *weighted) match(poller *poll.Poller, random *rand.Rand) (mate []int32) {
 	mate = filled(g.Len(), none)
 	heaviest := max(2, 2*(g.total/coarsestSize)) // heavier vertices would spoil the balance
 	for _, v := range random.Perm(g.Len()) {
 		if mate[v] != none {
 			continue
 		}
-		if pacer.Stop(vertexCost + g.Start[v+1] - g.Start[v]) {
+		if poller.Stop(vertexCost + g.Start[v+1] - g.Start[v]) {
 			return nil
 		}
 		best, bestEdge, bestVertex := int32(v), int64(0), int64(1)
@@ -40,9 +40,9 @@ func (g *weighted) match(pacer *pace.Pacer, random *rand.Rand) (mate []int32) {
 }
 
 // coarsen merges matched vertices, and returns what each has become. It returns nil
-// if the pacer stops it.
-func (g *weighted) coarsen(pacer *pace.Pacer, random *rand.Rand) (coarse *weighted, image []int32) {
-	mate, n := g.match(pacer, random), 0
+// if the poller stops it.
+func (g *weighted) coarsen(poller *poll.Poller, random *rand.Rand) (coarse *weighted, image []int32) {
+	mate, n := g.match(poller, random), 0
 	image = make([]int32, g.Len())
 	for v, u := range mate {
 		if int(u) >= v {
@@ -78,11 +78,11 @@ func (g *weighted) coarsen(pacer *pace.Pacer, random *rand.Rand) (coarse *weight
 		for at := start[c]; at < used; at++ {
 			edge[at], sum[adjacent[at]] = sum[adjacent[at]], 0
 		}
-		if start = append(start, used); pacer.Stop(vertexCost + 2*len(g.Neighbours(u))) {
+		if start = append(start, used); poller.Stop(vertexCost + 2*len(g.Neighbours(u))) {
 			break
 		}
 	}
-	if pacer.Err() != nil {
+	if poller.Err() != nil {
 		return nil, nil
 	}
 	return &weighted{Graph{start, adjacent[:used]}, vertex, edge[:used], g.total}, image
@@ -96,7 +96,7 @@ const maxEdgeWeight = 1<<30 - 1
 
 // induced returns the subgraph on one side of g, whose weights must all be one,
 // and the vertices of g that it holds.
-func (g *weighted) induced(pacer *pace.Pacer, sides []side, keep side) (part *weighted, members []int32) {
+func (g *weighted) induced(poller *poll.Poller, sides []side, keep side) (part *weighted, members []int32) {
 	number, entries := make([]int32, g.Len()), 0
 	for v, s := range sides {
 		if s == keep {
@@ -108,7 +108,7 @@ func (g *weighted) induced(pacer *pace.Pacer, sides []side, keep side) (part *we
 	n := len(members)
 	start, adjacent := make([]int, 1, n+1), memory.Reserve[int32](entries)
 	for _, v := range members {
-		if pacer.Stop(len(g.Neighbours(v))) {
+		if poller.Stop(len(g.Neighbours(v))) {
 			return nil, nil
 		}
 		for _, u := range g.Neighbours(v) {

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -21,13 +21,13 @@ const (
 // different dissections. The only error is that of the team's context.
 func Dissect(team *kernels.Team, g Graph, seed uint64) ([]int32, error) {
 	n := g.Len()
-	d := dissection{pacer: pace.New(team.Context()), random: rand.New(rand.NewPCG(seed, 0)), stage: make([]int32, n)}
+	d := dissection{poller: poll.New(team.Context()), random: rand.New(rand.NewPCG(seed, 0)), stage: make([]int32, n)}
 	vertices := make([]int32, n)
 	for v := range vertices {
 		vertices[v] = int32(v)
 	}
 	ones := memory.Unset[int32](len(g.Adjacent))
-	for run := range pace.Runs(d.pacer, ones) {
+	for run := range poll.Chunks(d.poller, ones) {
 		for k := range run {
 			run[k] = 1
 		}
@@ -36,9 +36,9 @@ func Dissect(team *kernels.Team, g Graph, seed uint64) ([]int32, error) {
 	return d.stage, team.Err()
 }
 
-// Once the pacer has stopped a dissection, its graphs and partitions are unfinished.
+// Once the poller has stopped a dissection, its graphs and partitions are unfinished.
 type dissection struct {
-	pacer  *pace.Pacer
+	poller *poll.Poller
 	random *rand.Rand
 	stage  []int32
 }
@@ -49,7 +49,7 @@ func (d *dissection) split(g *weighted, vertices []int32, stage int32) {
 		return
 	}
 	p := d.bisect(g)
-	if d.pacer.Err() != nil {
+	if d.poller.Err() != nil {
 		return
 	}
 	// Coarsening blurs the level sets that separate highly regular graphs best.
@@ -66,8 +66,8 @@ func (d *dissection) split(g *weighted, vertices []int32, stage int32) {
 		}
 	}
 	for _, s := range []side{left, right} {
-		part, members := g.induced(d.pacer, p.side, s)
-		if d.pacer.Err() != nil {
+		part, members := g.induced(d.poller, p.side, s)
+		if d.poller.Err() != nil {
 			return
 		}
 		for k, v := range members {
@@ -87,12 +87,12 @@ const (
 // bisect finds a separator of a coarser graph and refines it on g. It returns
 // nil once cancelled.
 func (d *dissection) bisect(g *weighted) *partition {
-	if d.pacer.Stop(g.Len()) {
+	if d.poller.Stop(g.Len()) {
 		return nil
 	}
 	if g.Len() > coarsestSize {
 		// A matching that leaves nine tenths of the vertices is not worth a level.
-		if coarse, image := g.coarsen(d.pacer, d.random); coarse != nil && coarse.Len() < g.Len()-g.Len()/10 {
+		if coarse, image := g.coarsen(d.poller, d.random); coarse != nil && coarse.Len() < g.Len()-g.Len()/10 {
 			p := d.bisect(coarse)
 			if p == nil {
 				return nil
@@ -101,7 +101,7 @@ func (d *dissection) bisect(g *weighted) *partition {
 			for v, c := range image {
 				fine.side[v] = p.side[c]
 			}
-			newRefiner(d.pacer, g).refine(fine)
+			newRefiner(d.poller, g).refine(fine)
 			return fine
 		}
 	}
@@ -110,9 +110,9 @@ func (d *dissection) bisect(g *weighted) *partition {
 
 // grown returns the best of some partitions grown from random vertices.
 func (d *dissection) grown(g *weighted, tries int) (best *partition) {
-	r := newRefiner(d.pacer, g)
+	r := newRefiner(d.poller, g)
 	for range tries {
-		p := g.grow(d.pacer, d.random.Int32N(int32(g.Len())))
+		p := g.grow(d.poller, d.random.Int32N(int32(g.Len())))
 		if r.refine(p); best == nil || p.cost() < best.cost() {
 			best = p
 		}

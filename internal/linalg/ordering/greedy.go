@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -64,7 +64,7 @@ type quotient struct {
 	currentStage int32
 	step         int32
 	remaining    int32 // the weight of all variables
-	pacer        *pace.Pacer
+	poller       *poll.Poller
 	order        []int32
 
 	clique, arena      []int32
@@ -85,9 +85,9 @@ func Greedy(team *kernels.Team, g Graph, rule Rule, stage []int32) ([]int32, err
 	if stage == nil {
 		stage = make([]int32, n)
 	}
-	pacer := pace.New(team.Context())
-	q := newQuotient(pacer, g, rule, stage)
-	if err := pacer.Err(); err != nil {
+	poller := poll.New(team.Context())
+	q := newQuotient(poller, g, rule, stage)
+	if err := poller.Err(); err != nil {
 		return nil, err
 	}
 	dense := q.setDenseAside()
@@ -98,23 +98,23 @@ func Greedy(team *kernels.Team, g Graph, rule Rule, stage []int32) ([]int32, err
 			}
 		}
 		for pivot := q.queue.pop(); pivot != none; pivot = q.queue.pop() {
-			if q.eliminate(pivot); pacer.Stop(len(q.clique)) {
-				return nil, pacer.Err()
+			if q.eliminate(pivot); poller.Stop(len(q.clique)) {
+				return nil, poller.Err()
 			}
 		}
 	}
 	return append(q.order, dense...), team.Err()
 }
 
-func newQuotient(pacer *pace.Pacer, g Graph, rule Rule, stage []int32) *quotient {
+func newQuotient(poller *poll.Poller, g Graph, rule Rule, stage []int32) *quotient {
 	n := g.Len()
 	q := &quotient{
-		pacer: pacer, rule: rule, stage: stage, remaining: int32(n),
+		poller: poller, rule: rule, stage: stage, remaining: int32(n),
 		nodes: make([]node, n), overlap: make([]overlap, n), weight: filled(n, 1), ring: make([]int32, n),
 		queue: newScoreQueue(n, float32(n)*float32(n)), order: make([]int32, 0, n), clique: make([]int32, 0, n),
 		hashHead: filled(1<<bits.Len(uint(n)), none), hashNext: make([]int32, n), hash: make([]uint32, n), seen: make([]int, n),
 	}
-	lists := memory.Move(pacer, g.Adjacent, len(g.Adjacent))
+	lists := memory.Move(poller, g.Adjacent, len(g.Adjacent))
 	for v := range q.nodes {
 		low, high := g.Start[v], g.Start[v+1]
 		q.nodes[v] = node{list: lists[low:high:high], degree: int32(high - low)}
@@ -160,14 +160,14 @@ func (q *quotient) enqueue(v, inClique int32) {
 	q.queue.push(v, score)
 }
 
-// eliminate turns the variable pivot into an element, unless the pacer stops it.
+// eliminate turns the variable pivot into an element, unless the poller stops it.
 func (q *quotient) eliminate(pivot int32) {
 	q.step++
 	q.emit(pivot)
 	q.gatherClique(pivot)
 	q.measureOverlaps()
 	for _, v := range q.clique {
-		if q.pacer.Stop(len(q.nodes[v].list)) {
+		if q.poller.Stop(len(q.nodes[v].list)) {
 			return
 		}
 		q.updateVariable(v, pivot)

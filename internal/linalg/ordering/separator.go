@@ -1,6 +1,6 @@
 package ordering
 
-import "github.com/sketchlp/sketchlp/internal/base/pace"
+import "github.com/sketchlp/sketchlp/internal/base/poll"
 
 // A side is one of the three parts of a partition. No edge joins left to right.
 type side uint8
@@ -40,7 +40,7 @@ func (p *partition) assign(v, weight int32, to side) {
 
 // grow returns a partition whose left side is a breadth-first search from root,
 // stopped once it outweighs the right.
-func (g *weighted) grow(pacer *pace.Pacer, root int32) *partition {
+func (g *weighted) grow(poller *poll.Poller, root int32) *partition {
 	p := &partition{side: make([]side, g.Len()), weight: [3]int32{right: g.total}}
 	for v := range p.side {
 		p.side[v] = right
@@ -54,7 +54,7 @@ func (g *weighted) grow(pacer *pace.Pacer, root int32) *partition {
 		}
 		v := frontier[0]
 		frontier = frontier[1:]
-		if p.assign(v, g.vertex[v], left); pacer.Stop(vertexCost + len(g.Neighbours(v))) {
+		if p.assign(v, g.vertex[v], left); poller.Stop(vertexCost + len(g.Neighbours(v))) {
 			break
 		}
 		for _, u := range g.Neighbours(v) {
@@ -71,10 +71,10 @@ func (g *weighted) grow(pacer *pace.Pacer, root int32) *partition {
 // vertices from the separator to one side, each pulling in its neighbours from
 // the other, and keeps the best partition that it meets.
 type refiner struct {
-	pacer *pace.Pacer
-	g     *weighted
-	gains gainHeap
-	moves []move // since the best partition
+	poller *poll.Poller
+	g      *weighted
+	gains  gainHeap
+	moves  []move // since the best partition
 }
 
 type move struct {
@@ -82,8 +82,8 @@ type move struct {
 	from   side
 }
 
-func newRefiner(pacer *pace.Pacer, g *weighted) *refiner {
-	return &refiner{pacer: pacer, g: g, gains: gainHeap{slot: make([]int32, g.Len())}}
+func newRefiner(poller *poll.Poller, g *weighted) *refiner {
+	return &refiner{poller: poller, g: g, gains: gainHeap{slot: make([]int32, g.Len())}}
 }
 
 func (r *refiner) refine(p *partition) {
@@ -91,7 +91,7 @@ func (r *refiner) refine(p *partition) {
 	if p.weight[right] < p.weight[left] {
 		to = right
 	}
-	for pass, failures := 0, 0; pass < maxPasses && failures < 2 && !r.pacer.Stop(len(p.side)); pass++ {
+	for pass, failures := 0, 0; pass < maxPasses && failures < 2 && !r.poller.Stop(len(p.side)); pass++ {
 		if failures++; r.pass(p, to) {
 			failures = 0
 		}
@@ -103,12 +103,12 @@ func (r *refiner) pass(p *partition, to side) (improved bool) {
 	g, other := r.g, to^1
 	r.gains.items, r.moves = r.gains.items[:0], r.moves[:0]
 	for v, s := range p.side {
-		if s == separator && r.pacer.Err() == nil {
+		if s == separator && r.poller.Err() == nil {
 			r.gains.push(int32(v), r.gain(p, int32(v), other))
 		}
 	}
 	best, limit := p.cost(), int32(maxSideShare*float64(g.total))
-	for futile := 0; futile < patience && len(r.gains.items) > 0 && r.pacer.Err() == nil; futile++ {
+	for futile := 0; futile < patience && len(r.gains.items) > 0 && r.poller.Err() == nil; futile++ {
 		v := r.gains.pop()
 		if p.weight[to]+g.vertex[v] > limit {
 			break
@@ -138,7 +138,7 @@ func (r *refiner) move(p *partition, v int32, to side) {
 // gain is the weight that the separator loses when v leaves it and pulls in its
 // neighbours on the other side.
 func (r *refiner) gain(p *partition, v int32, other side) int32 {
-	r.pacer.Stop(vertexCost + len(r.g.Neighbours(v))) // the pass ends after this move
+	r.poller.Stop(vertexCost + len(r.g.Neighbours(v))) // the pass ends after this move
 	gain, sides, weight := r.g.vertex[v], p.side, r.g.vertex
 	for _, u := range r.g.Neighbours(v) {
 		w := weight[u]

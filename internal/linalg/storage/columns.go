@@ -8,9 +8,9 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
-	"github.com/sketchlp/sketchlp/internal/base/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -83,7 +83,7 @@ func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
 	if view, transposed := mapped.Of(a); view != nil {
 		return newInFile(team, view, transposed), nil
 	}
-	stored, transposed, err := wellformed.Storage(a)
+	stored, transposed, err := argcheck.Matrix(a)
 	if err != nil {
 		return nil, err
 	}
@@ -117,10 +117,10 @@ func expand(team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error)
 	if err := memory.Claim(team.Context(), "the dense matrix", 8*float64(rows)*float64(cols)); err != nil {
 		return nil, err
 	}
-	data, pacer := memory.UnsetMatrix(rows, cols), pace.New(team.Context())
+	data, poller := memory.UnsetMatrix(rows, cols), poll.New(team.Context())
 	for i := range rows {
-		if pacer.Stop(cols) {
-			return nil, pacer.Err()
+		if poller.Stop(cols) {
+			return nil, poller.Err()
 		}
 		index, value := m.Row(i)
 		dst := row(data, i)

@@ -10,7 +10,7 @@ import (
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -109,12 +109,12 @@ func (d *dense) SquaredNorms() []float64 {
 		return d.norms
 	}
 	d.norms = make([]float64, d.cols)
-	if shard.Paced(d.team, d.bounds, func(pacer *pace.Pacer, low, high int) {
+	if shard.Polled(d.team, d.bounds, func(poller *poll.Poller, low, high int) {
 		norms := d.norms[low:high]
-		for j := 0; d.byColumns && j < len(norms) && !pacer.Stop(d.rows); j++ {
+		for j := 0; d.byColumns && j < len(norms) && !poller.Stop(d.rows); j++ {
 			norms[j] = kernels.Dot(row(d.data, low+j), row(d.data, low+j))
 		}
-		for i := 0; !d.byColumns && i < d.rows && !pacer.Stop(len(norms)); i++ {
+		for i := 0; !d.byColumns && i < d.rows && !poller.Stop(len(norms)); i++ {
 			for j, v := range row(d.data, i)[low:][:len(norms)] {
 				norms[j] += v * v
 			}
@@ -142,8 +142,8 @@ func (d *dense) Select(columns []int) (Columns, error) {
 		out = memory.UnsetMatrix(d.rows, len(columns))
 	}
 	bounds := shard.Even(out.Rows, shard.Count(out.Rows*out.Cols, denseGrain))
-	if err := shard.Paced(d.team, bounds, func(pacer *pace.Pacer, low, high int) {
-		for i := low; i < high && !pacer.Stop(out.Cols); i++ {
+	if err := shard.Polled(d.team, bounds, func(poller *poll.Poller, low, high int) {
+		for i := low; i < high && !poller.Stop(out.Cols); i++ {
 			if d.byColumns {
 				copy(row(out, i), row(d.data, columns[i]))
 				continue

@@ -6,7 +6,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -62,10 +62,10 @@ func (s *sparse) SquaredNorms() []float64 {
 	if s.norms == nil {
 		_, cols := s.Dims()
 		s.norms = make([]float64, cols)
-		pacer := pace.New(s.team.Context())
+		poller := poll.New(s.team.Context())
 		for j := range s.norms {
 			_, value := s.columns.Row(j)
-			if pacer.Stop(len(value)) {
+			if poller.Stop(len(value)) {
 				shard.Abandon(s.norms)
 				break
 			}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -45,11 +45,11 @@ func (s *sparseGram) prepare(columns *csr.Matrix) error {
 		s.longest++
 	}
 	before := make([]int, rows+1) // multiply-adds that land above each row
-	pacer := pace.New(s.team.Context())
+	poller := poll.New(s.team.Context())
 	for j := range cols {
 		index, _ := columns.Row(j)
-		if pacer.Stop(len(index)) {
-			return pacer.Err()
+		if poller.Stop(len(index)) {
+			return poller.Err()
 		}
 		if len(index) > s.longest {
 			s.long = append(s.long, j)
@@ -71,8 +71,8 @@ func (s *sparseGram) prepare(columns *csr.Matrix) error {
 }
 
 func (s *sparseGram) add(blocks *kernels.Blocks, g blas64.General, weight []float64) error {
-	if err := shard.Paced(s.team, s.rowBounds, func(pacer *pace.Pacer, low, high int) {
-		s.addShort(pacer, g, weight, int32(low), int32(high))
+	if err := shard.Polled(s.team, s.rowBounds, func(poller *poll.Poller, low, high int) {
+		s.addShort(poller, g, weight, int32(low), int32(high))
 	}); err != nil {
 		return err
 	}
@@ -96,13 +96,13 @@ func (s *sparseGram) add(blocks *kernels.Blocks, g blas64.General, weight []floa
 
 // addShort fills the rows [low, high) of g. Each entry takes its terms in column
 // order, so the result does not depend on how the rows are shared out.
-func (s *sparseGram) addShort(pacer *pace.Pacer, g blas64.General, weight []float64, low, high int32) {
+func (s *sparseGram) addShort(poller *poll.Poller, g blas64.General, weight []float64, low, high int32) {
 	for j, w := range weight {
 		index, value := s.columns.Row(j)
 		if len(index) > s.longest {
 			continue
 		}
-		if pacer.Stop(len(index) * len(index) / 2) {
+		if poller.Stop(len(index) * len(index) / 2) {
 			return
 		}
 		value = value[:len(index)]

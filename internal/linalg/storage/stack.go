@@ -5,7 +5,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // A layer is a multiple of a matrix.
@@ -22,13 +22,13 @@ func stack(ctx context.Context, layers ...layer) (*csr.Matrix, error) {
 		rows, width, entries = rows+count, cols, entries+l.NNZ()
 	}
 	start, index, value := make([]int, 1, rows+1), memory.Reserve[int32](entries), memory.Reserve[float64](entries)
-	pacer := pace.New(ctx)
+	poller := poll.New(ctx)
 	for _, l := range layers {
 		count, _ := l.Dims()
 		for i := range count {
 			columns, values := l.Row(i)
-			if index = append(index, columns...); pacer.Stop(len(columns)) {
-				return nil, pacer.Err()
+			if index = append(index, columns...); poller.Stop(len(columns)) {
+				return nil, poller.Err()
 			}
 			for _, v := range values {
 				value = append(value, l.factor*v)

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/ordering"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -119,11 +119,11 @@ func splits(columns *csr.Matrix) []split {
 func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split) (*Analysis, error) {
 	a := &Analysis{DenseColumns: s.dense, columns: columns, maxLength: s.maxLength}
 	var err error
-	pacer := pace.New(team.Context())
-	if a.rows, err = tailsByRow(pacer, columns, s.maxLength); err != nil {
+	poller := poll.New(team.Context())
+	if a.rows, err = tailsByRow(poller, columns, s.maxLength); err != nil {
 		return nil, err
 	}
-	if a.graph, err = normalGraph(pacer, columns, a.rows); err != nil {
+	if a.graph, err = normalGraph(poller, columns, a.rows); err != nil {
 		return nil, err
 	}
 	if a.layout, err = bestLayout(team, a.graph); err != nil {

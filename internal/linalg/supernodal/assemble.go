@@ -2,7 +2,7 @@ package supernodal
 
 import (
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // An entry is a place in a column of M, under the diagonal.
@@ -24,9 +24,9 @@ type assembly struct {
 }
 
 // permute copies the sparse columns of A with their rows in elimination order.
-func (as *assembly) permute(a *Analysis, pacer *pace.Pacer) error {
+func (as *assembly) permute(a *Analysis, poller *poll.Poller) error {
 	start, _, value := a.columns.Raw()
-	as.index, as.value = memory.Scattered[int32](pacer, len(value)), memory.Scattered[float64](pacer, len(value))
+	as.index, as.value = memory.Scattered[int32](poller, len(value)), memory.Scattered[float64](poller, len(value))
 	as.rows = rowTails{make([]int, 1, len(a.order)+1), memory.Reserve[tail](len(a.rows.tails))}
 	as.chunks = []int32{0}
 	placed := make([]int32, len(start)-1)
@@ -45,8 +45,8 @@ func (as *assembly) permute(a *Analysis, pacer *pace.Pacer) error {
 		if seconds += tailSeconds*float64(len(row)) + pairSeconds*float64(pairs); seconds > chunkSeconds || k == len(a.order)-1 {
 			as.chunks, seconds = append(as.chunks, int32(k+1)), 0
 		}
-		if pacer.Stop(len(row)) {
-			return pacer.Err()
+		if poller.Stop(len(row)) {
+			return poller.Err()
 		}
 	}
 	return nil

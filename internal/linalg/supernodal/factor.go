@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -49,7 +49,7 @@ type Factor struct {
 
 	workers            []worker
 	blocks             *kernels.Blocks
-	pacer              *pace.Pacer
+	poller             *poll.Poller
 	permuted, gathered []float64
 
 	// The arguments of the tasks, and the tasks, bound once.
@@ -64,7 +64,7 @@ type worker struct {
 	column   []float64 // all zero between uses
 	panelRow []int32   // where each row of L lies in the target's panel
 	tile     []float64 // all zero between uses
-	pacer    pace.Pacer
+	poller   poll.Poller
 	dropped  int
 	_        [64]byte // keeps neighbours off this cache line
 }
@@ -81,7 +81,7 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 		blocks: kernels.NewBlocks(team), permuted: make([]float64, m), workers: make([]worker, team.Threads()),
 	}
 	f.clearTask, f.assembleTask, f.forestTask, f.bandTask = f.clear, f.assemble, f.factorForest, f.updateBand
-	pacer := pace.New(team.Context())
+	poller := poll.New(team.Context())
 	rows, values, maxBelow := 0, 0, 0
 	for id, s := range f.nodes {
 		for k := range s.width {
@@ -89,28 +89,28 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 		}
 		rows, values, maxBelow = rows+int(s.below), values+s.height()*int(s.width), max(maxBelow, int(s.below))
 	}
-	f.rows, f.values, f.gathered = memory.Scattered[int32](pacer, rows), memory.UnsetOnSmallPages[float64](values), make([]float64, maxBelow)
+	f.rows, f.values, f.gathered = memory.Scattered[int32](poller, rows), memory.UnsetOnSmallPages[float64](values), make([]float64, maxBelow)
 	for k := range f.workers {
 		f.workers[k] = worker{
-			blocks: kernels.NewBlocks(nil), pacer: *pace.New(team.Context()),
+			blocks: kernels.NewBlocks(nil), poller: *poll.New(team.Context()),
 			column: make([]float64, m), panelRow: make([]int32, m),
 			tile: make([]float64, min(maxBelow, tileRows)*min(maxBelow, tileColumns)),
 		}
 	}
-	if err := f.assembly.permute(a, pacer); err != nil {
+	if err := f.assembly.permute(a, poller); err != nil {
 		return nil, err
 	}
-	if err := f.findRows(a, pacer); err != nil {
+	if err := f.findRows(a, poller); err != nil {
 		return nil, err
 	}
-	if err := f.findUpdates(pacer); err != nil {
+	if err := f.findUpdates(poller); err != nil {
 		return nil, err
 	}
-	if err := f.plan(pacer); err != nil {
+	if err := f.plan(poller); err != nil {
 		return nil, err
 	}
 	f.planClearing()
-	f.product, f.pacer = newProductForm(pacer, a), pacer
+	f.product, f.poller = newProductForm(poller, a), poller
 	return f, team.Err()
 }
 

@@ -1,7 +1,7 @@
 package supernodal
 
 import (
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/ordering"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -78,7 +78,7 @@ func newLayout(team *kernels.Team, g ordering.Graph, s strategy) (layout, error)
 	if err != nil {
 		return layout{}, err
 	}
-	t, err := newTree(pace.New(team.Context()), g, order)
+	t, err := newTree(poll.New(team.Context()), g, order)
 	if err != nil {
 		return layout{}, err
 	}

@@ -3,7 +3,7 @@ package supernodal
 import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/ordering"
 )
 
@@ -23,15 +23,15 @@ type rowTails struct {
 func (r rowTails) row(i int32) []tail { return r.tails[r.start[i]:r.start[i+1]] }
 
 // tailsByRow indexes the columns that have at most maxLength entries.
-func tailsByRow(pacer *pace.Pacer, columns *csr.Matrix, maxLength int) (rowTails, error) {
+func tailsByRow(poller *poll.Poller, columns *csr.Matrix, maxLength int) (rowTails, error) {
 	const bytesPerTail = 16 + 4 // with the first room for the pattern
-	if err := memory.Claim(pacer.Context(), "the index of the rows", bytesPerTail*float64(columns.NNZ())); err != nil {
+	if err := memory.Claim(poller.Context(), "the index of the rows", bytesPerTail*float64(columns.NNZ())); err != nil {
 		return rowTails{}, err
 	}
 	n, m := columns.Dims()
 	start, index, _ := columns.Raw()
 	next := make([]int, m+2) // next[i+1] runs through row i, and so becomes the offsets
-	for j := 0; j < n && !pacer.Stop(start[j+1]-start[j]); j++ {
+	for j := 0; j < n && !poller.Stop(start[j+1]-start[j]); j++ {
 		if start[j+1]-start[j] <= maxLength {
 			for _, i := range index[start[j]:start[j+1]] {
 				next[int(i)+2]++
@@ -39,8 +39,8 @@ func tailsByRow(pacer *pace.Pacer, columns *csr.Matrix, maxLength int) (rowTails
 		}
 	}
 	accumulate(next)
-	tails := memory.Scattered[tail](pacer, next[m+1])
-	for j := 0; j < n && !pacer.Stop(start[j+1]-start[j]); j++ {
+	tails := memory.Scattered[tail](poller, next[m+1])
+	for j := 0; j < n && !poller.Stop(start[j+1]-start[j]); j++ {
 		if end := start[j+1]; end-start[j] <= maxLength {
 			for at := start[j]; at < end; at++ {
 				slot := &next[index[at]+1]
@@ -49,7 +49,7 @@ func tailsByRow(pacer *pace.Pacer, columns *csr.Matrix, maxLength int) (rowTails
 			}
 		}
 	}
-	return rowTails{next[:m+1], tails}, pacer.Err()
+	return rowTails{next[:m+1], tails}, poller.Err()
 }
 
 // accumulate replaces counts by their running sums.
@@ -61,7 +61,7 @@ func accumulate(counts []int) {
 
 // normalGraph returns the pattern of A·Aᵀ over the columns indexed in rows. It
 // finds the lower triangle and mirrors it.
-func normalGraph(pacer *pace.Pacer, columns *csr.Matrix, rows rowTails) (ordering.Graph, error) {
+func normalGraph(poller *poll.Poller, columns *csr.Matrix, rows rowTails) (ordering.Graph, error) {
 	_, m := columns.Dims()
 	_, index, _ := columns.Raw()
 	var (
@@ -80,44 +80,44 @@ func normalGraph(pacer *pace.Pacer, columns *csr.Matrix, rows rowTails) (orderin
 				}
 				seenBy[k] = i
 			}
-			if pacer.Stop(int(t.length)) || count == m-1-int(i) {
+			if poller.Stop(int(t.length)) || count == m-1-int(i) {
 				break
 			}
 		}
 		if len(below)+count > cap(below) {
 			const bytesPerEdge = 32 // here, in the graph, and in an ordering's copy of that
-			if err := memory.Claim(pacer.Context(), "the pattern of the normal matrix", bytesPerEdge*float64(len(below))); err != nil {
+			if err := memory.Claim(poller.Context(), "the pattern of the normal matrix", bytesPerEdge*float64(len(below))); err != nil {
 				return ordering.Graph{}, err
 			}
-			below = memory.Grow(pacer, below, count)
+			below = memory.Grow(poller, below, count)
 		}
-		if err := pacer.Err(); err != nil {
+		if err := poller.Err(); err != nil {
 			return ordering.Graph{}, err
 		}
 		below = append(below, found[:count]...)
 		belowEnd[i] = len(below)
 	}
-	return mirror(below, belowEnd, pacer)
+	return mirror(below, belowEnd, poller)
 }
 
 // mirror returns the graph of a strict lower triangle, whose column i has the
 // rows below[belowEnd[i-1]:belowEnd[i]].
-func mirror(below []int32, belowEnd []int, pacer *pace.Pacer) (ordering.Graph, error) {
+func mirror(below []int32, belowEnd []int, poller *poll.Poller) (ordering.Graph, error) {
 	m, low := len(belowEnd), 0
 	next := make([]int, m+2)
 	for i, high := range belowEnd {
 		next[i+2], low = high-low, high
 	}
-	for run := range pace.Runs(pacer, below) {
+	for run := range poll.Chunks(poller, below) {
 		for _, k := range run {
 			next[int(k)+2]++
 		}
 	}
 	accumulate(next)
-	adjacent, low := memory.Scattered[int32](pacer, 2*len(below)), 0
+	adjacent, low := memory.Scattered[int32](poller, 2*len(below)), 0
 	for i, high := range belowEnd {
-		if pacer.Stop(high - low) {
-			return ordering.Graph{}, pacer.Err()
+		if poller.Stop(high - low) {
+			return ordering.Graph{}, poller.Err()
 		}
 		next[i+1] += copy(adjacent[next[i+1]:], below[low:high])
 		for _, k := range below[low:high] {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -34,14 +34,14 @@ type productForm struct {
 	work []float64
 }
 
-func newProductForm(pacer *pace.Pacer, a *Analysis) productForm {
+func newProductForm(poller *poll.Poller, a *Analysis) productForm {
 	m, k := len(a.order), a.DenseColumns
 	if k == 0 {
 		return productForm{}
 	}
 	pf := productForm{
 		rank: k, columns: a.columns, position: inverse(a.order),
-		p: memory.Scattered[float64](pacer, m*k), b: memory.Unset[float64](m * k), inverseD: make([]float64, m),
+		p: memory.Scattered[float64](poller, m*k), b: memory.Unset[float64](m * k), inverseD: make([]float64, m),
 		root: blas64.General{Rows: k, Cols: k, Stride: k, Data: make([]float64, k*k)}, work: make([]float64, k),
 	}
 	for j := 0; len(pf.dense) < k; j++ {
@@ -85,7 +85,7 @@ func (f *Factor) addDenseColumns() (dropped int) {
 		if !pf.eliminate(i, e, f.floor[i]/(root*root)) {
 			dropped++
 		}
-		if f.pacer.Stop(pf.rank * pf.rank) {
+		if f.poller.Stop(pf.rank * pf.rank) {
 			return 0
 		}
 	}
@@ -117,14 +117,14 @@ func (pf *productForm) eliminate(i int, e, floor float64) (kept bool) {
 }
 
 // solve overwrites x with (E + P·Pᵀ)⁻¹x.
-func (pf *productForm) solve(pacer *pace.Pacer, x []float64) {
+func (pf *productForm) solve(poller *poll.Poller, x []float64) {
 	k, sum := pf.rank, pf.work
 	clear(sum)
-	for i := 0; i < len(x) && !pacer.Stop(k); i++ {
+	for i := 0; i < len(x) && !poller.Stop(k); i++ {
 		x[i] = substitute(x[i], sum, pf.p[i*k:][:k], pf.b[i*k:][:k]) * pf.inverseD[i]
 	}
 	clear(sum)
-	for i := len(x) - 1; i >= 0 && !pacer.Stop(k); i-- {
+	for i := len(x) - 1; i >= 0 && !poller.Stop(k); i-- {
 		x[i] = substitute(x[i], sum, pf.b[i*k:][:k], pf.p[i*k:][:k])
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 const (
@@ -44,13 +44,13 @@ type trunkNode struct {
 	bands [][]update
 }
 
-func (f *Factor) plan(pacer *pace.Pacer) error {
+func (f *Factor) plan(poller *poll.Poller) error {
 	own, total := make([]float64, len(f.nodes)), 0.0
 	for id := range f.nodes {
 		s := &f.nodes[id]
 		own[id] = f.updateSeconds(int32(id))
-		if total += own[id] + pivotSeconds(s); pacer.Stop(len(f.updatesOf(int32(id)))) {
-			return pacer.Err()
+		if total += own[id] + pivotSeconds(s); poller.Stop(len(f.updatesOf(int32(id)))) {
+			return poller.Err()
 		}
 	}
 	limit := taskSeconds(total)
@@ -73,8 +73,8 @@ func (f *Factor) plan(pacer *pace.Pacer) error {
 		if subtree[id] > limit {
 			closeForest(id + 1)
 			bands := f.cutIntoBands(id, own[id])
-			if f.trunk = append(f.trunk, trunkNode{id, bands}); pacer.Stop(len(bands) * len(f.updatesOf(id))) {
-				return pacer.Err()
+			if f.trunk = append(f.trunk, trunkNode{id, bands}); poller.Stop(len(bands) * len(f.updatesOf(id))) {
+				return poller.Err()
 			}
 		} else if p := f.nodes[id].parent; p == none || subtree[p] > limit {
 			forest.high = id + 1

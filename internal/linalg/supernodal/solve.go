@@ -1,7 +1,7 @@
 package supernodal
 
 import (
-	"github.com/sketchlp/sketchlp/internal/linalg/substitution"
+	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -19,7 +19,7 @@ func (f *Factor) Solve(x []float64) {
 	}
 	f.forward(y)
 	if f.product.rank > 0 {
-		f.product.solve(f.pacer, y)
+		f.product.solve(f.poller, y)
 	}
 	f.backward(y)
 	for k, i := range f.order {
@@ -31,7 +31,7 @@ func (f *Factor) Solve(x []float64) {
 func (f *Factor) forward(x []float64) {
 	for id := range f.nodes {
 		s := &f.nodes[id]
-		if f.pacer.Stop(int(s.width) * s.height()) {
+		if f.poller.Stop(int(s.width) * s.height()) {
 			return
 		}
 		switch rows := f.rowsBelow(s); {
@@ -46,7 +46,7 @@ func (f *Factor) forward(x []float64) {
 			forwardNarrow(x, x[s.first:][:s.width], f.values[s.valuesAt:], rows)
 		default:
 			own, product := x[s.first:][:s.width], f.gathered[:len(rows)]
-			substitution.Forward(f.team, f.panelRows(s, 0, len(own)), own)
+			dense.ForwardSubstitute(f.team, f.panelRows(s, 0, len(own)), own)
 			kernels.MulVec(product, f.panelRows(s, len(own), s.height()), own)
 			for k, i := range rows {
 				x[i] -= product[k]
@@ -59,7 +59,7 @@ func (f *Factor) forward(x []float64) {
 func (f *Factor) backward(x []float64) {
 	for id := len(f.nodes) - 1; id >= 0; id-- {
 		s := &f.nodes[id]
-		if f.pacer.Stop(int(s.width) * s.height()) {
+		if f.poller.Stop(int(s.width) * s.height()) {
 			return
 		}
 		switch rows := f.rowsBelow(s); {
@@ -77,7 +77,7 @@ func (f *Factor) backward(x []float64) {
 				negated[k] = -x[i]
 			}
 			kernels.AddMulTransVec(own, f.panelRows(s, len(own), s.height()), negated)
-			substitution.Backward(f.team, f.panelRows(s, 0, len(own)), own)
+			dense.BackSubstitute(f.team, f.panelRows(s, 0, len(own)), own)
 		}
 	}
 }

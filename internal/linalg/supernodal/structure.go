@@ -2,19 +2,19 @@ package supernodal
 
 import (
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // findRows fills in the rows of every supernode and the entries of M. Row i
 // belongs to the supernodes on the paths from its entries in M up to i. Taking
 // the rows in order leaves every list sorted.
-func (f *Factor) findRows(a *Analysis, pacer *pace.Pacer) error {
+func (f *Factor) findRows(a *Analysis, poller *poll.Poller) error {
 	as, position := &f.assembly, inverse(f.order)
 	next := make([]int, len(f.order)+2) // next[k+1] runs through column k, and so becomes the offsets
 	for v, k := range position {
 		count := 0
-		if pacer.Stop(len(a.graph.Neighbours(int32(v)))) {
-			return pacer.Err()
+		if poller.Stop(len(a.graph.Neighbours(int32(v)))) {
+			return poller.Err()
 		}
 		for _, u := range a.graph.Neighbours(int32(v)) {
 			if position[u] > k {
@@ -24,7 +24,7 @@ func (f *Factor) findRows(a *Analysis, pacer *pace.Pacer) error {
 		next[k+2] = count
 	}
 	accumulate(next)
-	as.entryStart, as.entries = next[:len(f.order)+1], memory.Scattered[entry](pacer, len(a.graph.Adjacent)/2)
+	as.entryStart, as.entries = next[:len(f.order)+1], memory.Scattered[entry](poller, len(a.graph.Adjacent)/2)
 
 	type progress struct{ lastRow, panelRow int32 }
 	reached := make([]progress, len(f.nodes))
@@ -47,8 +47,8 @@ func (f *Factor) findRows(a *Analysis, pacer *pace.Pacer) error {
 			next[k+1]++
 			work++
 		}
-		if pacer.Stop(work) {
-			return pacer.Err()
+		if poller.Stop(work) {
+			return poller.Err()
 		}
 	}
 	return nil
@@ -64,9 +64,9 @@ type update struct {
 }
 
 // findUpdates lists the updates that each supernode receives, by rising source.
-func (f *Factor) findUpdates(pacer *pace.Pacer) error {
+func (f *Factor) findUpdates(poller *poll.Poller) error {
 	next := make([]int, len(f.nodes)+2)
-	for id := 0; id < len(f.nodes) && !pacer.Stop(int(f.nodes[id].below)); id++ {
+	for id := 0; id < len(f.nodes) && !poller.Stop(int(f.nodes[id].below)); id++ {
 		previous := int32(none)
 		for _, i := range f.rowsBelow(&f.nodes[id]) {
 			if target := f.nodeOf[i]; target != previous {
@@ -76,8 +76,8 @@ func (f *Factor) findUpdates(pacer *pace.Pacer) error {
 		}
 	}
 	accumulate(next)
-	f.updateStart, f.updates = next[:len(f.nodes)+1], memory.Scattered[update](pacer, next[len(f.nodes)+1])
-	for id := 0; id < len(f.nodes) && !pacer.Stop(int(f.nodes[id].below)); id++ {
+	f.updateStart, f.updates = next[:len(f.nodes)+1], memory.Scattered[update](poller, next[len(f.nodes)+1])
+	for id := 0; id < len(f.nodes) && !poller.Stop(int(f.nodes[id].below)); id++ {
 		s := &f.nodes[id]
 		rows := f.rowsBelow(s)
 		for low, high := int32(0), int32(0); low < s.below; low = high {
@@ -89,7 +89,7 @@ func (f *Factor) findUpdates(pacer *pace.Pacer) error {
 			next[target+1]++
 		}
 	}
-	return pacer.Err()
+	return poller.Err()
 }
 
 func (f *Factor) rowsBelow(s *supernode) []int32 { return f.rows[s.rowsAt:][:s.below] }

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -107,7 +107,7 @@ func TestColumnCountsMatchElimination(t *testing.T) {
 		a, _ := setUp(t, nil, b.build(t))
 		order := slices.Clone(a.order)
 		b.Shuffle(b.m, func(i, j int) { order[i], order[j] = order[j], order[i] })
-		tree, _ := newTree(pace.New(t.Context()), a.graph, order)
+		tree, _ := newTree(poll.New(t.Context()), a.graph, order)
 		position := inverse(tree.order)
 		var pattern [60][60]bool
 		for v, k := range position {

@@ -1,7 +1,7 @@
 package supernodal
 
 import (
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/ordering"
 )
 
@@ -32,10 +32,10 @@ type tree struct {
 }
 
 // newTree renumbers order, without changing its fill, and counts that fill.
-func newTree(pacer *pace.Pacer, g ordering.Graph, order []int32) (tree, error) {
+func newTree(poller *poll.Poller, g ordering.Graph, order []int32) (tree, error) {
 	n := len(order)
-	parent := parents(pacer, g, order)
-	if err := pacer.Err(); err != nil {
+	parent := parents(poller, g, order)
+	if err := poller.Err(); err != nil {
 		return tree{}, err
 	}
 	rank, first := postorder(parent)
@@ -46,15 +46,15 @@ func newTree(pacer *pace.Pacer, g ordering.Graph, order []int32) (tree, error) {
 			t.parent[r] = rank[p]
 		}
 	}
-	t.countColumns(pacer, g, first)
-	return t, pacer.Err()
+	t.countColumns(poller, g, first)
+	return t, poller.Err()
 }
 
 // parents is Liu's algorithm for the elimination tree, with path compression.
-func parents(pacer *pace.Pacer, g ordering.Graph, order []int32) []int32 {
+func parents(poller *poll.Poller, g ordering.Graph, order []int32) []int32 {
 	position := inverse(order)
 	parent, ancestor := filled(len(order), none), filled(len(order), none)
-	for i := int32(0); int(i) < len(order) && !pacer.Stop(len(g.Neighbours(order[i]))); i++ {
+	for i := int32(0); int(i) < len(order) && !poller.Stop(len(g.Neighbours(order[i]))); i++ {
 		for _, v := range g.Neighbours(order[i]) {
 			for k := position[v]; k < i; {
 				next := ancestor[k]
@@ -98,12 +98,12 @@ func postorder(parent []int32) (rank, first []int32) {
 // subtree with root i. Put +1 on its leaves, −1 on the least common ancestor of
 // each two successive leaves and −1 on i: the sum over the descendants of a
 // column is then 1 if the row has an entry under its diagonal, and otherwise 0.
-func (t *tree) countColumns(pacer *pace.Pacer, g ordering.Graph, first []int32) {
+func (t *tree) countColumns(poller *poll.Poller, g ordering.Graph, first []int32) {
 	n := len(t.order)
 	position, lastLeaf := inverse(t.order), filled(n, none)
 	pending := filled(n, none) // disjoint sets: leads to the lowest unfinished ancestor
 	t.below = make([]int32, n)
-	for k := int32(0); int(k) < n && !pacer.Stop(len(g.Neighbours(t.order[k]))); k++ {
+	for k := int32(0); int(k) < n && !poller.Stop(len(g.Neighbours(t.order[k]))); k++ {
 		for _, v := range g.Neighbours(t.order[k]) {
 			i := position[v]
 			previous := lastLeaf[i]

@@ -29,7 +29,7 @@ func (f *Factor) applyUpdates(target *supernode, updates []update, w *worker) {
 		width := int(s.width)
 		rows, values := f.rowsBelow(s), f.values[s.valuesAt+width*width:]
 		columns := int(u.columnHigh - u.columnLow)
-		if w.pacer.Stop(columns * int(u.rowHigh-u.rowLow)) {
+		if w.poller.Stop(columns * int(u.rowHigh-u.rowLow)) {
 			return
 		}
 		switch {
@@ -98,7 +98,7 @@ func (f *Factor) subtractBlocked(d *destination, u update, w *worker) {
 			high := min(low+tileRows, int(u.rowHigh))
 			right := min(left+tileColumns, int(u.columnHigh), high)
 			x, y := f.panelRows(s, top+low, top+high), f.panelRows(s, top+left, top+right)
-			if w.pacer.Stop(x.Rows * y.Rows * x.Cols / blockedPace) {
+			if w.poller.Stop(x.Rows * y.Rows * x.Cols / blockedPace) {
 				return
 			}
 			tile := blas64.General{Rows: x.Rows, Cols: y.Rows, Stride: y.Rows, Data: w.tile}

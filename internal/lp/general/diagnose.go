@@ -3,8 +3,8 @@ package general
 import (
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/lp/certificate"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
-	"github.com/sketchlp/sketchlp/internal/lp/ray"
 	"github.com/sketchlp/sketchlp/internal/lp/verify"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
@@ -60,7 +60,7 @@ func unproven(status engine.Status) engine.Status {
 
 // seekFeasible looks for a feasible point or a Farkas ray.
 func (s *solver) seekFeasible(r route) (engine.Status, error) {
-	elastic, err := ray.Elastic(s.ctx, r.lp)
+	elastic, err := certificate.Elastic(s.ctx, r.lp)
 	if err != nil {
 		return "", err
 	}
@@ -82,7 +82,7 @@ func (s *solver) seekFeasible(r route) (engine.Status, error) {
 
 // seekImproving looks for an improving ray.
 func (s *solver) seekImproving(r route) (engine.Status, error) {
-	cone := ray.Recession(r.lp)
+	cone := certificate.Recession(r.lp)
 	r.lp = cone
 	prove := sparingly(s.proveImproving)
 	status, last, err := s.run(r, func(p model.Point) float64 {
@@ -118,7 +118,7 @@ func sparingly(prove func([]float64) bool) func([]float64) bool {
 // proveInfeasible reports whether y, in scaled units, leads to a Farkas ray of the
 // original.
 func (s *solver) proveInfeasible(y []float64) bool {
-	if y = ray.Farkas(s.job.Team, s.scaled, y); y == nil {
+	if y = certificate.Farkas(s.job.Team, s.scaled, y); y == nil {
 		return false
 	}
 	s.units.Undo(model.Point{Y: y})
@@ -131,7 +131,7 @@ func (s *solver) proveInfeasible(y []float64) bool {
 // proveImproving reports whether d, in scaled units, leads to an improving ray of
 // the original.
 func (s *solver) proveImproving(d []float64) bool {
-	if d = ray.Improving(s.job.Team, s.scaled, d); d == nil {
+	if d = certificate.Improving(s.job.Team, s.scaled, d); d == nil {
 		return false
 	}
 	s.units.Undo(model.Point{X: d})

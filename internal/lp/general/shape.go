@@ -1,9 +1,8 @@
 package general
 
 import (
-	"github.com/sketchlp/sketchlp/internal/lp/dual"
-	"github.com/sketchlp/sketchlp/internal/lp/lowrank"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/lp/reform"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -15,7 +14,7 @@ const firstDualGain, laterDualGain = 1.5, 50
 // most of them. It reports whether they prove the LP infeasible instead.
 func (s *solver) withLowRank(routes []route) (_ []route, infeasible bool, err error) {
 	first := routes[0]
-	reduction, err := lowrank.Reduce(s.job.Team, first.lp, s.job.Rank, s.job.Seed)
+	reduction, err := reform.ReduceRank(s.job.Team, first.lp, s.job.Rank, s.job.Seed)
 	if reduction == nil || err != nil {
 		return routes, false, err
 	}
@@ -41,7 +40,7 @@ func (s *solver) shape(r route) (*shaped, error) {
 	if r.dualise {
 		leastGain = 0
 	}
-	if s.failedRoutes == 0 && denseAndTidy(r.lp) && dual.Gain(s.ctx, r.lp) >= laterDualGain {
+	if s.failedRoutes == 0 && denseAndTidy(r.lp) && reform.DualGain(s.ctx, r.lp) >= laterDualGain {
 		// Presolve would copy the matrix three times to find next to nothing.
 		return s.dualOf(r.lp, func(p model.Point) model.Point { return p })
 	}
@@ -49,14 +48,14 @@ func (s *solver) shape(r route) (*shaped, error) {
 	if err != nil {
 		return nil, err
 	}
-	if dual.Gain(s.ctx, reduction.LP) < leastGain {
+	if reform.DualGain(s.ctx, reduction.LP) < leastGain {
 		return &shaped{reduction.LP, reduction.Restore, false}, nil
 	}
 	return s.dualOf(reduction.LP, reduction.Restore)
 }
 
 func (s *solver) dualOf(lp *model.LP, restore func(model.Point) model.Point) (*shaped, error) {
-	form, err := dual.New(s.ctx, lp)
+	form, err := reform.NewDual(s.ctx, lp)
 	if err != nil {
 		return nil, err
 	}

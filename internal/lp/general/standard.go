@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
@@ -69,15 +69,15 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 
 // standardForm gives each inequality a slack. lp has no fixed variable or free row.
 func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
-	task, pacer := &engine.Task{B: slices.Clone(lp.RowLower), C: lp.C, Lower: lp.Lower, Upper: lp.Upper}, pace.New(s.ctx)
+	task, poller := &engine.Task{B: slices.Clone(lp.RowLower), C: lp.C, Lower: lp.Lower, Upper: lp.Upper}, poll.New(s.ctx)
 	if rows, cols := lp.Dims(); !slices.Equal(lp.RowLower, lp.RowUpper) {
-		task.C, task.Lower, task.Upper = memory.Move(pacer, lp.C, cols+rows), memory.Move(pacer, lp.Lower, cols+rows), memory.Move(pacer, lp.Upper, cols+rows)
+		task.C, task.Lower, task.Upper = memory.Move(poller, lp.C, cols+rows), memory.Move(poller, lp.Lower, cols+rows), memory.Move(poller, lp.Upper, cols+rows)
 	}
 	var slacks []storage.Unit
 	for i, lower := range lp.RowLower {
 		upper := lp.RowUpper[i]
-		if pacer.Stop(slackCost) {
-			return nil, pacer.Err()
+		if poller.Stop(slackCost) {
+			return nil, poller.Err()
 		}
 		if lower == upper {
 			continue
@@ -93,7 +93,7 @@ func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
 		slacks, task.C = append(slacks, storage.Unit{Row: i, Sign: sign}), append(task.C, 0)
 		task.Lower, task.Upper = append(task.Lower, sign*(task.B[i]-near)), append(task.Upper, sign*(task.B[i]-far))
 	}
-	if err := pacer.Err(); err != nil {
+	if err := poller.Err(); err != nil {
 		return nil, err
 	}
 	stored, err := storage.NewColumns(s.job.Team, lp.Columns.T())

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // An LP is min Cᵀx + Offset subject to RowLower ≤ Ax ≤ RowUpper and
@@ -44,13 +44,13 @@ func (lp *LP) Objective(x []float64) float64 {
 
 // Activities returns Ax, which is unfinished if ctx ends a long pass.
 func (lp *LP) Activities(ctx context.Context, x []float64) []float64 {
-	activity, pacer := make([]float64, len(lp.RowLower)), pace.New(ctx)
+	activity, poller := make([]float64, len(lp.RowLower)), poll.New(ctx)
 	for j, xj := range x {
 		if xj == 0 {
 			continue
 		}
 		index, value := lp.Columns.Row(j)
-		if pacer.Stop(len(index)) {
+		if poller.Stop(len(index)) {
 			break
 		}
 		for k, i := range index {
@@ -62,13 +62,13 @@ func (lp *LP) Activities(ctx context.Context, x []float64) []float64 {
 
 // ReducedCosts returns C − Aᵀy, which is unfinished if ctx ends a long pass.
 func (lp *LP) ReducedCosts(ctx context.Context, y []float64) []float64 {
-	z, pacer := slices.Clone(lp.C), pace.New(ctx)
+	z, poller := slices.Clone(lp.C), poll.New(ctx)
 	if AllZero(y) {
 		return z
 	}
 	for j, c := range lp.C {
 		index, value := lp.Columns.Row(j)
-		if pacer.Stop(len(index)) {
+		if poller.Stop(len(index)) {
 			break
 		}
 		for k, i := range index {

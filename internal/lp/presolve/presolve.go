@@ -11,7 +11,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -84,7 +84,7 @@ func Reduce(ctx context.Context, lp *model.LP) (*Reduction, error) {
 // Tidy is the least that an interior point method needs of Reduce: it removes
 // fixed variables, then empty and free rows.
 func Tidy(ctx context.Context, lp *model.LP) (*Reduction, error) {
-	if isTidy(pace.New(ctx), lp) {
+	if isTidy(poll.New(ctx), lp) {
 		return &Reduction{LP: lp, unchanged: true}, nil
 	}
 	if err := memory.Claim(ctx, claim, bytesFor(lp)); err != nil {
@@ -93,7 +93,7 @@ func Tidy(ctx context.Context, lp *model.LP) (*Reduction, error) {
 	return newWorkspace(ctx, lp).finish(lp)
 }
 
-func isTidy(pacer *pace.Pacer, lp *model.LP) bool {
+func isTidy(poller *poll.Poller, lp *model.LP) bool {
 	for j, lower := range lp.Lower {
 		if lower == lp.Upper[j] {
 			return false
@@ -101,7 +101,7 @@ func isTidy(pacer *pace.Pacer, lp *model.LP) bool {
 	}
 	filled := make([]bool, len(lp.RowLower))
 	_, index, value := lp.Columns.Raw()
-	for k, empty := 0, len(filled); k < len(index) && empty > 0 && !pacer.Stop(0); k++ {
+	for k, empty := 0, len(filled); k < len(index) && empty > 0 && !poller.Stop(0); k++ {
 		if i := index[k]; !filled[i] && value[k] != 0 {
 			filled[i], empty = true, empty-1
 		}

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -87,20 +87,20 @@ func Fits(ctx context.Context, lp *model.LP) bool { return memory.Fits(ctx, clai
 func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
 	rows, cols := lp.Dims()
 	start, index, value := lp.Columns.Raw()
-	pacer := pace.New(ctx)
+	poller := poll.New(ctx)
 	w := &workspace{
 		rows: make([]line, rows), cols: make([]line, cols),
-		cost: slices.Clone(lp.C), activities: memory.Zeros[activity](pacer, rows),
+		cost: slices.Clone(lp.C), activities: memory.Zeros[activity](poller, rows),
 		changedRows: fullQueue(rows), changedCols: fullQueue(cols),
 		ctx: ctx, maxWork: baseWork + workPerEntry*(len(value)+rows+cols),
 	}
-	for run := range pace.Runs(pacer, index) {
+	for run := range poll.Chunks(poller, index) {
 		for _, i := range run {
 			w.rows[i].count++
 		}
 	}
-	storage := memory.Scattered[entry](pacer, 2*len(value))
-	if w.err = pacer.Err(); !w.alive() {
+	storage := memory.Scattered[entry](poller, 2*len(value))
+	if w.err = poller.Err(); !w.alive() {
 		return w
 	}
 	for i := range w.rows {

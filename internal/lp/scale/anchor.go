@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -43,14 +43,14 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 	if err != nil {
 		return nil, err
 	}
-	pacer := pace.New(ctx)
-	block, blocks := connectedBlocks(pacer, signal)
-	if err := pacer.Err(); err != nil {
+	poller := poll.New(ctx)
+	block, blocks := connectedBlocks(poller, signal)
+	if err := poller.Err(); err != nil {
 		return nil, err
 	}
 	e := &exponents{row: row, col: col, block: block, anchored: make([]bool, blocks)}
-	shift, far := e.boundSizes(pacer, lp)
-	if err := pacer.Err(); err != nil {
+	shift, far := e.boundSizes(poller, lp)
+	if err := poller.Err(); err != nil {
 		return nil, err
 	}
 
@@ -58,8 +58,8 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 	var overall mean
 	floor := noiseFloor(lp.C)
 	for j, c := range lp.C {
-		if pacer.Stop(nodeCost) {
-			return nil, pacer.Err()
+		if poller.Stop(nodeCost) {
+			return nil, poller.Err()
 		}
 		if b := block[len(row)+j]; math.Abs(c) > floor {
 			costs[b].add(log2(c) + col[j])
@@ -87,16 +87,16 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 	for i := range row {
 		row[i] -= math.Round(shift[block[i]])
 	}
-	for j := 0; j < len(col) && !pacer.Stop(nodeCost); j++ {
+	for j := 0; j < len(col) && !poller.Stop(nodeCost); j++ {
 		col[j] += math.Round(shift[block[len(row)+j]])
 	}
-	return e, pacer.Err()
+	return e, poller.Err()
 }
 
 // boundSizes returns the log₂ of a typical bound of each block, and marks the
 // blocks that have one. Generous bounds are common and tight ones telling, so it
 // takes the least of the means over three kinds. far gathers the loose bounds.
-func (e *exponents) boundSizes(pacer *pace.Pacer, lp *model.LP) (sizes []float64, far []mean) {
+func (e *exponents) boundSizes(poller *poll.Poller, lp *model.LP) (sizes []float64, far []mean) {
 	far = make([]mean, len(e.anchored))
 	kinds := make([]struct{ all, ofRows, excludingZero mean }, len(e.anchored))
 	floor := noiseFloor(lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper)
@@ -119,11 +119,11 @@ func (e *exponents) boundSizes(pacer *pace.Pacer, lp *model.LP) (sizes []float64
 			kind.excludingZero.add(size)
 		}
 	}
-	for i := 0; i < len(e.row) && !pacer.Stop(nodeCost); i++ {
+	for i := 0; i < len(e.row) && !poller.Stop(nodeCost); i++ {
 		add(i, -lp.RowLower[i], e.row[i])
 		add(i, lp.RowUpper[i], e.row[i])
 	}
-	for j := 0; j < len(e.col) && !pacer.Stop(nodeCost); j++ {
+	for j := 0; j < len(e.col) && !poller.Stop(nodeCost); j++ {
 		add(len(e.row)+j, -lp.Lower[j], -e.col[j])
 		add(len(e.row)+j, lp.Upper[j], -e.col[j])
 	}
@@ -174,7 +174,7 @@ func (m *mean) add(v float64) { m.sum, m.count = m.sum+v, m.count+1 }
 func (m mean) value() float64 { return m.sum / max(m.count, 1) }
 
 // connectedBlocks labels the rows, then the columns, by connected component.
-func connectedBlocks(pacer *pace.Pacer, columns *csr.Matrix) (block []int32, blocks int) {
+func connectedBlocks(poller *poll.Poller, columns *csr.Matrix) (block []int32, blocks int) {
 	cols, rows := columns.Dims()
 	parent := make([]int32, rows) // a root is the lowest row of its tree
 	for i := range parent {
@@ -189,7 +189,7 @@ func connectedBlocks(pacer *pace.Pacer, columns *csr.Matrix) (block []int32, blo
 	}
 	for j, trees := 0, rows; j < cols && trees > 1; j++ {
 		index, _ := columns.Row(j)
-		if pacer.Stop(len(index)) {
+		if poller.Stop(len(index)) {
 			return nil, 0
 		}
 		for k := 1; k < len(index); k++ {
@@ -201,7 +201,7 @@ func connectedBlocks(pacer *pace.Pacer, columns *csr.Matrix) (block []int32, blo
 	}
 	block = make([]int32, rows+cols)
 	for node := range block {
-		if pacer.Stop(nodeCost) {
+		if poller.Stop(nodeCost) {
 			return nil, 0
 		}
 		first := node

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/csr"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 const (
@@ -25,13 +25,13 @@ const (
 // gradients.
 func balance(ctx context.Context, columns *csr.Matrix) (row, col []float64, err error) {
 	cols, rows := columns.Dims()
-	pacer := pace.New(ctx)
+	poller := poll.New(ctx)
 	row, col = make([]float64, rows), make([]float64, cols)
 	residual, count := make([]float64, rows), make([]float64, rows)
 	for j := range cols {
 		index, value := columns.Row(j)
-		if pacer.Stop(len(index)) {
-			return nil, nil, pacer.Err()
+		if poller.Stop(len(index)) {
+			return nil, nil, poller.Err()
 		}
 		sum := 0.0
 		for _, v := range value {
@@ -57,7 +57,7 @@ func balance(ctx context.Context, columns *csr.Matrix) (row, col []float64, err 
 		energy := floats.Dot(step, residual)
 		floats.AddScaledTo(direction, step, energy/previous, direction)
 		previous = energy
-		if err := centre(pacer, columns, direction, image); err != nil {
+		if err := centre(poller, columns, direction, image); err != nil {
 			return nil, nil, err
 		}
 		curvature := floats.Dot(direction, image)
@@ -69,22 +69,22 @@ func balance(ctx context.Context, columns *csr.Matrix) (row, col []float64, err 
 	}
 	for j := range col {
 		index, _ := columns.Row(j)
-		if col[j] -= meanAt(row, index); pacer.Stop(len(index)) {
+		if col[j] -= meanAt(row, index); poller.Stop(len(index)) {
 			break
 		}
 	}
-	return row, col, pacer.Err()
+	return row, col, poller.Err()
 }
 
 // centre sets image[i] to the sum, over the columns that meet row i, of v[i]
 // less the mean of v on that column.
-func centre(pacer *pace.Pacer, columns *csr.Matrix, v, image []float64) error {
+func centre(poller *poll.Poller, columns *csr.Matrix, v, image []float64) error {
 	clear(image)
 	start, all, _ := columns.Raw()
 	for j := range len(start) - 1 {
 		index := all[start[j]:start[j+1]]
-		if pacer.Stop(len(index)) {
-			return pacer.Err()
+		if poller.Stop(len(index)) {
+			return poller.Err()
 		}
 		mean := meanAt(v, index)
 		for _, i := range index {

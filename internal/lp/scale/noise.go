@@ -6,7 +6,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -28,21 +28,21 @@ const (
 
 // noiseSuspects marks the stored entries that pass the first two tests. It
 // returns nil if none is small.
-func noiseSuspects(pacer *pace.Pacer, columns *csr.Matrix) []bool {
+func noiseSuspects(poller *poll.Poller, columns *csr.Matrix) []bool {
 	start, index, value := columns.Raw()
-	if !pace.Contains(pacer, value, func(v float64) bool { return math.Abs(v) < smallEntry }) {
+	if !poll.Contains(poller, value, func(v float64) bool { return math.Abs(v) < smallEntry }) {
 		return nil
 	}
 	cols, rows := columns.Dims()
 	rowMax, colMax := make([]float64, rows), make([]float64, cols)
-	for j := 0; j < cols && !pacer.Stop(start[j+1]-start[j]); j++ {
+	for j := 0; j < cols && !poller.Stop(start[j+1]-start[j]); j++ {
 		for k := start[j]; k < start[j+1]; k++ {
 			size := math.Abs(value[k])
 			rowMax[index[k]], colMax[j] = max(rowMax[index[k]], size), max(colMax[j], size)
 		}
 	}
 	suspect := memory.Unset[bool](len(value))
-	for j := 0; j < cols && !pacer.Stop(start[j+1]-start[j]); j++ {
+	for j := 0; j < cols && !poller.Stop(start[j+1]-start[j]); j++ {
 		for k := start[j]; k < start[j+1]; k++ {
 			suspect[k] = math.Abs(value[k]) <= min(smallEntry, noiseLevel*max(rowMax[index[k]], colMax[j]))
 		}
@@ -52,13 +52,13 @@ func noiseSuspects(pacer *pace.Pacer, columns *csr.Matrix) []bool {
 
 // acquit clears the suspects that are not noise after all, and reports whether
 // there were any.
-func (e *exponents) acquit(pacer *pace.Pacer, lp *model.LP, suspect []bool) (changed bool) {
+func (e *exponents) acquit(poller *poll.Poller, lp *model.LP, suspect []bool) (changed bool) {
 	if suspect == nil {
 		return false
 	}
 	start, index, value := lp.Columns.Raw()
-	calm, hasSignal := isCalm(pacer, value), make([]bool, len(e.row))
-	for k := 0; k < len(index) && !pacer.Stop(0); k++ {
+	calm, hasSignal := isCalm(poller, value), make([]bool, len(e.row))
+	for k := 0; k < len(index) && !poller.Stop(0); k++ {
 		hasSignal[index[k]] = hasSignal[index[k]] || !suspect[k]
 	}
 	isNoise := func(i, j int, v float64) bool {
@@ -74,7 +74,7 @@ func (e *exponents) acquit(pacer *pace.Pacer, lp *model.LP, suspect []bool) (cha
 		}
 		return log2(v)+e.row[i]+e.col[j] <= noiseExponent
 	}
-	for j := 0; j < len(e.col) && !pacer.Stop(start[j+1]-start[j]); j++ {
+	for j := 0; j < len(e.col) && !poller.Stop(start[j+1]-start[j]); j++ {
 		for k := start[j]; k < start[j+1]; k++ {
 			if suspect[k] && value[k] != 0 && !isNoise(int(index[k]), j, value[k]) {
 				suspect[k], changed = false, true
@@ -85,8 +85,8 @@ func (e *exponents) acquit(pacer *pace.Pacer, lp *model.LP, suspect []bool) (cha
 }
 
 // isCalm reports whether every entry is either ordinary or a rounded zero.
-func isCalm(pacer *pace.Pacer, values []float64) bool {
-	return !pace.Contains(pacer, values, func(v float64) bool {
+func isCalm(poller *poll.Poller, values []float64) bool {
+	return !poll.Contains(poller, values, func(v float64) bool {
 		v = math.Abs(v)
 		return v > roundedZero && (v < 1/ordinary || v > ordinary)
 	})
@@ -94,16 +94,16 @@ func isCalm(pacer *pace.Pacer, values []float64) bool {
 
 // without returns the matrix less the marked entries.
 func without(ctx context.Context, columns *csr.Matrix, marked []bool) (*csr.Matrix, error) {
-	pacer := pace.New(ctx)
-	if !pace.Contains(pacer, marked, func(mark bool) bool { return mark }) {
-		return columns, pacer.Err()
+	poller := poll.New(ctx)
+	if !poll.Contains(poller, marked, func(mark bool) bool { return mark }) {
+		return columns, poller.Err()
 	}
 	cols, rows := columns.Dims()
 	start, index, value := columns.Raw()
 	newStart, newIndex, newValue := make([]int, cols+1), memory.Reserve[int32](len(index)), memory.Reserve[float64](len(index))
 	for j := range cols {
-		if pacer.Stop(start[j+1] - start[j]) {
-			return nil, pacer.Err()
+		if poller.Stop(start[j+1] - start[j]) {
+			return nil, poller.Err()
 		}
 		for k := start[j]; k < start[j+1]; k++ {
 			if !marked[k] {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -32,9 +32,9 @@ func Fit(ctx context.Context, lp *model.LP) (*Scaling, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	pacer := pace.New(ctx)
-	suspect := noiseSuspects(pacer, lp.Columns)
-	if err := pacer.Err(); err != nil {
+	poller := poll.New(ctx)
+	suspect := noiseSuspects(poller, lp.Columns)
+	if err := poller.Err(); err != nil {
 		return nil, err
 	}
 	signal, err := without(ctx, lp.Columns, suspect)
@@ -45,7 +45,7 @@ func Fit(ctx context.Context, lp *model.LP) (*Scaling, error) {
 	if err != nil {
 		return nil, err
 	}
-	if e.acquit(pacer, lp, suspect) {
+	if e.acquit(poller, lp, suspect) {
 		if signal, err = without(ctx, lp.Columns, suspect); err != nil {
 			return nil, err
 		}
@@ -55,11 +55,11 @@ func Fit(ctx context.Context, lp *model.LP) (*Scaling, error) {
 	}
 	s := &Scaling{Row: e.row, Col: e.col, Cost: powerOfTwo(e.cost), Signal: signal}
 	for _, factors := range [][]float64{s.Row, s.Col} {
-		for k := 0; k < len(factors) && !pacer.Stop(0); k++ {
+		for k := 0; k < len(factors) && !poller.Stop(0); k++ {
 			factors[k] = powerOfTwo(factors[k])
 		}
 	}
-	return s, pacer.Err()
+	return s, poller.Err()
 }
 
 func powerOfTwo(exponent float64) float64 {
@@ -84,10 +84,10 @@ func (s *Scaling) Apply(ctx context.Context, lp *model.LP) (*model.LP, error) {
 		out.RowLower[i], out.RowUpper[i] = lp.RowLower[i]*r, lp.RowUpper[i]*r
 	}
 	start, index, value := lp.Columns.Raw()
-	scaled, pacer := memory.Unset[float64](len(value)), pace.New(ctx)
+	scaled, poller := memory.Unset[float64](len(value)), poll.New(ctx)
 	for j, c := range s.Col {
-		if pacer.Stop(start[j+1] - start[j]) {
-			return nil, pacer.Err()
+		if poller.Stop(start[j+1] - start[j]) {
+			return nil, poller.Err()
 		}
 		out.C[j], out.Lower[j], out.Upper[j] = lp.C[j]*c*s.Cost, lp.Lower[j]/c, lp.Upper[j]/c
 		for k := start[j]; k < start[j+1]; k++ {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -70,14 +70,14 @@ func Farkas(ctx context.Context, lp *model.LP, y []float64) (Proof, []float64) {
 	for i, v := range y {
 		add(v, v, lp.RowLower[i], lp.RowUpper[i])
 	}
-	z, pacer := make([]float64, len(lp.C)), pace.New(ctx)
+	z, poller := make([]float64, len(lp.C)), poll.New(ctx)
 	for j := range z {
 		sum, mass := 0.0, 0.0
 		index, value := lp.Columns.Row(j)
 		for k, i := range index {
 			sum, mass = sum-value[k]*y[i], mass+sizeOf(value[k], y[i])
 		}
-		if !reliable(mass) || pacer.Stop(len(index)) {
+		if !reliable(mass) || poller.Stop(len(index)) {
 			return Proof{Defect: math.Inf(1)}, z
 		}
 		if math.Abs(sum) > maxDefect*mass {
@@ -139,12 +139,12 @@ func Improving(ctx context.Context, lp *model.LP, d []float64) (Proof, []float64
 		}
 	}
 	change, mass := make([]float64, len(lp.RowLower)), make([]float64, len(lp.RowLower))
-	fall, fallMass, pacer := 0.0, 0.0, pace.New(ctx)
+	fall, fallMass, poller := 0.0, 0.0, poll.New(ctx)
 	for j, v := range d {
 		add(v, v, lp.Lower[j], lp.Upper[j])
 		fall, fallMass = fall-lp.C[j]*v, fallMass+sizeOf(lp.C[j], v)
 		index, value := lp.Columns.Row(j)
-		if pacer.Stop(len(index)) {
+		if poller.Stop(len(index)) {
 			return Proof{Defect: math.Inf(1)}, change
 		}
 		for k, i := range index {

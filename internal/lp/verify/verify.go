@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/scale"
@@ -146,14 +146,14 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 
 	rows := make([]struct{ activity, mass float64 }, len(p.Y))
 	images := Images{make([]float64, len(p.Y)), memory.Unset[float64](len(p.X))}
-	noDuals, pacer := model.AllZero(p.Y), pace.New(c.ctx)
+	noDuals, poller := model.AllZero(p.Y), poll.New(c.ctx)
 	for j, x := range p.X {
 		z, mass := lp.C[j], 0.0
 		index, value := lp.Columns.Row(j)
 		if x == 0 && noDuals {
 			index = nil
 		}
-		if pacer.Stop(len(index) + termCost) {
+		if poller.Stop(len(index) + termCost) {
 			return unmeasured(linear+lp.Offset, images)
 		}
 		for k, i := range index {
@@ -166,7 +166,7 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 		t.add(&term{x, lp.Lower[j], lp.Upper[j], z, lp.C[j], 0, mass, c.units.Col[j]})
 	}
 	for i, row := range rows {
-		if images.Activities[i] = row.activity; pacer.Stop(termCost) {
+		if images.Activities[i] = row.activity; poller.Stop(termCost) {
 			return unmeasured(linear+lp.Offset, images)
 		}
 		t.add(&term{row.activity, lp.RowLower[i], lp.RowUpper[i], p.Y[i], 0, row.mass, 0, 1 / c.units.Row[i]})

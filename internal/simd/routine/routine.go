@@ -2,8 +2,6 @@
 // and implements it in Go. No routine need check its arguments.
 package routine
 
-import "github.com/sketchlp/sketchlp/internal/simd/pairs"
-
 // Levels lists the sets that this CPU can run, the fastest last.
 type Levels struct{ Sets []Set }
 
@@ -34,7 +32,7 @@ type Set struct {
 	Axpy func(alpha float64, x, y []float64)
 	Sqrt func(dst, x []float64)
 
-	Pairs pairs.Routines
+	Pairs Pairs
 
 	// The row products take the shape of a from their vectors. They may
 	// prefetch what lies ahead floats after the entry in hand.
@@ -108,6 +106,6 @@ func Portable() Set {
 		UnpackRows:     unpackRows,
 		MultiplyStrip:  multiplyStrip,
 		SolvePanels:    solvePanels,
-		Pairs:          pairs.Portable(),
+		Pairs:          Pairs{addProduct, assess, eliminate, substitute, centre},
 	}
 }

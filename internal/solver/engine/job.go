@@ -10,7 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/dist/collective"
-	"github.com/sketchlp/sketchlp/internal/simd/level"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
@@ -68,7 +68,7 @@ func (o *Options) validate() error {
 	case o.Threads < 0:
 		return fmt.Errorf("the number of threads is negative: %d", o.Threads)
 	}
-	return level.Err
+	return dispatch.Err
 }
 
 // A Job is one call into the library. Its limits and counts span all the

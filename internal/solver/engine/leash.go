@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // The grace is how long after a stop the best point may still be measured: so long
@@ -30,7 +30,7 @@ func (l *leash) Err() error {
 	if l.noticed.Load() == nil {
 		l.noticed.CompareAndSwap(nil, new(time.Now()))
 	}
-	if l.concluding.Load() && time.Since(*l.noticed.Load()) < gracePerEntry*time.Duration(pace.Interval(l)) {
+	if l.concluding.Load() && time.Since(*l.noticed.Load()) < gracePerEntry*time.Duration(poll.Interval(l)) {
 		return nil
 	}
 	return err

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/base/wellformed"
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
@@ -139,7 +139,7 @@ func (r *run) open(task *Task) error {
 		return err
 	}
 	driver, err := r.newDriver(task, solver)
-	if _, overflowed := errors.AsType[wellformed.ValueError](err); overflowed {
+	if _, overflowed := errors.AsType[argcheck.ValueError](err); overflowed {
 		return pc.ErrStalled
 	} else if err != nil {
 		return err

@@ -3,7 +3,7 @@ package workset
 import (
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
@@ -26,7 +26,7 @@ func (s *set) first() (*engine.Task, error) {
 	for i := range cheapest {
 		cheapest[i].clear()
 	}
-	restless, pacer := 0, pace.New(s.job.Team.Context())
+	restless, poller := 0, poll.New(s.job.Team.Context())
 	for j := range s.cols {
 		if !s.restNearZero(j) {
 			continue
@@ -36,8 +36,8 @@ func (s *set) first() (*engine.Task, error) {
 			restless++
 		}
 		index, value := columns.Row(j)
-		if pacer.Stop(len(index)) {
-			return nil, pacer.Err()
+		if poller.Stop(len(index)) {
+			return nil, poller.Err()
 		}
 		size := 0.0
 		for _, v := range value {

@@ -3,7 +3,7 @@ package workset
 import (
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/base/pick"
+	"github.com/sketchlp/sketchlp/internal/base/topk"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -107,7 +107,7 @@ func (s *set) price(y []float64, size scales) (entering []int, violation float64
 		}
 	}
 	s.candidates, s.scores = candidates, scores
-	entering = pick.Largest(candidates, scores, max(len(y), minEntering))
+	entering = topk.Largest(candidates, scores, max(len(y), minEntering))
 	for _, j := range entering {
 		violation += max(0, -s.direction[j]*s.reduced[j])
 	}

@@ -4,14 +4,14 @@ import (
 	"context"
 	"iter"
 
-	"github.com/sketchlp/sketchlp/internal/base/pace"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // closely is an interval at which even a small problem's passes are given up.
 const closely = 16
 
 // Closely returns a context under which small problems behave as large ones do.
-func Closely(parent context.Context) context.Context { return pace.WithInterval(parent, closely) }
+func Closely(parent context.Context) context.Context { return poll.WithInterval(parent, closely) }
 
 // Everywhere yields contexts that are cancelled at the first look, the second and
 // so on, each with the number of that look. The step from one to the next is the

@@ -8,7 +8,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The routines here are those of internal/simd/pairs, which states their contracts.
+// The routines here are those of internal/simd/dispatch, which states their contracts.
 
 // eachVector emits body for every whole vector of the first named slice. body
 // addresses the current vector of any of them by name.

@@ -1,0 +1,129 @@
+// Package persist stores results safely. It writes a file whole or not at all, and
+// gives JSON a spelling for numbers that are not finite.
+package persist
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// maxLinks ends a cycle of symbolic links.
+const maxLinks = 40
+
+// WriteFile replaces the file at path with what fill writes, through a temporary
+// file beside it. After an error or a panic an existing file is as it was. The
+// file keeps its permissions, and a symbolic link stays one. A device or a pipe
+// cannot be replaced, and is written to directly.
+func WriteFile(path string, fill func(io.Writer) error) error {
+	return worded(path, write(path, fill))
+}
+
+// CheckWritable returns the error that WriteFile would meet in creating the file, so that a
+// long computation need not end with it.
+func CheckWritable(path string) error {
+	target, existing, err := locate(path)
+	if err != nil || isSpecial(existing) {
+		return worded(path, err)
+	}
+	file, err := createBeside(target, existing)
+	if err == nil {
+		err = errors.Join(file.Close(), os.Remove(file.Name()))
+	}
+	return worded(path, err)
+}
+
+func write(path string, fill func(io.Writer) error) error {
+	target, existing, err := locate(path)
+	if err != nil {
+		return err
+	}
+	if isSpecial(existing) {
+		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		return pour(file, fill)
+	}
+	file, err := createBeside(target, existing)
+	if err != nil {
+		return err
+	}
+	defer os.Remove(file.Name())
+	defer file.Close()
+	if existing != nil {
+		// The umask may have narrowed the mode. Some file systems have none to set.
+		_ = file.Chmod(existing.Mode().Perm())
+	}
+	if err := pour(file, fill); err != nil {
+		return err
+	}
+	if err := errors.Join(file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(file.Name(), target)
+}
+
+func isSpecial(info fs.FileInfo) bool { return info != nil && !info.Mode().IsRegular() }
+
+// locate follows symbolic links, also to a file that does not exist yet, for
+// which existing is nil.
+func locate(path string) (target string, existing fs.FileInfo, err error) {
+	existing, err = os.Stat(path)
+	switch {
+	case path == "":
+		return "", nil, errors.New("the name is empty")
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return "", nil, err
+	case existing.IsDir():
+		return "", nil, errors.New("it is a folder")
+	case existing.Mode().Perm()&0o222 == 0:
+		return "", nil, errors.New("it is read-only")
+	}
+	for range maxLinks {
+		link, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if folder, _ := filepath.Split(path); !filepath.IsAbs(link) {
+			link = folder + link
+		}
+		path = link
+	}
+	return path, existing, nil
+}
+
+func createBeside(target string, existing fs.FileInfo) (*os.File, error) {
+	mode := fs.FileMode(0o666)
+	if existing != nil {
+		mode = existing.Mode().Perm()
+	}
+	folder, _ := filepath.Split(target)
+	return os.OpenFile(folder+"."+rand.Text()+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+}
+
+func pour(file *os.File, fill func(io.Writer) error) error {
+	buffer := bufio.NewWriter(file)
+	if err := fill(buffer); err != nil {
+		return err
+	}
+	return buffer.Flush()
+}
+
+// worded names the caller's file in an error, and not the temporary one.
+func worded(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+		err = failure.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}

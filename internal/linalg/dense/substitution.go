@@ -1,0 +1,59 @@
+// Package dense holds dense linear algebra that can be cancelled: triangular solves
+// and the SVD. A cancelled solve may end early and leave x unfinished.
+package dense
+
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// band is the number of rows of a large factor that are read between looks.
+const band = 256
+
+// short reports whether l is best read in one go.
+func short(team *kernels.Team, l blas64.General) bool {
+	const simdPace = 16 // entries of the square in the time of one in a plain loop
+	const tiny = 32     // rows, which do not repay asking
+	return l.Rows <= tiny || l.Rows*l.Rows <= simdPace*poll.Interval(team.Context())
+}
+
+// ForwardSubstitute overwrites x with L⁻¹x, where L is the lower triangle of l.
+func ForwardSubstitute(team *kernels.Team, l blas64.General, x []float64) {
+	if short(team, l) {
+		kernels.SolveLower(l, x)
+		return
+	}
+	for top := 0; top < l.Rows && team.Err() == nil; top += band {
+		left, square := cut(l, top)
+		own := x[top:][:square.Rows]
+		for i := range own {
+			own[i] -= kernels.Dot(left.Data[i*left.Stride:][:top], x[:top])
+		}
+		kernels.SolveLower(square, own)
+	}
+}
+
+// BackSubstitute overwrites x with L⁻ᵀx.
+func BackSubstitute(team *kernels.Team, l blas64.General, x []float64) {
+	if short(team, l) {
+		kernels.SolveLowerTrans(l, x)
+		return
+	}
+	for top := (l.Rows - 1) / band * band; top >= 0 && team.Err() == nil; top -= band {
+		left, square := cut(l, top)
+		own := x[top:][:square.Rows]
+		kernels.SolveLowerTrans(square, own)
+		floats.Scale(-1, own)
+		kernels.AddMulTransVec(x[:top], left, own)
+		floats.Scale(-1, own)
+	}
+}
+
+// cut returns the band of rows from top: its part left of the diagonal square, and that square.
+func cut(l blas64.General, top int) (left, square blas64.General) {
+	rows, data := min(band, l.Rows-top), l.Data[top*l.Stride:]
+	return blas64.General{Rows: rows, Cols: top, Stride: l.Stride, Data: data}, blas64.General{Rows: rows, Cols: rows, Stride: l.Stride, Data: data[top:]}
+}

@@ -1,0 +1,142 @@
+package dense
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// LeftSVD finds the singular values and left vectors of a wide matrix. Unlike
+// gonum's SVD, it keeps to a team's threads and stops when the team is cancelled.
+//
+// It follows Drmač and Veselić: a pivoted LQ factorisation B = L·Q, and then
+// one-sided Jacobi rotations that make the columns of L orthogonal. Small singular
+// values keep their relative accuracy if B is only badly scaled.
+
+const (
+	// maxSweeps is several times what convergence takes, since that is quadratic.
+	maxSweeps = 40
+	// rowGrain is the number of entries that repays handing over a chunk.
+	rowGrain = 16 << 10
+	epsilon  = 0x1p-52
+)
+
+// ErrNotFinite means that the squared length of a row is infinite or NaN.
+var ErrNotFinite = errors.New("svd: the matrix is not finite")
+
+// LeftSVD returns the singular values of b above the share floor of the largest, in
+// falling order, and their left vectors as the rows of ut. It overwrites b, which
+// has no more rows than columns.
+func LeftSVD(team *kernels.Team, b blas64.General, floor float64) (ut blas64.General, sigma []float64, err error) {
+	columns, err := lowerFactor(team, b, floor)
+	if err != nil {
+		return ut, nil, err
+	}
+	poller := poll.New(team.Context())
+	if err := orthogonalise(poller, columns); err != nil {
+		return ut, nil, err
+	}
+	slices.SortStableFunc(columns, func(a, b vector) int { return cmp.Compare(b.square, a.square) })
+	ut = memory.UnsetMatrix(len(columns), b.Rows)
+	for k, c := range columns {
+		if !(c.square > floor*floor*columns[0].square) || poller.Stop(b.Rows) {
+			break
+		}
+		sigma = append(sigma, math.Sqrt(c.square))
+		floats.ScaleTo(ut.Data[k*ut.Stride:][:b.Rows], 1/sigma[k], c.value)
+	}
+	ut.Rows = len(sigma)
+	return ut, sigma, poller.Err()
+}
+
+// A vector comes with its squared length.
+type vector struct {
+	value  []float64
+	square float64
+}
+
+// lowerFactor returns the columns of L, with their entries in the order of b's
+// rows. Each Householder reflection takes the longest row that is left, until
+// the rest is below the share floor of the first.
+func lowerFactor(team *kernels.Team, b blas64.General, floor float64) (columns []vector, err error) {
+	row := func(i int) []float64 { return b.Data[i*b.Stride:][:b.Cols] }
+	squares, done := make([]float64, b.Rows), make([]bool, b.Rows)
+	bounds := shard.Even(b.Rows, shard.Count(b.Rows*b.Cols, rowGrain))
+	eachLeft := func(visit func(i int)) error {
+		return shard.Polled(team, bounds, func(poller *poll.Poller, low, high int) {
+			for i := low; i < high; i++ {
+				if !done[i] && !poller.Stop(b.Cols) {
+					visit(i)
+				}
+			}
+		})
+	}
+	if err := eachLeft(func(i int) { squares[i] = kernels.Dot(row(i), row(i)) }); err != nil || b.Rows == 0 {
+		return nil, err
+	}
+	if !(floats.Sum(squares) <= math.MaxFloat64) {
+		return nil, ErrNotFinite
+	}
+	least := floor * floor * slices.Max(squares) / float64(b.Rows)
+	for k, pivot := 0, floats.MaxIdx(squares); squares[pivot] > least; k, pivot = k+1, floats.MaxIdx(squares) {
+		column, mirror := make([]float64, b.Rows), row(pivot)[k:]
+		column[pivot] = -math.Copysign(math.Sqrt(squares[pivot]), mirror[0])
+		mirror[0] -= column[pivot]
+		factor := 1 / (column[pivot] * mirror[0]) // −2/‖mirror‖²
+		done[pivot], squares[pivot] = true, 0
+		if err := eachLeft(func(i int) {
+			rest := row(i)[k:]
+			kernels.Axpy(factor*kernels.Dot(mirror, rest), mirror, rest)
+			column[i], squares[i] = rest[0], kernels.Dot(rest[1:], rest[1:])
+		}); err != nil {
+			return nil, err
+		}
+		columns = append(columns, vector{column, kernels.Dot(column, column)})
+	}
+	return columns, nil
+}
+
+// orthogonalise rotates pairs of vectors until every pair is orthogonal to rounding.
+func orthogonalise(poller *poll.Poller, vectors []vector) error {
+	for range maxSweeps {
+		rotated := false
+		for p := range vectors {
+			for q := range p {
+				if rotated = rotate(&vectors[q], &vectors[p]) || rotated; poller.Stop(len(vectors[p].value)) {
+					return poller.Err()
+				}
+			}
+		}
+		if !rotated {
+			return nil
+		}
+	}
+	return errors.New("svd: the rotations did not converge")
+}
+
+// rotate makes x and y orthogonal, and reports whether they were not.
+func rotate(x, y *vector) bool {
+	dot := kernels.Dot(x.value, y.value)
+	if math.Abs(dot) <= epsilon*math.Sqrt(float64(len(x.value)))*math.Sqrt(x.square)*math.Sqrt(y.square) {
+		return false
+	}
+	cot := (y.square - x.square) / (2 * dot) // of twice the angle
+	tan := math.Copysign(1, cot) / (math.Abs(cot) + math.Hypot(1, cot))
+	sin := tan / math.Hypot(1, tan)
+	half := tan / (1 + math.Hypot(1, tan))
+	// Three shears make the rotation.
+	kernels.Axpy(-half, y.value, x.value)
+	kernels.Axpy(sin, x.value, y.value)
+	kernels.Axpy(-half, y.value, x.value)
+	x.square, y.square = kernels.Dot(x.value, x.value), kernels.Dot(y.value, y.value)
+	return true
+}

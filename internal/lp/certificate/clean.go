@@ -1,0 +1,220 @@
+package certificate
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/linalg/supernodal"
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/lp/verify"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// noiseLevels are the guesses at the relative noise in a ray. The coarsest comes
+// first, since it gives the shortest certificate.
+var noiseLevels = [...]float64{1e-3, 1e-6, 1e-9, 1e-12}
+
+const (
+	// maxProjections limits the corrections for one noise level.
+	maxProjections = 12
+	// refinements is the number of solves in one correction.
+	refinements = 4
+	// damping is added to the diagonal of a correction's normal equations, whose
+	// entries are at most 1. They are often singular.
+	damping = 1e-14
+	// vanished is the share of an entry below which a correction has removed it.
+	vanished = 1e-3
+	// projectionSeconds is the estimated time from which a correction is not tried.
+	projectionSeconds = 60
+)
+
+// A cone is the set of vectors v whose entries, and whose sums M·v, have allowed
+// signs. Both kinds of ray lie in one.
+type cone struct {
+	team                     *kernels.Team
+	sums                     *csr.Matrix // M
+	entryAllowed, sumAllowed func(k int, v float64) bool
+	judge                    func(v []float64) verify.Proof
+}
+
+// Farkas returns a verified Farkas ray of lp that is near y in direction, or nil.
+func Farkas(team *kernels.Team, lp *model.LP, y []float64) []float64 {
+	return (&cone{
+		team: team, sums: lp.Columns,
+		entryAllowed: bounded(1, lp.RowLower, lp.RowUpper, true),
+		sumAllowed:   bounded(-1, lp.Lower, lp.Upper, true),
+		judge: func(y []float64) verify.Proof {
+			proof, _ := verify.Farkas(team.Context(), lp, y)
+			return proof
+		},
+	}).clean(y)
+}
+
+// Improving returns a verified improving ray of lp that is near d in direction,
+// or nil.
+func Improving(team *kernels.Team, lp *model.LP, d []float64) []float64 {
+	rows, err := csr.FromContext(team.Context(), lp.Columns.T())
+	if err != nil {
+		return nil
+	}
+	return (&cone{
+		team: team, sums: rows,
+		entryAllowed: bounded(-1, lp.Lower, lp.Upper, false),
+		sumAllowed:   bounded(-1, lp.RowLower, lp.RowUpper, false),
+		judge: func(d []float64) verify.Proof {
+			proof, _ := verify.Improving(team.Context(), lp, d)
+			return proof
+		},
+	}).clean(d)
+}
+
+// bounded returns a test of whether the bound that sign·v selects is present, or
+// of whether it is missing. Zero passes both.
+func bounded(sign float64, lower, upper []float64, present bool) func(int, float64) bool {
+	return func(k int, v float64) bool {
+		return v == 0 || model.Finite(model.BoundOf(sign*v, lower[k], upper[k])) == present
+	}
+}
+
+// clean zeroes the entries that look like noise, then corrects the others until
+// the sums that should vanish do.
+func (c *cone) clean(rough []float64) []float64 {
+	v := slices.Clone(rough)
+	for k := range v {
+		if !c.entryAllowed(k, v[k]) {
+			v[k] = 0
+		}
+	}
+	largest := floats.Norm(v, math.Inf(1))
+	if largest == 0 || !model.Finite(floats.Sum(v)) {
+		return nil
+	}
+	floats.Scale(1/largest, v)
+	for _, noise := range noiseLevels {
+		if c.team.Err() != nil {
+			return nil
+		}
+		if ray := c.cleanAt(slices.Clone(v), noise); ray != nil {
+			return ray
+		}
+	}
+	if c.judge(v).Holds() {
+		return v
+	}
+	return nil
+}
+
+func (c *cone) cleanAt(v []float64, noise float64) []float64 {
+	for k := range v {
+		if math.Abs(v[k]) < noise {
+			v[k] = 0
+		}
+	}
+	count, _ := c.sums.Dims()
+	pinned := make([]bool, count)
+	lastDefect, lastSize := math.Inf(1), -1
+	for range maxProjections {
+		terms := c.pin(v, pinned, noise)
+		if terms == nil || !c.project(v, terms) {
+			return nil
+		}
+		proof := c.judge(v)
+		if proof.Holds() {
+			return v
+		}
+		if stuck := terms.NNZ() == lastSize && proof.Defect > lastDefect/2; stuck || proof.Margin <= 0 {
+			return nil
+		}
+		lastDefect, lastSize = proof.Defect, terms.NNZ()
+	}
+	return nil
+}
+
+// pin marks the sums that are noise or have the wrong sign. It returns the terms
+// of all marked sums, each row divided by its 1-norm.
+func (c *cone) pin(v []float64, pinned []bool, noise float64) *csr.Matrix {
+	start, index, value := []int{0}, []int32(nil), []float64(nil)
+	poller := poll.New(c.team.Context())
+	for s := range pinned {
+		at, coefficient := c.sums.Row(s)
+		index, value = memory.Grow(poller, index, len(at)), memory.Grow(poller, value, len(at))
+		if poller.Stop(len(at)) {
+			return nil
+		}
+		sum, mass := 0.0, 0.0
+		for k, e := range at {
+			sum, mass = sum+coefficient[k]*v[e], mass+math.Abs(coefficient[k]*v[e])
+		}
+		pinned[s] = pinned[s] || math.Abs(sum) < noise*mass || !c.sumAllowed(s, sum)
+		if !pinned[s] || mass == 0 {
+			continue
+		}
+		for k, e := range at {
+			if v[e] != 0 {
+				index, value = append(index, e), append(value, coefficient[k]*v[e]/mass)
+			}
+		}
+		start = append(start, len(index))
+	}
+	terms, _ := csr.NewContext(c.team.Context(), len(start)-1, len(v), start, index, value) // nil on overflow or a stop
+	return terms
+}
+
+// project multiplies v by the factors nearest 1 that make each row of terms add up
+// to zero, and reports whether it could.
+func (c *cone) project(v []float64, terms *csr.Matrix) bool {
+	count, _ := terms.Dims()
+	if count == 0 {
+		return true
+	}
+	columns, err := csr.FromContext(c.team.Context(), terms.T())
+	if err != nil {
+		return false
+	}
+	analysis, err := supernodal.Analyze(c.team, columns, projectionSeconds)
+	if err != nil {
+		return false
+	}
+	normal, err := supernodal.NewFactor(c.team, analysis)
+	if err != nil {
+		return false
+	}
+	factor := slices.Repeat([]float64{1}, len(v))
+	if _, err := normal.Factorize(factor, slices.Repeat([]float64{damping}, count)); err != nil {
+		return false
+	}
+	residual, poller := make([]float64, count), poll.New(c.team.Context())
+	for range refinements {
+		for s := range residual {
+			index, value := terms.Row(s)
+			if poller.Stop(len(index)) {
+				return false
+			}
+			residual[s] = 0
+			for k, e := range index {
+				residual[s] += value[k] * factor[e]
+			}
+		}
+		normal.Solve(residual)
+		for s, multiplier := range residual {
+			index, value := terms.Row(s)
+			if poller.Stop(len(index)) {
+				return false
+			}
+			for k, e := range index {
+				factor[e] -= value[k] * multiplier
+			}
+		}
+	}
+	for k, f := range factor {
+		if v[k] *= f; math.Abs(f) < vanished || !c.entryAllowed(k, v[k]) {
+			v[k] = 0
+		}
+	}
+	return true
+}

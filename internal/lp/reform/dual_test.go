@@ -1,0 +1,76 @@
+package reform_test
+
+import (
+	"context"
+	"math"
+	"testing"
+
+	"github.com/sketchlp/sketchlp/internal/lp/certificate"
+	"github.com/sketchlp/sketchlp/internal/lp/general"
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/lp/reform"
+	"github.com/sketchlp/sketchlp/internal/lp/scale"
+	"github.com/sketchlp/sketchlp/internal/lp/verify"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/internal/testkit/testlp"
+)
+
+// throughDual solves the dual of lp, and checks the restored point on lp.
+func throughDual(t *testing.T, lp *model.LP) (form *reform.Dual, objective float64) {
+	t.Helper()
+	job, err := engine.Begin(t.Context(), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer job.End()
+	if form, err = reform.NewDual(t.Context(), lp); err != nil {
+		t.Fatal(err)
+	}
+	answer, err := general.Solve(job, form.LP, 1)
+	if err != nil || answer.Status != engine.Optimal {
+		t.Fatalf("the dual ended as %+v, error %v", answer, err)
+	}
+	m := verify.New(context.Background(), lp, scale.Identity(lp)).Point(form.Restore(answer.Point))
+	if !(m.Worst() <= 1e-6 && math.Abs(m.Objective+answer.Objective) <= 1e-6*(1+math.Abs(m.Objective))) {
+		t.Errorf("the dual's optimum %v maps back to %+v", answer.Objective, m)
+	}
+	return form, m.Objective
+}
+
+func TestEveryKindOfBoundMapsBack(t *testing.T) {
+	for seed := range uint64(100) {
+		c := testlp.Generate(seed, testlp.Spec{Rows: 25, Cols: 15, PerColumn: 5, Degenerate: seed%2 == 0})
+		if _, objective := throughDual(t, c.LP); !c.Matches(objective, 1e-6) {
+			t.Errorf("seed %d: objective %v, want %v", seed, objective, c.Objective)
+		}
+	}
+}
+
+func TestPenaltiesNeedNoRows(t *testing.T) {
+	for seed := range uint64(30) {
+		c := testlp.Generate(seed, testlp.Spec{Kind: testlp.Infeasible, Rows: 60, Cols: 6, PerColumn: 30})
+		elastic, err := certificate.Elastic(context.Background(), c.LP)
+		if err != nil {
+			t.Fatal(err)
+		}
+		form, objective := throughDual(t, elastic)
+		rows, _ := form.LP.Dims()
+		if _, cols := c.LP.Dims(); rows > cols || objective <= 0 || reform.DualGain(context.Background(), elastic) < 2 {
+			t.Errorf("seed %d: %d rows, objective %v, gain %v", seed, rows, objective, reform.DualGain(context.Background(), elastic))
+		}
+	}
+}
+
+func TestTheCheapestPenaltyPays(t *testing.T) {
+	inf := math.Inf(1)
+	lp := testlp.Small([]float64{0, 3, 4, 1}, [][2]float64{{0, 1}, {0, inf}, {0, inf}, {0, inf}}, []float64{5, 1, 1, 2, -1, 7})
+	if _, objective := throughDual(t, lp); math.Abs(objective-8) > 1e-6 {
+		t.Errorf("objective %v, want 8", objective)
+	}
+}
+
+func TestWideProblemsGainNothing(t *testing.T) {
+	if gain := reform.DualGain(context.Background(), testlp.Generate(1, testlp.Spec{Rows: 40, Cols: 60, PerColumn: 8}).LP); gain != 0 {
+		t.Errorf("gain %v", gain)
+	}
+}
