@@ -13,6 +13,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -38,7 +39,7 @@ func (p *Problem) model(ctx context.Context) (*model.LP, error) {
 	if len(p.C) != cols {
 		return nil, fmt.Errorf("sketchlp: C has %d entries for %d columns", len(p.C), cols)
 	}
-	if !model.Finite(p.Offset) {
+	if !numeric.Finite(p.Offset) {
 		return nil, fmt.Errorf("sketchlp: Offset is %v", p.Offset)
 	}
 	if err := claimMemory(ctx, rows, cols, 0); err != nil {
@@ -117,7 +118,7 @@ func (a axis) checkLength(field string, length int, absent bool) error {
 
 // checkValues refuses every value that is neither finite nor the allowed one.
 func (a axis) checkValues(field string, values []float64, allowed float64) error {
-	k := slices.IndexFunc(values, func(v float64) bool { return !model.Finite(v) && v != allowed })
+	k := slices.IndexFunc(values, func(v float64) bool { return !numeric.Finite(v) && v != allowed })
 	switch {
 	case k < 0:
 		return a.checkLength(field, len(values), false)

@@ -8,17 +8,14 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-const (
-	// parallelWork is the number of entries of A below which one goroutine is faster.
-	parallelWork = 16 << 10
-	// rowBand is the number of rows sketched together: one cache line of the result.
-	rowBand = 8
-)
+// rowBand is the number of rows sketched together: one cache line of the result.
+const rowBand = 8
 
 // Apply adds (A·diag(scale)·W)ᵀ to dst, which has a row for each column of W.
 // The columns of a meet the sketch's rows from first on, so a matrix can be
@@ -67,7 +64,7 @@ type window struct {
 func (w window) addSparse(dst blas64.General, columns *csr.Matrix, scale []float64) error {
 	s := w.sketch
 	team, blocks := s.team, len(s.entries)
-	if columns.NNZ() < parallelWork {
+	if columns.NNZ() < cost.PassGrain {
 		team = nil
 	}
 	parts := (team.Threads() + blocks - 1) / blocks
@@ -99,7 +96,7 @@ func (w window) addSparse(dst blas64.General, columns *csr.Matrix, scale []float
 func (w window) addDense(dst, columns blas64.General, scale []float64) error {
 	s := w.sketch
 	start, members := make([]int, s.blockSize+2), make([]int32, len(scale))
-	bounds := shard.Even(s.blockSize, shard.Count(columns.Rows*columns.Cols, parallelWork))
+	bounds := shard.Even(s.blockSize, shard.Count(columns.Rows*columns.Cols, cost.PassGrain))
 	for k, entries := range s.entries {
 		if s.team.Err() != nil {
 			break

@@ -4,16 +4,13 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-const (
-	// maxWidth leaves an entry one bit for its sign.
-	maxWidth = 1 << 30
-	// rowGrain is the number of rows of W that repays handing over a chunk.
-	rowGrain = 2048
-)
+// maxWidth leaves an entry one bit for its sign.
+const maxWidth = 1 << 30
 
 // A Sketch is a run of consecutive rows of W. It serves one goroutine at a time.
 type Sketch struct {
@@ -40,7 +37,7 @@ func New(team *kernels.Team, rows, width, nonzeros int) (*Sketch, error) {
 		blockSize: (width + nonzeros - 1) / nonzeros,
 		magnitude: 1 / math.Sqrt(float64(nonzeros)),
 		entries:   make([][]uint32, nonzeros),
-		bounds:    shard.Even(rows, shard.Count(rows, rowGrain)),
+		bounds:    shard.Even(rows, shard.Count(rows, cost.SketchGrain)),
 	}
 	for k := range w.entries {
 		w.entries[k] = make([]uint32, rows)

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/james-bowman/sparse"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
@@ -194,7 +194,7 @@ func fromColumns(poller *poll.Poller, a *mat.Dense) (*Matrix, error) {
 	next := make([]int, cols+2)
 	for i := 0; i < rows && !poller.Stop(cols); i++ {
 		for j, v := range a.RawRowView(i) {
-			if !(math.Abs(v) <= math.MaxFloat64) {
+			if !numeric.Finite(v) {
 				return nil, &EntryError{Row: j, Column: i, Value: v}
 			}
 			if v != 0 {

@@ -8,7 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
@@ -100,7 +102,7 @@ func (m *Matrix) checkEntries(poller *poll.Poller) (sorted bool, err error) {
 			if j < 0 || int(j) >= m.cols {
 				return false, fmt.Errorf("csr: row %d has column %d, outside a matrix of %d columns", i, j, m.cols)
 			}
-			if v := value[k]; !(math.Abs(v) <= math.MaxFloat64) {
+			if v := value[k]; !numeric.Finite(v) {
 				return false, &EntryError{Row: i, Column: int(j), Value: v}
 			}
 			if j <= previous {
@@ -123,12 +125,11 @@ func (e *EntryError) Error() string {
 }
 
 func (m *Matrix) sortedAndMerged(poller *poll.Poller) *Matrix {
-	const sortingCost = 8 // of an entry, in plain visits
 	out := &Matrix{m.rows, m.cols, make([]int, m.rows+1), memory.Reserve[int32](m.NNZ()), memory.Reserve[float64](m.NNZ())}
 	var keys []uint64 // column<<32 | position, so that repeats add up in input order
 	for i := range m.rows {
 		index, value := m.Row(i)
-		if poller.Stop(sortingCost * len(index)) {
+		if poller.Stop(cost.ScalarEntries * len(index)) {
 			return nil
 		}
 		keys = keys[:0]

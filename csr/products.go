@@ -4,14 +4,13 @@ import (
 	"fmt"
 
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
 const (
-	// productGrain is the work, in entries, that repays handing over a chunk.
-	productGrain = 8 << 10
 	// rowOverhead is the cost of starting a row, in entries.
 	rowOverhead = 4
 	// partialShare keeps a chunk's work this many times that of adding up its partial sum.
@@ -37,7 +36,7 @@ func NewProducts(team *kernels.Team, m *Matrix) (*Products, error) {
 		return nil, err
 	}
 	before := func(i int) int { return m.start[i] + rowOverhead*i }
-	count := shard.Count(before(m.rows), max(productGrain, partialShare*m.cols))
+	count := shard.Count(before(m.rows), max(cost.SparseGrain, partialShare*m.cols))
 	block := func(low, high int) shard.Block { return all.Slice(low, high) }
 	return &Products{shard.NewProducts(team, m.cols, before(m.rows), shard.Balanced(m.rows, count, before), block)}, nil
 }

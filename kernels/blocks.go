@@ -3,13 +3,11 @@ package kernels
 import (
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
 const (
-	// parallelWork is the number of multiply-adds, some 15 µs of them, below
-	// which a job is done sooner than it is shared.
-	parallelWork = 1 << 20
 	// taskRows rows make a task. It is a whole number of tiles at every level.
 	taskRows = 24
 	// packChunk rows make a task of packing, which costs less per row.
@@ -110,7 +108,7 @@ func evenDepth(total int) int {
 }
 
 func worthSharing(rows, cols, depth int) bool {
-	return int64(rows)*int64(cols)*int64(depth) >= parallelWork
+	return int64(rows)*int64(cols)*int64(depth) >= cost.KernelGrain
 }
 
 // run runs a job on the team if it is to be shared, and otherwise in place.

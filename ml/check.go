@@ -2,13 +2,13 @@ package ml
 
 import (
 	"fmt"
-	"math"
 	"reflect"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // shaped is a matrix or an operator.
@@ -46,17 +46,13 @@ func checkStorage(x shaped) (err error) {
 	return err
 }
 
-func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-func notFinite(v float64) bool { return !isFinite(v) }
-
 // checkVector checks that v holds one finite item for each of n owners.
 func checkVector(v []float64, item string, n int, owners string) error {
 	if len(v) != n {
 		return fmt.Errorf("there are %d %ss for %d %s", len(v), item, n, owners)
 	}
 	for i, value := range v {
-		if !isFinite(value) {
+		if !numeric.Finite(value) {
 			return fmt.Errorf("the %s at index %d is %v", item, i, value)
 		}
 	}
@@ -80,7 +76,7 @@ func checkNonNegative(name string, v float64) error {
 	switch {
 	case v < 0:
 		return fmt.Errorf("%s is negative: %v", name, v)
-	case !isFinite(v):
+	case !numeric.Finite(v):
 		return fmt.Errorf("%s is %v", name, v)
 	}
 	return nil

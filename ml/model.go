@@ -12,6 +12,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 )
@@ -120,7 +121,7 @@ func (s *Schema) checkPlanes(planes []Plane) error {
 		if n := len(p.Index); !increasing(p.Index) || n > 0 && (p.Index[0] < 0 || p.Index[n-1] >= s.Features) {
 			return fmt.Errorf("the indices of the weights must increase, and lie between 0 and %d", s.Features-1)
 		}
-		if !isFinite(p.Intercept) {
+		if !numeric.Finite(p.Intercept) {
 			return fmt.Errorf("the intercept is %v", p.Intercept)
 		}
 	}

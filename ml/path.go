@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
 )
 
@@ -120,7 +121,7 @@ func (t *svmTrainer) lambdaMax() (lambda float64, status sketchlp.Status, err er
 	for _, class := range positiveClasses(t.classes) {
 		h := t.hinge(class)
 		bound, tight := t.lambdaBound(h)
-		if !isFinite(bound) { // the product was given up, or overflowed
+		if !numeric.Finite(bound) { // the product was given up, or overflowed
 			if t.stopped = t.Stop(); t.stopped == nil {
 				return 0, "", errors.New("the largest lambda overflows float64: scale the data or the weights")
 			}

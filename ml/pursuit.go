@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
@@ -183,7 +184,7 @@ func (m *Signal) check() error {
 		return errors.New("the signal is empty")
 	}
 	for _, v := range [][]float64{m.X, m.Duals, m.Certificate} {
-		if slices.ContainsFunc(v, notFinite) {
+		if slices.ContainsFunc(v, numeric.NotFinite) {
 			return errors.New("the signal or its duals are not finite")
 		}
 	}

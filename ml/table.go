@@ -10,6 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -53,7 +54,7 @@ func newTable(ctx context.Context, x mat.Matrix) (t *table, err error) {
 		if poller.Stop(raw.Cols) {
 			return nil, poller.Err()
 		}
-		if j := slices.IndexFunc(dense.RawRowView(i), notFinite); j >= 0 {
+		if j := slices.IndexFunc(dense.RawRowView(i), numeric.NotFinite); j >= 0 {
 			if !byRows {
 				i, j = j, i
 			}

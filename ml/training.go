@@ -12,6 +12,8 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
@@ -48,7 +50,7 @@ func (d dataset) weighty() (dataset, error) {
 	switch total := floats.Sum(d.weights); {
 	case total == 0:
 		return d, errors.New("every sample has weight zero")
-	case !isFinite(total):
+	case !numeric.Finite(total):
 		return d, errors.New("the sum of the weights overflows")
 	case !slices.Contains(d.weights, 0):
 		return d, nil
@@ -170,7 +172,7 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 	}
 	penalty := slices.Repeat([]float64{lambda}, t.features)
 	for j, spread := range t.spreads {
-		if penalty[j] *= spread; !isFinite(penalty[j]) {
+		if penalty[j] *= spread; !numeric.Finite(penalty[j]) {
 			return nil, fmt.Errorf("lambda times the spread of feature %d overflows", j)
 		}
 	}
@@ -195,7 +197,6 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 // penalizeConstants keeps out the features that only repeat the intercept, which
 // leaves the optimum as it is. Free, they could cancel it at any size.
 func (t *trainer) penalizeConstants(penalty []float64) (err error) {
-	const atCost = 16 // of a call of At, in entries of a pass
 	x := t.x
 	// At may search all the entries of another package's sparse matrix.
 	inFile, _ := mapped.Of(x)
@@ -210,7 +211,7 @@ func (t *trainer) penalizeConstants(penalty []float64) (err error) {
 		for first != 0 && same < len(t.y) && x.At(same, j) == first {
 			same++
 		}
-		if poller.Stop(atCost * same) {
+		if poller.Stop(cost.LookupEntries * same) {
 			return poller.Err()
 		}
 		if same == len(t.y) {

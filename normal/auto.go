@@ -69,7 +69,7 @@ const extraIterations = 1.25
 
 // A plan is a solver that has been costed but not yet allocated.
 type plan struct {
-	cost
+	estimate
 	build func() (Solver, error)
 }
 

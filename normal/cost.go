@@ -3,17 +3,8 @@ package normal
 import (
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
-)
-
-// Nanoseconds on one core for each unit of work. They are constants, and not
-// timed on the fly, so that the same input always takes the same route.
-const (
-	gramProductTime     = 0.025 // a multiply-add of a Gram matrix
-	choleskyProductTime = 0.024 // a multiply-add of a Cholesky factorisation
-	entryTime           = 0.25  // an entry of a small dense matrix, read or written
-	vectorEntryTime     = 2.0   // an entry of an n-vector, in the solver's own sweeps
-	driverEntryTime     = 8.0   // an entry of an n-vector, in the driver's sweeps for one solve
 )
 
 const (
@@ -23,16 +14,16 @@ const (
 	shortSolve = 12
 )
 
-// A cost is a solver's estimated time, in nanoseconds on one core. A solve
+// An estimate is a solver's estimated time, in nanoseconds on one core. A solve
 // includes the two products and the sweeps with which the driver surrounds it.
-type cost struct {
+type estimate struct {
 	update, solve float64
 }
 
 // SolvesPerUpdate tells Mehrotra's driver how many correctors will pay.
-func (c cost) SolvesPerUpdate() float64 { return c.update / max(c.solve, 1) }
+func (c estimate) SolvesPerUpdate() float64 { return c.update / max(c.solve, 1) }
 
-func (c cost) iteration() float64 { return c.update + solvesPerIteration*c.solve }
+func (c estimate) iteration() float64 { return c.update + solvesPerIteration*c.solve }
 
 // A workload is the size of a matrix, over all ranks so that they choose alike.
 type workload struct {
@@ -53,7 +44,7 @@ func measure(a *storage.Matrix) workload {
 }
 
 // around is the driver's part of a solve.
-func (w workload) around() float64 { return 2*w.Pass + w.cols*driverEntryTime }
+func (w workload) around() float64 { return 2*w.Pass + w.cols*cost.DriverVariable }
 
 // normalMatrix names the memory of a dense step solver. One takes the place of another.
 const normalMatrix = "the normal matrix"
@@ -64,37 +55,32 @@ func (w workload) sketchBytes(size sketchSize) float64 {
 	return w.denseBytes() + 8*w.rows*float64(size.width) + 4*w.storedCols*float64(size.nonzeros)
 }
 
-func (w workload) square() float64 { return w.rows * w.rows * entryTime }
+func (w workload) square() float64 { return w.rows * w.rows * cost.SquareEntry }
 
 func (w workload) cholesky() float64 {
-	return w.rows*w.rows*w.rows/6*choleskyProductTime + 2*w.square()
+	return w.rows*w.rows*w.rows/6*cost.CholeskyProduct + 2*w.square()
 }
 
-func (w workload) dense() cost { return cost{w.Gram + w.cholesky(), w.around() + w.square()} }
+func (w workload) dense() estimate { return estimate{w.Gram + w.cholesky(), w.around() + w.square()} }
 
 // repaysAnalysis says whether a sparse factorisation could save more than
 // it takes to set up.
 func (w workload) repaysAnalysis() bool {
-	const (
-		fixedTime   = 20e3
-		rowTime     = 500.0 // ordering and laying out a row
-		patternTime = 30.0  // the same for an entry of M
-		passes      = 40    // indexing and permuting A, in passes over it
-	)
+	const passes = 40                     // indexing and permuting A, in passes over it
 	entries := min(w.rows*w.rows, w.Gram) // at about a nanosecond for each product
-	setUp := fixedTime + rowTime*w.rows + patternTime*entries + passes*w.Pass + w.Gram
+	setUp := cost.Analysis + cost.AnalysisRow*w.rows + cost.AnalysisEntry*entries + passes*w.Pass + w.Gram
 	return w.updates*(w.cholesky()+solvesPerIteration*w.square()) > setUp
 }
 
 // sketched is the cost at the given mean number of CG steps in a solve.
-func (w workload) sketched(size sketchSize, steps float64) cost {
+func (w workload) sketched(size sketchSize, steps float64) estimate {
 	heavyShare := min(1, float64(size.heavy)/max(w.storedCols, 1))
 	sketchEntries := float64(size.width) * w.rows
-	return cost{
-		update: float64(size.nonzeros)*w.Sketch + heavyShare*(w.Gram+2*w.Pass) + 4*w.storedCols*vectorEntryTime +
-			sketchEntries*(w.rows/2*gramProductTime+2*entryTime) + w.cholesky(),
+	return estimate{
+		update: float64(size.nonzeros)*w.Sketch + heavyShare*(w.Gram+2*w.Pass) + 4*w.storedCols*cost.SolverVariable +
+			sketchEntries*(w.rows/2*cost.GramProduct+2*cost.SquareEntry) + w.cholesky(),
 		solve: w.around() + steps*(w.Pass+w.square()) +
-			1.5*(sketchEntries*entryTime+heavyShare*w.Pass+w.cols*vectorEntryTime),
+			1.5*(sketchEntries*cost.SquareEntry+heavyShare*w.Pass+w.cols*cost.SolverVariable),
 	}
 }
 

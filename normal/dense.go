@@ -1,11 +1,10 @@
 package normal
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
@@ -65,7 +64,7 @@ func (c *cholesky) finish(diagonal []float64) (dropped int, err error) {
 	for i, d := range diagonal {
 		entry := &c.lower.Data[i*c.lower.Stride+i]
 		*entry += d
-		if !(*entry <= math.MaxFloat64) {
+		if !numeric.Finite(*entry) {
 			return 0, ErrNotFinite
 		}
 		*entry += c.boost * *entry

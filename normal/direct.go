@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/cg"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 const (
@@ -31,7 +32,7 @@ type factorization interface {
 // with that factorisation as the preconditioner.
 type direct struct {
 	system
-	cost
+	estimate
 	name      string
 	factors   factorization
 	iteration *cg.Iteration
@@ -39,8 +40,8 @@ type direct struct {
 	boost     float64
 }
 
-func newDirect(name string, s system, factors factorization, c cost) *direct {
-	d := &direct{system: s, cost: c, name: name, factors: factors, trial: make([]float64, s.rows), boost: firstBoost}
+func newDirect(name string, s system, factors factorization, c estimate) *direct {
+	d := &direct{system: s, estimate: c, name: name, factors: factors, trial: make([]float64, s.rows), boost: firstBoost}
 	d.iteration, _ = cg.New(cg.ConjugateGradient, d, s.rows, cg.Spectrum{}) // CG takes any spectrum
 	return d
 }
@@ -67,7 +68,7 @@ func (d *direct) Solve(dy, p []float64, delta float64) (Effort, error) {
 
 func (d *direct) SolveV(dy, _, p []float64, tol Tolerance) (Effort, error) {
 	if tol.Residual > 0 {
-		return d.refine(dy, p, tol.Residual, maxAbs)
+		return d.refine(dy, p, tol.Residual, numeric.MaxAbs)
 	}
 	d.Precondition(dy, p)
 	return Effort{}, d.team.Err()

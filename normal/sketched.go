@@ -7,7 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/cg"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -25,8 +27,6 @@ const (
 	// energyMargin bounds the M-norm of the error by the Q⁻¹-norm of the
 	// residual, for any sketch that stretches no vector more than twofold.
 	energyMargin = 2
-	// vectorGrain is the length of an n-vector that repays handing over a chunk.
-	vectorGrain = 4096
 )
 
 // sketched is the paper's solver: an iteration preconditioned by a sketch.
@@ -73,14 +73,14 @@ func newSketched(a *storage.Matrix, options SketchOptions) (*sketched, error) {
 	}
 	s := &sketched{system: newSystem(a), options: options, work: work, meanSteps: size.usualSteps(work), image: make([]float64, cols)}
 	s.q = newPreconditioner(&s.system, options.SVD)
-	s.bounds = shard.Even(cols, shard.Count(cols, vectorGrain))
+	s.bounds = shard.Even(cols, shard.Count(cols, cost.VectorGrain))
 	s.chunkSizes, s.adjustTask = make([]float64, len(s.bounds)-1), s.adjustChunk
 	return s, s.resize(size)
 }
 
 func (s *sketched) Name() string { return "sketch" }
 
-func (s *sketched) cost() cost { return s.work.sketched(s.q.size, s.meanSteps) }
+func (s *sketched) cost() estimate { return s.work.sketched(s.q.size, s.meanSteps) }
 
 func (s *sketched) SolvesPerUpdate() float64 { return s.cost().SolvesPerUpdate() }
 
@@ -153,7 +153,7 @@ func (s *sketched) SolveV(dy, u, p []float64, tol Tolerance) (Effort, error) {
 			return false
 		}
 		size := s.adjust()
-		if ratio := size / s.iteration.ErrorNorm(); ratio <= math.MaxFloat64 {
+		if ratio := size / s.iteration.ErrorNorm(); numeric.Finite(ratio) {
 			s.sizePerError = ratio
 		}
 		return size <= tol.Limit
@@ -214,7 +214,7 @@ func (s *sketched) adjust() float64 {
 		total[0] = floats.Sum(s.chunkSizes)
 		s.team.Sum(total)
 	} else {
-		total[0] = maxAbs(s.chunkSizes)
+		total[0] = numeric.MaxAbs(s.chunkSizes)
 		s.team.Max(total)
 	}
 	return math.Sqrt(total[0])

@@ -2,7 +2,6 @@ package normal
 
 import (
 	"errors"
-	"math"
 
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/operator"
@@ -71,12 +70,4 @@ func construct(a *operator.Matrix, build func(*storage.Matrix) (Solver, error)) 
 		return nil, err
 	}
 	return solver, nil
-}
-
-func maxAbs(v []float64) float64 {
-	largest := 0.0
-	for _, x := range v {
-		largest = max(largest, math.Abs(x))
-	}
-	return largest
 }

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/cg"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
@@ -122,7 +123,7 @@ func TestConformance(t *testing.T) {
 					if err := solver.Update(s.d2); err != nil {
 						t.Fatal(err)
 					}
-					checkSolveV(t, solver, s, Tolerance{Limit: 0.1, Scale: s.invD, Residual: 1e-12 * maxAbs(s.p)})
+					checkSolveV(t, solver, s, Tolerance{Limit: 0.1, Scale: s.invD, Residual: 1e-12 * numeric.MaxAbs(s.p)})
 					checkSolveV(t, solver, s, Tolerance{Limit: 1e-5, Scale: s.invD, Euclidean: true})
 
 					delta := 1e-8 * floats.Norm(s.p, 2)

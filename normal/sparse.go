@@ -9,8 +9,6 @@ import (
 	"github.com/sketchlp/sketchlp/operator"
 )
 
-const nanosecondsPerSecond = 1e9
-
 // NewSparse returns the solver that factors A·D²·Aᵀ by a supernodal sparse
 // Cholesky factorisation. Dense columns of A do not fill the factor. It needs
 // the entries of A, and all of them on one rank.
@@ -35,11 +33,11 @@ func planSparse(a *storage.Matrix, work workload, budget float64) (plan, error) 
 	if err != nil {
 		return plan{}, err
 	}
-	analysis, err := supernodal.Analyze(a.Team(), columns, budget/nanosecondsPerSecond)
+	analysis, err := supernodal.Analyze(a.Team(), columns, budget)
 	if err != nil {
 		return plan{}, err
 	}
-	c := cost{analysis.FactorSeconds * nanosecondsPerSecond, work.around() + analysis.SolveSeconds*nanosecondsPerSecond}
+	c := estimate{analysis.FactorTime, work.around() + analysis.SolveTime}
 	return plan{c, func() (Solver, error) {
 		factor, err := supernodal.NewFactor(a.Team(), analysis)
 		if err != nil {

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 )
 
@@ -49,7 +50,7 @@ func TestChoiceOfDirectSolver(t *testing.T) {
 			if err := solver.Update(s.d2); err != nil {
 				t.Fatal(err)
 			}
-			checkSolveV(t, solver, s, Tolerance{Residual: 1e-12 * maxAbs(s.p)})
+			checkSolveV(t, solver, s, Tolerance{Residual: 1e-12 * numeric.MaxAbs(s.p)})
 		}
 	}
 }

@@ -4,13 +4,14 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
 )
 
 func freeVariables(p *Problem) (free []int) {
 	for j := range p.Lower {
-		if lower, upper := p.bounds(j); !finite(lower) && !finite(upper) {
+		if lower, upper := p.bounds(j); !numeric.Finite(lower) && !numeric.Finite(upper) {
 			free = append(free, j)
 		}
 	}

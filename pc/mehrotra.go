@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 )
@@ -64,7 +65,7 @@ func NewMehrotra(team *kernels.Team, problem Problem, solver normal.Solver, star
 	}
 	const shared, perSide = 20, 12
 	count := shared + perSide
-	if slices.ContainsFunc(problem.Upper, finite) {
+	if slices.ContainsFunc(problem.Upper, numeric.Finite) {
 		count += perSide
 	}
 	if err := claimVectors(team, &problem, count); err != nil {

@@ -1,6 +1,7 @@
 package pc
 
 import (
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
@@ -159,7 +160,7 @@ func (m *mehrotra) measureMiss(dst []float64, d *direction) float64 {
 	for i, b := range m.problem.B {
 		dst[i] = b - dst[i]
 	}
-	return maxAbs(dst)
+	return numeric.MaxAbs(dst)
 }
 
 // restoreFeasibility refines the best direction if rounding has broken AΔx = r_p.
@@ -186,7 +187,7 @@ func (m *mehrotra) restoreFeasibility() error {
 		return err
 	}
 	m.holding = m.reach > minReach && miss > max(m.allowedMiss(), m.state.Mu*(1+m.sizeOfB))
-	if sum := m.best.total.sum; !finite(miss + sum[sumZDt] + sum[sumTDz] + sum[sumDtDz]) {
+	if sum := m.best.total.sum; !numeric.Finite(miss + sum[sumZDt] + sum[sumTDz] + sum[sumDtDz]) {
 		return ErrStalled
 	}
 	return nil

@@ -1,6 +1,8 @@
 package pc
 
 import (
+	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -19,7 +21,7 @@ type sideStep struct {
 // newSide returns nil if no bound is finite.
 func newSide(team *kernels.Team, sign float64, variables int, bound func(j int) float64) *side {
 	first := 0
-	for first < variables && !finite(bound(first)) {
+	for first < variables && !numeric.Finite(bound(first)) {
 		first++
 	}
 	if first == variables {
@@ -28,8 +30,8 @@ func newSide(team *kernels.Team, sign float64, variables int, bound func(j int) 
 	v := vectors(team, variables, 6)
 	s := &side{dispatch.Side{Sign: sign, Bound: v(), Finite: v(), T: v(), Z: v(), Inverse: v(), Residual: v()}}
 	poller := poll.New(team.Context())
-	for j := 0; j < variables && !poller.Stop(variableCost); j++ {
-		if s.T[j] = 1; finite(bound(j)) {
+	for j := 0; j < variables && !poller.Stop(cost.VariableEntries); j++ {
+		if s.T[j] = 1; numeric.Finite(bound(j)) {
 			s.Bound[j], s.Finite[j] = bound(j), 1
 		}
 	}

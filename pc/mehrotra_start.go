@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 )
@@ -20,7 +21,7 @@ func (m *mehrotra) adopt(start *Point) error {
 	if len(start.X) != len(m.point.X) || len(start.Y) != len(m.point.Y) {
 		return fmt.Errorf("pc: the start has %d variables and %d duals; want %d and %d", len(start.X), len(start.Y), len(m.point.X), len(m.point.Y))
 	}
-	if !finite(maxAbs(start.X) + maxAbs(start.Y)) {
+	if !numeric.Finite(numeric.MaxAbs(start.X) + numeric.MaxAbs(start.Y)) {
 		return argcheck.ValueError{Err: errors.New("pc: the start is not finite")}
 	}
 	copy(m.point.X, start.X)
@@ -38,7 +39,7 @@ func (m *mehrotra) adopt(start *Point) error {
 				continue
 			}
 			s.T[j], s.Z[j] = given.Slack[j], given.Dual[j]
-			if !(s.T[j] > 0 && s.Z[j] > 0 && finite(s.T[j]+s.Z[j])) {
+			if !(s.T[j] > 0 && s.Z[j] > 0 && numeric.Finite(s.T[j]+s.Z[j])) {
 				return argcheck.ValueError{Err: fmt.Errorf("pc: the start is not interior: variable %d has slack %v and dual %v", j, s.T[j], s.Z[j])}
 			}
 		}
@@ -53,7 +54,7 @@ func (m *mehrotra) findStart() error {
 		return err
 	}
 	far := farFactor * (1 + m.sweep.total(func(at span, total *tally) {
-		total.max[0] = max(total.max[0], maxAbs(at.of(m.point.X)))
+		total.max[0] = max(total.max[0], numeric.MaxAbs(at.of(m.point.X)))
 	}).max[0])
 	eachNear := func(body func(t, z *float64, total *tally)) tally {
 		return m.sweep.total(func(at span, total *tally) {

@@ -3,6 +3,7 @@ package pc
 import (
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 )
@@ -22,7 +23,7 @@ const (
 
 func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *mehrotra {
 	rows, cols := problem.A.Dims()
-	m := &mehrotra{problem: problem, solver: solver, sweep: newSweeper(team, cols), sizeOfB: maxAbs(problem.B), reach: maxReach}
+	m := &mehrotra{problem: problem, solver: solver, sweep: newSweeper(team, cols), sizeOfB: numeric.MaxAbs(problem.B), reach: maxReach}
 	short, long := vectors(team, rows, 4), vectors(team, cols, 8)
 	m.point, m.rp, m.aty = Point{X: long(), Y: short()}, short(), long()
 	m.newton = newton{rd: long(), d2: long(), proximal: long(), nearness: long(), work: long(), u: long(), p: short(), miss: short()}
@@ -37,7 +38,7 @@ func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *meh
 		for _, s := range m.sides {
 			total.sum[0] += kernels.Dot(at.of(s.Finite), at.of(s.Finite))
 		}
-		total.max[0] = max(total.max[0], maxAbs(at.of(problem.C)))
+		total.max[0] = max(total.max[0], numeric.MaxAbs(at.of(problem.C)))
 	})
 	m.pairs, m.sizeOfC = total.sum[0], total.max[0]
 	return m
@@ -73,7 +74,7 @@ func (m *mehrotra) advance() error {
 
 // assess computes the iterate's residuals, its measures and its D².
 func (m *mehrotra) assess() {
-	sizeOfY := maxAbs(m.point.Y)
+	sizeOfY := numeric.MaxAbs(m.point.Y)
 	if m.peakY = max(m.peakY, sizeOfY); m.peakY > staleFactor*sizeOfY {
 		m.problem.A.MulTransVec(m.aty, m.point.Y)
 		m.peakY = sizeOfY
@@ -87,14 +88,14 @@ func (m *mehrotra) assess() {
 			s.assess(at, x, rd, theta, total)
 		}
 		total.sum[sumPrimalObjective] += kernels.Dot(c, x)
-		total.max[maxDualResidual] = max(total.max[maxDualResidual], maxAbs(rd))
+		total.max[maxDualResidual] = max(total.max[maxDualResidual], numeric.MaxAbs(rd))
 	})
 	state := &m.state
 	state.Mu = max(total.sum[sumProducts]/max(m.pairs, 1), math.SmallestNonzeroFloat64)
 	state.Centrality = math.Sqrt(max(0, total.sum[sumSquaredProducts]/state.Mu/state.Mu-m.pairs))
 	state.PrimalObjective = total.sum[sumPrimalObjective]
 	state.DualObjective = total.sum[sumDualObjective] + kernels.Dot(m.problem.B, m.point.Y)
-	state.PrimalResidual = max(maxAbs(m.rp)/(1+m.sizeOfB), total.max[maxBoundResidual])
+	state.PrimalResidual = max(numeric.MaxAbs(m.rp)/(1+m.sizeOfB), total.max[maxBoundResidual])
 	state.DualResidual = total.max[maxDualResidual] / (1 + m.sizeOfC)
 	state.Gap = math.Abs(state.PrimalObjective-state.DualObjective) / (1 + math.Abs(state.PrimalObjective))
 	m.sweep.each(func(at span, _ *tally) { m.weigh(at) })

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 )
@@ -97,7 +98,7 @@ func (w *path) iterate() (alpha float64, err error) {
 // within reports whether the iterate is in N₂(θ). A caller's own δ voids the lemmas,
 // and then any interior point will do.
 func (w *path) within(theta float64) bool {
-	return w.centrality <= theta || w.Delta > 0 && finite(w.centrality)
+	return w.centrality <= theta || w.Delta > 0 && numeric.Finite(w.centrality)
 }
 
 // shortestStep is half the α that the lemmas promise. Below it they no longer
@@ -144,7 +145,7 @@ func newPath(adjusts bool, team *kernels.Team, problem Problem, solver normal.So
 	if err := claimVectors(team, &problem, count); err != nil {
 		return nil, err
 	}
-	w := &path{PathOptions: options, adjusts: adjusts, sizeOfB: maxAbs(problem.B)}
+	w := &path{PathOptions: options, adjusts: adjusts, sizeOfB: numeric.MaxAbs(problem.B)}
 	free := freeVariables(&problem)
 	w.problem, w.solver = splitFree(problem, solver, free)
 	w.pairing = newPairing(team, &w.problem)
@@ -164,7 +165,7 @@ func newPath(adjusts bool, team *kernels.Team, problem Problem, solver normal.So
 	}
 	w.mu0 = w.mu
 	w.publish(Iteration{})
-	if state := w.report.state; !finite(state.Mu + state.PrimalResidual + state.DualResidual) {
+	if state := w.report.state; !numeric.Finite(state.Mu + state.PrimalResidual + state.DualResidual) {
 		return nil, cmp.Or(team.Err(), ErrStalled)
 	}
 	return w, nil

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -23,9 +24,9 @@ func newPairing(team *kernels.Team, problem *Problem) pairing {
 	p := pairing{sign: make([]float64, n), bound: make([]float64, n), second: make([]int, n)}
 	for j := range n {
 		lower, upper := problem.bounds(j)
-		if p.sign[j], p.bound[j] = 1, lower; !finite(lower) {
+		if p.sign[j], p.bound[j] = 1, lower; !numeric.Finite(lower) {
 			p.sign[j], p.bound[j] = -1, upper
-		} else if finite(upper) {
+		} else if numeric.Finite(upper) {
 			p.second[j], p.sign, p.bound = len(p.sign), append(p.sign, -1), append(p.bound, upper)
 		}
 	}
@@ -106,7 +107,7 @@ func (w *path) solveNewton(d *vector, rp, rd []float64, rc complementarity, shar
 	}
 	w.problem.A.MulVec(w.miss, d.x)
 	floats.SubTo(w.miss, rp, w.miss)
-	if maxAbs(w.miss) <= w.allowedMiss() {
+	if numeric.MaxAbs(w.miss) <= w.allowedMiss() {
 		return nil
 	}
 	if err := w.eliminate(&w.repair, w.miss, w.zeros, complementarity{}, share*repairShare); err != nil {

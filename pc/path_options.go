@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/normal"
 )
 
@@ -46,7 +47,7 @@ func (o PathOptions) validate() error {
 	if o.Rule != LongestStep && o.Rule != PaperStep {
 		return fmt.Errorf("pc: unknown step rule %d", o.Rule)
 	}
-	if !(o.Epsilon >= 0 && o.Delta >= 0 && finite(o.Epsilon+o.Delta)) {
+	if !(o.Epsilon >= 0 && o.Delta >= 0 && numeric.Finite(o.Epsilon+o.Delta)) {
 		return fmt.Errorf("pc: Epsilon is %v and Delta is %v; want finite numbers that are not negative", o.Epsilon, o.Delta)
 	}
 	return nil

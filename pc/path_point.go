@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -26,7 +27,7 @@ func newReport(w *path, problem *Problem, free []int) report {
 	if problem.Upper != nil {
 		r.point.Upper = Side{make([]float64, n), make([]float64, n)}
 	}
-	r.sizeOfC = w.byVariable.total(func(at span, total *tally) { total.max[0] = max(total.max[0], maxAbs(at.of(w.problem.C))) }).max[0]
+	r.sizeOfC = w.byVariable.total(func(at span, total *tally) { total.max[0] = max(total.max[0], numeric.MaxAbs(at.of(w.problem.C))) }).max[0]
 	return r
 }
 
@@ -53,7 +54,7 @@ func (w *path) publish(state Iteration) {
 	})
 	total := w.byVariable.total(func(at span, total *tally) {
 		total.sum[0] += kernels.Dot(at.of(w.problem.C), at.of(v.x))
-		total.max[0] = max(total.max[0], maxAbs(at.of(w.rd)))
+		total.max[0] = max(total.max[0], numeric.MaxAbs(at.of(w.rd)))
 	})
 	for k, j := range r.free {
 		r.point.X[j] -= v.x[n+k] * perTau
@@ -69,7 +70,7 @@ func (w *path) publish(state Iteration) {
 	state.Mu, state.Centrality = w.mu*perTau*perTau, w.centrality
 	state.PrimalObjective = total.sum[0] * perTau
 	state.DualObjective = (kernels.Dot(w.problem.B, v.y) + fromBounds.sum[0]) * perTau
-	state.PrimalResidual = maxAbs(w.rp) * perTau / (1 + w.sizeOfB)
+	state.PrimalResidual = numeric.MaxAbs(w.rp) * perTau / (1 + w.sizeOfB)
 	state.DualResidual = total.max[0] * perTau / (1 + r.sizeOfC)
 	state.Gap = math.Abs(state.PrimalObjective-state.DualObjective) / (1 + math.Abs(state.PrimalObjective))
 	r.state = state
@@ -119,7 +120,7 @@ func (w *path) copyStart(start *Point) error {
 				return fmt.Errorf("pc: a side of the start has %d slacks and %d duals for %d variables", len(side.Slack), len(side.Dual), len(v.x))
 			}
 			v.t[k], v.z[k] = side.Slack[j], side.Dual[j]
-			if !(v.t[k] > 0 && v.z[k] > 0 && finite(v.t[k]*v.z[k])) {
+			if !(v.t[k] > 0 && v.z[k] > 0 && numeric.Finite(v.t[k]*v.z[k])) {
 				return fmt.Errorf("pc: the start is not interior: variable %d has slack %v and dual %v", j, v.t[k], v.z[k])
 			}
 			if distance := w.sign[k] * (x - w.bound[k]); !(math.Abs(distance-v.t[k]) <= startTolerance*(math.Abs(x)+v.t[k])) {

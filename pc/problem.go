@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/operator"
 )
 
@@ -41,12 +42,12 @@ func (p *Problem) validate() error {
 			rows, cols, len(p.B), len(p.C), len(p.Lower), len(p.Upper))
 	}
 	for i, b := range p.B {
-		if !finite(b) {
+		if !numeric.Finite(b) {
 			return argcheck.ValueError{Err: fmt.Errorf("pc: right-hand side %d is %v", i, b)}
 		}
 	}
 	for j, c := range p.C {
-		if lower, upper := p.bounds(j); !finite(c) || !(lower < upper) {
+		if lower, upper := p.bounds(j); !numeric.Finite(c) || !(lower < upper) {
 			return argcheck.ValueError{Err: fmt.Errorf("pc: variable %d has cost %v and bounds [%v, %v]", j, c, lower, upper)}
 		}
 	}
@@ -100,15 +101,3 @@ type Driver interface {
 
 // ErrStalled means that float64 gives no usable step from the iterate.
 var ErrStalled = errors.New("pc: no usable step")
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
-func maxAbs(v []float64) float64 {
-	largest := 0.0
-	for _, x := range v {
-		if x = math.Abs(x); x > largest || math.IsNaN(x) {
-			largest = x
-		}
-	}
-	return largest
-}

@@ -1,20 +1,15 @@
 package pc
 
 import (
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-const (
-	// sweepGrain is the number of variables that repays handing over a chunk.
-	sweepGrain = 512
-	// spanLength keeps the vectors of one span in the first-level cache.
-	spanLength = 256
-	// variableCost is the work of a sweep on one variable, in entries of a plain pass.
-	variableCost = 4
-)
+// spanLength keeps the vectors of one span in the first-level cache.
+const spanLength = 256
 
 // A span is a short run of variables.
 type span struct{ low, high int }
@@ -38,8 +33,8 @@ type sweeper struct {
 }
 
 func newSweeper(team *kernels.Team, variables int) *sweeper {
-	count := shard.Count(variables, sweepGrain)
-	return &sweeper{team, shard.Even(variables, count), make([]tally, count), variableCost*variables > poll.Interval(team.Context())}
+	count := shard.Count(variables, cost.SweepGrain)
+	return &sweeper{team, shard.Even(variables, count), make([]tally, count), cost.VariableEntries*variables > poll.Interval(team.Context())}
 }
 
 // each calls body on every span.

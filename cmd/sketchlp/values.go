@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // A value is a flag that is checked as it is parsed, so that a bad one is bad usage.
@@ -79,7 +81,7 @@ func numbers(target *[]float64, parse func(string) (float64, error)) *value[[]fl
 
 func parseFinite(text string) (float64, error) {
 	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+	if err != nil || !numeric.Finite(x) {
 		return 0, errors.New("want a finite number")
 	}
 	return x, nil

@@ -11,8 +11,8 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
-	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
 // An Order says along which side a file is stored.
@@ -79,7 +79,7 @@ func (b *Builder) Add(row, col int, v float64) error {
 	switch {
 	case b.err != nil:
 		return b.err
-	case uint(row) > math.MaxInt32 || uint(col) > math.MaxInt32 || !source.Finite(v):
+	case uint(row) > math.MaxInt32 || uint(col) > math.MaxInt32 || !numeric.Finite(v):
 		return fmt.Errorf("colfile: cannot store %v at (%d, %d)", v, row, col)
 	case v == 0:
 		return nil

@@ -21,6 +21,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 type triplet struct {
@@ -380,7 +381,7 @@ func FuzzRead(f *testing.F) {
 			return
 		}
 		file.X.(mat.NonZeroDoer).DoNonZero(func(i, j int, v float64) {
-			if notFinite(v) || file.X.At(i, j) != v {
+			if numeric.NotFinite(v) || file.X.At(i, j) != v {
 				t.Fatalf("entry (%d, %d) is listed as %v, and is %v", i, j, v, file.X.At(i, j))
 			}
 		})

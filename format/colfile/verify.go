@@ -5,6 +5,7 @@ import (
 	"sort"
 
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 )
@@ -50,8 +51,6 @@ func (v *verifier) bytes(section, size, first, count int64) ([]byte, error) {
 	return v.data[low:high], nil
 }
 
-func notFinite(x float64) bool { return !source.Finite(x) }
-
 // readHeader copies the names and labels.
 func (v *verifier) readHeader(h *Header) error {
 	const stringSize = 16 // of a name, which takes at least 4 bytes in the file
@@ -66,7 +65,7 @@ func (v *verifier) readHeader(h *Header) error {
 		return corrupt(v.source, "its names are not those of %d columns", v.Columns)
 	}
 	h.Labels = slices.Clone(numbers[float64](data[v.at.labels:]))
-	if i := slices.IndexFunc(h.Labels, notFinite); i >= 0 {
+	if i := slices.IndexFunc(h.Labels, numeric.NotFinite); i >= 0 {
 		return corrupt(v.source, "label %d is %v", i, h.Labels[i])
 	}
 	return nil
@@ -164,7 +163,7 @@ func (v *verifier) checkEntries(store *mapped.Store, first int64) error {
 		if _, err := v.bytes(v.at.values, 8, first+int64(low), int64(high-low)); err != nil {
 			return err
 		}
-		if k := slices.IndexFunc(store.Value[low:high], notFinite); k >= 0 {
+		if k := slices.IndexFunc(store.Value[low:high], numeric.NotFinite); k >= 0 {
 			return corrupt(v.source, "entry %d is %v", first+int64(low+k), store.Value[low+k])
 		}
 		if store.Start == nil {

@@ -9,6 +9,8 @@ import (
 	"io"
 	"math"
 	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // denseShare is the share of nonzeros from which a matrix is stored densely, as
@@ -60,7 +62,7 @@ func (h *header) set(flag uint32, on bool) {
 }
 
 func (h *Header) check() error {
-	switch i := slices.IndexFunc(h.Labels, notFinite); {
+	switch i := slices.IndexFunc(h.Labels, numeric.NotFinite); {
 	case uint(h.Rows) > math.MaxInt32 || uint(h.Columns) > math.MaxInt32:
 		return fmt.Errorf("colfile: size %d×%d is not within 0 to %d", h.Rows, h.Columns, math.MaxInt32)
 	case h.Labels != nil && len(h.Labels) != h.Rows:
@@ -95,7 +97,7 @@ func (c *compressor) add(e entry) error {
 	if e.value == 0 {
 		return nil
 	}
-	if notFinite(e.value) {
+	if numeric.NotFinite(e.value) {
 		row, col := e.minor(), e.major()
 		if c.has(flagByRows) {
 			row, col = col, row

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"regexp"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -17,7 +18,7 @@ var (
 
 // number reads a cell that has the given decimal mark.
 func number(cell []byte, mark byte) (float64, error) {
-	if v, n := source.ScanFloat(cell, mark); n > 0 && n == len(cell) && source.Finite(v) {
+	if v, n := source.ScanFloat(cell, mark); n > 0 && n == len(cell) && numeric.Finite(v) {
 		return v, nil
 	}
 	grouped := groupedWithPoint
@@ -66,7 +67,7 @@ func kindOf(cell []byte) kind {
 	if len(cell) == 0 {
 		return empty
 	}
-	if v, ok := source.ParseFloat(cell); ok && source.Finite(v) { // the usual case, quickly
+	if v, ok := source.ParseFloat(cell); ok && numeric.Finite(v) { // the usual case, quickly
 		point := bytes.IndexByte(cell, '.')
 		if point < 0 {
 			return eitherMark

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -117,7 +118,7 @@ func (p *parser) plainRow(text []byte, row []float64) (target float64, length in
 		} else {
 			v, n = scanQuoted(text[i:], mark)
 		}
-		if n == 0 || text[i+n] != end || !source.Finite(v) {
+		if n == 0 || text[i+n] != end || !numeric.Finite(v) {
 			return 0, 0
 		}
 		if i += n + 1; place == asTarget {

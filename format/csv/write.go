@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/format/internal/sink"
-	"github.com/sketchlp/sketchlp/internal/fileio/source"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // Write writes x with commas, below a header unless names is nil. A name that a
@@ -35,7 +35,7 @@ func Write(ctx context.Context, w io.Writer, x mat.Matrix, names []string) error
 		line = line[:0]
 		for j := range cols {
 			v := x.At(i, j)
-			if !source.Finite(v) {
+			if !numeric.Finite(v) {
 				return fmt.Errorf("csv: entry (%d, %d) is %v", i, j, v)
 			}
 			if j > 0 {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -78,7 +79,7 @@ func (p *parser) sample(text []byte, line int, b *batch) (length int, err error)
 		return bytes.IndexByte(text, '\n') + 1, nil
 	}
 	label, n := source.ScanFloat(text[i:], '.')
-	if n == 0 || !endsWord(text[i+n]) || !source.Finite(label) {
+	if n == 0 || !endsWord(text[i+n]) || !numeric.Finite(label) {
 		if label, n, err = p.unusualLabel(text, i, line); err != nil {
 			return 0, err
 		}
@@ -122,7 +123,7 @@ func (p *parser) plainEntries(text []byte, i int, b *batch) int {
 			break
 		}
 		v, n := source.ScanFloat(text[colon+1:], '.')
-		if n == 0 || !endsWord(text[colon+1+n]) || !source.Finite(v) {
+		if n == 0 || !endsWord(text[colon+1+n]) || !numeric.Finite(v) {
 			break
 		}
 		index, value = append(index, int32(j)), append(value, v)

@@ -11,7 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/internal/sink"
-	"github.com/sketchlp/sketchlp/internal/fileio/source"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // Write writes the rows of x with indices from 1, and with their labels unless
@@ -30,7 +30,7 @@ func Write(ctx context.Context, w io.Writer, x mat.Matrix, labels []float64) err
 	if labels != nil && len(labels) != rows {
 		return fmt.Errorf("libsvm: %d labels for %d samples", len(labels), rows)
 	}
-	if i := slices.IndexFunc(labels, func(v float64) bool { return !source.Finite(v) }); i >= 0 {
+	if i := slices.IndexFunc(labels, func(v float64) bool { return !numeric.Finite(v) }); i >= 0 {
 		return fmt.Errorf("libsvm: label %d is %v", i, labels[i])
 	}
 	if rows == 0 || cols == 0 && labels == nil {

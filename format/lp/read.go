@@ -8,6 +8,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -132,7 +133,7 @@ func (p *parser) readObjective() error {
 	if err := p.readTerms(&e); err != nil {
 		return err
 	}
-	if p.Offset = e.constant; !lpfile.Finite(p.Offset) {
+	if p.Offset = e.constant; !numeric.Finite(p.Offset) {
 		return p.ErrorAt(p.previousLine, 0, "the objective's constant is infinite")
 	}
 	if !p.sectionEnds() {

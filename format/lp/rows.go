@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -60,7 +61,7 @@ func (p *parser) readRow() error {
 	if err := p.readRightSide(&limits, sum.constant); err != nil {
 		return err
 	}
-	if !lpfile.Finite(sum.constant) || !lpfile.Attainable(limits.lower, limits.upper) {
+	if !numeric.Finite(sum.constant) || !lpfile.Attainable(limits.lower, limits.upper) {
 		return p.ErrorAt(p.previousLine, 0, "the row has an infinite constant that no point can meet")
 	}
 	// Anything else here, as in "x >= 2 y", would pass for the start of a row.

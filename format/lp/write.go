@@ -11,6 +11,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
 	"github.com/sketchlp/sketchlp/format/internal/sink"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // WriteOptions control [Write]. The zero value, like nil, gives the defaults.
@@ -151,7 +152,7 @@ func (w *writer) writeRows() {
 		}
 		lower, upper := w.RowLower[i], w.RowUpper[i]
 		w.text(" ").text(name).text(":").sum(w.byRow.Row(i))
-		switch hasLower, hasUpper := lpfile.Finite(lower), lpfile.Finite(upper); {
+		switch hasLower, hasUpper := numeric.Finite(lower), numeric.Finite(upper); {
 		case lower == upper:
 			w.text(" = ").number(lower)
 		case hasLower && hasUpper:
@@ -186,7 +187,7 @@ func (w *writer) writeBounds() {
 			return
 		}
 		lower, upper := w.Lower[j], w.Upper[j]
-		switch hasLower, hasUpper := lpfile.Finite(lower), lpfile.Finite(upper); {
+		switch hasLower, hasUpper := numeric.Finite(lower), numeric.Finite(upper); {
 		case lower == upper:
 			w.text(" ").text(name).text(" = ").number(lower)
 		case hasLower && hasUpper:

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -96,7 +97,7 @@ func (p *parser) readRowValues(line []byte) error {
 		switch {
 		case *seen && *value != e.value:
 			return p.Failf("row %s has a second %s: %v, after %v", source.Quote(name), what, e.value, *value)
-		case isConstant && !lpfile.Finite(e.value):
+		case isConstant && !numeric.Finite(e.value):
 			return p.Failf("the objective's constant is infinite")
 		case r.kind == 'N' && !isConstant && e.value != 0:
 			p.Warnf("the %s of %s is ignored, since that is an N row", what, source.Quote(name))

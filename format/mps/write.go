@@ -11,6 +11,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
 	"github.com/sketchlp/sketchlp/format/internal/sink"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // WriteOptions control [Write]. The zero value, like nil, gives the defaults.
@@ -85,7 +86,7 @@ func (w *writer) planRows() error {
 	inexact := 0
 	for i, name := range w.RowNames {
 		lower, upper := w.RowLower[i], w.RowUpper[i]
-		switch hasLower, hasUpper := lpfile.Finite(lower), lpfile.Finite(upper); {
+		switch hasLower, hasUpper := numeric.Finite(lower), numeric.Finite(upper); {
 		case lower == upper:
 			w.rows[i] = row{kind: 'E', rhs: lower}
 		case !hasLower && !hasUpper:
@@ -184,14 +185,14 @@ func (w *writer) writeBounds() {
 		case lower == upper:
 			w.line("FX", "BND", name, lower)
 			continue
-		case !lpfile.Finite(lower) && !lpfile.Finite(upper):
+		case !numeric.Finite(lower) && !numeric.Finite(upper):
 			w.line("FR", "BND", name, noValue)
-		case !lpfile.Finite(lower):
+		case !numeric.Finite(lower):
 			w.line("MI", "BND", name, noValue)
 		case lower != 0 || upper < 0:
 			w.line("LO", "BND", name, lower)
 		}
-		if lpfile.Finite(upper) {
+		if numeric.Finite(upper) {
 			w.line("UP", "BND", name, upper)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -148,14 +149,14 @@ func (f *file) index(text []byte, i, line int, what string, size int) (index int
 // number returns the value at text[i], and where the next word starts.
 func (f *file) number(text []byte, i, line int) (v float64, next int, err error) {
 	v, n := source.ScanFloat(text[i:], '.')
-	if n > 0 && text[i+n] == '\n' && source.Finite(v) {
+	if n > 0 && text[i+n] == '\n' && numeric.Finite(v) {
 		return v, i + n, nil
 	}
 	word := source.Word(text[i:])
 	if len(word) == 0 {
 		return 0, 0, f.text.ErrorAt(line, i+1, "the value is missing")
 	}
-	if n < len(word) || !source.Finite(v) {
+	if n < len(word) || !numeric.Finite(v) {
 		if v, err = source.Number(word, '.'); err != nil {
 			return 0, 0, f.text.ErrorAt(line, i+1, "%v", err)
 		}

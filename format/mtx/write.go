@@ -12,7 +12,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/internal/sink"
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
-	"github.com/sketchlp/sketchlp/internal/fileio/source"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // Write writes m as a real general matrix: by coordinates if it is stored
@@ -60,7 +60,7 @@ func writeArray(out *bufio.Writer, m mat.Matrix) error {
 	for j := range cols {
 		for i := range rows {
 			v := m.At(i, j)
-			if !source.Finite(v) {
+			if !numeric.Finite(v) {
 				return &csr.EntryError{Row: i, Column: j, Value: v}
 			}
 			if err := endLine(out, out.AvailableBuffer(), v); err != nil {

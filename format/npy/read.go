@@ -10,6 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -117,7 +118,7 @@ func (a *array) position(offset int) (row, col int) {
 
 func (a *array) checkFinite(offset int, chunk []float64) error {
 	for k, v := range chunk {
-		if !source.Finite(v) {
+		if !numeric.Finite(v) {
 			row, col := a.position(offset + k)
 			return a.ErrorAt(0, 0, "the entry in row %d and column %d (counting from 0) is %v", row, col, v)
 		}

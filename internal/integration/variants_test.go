@@ -11,6 +11,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/mps"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/testkit/publicdata"
 )
@@ -31,7 +32,7 @@ func explicitDual(p *sketchlp.Problem) sketchlp.Problem {
 			sides = [][3]float64{{lower, -inf, inf}}
 		}
 		for _, side := range sides {
-			if model.Finite(side[0]) {
+			if numeric.Finite(side[0]) {
 				b.Column(-side[0], side[1], side[2])
 				for k, j := range index {
 					b.Entry(j, value[k])

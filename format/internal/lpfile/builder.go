@@ -15,6 +15,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
@@ -143,7 +144,7 @@ func (b *Builder) AddRow(name string, lower, upper float64) {
 // have come in order of rows.
 func (b *Builder) JoinRows() bool {
 	last := len(b.RowNames) - 1
-	if last < 1 || Finite(b.rowUpper[last-1]) || Finite(b.rowLower[last]) {
+	if last < 1 || numeric.Finite(b.rowUpper[last-1]) || numeric.Finite(b.rowLower[last]) {
 		return false
 	}
 	first, _ := slices.BinarySearch(b.row, int32(last-1))
@@ -159,7 +160,7 @@ func (b *Builder) JoinRows() bool {
 
 // AddCost adds v to the cost of column j.
 func (b *Builder) AddCost(j int, v float64) error {
-	if b.cost[j] += v; !Finite(b.cost[j]) {
+	if b.cost[j] += v; !numeric.Finite(b.cost[j]) {
 		return b.Failf("the cost of %s is infinite", b.ColumnName(j))
 	}
 	return nil
@@ -170,7 +171,7 @@ func (b *Builder) AddEntry(i, j int, v float64) error {
 	if v == 0 {
 		return nil
 	}
-	if !Finite(v) {
+	if !numeric.Finite(v) {
 		return b.Failf("a coefficient of %s is infinite", b.ColumnName(j))
 	}
 	b.size.Entries++

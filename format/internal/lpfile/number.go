@@ -19,9 +19,6 @@ func Bound(v float64) float64 {
 	return v
 }
 
-// Finite reports whether v is neither infinite nor NaN.
-func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
 // Attainable reports whether each bound, taken alone, admits some number.
 func Attainable(lower, upper float64) bool { return lower < math.Inf(1) && upper > math.Inf(-1) }
 

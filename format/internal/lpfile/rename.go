@@ -6,14 +6,12 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // MaxNameBytes is the longest name that CPLEX, Gurobi and GLPK all read.
 const MaxNameBytes = 255
-
-// nameCost is the work of checking and entering a name, in entries of a pass.
-const nameCost = 64
 
 // Plain reports whether a name is a single word of visible text, which is the
 // least that any format asks.
@@ -59,12 +57,12 @@ func (v *View) safeNames(poller *poll.Poller, taken *Table, given []string, coun
 		}
 		return added
 	}
-	for i := 0; i < len(given) && !poller.Stop(nameCost); i++ {
+	for i := 0; i < len(given) && !poller.Stop(cost.NameEntries); i++ {
 		claim(i, given[i])
 	}
 	prefix, first, changed, number := strings.ToUpper(kind[:1]), 0, 0, 0
 	for i := range names {
-		if poller.Stop(nameCost) {
+		if poller.Stop(cost.NameEntries) {
 			return nil
 		}
 		if names[i] != "" {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
@@ -96,11 +97,11 @@ func fill(values *[]float64, field string, want int, byDefault float64) error {
 }
 
 func (v *View) checkObjective() error {
-	if !Finite(v.Offset) {
+	if !numeric.Finite(v.Offset) {
 		return fmt.Errorf("the constant Offset is %v", v.Offset)
 	}
 	for j, c := range v.C {
-		if !Finite(c) {
+		if !numeric.Finite(c) {
 			return fmt.Errorf("cost C[%d] is %v", j, c)
 		}
 	}

@@ -3,23 +3,21 @@ package shard
 import (
 	"sync/atomic"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// loopGrain is the length of a simple loop that repays handing over a chunk.
-const loopGrain = 4096
-
 // Each calls body on ranges [first, end) that together make up [0, n).
 func Each(team *kernels.Team, n int, body func(first, end int)) {
-	bounds := Even(n, Count(n, loopGrain))
+	bounds := Even(n, Count(n, cost.VectorGrain))
 	team.Run(len(bounds)-1, func(chunk, _ int) { body(bounds[chunk], bounds[chunk+1]) })
 }
 
 // Sum is like Each, and adds up what body returns.
 func Sum(team *kernels.Team, n int, body func(first, end int) float64) (sum float64) {
-	bounds := Even(n, Count(n, loopGrain))
+	bounds := Even(n, Count(n, cost.VectorGrain))
 	partials := make([]float64, len(bounds)-1)
 	team.Run(len(partials), func(chunk, _ int) { partials[chunk] = body(bounds[chunk], bounds[chunk+1]) })
 	for _, partial := range partials {
@@ -59,6 +57,6 @@ type paddedPoller struct {
 
 // Clear sets v to zero, unless the team is cancelled.
 func Clear(team *kernels.Team, v []float64) error {
-	const grain = 16 * loopGrain
+	const grain = 16 * cost.VectorGrain
 	return Polled(team, Even(len(v), Count(len(v), grain)), func(poller *poll.Poller, low, high int) { memory.Clear(poller, v[low:high]) })
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -38,9 +39,6 @@ func (b DenseBlock) AddNormal(dst, weight, q []float64) {
 	kernels.AddNormal(dst, (*b.Dots)[b.First:][:len(weight)], b.Data, weight, q)
 }
 
-// simdPace is how many entries of a product take the time of one in a plain loop.
-const simdPace = 8
-
 // Products runs the products of consecutive blocks on a team, without allocating.
 // A long product gives up once the team is cancelled, and leaves NaN in its result.
 type Products struct {
@@ -65,7 +63,7 @@ type piece struct {
 // given work in entries. The bounds cut them into chunks, and block(low, high)
 // gives those of any range.
 func NewProducts(team *kernels.Team, width, work int, bounds []int, block func(low, high int) Block) *Products {
-	count, interval := len(bounds)-1, simdPace*poll.Interval(team.Context())
+	count, interval := len(bounds)-1, cost.ProductsPerEntry*poll.Interval(team.Context())
 	p := &Products{
 		team: team, count: bounds[count], width: width, long: work > interval,
 		chunks: make([][]piece, count), partials: make([][]float64, count),

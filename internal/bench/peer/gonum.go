@@ -15,8 +15,8 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/mps"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
-	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
 const (
@@ -101,14 +101,14 @@ func standardForm(p *sketchlp.Problem) (c []float64, a *mat.Dense, b []float64, 
 		switch {
 		case lower == upper:
 			origin = lower
-		case model.Finite(lower):
+		case numeric.Finite(lower):
 			origin = lower
 			emit(cost, 1, entries)
-			if model.Finite(upper) {
+			if numeric.Finite(upper) {
 				columns[len(columns)-1][len(b)] = 1
 				c, columns, b = append(c, 0), append(columns, map[int]float64{len(b): 1}), append(b, upper-lower)
 			}
-		case model.Finite(upper):
+		case numeric.Finite(upper):
 			origin = upper
 			emit(cost, -1, entries)
 		default:

@@ -12,6 +12,8 @@ import (
 	"io"
 	"math"
 	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 const (
@@ -161,7 +163,7 @@ func (d *decoder) word() float64 { return math.Float64frombits(binary.LittleEndi
 
 func (d *decoder) finite() float64 {
 	x := d.word()
-	d.require(math.Abs(x) <= math.MaxFloat64)
+	d.require(numeric.Finite(x))
 	return x
 }
 

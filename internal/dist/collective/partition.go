@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 )
 
@@ -16,12 +17,8 @@ import (
 // reads. A first pass counts the entries of each column, so that the runs are
 // balanced, and a second stores the rank's own at their final place.
 
-const (
-	// columnWork is the solver's work on a column, in entries of a product.
-	columnWork = 4
-	// denseShare is the share of nonzeros from which the solver stores a matrix densely.
-	denseShare = 1.0 / 3
-)
+// denseShare is the share of nonzeros from which the solver stores a matrix densely.
+const denseShare = 1.0 / 3
 
 // A Visit takes one entry of a matrix. Repeated entries add up.
 type Visit = func(row, col int, v float64) error
@@ -49,11 +46,11 @@ func (c *ColumnCounts) Widen(cols int) {
 func (c ColumnCounts) Run(rank, ranks int) (first, end int) {
 	total := 0.0
 	for _, count := range c {
-		total += float64(count) + columnWork
+		total += float64(count) + cost.VariableEntries
 	}
 	before := 0.0
 	for _, count := range c {
-		work := float64(count) + columnWork
+		work := float64(count) + cost.VariableEntries
 		owner := int((before + work/2) / total * float64(ranks))
 		if before += work; owner < rank {
 			first++

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
+
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 )
 
 func TestRunsAreBalancedAndMakeUpTheMatrix(t *testing.T) {
@@ -35,9 +37,9 @@ func TestRunsAreBalancedAndMakeUpTheMatrix(t *testing.T) {
 			}
 			inner := 0
 			for j := first + 1; j < end-1; j++ {
-				inner += int(counts[j]) + columnWork
+				inner += int(counts[j]) + cost.VariableEntries
 			}
-			if next = end; inner > (len(cells)+columnWork*cols)/ranks {
+			if next = end; inner > (len(cells)+cost.VariableEntries*cols)/ranks {
 				t.Errorf("rank %d has more than its share and two columns", rank)
 			}
 		}

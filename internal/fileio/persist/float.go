@@ -3,6 +3,8 @@ package persist
 import (
 	"encoding/json"
 	"math"
+
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // A Float is null in JSON, which has no NaN and no infinity, unless it is finite.
@@ -11,7 +13,7 @@ type Float float64
 
 // MarshalJSON implements json.Marshaler.
 func (f Float) MarshalJSON() ([]byte, error) {
-	if math.IsNaN(float64(f)) || math.IsInf(float64(f), 0) {
+	if !numeric.Finite(float64(f)) {
 		return []byte("null"), nil
 	}
 	return json.Marshal(float64(f))

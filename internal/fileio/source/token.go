@@ -4,10 +4,11 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // isBlank reports whether r shows as nothing within a line. Byte-order marks
@@ -40,9 +41,6 @@ func Word(text []byte) []byte {
 	return text
 }
 
-// Finite reports whether v is neither infinite nor NaN.
-func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
 // The ways in which a word fails to be a finite number.
 var (
 	ErrMissing   = errors.New("a missing value")
@@ -59,7 +57,7 @@ func Number(word []byte, point byte) (float64, error) {
 	}
 	v, n := ScanFloat(plain, point)
 	whole := n > 0 && n == len(plain)
-	if whole && Finite(v) {
+	if whole && numeric.Finite(v) {
 		return v, nil
 	}
 	problem := ErrNotNumber

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
@@ -46,7 +47,7 @@ func (s *Source) Compress(rows, cols int, row, col []int32, value []float64) (ma
 	if !byRows && !transposed {
 		index, grouped := memory.Scattered[int32](poller, len(col)), memory.Scattered[float64](poller, len(value))
 		for k, i := range row {
-			if poller.Stop(scatterCost) {
+			if poller.Stop(cost.ScalarEntries) {
 				return nil, poller.Err()
 			}
 			index[start[i]], grouped[start[i]] = col[k], value[k]
@@ -56,9 +57,6 @@ func (s *Source) Compress(rows, cols int, row, col []int32, value []float64) (ma
 	}
 	return s.Sparse(rows, cols, start, col, value, transposed)
 }
-
-// scatterCost is the work of placing an entry far from the last, in plain visits.
-const scatterCost = 8
 
 // Sorted reports whether v does not decrease, unless the poller stops it.
 func Sorted(poller *poll.Poller, v []int32) bool {

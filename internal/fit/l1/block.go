@@ -7,15 +7,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 )
-
-// copyGrain is the number of entries to copy that repays handing over a chunk.
-const copyGrain = 16 << 10
 
 // blockName stands for a block in claims on memory.
 const blockName = "the working set"
@@ -78,7 +76,7 @@ func layoutOf(x mat.Matrix) layout {
 
 // squaredNorms returns the squared length of each feature of dense storage.
 func (s layout) squaredNorms(team *kernels.Team, samples, features int) []float64 {
-	bounds := shard.Even(samples, shard.Count(samples*features, copyGrain))
+	bounds := shard.Even(samples, shard.Count(samples*features, cost.PassGrain))
 	partials := make([][]float64, len(bounds)-1)
 	team.Run(len(partials), func(chunk, _ int) {
 		first, end, sums := bounds[chunk], bounds[chunk+1], make([]float64, features)
@@ -160,7 +158,7 @@ func (b *block) copyDense(team *kernels.Team, s layout, samples, features []int)
 	if err := team.Err(); err != nil {
 		return err
 	}
-	chunks := shard.Count(len(data), copyGrain)
+	chunks := shard.Count(len(data), cost.PassGrain)
 	if err := shard.Polled(team, shard.Even(len(samples), chunks), func(poller *poll.Poller, first, end int) {
 		const tile = 32 // samples whose cache lines stay put while each feature visits them
 		for low := first; low < end; low += tile {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -77,12 +78,11 @@ func (s *solver) pair(primal primalPoint, dual dualPoint) *answer {
 
 // rounding bounds the loss that comes of rounding each term of Xw once.
 func (s *solver) rounding(at primalPoint) float64 {
-	const epsilon = 0x1p-52
 	terms := 0.0
 	for j, norm := range s.X.featureNorms() {
 		terms += norm * math.Abs(at.weights[j])
 	}
-	return epsilon * s.X.ranks.Total(terms) * floats.Distance(s.High, s.Low, 2)
+	return numeric.Epsilon * s.X.ranks.Total(terms) * floats.Distance(s.High, s.Low, 2)
 }
 
 // computeResiduals sets residuals = t − Xw − b.

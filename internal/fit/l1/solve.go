@@ -9,8 +9,8 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/dist/checkpoint"
-	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/pc"
 )
@@ -247,7 +247,7 @@ func (s *solver) solution(status engine.Status) (*Solution, error) {
 	report.Objective, report.DualObjective = primal.objective*s.unit, dual.bound*s.unit
 	report.PrimalResidual, report.DualResidual, report.Gap = primal.residual, dual.residual, s.best.gap
 	intercept := primal.intercept * s.unit
-	overflowed := func(v float64) bool { return !model.Finite(v) }
+	overflowed := func(v float64) bool { return !numeric.Finite(v) }
 	if s.X.ranks.Any(slices.ContainsFunc(primal.weights, overflowed) || overflowed(intercept) || status == engine.Optimal && math.IsInf(report.Objective, 0)) {
 		return nil, errOverflow
 	}

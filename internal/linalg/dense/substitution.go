@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -15,9 +16,8 @@ const band = 256
 
 // short reports whether l is best read in one go.
 func short(team *kernels.Team, l blas64.General) bool {
-	const simdPace = 16 // entries of the square in the time of one in a plain loop
-	const tiny = 32     // rows, which do not repay asking
-	return l.Rows <= tiny || l.Rows*l.Rows <= simdPace*poll.Interval(team.Context())
+	const tiny = 32 // rows, which do not repay asking
+	return l.Rows <= tiny || l.Rows*l.Rows <= cost.SubstitutionsPerEntry*poll.Interval(team.Context())
 }
 
 // ForwardSubstitute overwrites x with L⁻¹x, where L is the lower triangle of l.

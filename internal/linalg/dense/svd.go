@@ -9,7 +9,9 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -22,13 +24,8 @@ import (
 // one-sided Jacobi rotations that make the columns of L orthogonal. Small singular
 // values keep their relative accuracy if B is only badly scaled.
 
-const (
-	// maxSweeps is several times what convergence takes, since that is quadratic.
-	maxSweeps = 40
-	// rowGrain is the number of entries that repays handing over a chunk.
-	rowGrain = 16 << 10
-	epsilon  = 0x1p-52
-)
+// maxSweeps is several times what convergence takes, since that is quadratic.
+const maxSweeps = 40
 
 // ErrNotFinite means that the squared length of a row is infinite or NaN.
 var ErrNotFinite = errors.New("svd: the matrix is not finite")
@@ -70,7 +67,7 @@ type vector struct {
 func lowerFactor(team *kernels.Team, b blas64.General, floor float64) (columns []vector, err error) {
 	row := func(i int) []float64 { return b.Data[i*b.Stride:][:b.Cols] }
 	squares, done := make([]float64, b.Rows), make([]bool, b.Rows)
-	bounds := shard.Even(b.Rows, shard.Count(b.Rows*b.Cols, rowGrain))
+	bounds := shard.Even(b.Rows, shard.Count(b.Rows*b.Cols, cost.PassGrain))
 	eachLeft := func(visit func(i int)) error {
 		return shard.Polled(team, bounds, func(poller *poll.Poller, low, high int) {
 			for i := low; i < high; i++ {
@@ -83,7 +80,7 @@ func lowerFactor(team *kernels.Team, b blas64.General, floor float64) (columns [
 	if err := eachLeft(func(i int) { squares[i] = kernels.Dot(row(i), row(i)) }); err != nil || b.Rows == 0 {
 		return nil, err
 	}
-	if !(floats.Sum(squares) <= math.MaxFloat64) {
+	if !numeric.Finite(floats.Sum(squares)) {
 		return nil, ErrNotFinite
 	}
 	least := floor * floor * slices.Max(squares) / float64(b.Rows)
@@ -126,7 +123,7 @@ func orthogonalise(poller *poll.Poller, vectors []vector) error {
 // rotate makes x and y orthogonal, and reports whether they were not.
 func rotate(x, y *vector) bool {
 	dot := kernels.Dot(x.value, y.value)
-	if math.Abs(dot) <= epsilon*math.Sqrt(float64(len(x.value)))*math.Sqrt(x.square)*math.Sqrt(y.square) {
+	if math.Abs(dot) <= numeric.Epsilon*math.Sqrt(float64(len(x.value)))*math.Sqrt(x.square)*math.Sqrt(y.square) {
 		return false
 	}
 	cot := (y.square - x.square) / (2 * dot) // of twice the angle

@@ -4,13 +4,12 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
 const (
-	// productGrain is the work, in entries, that repays handing over a chunk.
-	productGrain = 16 << 10
 	// lineOverhead is the cost of starting a line, in entries.
 	lineOverhead = 4
 	// partialShare keeps the partial sums a small share of the matrix, in time and in memory.
@@ -47,7 +46,7 @@ func NewProducts(team *kernels.Team, v *View) *Products {
 	for k := range lines.size {
 		total += work(k)
 	}
-	count := shard.Count(total, max(productGrain, partialShare*s.Width))
+	count := shard.Count(total, max(cost.PassGrain, partialShare*s.Width))
 	bounds := make([]int, 1, count+1)
 	for k, done := 0, 0; k < lines.size && len(bounds) < count; k++ {
 		if done += work(k); done >= total/count*len(bounds) {

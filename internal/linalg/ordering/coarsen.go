@@ -3,6 +3,7 @@ package ordering
 import (
 	"math/rand/v2"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
@@ -24,7 +25,7 @@ func (g *weighted) match(poller *poll.Poller, random *rand.Rand) (mate []int32) 
 		if mate[v] != none {
 			continue
 		}
-		if poller.Stop(vertexCost + g.Start[v+1] - g.Start[v]) {
+		if poller.Stop(cost.LookupEntries + g.Start[v+1] - g.Start[v]) {
 			return nil
 		}
 		best, bestEdge, bestVertex := int32(v), int64(0), int64(1)
@@ -78,7 +79,7 @@ func (g *weighted) coarsen(poller *poll.Poller, random *rand.Rand) (coarse *weig
 		for at := start[c]; at < used; at++ {
 			edge[at], sum[adjacent[at]] = sum[adjacent[at]], 0
 		}
-		if start = append(start, used); poller.Stop(vertexCost + 2*len(g.Neighbours(u))) {
+		if start = append(start, used); poller.Stop(cost.LookupEntries + 2*len(g.Neighbours(u))) {
 			break
 		}
 	}
@@ -87,9 +88,6 @@ func (g *weighted) coarsen(poller *poll.Poller, random *rand.Rand) (coarse *weig
 	}
 	return &weighted{Graph{start, adjacent[:used]}, vertex, edge[:used], g.total}, image
 }
-
-// vertexCost is the work of reaching a vertex out of order, in visits to an edge.
-const vertexCost = 16
 
 // maxEdgeWeight lets two weights be added without overflow.
 const maxEdgeWeight = 1<<30 - 1

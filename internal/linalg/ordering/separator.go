@@ -1,6 +1,9 @@
 package ordering
 
-import "github.com/sketchlp/sketchlp/internal/base/poll"
+import (
+	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
+)
 
 // A side is one of the three parts of a partition. No edge joins left to right.
 type side uint8
@@ -54,7 +57,7 @@ func (g *weighted) grow(poller *poll.Poller, root int32) *partition {
 		}
 		v := frontier[0]
 		frontier = frontier[1:]
-		if p.assign(v, g.vertex[v], left); poller.Stop(vertexCost + len(g.Neighbours(v))) {
+		if p.assign(v, g.vertex[v], left); poller.Stop(cost.LookupEntries + len(g.Neighbours(v))) {
 			break
 		}
 		for _, u := range g.Neighbours(v) {
@@ -138,7 +141,7 @@ func (r *refiner) move(p *partition, v int32, to side) {
 // gain is the weight that the separator loses when v leaves it and pulls in its
 // neighbours on the other side.
 func (r *refiner) gain(p *partition, v int32, other side) int32 {
-	r.poller.Stop(vertexCost + len(r.g.Neighbours(v))) // the pass ends after this move
+	r.poller.Stop(cost.LookupEntries + len(r.g.Neighbours(v))) // the pass ends after this move
 	gain, sides, weight := r.g.vertex[v], p.side, r.g.vertex
 	for _, u := range r.g.Neighbours(v) {
 		w := weight[u]

@@ -62,15 +62,6 @@ type Cost struct {
 	Dense bool
 }
 
-// Nanoseconds for each unit of work, measured with this package's benchmarks.
-const (
-	denseEntryTime    = 0.2   // an entry of a dense product
-	sparseEntryTime   = 0.6   // an entry of a sparse product
-	sparseColumnTime  = 2.0   // starting on a sparse column
-	denseProductTime  = 0.025 // a multiply-add of a dense Gram matrix
-	sparseProductTime = 0.7   // a multiply-add of a sparse Gram matrix
-)
-
 // denseShare is the share of nonzeros from which dense storage is chosen. It
 // then takes at most twice the memory, and its kernels are faster.
 const denseShare = 1.0 / 3

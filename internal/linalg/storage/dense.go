@@ -1,23 +1,21 @@
 package storage
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
 const (
-	// denseGrain is the number of entries that repays handing over a chunk.
-	denseGrain = 24 << 10
 	// chunkColumns keeps a chunk's work well above that of adding up its partial
 	// sum, and the runs read from a matrix stored by rows long.
 	chunkColumns, chunkColumnsByRows = 32, 512
@@ -43,7 +41,7 @@ func newDense(team *kernels.Team, data blas64.General, byColumns bool) *dense {
 	if byColumns {
 		d.rows, d.cols, narrowest = data.Cols, data.Rows, chunkColumns
 	}
-	d.bounds = shard.Even(d.cols, shard.Count(d.rows*d.cols, max(denseGrain, narrowest*d.rows)))
+	d.bounds = shard.Even(d.cols, shard.Count(d.rows*d.cols, max(cost.DenseGrain, narrowest*d.rows)))
 	d.products = shard.NewProducts(team, d.rows, d.rows*d.cols, d.bounds, func(low, high int) shard.Block {
 		if byColumns {
 			return shard.DenseBlock{Data: rowRange(data, low, high), Dots: &d.dots, First: low}
@@ -141,7 +139,7 @@ func (d *dense) Select(columns []int) (Columns, error) {
 	} else {
 		out = memory.UnsetMatrix(d.rows, len(columns))
 	}
-	bounds := shard.Even(out.Rows, shard.Count(out.Rows*out.Cols, denseGrain))
+	bounds := shard.Even(out.Rows, shard.Count(out.Rows*out.Cols, cost.DenseGrain))
 	if err := shard.Polled(d.team, bounds, func(poller *poll.Poller, low, high int) {
 		for i := low; i < high && !poller.Stop(out.Cols); i++ {
 			if d.byColumns {
@@ -176,13 +174,13 @@ func (d *dense) Sparse() (*csr.Matrix, error) {
 
 func (d *dense) Cost() Cost {
 	entries := float64(d.rows) * float64(d.cols)
-	cost := Cost{Pass: entries * denseEntryTime, Entries: d.rows * d.cols, Dense: true}
-	cost.Gram = cost.Pass + entries*float64(d.rows)/2*denseProductTime
-	cost.Sketch = entries * sparseEntryTime
+	estimate := Cost{Pass: entries * cost.DenseEntry, Entries: d.rows * d.cols, Dense: true}
+	estimate.Gram = estimate.Pass + entries*float64(d.rows)/2*cost.GramProduct
+	estimate.Sketch = entries * cost.SparseEntry
 	if d.byColumns {
-		cost.Sketch = 1.5 * cost.Pass
+		estimate.Sketch = 1.5 * estimate.Pass
 	}
-	return cost
+	return estimate
 }
 
 // checkFinite returns a *csr.EntryError for the first entry that is not finite.
@@ -199,7 +197,7 @@ func checkFinite(team *kernels.Team, a blas64.General, transposed bool) error {
 			continue
 		}
 		for j, v := range row(a, i) {
-			if math.IsNaN(v) || math.IsInf(v, 0) {
+			if !numeric.Finite(v) {
 				if transposed {
 					i, j = j, i
 				}

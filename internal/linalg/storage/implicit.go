@@ -11,17 +11,14 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-const (
-	// normProbes random sign vectors estimate a squared norm to about ±25%,
-	// which is enough to rank columns by.
-	normProbes = 32
-	// assumedPassTime is the guess, per row and column, at a fast transform's time.
-	assumedPassTime = 10.0
-)
+// normProbes random sign vectors estimate a squared norm to about ±25%,
+// which is enough to rank columns by.
+const normProbes = 32
 
 // implicit is a matrix that is never formed.
 type implicit struct {
@@ -145,6 +142,6 @@ func (c *implicit) Sparse() (*csr.Matrix, error) {
 
 func (c *implicit) Cost() Cost {
 	rows, cols := c.Dims()
-	pass := float64(rows+cols) * assumedPassTime
+	pass := float64(rows+cols) * cost.OperatorEntry
 	return Cost{Pass: pass, Gram: 2 * float64(rows) * pass, Sketch: 2 * float64(rows) * pass, Dense: true}
 }

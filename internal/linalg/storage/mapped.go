@@ -6,6 +6,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -158,15 +159,15 @@ func (c *inFile) Cost() Cost {
 		return *c.cost
 	}
 	rows, cols := c.Dims()
-	cost := (&dense{rows: rows, cols: cols, byColumns: true}).Cost()
+	estimate := (&dense{rows: rows, cols: cols, byColumns: true}).Cost()
 	if !c.view.Dense() {
-		cost.Pass = float64(c.view.Entries())*sparseEntryTime + float64(cols)*sparseColumnTime
-		cost.Gram, cost.Sketch = cost.Pass, 2*cost.Pass
+		estimate.Pass = float64(c.view.Entries())*cost.SparseEntry + float64(cols)*cost.SparseColumn
+		estimate.Gram, estimate.Sketch = estimate.Pass, 2*estimate.Pass
 		length := c.lengths()
 		for j := range cols {
-			cost.Gram += min(scatteredGramTime(length(j)), packedGramTime(rows))
+			estimate.Gram += min(scatteredGramTime(length(j)), packedGramTime(rows))
 		}
 	}
-	c.cost = &cost
-	return cost
+	c.cost = &estimate
+	return estimate
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -89,11 +90,11 @@ func (s *sparse) Select(columns []int) (Columns, error) {
 
 func (s *sparse) Cost() Cost {
 	rows, cols := s.Dims()
-	pass := float64(s.columns.NNZ())*sparseEntryTime + float64(cols)*sparseColumnTime
-	cost := Cost{Pass: pass, Gram: pass, Sketch: 2 * pass, Entries: s.columns.NNZ()}
+	pass := float64(s.columns.NNZ())*cost.SparseEntry + float64(cols)*cost.SparseColumn
+	estimate := Cost{Pass: pass, Gram: pass, Sketch: 2 * pass, Entries: s.columns.NNZ()}
 	start, _, _ := s.columns.Raw()
 	for j := range cols {
-		cost.Gram += min(scatteredGramTime(start[j+1]-start[j]), packedGramTime(rows))
+		estimate.Gram += min(scatteredGramTime(start[j+1]-start[j]), packedGramTime(rows))
 	}
-	return cost
+	return estimate
 }

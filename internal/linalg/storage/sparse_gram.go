@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
@@ -18,11 +19,11 @@ const (
 )
 
 func scatteredGramTime(entries int) float64 {
-	return float64(entries) * float64(entries+1) / 2 * sparseProductTime
+	return float64(entries) * float64(entries+1) / 2 * cost.SparseGramProduct
 }
 
 func packedGramTime(rows int) float64 {
-	return float64(rows) * (float64(rows)/2*denseProductTime + 2*denseEntryTime)
+	return float64(rows) * (float64(rows)/2*cost.GramProduct + 2*cost.DenseEntry)
 }
 
 // sparseGram adds up the outer products of sparse columns in a dense matrix:

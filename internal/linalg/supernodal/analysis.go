@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/ordering"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -41,25 +42,25 @@ type Analysis struct {
 
 // Analyze plans the factorisation for the matrix A whose transpose is columns.
 // If the column lengths alone show that a factorisation takes more than
-// budgetSeconds, which may be infinite, it returns [ErrOverBudget] at once.
-func Analyze(team *kernels.Team, columns *csr.Matrix, budgetSeconds float64) (*Analysis, error) {
+// budgetTime, which may be infinite, it returns [ErrOverBudget] at once.
+func Analyze(team *kernels.Team, columns *csr.Matrix, budgetTime float64) (*Analysis, error) {
 	var best *Analysis
-	bestSeconds := math.Inf(1)
+	bestTime := math.Inf(1)
 	for _, s := range splits(columns) {
 		handicap := 1.0
 		if s.dense > 0 {
 			handicap = splitGain
 		}
-		analysisShare := orderEdgeSeconds * float64(s.maxLength) * float64(s.maxLength) / usualIterations
-		if s.atLeast.FactorSeconds > budgetSeconds || handicap*s.atLeast.iteration()+analysisShare >= bestSeconds {
+		analysisShare := cost.OrderEdge * float64(s.maxLength) * float64(s.maxLength) / usualIterations
+		if s.atLeast.FactorTime > budgetTime || handicap*s.atLeast.iteration()+analysisShare >= bestTime {
 			continue
 		}
 		a, err := analyzeSplit(team, columns, s)
 		if err != nil {
 			return nil, err
 		}
-		if seconds := handicap * a.iteration(); seconds < bestSeconds {
-			best, bestSeconds = a, seconds
+		if time := handicap * a.iteration(); time < bestTime {
+			best, bestTime = a, time
 		}
 	}
 	if best == nil {
@@ -132,7 +133,7 @@ func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split) (*Analysis, 
 	const bytesPerEdgeEnd = 8 // itself, and half of an entry of M
 	a.Cost = a.panels
 	a.add(s.assembly)
-	a.add(productCost(a.graph.Len(), s.dense, a.panels.SolveSeconds))
+	a.add(productCost(a.graph.Len(), s.dense, a.panels.SolveTime))
 	a.Bytes += bytesPerEdgeEnd * float64(len(a.graph.Adjacent))
 	return a, nil
 }

@@ -1,6 +1,7 @@
 package supernodal
 
 import (
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
@@ -30,7 +31,7 @@ func (as *assembly) permute(a *Analysis, poller *poll.Poller) error {
 	as.rows = rowTails{make([]int, 1, len(a.order)+1), memory.Reserve[tail](len(a.rows.tails))}
 	as.chunks = []int32{0}
 	placed := make([]int32, len(start)-1)
-	chunkSeconds, seconds := taskSeconds(a.FactorSeconds-a.panels.FactorSeconds), 0.0
+	chunkTime, time := taskTime(a.FactorTime-a.panels.FactorTime), 0.0
 	for k, i := range a.order {
 		row, pairs := a.rows.row(i), 0
 		for _, t := range row {
@@ -42,8 +43,8 @@ func (as *assembly) permute(a *Analysis, poller *poll.Poller) error {
 			pairs += length
 		}
 		as.rows.start = append(as.rows.start, len(as.rows.tails))
-		if seconds += tailSeconds*float64(len(row)) + pairSeconds*float64(pairs); seconds > chunkSeconds || k == len(a.order)-1 {
-			as.chunks, seconds = append(as.chunks, int32(k+1)), 0
+		if time += cost.AssemblyEntry*float64(len(row)) + cost.AssemblyProduct*float64(pairs); time > chunkTime || k == len(a.order)-1 {
+			as.chunks, time = append(as.chunks, int32(k+1)), 0
 		}
 		if poller.Stop(len(row)) {
 			return poller.Err()

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -144,7 +145,7 @@ func (f *Factor) Factorize(weight, diagonal []float64) (dropped int, err error) 
 		return 0, err
 	}
 	for _, floor := range f.floor { // a multiple of the diagonal, which bounds all of M
-		if !(floor <= math.MaxFloat64) {
+		if !numeric.Finite(floor) {
 			return 0, ErrNotFinite
 		}
 	}

@@ -1,6 +1,7 @@
 package supernodal
 
 import (
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/ordering"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -46,9 +47,9 @@ func bestLayout(team *kernels.Team, g ordering.Graph) (layout, error) {
 	if err != nil {
 		return layout{}, err
 	}
-	greedySeconds := orderVertexSeconds*float64(g.Len()) + orderEdgeSeconds*float64(len(g.Adjacent))
+	greedyTime := cost.OrderVertex*float64(g.Len()) + cost.OrderEdge*float64(len(g.Adjacent))
 	for _, r := range rounds() {
-		if best.panels.iteration() <= r.minRatio*greedySeconds {
+		if best.panels.iteration() <= r.minRatio*greedyTime {
 			break
 		}
 		var layouts [len(r.strategies)]layout

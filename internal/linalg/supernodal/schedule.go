@@ -4,23 +4,24 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 const (
 	// A job is cut into about tasksPerJob tasks: enough to balance the load, each
 	// long enough to repay handing it over and short enough to cancel promptly.
-	tasksPerJob    = 32
-	minTaskSeconds = 30e-6
-	maxTaskSeconds = 5e-3
+	tasksPerJob = 32
+	minTaskTime = 30e3 // nanoseconds
+	maxTaskTime = 5e6
 	// minBandRows keeps the products of a band tall enough for the blocked kernels.
 	minBandRows = 48
 	// minBands shares out even a short panel that receives very many updates.
 	minBands = 4
 )
 
-func taskSeconds(jobSeconds float64) float64 {
-	return min(max(jobSeconds/tasksPerJob, minTaskSeconds), maxTaskSeconds)
+func taskTime(jobTime float64) float64 {
+	return min(max(jobTime/tasksPerJob, minTaskTime), maxTaskTime)
 }
 
 // A span is the half-open range [low, high).
@@ -48,23 +49,23 @@ func (f *Factor) plan(poller *poll.Poller) error {
 	own, total := make([]float64, len(f.nodes)), 0.0
 	for id := range f.nodes {
 		s := &f.nodes[id]
-		own[id] = f.updateSeconds(int32(id))
-		if total += own[id] + pivotSeconds(s); poller.Stop(len(f.updatesOf(int32(id)))) {
+		own[id] = f.updateTime(int32(id))
+		if total += own[id] + pivotTime(s); poller.Stop(len(f.updatesOf(int32(id)))) {
 			return poller.Err()
 		}
 	}
-	limit := taskSeconds(total)
+	limit := taskTime(total)
 	subtree := make([]float64, len(f.nodes))
-	forest, forestSeconds := span{}, 0.0
+	forest, forestTime := span{}, 0.0
 	closeForest := func(next int32) {
 		if forest.low < forest.high {
 			f.forests = append(f.forests, forest)
 		}
-		forest, forestSeconds = span{next, next}, 0
+		forest, forestTime = span{next, next}, 0
 	}
 	for id := range int32(len(f.nodes)) {
 		s := &f.nodes[id]
-		subtree[id] += own[id] + pivotSeconds(s)
+		subtree[id] += own[id] + pivotTime(s)
 		if s.parent != none {
 			subtree[s.parent] += subtree[id]
 		}
@@ -78,7 +79,7 @@ func (f *Factor) plan(poller *poll.Poller) error {
 			}
 		} else if p := f.nodes[id].parent; p == none || subtree[p] > limit {
 			forest.high = id + 1
-			if forestSeconds += subtree[id]; forestSeconds > limit {
+			if forestTime += subtree[id]; forestTime > limit {
 				closeForest(id + 1)
 			}
 		}
@@ -116,27 +117,27 @@ func (f *Factor) planClearing() {
 	coverUpTo(len(f.values))
 }
 
-// pivotSeconds is the time to factor a panel that has received its updates.
-func pivotSeconds(s *supernode) float64 {
+// pivotTime is the time to factor a panel that has received its updates.
+func pivotTime(s *supernode) float64 {
 	w, b := float64(s.width), float64(s.below)
-	return factorNodeSeconds + w*(flopSeconds*w*(w/3+b)+panelEntrySeconds*(w/2+b))
+	return cost.Supernode + w*(cost.BlockedFlop*w*(w/3+b)+cost.PanelEntry*(w/2+b))
 }
 
-// updateSeconds is the time to apply the updates that a supernode receives.
-func (f *Factor) updateSeconds(id int32) (seconds float64) {
+// updateTime is the time to apply the updates that a supernode receives.
+func (f *Factor) updateTime(id int32) (time float64) {
 	for _, u := range f.updatesOf(id) {
 		columns, rows := float64(u.columnHigh-u.columnLow), float64(u.rowHigh-u.rowLow)
-		seconds += tailSeconds*rows + columns*(rows-columns/2)*(scatterSeconds+2*flopSeconds*float64(f.nodes[u.source].width))
+		time += cost.AssemblyEntry*rows + columns*(rows-columns/2)*(cost.ScatterEntry+2*cost.BlockedFlop*float64(f.nodes[u.source].width))
 	}
-	return seconds
+	return time
 }
 
 // cutIntoBands divides the updates of a supernode among runs of its rows that
 // hold about equally many entries.
-func (f *Factor) cutIntoBands(id int32, seconds float64) [][]update {
+func (f *Factor) cutIntoBands(id int32, time float64) [][]update {
 	const bandsPerNode = tasksPerJob / 4 // each band packs the columns of its updates again
 	s, updates := &f.nodes[id], f.updatesOf(id)
-	count := int(max(min(seconds/minTaskSeconds, bandsPerNode), seconds/maxTaskSeconds))
+	count := int(max(min(time/minTaskTime, bandsPerNode), time/maxTaskTime))
 	if count = min(count, s.height(), max(minBands, s.height()/minBandRows)); count <= 1 {
 		return [][]update{updates}
 	}

@@ -205,10 +205,10 @@ func TestCancellationAtAnyTime(t *testing.T) {
 func TestBudget(t *testing.T) {
 	columns := newBuilder(1, 100).random(500, 100).build(t)
 	a, _ := setUp(t, nil, columns)
-	if _, err := Analyze(nil, columns, a.FactorSeconds/10); !errors.Is(err, ErrOverBudget) {
+	if _, err := Analyze(nil, columns, a.FactorTime/10); !errors.Is(err, ErrOverBudget) {
 		t.Errorf("a tenth of the cost gave %v", err)
 	}
-	if _, err := Analyze(nil, columns, 1.01*a.FactorSeconds); err != nil {
+	if _, err := Analyze(nil, columns, 1.01*a.FactorTime); err != nil {
 		t.Errorf("the full cost gave %v", err)
 	}
 }
@@ -252,7 +252,7 @@ func BenchmarkFactor(b *testing.B) {
 				for b.Loop() {
 					factorize(b, f, weight, nil)
 				}
-				b.ReportMetric(1e9*a.FactorSeconds, "predicted-ns/op")
+				b.ReportMetric(a.FactorTime, "predicted-ns/op")
 			})
 			b.Run("solve", func(b *testing.B) {
 				x := slices.Clone(rhs)
@@ -260,7 +260,7 @@ func BenchmarkFactor(b *testing.B) {
 					copy(x, rhs)
 					f.Solve(x)
 				}
-				b.ReportMetric(1e9*a.SolveSeconds, "predicted-ns/op")
+				b.ReportMetric(a.SolveTime, "predicted-ns/op")
 			})
 		})
 	}

@@ -1,6 +1,10 @@
 package supernodal
 
-import "gonum.org/v1/gonum/blas/blas64"
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/internal/base/cost"
+)
 
 const (
 	// A product that must be scattered is formed in tiles that stay in cache.
@@ -10,8 +14,6 @@ const (
 	// minBlockedColumns columns.
 	scalarUpdateWork  = 600
 	minBlockedColumns = 3
-	// blockedPace is how many multiplications of the blocked kernel take the time of an entry in a plain loop.
-	blockedPace = 32
 )
 
 // applyUpdates subtracts the given updates from the panel of target, unless the
@@ -98,7 +100,7 @@ func (f *Factor) subtractBlocked(d *destination, u update, w *worker) {
 			high := min(low+tileRows, int(u.rowHigh))
 			right := min(left+tileColumns, int(u.columnHigh), high)
 			x, y := f.panelRows(s, top+low, top+high), f.panelRows(s, top+left, top+right)
-			if w.poller.Stop(x.Rows * y.Rows * x.Cols / blockedPace) {
+			if w.poller.Stop(x.Rows * y.Rows * x.Cols / cost.FlopsPerEntry) {
 				return
 			}
 			tile := blas64.General{Rows: x.Rows, Cols: y.Rows, Stride: y.Rows, Data: w.tile}

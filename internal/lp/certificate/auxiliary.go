@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
@@ -36,7 +37,7 @@ func Elastic(ctx context.Context, lp *model.LP) (*model.LP, error) {
 	}
 	for i := range rows {
 		for _, sign := range [...]float64{1, -1} {
-			if model.Finite(model.BoundOf(sign, lp.RowLower[i], lp.RowUpper[i])) {
+			if numeric.Finite(model.BoundOf(sign, lp.RowLower[i], lp.RowUpper[i])) {
 				b.Column(1, 0, math.Inf(1))
 				b.Entry(int32(i), sign)
 			}
@@ -52,7 +53,7 @@ func Recession(lp *model.LP) *model.LP {
 	cone := func(bounds []float64, open float64) []float64 {
 		out := make([]float64, len(bounds))
 		for k, bound := range bounds {
-			if !model.Finite(bound) {
+			if !numeric.Finite(bound) {
 				out[k] = open
 			}
 		}

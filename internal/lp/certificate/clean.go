@@ -8,6 +8,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/supernodal"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
@@ -29,8 +30,8 @@ const (
 	damping = 1e-14
 	// vanished is the share of an entry below which a correction has removed it.
 	vanished = 1e-3
-	// projectionSeconds is the estimated time from which a correction is not tried.
-	projectionSeconds = 60
+	// projectionTime is the estimated time, in nanoseconds, from which a correction is not tried.
+	projectionTime = 60e9
 )
 
 // A cone is the set of vectors v whose entries, and whose sums M·v, have allowed
@@ -77,7 +78,7 @@ func Improving(team *kernels.Team, lp *model.LP, d []float64) []float64 {
 // of whether it is missing. Zero passes both.
 func bounded(sign float64, lower, upper []float64, present bool) func(int, float64) bool {
 	return func(k int, v float64) bool {
-		return v == 0 || model.Finite(model.BoundOf(sign*v, lower[k], upper[k])) == present
+		return v == 0 || numeric.Finite(model.BoundOf(sign*v, lower[k], upper[k])) == present
 	}
 }
 
@@ -91,7 +92,7 @@ func (c *cone) clean(rough []float64) []float64 {
 		}
 	}
 	largest := floats.Norm(v, math.Inf(1))
-	if largest == 0 || !model.Finite(floats.Sum(v)) {
+	if largest == 0 || !numeric.Finite(floats.Sum(v)) {
 		return nil
 	}
 	floats.Scale(1/largest, v)
@@ -176,7 +177,7 @@ func (c *cone) project(v []float64, terms *csr.Matrix) bool {
 	if err != nil {
 		return false
 	}
-	analysis, err := supernodal.Analyze(c.team, columns, projectionSeconds)
+	analysis, err := supernodal.Analyze(c.team, columns, projectionTime)
 	if err != nil {
 		return false
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/presolve"
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
@@ -89,7 +90,7 @@ func (s *solver) simplify() (lp *model.LP, changed bool, err error) {
 	// outward is the sign of the infinity that a loose value stands for, or 0.
 	clean := func(values []float64, outward float64) []float64 {
 		noise := func(v float64) bool { return v != 0 && math.Abs(v) < noiseLevel }
-		loose := func(v float64) bool { return outward*v >= looseBound && model.Finite(v) }
+		loose := func(v float64) bool { return outward*v >= looseBound && numeric.Finite(v) }
 		if !slices.ContainsFunc(values, func(v float64) bool { return noise(v) || loose(v) }) {
 			return values
 		}

@@ -1,6 +1,7 @@
 package general
 
 import (
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/reform"
 	"github.com/sketchlp/sketchlp/pc"
@@ -74,7 +75,7 @@ func denseAndTidy(lp *model.LP) bool {
 		}
 	}
 	for i, lower := range lp.RowLower {
-		if !model.Finite(lower) && !model.Finite(lp.RowUpper[i]) {
+		if !numeric.Finite(lower) && !numeric.Finite(lp.RowUpper[i]) {
 			return false
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
@@ -17,9 +18,6 @@ import (
 // farSide is the size, in scaled units, from which a side of an inequality is kept
 // as a bound on its slack, so that it does not set the scale of b.
 const farSide = 1e4
-
-// slackCost is the work of adding a slack, in entries of a pass.
-const slackCost = 8
 
 // run solves along a route until judge is content with a point of the route's LP.
 // The status is Stalled also if presolve suspects that there is no optimum.
@@ -76,7 +74,7 @@ func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
 	var slacks []storage.Unit
 	for i, lower := range lp.RowLower {
 		upper := lp.RowUpper[i]
-		if poller.Stop(slackCost) {
+		if poller.Stop(cost.ScalarEntries) {
 			return nil, poller.Err()
 		}
 		if lower == upper {

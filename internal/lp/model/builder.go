@@ -2,7 +2,6 @@ package model
 
 import (
 	"context"
-	"math"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
@@ -50,6 +49,3 @@ func (b *Builder) Finish(ctx context.Context, offset float64) (*LP, error) {
 	lp.Columns, lp.Offset = columns, offset
 	return &lp, nil
 }
-
-// Finite reports whether a bound is present.
-func Finite(bound float64) bool { return math.Abs(bound) <= math.MaxFloat64 }

@@ -3,7 +3,7 @@ package presolve
 import (
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // An extreme is the least or greatest value of a sum of bounded terms.
@@ -13,7 +13,7 @@ type extreme struct {
 }
 
 func (e *extreme) add(term float64) {
-	if model.Finite(term) {
+	if numeric.Finite(term) {
 		e.sum, e.mass = e.sum+term, e.mass+math.Abs(term)
 	} else {
 		e.infinite++
@@ -23,7 +23,7 @@ func (e *extreme) add(term float64) {
 // without returns the extreme with one term left out, and whether that is finite
 // and has not been lost in the rounding of the term.
 func (e extreme) without(term float64) (float64, bool) {
-	if !model.Finite(term) {
+	if !numeric.Finite(term) {
 		return e.sum, e.infinite == 1
 	}
 	rest := e.sum - term

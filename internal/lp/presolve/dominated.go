@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // An escapingColumn cost nothing and could move for ever in a direction that
@@ -24,7 +24,7 @@ func (w *workspace) fixUnopposed(j int32) {
 	down, up := cost >= 0, cost <= 0
 	for _, e := range w.column(j) {
 		row := w.rows[e.index].times(e.value)
-		down, up = down && !model.Finite(row.lower), up && !model.Finite(row.upper)
+		down, up = down && !numeric.Finite(row.lower), up && !numeric.Finite(row.upper)
 		if !down && !up {
 			return
 		}
@@ -36,7 +36,7 @@ func (w *workspace) fixUnopposed(j int32) {
 	switch {
 	case down && up:
 		w.fix(j, col.clamp(0))
-	case model.Finite(bound):
+	case numeric.Finite(bound):
 		w.fix(j, bound)
 	case cost == 0:
 		w.escape(j)
@@ -79,10 +79,10 @@ func (w *workspace) dualBounds() []interval {
 
 // multiplierRange returns the values that a multiplier of the bounds may take.
 func multiplierRange(bounds interval) (v interval) {
-	if model.Finite(bounds.lower) {
+	if numeric.Finite(bounds.lower) {
 		v.upper = math.Inf(1)
 	}
-	if model.Finite(bounds.upper) {
+	if numeric.Finite(bounds.upper) {
 		v.lower = math.Inf(-1)
 	}
 	return v
@@ -116,9 +116,9 @@ func (w *workspace) fixDominatedColumns() {
 			margin = conflict
 		}
 		switch cost := w.cost[j]; {
-		case most.infinite == 0 && model.Finite(col.lower) && cost-most.sum >= margin*(1+most.mass):
+		case most.infinite == 0 && numeric.Finite(col.lower) && cost-most.sum >= margin*(1+most.mass):
 			w.fix(j, col.lower)
-		case least.infinite == 0 && model.Finite(col.upper) && least.sum-cost >= margin*(1+least.mass):
+		case least.infinite == 0 && numeric.Finite(col.upper) && least.sum-cost >= margin*(1+least.mass):
 			w.fix(j, col.upper)
 		}
 	}

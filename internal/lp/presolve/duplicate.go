@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -133,7 +134,7 @@ func (w *workspace) mergeDuplicateColumns() {
 func (w *workspace) fixDearer(j, k int32, excess, ratio float64) bool {
 	z := multiplierRange(w.cols[k].interval).times(ratio)
 	bound := model.BoundOf(excess, w.cols[j].lower, w.cols[j].upper)
-	if model.BoundOf(excess, z.lower, z.upper) != 0 || !model.Finite(bound) {
+	if model.BoundOf(excess, z.lower, z.upper) != 0 || !numeric.Finite(bound) {
 		return false
 	}
 	w.fix(j, bound)

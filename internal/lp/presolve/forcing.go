@@ -3,6 +3,7 @@ package presolve
 import (
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -22,16 +23,16 @@ func (w *workspace) compareWithActivity(i int32) {
 	if w.force(i, a.most, row.lower, 1) || w.force(i, a.least, row.upper, -1) {
 		return
 	}
-	idleLower := !model.Finite(row.lower) || a.least.infinite == 0 && snap(a.least.sum-row.lower, row.mass+a.least.mass) >= 0
-	idleUpper := !model.Finite(row.upper) || a.most.infinite == 0 && snap(row.upper-a.most.sum, row.mass+a.most.mass) >= 0
+	idleLower := !numeric.Finite(row.lower) || a.least.infinite == 0 && snap(a.least.sum-row.lower, row.mass+a.least.mass) >= 0
+	idleUpper := !numeric.Finite(row.upper) || a.most.infinite == 0 && snap(row.upper-a.most.sum, row.mass+a.most.mass) >= 0
 	switch {
 	case idleLower && idleUpper:
 		w.removeRow(i)
 	case row.lower == row.upper: // an equality is cheaper than an inequality
-	case idleLower && model.Finite(row.lower):
+	case idleLower && numeric.Finite(row.lower):
 		row.lower = math.Inf(-1)
 		w.touchColumnsOf(i)
-	case idleUpper && model.Finite(row.upper):
+	case idleUpper && numeric.Finite(row.upper):
 		row.upper = math.Inf(1)
 		w.touchColumnsOf(i)
 	}

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
@@ -107,7 +108,7 @@ func isTidy(poller *poll.Poller, lp *model.LP) bool {
 		}
 	}
 	for i, lower := range lp.RowLower {
-		if !filled[i] || !model.Finite(lower) && !model.Finite(lp.RowUpper[i]) {
+		if !filled[i] || !numeric.Finite(lower) && !numeric.Finite(lp.RowUpper[i]) {
 			return false
 		}
 	}

@@ -3,6 +3,7 @@ package presolve
 import (
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -34,7 +35,7 @@ func (w *workspace) removeSingletonColumn(j int32) {
 	}
 	if dual != 0 {
 		side := model.BoundOf(dual, row.lower, row.upper)
-		if !model.Finite(side) {
+		if !numeric.Finite(side) {
 			return // fixUnopposed has dealt with it
 		}
 		row.interval = interval{side, side}

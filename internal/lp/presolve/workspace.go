@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
@@ -193,7 +194,7 @@ func (l *line) shift(t, mass float64) {
 
 // snap returns v, or zero if v is only the rounding of terms of the given size.
 func snap(v, mass float64) float64 {
-	if math.Abs(v) <= rounding*mass && model.Finite(v) {
+	if math.Abs(v) <= rounding*mass && numeric.Finite(v) {
 		return 0
 	}
 	return v

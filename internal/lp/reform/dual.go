@@ -16,6 +16,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
@@ -41,11 +42,11 @@ type penalty struct {
 
 func asPenalty(lp *model.LP, j int) (p penalty, ok bool) {
 	index, value := lp.Columns.Row(j)
-	if len(index) != 1 || lp.Lower[j] != 0 || model.Finite(lp.Upper[j]) {
+	if len(index) != 1 || lp.Lower[j] != 0 || numeric.Finite(lp.Upper[j]) {
 		return p, false
 	}
 	price := lp.C[j] / math.Abs(value[0])
-	return penalty{j, int(index[0]), value[0]}, price > 0 && model.Finite(price)
+	return penalty{j, int(index[0]), value[0]}, price > 0 && numeric.Finite(price)
 }
 
 // NewDual returns the dual of lp.
@@ -71,7 +72,7 @@ func NewDual(ctx context.Context, lp *model.LP) (*Dual, error) {
 	rows, _ := lp.Dims()
 	entries := lp.Columns.NNZ()
 	for i, lower := range lp.RowLower {
-		if upper := lp.RowUpper[i]; lower < upper && model.Finite(upper-lower) {
+		if upper := lp.RowUpper[i]; lower < upper && numeric.Finite(upper-lower) {
 			entries *= 2 // a row with two sides is written twice
 			break
 		}
@@ -84,11 +85,11 @@ func NewDual(ctx context.Context, lp *model.LP) (*Dual, error) {
 		return nil, err
 	}
 	for k, j := range f.kept {
-		if lp.Lower[j] != 0 && model.Finite(lp.Lower[j]) {
+		if lp.Lower[j] != 0 && numeric.Finite(lp.Lower[j]) {
 			b.Column(-lp.Lower[j], 0, math.Inf(1))
 			b.Entry(int32(k), 1)
 		}
-		if lp.Upper[j] != 0 && model.Finite(lp.Upper[j]) {
+		if lp.Upper[j] != 0 && numeric.Finite(lp.Upper[j]) {
 			b.Column(-lp.Upper[j], math.Inf(-1), 0)
 			b.Entry(int32(k), 1)
 		}
@@ -111,7 +112,7 @@ func (f *Dual) addRowMultipliers(ctx context.Context, b *model.Builder) error {
 		return err
 	}
 	add := func(i int, side, least, most float64) {
-		if model.Finite(side) {
+		if numeric.Finite(side) {
 			f.rowOf = append(f.rowOf, int32(i))
 			b.Column(-side, least, most)
 			index, value := byRow.Row(i)

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
@@ -18,8 +19,6 @@ const (
 	dependent = 1e-12
 	// probeSlack allows for the chance that the test vector meets a row head on.
 	probeSlack = 100
-	// entryGrain is the number of entries of Y that repays handing over a chunk.
-	entryGrain = 16 << 10
 )
 
 // A basis is a pivoted Gram-Schmidt factorisation of the rows of Y, each of which
@@ -50,7 +49,7 @@ func (e *equalities) findBasis(guess int) (*basis, error) {
 		return nil, err
 	}
 	rows := len(e.rows)
-	bounds := shard.Even(rows, shard.Count(rows*b.rest.Cols, entryGrain))
+	bounds := shard.Even(rows, shard.Count(rows*b.rest.Cols, cost.PassGrain))
 	squares := make([]float64, rows)
 	for i := range squares {
 		squares[i] = kernels.Dot(row(b.rest, i), row(b.rest, i))

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/testkit/testlp"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -71,7 +72,7 @@ func TestKeptRowsHaveTheRank(t *testing.T) {
 			}
 			kept := 0
 			for _, lower := range r.LP.RowLower {
-				if model.Finite(lower) {
+				if numeric.Finite(lower) {
 					kept++
 				}
 			}

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
@@ -19,8 +21,6 @@ const (
 	// noiseLevel is the size, both absolute and relative to the largest of its
 	// kind, below which a bound or cost is taken for a rounded zero.
 	noiseLevel = 1e-13
-	// nodeCost is the work on a row or column, in entries.
-	nodeCost = 8
 )
 
 // exponents holds the log₂ of a scaling's factors.
@@ -58,7 +58,7 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 	var overall mean
 	floor := noiseFloor(lp.C)
 	for j, c := range lp.C {
-		if poller.Stop(nodeCost) {
+		if poller.Stop(cost.ScalarEntries) {
 			return nil, poller.Err()
 		}
 		if b := block[len(row)+j]; math.Abs(c) > floor {
@@ -87,7 +87,7 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 	for i := range row {
 		row[i] -= math.Round(shift[block[i]])
 	}
-	for j := 0; j < len(col) && !poller.Stop(nodeCost); j++ {
+	for j := 0; j < len(col) && !poller.Stop(cost.ScalarEntries); j++ {
 		col[j] += math.Round(shift[block[len(row)+j]])
 	}
 	return e, poller.Err()
@@ -103,7 +103,7 @@ func (e *exponents) boundSizes(poller *poll.Poller, lp *model.LP) (sizes []float
 	loose := looseFrom(floor, lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper)
 	// outward is an upper bound, or minus a lower bound.
 	add := func(node int, outward, exponent float64) {
-		if math.Abs(outward) <= floor || !model.Finite(outward) {
+		if math.Abs(outward) <= floor || !numeric.Finite(outward) {
 			return
 		}
 		kind, size := &kinds[e.block[node]], log2(outward)+exponent
@@ -119,11 +119,11 @@ func (e *exponents) boundSizes(poller *poll.Poller, lp *model.LP) (sizes []float
 			kind.excludingZero.add(size)
 		}
 	}
-	for i := 0; i < len(e.row) && !poller.Stop(nodeCost); i++ {
+	for i := 0; i < len(e.row) && !poller.Stop(cost.ScalarEntries); i++ {
 		add(i, -lp.RowLower[i], e.row[i])
 		add(i, lp.RowUpper[i], e.row[i])
 	}
-	for j := 0; j < len(e.col) && !poller.Stop(nodeCost); j++ {
+	for j := 0; j < len(e.col) && !poller.Stop(cost.ScalarEntries); j++ {
 		add(len(e.row)+j, -lp.Lower[j], -e.col[j])
 		add(len(e.row)+j, lp.Upper[j], -e.col[j])
 	}
@@ -201,7 +201,7 @@ func connectedBlocks(poller *poll.Poller, columns *csr.Matrix) (block []int32, b
 	}
 	block = make([]int32, rows+cols)
 	for node := range block {
-		if poller.Stop(nodeCost) {
+		if poller.Stop(cost.ScalarEntries) {
 			return nil, 0
 		}
 		first := node

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
@@ -46,7 +47,7 @@ func sizeOf(a, b float64) float64 {
 // reliable reports whether a sum whose terms have these sizes is clear of overflow and underflow.
 func reliable(mass float64) bool {
 	const least = 0x1p-970 // 2⁵² times the smallest normal number
-	return mass == 0 || mass >= least && model.Finite(mass)
+	return mass == 0 || mass >= least && numeric.Finite(mass)
 }
 
 // Farkas judges y as a proof that lp is infeasible. With z = −Aᵀy, every x has
@@ -61,7 +62,7 @@ func Farkas(ctx context.Context, lp *model.LP, y []float64) (Proof, []float64) {
 		if math.Abs(bound) <= noise && multiplier*bound > 0 {
 			return // it must not be what makes the contradiction
 		}
-		if model.Finite(bound) {
+		if numeric.Finite(bound) {
 			total, totalMass = total+multiplier*bound, totalMass+sizeOf(mass, bound)
 		} else {
 			proof.Defect = max(proof.Defect, math.Abs(multiplier/mass))
@@ -99,7 +100,7 @@ func boundNoise(lp *model.LP) (noise float64) {
 		for _, bound := range bounds {
 			if size := math.Abs(bound); size > roundedZero && size < ordinary {
 				return 0
-			} else if size >= ordinary && model.Finite(size) {
+			} else if size >= ordinary && numeric.Finite(size) {
 				noise = roundedZero
 			}
 		}
@@ -134,7 +135,7 @@ func Improving(ctx context.Context, lp *model.LP, d []float64) (Proof, []float64
 	add := func(change, mass, lower, upper float64) {
 		if !reliable(math.Abs(mass)) {
 			proof.Defect = math.Inf(1)
-		} else if change != 0 && model.Finite(model.BoundOf(-change, lower, upper)) {
+		} else if change != 0 && numeric.Finite(model.BoundOf(-change, lower, upper)) {
 			proof.Defect = max(proof.Defect, math.Abs(change/mass))
 		}
 	}

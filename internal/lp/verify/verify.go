@@ -6,7 +6,9 @@ import (
 	"context"
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
@@ -27,8 +29,6 @@ const (
 	// dual residual for its bound to be treated as missing. Otherwise a bound of
 	// 1e15 would turn the rounding in a reduced cost into a gap.
 	remote = 100
-	// termCost is the work on a row or column, in entries.
-	termCost = 8
 )
 
 // A Checker measures points of one LP.
@@ -47,7 +47,7 @@ type Checker struct {
 func New(ctx context.Context, lp *model.LP, units *scale.Scaling) *Checker {
 	c := &Checker{ctx: ctx, lp: lp, units: units, primalReach: 1, dualReach: 1}
 	reach := func(size float64) {
-		if size = math.Abs(size); size > c.primalReach && model.Finite(size) {
+		if size = math.Abs(size); size > c.primalReach && numeric.Finite(size) {
 			c.primalReach = size
 		}
 	}
@@ -153,7 +153,7 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 		if x == 0 && noDuals {
 			index = nil
 		}
-		if poller.Stop(len(index) + termCost) {
+		if poller.Stop(len(index) + cost.ScalarEntries) {
 			return unmeasured(linear+lp.Offset, images)
 		}
 		for k, i := range index {
@@ -166,7 +166,7 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 		t.add(&term{x, lp.Lower[j], lp.Upper[j], z, lp.C[j], 0, mass, c.units.Col[j]})
 	}
 	for i, row := range rows {
-		if images.Activities[i] = row.activity; poller.Stop(termCost) {
+		if images.Activities[i] = row.activity; poller.Stop(cost.ScalarEntries) {
 			return unmeasured(linear+lp.Offset, images)
 		}
 		t.add(&term{row.activity, lp.RowLower[i], lp.RowUpper[i], p.Y[i], 0, row.mass, 0, 1 / c.units.Row[i]})
@@ -180,7 +180,7 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 	t.ObjectiveSize += roundingShare * cancelled
 	t.Gap = difference / t.ObjectiveSize
 	t.Objective, t.DualObjective = linear+lp.Offset, t.DualObjective+lp.Offset
-	if !model.Finite(t.Worst() + costMass + t.dualMass) {
+	if !numeric.Finite(t.Worst() + costMass + t.dualMass) {
 		t.PrimalResidual, t.DualResidual, t.Gap = math.Inf(1), math.Inf(1), math.Inf(1)
 	}
 	return t.Measures, images
