@@ -130,7 +130,8 @@ func (a axis) checkValues(field string, values []float64, allowed float64) error
 
 // bounds sets dst to the given bounds, or to fallback throughout if they are nil.
 func (a axis) bounds(dst *[]float64, field string, given []float64, fallback, missing float64) error {
-	if *dst = given; given == nil {
+	*dst = given
+	if given == nil {
 		*dst = slices.Repeat([]float64{fallback}, a.count)
 	}
 	return a.checkValues(field, *dst, missing)

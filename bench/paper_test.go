@@ -53,7 +53,8 @@ func TestPaperFiguresAreWritten(t *testing.T) {
 			t.Fatal(err)
 		}
 		rows, err := csv.NewReader(file).ReadAll()
-		if file.Close(); err != nil || len(rows) != 1+len(f.settings) {
+		file.Close()
+		if err != nil || len(rows) != 1+len(f.settings) {
 			t.Errorf("%s: %d rows, error %v", f.name, len(rows), err)
 		}
 		if info, err := os.Stat(filepath.Join(folder, f.name+".svg")); err != nil || info.Size() == 0 {

@@ -51,7 +51,8 @@ func Suite(ctx context.Context, out io.Writer, dir string, only *regexp.Regexp, 
 			return err
 		}
 		verdict := "ok"
-		if ran++; fault == nil {
+		ran++
+		if fault == nil {
 			right++
 		} else {
 			verdict = fmt.Sprintf("WRONG: %v", fault)

@@ -149,7 +149,8 @@ func TestApplyMatchesDenseProduct(t *testing.T) {
 		for _, threads := range []int{1, 2, 7} {
 			team, got := kernels.NewTeam(t.Context(), threads), mat.DenseCopyOf(before)
 			err := drawn(t, team, n+2*skipped, width, 3, 7, 0).Apply(got.RawMatrix(), a, skipped, scale)
-			if team.Close(); err != nil || !mat.EqualApprox(got, &want, 1e-12) || first != nil && !mat.Equal(got, first) {
+			team.Close()
+			if err != nil || !mat.EqualApprox(got, &want, 1e-12) || first != nil && !mat.Equal(got, first) {
 				t.Errorf("%s on %d threads is wrong, or differs from one thread; error %v", name, threads, err)
 			}
 			first = got

@@ -44,7 +44,8 @@ func fromTriplets(poller *poll.Poller, rows, cols int, row, col []int, value []f
 		if j := col[k]; i < 0 || i >= rows || j < 0 || j >= cols {
 			return nil, fmt.Errorf("csr: triplet %d is at (%d, %d), outside a %d×%d matrix", k, i, j, rows, cols)
 		}
-		if start[i+1]++; poller.Stop(0) {
+		start[i+1]++
+		if poller.Stop(0) {
 			return nil, poller.Err()
 		}
 	}
@@ -55,7 +56,8 @@ func fromTriplets(poller *poll.Poller, rows, cols int, row, col []int, value []f
 	index, grouped := memory.Scattered[int32](poller, len(value)), memory.Scattered[float64](poller, len(value))
 	for k, i := range row {
 		index[next[i]], grouped[next[i]] = int32(col[k]), value[k]
-		if next[i]++; poller.Stop(1) {
+		next[i]++
+		if poller.Stop(1) {
 			return nil, poller.Err()
 		}
 	}
@@ -77,7 +79,8 @@ func FromContext(ctx context.Context, a mat.Matrix) (*Matrix, error) {
 	var m *Matrix
 	switch a := a.(type) {
 	case *Matrix:
-		if m = a; a.start == nil {
+		m = a
+		if a.start == nil {
 			return nil, fmt.Errorf("csr: %w", argcheck.ErrNil)
 		}
 	case *mat.Dense:
@@ -128,7 +131,8 @@ func fromCompressed(poller *poll.Poller, raw *blas.SparseMatrix) (*Matrix, error
 		if j < 0 || j >= raw.J {
 			return nil, fmt.Errorf("csr: stored entry %d has the index %d, outside 0 to %d", k, j, raw.J-1)
 		}
-		if index[k], value[k] = int32(j), raw.Data[k]; poller.Stop(0) {
+		index[k], value[k] = int32(j), raw.Data[k]
+		if poller.Stop(0) {
 			return nil, poller.Err()
 		}
 	}

@@ -231,7 +231,8 @@ func (m *Matrix) SelectRows(ctx context.Context, rows []int) (*Matrix, error) {
 	out := &Matrix{len(rows), m.cols, start, memory.Reserve[int32](entries), memory.Reserve[float64](entries)}
 	for _, i := range rows {
 		index, value := m.Row(i)
-		if out.index, out.value = append(out.index, index...), append(out.value, value...); poller.Stop(len(index)) {
+		out.index, out.value = append(out.index, index...), append(out.value, value...)
+		if poller.Stop(len(index)) {
 			return nil, poller.Err()
 		}
 	}

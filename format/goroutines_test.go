@@ -55,7 +55,8 @@ func TestReadersKeepToTheirThreadsAndCallOnlyOnTheCaller(t *testing.T) {
 			before := goroutinetest.Started()
 			got, err := read(t.Context(), watched{bytes.NewReader(file), onTheCaller}, format.Options{Threads: threads, Progress: func(int64) { onTheCaller() }})
 			started := goroutinetest.Started() - before
-			if helpers += started; err != nil || !mat.Equal(got, sample(t)) || threads == 1 && started > 0 {
+			helpers += started
+			if err != nil || !mat.Equal(got, sample(t)) || threads == 1 && started > 0 {
 				t.Errorf("%d threads started %d goroutines, and gave another matrix or %v", threads, started, err)
 			}
 		}
@@ -81,7 +82,8 @@ func TestAPanicInTheInputOrACallbackReachesTheCaller(t *testing.T) {
 		const fault = "the caller's own"
 		reads := 0
 		late := func() {
-			if reads++; reads > len(file)/4096*3/4 {
+			reads++
+			if reads > len(file)/4096*3/4 {
 				panic(fault)
 			}
 		}

@@ -16,7 +16,8 @@ func pairOutputs(t *testing.T, place placement, n int, sign float64) []float64 {
 	v := func() []float64 { return m.vector(n) }
 	s := dispatch.Side{Sign: sign, Bound: v(), Finite: v(), T: v(), Z: v(), Inverse: v(), Residual: v()}
 	for j := range n {
-		if s.Finite[j], s.T[j], s.Z[j] = 1, s.T[j]+1.5, s.Z[j]+1.5; m.IntN(4) == 0 {
+		s.Finite[j], s.T[j], s.Z[j] = 1, s.T[j]+1.5, s.Z[j]+1.5
+		if m.IntN(4) == 0 {
 			s.Finite[j], s.Bound[j], s.T[j], s.Z[j] = 0, 0, 1, 0
 		}
 	}

@@ -63,7 +63,8 @@ func TestSparseProductsWithRowsOrderedByLength(t *testing.T) {
 	eachPlacement(t, func(t *testing.T, m *arena) {
 		lengths := make([]int, rows)
 		for i := range lengths {
-			if lengths[i] = m.IntN(orderedRow); i%10 == 0 {
+			lengths[i] = m.IntN(orderedRow)
+			if i%10 == 0 {
 				lengths[i] = m.IntN(width)
 			}
 		}

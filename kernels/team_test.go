@@ -16,7 +16,8 @@ func TestTeamRunsEveryChunkOnceWithinItsCap(t *testing.T) {
 				if inUse[worker].Swap(true) {
 					t.Errorf("two chunks share worker %d", worker)
 				}
-				if calls[chunk]++; chunk == 0 && worker != 0 {
+				calls[chunk]++
+				if chunk == 0 && worker != 0 {
 					t.Errorf("worker %d ran the caller's chunk", worker)
 				}
 				runtime.Gosched()
@@ -53,7 +54,8 @@ func TestAHelpersPanicReachesTheCaller(t *testing.T) {
 		})
 	}()
 	var ran atomic.Int32
-	if team.Run(5, func(int, int) { ran.Add(1) }); ran.Load() != 5 {
+	team.Run(5, func(int, int) { ran.Add(1) })
+	if ran.Load() != 5 {
 		t.Errorf("after a panic the team ran %d chunks of 5", ran.Load())
 	}
 }

@@ -32,7 +32,8 @@ func compact(ctx context.Context, x mat.Matrix) (mat.Matrix, []int32, error) {
 		if j := index[k]; j != kept[len(kept)-1] {
 			kept = append(kept, j)
 		}
-		if renumbered[k] = int32(len(kept) - 1); poller.Stop(1) {
+		renumbered[k] = int32(len(kept) - 1)
+		if poller.Stop(1) {
 			break
 		}
 	}

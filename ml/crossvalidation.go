@@ -98,7 +98,8 @@ func dealFolds(labels []float64, folds int, seed uint64) ([]int, error) {
 	foldOf := make([]int, len(labels))
 	var repeated []float64
 	for k, i := range order {
-		if foldOf[i] = k % folds; k > 0 && labels[i] == labels[order[k-1]] {
+		foldOf[i] = k % folds
+		if k > 0 && labels[i] == labels[order[k-1]] {
 			repeated = append(repeated, labels[i])
 		}
 	}

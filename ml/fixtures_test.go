@@ -256,7 +256,8 @@ func wantOptimal(t *testing.T, s ml.Summary) {
 
 func wantExact(t *testing.T, s ml.Summary) {
 	t.Helper()
-	if wantOptimal(t, s); !s.Exact {
+	wantOptimal(t, s)
+	if !s.Exact {
 		t.Errorf("not exact: %+v", s)
 	}
 }

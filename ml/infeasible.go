@@ -97,7 +97,8 @@ func (c *call) infeasible(a storage.Columns, p l1.Problem, nearest *l1.Solution)
 		return nil
 	}
 	a.MulVec(fitted, x)
-	if c.Ranks.Sum(fitted); c.Stop() != nil {
+	c.Ranks.Sum(fitted)
+	if c.Stop() != nil {
 		return nil // a product may have been given up
 	}
 	report := sketchlp.Report(c.Report(sketchlp.Infeasible))

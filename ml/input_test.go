@@ -150,7 +150,8 @@ func TestConcurrentFitsShareTheirInput(t *testing.T) {
 		t.Error("the input was changed")
 	}
 	for wait := 0; runtime.NumGoroutine() > goroutines; wait++ {
-		if time.Sleep(time.Millisecond); wait == 1000 {
+		time.Sleep(time.Millisecond)
+		if wait == 1000 {
 			t.Fatal("a goroutine outlived its call")
 		}
 	}

@@ -60,10 +60,12 @@ func (c *svmCall) path(t *svmTrainer, lambdas []float64) ([]*SVM, error) {
 		if err != nil {
 			return nil, err
 		}
-		if models = append(models, model); stoppedEarly(model.Status) {
+		models = append(models, model)
+		if stoppedEarly(model.Status) {
 			break
 		}
-		if c.done++; c.opts.PathProgress != nil {
+		c.done++
+		if c.opts.PathProgress != nil {
 			c.opts.PathProgress(c.done, c.planned)
 		}
 	}

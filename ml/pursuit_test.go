@@ -78,7 +78,8 @@ func TestPursuitAgainstSolve(t *testing.T) {
 		wantOptimal(t, signal.Summary)
 		objective, weights := 0.0, orOnes(opts.Weights, cols)
 		for j, v := range signal.X {
-			if objective += weights[j] * math.Abs(v); v < 0 && opts.NonNegative {
+			objective += weights[j] * math.Abs(v)
+			if v < 0 && opts.NonNegative {
 				t.Errorf("x[%d] is %v", j, v)
 			}
 		}

@@ -148,7 +148,8 @@ func (c *call) scores(rows *table, planes []Plane) (*mat.Dense, error) {
 		for _, j := range p.Index[low:high] {
 			own[k].Index = append(own[k].Index, j-c.first)
 		}
-		if own[k].Value = p.Value[low:high]; c.Ranks.Last() {
+		own[k].Value = p.Value[low:high]
+		if c.Ranks.Last() {
 			own[k].Intercept = p.Intercept
 		}
 	}

@@ -164,7 +164,8 @@ func TestRanksReachTheExpectedObjectives(t *testing.T) {
 			t.Fatal(err)
 		}
 		data, err := libsvm.Read(t.Context(), file, nil)
-		if file.Close(); err != nil {
+		file.Close()
+		if err != nil {
 			t.Fatal(err)
 		}
 		lambda, _ := strconv.ParseFloat(row[1], 64)

@@ -143,7 +143,8 @@ func TestPathEqualsSeparateFits(t *testing.T) {
 			t.Fatalf("the path has %d models, and the first has %d weights", len(path), weightCount(path[0]))
 		}
 		for k, model := range path {
-			if wantOptimal(t, model.Summary); k%6 == 1 {
+			wantOptimal(t, model.Summary)
+			if k%6 == 1 {
 				want := must(ml.FitSVM(ctx, r.stored, labels, model.Lambda, opts)).Objective
 				near(t, "the objective", model.Objective, want, 1e-7*want)
 			}

@@ -46,7 +46,8 @@ func newTable(ctx context.Context, x mat.Matrix) (t *table, err error) {
 		return t, err
 	}
 	raw := dense.RawMatrix()
-	if t.data, t.sampleStride, t.featureStride = raw.Data, raw.Stride, 1; !byRows {
+	t.data, t.sampleStride, t.featureStride = raw.Data, raw.Stride, 1
+	if !byRows {
 		t.sampleStride, t.featureStride = 1, raw.Stride
 	}
 	poller := poll.New(ctx)
@@ -117,7 +118,8 @@ func (t *table) scores(team *kernels.Team, planes []Plane) (*mat.Dense, error) {
 			}
 		}
 		for i := range t.samples {
-			if scores.Set(i, k, t.dot(i, p, spread)+p.Intercept); poller.Stop(perSample) {
+			scores.Set(i, k, t.dot(i, p, spread)+p.Intercept)
+			if poller.Stop(perSample) {
 				return nil, poller.Err()
 			}
 		}
@@ -183,7 +185,8 @@ func (t *table) spreads(team *kernels.Team, weights []float64, centred bool) ([]
 	type moments struct{ origin, unit, stored, sum, squares float64 }
 	features := make([]moments, t.features)
 	if err := t.each(team, func(i, j int, v float64) {
-		if features[j].unit = max(features[j].unit, math.Abs(v)); i == 0 && centred {
+		features[j].unit = max(features[j].unit, math.Abs(v))
+		if i == 0 && centred {
 			features[j].origin = v
 		}
 	}); err != nil {

@@ -172,7 +172,8 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 	}
 	penalty := slices.Repeat([]float64{lambda}, t.features)
 	for j, spread := range t.spreads {
-		if penalty[j] *= spread; !numeric.Finite(penalty[j]) {
+		penalty[j] *= spread
+		if !numeric.Finite(penalty[j]) {
 			return nil, fmt.Errorf("lambda times the spread of feature %d overflows", j)
 		}
 	}

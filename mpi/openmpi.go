@@ -59,7 +59,8 @@ const longest = 1 << 20
 // stays on its thread, and must be the one to call [World.Close].
 func Init() (*World, error) {
 	var started, level, rank, size C.int
-	if C.MPI_Initialized(&started); started != 0 {
+	C.MPI_Initialized(&started)
+	if started != 0 {
 		return nil, errors.New("MPI has been started before")
 	}
 	runtime.LockOSThread()
@@ -78,7 +79,8 @@ func Init() (*World, error) {
 // Close waits for the other ranks to call it too, and ends MPI.
 func (w *World) Close() {
 	var ended C.int
-	if C.MPI_Finalized(&ended); ended == 0 {
+	C.MPI_Finalized(&ended)
+	if ended == 0 {
 		C.finish()
 		runtime.UnlockOSThread()
 	}

@@ -31,12 +31,14 @@ func TestMPIReductions(t *testing.T) {
 	rank := float64(w.Rank())
 	long := slices.Repeat([]float64{rank + 1}, longest+1)
 	w.Sum(nil)
-	if w.Sum(long); slices.Min(long) != 6 || slices.Max(long) != 6 {
+	w.Sum(long)
+	if slices.Min(long) != 6 || slices.Max(long) != 6 {
 		t.Errorf("the sums are from %v to %v", slices.Min(long), slices.Max(long))
 	}
 	v := []float64{rank, -1 - rank, math.Inf(-1), 1, 1, 1}
 	v[3+w.Rank()] = math.Copysign(math.NaN(), rank-1)
-	if w.Max(v); fmt.Sprint(v) != "[2 -1 -Inf NaN NaN NaN]" {
+	w.Max(v)
+	if fmt.Sprint(v) != "[2 -1 -Inf NaN NaN NaN]" {
 		t.Errorf("the maxima are %v", v)
 	}
 }

@@ -41,7 +41,8 @@ func New(a *operator.Matrix, options Options) (Solver, error) {
 
 func (o Options) choose(a *storage.Matrix) (Solver, error) {
 	work := measure(a)
-	if work.updates = float64(o.Updates); o.Updates <= 0 {
+	work.updates = float64(o.Updates)
+	if o.Updates <= 0 {
 		work.updates = shortSolve
 	}
 	if o.Kind == Cholesky {

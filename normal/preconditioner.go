@@ -54,7 +54,8 @@ func newPreconditioner(s *system, svd bool) *preconditioner {
 	s.team.Sum(counts)
 	q := &preconditioner{system: s, svd: svd, scale: make([]float64, s.cols)}
 	for r, count := range counts {
-		if q.totalCols += int(count); r < rank {
+		q.totalCols += int(count)
+		if r < rank {
 			q.firstColumn = q.totalCols
 		}
 	}

@@ -196,7 +196,8 @@ func (s *sketched) iterate(dy, p []float64, done func(last bool) bool) (steps in
 			}
 			break
 		}
-		if steps++; s.dots != nil {
+		steps++
+		if s.dots != nil {
 			kernels.Axpy(it.Length(), s.dots, s.image[:s.cols])
 		}
 	}
@@ -228,11 +229,13 @@ func (s *sketched) adjustChunk(chunk, _ int) {
 	for j := range u {
 		u[j] *= -d2[j]
 		square := u[j] * scale[j] * u[j] * scale[j]
-		if sum += square; square > largest {
+		sum += square
+		if square > largest {
 			largest = square
 		}
 	}
-	if s.chunkSizes[chunk] = largest; s.tol.Euclidean || math.IsNaN(sum) {
+	s.chunkSizes[chunk] = largest
+	if s.tol.Euclidean || math.IsNaN(sum) {
 		s.chunkSizes[chunk] = sum
 	}
 }

@@ -143,7 +143,8 @@ func checkSolveV(t *testing.T, solver Solver, s *step, tol Tolerance) {
 	if miss := s.miss(effort.Adjusted); !(miss <= 1e-10) {
 		t.Errorf("limit %g: A·u misses M·dy − p by %g", tol.Limit, miss)
 	}
-	if s.a.MulTransVec(s.scaled, s.dy); effort.Image != nil && floats.Distance(effort.Image, s.scaled, 2) > 1e-12*floats.Norm(s.scaled, 2) {
+	s.a.MulTransVec(s.scaled, s.dy)
+	if effort.Image != nil && floats.Distance(effort.Image, s.scaled, 2) > 1e-12*floats.Norm(s.scaled, 2) {
 		t.Errorf("limit %g: the image is not Aᵀ·dy", tol.Limit)
 	}
 	if !effort.Adjusted {

@@ -97,10 +97,12 @@ func (m *mehrotra) correct(target aim, residual float64) error {
 	}
 	tol := normal.Tolerance{Limit: adjustmentLimit, Scale: m.nearness, Residual: residual}
 	effort, err := m.solver.SolveV(trial.dy, m.u, m.p, tol)
-	if m.innerSteps += effort.Steps; err != nil {
+	m.innerSteps += effort.Steps
+	if err != nil {
 		return err
 	}
-	if m.adjusted = effort.Adjusted; effort.Image != nil {
+	m.adjusted = effort.Adjusted
+	if effort.Image != nil {
 		copy(trial.atdy, effort.Image)
 	} else {
 		a.MulTransVec(trial.atdy, trial.dy)

@@ -31,7 +31,8 @@ func newSide(team *kernels.Team, sign float64, variables int, bound func(j int) 
 	s := &side{dispatch.Side{Sign: sign, Bound: v(), Finite: v(), T: v(), Z: v(), Inverse: v(), Residual: v()}}
 	poller := poll.New(team.Context())
 	for j := 0; j < variables && !poller.Stop(cost.VariableEntries); j++ {
-		if s.T[j] = 1; numeric.Finite(bound(j)) {
+		s.T[j] = 1
+		if numeric.Finite(bound(j)) {
 			s.Bound[j], s.Finite[j] = bound(j), 1
 		}
 	}

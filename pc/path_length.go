@@ -62,7 +62,8 @@ func (w *path) predictorCurve() curve {
 				add((*[5]float64)(total.sum[:]), e0, e1, e2)
 			}
 		})
-		if copy(sum[:], total.sum[:]); w.embedding != nil {
+		copy(sum[:], total.sum[:])
+		if w.embedding != nil {
 			e0, e1, e2 := terms(v.tau, v.kappa, d.tau, d.kappa)
 			add(&sum, e0, e1, e2)
 		}

@@ -24,7 +24,8 @@ func newPairing(team *kernels.Team, problem *Problem) pairing {
 	p := pairing{sign: make([]float64, n), bound: make([]float64, n), second: make([]int, n)}
 	for j := range n {
 		lower, upper := problem.bounds(j)
-		if p.sign[j], p.bound[j] = 1, lower; !numeric.Finite(lower) {
+		p.sign[j], p.bound[j] = 1, lower
+		if !numeric.Finite(lower) {
 			p.sign[j], p.bound[j] = -1, upper
 		} else if numeric.Finite(upper) {
 			p.second[j], p.sign, p.bound = len(p.sign), append(p.sign, -1), append(p.bound, upper)
@@ -145,7 +146,8 @@ func (w *path) eliminate(d *vector, rp, rd []float64, rc complementarity, share 
 	w.byVariable.each(func(at span, _ *tally) {
 		for j := at.low; j < at.high; j++ {
 			unadjusted := w.d2[j]*d.x[j] - w.shift[j]
-			if d.x[j] = unadjusted; adjusted {
+			d.x[j] = unadjusted
+			if adjusted {
 				d.x[j] -= w.u[j]
 			}
 			d.t[j], d.z[j] = w.sign[j]*d.x[j], rc.over(t[j], z[j])-w.sign[j]*unadjusted*z[j]/t[j]

@@ -83,7 +83,8 @@ func (w *path) adopt(start *Point) error {
 	if err != nil {
 		failed[0] = 1
 	}
-	if w.byPair.team.Max(failed); err != nil {
+	w.byPair.team.Max(failed)
+	if err != nil {
 		return err
 	}
 	if failed[0] != 0 {

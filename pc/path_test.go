@@ -150,7 +150,8 @@ type failing struct {
 }
 
 func (f *failing) Update(d2 []float64) error {
-	if f.updates++; f.updates == 4 {
+	f.updates++
+	if f.updates == 4 {
 		return context.Canceled
 	}
 	return f.Solver.Update(d2)
@@ -177,7 +178,8 @@ func TestPathIsTheSameOnAnyThreads(t *testing.T) {
 		p, matrix, optimum := mixedProblem(t, team, 5, 10, 2500)
 		point := orFatal(runEmbedded(team, algorithm1, p, matrix))(t).Point()
 		team.Close()
-		if checkOptimal(t, p, point, optimum); first != nil && !slices.Equal(first, point.X) {
+		checkOptimal(t, p, point, optimum)
+		if first != nil && !slices.Equal(first, point.X) {
 			t.Error("the answer depends on the threads")
 		}
 		first = point.X

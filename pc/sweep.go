@@ -46,7 +46,8 @@ func (w *sweeper) whole(body func(span, *tally)) { w.run(body, false) }
 func (w *sweeper) run(body func(span, *tally), mayStop bool) {
 	w.team.Run(len(w.tallies), func(chunk, _ int) {
 		t, end := &w.tallies[chunk], w.bounds[chunk+1]
-		if *t = (tally{}); mayStop && w.team.Err() != nil {
+		*t = (tally{})
+		if mayStop && w.team.Err() != nil {
 			shard.Abandon(t.sum[:])
 			return
 		}

@@ -93,12 +93,14 @@ func (c *collection) scanLIBSVM(ctx context.Context, r io.Reader, opts libsvm.Op
 				return err
 			}
 		}
-		if c.Rows++; !math.IsNaN(label) {
+		c.Rows++
+		if !math.IsNaN(label) {
 			c.Labels = append(c.Labels, label)
 		}
 		return nil
 	})
-	if c.Columns, c.ZeroBased = features, base == libsvm.ZeroBased; err != nil || c.ZeroBased {
+	c.Columns, c.ZeroBased = features, base == libsvm.ZeroBased
+	if err != nil || c.ZeroBased {
 		return err
 	}
 	return c.RemoveColumn(0, nil)

@@ -82,7 +82,8 @@ func (e either) Set(text string) error {
 // wanted settles the format of the output, and reports whether it is one of data.
 func (v *dataConversion) wanted(cmd *cobra.Command, from, to problemfile.Kind, in, out string) (isData bool, err error) {
 	if extension := innerExtension(out); v.to == autoFormat && to == problemfile.Unknown {
-		if v.to = cmp.Or(formatOfExtension[extension], autoFormat); extension == ".npz" {
+		v.to = cmp.Or(formatOfExtension[extension], autoFormat)
+		if extension == ".npz" {
 			v.to = npzFormat
 		}
 	}
@@ -94,7 +95,8 @@ func (v *dataConversion) wanted(cmd *cobra.Command, from, to problemfile.Kind, i
 		return false, usagef("%s is data: end the name of OUT in .cols, .svm, .csv, .mtx, .npy or .npz, or give one of those to --to", nameOf(in))
 	}
 	var unfit []string
-	if v.flags.VisitAll(func(flag *pflag.Flag) { unfit = append(unfit, flag.Name) }); v.to == columnFormat {
+	v.flags.VisitAll(func(flag *pflag.Flag) { unfit = append(unfit, flag.Name) })
+	if v.to == columnFormat {
 		unfit = []string{"fixed", "relax"}
 	} else if isData {
 		unfit = []string{"fixed", "relax", "order", "sort-memory", "temp-dir"}

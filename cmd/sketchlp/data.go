@@ -72,7 +72,8 @@ func (c *console) readSamples(ctx context.Context, read *readFlags, f *dataFlags
 		return nil, err
 	}
 	var rows int
-	if rows, data.schema.Features = data.x.Dims(); f.shares > 1 {
+	rows, data.schema.Features = data.x.Dims()
+	if f.shares > 1 {
 		data.schema.Features = c.ranks.Count(data.schema.Features)
 	}
 	if rows == 0 || data.schema.Features == 0 {
@@ -122,7 +123,8 @@ func (f *dataFlags) readLIBSVM(ctx context.Context, r io.Reader, common format.O
 	opts := f.sparse
 	opts.Options = common
 	if like != nil {
-		if opts.Features = like.Features; like.ZeroBased && opts.Base == libsvm.DetectBase {
+		opts.Features = like.Features
+		if like.ZeroBased && opts.Base == libsvm.DetectBase {
 			opts.Base = libsvm.ZeroBased
 		}
 	}
@@ -137,7 +139,8 @@ func (f *dataFlags) readTable(ctx context.Context, r io.Reader, common format.Op
 	opts := f.table
 	opts.Options = common
 	if like != nil && like.Names != nil {
-		if opts.Names = like.Names; opts.Target == "" {
+		opts.Names = like.Names
+		if opts.Target == "" {
 			opts.Target, opts.TargetOptional = like.Target, true
 		}
 	}

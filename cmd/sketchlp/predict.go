@@ -96,7 +96,8 @@ func (p *prediction) classify(model *ml.SVM, data *samples) (predicted *mat.Dens
 	if err != nil {
 		return nil, nil, err
 	}
-	if predicted = mat.NewDense(len(labels), 1, labels); p.scores {
+	predicted = mat.NewDense(len(labels), 1, labels)
+	if p.scores {
 		predicted, err = model.Scores(data.x)
 	}
 	if data.target == nil || err != nil {
@@ -127,7 +128,8 @@ func (p *prediction) regress(model *ml.Quantile, data *samples) (predicted *mat.
 		loss, covered, n := 0.0, 0.0, float64(len(data.target))
 		for i, y := range data.target {
 			r := y - predicted.At(i, k)
-			if loss += max(tau*r, (tau-1)*r); r <= 0 {
+			loss += max(tau*r, (tau-1)*r)
+			if r <= 0 {
 				covered++
 			}
 		}

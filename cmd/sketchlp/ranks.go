@@ -36,7 +36,8 @@ func (c *console) runAsRank(ctx context.Context, world kernels.Communicator, thr
 		c.note("sketchlp: %v", err)
 		return exitBadUsage
 	}
-	if c.ranks, c.threads = ranks, threads; ranks.Rank() == 0 {
+	c.ranks, c.threads = ranks, threads
+	if ranks.Rank() == 0 {
 		return c.run(ctx, args)
 	}
 	c.out, c.log = io.Discard, io.Discard
@@ -90,7 +91,8 @@ func (c *console) wholeSignal(signal *ml.Signal) {
 		}
 	}
 	first, total := c.ranks.Offset(len(signal.X))
-	if index, value = c.ranks.GatherEntries(first, index, value); c.ranks.Rank() == 0 {
+	index, value = c.ranks.GatherEntries(first, index, value)
+	if c.ranks.Rank() == 0 {
 		signal.X = make([]float64, total)
 		for k, j := range index {
 			signal.X[j] = value[k]

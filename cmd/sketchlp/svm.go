@@ -82,7 +82,8 @@ func (f *svmFlags) run(ctx context.Context, j *job, args []string) (*outcome, er
 	if many {
 		j.manyFits = true
 		f.options.PathProgress = func(done, total int) { j.progress("fitted %d of %d models", done, total) }
-		if fit = f.crossValidate; f.path {
+		fit = f.crossValidate
+		if f.path {
 			fit = f.fitPath
 		}
 	}

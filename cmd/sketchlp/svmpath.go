@@ -75,7 +75,8 @@ func pathTable(path []*ml.SVM, cv *ml.CrossValidation) detail {
 		row := []string{fmt.Sprintf("%.6g", s.Lambda), string(s.Status), fmt.Sprintf(objectiveLayout, s.Objective), fmt.Sprint(s.Nonzeros)}
 		if cv != nil {
 			s.Error, s.StandardError = new(persist.Float(cv.Errors[k])), new(persist.Float(cv.StandardErrors[k]))
-			if row = append(row, fmt.Sprintf("%.4f ± %.4f", *s.Error, *s.StandardError)); k == cv.Best {
+			row = append(row, fmt.Sprintf("%.4f ± %.4f", *s.Error, *s.StandardError))
+			if k == cv.Best {
 				row = append(row, "chosen")
 			}
 		}
@@ -105,7 +106,8 @@ func pathChart(path []*ml.SVM, schema ml.Schema) chart.Chart {
 				s.X, s.Y = append(s.X, model.Lambda), append(s.Y, planes[step].Weight(j))
 			}
 			if rank*count+k < chart.Colors {
-				if s.Name = featureName(schema, j); count > 1 {
+				s.Name = featureName(schema, j)
+				if count > 1 {
 					s.Name = fmt.Sprintf("class %v: %s", path[0].Classes[k], s.Name)
 				}
 			}

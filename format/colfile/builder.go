@@ -128,7 +128,8 @@ func (b *Builder) RemoveColumn(col int, dst []float64) error {
 	case col < 0 || b.removed != math.MaxInt64:
 		return fmt.Errorf("colfile: cannot remove column %d: it is negative, or not the first to be removed", col)
 	}
-	if b.removed = int64(col); dst == nil {
+	b.removed = int64(col)
+	if dst == nil {
 		return nil
 	}
 	clear(dst)

@@ -35,7 +35,8 @@ type fataler interface {
 }
 
 func must(t fataler, err error) {
-	if t.Helper(); err != nil {
+	t.Helper()
+	if err != nil {
 		t.Fatal(err)
 	}
 }
@@ -90,7 +91,8 @@ func TestRoundTripInAnyMemory(t *testing.T) {
 		}
 		opts := BuildOptions{Order: Order(rapid.IntRange(0, 2).Draw(t, "order")), TempDir: dir}
 		data := build(t, h, entries, &opts)
-		if opts.Memory = 1; !bytes.Equal(data, build(t, h, entries, &opts)) {
+		opts.Memory = 1
+		if !bytes.Equal(data, build(t, h, entries, &opts)) {
 			t.Fatal("the bytes depend on the memory")
 		}
 		f, err := Read(context.Background(), bytes.NewReader(data), nil)
@@ -124,7 +126,8 @@ func TestRemoveColumn(t *testing.T) {
 		f, err := Read(t.Context(), &out, nil)
 		must(t, err)
 		var want mat.Dense
-		if want.Augment(whole.Slice(0, 40, 0, 3), whole.Slice(0, 40, 4, 9)); !mat.Equal(f.X, &want) || !slices.Equal(f.Labels, mat.Col(nil, 3, whole)) {
+		want.Augment(whole.Slice(0, 40, 0, 3), whole.Slice(0, 40, 4, 9))
+		if !mat.Equal(f.X, &want) || !slices.Equal(f.Labels, mat.Col(nil, 3, whole)) {
 			t.Errorf("memory %d: wrong matrix or labels", memory)
 		}
 	}
@@ -309,7 +312,8 @@ func TestOpenReadsCompressedFiles(t *testing.T) {
 	z.Write(build(t, Header{Rows: 30, Columns: 9000}, entries, nil))
 	must(t, z.Close())
 	f, err := Open(t.Context(), save(t, packed.Bytes()), nil)
-	if must(t, err); !mat.Equal(f.X, sum(30, 9000, entries)) {
+	must(t, err)
+	if !mat.Equal(f.X, sum(30, 9000, entries)) {
 		t.Error("the content changed")
 	}
 	if _, err := Read(t.Context(), bytes.NewReader(packed.Bytes()[:packed.Len()-1]), nil); !errors.Is(err, io.ErrUnexpectedEOF) {

@@ -98,10 +98,12 @@ type layout struct {
 func (h header) layout() layout {
 	l := layout{names: headerSize}
 	l.labels = l.names + padded(h.NameBytes)
-	if l.offsets = l.labels; h.has(flagLabels) {
+	l.offsets = l.labels
+	if h.has(flagLabels) {
 		l.offsets += 8 * h.Rows
 	}
-	if l.indices, l.values = l.offsets, l.offsets; !h.has(flagDense) {
+	l.indices, l.values = l.offsets, l.offsets
+	if !h.has(flagDense) {
 		lines, _ := h.shape()
 		l.indices += 8 * (lines + 1)
 		l.values = l.indices + padded(4*h.Entries)

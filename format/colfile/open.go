@@ -198,7 +198,8 @@ func (f *File) load(s *source.Source, h header, opts *Options) (loaded *File, er
 	if err != nil {
 		return nil, err
 	}
-	if f.X, f.Entries = mapped.Whole(store), len(store.Value); f.ByRows {
+	f.X, f.Entries = mapped.Whole(store), len(store.Value)
+	if f.ByRows {
 		f.FirstRow = first
 	} else {
 		f.FirstColumn = first
@@ -237,7 +238,8 @@ func (f *File) Close() (err error) {
 	if f.closed {
 		return nil
 	}
-	if f.closed = true; f.file == nil {
+	f.closed = true
+	if f.file == nil {
 		return nil
 	}
 	if f.data != nil {

@@ -22,7 +22,8 @@ import (
 )
 
 func check(t *testing.T, err error) {
-	if t.Helper(); err != nil {
+	t.Helper()
+	if err != nil {
 		t.Fatal(err)
 	}
 }
@@ -274,7 +275,8 @@ func TestCancellingAFitAtAnyLook(t *testing.T) {
 			check(t, err)
 			for k, ctx := range tripwire.Everywhere(tripwire.Closely(t.Context()), 2) {
 				got, status, err := fit(ctx, sample, sample.X, o)
-				if check(t, err); status != sketchlp.Interrupted && (status != whole || math.Abs(got-want) > 1e-6*(1+want)) {
+				check(t, err)
+				if status != sketchlp.Interrupted && (status != whole || math.Abs(got-want) > 1e-6*(1+want)) {
 					t.Fatalf("cancelled at look %d: %s at %v; want %s at %v", k, status, got, whole, want)
 				}
 			}
@@ -287,7 +289,8 @@ func TestResultsDoNotDependOnThreads(t *testing.T) {
 	one, _, err := fits["svm"](t.Context(), s, s.X, sketchlp.Options{NoWorkingSet: true, Threads: 1})
 	check(t, err)
 	all, _, err := fits["svm"](t.Context(), s, s.X, sketchlp.Options{NoWorkingSet: true})
-	if check(t, err); one != all {
+	check(t, err)
+	if one != all {
 		t.Errorf("%v on one thread, %v on all", one, all)
 	}
 }

@@ -44,7 +44,8 @@ func (v *verifier) bytes(section, size, first, count int64) ([]byte, error) {
 		if checksum(0, v.data[from:to]) != order.Uint32(v.data[v.at.checksums+4*block:]) {
 			return nil, corrupt(v.source, "bytes %d to %d do not match their checksum", from, to-1)
 		}
-		if v.verified[block], v.read = true, v.read+to-from; v.progress != nil && v.read > blockSize {
+		v.verified[block], v.read = true, v.read+to-from
+		if v.progress != nil && v.read > blockSize {
 			v.progress(v.read)
 		}
 	}

@@ -171,7 +171,8 @@ func (c *compressor) expand(out *bufio.Writer) (err error) {
 	offsets, indices, values := c.offsets.reader(), c.indices.reader(), c.values.reader()
 	var word, zero [8]byte
 	next := func(r *bufio.Reader, size int) uint64 {
-		if word = zero; err == nil {
+		word = zero
+		if err == nil {
 			_, err = io.ReadFull(r, word[:size])
 		}
 		return order.Uint64(word[:])

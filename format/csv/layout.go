@@ -119,7 +119,8 @@ func (o *outline) columns(first record, isHeader bool) (columns, error) {
 
 // chooseMark settles the decimal mark by the first number that shows it.
 func (p *parser) chooseMark(given byte, rows []record) {
-	if p.mark, p.certainty = given, stated; given != 0 {
+	p.mark, p.certainty = given, stated
+	if given != 0 {
 		return
 	}
 	p.certainty = shown
@@ -139,7 +140,8 @@ func (p *parser) chooseMark(given byte, rows []record) {
 			}
 		}
 	}
-	if p.mark, p.certainty = '.', assumed; p.delimiter == ';' {
+	p.mark, p.certainty = '.', assumed
+	if p.delimiter == ';' {
 		p.certainty = unknown
 	} else if p.delimiter != ',' && doubt != nil {
 		p.doubt = source.SettledBy(format.OptionDecimal, doubt)

@@ -121,7 +121,8 @@ func (p *parser) plainRow(text []byte, row []float64) (target float64, length in
 		if n == 0 || text[i+n] != end || !numeric.Finite(v) {
 			return 0, 0
 		}
-		if i += n + 1; place == asTarget {
+		i += n + 1
+		if place == asTarget {
 			target = v
 		} else {
 			row[place] = v

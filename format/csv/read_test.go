@@ -206,7 +206,8 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text []byte, column string, flags uint8) {
 		opts := Options{Header: Header(flags % 3), DropMissing: flags&4 != 0, Decimal: ",\x00"[flags>>3&1^1], Target: column, TargetOptional: true}
-		if opts.Limits = sourcetest.Small; flags&16 != 0 {
+		opts.Limits = sourcetest.Small
+		if flags&16 != 0 {
 			opts.Target, opts.Ignore = "", []string{column}
 		}
 		data, err := Read(t.Context(), bytes.NewReader(text), &opts)
@@ -232,7 +233,8 @@ func BenchmarkRead(b *testing.B) {
 			const cols = 20
 			var text []byte
 			for k, v := range random(10_000, cols).RawMatrix().Data {
-				if text = append(fmt.Appendf(text, kind.verb, v), ','); k%cols == cols-1 {
+				text = append(fmt.Appendf(text, kind.verb, v), ',')
+				if k%cols == cols-1 {
 					text[len(text)-1] = '\n'
 				}
 			}

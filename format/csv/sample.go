@@ -66,7 +66,8 @@ func detectDelimiter(lines []byte, decimal byte) delimiter {
 	for _, d := range candidates {
 		score, count := 0, 0
 		for line := range bytes.Lines(lines) {
-			if count++; count > delimiterLines {
+			count++
+			if count > delimiterLines {
 				break
 			}
 			if d == ' ' && bestScore > 0 && bytes.IndexByte(line, byte(best)) >= 0 {
@@ -136,7 +137,8 @@ func usualWidth(records []record) (width int) {
 	votes := map[int]int{}
 	for _, r := range records {
 		if r.hasValue() && !r.comment {
-			if votes[r.filled]++; votes[r.filled] > votes[width] || votes[r.filled] == votes[width] && r.filled > width {
+			votes[r.filled]++
+			if votes[r.filled] > votes[width] || votes[r.filled] == votes[width] && r.filled > width {
 				width = r.filled
 			}
 		}

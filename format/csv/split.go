@@ -63,7 +63,8 @@ func closingQuote(text []byte, i int) int {
 		if n < 0 {
 			return -1
 		}
-		if i += n; text[i+1] != '"' {
+		i += n
+		if text[i+1] != '"' {
 			return i
 		}
 		i += 2
@@ -78,7 +79,8 @@ func (d delimiter) split(text []byte, cells [][]byte) (_ [][]byte, length int, e
 		if err != nil {
 			return cells, i + bytes.IndexByte(text[i:], '\n') + 1, err
 		}
-		if cells, i = append(cells, content), next; text[i-1] == '\n' {
+		cells, i = append(cells, content), next
+		if text[i-1] == '\n' {
 			return cells, i, nil
 		}
 	}

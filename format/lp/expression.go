@@ -58,7 +58,8 @@ func (p *parser) readTerm(e *expression) error {
 		coefficient *= p.value
 		p.next()
 		if p.kind == symbol && p.text()[0] == '*' {
-			if p.next(); p.kind != word {
+			p.next()
+			if p.kind != word {
 				return p.unexpected("a variable")
 			}
 		} else if !p.atFactor(e) {

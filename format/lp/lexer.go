@@ -170,7 +170,8 @@ func closeOfSubscript(line []byte, at int) int {
 		case '[', '(':
 			depth++
 		case ']', ')':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i
 			}
 		}

@@ -189,7 +189,8 @@ func (p *parser) readHeader(line []byte) error {
 	case keyword == "LAZYCONS" || keyword == "USERCUTS":
 		p.Warnf("the rows of %s are read as ordinary rows", keyword)
 	}
-	if p.section = next; next > rows {
+	p.section = next
+	if next > rows {
 		if err := p.chooseObjective(); err != nil {
 			return err
 		}

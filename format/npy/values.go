@@ -120,7 +120,8 @@ func collect[T source.Element](a *array, check func(offset int, chunk []float64)
 				room /= trust
 			}
 			poller := poll.New(a.Context())
-			if all = memory.Move(poller, all, room); poller.Err() != nil {
+			all = memory.Move(poller, all, room)
+			if poller.Err() != nil {
 				return poller.Err()
 			}
 		}

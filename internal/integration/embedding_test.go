@@ -188,18 +188,21 @@ func TestOneThreadStartsNoGoroutineAndTwoDo(t *testing.T) {
 			}
 			before := goroutinetest.Started()
 			opts.Threads = 1
-			if call.must(t.Context(), t, opts); goroutinetest.Started() != before {
+			call.must(t.Context(), t, opts)
+			if goroutinetest.Started() != before {
 				t.Errorf("%s by %s: one thread started %d goroutines", name, solver, goroutinetest.Started()-before)
 			}
 		}
 		before := goroutinetest.Started()
-		if call.must(t.Context(), t, sketchlp.Options{Threads: 2, NoWorkingSet: true, MaxIterations: 2}); goroutinetest.Started() == before {
+		call.must(t.Context(), t, sketchlp.Options{Threads: 2, NoWorkingSet: true, MaxIterations: 2})
+		if goroutinetest.Started() == before {
 			t.Errorf("%s is too small to be shared", name)
 		}
 	}
 	before := goroutinetest.Started()
 	svd := sketchlp.Options{Threads: 1, Linear: sketchlp.Sketch, Sketch: normal.SketchOptions{SVD: true}, NoWorkingSet: true, MaxIterations: 1}
-	if classifying(randomData(200, 2000, 1)).must(t.Context(), t, svd); goroutinetest.Started() != before {
+	classifying(randomData(200, 2000, 1)).must(t.Context(), t, svd)
+	if goroutinetest.Started() != before {
 		t.Errorf("the SVD started %d goroutines on one thread", goroutinetest.Started()-before)
 	}
 }

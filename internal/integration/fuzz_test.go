@@ -33,7 +33,8 @@ func (t *tape) number() float64 {
 	extremes := [...]float64{5e-324, 1e-300, 1e-160, 3e-17, 1e-9, 0.1, 1 + 0x1p-52, 1e9, 1e15, 1e30, 1e160, 1e300, math.MaxFloat64}
 	k := t.below(256)
 	sign := float64(1 - 2*(k%2))
-	if k /= 2; k >= 128-2*len(extremes) {
+	k /= 2
+	if k >= 128-2*len(extremes) {
 		return sign * extremes[k%len(extremes)]
 	}
 	return sign * float64(k%5)

@@ -27,7 +27,8 @@ func TestAMemoryLimitRefusesBeforeAllocatingOrChangesNothing(t *testing.T) {
 					}
 					break
 				}
-				if refused++; !errors.Is(err, sketchlp.ErrTooLarge) || opts.MaxMemory > 1<<27 {
+				refused++
+				if !errors.Is(err, sketchlp.ErrTooLarge) || opts.MaxMemory > 1<<27 {
 					t.Fatalf("%s by %s, within %d bytes: %v", name, solver, opts.MaxMemory, err)
 				}
 				// Garbage counts here, and not towards the limit.

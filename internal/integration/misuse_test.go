@@ -112,7 +112,8 @@ type faulty struct {
 
 func (f *faulty) SolveV(dy, u, p []float64, tol normal.Tolerance) (normal.Effort, error) {
 	effort, err := f.Solver.SolveV(dy, u, p, tol)
-	if f.steps++; f.steps < 4 || err != nil {
+	f.steps++
+	if f.steps < 4 || err != nil {
 		return effort, err
 	}
 	err = f.spoil(f.a, dy, &effort)
@@ -163,7 +164,8 @@ type failing struct {
 
 func (f *failing) MulTransVec(dst, y []float64) {
 	f.Products.MulTransVec(dst, y)
-	if f.left--; f.left < 0 {
+	f.left--
+	if f.left < 0 {
 		f.fail(dst)
 	}
 }

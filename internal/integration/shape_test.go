@@ -108,7 +108,8 @@ func checkPlanted(t testing.TB, p sketchlp.Problem, r *sketchlp.Result, optimum 
 	worst := 0.0
 	for i, activity := range product(p.A, r.X) {
 		miss := (p.RowLower[i] - activity) / (1 + math.Abs(p.RowLower[i]))
-		if worst = max(worst, miss); p.RowUpper != nil {
+		worst = max(worst, miss)
+		if p.RowUpper != nil {
 			worst = max(worst, -miss)
 		} else {
 			worst = max(worst, -r.Duals[i])
@@ -116,7 +117,8 @@ func checkPlanted(t testing.TB, p sketchlp.Problem, r *sketchlp.Result, optimum 
 	}
 	for j, price := range product(p.A.T(), r.Duals) {
 		excess := (price - p.C[j]) / (1 + math.Abs(p.C[j]))
-		if worst = max(worst, excess); p.Lower != nil {
+		worst = max(worst, excess)
+		if p.Lower != nil {
 			worst = max(worst, -excess)
 		} else {
 			worst = max(worst, -r.X[j])
@@ -195,13 +197,15 @@ func TestLowRankProblemsKeepIndependentRows(t *testing.T) {
 		p, optimum := lowRankEqualities(150, 300, rank)
 		for _, options.Rank = range []int{0, 1, rank, 1000} {
 			result, order := solveShaped(t, p, options)
-			if checkPlanted(t, p, result, optimum); order != rank {
+			checkPlanted(t, p, result, optimum)
+			if order != rank {
 				t.Errorf("told the rank %d, it kept %d rows", options.Rank, order)
 			}
 		}
 		p.RowLower[77] += 0.01
 		result, order := solveShaped(t, p, options)
-		if checkFarkas(t, p, result); order != 0 {
+		checkFarkas(t, p, result)
+		if order != 0 {
 			t.Error("b outside the range needed iterations")
 		}
 	})
@@ -225,7 +229,8 @@ func TestLargeShapesNeedLinearMemory(t *testing.T) {
 		checkPlanted(t, p, result, optimum)
 		rows, cols := p.A.Dims()
 		allocated := float64(after.TotalAlloc-before.TotalAlloc) / float64(8*rows*cols)
-		if t.Logf("%s: %d iterations allocated %.1f times the input", name, result.Iterations, allocated); order > 50 || allocated > 25 {
+		t.Logf("%s: %d iterations allocated %.1f times the input", name, result.Iterations, allocated)
+		if order > 50 || allocated > 25 {
 			t.Errorf("%s: normal equations of order %d", name, order)
 		}
 	}

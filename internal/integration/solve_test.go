@@ -84,7 +84,8 @@ func mediumCase() *testlp.Case {
 func TestThreadsChangeNeitherAnswerNorInput(t *testing.T) {
 	c := mediumCase()
 	one, two := mustSolve(t, asProblem(c.LP), &sketchlp.Options{Threads: 1}), mustSolve(t, asProblem(c.LP), &sketchlp.Options{Threads: 2})
-	if one.Elapsed = two.Elapsed; one.Status != sketchlp.Optimal || !reflect.DeepEqual(one, two) {
+	one.Elapsed = two.Elapsed
+	if one.Status != sketchlp.Optimal || !reflect.DeepEqual(one, two) {
 		t.Errorf("one thread gave %+v, and two %+v", one.Report, two.Report)
 	}
 	if !reflect.DeepEqual(c.LP, mediumCase().LP) {
@@ -213,7 +214,8 @@ type fuse struct {
 }
 
 func (f *fuse) Err() error {
-	if f.left--; f.left < 0 {
+	f.left--
+	if f.left < 0 {
 		return context.Canceled
 	}
 	return nil

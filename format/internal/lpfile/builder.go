@@ -160,7 +160,8 @@ func (b *Builder) JoinRows() bool {
 
 // AddCost adds v to the cost of column j.
 func (b *Builder) AddCost(j int, v float64) error {
-	if b.cost[j] += v; !numeric.Finite(b.cost[j]) {
+	b.cost[j] += v
+	if !numeric.Finite(b.cost[j]) {
 		return b.Failf("the cost of %s is infinite", b.ColumnName(j))
 	}
 	return nil

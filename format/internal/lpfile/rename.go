@@ -68,7 +68,8 @@ func (v *View) safeNames(poller *poll.Poller, taken *Table, given []string, coun
 		if names[i] != "" {
 			continue
 		}
-		if changed++; changed == 1 {
+		changed++
+		if changed == 1 {
 			first = i
 		}
 		if given != nil && given[i] != "" {

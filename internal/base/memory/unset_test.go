@@ -65,7 +65,8 @@ func TestZerosAndGrowUntilCancelled(t *testing.T) {
 		}
 		runtime.GC()
 	}
-	if cancel(); len(Zeros[float64](poller, largeBlock)) != largeBlock || poller.Err() == nil {
+	cancel()
+	if len(Zeros[float64](poller, largeBlock)) != largeBlock || poller.Err() == nil {
 		t.Error("a cancellation went unnoticed, or changed the length")
 	}
 }

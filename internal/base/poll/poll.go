@@ -51,7 +51,8 @@ func (p *Poller) look() (stop bool) {
 	if p.err == nil {
 		p.err = p.ctx.Err()
 	}
-	if p.left = 0; p.err == nil {
+	p.left = 0
+	if p.err == nil {
 		p.left = p.interval
 	}
 	return p.err != nil

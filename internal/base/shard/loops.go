@@ -36,7 +36,8 @@ func Polled(team *kernels.Team, bounds []int, task func(poller *poll.Poller, low
 	}
 	team.Run(len(bounds)-1, func(chunk, worker int) {
 		if poller := &pollers[worker].Poller; !stopped.Load() {
-			if task(poller, bounds[chunk], bounds[chunk+1]); poller.Err() != nil {
+			task(poller, bounds[chunk], bounds[chunk+1])
+			if poller.Err() != nil {
 				stopped.Store(true)
 			}
 		}

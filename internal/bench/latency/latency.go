@@ -133,7 +133,8 @@ func (j job) run(ctx context.Context, out io.Writer, entries, trials int) error 
 	for _, look := range moments {
 		runtime.GC()
 		took, err := cancelAfter(ctx, c, look)
-		if worst = max(worst, took); err != nil {
+		worst = max(worst, took)
+		if err != nil {
 			return err
 		}
 	}

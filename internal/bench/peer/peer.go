@@ -60,7 +60,8 @@ func Installed(ctx context.Context, threads int, cold bool, gonum []string) (pee
 		func() ([]Peer, error) { return findGonum(env, gonum) },
 	} {
 		found, err := find()
-		if peers = append(peers, found...); err != nil {
+		peers = append(peers, found...)
+		if err != nil {
 			absent = append(absent, err)
 		}
 	}

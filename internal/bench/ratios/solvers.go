@@ -79,7 +79,8 @@ func (s *job) auto() (failures error) {
 		if err == nil && len(cases) > 0 {
 			err = s.autoSuite(suite, cases)
 		}
-		if failures = errors.Join(failures, err); s.ctx.Err() != nil {
+		failures = errors.Join(failures, err)
+		if s.ctx.Err() != nil {
 			break
 		}
 	}
@@ -92,7 +93,8 @@ func (s *job) autoSuite(suite string, cases []workload.Case) (failures error) {
 	for _, c := range cases {
 		t, err := s.choices(c)
 		if err != nil {
-			if failures = errors.Join(failures, fmt.Errorf("%s: %w", c.Name, err)); s.ctx.Err() != nil {
+			failures = errors.Join(failures, fmt.Errorf("%s: %w", c.Name, err))
+			if s.ctx.Err() != nil {
 				return failures
 			}
 			continue

@@ -43,7 +43,8 @@ func TestTheAuditRefusesSpoiledAnswers(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
-		if c.spoil(result); audit(plain, posed, result) == nil {
+		c.spoil(result)
+		if audit(plain, posed, result) == nil {
 			t.Errorf("%s: the spoiled answer passed", name)
 		}
 	}

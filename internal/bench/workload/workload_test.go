@@ -18,7 +18,8 @@ func TestLPsHaveTheSameOptimum(t *testing.T) {
 	x, labels := Gaussian(rand.New(rand.NewPCG(1, 2)), 40, 6, 1), make([]float64, 40)
 	for i := range labels {
 		x.Set(i, 5, 0)
-		if labels[i] = 2; x.At(i, 0)+float64(i%3) > 0.5 {
+		labels[i] = 2
+		if x.At(i, 0)+float64(i%3) > 0.5 {
 			labels[i] = 7
 		}
 	}

@@ -170,7 +170,8 @@ func (d *decoder) finite() float64 {
 // count reads a whole number from 0 to most.
 func (d *decoder) count(most int) int {
 	x := d.word()
-	if d.require(x >= 0 && x <= float64(most) && x == math.Trunc(x)); d.err != nil {
+	d.require(x >= 0 && x <= float64(most) && x == math.Trunc(x))
+	if d.err != nil {
 		return 0
 	}
 	return int(x)
@@ -182,7 +183,8 @@ func (d *decoder) items(n, limit, first, end int) (kept []Item) {
 	for previous := -1; n > 0 && d.err == nil; n-- {
 		it := Item{d.count(limit - 1), d.finite(), d.finite(), d.finite(), d.finite(), d.word()}
 		d.require(it.Index > previous && it.Legroom >= 0)
-		if previous = it.Index; it.Index >= first && it.Index < end {
+		previous = it.Index
+		if it.Index >= first && it.Index < end {
 			kept = append(kept, it)
 		}
 	}
@@ -221,7 +223,8 @@ func decode(r io.Reader, first, end int) (records []record, checksum uint32, err
 	checksum = d.checksum.Sum32()
 	d.require(binary.LittleEndian.Uint32(d.read(4)) == checksum)
 	_, err = d.in.ReadByte()
-	if d.require(err == io.EOF); d.err != nil {
+	d.require(err == io.EOF)
+	if d.err != nil {
 		return nil, 0, d.err
 	}
 	return records, checksum, nil

@@ -45,7 +45,8 @@ func (s *Store) Begin(id Identity, first, end int) (*Iterate, error) {
 			return nil, fmt.Errorf("cannot resume from %s: %w", s.path, err)
 		}
 	}
-	if s.begun++; s.begun > len(s.records) {
+	s.begun++
+	if s.begun > len(s.records) {
 		s.records = append(s.records, record{Identity: id})
 	}
 	if saved := &s.records[s.begun-1].Iterate; saved.Duals != nil {

@@ -115,7 +115,8 @@ func (g *Group) rollCall(failure error, what intent, length int) bool {
 		return false
 	}
 	code := float64(length)*float64(intents) + float64(what)
-	if g.roll = [3]float64{0, code, -code}; failure != nil {
+	g.roll = [3]float64{0, code, -code}
+	if failure != nil {
 		g.roll[0] = 1
 	}
 	g.ranks.Max(g.roll[:])
@@ -201,7 +202,8 @@ func (g *Group) shareError(own error) error {
 	for k, letter := range message {
 		letters[k] = float64(letter)
 	}
-	if g.ranks.Max(letters); rank == source {
+	g.ranks.Max(letters)
+	if rank == source {
 		return own
 	}
 	for _, letter := range letters {

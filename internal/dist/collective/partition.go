@@ -28,7 +28,8 @@ type ColumnCounts []uint32
 
 // Add is the Visit of the first pass.
 func (c *ColumnCounts) Add(_, col int, _ float64) error {
-	if c.Widen(col + 1); (*c)[col] == math.MaxUint32 {
+	c.Widen(col + 1)
+	if (*c)[col] == math.MaxUint32 {
 		return errors.New("a column has too many entries")
 	}
 	(*c)[col]++
@@ -52,7 +53,8 @@ func (c ColumnCounts) Run(rank, ranks int) (first, end int) {
 	for _, count := range c {
 		work := float64(count) + cost.VariableEntries
 		owner := int((before + work/2) / total * float64(ranks))
-		if before += work; owner < rank {
+		before += work
+		if owner < rank {
 			first++
 		}
 		if owner <= rank {

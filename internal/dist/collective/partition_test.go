@@ -39,7 +39,8 @@ func TestRunsAreBalancedAndMakeUpTheMatrix(t *testing.T) {
 			for j := first + 1; j < end-1; j++ {
 				inner += int(counts[j]) + cost.VariableEntries
 			}
-			if next = end; inner > (len(cells)+cost.VariableEntries*cols)/ranks {
+			next = end
+			if inner > (len(cells)+cost.VariableEntries*cols)/ranks {
 				t.Errorf("rank %d has more than its share and two columns", rank)
 			}
 		}

@@ -81,7 +81,8 @@ func (g *Group) Offset(n int) (before, total int) {
 		return 0, n
 	}
 	for rank, count := range g.Each(n) {
-		if total += count; rank < g.Rank() {
+		total += count
+		if rank < g.Rank() {
 			before = total
 		}
 	}

@@ -29,7 +29,8 @@ func wantFolder(t *testing.T, path, content string, files int) {
 	t.Helper()
 	got, readErr := os.ReadFile(path)
 	entries, listErr := os.ReadDir(filepath.Dir(path))
-	if succeed(t, readErr, listErr); string(got) != content || len(entries) != files {
+	succeed(t, readErr, listErr)
+	if string(got) != content || len(entries) != files {
 		t.Errorf("got %.20q among %v; want %q among %d files", got, entries, content, files)
 	}
 }

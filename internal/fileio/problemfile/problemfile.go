@@ -49,7 +49,8 @@ func Read(ctx context.Context, r io.Reader, kind Kind, opts format.Options, rela
 		if err != nil && err != io.EOF {
 			return nil, err
 		}
-		if r = buffered; lpOpening.Match(opening) {
+		r = buffered
+		if lpOpening.Match(opening) {
 			kind = LP
 		}
 	}

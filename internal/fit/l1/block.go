@@ -68,7 +68,8 @@ func layoutOf(x mat.Matrix) layout {
 		return s
 	}
 	raw := x.(*mat.Dense).RawMatrix()
-	if s.data, s.sampleStride, s.featureStride = raw.Data, raw.Stride, 1; s.byFeature {
+	s.data, s.sampleStride, s.featureStride = raw.Data, raw.Stride, 1
+	if s.byFeature {
 		s.sampleStride, s.featureStride = 1, raw.Stride
 	}
 	return s
@@ -91,7 +92,8 @@ func (s layout) squaredNorms(team *kernels.Team, samples, features int) []float6
 				sums[j] += v * v
 			}
 		}
-		if partials[chunk] = sums; poller.Err() != nil {
+		partials[chunk] = sums
+		if poller.Err() != nil {
 			shard.Abandon(sums)
 		}
 	})

@@ -76,7 +76,8 @@ func gatherByFeature(poller *poll.Poller, xt *csr.Matrix, samples, features []in
 	}
 	next[1] = 0 // it counted the samples left out
 	for k := range samples {
-		if next[k+2] += next[k+1]; intercept {
+		next[k+2] += next[k+1]
+		if intercept {
 			next[k+2]++
 		}
 	}

@@ -42,7 +42,8 @@ func TestBlockActsAsTheDenseMatrix(t *testing.T) {
 		if !floats.EqualApprox(times(b.matrix, coefficients), times(plain, w), 1e-9) || !floats.EqualApprox(times(b.matrix.T(), pi), g, 1e-9) {
 			t.Error("the products differ")
 		}
-		if b.weights(coefficients); !floats.EqualApprox(coefficients, w, 1e-9) {
+		b.weights(coefficients)
+		if !floats.EqualApprox(coefficients, w, 1e-9) {
 			t.Error("weights does not undo coefficients")
 		}
 		for k := range b.scale {

@@ -130,7 +130,8 @@ func (d *Design) featureNorms() []float64 {
 // withIntercept returns the given features of all samples as columns, and then
 // a column of ones if asked. The design must not be tall.
 func (d *Design) withIntercept(features []int, intercept bool) (columns storage.Columns, err error) {
-	if columns = d.columns; len(features) < d.features {
+	columns = d.columns
+	if len(features) < d.features {
 		if columns, err = d.columns.Select(features); err != nil {
 			return nil, err
 		}

@@ -128,7 +128,8 @@ func (f *dualForm) readValues(x, y []float64) {
 	w := floats.ScaleTo(make([]float64, len(y)), -1, y)
 	f.block.weights(w)
 	for k, it := range f.features {
-		if f.weights[it.index] = w[k]; f.free(it.index) {
+		f.weights[it.index] = w[k]
+		if f.free(it.index) {
 			f.features[k].plus = w[k]
 		}
 	}

@@ -133,7 +133,8 @@ func (r run) solveShare(ctx context.Context, in instance, rank *collectivetest.R
 	defer job.End()
 	first, end := rank.Share(len(p.Penalty))
 	own := must(must(csr.From(in.x.T())).SelectRows(context.Background(), upTo(end)[first:])).T()
-	if p.Penalty = p.Penalty[first:end]; p.Guess != nil {
+	p.Penalty = p.Penalty[first:end]
+	if p.Guess != nil {
 		guess := *p.Guess
 		guess.Weights, p.Guess = guess.Weights[first:end], &guess
 	}
@@ -175,7 +176,8 @@ func (r run) optimum(t *testing.T, in instance) *Solution {
 func (in instance) judge(s *Solution) (primal, dual, violation float64) {
 	for i, target := range in.Target {
 		r, pi := target-floats.Dot(in.x.RawRowView(i), s.Weights)-s.Intercept, s.Duals[i]
-		if dual += target*pi - in.Noise*math.Abs(pi); in.constrained() {
+		dual += target*pi - in.Noise*math.Abs(pi)
+		if in.constrained() {
 			violation = max(violation, math.Abs(r)-in.Noise)
 		} else {
 			primal, violation = primal+max(in.High[i]*r, in.Low[i]*r), max(violation, pi-in.High[i], in.Low[i]-pi)
@@ -184,7 +186,8 @@ func (in instance) judge(s *Solution) (primal, dual, violation float64) {
 	for j, w := range s.Weights {
 		g := floats.Dot(mat.Col(nil, j, in.x), s.Duals)
 		low, high := in.limits(j)
-		if primal, violation = primal+in.Penalty[j]*math.Abs(w), max(violation, g-high, low-g); in.NonNegative {
+		primal, violation = primal+in.Penalty[j]*math.Abs(w), max(violation, g-high, low-g)
+		if in.NonNegative {
 			violation = max(violation, -w)
 		}
 	}

@@ -144,7 +144,8 @@ func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 		}
 	}
 	for j, g := range s.correlations {
-		if g = math.Abs(g); s.NonNegative {
+		g = math.Abs(g)
+		if s.NonNegative {
 			g = max(s.correlations[j], 0)
 		}
 		if lambda := s.Penalty[j]; lambda == 0 {
@@ -161,7 +162,8 @@ func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 	if s.Intercept {
 		miss(math.Abs(floats.Sum(d.duals)), math.Sqrt(float64(len(duals))), at.intercept)
 	}
-	if floats.Scale(1/excess, d.duals); math.IsNaN(doubt) {
+	floats.Scale(1/excess, d.duals)
+	if math.IsNaN(doubt) {
 		d.residual = doubt
 	}
 	d.bound = kernels.Dot(s.Target, d.duals) - doubt/excess

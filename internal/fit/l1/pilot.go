@@ -112,7 +112,8 @@ func (f *smoothFit) chooseBand() {
 	f.band, f.steepness = f.band[:0], 1/(2*f.halfWidth)
 	width := 0.0
 	for i, r := range f.residuals {
-		if f.duals[i] = f.slope(i, r); math.Abs(r) <= f.halfWidth {
+		f.duals[i] = f.slope(i, r)
+		if math.Abs(r) <= f.halfWidth {
 			f.band, width = append(f.band, i), width+f.High[i]-f.Low[i]
 		}
 	}
@@ -141,7 +142,8 @@ func (f *smoothFit) newtonStep() (centred bool, err error) {
 		return false, err
 	}
 	p := f.X.features
-	if f.X.MulVec(f.moves, step[:p]); f.Intercept {
+	f.X.MulVec(f.moves, step[:p])
+	if f.Intercept {
 		floats.AddConst(step[p], f.moves)
 	}
 	length := f.search(step[:p])

@@ -92,7 +92,8 @@ func setColumn(task *engine.Task, column int, cost, x, reducedCost float64) {
 
 func (f *primalForm) writeFeatures(task *engine.Task) {
 	for k, it := range f.features {
-		if setColumn(task, k, f.Penalty[it.index], it.plus, it.headroom); f.free(it.index) {
+		setColumn(task, k, f.Penalty[it.index], it.plus, it.headroom)
+		if f.free(it.index) {
 			task.Lower[k] = math.Inf(-1)
 		}
 	}
@@ -111,7 +112,8 @@ func (f *primalForm) writeSamples(task *engine.Task) {
 		task.Upper, start.Upper = filled(cols, math.Inf(1)), pc.Side{Slack: make([]float64, cols), Dual: make([]float64, cols)}
 	}
 	for i, it := range f.samples {
-		if start.Y[i] = it.dual; !f.last {
+		start.Y[i] = it.dual
+		if !f.last {
 			continue
 		}
 		if !f.constrained() {
@@ -164,7 +166,8 @@ func (f *primalForm) shareSamples() {
 
 func (f *primalForm) readValues(x, y []float64) {
 	for k, it := range f.features {
-		if f.weights[it.index] = x[k]; f.free(it.index) {
+		f.weights[it.index] = x[k]
+		if f.free(it.index) {
 			f.features[k].plus = x[k]
 		}
 	}

@@ -130,7 +130,8 @@ func (z *projector) project(x, b []float64, transposed bool) (float64, error) {
 	miss, change, short := make([]float64, len(b)), make([]float64, len(x)), make([]float64, rows)
 	for round := 0; ; round++ {
 		forward(miss, x)
-		if floats.SubTo(miss, b, miss); round == projections {
+		floats.SubTo(miss, b, miss)
+		if round == projections {
 			return floats.Norm(miss, math.Inf(1)), z.short.Team().Err()
 		}
 		var err error

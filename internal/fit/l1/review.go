@@ -30,7 +30,8 @@ func (s *solver) review(point *pc.Point, state pc.Iteration, stalled bool) (engi
 	}
 	s.form.read(point)
 	if s.Checkpoint != nil && s.sampledShare == 1 && !stalled {
-		if s.reviewedMu = state.Mu; s.Checkpoint.Due() {
+		s.reviewedMu = state.Mu
+		if s.Checkpoint.Due() {
 			if err := s.save(); err != nil {
 				return engine.Verdict{}, err
 			}
@@ -85,7 +86,8 @@ func (s *solver) finish(now progress) (bool, error) {
 			if now.final && polished.worst() > tolerance {
 				s.offer(s.pair(polished.primal, s.measureDual(slices.Clone(s.duals), polished.primal)))
 			}
-			if s.offer(polished); s.best.primal.exact && s.best.worst() <= tolerance {
+			s.offer(polished)
+			if s.best.primal.exact && s.best.worst() <= tolerance {
 				return true, nil
 			}
 		}

@@ -44,7 +44,8 @@ type schedule struct {
 func (c *schedule) restart(task *engine.Task) { c.iteration = engine.IterationCost(task.A) }
 
 func (c *schedule) due(final bool) bool {
-	if c.spent += c.iteration; c.spent < pricingShare*c.pricing && !final {
+	c.spent += c.iteration
+	if c.spent < pricingShare*c.pricing && !final {
 		return false
 	}
 	c.spent = 0
@@ -209,7 +210,8 @@ func (s *solver) mostCorrelated(least float64, limit int) []int {
 func (s *solver) admitFeatures(features []int, mu, margin float64) []item {
 	items := make([]item, len(features))
 	for k, j := range features {
-		if items[k].index = j; !s.free(j) {
+		items[k].index = j
+		if !s.free(j) {
 			low, high := s.limits(j)
 			items[k] = itemAtDual(j, s.correlations[j], low, high, margin*s.featureScale(j), mu)
 		}
@@ -237,7 +239,8 @@ func (s *solver) enteringSamples(now progress) (entering []item, gain float64) {
 		}
 	}
 	// Ties leave residuals of either sign, at the level of rounding.
-	if s.candidates, s.scores = candidates, scores; gain <= s.job.Tolerance*now.size/100 {
+	s.candidates, s.scores = candidates, scores
+	if gain <= s.job.Tolerance*now.size/100 {
 		return nil, 0
 	}
 	for _, i := range topk.Largest(candidates, scores, max(len(s.samples), manySamples)) {

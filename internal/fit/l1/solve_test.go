@@ -48,7 +48,8 @@ func TestBothFormsHoldTheSameIterate(t *testing.T) {
 			t.Fatal(err)
 		}
 		s.intercept, s.features[1].plus, s.samples[2].headroom = 9, 9, 9
-		if form.read(task.Start); !floats.EqualApprox(flat(), want, 1e-12) || math.Abs(s.weights[1]-s.features[1].value()) > 1e-12 {
+		form.read(task.Start)
+		if !floats.EqualApprox(flat(), want, 1e-12) || math.Abs(s.weights[1]-s.features[1].value()) > 1e-12 {
 			t.Errorf("the %s form changed the iterate", name)
 		}
 	}
@@ -76,7 +77,8 @@ func TestAGuessSavesIterations(t *testing.T) {
 		}
 		next := in.with(func(in *instance) { floats.Scale(0.8, in.Penalty) })
 		cold := r.optimum(t, next)
-		if next.Guess = first; r.optimum(t, next).Iterations >= cold.Iterations {
+		next.Guess = first
+		if r.optimum(t, next).Iterations >= cold.Iterations {
 			t.Errorf("%d ranks: a guess saved none of %d iterations", ranks, cold.Iterations)
 		}
 	}

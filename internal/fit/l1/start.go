@@ -79,12 +79,14 @@ func (s *solver) startWithLoss() {
 	s.features = make([]item, len(features))
 	for k, j := range features {
 		it := &s.features[k]
-		if it.index = j; s.free(j) {
+		it.index = j
+		if s.free(j) {
 			continue
 		}
 		// Room in step with the violation keeps a tiny λ from jamming the steps too.
 		room := s.featureScale(j) + 0.03*math.Abs(s.correlations[j])
-		if *it = (item{j, mu / room, mu / room, 0, room, room}); s.NonNegative {
+		*it = (item{j, mu / room, mu / room, 0, room, room})
+		if s.NonNegative {
 			it.minus, it.legroom = 0, math.Inf(1)
 		}
 	}

@@ -28,12 +28,14 @@ func TestBandsMatchOnePassAndCanBeStopped(t *testing.T) {
 			ctx, cancel := context.WithCancel(tripwire.Closely(t.Context()))
 			team, got, want := kernels.NewTeam(ctx, 1), slices.Clone(b), slices.Clone(b)
 			solve(nil, l.RawMatrix(), want)
-			if solve(team, l.RawMatrix(), got); !floats.EqualApprox(got, want, 1e-13) {
+			solve(team, l.RawMatrix(), got)
+			if !floats.EqualApprox(got, want, 1e-13) {
 				t.Errorf("%s of order %d differs in bands", name, order)
 			}
 			cancel()
 			copy(got, b)
-			if solve(team, l.RawMatrix(), got); !slices.Equal(got, b) {
+			solve(team, l.RawMatrix(), got)
+			if !slices.Equal(got, b) {
 				t.Errorf("%s of order %d went on once cancelled", name, order)
 			}
 		}

@@ -108,7 +108,8 @@ func orthogonalise(poller *poll.Poller, vectors []vector) error {
 		rotated := false
 		for p := range vectors {
 			for q := range p {
-				if rotated = rotate(&vectors[q], &vectors[p]) || rotated; poller.Stop(len(vectors[p].value)) {
+				rotated = rotate(&vectors[q], &vectors[p]) || rotated
+				if poller.Stop(len(vectors[p].value)) {
 					return poller.Err()
 				}
 			}

@@ -36,11 +36,13 @@ func TestLeftMatchesGonum(t *testing.T) {
 		var ut mat.Dense
 		ut.SetRawMatrix(raw)
 		scaled.Mul(mat.NewDiagDense(rank, sigma), &ut)
-		if rebuilt.Mul(scaled.T(), &scaled); !mat.EqualApprox(&rebuilt, &gram, 1e-13*want[0]*want[0]) {
+		rebuilt.Mul(scaled.T(), &scaled)
+		if !mat.EqualApprox(&rebuilt, &gram, 1e-13*want[0]*want[0]) {
 			t.Errorf("%v: UΣ²Uᵀ is not BBᵀ", size)
 		}
 		var products mat.Dense
-		if products.Mul(&ut, ut.T()); !mat.EqualApprox(&products, mat.NewDiagDense(rank, slices.Repeat([]float64{1}, rank)), 1e-13) {
+		products.Mul(&ut, ut.T())
+		if !mat.EqualApprox(&products, mat.NewDiagDense(rank, slices.Repeat([]float64{1}, rank)), 1e-13) {
 			t.Errorf("%v: U is not orthonormal", size)
 		}
 	}

@@ -47,7 +47,8 @@ func (v *View) newReader() *reader {
 
 // shape is the number and length of the lines, with the ones.
 func (v *View) shape() (lines, width int) {
-	if lines, width = v.Dims(); v.store.ByColumns {
+	lines, width = v.Dims()
+	if v.store.ByColumns {
 		return width, lines
 	}
 	return lines, width
@@ -70,7 +71,8 @@ func (r *reader) appendLine(k int) {
 	switch {
 	case k == r.lines.size:
 		for p := range r.positions.size {
-			if r.value = append(r.value, 1); sparse {
+			r.value = append(r.value, 1)
+			if sparse {
 				r.index = append(r.index, int32(p))
 			}
 		}
@@ -81,7 +83,8 @@ func (r *reader) appendLine(k int) {
 		r.appendChosen(r.store.line(r.lines.at(k)))
 	}
 	if r.ones && !r.store.ByColumns {
-		if r.value = append(r.value, 1); sparse {
+		r.value = append(r.value, 1)
+		if sparse {
 			r.index = append(r.index, int32(r.positions.size))
 		}
 	}
@@ -249,7 +252,8 @@ func (b *Buffer) Copy(ctx context.Context, v *View) (m mat.Matrix, err error) {
 		r.appendLine(k)
 		b.start = append(b.start, len(r.value))
 	}
-	if b.index, b.value = r.index, r.value; v.Dense() && len(b.value) > 0 {
+	b.index, b.value = r.index, r.value
+	if v.Dense() && len(b.value) > 0 {
 		m = mat.NewDense(lines, width, b.value)
 	} else if m, err = csr.NewContext(ctx, lines, width, b.start, b.index, b.value); err != nil {
 		return nil, err

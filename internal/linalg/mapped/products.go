@@ -49,7 +49,8 @@ func NewProducts(team *kernels.Team, v *View) *Products {
 	count := shard.Count(total, max(cost.PassGrain, partialShare*s.Width))
 	bounds := make([]int, 1, count+1)
 	for k, done := 0, 0; k < lines.size && len(bounds) < count; k++ {
-		if done += work(k); done >= total/count*len(bounds) {
+		done += work(k)
+		if done >= total/count*len(bounds) {
 			bounds = append(bounds, k+1)
 		}
 	}
@@ -68,18 +69,21 @@ func (p *Products) MulVec(dst, x []float64) {
 	constant, stored := 0.0, p.cols.size
 	if p.scale != nil {
 		x = floats.MulTo(p.perColumn, x, p.scale)
-		if constant = -kernels.Dot(p.shift, x); p.ones {
+		constant = -kernels.Dot(p.shift, x)
+		if p.ones {
 			constant += x[stored]
 		}
 	}
-	if p.multiply(dst, x[:stored], p.store.ByColumns); constant != 0 {
+	p.multiply(dst, x[:stored], p.store.ByColumns)
+	if constant != 0 {
 		floats.AddConst(constant, dst)
 	}
 }
 
 // MulTransVec sets dst = Vᵀy.
 func (p *Products) MulTransVec(dst, y []float64) {
-	if p.multiply(dst[:p.cols.size], y, !p.store.ByColumns); p.scale == nil {
+	p.multiply(dst[:p.cols.size], y, !p.store.ByColumns)
+	if p.scale == nil {
 		return
 	}
 	sum := floats.Sum(y)

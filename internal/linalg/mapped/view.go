@@ -187,7 +187,8 @@ func (v *View) Append(ctx context.Context, more *csr.Matrix) (*View, error) {
 		s.ByColumns, s.tail = true, nil
 	}
 	s.tail = new(Store)
-	if s.tail.Lines, s.tail.Width = more.Dims(); s.Start == nil {
+	s.tail.Lines, s.tail.Width = more.Dims()
+	if s.Start == nil {
 		s.tail.Value = more.ToDense().RawMatrix().Data
 	} else {
 		s.tail.Start, s.tail.Index, s.tail.Value = more.Raw()

@@ -79,7 +79,8 @@ func (g *weighted) coarsen(poller *poll.Poller, random *rand.Rand) (coarse *weig
 		for at := start[c]; at < used; at++ {
 			edge[at], sum[adjacent[at]] = sum[adjacent[at]], 0
 		}
-		if start = append(start, used); poller.Stop(cost.LookupEntries + 2*len(g.Neighbours(u))) {
+		start = append(start, used)
+		if poller.Stop(cost.LookupEntries + 2*len(g.Neighbours(u))) {
 			break
 		}
 	}

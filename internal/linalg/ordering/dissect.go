@@ -113,7 +113,8 @@ func (d *dissection) grown(g *weighted, tries int) (best *partition) {
 	r := newRefiner(d.poller, g)
 	for range tries {
 		p := g.grow(d.poller, d.random.Int32N(int32(g.Len())))
-		if r.refine(p); best == nil || p.cost() < best.cost() {
+		r.refine(p)
+		if best == nil || p.cost() < best.cost() {
 			best = p
 		}
 	}

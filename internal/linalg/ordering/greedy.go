@@ -98,7 +98,8 @@ func Greedy(team *kernels.Team, g Graph, rule Rule, stage []int32) ([]int32, err
 			}
 		}
 		for pivot := q.queue.pop(); pivot != none; pivot = q.queue.pop() {
-			if q.eliminate(pivot); poller.Stop(len(q.clique)) {
+			q.eliminate(pivot)
+			if poller.Stop(len(q.clique)) {
 				return nil, poller.Err()
 			}
 		}

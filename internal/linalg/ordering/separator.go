@@ -57,7 +57,8 @@ func (g *weighted) grow(poller *poll.Poller, root int32) *partition {
 		}
 		v := frontier[0]
 		frontier = frontier[1:]
-		if p.assign(v, g.vertex[v], left); poller.Stop(cost.LookupEntries + len(g.Neighbours(v))) {
+		p.assign(v, g.vertex[v], left)
+		if poller.Stop(cost.LookupEntries + len(g.Neighbours(v))) {
 			break
 		}
 		for _, u := range g.Neighbours(v) {
@@ -95,7 +96,8 @@ func (r *refiner) refine(p *partition) {
 		to = right
 	}
 	for pass, failures := 0, 0; pass < maxPasses && failures < 2 && !r.poller.Stop(len(p.side)); pass++ {
-		if failures++; r.pass(p, to) {
+		failures++
+		if r.pass(p, to) {
 			failures = 0
 		}
 		to ^= 1

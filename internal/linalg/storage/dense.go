@@ -159,7 +159,8 @@ func (d *dense) Select(columns []int) (Columns, error) {
 
 func (d *dense) View() mat.Matrix {
 	var m mat.Dense
-	if m.SetRawMatrix(d.data); d.byColumns {
+	m.SetRawMatrix(d.data)
+	if d.byColumns {
 		return m.T()
 	}
 	return &m

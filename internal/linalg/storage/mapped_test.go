@@ -56,7 +56,8 @@ func (r viewMaker) view(t *testing.T, count, width int) (v *mapped.View, want *m
 	if r.coin() {
 		s.Start, s.Index, s.Value = lines.Raw()
 	}
-	if v, want = mapped.Whole(s), lines.ToDense(); s.ByColumns {
+	v, want = mapped.Whole(s), lines.ToDense()
+	if s.ByColumns {
 		want = mat.DenseCopyOf(want.T())
 	}
 	rows, cols := v.Dims()

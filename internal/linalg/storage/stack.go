@@ -27,7 +27,8 @@ func stack(ctx context.Context, layers ...layer) (*csr.Matrix, error) {
 		count, _ := l.Dims()
 		for i := range count {
 			columns, values := l.Row(i)
-			if index = append(index, columns...); poller.Stop(len(columns)) {
+			index = append(index, columns...)
+			if poller.Stop(len(columns)) {
 				return nil, poller.Err()
 			}
 			for _, v := range values {

@@ -143,7 +143,8 @@ func TestMirroredAndUnitColumns(t *testing.T) {
 	if got := slices.Concat(product, weight, diagonal); !slices.Equal(got, []float64{8821, -357, 1, 110, 11000, 0}) {
 		t.Errorf("product, weights and diagonal are %v", got)
 	}
-	if a.MulNormal(product, v, []float64{1, 10}); !slices.Equal(product, []float64{20271, 18573}) {
+	a.MulNormal(product, v, []float64{1, 10})
+	if !slices.Equal(product, []float64{20271, 18573}) {
 		t.Errorf("the normal product is %v", product)
 	}
 	if got, want := must(a.Sparse()).T(), mat.NewDense(2, 5, []float64{1, 2, -2, -1, 1, 3, 4, -4, 0, 0}); !mat.Equal(got, want) {

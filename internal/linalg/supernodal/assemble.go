@@ -43,7 +43,8 @@ func (as *assembly) permute(a *Analysis, poller *poll.Poller) error {
 			pairs += length
 		}
 		as.rows.start = append(as.rows.start, len(as.rows.tails))
-		if time += cost.AssemblyEntry*float64(len(row)) + cost.AssemblyProduct*float64(pairs); time > chunkTime || k == len(a.order)-1 {
+		time += cost.AssemblyEntry*float64(len(row)) + cost.AssemblyProduct*float64(pairs)
+		if time > chunkTime || k == len(a.order)-1 {
 			as.chunks, time = append(as.chunks, int32(k+1)), 0
 		}
 		if poller.Stop(len(row)) {

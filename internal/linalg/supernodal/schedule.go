@@ -50,7 +50,8 @@ func (f *Factor) plan(poller *poll.Poller) error {
 	for id := range f.nodes {
 		s := &f.nodes[id]
 		own[id] = f.updateTime(int32(id))
-		if total += own[id] + pivotTime(s); poller.Stop(len(f.updatesOf(int32(id)))) {
+		total += own[id] + pivotTime(s)
+		if poller.Stop(len(f.updatesOf(int32(id)))) {
 			return poller.Err()
 		}
 	}
@@ -74,12 +75,14 @@ func (f *Factor) plan(poller *poll.Poller) error {
 		if subtree[id] > limit {
 			closeForest(id + 1)
 			bands := f.cutIntoBands(id, own[id])
-			if f.trunk = append(f.trunk, trunkNode{id, bands}); poller.Stop(len(bands) * len(f.updatesOf(id))) {
+			f.trunk = append(f.trunk, trunkNode{id, bands})
+			if poller.Stop(len(bands) * len(f.updatesOf(id))) {
 				return poller.Err()
 			}
 		} else if p := f.nodes[id].parent; p == none || subtree[p] > limit {
 			forest.high = id + 1
-			if forestTime += subtree[id]; forestTime > limit {
+			forestTime += subtree[id]
+			if forestTime > limit {
 				closeForest(id + 1)
 			}
 		}

@@ -213,7 +213,8 @@ func (c *cone) project(v []float64, terms *csr.Matrix) bool {
 		}
 	}
 	for k, f := range factor {
-		if v[k] *= f; math.Abs(f) < vanished || !c.entryAllowed(k, v[k]) {
+		v[k] *= f
+		if math.Abs(f) < vanished || !c.entryAllowed(k, v[k]) {
 			v[k] = 0
 		}
 	}

@@ -93,7 +93,8 @@ func (s *solver) solve() (status engine.Status, err error) {
 			return engine.Optimal, nil
 		}
 		if status == engine.Stalled || status == engine.IterationLimit && s.job.MaxIterations == 0 {
-			if status = engine.Stalled; !s.passes(&s.best) {
+			status = engine.Stalled
+			if !s.passes(&s.best) {
 				status, err = s.diagnose(r, last)
 			}
 		}

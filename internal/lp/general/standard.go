@@ -85,7 +85,8 @@ func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
 		if math.Abs(upper) < math.Abs(lower) {
 			sign, near, far = 1, upper, lower
 		}
-		if task.B[i] = near; sign*near > farSide {
+		task.B[i] = near
+		if sign*near > farSide {
 			task.B[i] = 0
 		}
 		slacks, task.C = append(slacks, storage.Unit{Row: i, Sign: sign}), append(task.C, 0)

@@ -79,7 +79,8 @@ func (w *workspace) entangledRows() (rows, uses []int32) {
 		inside[i] = false
 		for _, e := range w.row(i) {
 			users[e.index] ^= i
-			if uses[e.index]--; uses[e.index] == 1 {
+			uses[e.index]--
+			if uses[e.index] == 1 {
 				lone = append(lone, e.index)
 			}
 		}
@@ -138,7 +139,8 @@ func (e *echelon) reduce(row []entry, side, mass float64) (reduced equation, wor
 func (e *echelon) accumulate(entries []entry, factor float64) {
 	for _, entry := range entries {
 		j, old := entry.index, e.dense[entry.index]
-		if e.dense[j] += factor * entry.value; math.Abs(e.dense[j]) <= cancelled*math.Abs(old) {
+		e.dense[j] += factor * entry.value
+		if math.Abs(e.dense[j]) <= cancelled*math.Abs(old) {
 			e.dense[j] = 0
 		}
 		if old != 0 {

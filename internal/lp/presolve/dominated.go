@@ -107,7 +107,8 @@ func (w *workspace) fixDominatedColumns() {
 		for _, e := range w.column(j) {
 			term := duals[e.index].times(e.value)
 			least.add(term.lower)
-			if most.add(term.upper); least.infinite > 0 && most.infinite > 0 {
+			most.add(term.upper)
+			if least.infinite > 0 && most.infinite > 0 {
 				break
 			}
 		}

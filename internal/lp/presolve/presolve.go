@@ -140,12 +140,14 @@ func (w *workspace) finish(original *model.LP) (*Reduction, error) {
 func (w *workspace) applyLocalRules() {
 	for w.running() && len(w.changedRows.waiting)+len(w.changedCols.waiting) > 0 {
 		for _, i := range w.changedRows.take() {
-			if w.changedRows.leave(i); !w.rows[i].removed && w.running() {
+			w.changedRows.leave(i)
+			if !w.rows[i].removed && w.running() {
 				w.visitRow(i)
 			}
 		}
 		for _, j := range w.changedCols.take() {
-			if w.changedCols.leave(j); !w.cols[j].removed && w.running() {
+			w.changedCols.leave(j)
+			if !w.cols[j].removed && w.running() {
 				w.visitColumn(j)
 			}
 		}

@@ -59,7 +59,8 @@ func TestDependentRows(t *testing.T) {
 	for side, want := range map[float64]error{5: nil, 6: ErrInfeasible} {
 		w := newWorkspace(t.Context(), testlp.Small(vec{1, 1, 1}, make(bounds, 3),
 			vec{2, 1, 1, 0, 2}, vec{3, 0, 1, 2, 3}, vec{side, 1, 2, 2, side}))
-		if w.removeDependentRows(); !errors.Is(w.err, want) || want == nil && w.removed != 1 {
+		w.removeDependentRows()
+		if !errors.Is(w.err, want) || want == nil && w.removed != 1 {
 			t.Errorf("side %v: removed %d rows, error %v", side, w.removed, w.err)
 		}
 	}

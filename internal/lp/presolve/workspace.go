@@ -101,7 +101,8 @@ func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
 		}
 	}
 	storage := memory.Scattered[entry](poller, 2*len(value))
-	if w.err = poller.Err(); !w.alive() {
+	w.err = poller.Err()
+	if !w.alive() {
 		return w
 	}
 	for i := range w.rows {
@@ -119,7 +120,8 @@ func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
 			}
 		}
 		w.cols[j] = line{entries: entries, interval: interval{lp.Lower[j], lp.Upper[j]}, count: int32(len(entries))}
-		if w.work += len(entries) + 1; !w.running() {
+		w.work += len(entries) + 1
+		if !w.running() {
 			break
 		}
 	}

@@ -62,7 +62,8 @@ func NewDual(ctx context.Context, lp *model.LP) (*Dual, error) {
 	// The multiplier of a bound at zero costs nothing, and is the row's slack.
 	lower, upper := make([]float64, len(f.kept)), make([]float64, len(f.kept))
 	for k, j := range f.kept {
-		if lower[k], upper[k] = lp.C[j], lp.C[j]; lp.Lower[j] == 0 {
+		lower[k], upper[k] = lp.C[j], lp.C[j]
+		if lp.Lower[j] == 0 {
 			lower[k] = math.Inf(-1)
 		}
 		if lp.Upper[j] == 0 {

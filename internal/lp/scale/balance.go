@@ -69,7 +69,8 @@ func balance(ctx context.Context, columns *csr.Matrix) (row, col []float64, err 
 	}
 	for j := range col {
 		index, _ := columns.Row(j)
-		if col[j] -= meanAt(row, index); poller.Stop(len(index)) {
+		col[j] -= meanAt(row, index)
+		if poller.Stop(len(index)) {
 			break
 		}
 	}

@@ -166,7 +166,8 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 		t.add(&term{x, lp.Lower[j], lp.Upper[j], z, lp.C[j], 0, mass, c.units.Col[j]})
 	}
 	for i, row := range rows {
-		if images.Activities[i] = row.activity; poller.Stop(cost.ScalarEntries) {
+		images.Activities[i] = row.activity
+		if poller.Stop(cost.ScalarEntries) {
 			return unmeasured(linear+lp.Offset, images)
 		}
 		t.add(&term{row.activity, lp.RowLower[i], lp.RowUpper[i], p.Y[i], 0, row.mass, 0, 1 / c.units.Row[i]})

@@ -21,7 +21,8 @@ func NewGroup(ranks kernels.Communicator) (*collective.Group, error) {
 // Join makes the job one rank of a distributed solve, unless ranks is nil.
 // Every rank repeats the work on m-vectors, and must get the same bits.
 func (s *Job) Join(ranks *collective.Group) error {
-	if s.Ranks = ranks; ranks == nil {
+	s.Ranks = ranks
+	if ranks == nil {
 		return nil
 	}
 	s.Team.Join(ranks)

@@ -183,7 +183,8 @@ func (r *run) step() error {
 	state := r.driver.Iteration()
 	r.iterations, r.inner, r.solverName = r.iterations+1, r.inner+state.InnerSteps, r.solver.Name()
 	if unfinished := math.IsNaN(worst(state)) && r.Team.Err() != nil; r.Progress != nil && !unfinished {
-		if state.Index = r.iterations; r.task.Present != nil {
+		state.Index = r.iterations
+		if r.task.Present != nil {
 			r.task.Present(&state)
 		}
 		r.Progress(state)

@@ -90,7 +90,8 @@ func (s *set) revise(point *pc.Point, state pc.Iteration) *pc.Point {
 }
 
 func (s *set) rest(j int, direction float64) {
-	if s.rested[j], s.direction[j], s.x[j] = true, direction, s.lower[j]; direction < 0 {
+	s.rested[j], s.direction[j], s.x[j] = true, direction, s.lower[j]
+	if direction < 0 {
 		s.x[j] = s.upper[j]
 	}
 }

@@ -84,7 +84,8 @@ func newSet(job *engine.Job, task *engine.Task, stored storage.Columns, units []
 		pricing: stored.Cost().Pass + 2*float64(cols),
 	}
 	for j, square := range stored.SquaredNorms() {
-		if s.inverseNorms[j] = 1; square > 0 {
+		s.inverseNorms[j] = 1
+		if square > 0 {
 			s.inverseNorms[j] /= math.Sqrt(square)
 		}
 	}
@@ -107,7 +108,8 @@ func (s *set) task(start *pc.Point) (*engine.Task, error) {
 		task.C[k], task.Lower[k], task.Upper[k] = s.c[j], s.lower[j], s.upper[j]
 	}
 	s.spread(s.columns, make([]float64, n))
-	if s.offset = kernels.Dot(s.whole.C, s.x); kernels.Dot(s.x, s.x) > 0 {
+	s.offset = kernels.Dot(s.whole.C, s.x)
+	if kernels.Dot(s.x, s.x) > 0 {
 		task.B = make([]float64, len(s.b))
 		s.whole.A.MulVec(task.B, s.x)
 		for i, b := range s.b {
@@ -142,7 +144,8 @@ func (s *set) judge(columns []int, x, y []float64) float64 {
 
 func (s *set) review(point *pc.Point, state pc.Iteration, stalled bool) (engine.Verdict, error) {
 	near := s.job.NearlySolved(state)
-	if s.spent += s.iteration; !near && !stalled && (state.Index == 0 || s.spent < pricingShare*s.pricing) {
+	s.spent += s.iteration
+	if !near && !stalled && (state.Index == 0 || s.spent < pricingShare*s.pricing) {
 		return engine.Verdict{}, nil
 	}
 	s.spent = 0

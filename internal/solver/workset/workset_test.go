@@ -45,7 +45,8 @@ var variants = map[string]struct {
 	"partitioning": {partition, sketchlp.Optimal},
 	"columns that rest at nonzero and upper bounds": {func(p *sketchlp.Problem, random *rand.Rand) {
 		for j := 0; j < cols; j += 7 {
-			if p.Lower[j] = 1e-4; j%2 == 0 {
+			p.Lower[j] = 1e-4
+			if j%2 == 0 {
 				p.Lower[j], p.Upper[j], p.C[j] = math.Inf(-1), 1e-4, -p.C[j]
 			}
 		}

@@ -90,7 +90,8 @@ func (w *world) meet(rank int, c call, combine func(a, b float64) float64) error
 		return w.fault
 	}
 	w.calls[rank] = c
-	if w.waiting++; w.waiting < len(w.calls) {
+	w.waiting++
+	if w.waiting < len(w.calls) {
 		for round := w.round; round == w.round; {
 			w.turned.Wait()
 		}

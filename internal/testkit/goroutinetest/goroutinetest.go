@@ -20,7 +20,8 @@ func Started() uint64 {
 func Expect(t *testing.T, want int) {
 	t.Helper()
 	for tries := 0; runtime.NumGoroutine() > want; tries++ {
-		if time.Sleep(time.Millisecond); tries == 5000 {
+		time.Sleep(time.Millisecond)
+		if tries == 5000 {
 			t.Fatalf("%d goroutines are left of %d", runtime.NumGoroutine(), want)
 		}
 	}

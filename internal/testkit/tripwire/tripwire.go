@@ -27,7 +27,8 @@ func New(parent context.Context, trips func(look int64) bool) context.Context {
 func (w *wire) Err() error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	if w.looks++; w.Context.Err() == nil && w.trips(w.looks) {
+	w.looks++
+	if w.Context.Err() == nil && w.trips(w.looks) {
 		w.cancel()
 	}
 	return w.Context.Err()
