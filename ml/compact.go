@@ -10,18 +10,18 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
-// isHollow reports whether x has more features than entries, as hashed features
+// isHypersparse reports whether x has more features than entries, as hashed features
 // often do. Nothing of the size of its width should then be allocated.
-func isHollow(x *csr.Matrix) bool {
+func isHypersparse(x *csr.Matrix) bool {
 	_, features := x.Dims()
 	return features > x.NNZ()
 }
 
-// compact returns hollow data without its empty features, and the original index
+// compact returns hypersparse data without its empty features, and the original index
 // of each that is kept. It returns other data as it is, and no indices.
 func compact(ctx context.Context, x mat.Matrix) (mat.Matrix, []int32, error) {
 	rows, ok := x.(*csr.Matrix)
-	if !ok || !isHollow(rows) {
+	if !ok || !isHypersparse(rows) {
 		return x, nil, nil
 	}
 	start, index, value := rows.Raw()

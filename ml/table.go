@@ -102,7 +102,7 @@ func (t *table) scores(team *kernels.Team, planes []Plane) (*mat.Dense, error) {
 		return scores, team.Err()
 	}
 	var spread []float64
-	if t.sparse != nil && !isHollow(t.sparse) {
+	if t.sparse != nil && !isHypersparse(t.sparse) {
 		spread = make([]float64, t.features)
 	}
 	poller := poll.New(team.Context())

@@ -50,7 +50,7 @@ func planSparse(a *storage.Matrix, work workload, budget float64) (plan, error) 
 type sparseFactorization struct{ *supernodal.Factor }
 
 func (f sparseFactorization) factor(weight, diagonal []float64, boost float64) (dropped int, err error) {
-	f.Boost = boost
+	f.Regularization = boost
 	dropped, err = f.Factorize(weight, diagonal)
 	if errors.Is(err, supernodal.ErrNotFinite) {
 		err = ErrNotFinite

@@ -53,23 +53,23 @@ func npyHeader(shape string) string {
 func TestHostileFilesAreRefusedWithinOneGigabyte(t *testing.T) {
 	const gigabyte, market = "-v 1000000", "%%MatrixMarket matrix "
 	inFolder(t, map[string]string{
-		"huge.svm":   "1 1:1\n-1 99999999999999:1\n",
-		"wide.svm":   "1 1:1\n-1 99999999:1\n",
-		"good.svm":   "1 1:1\n-1 1:-1\n",
-		"sparse.mtx": market + "coordinate real general\n1000000 1000000 1000000000000\n1 1 1\n",
-		"dense.mtx":  market + "array real general\n1000000 1000000\n1\n",
-		"hollow.mtx": market + "coordinate real general\n2 99999999 1\n1 1 1\n",
-		"b.mtx":      market + "array real general\n2 1\n1\n0\n",
-		"huge.npy":   npyHeader("1000000, 1000000"),
-		"large.npy":  npyHeader("2, 50000000"),
-		"good.lp":    "min\n x\nend\n",
-		"many.json":  `{"format":1,"columns":[` + strings.Repeat("{},", 10_000_000) + "{}]}\n",
-		"cut.npy":    npyHeader("2, 2") + "12345678",
-		"cut.mtx":    market + "array real general\n2 2\n1\n",
-		"cut.mps":    "NAME\nROWS\n N cost\nCOLUMNS\n x cost 1\n",
-		"cut.lp":     "min: x\nst\n c: x +",
-		"cut.svm.gz": "\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x03\x33\x54",
-		"empty.mps":  "", "empty.lp": "", "empty.svm": "", "empty.csv": "", "empty.mtx": "", "empty.npy": "", "empty.cols": "", "empty.json": "",
+		"huge.svm":        "1 1:1\n-1 99999999999999:1\n",
+		"wide.svm":        "1 1:1\n-1 99999999:1\n",
+		"good.svm":        "1 1:1\n-1 1:-1\n",
+		"sparse.mtx":      market + "coordinate real general\n1000000 1000000 1000000000000\n1 1 1\n",
+		"dense.mtx":       market + "array real general\n1000000 1000000\n1\n",
+		"hypersparse.mtx": market + "coordinate real general\n2 99999999 1\n1 1 1\n",
+		"b.mtx":           market + "array real general\n2 1\n1\n0\n",
+		"huge.npy":        npyHeader("1000000, 1000000"),
+		"large.npy":       npyHeader("2, 50000000"),
+		"good.lp":         "min\n x\nend\n",
+		"many.json":       `{"format":1,"columns":[` + strings.Repeat("{},", 10_000_000) + "{}]}\n",
+		"cut.npy":         npyHeader("2, 2") + "12345678",
+		"cut.mtx":         market + "array real general\n2 2\n1\n",
+		"cut.mps":         "NAME\nROWS\n N cost\nCOLUMNS\n x cost 1\n",
+		"cut.lp":          "min: x\nst\n c: x +",
+		"cut.svm.gz":      "\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x03\x33\x54",
+		"empty.mps":       "", "empty.lp": "", "empty.svm": "", "empty.csv": "", "empty.mtx": "", "empty.npy": "", "empty.cols": "", "empty.json": "",
 	})
 	for line, want := range map[string]string{
 		"svm huge.svm":                  "--max-columns",
@@ -77,7 +77,7 @@ func TestHostileFilesAreRefusedWithinOneGigabyte(t *testing.T) {
 		"convert wide.svm out.npy":      "memory",
 		"bp sparse.mtx b.mtx":           "--max-entries",
 		"bp dense.mtx b.mtx":            "--max-entries",
-		"bp hollow.mtx b.mtx":           "memory",
+		"bp hypersparse.mtx b.mtx":      "memory",
 		"bp huge.npy b.mtx":             "--max-entries",
 		"bp large.npy b.mtx":            "large.npy",
 		"check good.lp many.json":       "--max-memory",
@@ -103,7 +103,7 @@ func TestHostileFilesAreRefusedWithinOneGigabyte(t *testing.T) {
 		t.Errorf("a good file gave exit status %d:\n%.400s", status, out)
 	}
 	// With room to read it, a file may still ask for a solve that cannot fit.
-	if out, status := runLimited(t, "-v 4000000", "bp hollow.mtx b.mtx"); status != exitBadInput || !strings.Contains(out, "too large") {
+	if out, status := runLimited(t, "-v 4000000", "bp hypersparse.mtx b.mtx"); status != exitBadInput || !strings.Contains(out, "too large") {
 		t.Errorf("a solve beyond memory gave exit status %d:\n%.400s", status, out)
 	}
 }

@@ -131,12 +131,12 @@ func TestACancelledCheckProvesAndRefutesNothing(t *testing.T) {
 func TestCancellingManyFitsGivesAUsableModel(t *testing.T) {
 	dense, y := randomData(40, 90, 1)
 	sparse, _ := randomData(40, 90, 0.2)
-	hollow, _ := randomData(40, 4000, 0.004)
+	hypersparse, _ := randomData(40, 4000, 0.004)
 	labels, weights := make([]float64, len(y)), make([]float64, len(y))
 	for i := range y {
 		labels[i], weights[i] = float64(i%3), float64(min(i%5, 2))
 	}
-	for name, x := range map[string]mat.Matrix{"dense": dense, "sparse": sparse, "hollow": hollow} {
+	for name, x := range map[string]mat.Matrix{"dense": dense, "sparse": sparse, "hypersparse": hypersparse} {
 		opts := &ml.SVMOptions{SampleWeights: weights, Standardize: true}
 		for k, ctx := range tripwire.Everywhere(tripwire.Closely(t.Context()), 6) {
 			cv, err := ml.CrossValidateSVM(ctx, x, labels, []float64{2, 0}, 2, opts)

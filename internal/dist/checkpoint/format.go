@@ -52,13 +52,13 @@ func (id Identity) matches(other Identity) bool {
 
 // An Item is the part of an interior point that belongs to one feature or sample.
 type Item struct {
-	Index                                int
-	Plus, Minus, Dual, Headroom, Legroom float64
+	Index                                     int
+	Plus, Minus, Dual, UpperSlack, LowerSlack float64
 }
 
 func appendItems(words []float64, items []Item) []float64 {
 	for _, it := range items {
-		words = append(words, float64(it.Index), it.Plus, it.Minus, it.Dual, it.Headroom, it.Legroom)
+		words = append(words, float64(it.Index), it.Plus, it.Minus, it.Dual, it.UpperSlack, it.LowerSlack)
 	}
 	return words
 }
@@ -182,7 +182,7 @@ func (d *decoder) count(most int) int {
 func (d *decoder) items(n, limit, first, end int) (kept []Item) {
 	for previous := -1; n > 0 && d.err == nil; n-- {
 		it := Item{d.count(limit - 1), d.finite(), d.finite(), d.finite(), d.finite(), d.word()}
-		d.require(it.Index > previous && it.Legroom >= 0)
+		d.require(it.Index > previous && it.LowerSlack >= 0)
 		previous = it.Index
 		if it.Index >= first && it.Index < end {
 			kept = append(kept, it)

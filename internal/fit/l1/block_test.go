@@ -60,7 +60,7 @@ func TestItemsAreCentred(t *testing.T) {
 		x, mu := rapid.Float64Range(-1e3, 1e3).Draw(t, "x"), rapid.Float64Range(1e-9, 10).Draw(t, "mu")
 		atValue, atDual := itemAtValue(0, x, low, high, mu), itemAtDual(0, x, low, high, 0.01, mu)
 		for _, it := range []item{atValue, atDual} {
-			got := []float64{it.plus * it.headroom / mu, it.minus * it.legroom / mu, it.dual + it.headroom, it.dual - it.legroom}
+			got := []float64{it.plus * it.upperSlack / mu, it.minus * it.lowerSlack / mu, it.dual + it.upperSlack, it.dual - it.lowerSlack}
 			if !(it.room() > 0) || !floats.EqualApprox(got, []float64{1, 1, high, low}, 1e-12) {
 				t.Errorf("%+v is off centre", it)
 			}

@@ -68,7 +68,7 @@ func (s *solver) save() error {
 	convert := func(items []item, first int) []checkpoint.Item {
 		out := make([]checkpoint.Item, len(items))
 		for k, it := range items {
-			out[k] = checkpoint.Item{Index: first + it.index, Plus: it.plus, Minus: it.minus, Dual: it.dual, Headroom: it.headroom, Legroom: it.legroom}
+			out[k] = checkpoint.Item{Index: first + it.index, Plus: it.plus, Minus: it.minus, Dual: it.dual, UpperSlack: it.upperSlack, LowerSlack: it.lowerSlack}
 		}
 		return out
 	}
@@ -84,7 +84,7 @@ func (s *solver) restore() {
 	convert := func(items []checkpoint.Item, first int) []item {
 		out := make([]item, len(items))
 		for k, it := range items {
-			out[k] = item{it.Index - first, it.Plus, it.Minus, it.Dual, it.Headroom, it.Legroom}
+			out[k] = item{it.Index - first, it.Plus, it.Minus, it.Dual, it.UpperSlack, it.LowerSlack}
 		}
 		return out
 	}

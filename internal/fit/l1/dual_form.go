@@ -61,8 +61,8 @@ func (s *solver) dualForm() (form, *engine.Task, error) {
 func setBounded(task *engine.Task, column int, it *item, low, high, scale float64) {
 	start := task.Start
 	task.Lower[column], task.Upper[column], start.X[column] = low*scale, high*scale, it.dual*scale
-	start.Lower.Slack[column], start.Lower.Dual[column] = it.legroom*scale, it.minus/scale
-	start.Upper.Slack[column], start.Upper.Dual[column] = it.headroom*scale, it.plus/scale
+	start.Lower.Slack[column], start.Lower.Dual[column] = it.lowerSlack*scale, it.minus/scale
+	start.Upper.Slack[column], start.Upper.Dual[column] = it.upperSlack*scale, it.plus/scale
 }
 
 func (f *dualForm) writeColumns(task *engine.Task) {
@@ -108,9 +108,9 @@ func (f *dualForm) writeRows(task *engine.Task) {
 
 func getBounded(point *pc.Point, column int, it *item, scale float64) {
 	it.dual = point.X[column] / scale
-	it.headroom, it.plus = point.Upper.Slack[column]/scale, point.Upper.Dual[column]*scale
-	if it.legroom <= maxFloat {
-		it.legroom, it.minus = point.Lower.Slack[column]/scale, point.Lower.Dual[column]*scale
+	it.upperSlack, it.plus = point.Upper.Slack[column]/scale, point.Upper.Dual[column]*scale
+	if it.lowerSlack <= maxFloat {
+		it.lowerSlack, it.minus = point.Lower.Slack[column]/scale, point.Lower.Dual[column]*scale
 	}
 }
 

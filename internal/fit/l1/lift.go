@@ -61,8 +61,8 @@ func (s *solver) lift(mu, typical float64) {
 }
 
 func (it *item) lift(mu, rate float64) {
-	it.plus, it.headroom = engine.Lift(it.plus, it.headroom, mu, rate)
-	if it.legroom <= maxFloat {
-		it.minus, it.legroom = engine.Lift(it.minus, it.legroom, mu, rate)
+	it.plus, it.upperSlack = engine.Lift(it.plus, it.upperSlack, mu, rate)
+	if it.lowerSlack <= maxFloat {
+		it.minus, it.lowerSlack = engine.Lift(it.minus, it.lowerSlack, mu, rate)
 	}
 }

@@ -183,7 +183,7 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 		if it := f.feature(j, weight); !f.free(j) {
 			descent[j] -= it.dual
 			units = append(units, storage.Unit{Row: j, Sign: 1})
-			curvature = append(curvature, block.scale[j]*block.scale[j]/(it.plus/it.headroom+it.minus/it.legroom))
+			curvature = append(curvature, block.scale[j]*block.scale[j]/(it.plus/it.upperSlack+it.minus/it.lowerSlack))
 		}
 	}
 	if f.Intercept {

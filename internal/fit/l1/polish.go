@@ -126,7 +126,7 @@ func (s *solver) restingDual(it *item) float64 {
 	switch {
 	case s.constrained():
 		return 0
-	case it.headroom < it.legroom:
+	case it.upperSlack < it.lowerSlack:
 		return s.High[it.index]
 	}
 	return s.Low[it.index]
@@ -137,7 +137,7 @@ func (s *solver) projectDuals(z *projector, f face, duals []float64) error {
 	s.X.MulTransVec(s.correlations, duals)
 	miss := make([]float64, len(f.features), len(f.features)+1)
 	for k, it := range f.features {
-		miss[k] = math.Copysign(s.Penalty[it.index], it.legroom-it.headroom) - s.correlations[it.index]
+		miss[k] = math.Copysign(s.Penalty[it.index], it.lowerSlack-it.upperSlack) - s.correlations[it.index]
 	}
 	if s.holdsIntercept() {
 		miss = append(miss, -floats.Sum(duals))

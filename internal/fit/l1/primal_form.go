@@ -92,7 +92,7 @@ func setColumn(task *engine.Task, column int, cost, x, reducedCost float64) {
 
 func (f *primalForm) writeFeatures(task *engine.Task) {
 	for k, it := range f.features {
-		setColumn(task, k, f.Penalty[it.index], it.plus, it.headroom)
+		setColumn(task, k, f.Penalty[it.index], it.plus, it.upperSlack)
 		if f.free(it.index) {
 			task.Lower[k] = math.Inf(-1)
 		}
@@ -102,7 +102,7 @@ func (f *primalForm) writeFeatures(task *engine.Task) {
 	}
 	for n, k := range f.mirrored {
 		it := &f.features[k]
-		setColumn(task, f.firstMinus+n, f.Penalty[it.index], it.minus, it.legroom)
+		setColumn(task, f.firstMinus+n, f.Penalty[it.index], it.minus, it.lowerSlack)
 	}
 }
 
@@ -117,12 +117,12 @@ func (f *primalForm) writeSamples(task *engine.Task) {
 			continue
 		}
 		if !f.constrained() {
-			setColumn(task, f.firstUnit+2*i, f.High[i], it.plus, it.headroom)
-			setColumn(task, f.firstUnit+2*i+1, -f.Low[i], it.minus, it.legroom)
+			setColumn(task, f.firstUnit+2*i, f.High[i], it.plus, it.upperSlack)
+			setColumn(task, f.firstUnit+2*i+1, -f.Low[i], it.minus, it.lowerSlack)
 		} else if r := f.firstUnit + i; f.Noise > 0 {
-			task.Lower[r], task.Upper[r], start.X[r] = -f.Noise, f.Noise, (it.legroom-it.headroom)/2
-			start.Lower.Slack[r], start.Lower.Dual[r] = it.legroom, it.minus
-			start.Upper.Slack[r], start.Upper.Dual[r] = it.headroom, it.plus
+			task.Lower[r], task.Upper[r], start.X[r] = -f.Noise, f.Noise, (it.lowerSlack-it.upperSlack)/2
+			start.Lower.Slack[r], start.Lower.Dual[r] = it.lowerSlack, it.minus
+			start.Upper.Slack[r], start.Upper.Dual[r] = it.upperSlack, it.plus
 		}
 	}
 }
@@ -132,18 +132,18 @@ func (f *primalForm) read(point *pc.Point) {
 	lower, upper := point.Lower, point.Upper
 	for k := range f.features {
 		if it := &f.features[k]; !f.free(it.index) {
-			it.plus, it.headroom = lower.Slack[k], lower.Dual[k]
-			it.dual = f.Penalty[it.index] - it.headroom
+			it.plus, it.upperSlack = lower.Slack[k], lower.Dual[k]
+			it.dual = f.Penalty[it.index] - it.upperSlack
 		}
 	}
 	for n, k := range f.mirrored {
-		f.features[k].minus, f.features[k].legroom = lower.Slack[f.firstMinus+n], lower.Dual[f.firstMinus+n]
+		f.features[k].minus, f.features[k].lowerSlack = lower.Slack[f.firstMinus+n], lower.Dual[f.firstMinus+n]
 	}
 	for i := 0; f.last && i < len(f.samples); i++ {
 		if it, r := &f.samples[i], f.firstUnit+2*i; !f.constrained() {
-			it.plus, it.headroom, it.minus, it.legroom = lower.Slack[r], lower.Dual[r], lower.Slack[r+1], lower.Dual[r+1]
+			it.plus, it.upperSlack, it.minus, it.lowerSlack = lower.Slack[r], lower.Dual[r], lower.Slack[r+1], lower.Dual[r+1]
 		} else if r = f.firstUnit + i; f.Noise > 0 {
-			it.plus, it.headroom, it.minus, it.legroom = upper.Dual[r], upper.Slack[r], lower.Dual[r], lower.Slack[r]
+			it.plus, it.upperSlack, it.minus, it.lowerSlack = upper.Dual[r], upper.Slack[r], lower.Dual[r], lower.Slack[r]
 		}
 	}
 	if f.X.ranks.Size() > 1 {
@@ -155,12 +155,12 @@ func (f *primalForm) read(point *pc.Point) {
 func (f *primalForm) shareSamples() {
 	all := make([]float64, 0, 4*len(f.samples))
 	for _, it := range f.samples {
-		all = append(all, it.plus, it.minus, it.headroom, it.legroom)
+		all = append(all, it.plus, it.minus, it.upperSlack, it.lowerSlack)
 	}
 	f.X.ranks.Broadcast(f.X.ranks.Size()-1, all)
 	for i := range f.samples {
 		it, v := &f.samples[i], all[4*i:]
-		it.plus, it.minus, it.headroom, it.legroom = v[0], v[1], v[2], v[3]
+		it.plus, it.minus, it.upperSlack, it.lowerSlack = v[0], v[1], v[2], v[3]
 	}
 }
 

@@ -76,7 +76,7 @@ func itemAt(index int, value, dual, low, high float64) item {
 	it := item{index: index, plus: value}
 	if low < high {
 		it.dual = min(max(dual, low), high)
-		it.plus, it.minus, it.headroom, it.legroom = max(value, 0), max(-value, 0), high-it.dual, it.dual-low
+		it.plus, it.minus, it.upperSlack, it.lowerSlack = max(value, 0), max(-value, 0), high-it.dual, it.dual-low
 	}
 	return it
 }

@@ -37,7 +37,7 @@ func TestBothFormsHoldTheSameIterate(t *testing.T) {
 	s.features[1].plus, s.features[3].plus = 2, -1
 	flat := func() (all []float64) {
 		for _, it := range append(s.features[:len(s.features):len(s.features)], s.samples...) {
-			all = append(all, it.plus, it.minus, it.dual, it.headroom, it.legroom)
+			all = append(all, it.plus, it.minus, it.dual, it.upperSlack, it.lowerSlack)
 		}
 		return append(all, s.intercept)
 	}
@@ -47,7 +47,7 @@ func TestBothFormsHoldTheSameIterate(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		s.intercept, s.features[1].plus, s.samples[2].headroom = 9, 9, 9
+		s.intercept, s.features[1].plus, s.samples[2].upperSlack = 9, 9, 9
 		form.read(task.Start)
 		if !floats.EqualApprox(flat(), want, 1e-12) || math.Abs(s.weights[1]-s.features[1].value()) > 1e-12 {
 			t.Errorf("the %s form changed the iterate", name)

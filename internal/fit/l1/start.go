@@ -87,7 +87,7 @@ func (s *solver) startWithLoss() {
 		room := s.featureScale(j) + 0.03*math.Abs(s.correlations[j])
 		*it = (item{j, mu / room, mu / room, 0, room, room})
 		if s.NonNegative {
-			it.minus, it.legroom = 0, math.Inf(1)
+			it.minus, it.lowerSlack = 0, math.Inf(1)
 		}
 	}
 }

@@ -69,7 +69,7 @@ func (f *Factor) assemble(chunk, worker int) {
 		s := &f.nodes[f.nodeOf[k]]
 		width, local := int(s.width), int(k-s.first)
 		column := f.values[s.valuesAt+local:]
-		column[local*width], f.floor[k] = pivot+f.Boost*pivot, pivotTolerance*pivot
+		column[local*width], f.floor[k] = pivot+f.Regularization*pivot, pivotTolerance*pivot
 		for _, e := range as.entries[as.entryStart[k]:as.entryStart[k+1]] {
 			column[int(e.panelRow)*width], sum[e.row] = sum[e.row], 0
 		}

@@ -49,12 +49,12 @@ func (s *solver) routes() (routes []route, err error) {
 	if err != nil {
 		return nil, err
 	}
-	routes = []route{{lp: plain, reduce: presolve.Reduce}, {lp: plain, reduce: presolve.Tidy}}
+	routes = []route{{lp: plain, reduce: presolve.Reduce}, {lp: plain, reduce: presolve.MinimalPresolve}}
 	if !s.presolvePays(plain) {
 		slices.Reverse(routes)
 	}
 	if simplified {
-		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce}, route{lp: s.scaled, reduce: presolve.Tidy})
+		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce}, route{lp: s.scaled, reduce: presolve.MinimalPresolve})
 	}
 	if rows, cols := s.scaled.Dims(); cols <= widestDualised*rows {
 		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce, dualise: true})

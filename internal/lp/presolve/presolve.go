@@ -82,9 +82,9 @@ func Reduce(ctx context.Context, lp *model.LP) (*Reduction, error) {
 	return w.finish(lp)
 }
 
-// Tidy is the least that an interior point method needs of Reduce: it removes
+// MinimalPresolve is the least that an interior point method needs of Reduce: it removes
 // fixed variables, then empty and free rows.
-func Tidy(ctx context.Context, lp *model.LP) (*Reduction, error) {
+func MinimalPresolve(ctx context.Context, lp *model.LP) (*Reduction, error) {
 	if isTidy(poll.New(ctx), lp) {
 		return &Reduction{LP: lp, unchanged: true}, nil
 	}

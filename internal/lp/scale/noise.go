@@ -50,9 +50,9 @@ func noiseSuspects(poller *poll.Poller, columns *csr.Matrix) []bool {
 	return suspect
 }
 
-// acquit clears the suspects that are not noise after all, and reports whether
+// keepTinyEntries clears the suspects that are not noise after all, and reports whether
 // there were any.
-func (e *exponents) acquit(poller *poll.Poller, lp *model.LP, suspect []bool) (changed bool) {
+func (e *exponents) keepTinyEntries(poller *poll.Poller, lp *model.LP, suspect []bool) (changed bool) {
 	if suspect == nil {
 		return false
 	}

@@ -45,7 +45,7 @@ func Fit(ctx context.Context, lp *model.LP) (*Scaling, error) {
 	if err != nil {
 		return nil, err
 	}
-	if e.acquit(poller, lp, suspect) {
+	if e.keepTinyEntries(poller, lp, suspect) {
 		if signal, err = without(ctx, lp.Columns, suspect); err != nil {
 			return nil, err
 		}
