@@ -6,8 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -17,8 +15,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/format/lp"
+	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/cli"
 )
 
 // inFolder writes the files to a new folder, and moves there.
@@ -32,7 +29,7 @@ func inFolder(t *testing.T, files map[string]string) {
 }
 
 // runLimited runs the real command after a shell's ulimit.
-func runLimited(t *testing.T, limit, line string) (output string, status exitStatus) {
+func runLimited(t *testing.T, limit, line string) (output string, status cli.ExitStatus) {
 	build, _ := debug.ReadBuildInfo()
 	if runtime.GOOS != "linux" || slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		t.Skip("needs Linux's limits, and no race detector")
@@ -43,7 +40,7 @@ func runLimited(t *testing.T, limit, line string) (output string, status exitSta
 	if cmd.ProcessState == nil {
 		t.Fatal(err)
 	}
-	return string(out), exitStatus(cmd.ProcessState.ExitCode())
+	return string(out), cli.ExitStatus(cmd.ProcessState.ExitCode())
 }
 
 func npyHeader(shape string) string {
@@ -95,15 +92,15 @@ func TestHostileFilesAreRefusedWithinOneGigabyte(t *testing.T) {
 		"bp empty.npy b.mtx":            "is empty",
 		"predict empty.json good.svm":   "empty.json",
 	} {
-		if out, status := runLimited(t, gigabyte, line); status != exitBadInput || strings.Count(out, "\n") != 1 || !strings.Contains(out, want) {
+		if out, status := runLimited(t, gigabyte, line); status != cli.ExitBadInput || strings.Count(out, "\n") != 1 || !strings.Contains(out, want) {
 			t.Errorf("%s: exit status %d; want one line with %q, got:\n%.400s", line, status, want, out)
 		}
 	}
-	if out, status := runLimited(t, gigabyte, "svm good.svm --lambda 1"); status != exitOptimal {
+	if out, status := runLimited(t, gigabyte, "svm good.svm --lambda 1"); status != cli.ExitOptimal {
 		t.Errorf("a good file gave exit status %d:\n%.400s", status, out)
 	}
 	// With room to read it, a file may still ask for a solve that cannot fit.
-	if out, status := runLimited(t, "-v 4000000", "bp hypersparse.mtx b.mtx"); status != exitBadInput || !strings.Contains(out, "too large") {
+	if out, status := runLimited(t, "-v 4000000", "bp hypersparse.mtx b.mtx"); status != cli.ExitBadInput || !strings.Contains(out, "too large") {
 		t.Errorf("a solve beyond memory gave exit status %d:\n%.400s", status, out)
 	}
 }
@@ -114,7 +111,7 @@ func TestAFailedWriteLeavesTheFileWhole(t *testing.T) {
 	for _, line := range []string{"solve a.lp --output out.json", "svm a.svm --lambda 1 --output out.json", "convert a.lp out.mps"} {
 		out, status := runLimited(t, "-f 0", line)
 		kept, err := os.ReadFile(line[strings.LastIndex(line, " ")+1:])
-		if left, _ := filepath.Glob("*"); status != exitBadInput || !strings.Contains(out, "too large") || string(kept) != before || len(left) != 4 {
+		if left, _ := filepath.Glob("*"); status != cli.ExitBadInput || !strings.Contains(out, "too large") || string(kept) != before || len(left) != 4 {
 			t.Errorf("%s: exit status %d, kept %q (%v) among %v, printed:\n%s", line, status, kept, err, left, out)
 		}
 	}
@@ -127,23 +124,25 @@ func TestNamesStayText(t *testing.T) {
 		"bad.csv": "y,\x1b[2J\n1,2\n2,\x1b[31m\n",
 		"a.mps":   "NAME " + escape + "\nROWS\n N c\n G " + escape + "\nCOLUMNS\n " + quoted + " " + escape + " -1\nRHS\n r " + escape + " 1\nENDATA\n",
 	})
-	for line, want := range map[string]exitStatus{
-		"quantile a.csv --target y --output model.json": exitOptimal,
-		"quantile a.csv --target absent":                exitBadInput,
-		"quantile bad.csv --target y":                   exitBadInput,
-		"predict model.json bad.csv":                    exitBadInput,
-		"solve a.mps --verbose --output proof.json":     exitNoOptimum,
-		"convert a.mps a.lp":                            exitOptimal,
-		"convert a.csv b.csv":                           exitOptimal,
+	for line, want := range map[string]cli.ExitStatus{
+		"quantile a.csv --target y --output model.json": cli.ExitOptimal,
+		"quantile a.csv --target absent":                cli.ExitBadInput,
+		"quantile bad.csv --target y":                   cli.ExitBadInput,
+		"predict model.json bad.csv":                    cli.ExitBadInput,
+		"solve a.mps --verbose --output proof.json":     cli.ExitNoOptimum,
+		"convert a.mps a.lp":                            cli.ExitOptimal,
+		"convert a.csv b.csv":                           cli.ExitOptimal,
 	} {
 		var shown bytes.Buffer
-		status := newConsole(nil, &shown, &shown).run(t.Context(), strings.Fields(line))
+		status := cli.NewConsole(nil, &shown, &shown).Run(t.Context(), strings.Fields(line))
 		if status != want || strings.ContainsAny(shown.String(), "\x1b\u009b\u202e") {
 			t.Errorf("%s: exit status %d, and the terminal got %q", line, status, &shown)
 		}
 	}
 	var model struct{ Names []string }
-	var proof solutionFile
+	var proof struct {
+		Certificate struct{ Columns []struct{ Name string } }
+	}
 	read := func(path string) []byte { text, _ := os.ReadFile(path); return text }
 	if err := errors.Join(json.Unmarshal(read("model.json"), &model), json.Unmarshal(read("proof.json"), &proof)); err != nil {
 		t.Fatal(err)
@@ -154,30 +153,4 @@ func TestNamesStayText(t *testing.T) {
 	if rows, err := csv.NewReader(bytes.NewReader(read("b.csv"))).ReadAll(); err != nil || len(rows) != 5 || !slices.Contains(rows[0], "'"+formula) {
 		t.Errorf("the CSV has %q: %v", rows, err)
 	}
-}
-
-// FuzzSolution checks that no solution file causes a panic, or proves anything
-// but the true optimum.
-func FuzzSolution(f *testing.F) {
-	p, err := lp.Read(f.Context(), strings.NewReader("min\n x + 2 y\nst\n c: x + y >= 1\n d: x - y <= 3\nend\n"), nil)
-	if err != nil {
-		f.Fatal(err)
-	}
-	f.Add(`{"format":1,"status":"optimal","objective":1,"columns":[{"name":"x","value":1}],"rows":[{"name":"c","dual":1}]}`)
-	f.Add(`{"format":1,"status":"infeasible","objective":null,"certificate":{"kind":"farkas_ray","rows":[{"name":"c","value":1e308}]}}`)
-	f.Add(`{"format":1,"status":"infeasible","certificate":{"kind":"crossed_bounds"}}`)
-	f.Add(`{"format":1,"status":"unbounded","columns":[{"name":"y","value":2}],"certificate":{"columns":[{"name":"x","value":-5e-324}]}}`)
-	f.Fuzz(func(t *testing.T, text string) {
-		claim, err := readSolution(strings.NewReader(text), p)
-		if err != nil {
-			return
-		}
-		report, err := sketchlp.Check(t.Context(), *p, claim, nil)
-		if err == nil && (report.Status != sketchlp.Optimal || !(math.Abs(report.Objective-1) < 1e-6)) {
-			t.Errorf("proved %+v", report)
-		}
-		if err := printDetails(io.Discard, checkDetails(report, err == nil), true); err != nil {
-			t.Error(err)
-		}
-	})
 }

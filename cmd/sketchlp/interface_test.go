@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"github.com/spf13/pflag"
+
+	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/cli"
 )
 
 // An inventory is a set of lines, each naming something that scripts may rely on.
@@ -36,7 +38,7 @@ func (inv inventory) addFields(path string, value json.RawMessage) {
 }
 
 func (inv inventory) addFlags() {
-	for _, cmd := range newConsole(nil, io.Discard, io.Discard).rootCommand().Commands() {
+	for _, cmd := range cli.NewConsole(nil, io.Discard, io.Discard).RootCommand().Commands() {
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 			inv[cmd.Name()+" --"+flag.Name] = true
 			if flag.Shorthand != "" {
@@ -80,7 +82,7 @@ func (inv inventory) addOutputs(t *testing.T) {
 			args[k] = folders.Replace(args[k])
 		}
 		var out, log bytes.Buffer
-		if status := newConsole(nil, &out, &log).run(t.Context(), args); status != exitOptimal && status != exitNoOptimum {
+		if status := cli.NewConsole(nil, &out, &log).Run(t.Context(), args); status != cli.ExitOptimal && status != cli.ExitNoOptimum {
 			t.Fatalf("%s: %v: %s", line, status, &log)
 		}
 		inv.addFields(args[0]+" report ", out.Bytes())

@@ -17,6 +17,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/cli"
 	"github.com/sketchlp/sketchlp/internal/testkit/mpirun"
 )
 
@@ -32,7 +33,7 @@ func underMPI(t *testing.T, ranks int, args ...string) transcript {
 	if err := cmd.Run(); cmd.ProcessState == nil || ctx.Err() != nil {
 		t.Fatalf("mpirun: %v, %v", err, ctx.Err())
 	}
-	return transcript{exitStatus(cmd.ProcessState.ExitCode()), out.String(), log.String()}
+	return transcript{cli.ExitStatus(cmd.ProcessState.ExitCode()), out.String(), log.String()}
 }
 
 func TestMPISolves(t *testing.T) {
@@ -42,7 +43,7 @@ func TestMPISolves(t *testing.T) {
 
 func TestMPIFaultGivesOneMessage(t *testing.T) {
 	got := underMPI(t, 1, "svm", trainingFile, "--lambda", "2", ":", "-n", "1", "sketchlp", "svm", "absent", "--lambda", "2")
-	if got.status != exitBadInput || got.out != "" || !strings.HasPrefix(got.log, "sketchlp: rank 1: cannot read absent") || strings.Count(got.log, "\n") != 1 {
+	if got.status != cli.ExitBadInput || got.out != "" || !strings.HasPrefix(got.log, "sketchlp: rank 1: cannot read absent") || strings.Count(got.log, "\n") != 1 {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -13,12 +13,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/cli"
 	"github.com/sketchlp/sketchlp/internal/testkit/collectivetest"
 )
 
 // A transcript is what all the processes of a job have left.
 type transcript struct {
-	status   exitStatus
+	status   cli.ExitStatus
 	out, log string
 }
 
@@ -27,13 +28,13 @@ type launcher func(t *testing.T, ranks int, args ...string) transcript
 
 // inProcess lets adjust change each rank's context and arguments.
 func inProcess(t *testing.T, ranks int, args []string, adjust func(r *collectivetest.Rank, cancel func(), args []string)) (all transcript) {
-	outs, logs, statuses := make([]bytes.Buffer, ranks), make([]bytes.Buffer, ranks), make([]exitStatus, ranks)
+	outs, logs, statuses := make([]bytes.Buffer, ranks), make([]bytes.Buffer, ranks), make([]cli.ExitStatus, ranks)
 	if err := collectivetest.Run(ranks, func(r *collectivetest.Rank) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
 		k, own := r.Rank(), slices.Clone(args)
 		adjust(r, cancel, own)
-		statuses[k] = newConsole(strings.NewReader(""), &outs[k], &logs[k]).runAsRank(ctx, r, 1, own)
+		statuses[k] = cli.NewConsole(strings.NewReader(""), &outs[k], &logs[k]).RunAsRank(ctx, r, 1, own)
 	}); err != nil {
 		t.Fatal(err)
 	}
@@ -63,7 +64,7 @@ func fitWith(t *testing.T, launch launcher, ranks int, args ...string) (f fit) {
 	path := filepath.Join(t.TempDir(), "model.json")
 	got := launch(t, ranks, slices.Concat(args, []string{"--json", "--output", path})...)
 	model, err := os.ReadFile(path)
-	if got.status != exitOptimal || got.log != "" || err != nil || json.Unmarshal([]byte(got.out), &f) != nil || json.Unmarshal(model, &f) != nil || f.Ranks != ranks {
+	if got.status != cli.ExitOptimal || got.log != "" || err != nil || json.Unmarshal([]byte(got.out), &f) != nil || json.Unmarshal(model, &f) != nil || f.Ranks != ranks {
 		t.Fatalf("%q on %d ranks: %+v, %v", args, ranks, got, err)
 	}
 	return f
@@ -84,7 +85,7 @@ func TestRanksShareEveryFormat(t *testing.T) {
 	in := func(name string) string { return filepath.Join(t.TempDir(), name) }
 	converted := func(from, to string, flags ...string) string {
 		path := in(to)
-		if got := onGoroutines(t, 1, append([]string{"convert", from, path}, flags...)...); got.status != exitOptimal {
+		if got := onGoroutines(t, 1, append([]string{"convert", from, path}, flags...)...); got.status != cli.ExitOptimal {
 			t.Fatalf("%+v", got)
 		}
 		return path
@@ -120,12 +121,12 @@ func TestAFaultOfOneRankGivesOneMessage(t *testing.T) {
 				args[1] = "absent"
 			}
 		})
-		if _, err := os.Stat(output); err == nil || got.status != exitBadInput || got.out != "" || !strings.HasPrefix(got.log, prefix) || strings.Count(got.log, "\n") != 1 {
+		if _, err := os.Stat(output); err == nil || got.status != cli.ExitBadInput || got.out != "" || !strings.HasPrefix(got.log, prefix) || strings.Count(got.log, "\n") != 1 {
 			t.Errorf("got %+v, and of the output %v", got, err)
 		}
 	}
 	for _, args := range [][]string{{"quantile", exampleFile("trips.csv")}, {"svm", "-"}, {"svm", trainingFile, "--nothing"}} {
-		if got := onGoroutines(t, 2, args...); got.status != exitBadUsage || strings.Count(got.log, "sketchlp:") != 1 {
+		if got := onGoroutines(t, 2, args...); got.status != cli.ExitBadUsage || strings.Count(got.log, "sketchlp:") != 1 {
 			t.Errorf("%q: %+v", args, got)
 		}
 	}
@@ -144,11 +145,11 @@ func TestAnInterruptOfOneRankGivesOneReport(t *testing.T) {
 			}
 		})
 		var f fit
-		if json.Unmarshal([]byte(got.out), &f) != nil || f.Status != "interrupted" || got.status != exitStoppedEarly || got.log != "" {
+		if json.Unmarshal([]byte(got.out), &f) != nil || f.Status != "interrupted" || got.status != cli.ExitStoppedEarly || got.log != "" {
 			t.Errorf("at call %d: %+v", moment, got)
 		}
 		got = onGoroutines(t, 2, append(resumable, "--resume")...)
-		if json.Unmarshal([]byte(got.out), &f) != nil || got.status != exitOptimal || math.Abs(f.Objective/want-1) > 1e-8 {
+		if json.Unmarshal([]byte(got.out), &f) != nil || got.status != cli.ExitOptimal || math.Abs(f.Objective/want-1) > 1e-8 {
 			t.Errorf("resuming from call %d: %+v", moment, got)
 		}
 	}

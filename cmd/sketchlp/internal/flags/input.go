@@ -1,0 +1,151 @@
+package flags
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/dataio"
+	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/format/csv"
+	"github.com/sketchlp/sketchlp/format/libsvm"
+)
+
+// AddReading adds the flags of every command that reads a file, under their heading.
+func AddReading(cmd *cobra.Command, o *format.Options) {
+	defer section(cmd, readingHeading)()
+	AddLimits(cmd, o)
+}
+
+// AddLimits adds the same flags among the command's own.
+func AddLimits(cmd *cobra.Command, o *format.Options) {
+	set := cmd.Flags()
+	set.StringVar(&o.Encoding, "encoding", "", "character set of text files, by `NAME`, such as windows-1251 (default: detected)")
+	limit := func(target *int64, name, usage string) {
+		set.Var(&value[int64]{target: target, kind: "SIZE", parse: parseSize}, name, "refuse a file "+usage)
+	}
+	limit(&o.Limits.Rows, "max-rows", "with more rows (default 5e8)")
+	limit(&o.Limits.Columns, "max-columns", "with more columns (default 1e8)")
+	limit(&o.Limits.Entries, "max-entries", "with more entries (default 1e10)")
+	limit(&o.Limits.LineLength, "max-line-length", "with a longer line (default 1G)")
+	limit(&o.Limits.Bytes, "max-bytes", "that unpacks to more (default 1T)")
+	limit(&o.Limits.Memory, "max-memory", "that needs more memory to read or solve (default: what there is)")
+}
+
+// flagOf names the flag that sets each option of the readers.
+var flagOf = map[format.Option]string{
+	format.OptionEncoding:   "--encoding",
+	format.OptionRows:       "--max-rows",
+	format.OptionColumns:    "--max-columns",
+	format.OptionEntries:    "--max-entries",
+	format.OptionLineLength: "--max-line-length",
+	format.OptionBytes:      "--max-bytes",
+	format.OptionMemory:     "--max-memory",
+	format.OptionBase:       "--base",
+	format.OptionFeatures:   "--features",
+	format.OptionDelimiter:  "--delimiter",
+	format.OptionDecimal:    "--decimal",
+	format.OptionHeader:     "--header",
+	format.OptionSkip:       "--skip",
+	format.OptionTarget:     "--target",
+	format.OptionIgnore:     "--ignore",
+	format.OptionMissing:    "--drop-missing",
+	format.OptionRelax:      "--relax",
+}
+
+// Explain words an error, with the flag that settles it if the command has one.
+func Explain(cmd *cobra.Command, err error) string {
+	if fault, ok := errors.AsType[*format.Error](err); ok && cmd.Flag(strings.TrimPrefix(flagOf[fault.Option], "--")) != nil {
+		return fmt.Sprintf("%v (see %s)", err, flagOf[fault.Option])
+	}
+	message := strings.TrimPrefix(err.Error(), "sketchlp: ") // the caller names the program
+	if errors.Is(err, sketchlp.ErrTooLarge) && cmd.Flags().Changed("max-memory") {
+		message += " (see --max-memory)"
+	}
+	return message
+}
+
+// AddProblem adds the flags of a file that holds a linear program.
+func AddProblem(cmd *cobra.Command, o *dataio.Options) {
+	cmd.Flags().BoolVar(&o.Relax, "relax", false, "read integer variables as continuous")
+	cmd.Flags().Var(formats(&o.Format, "lp", "mps"), "format", "format of the problem file")
+}
+
+var dataFormats = []string{"cols", "csv", "libsvm", "mtx", "npy"}
+
+// AddMatrix adds the flags of a file that holds a matrix.
+func AddMatrix(cmd *cobra.Command, o *dataio.Options) {
+	defer section(cmd, dataHeading)()
+	set := cmd.Flags()
+	o.Accept = func(kind dataio.Format, name string) error { return suit(cmd, kind, name) }
+	if set.Lookup("format") == nil { // convert has a wider one
+		set.Var(formats(&o.Format, dataFormats...), "format", "format of the data; csv covers TSV, and npy covers .npz")
+	}
+	set.Var(&value[byte]{target: &o.Table.Delimiter, kind: "CHAR", parse: parseDelimiter}, "delimiter", "CSV: what separates cells, or tab or space (default: detected)")
+	set.Var(choice(&o.Table.Decimal, map[string]byte{"auto": 0, ".": '.', ",": ','}), "decimal", "CSV: the decimal mark")
+	set.Var(choice(&o.Table.Header, map[string]csv.Header{"auto": csv.DetectHeader, "yes": csv.WithHeader, "no": csv.NoHeader}),
+		"header", "CSV: whether the first row holds names")
+	set.Var(Count(&o.Table.Skip, 0), "skip", "CSV: lines to pass over at the start")
+	set.StringSliceVar(&o.Table.Ignore, "ignore", nil, "CSV: `COLUMNS` to leave out, by name or position")
+	set.Var(choice(&o.LIBSVM.Base, map[string]libsvm.Base{"auto": libsvm.DetectBase, "0": libsvm.ZeroBased, "1": libsvm.OneBased}),
+		"base", "LIBSVM: the index of the first feature")
+}
+
+// AddLabelled adds the flags of a matrix with labels or responses.
+func AddLabelled(cmd *cobra.Command, o *dataio.Options) {
+	end := section(cmd, dataHeading)
+	cmd.Flags().StringVar(&o.Table.Target, "target", "", "the `COLUMN` to predict, by name or position: 1 is the first, -1 the last")
+	cmd.Flags().StringVar(&o.TargetFile, "target-file", "", "a `FILE` with the value to predict for each sample")
+	cmd.MarkFlagsMutuallyExclusive("target", "target-file")
+	end()
+	AddMatrix(cmd, o)
+}
+
+// AddTraining adds the flags of data to fit.
+func AddTraining(cmd *cobra.Command, o *dataio.Options) {
+	end := section(cmd, dataHeading)
+	cmd.Flags().StringVar(&o.WeightsColumn, "weights", "", "CSV: the `NAME` of a column of sample weights")
+	cmd.Flags().StringVar(&o.WeightsFile, "weights-file", "", "a `FILE` with the weight of each sample")
+	cmd.MarkFlagsMutuallyExclusive("weights", "weights-file")
+	end()
+	AddLabelled(cmd, o)
+	addFilters(cmd, o)
+}
+
+// addFilters adds the flags that leave out some of the data.
+func addFilters(cmd *cobra.Command, o *dataio.Options) {
+	defer section(cmd, dataHeading)()
+	cmd.Flags().BoolVar(&o.Table.DropMissing, "drop-missing", false, "CSV: leave out rows with a missing value")
+	cmd.Flags().Var(Count(&o.LIBSVM.Features, 1), "features", "LIBSVM: the number of features, if not the largest index")
+}
+
+// suit returns an error if a flag was given that means nothing for the format.
+func suit(cmd *cobra.Command, kind dataio.Format, name string) error {
+	applicable := map[dataio.Format][]string{
+		dataio.CSV:          {"target", "weights", "header", "skip", "ignore", "drop-missing"},
+		dataio.LIBSVM:       {"base", "features"},
+		dataio.MatrixMarket: {"target"},
+		dataio.NPY:          {"target"},
+	}
+	for _, flag := range slices.Concat(applicable[dataio.CSV], applicable[dataio.LIBSVM]) {
+		if cmd.Flags().Changed(flag) && !slices.Contains(applicable[kind], flag) {
+			return Usagef("--%s does not apply to %s, which is read as %s (see --format)", flag, name, kind)
+		}
+	}
+	return nil
+}
+
+// Inputs lists the files that a command will read.
+func Inputs(cmd *cobra.Command, args []string) []string {
+	inputs := slices.Clone(args)
+	for _, name := range []string{"target-file", "weights-file"} {
+		if flag := cmd.Flag(name); flag != nil && flag.Changed {
+			inputs = append(inputs, flag.Value.String())
+		}
+	}
+	return inputs
+}

@@ -1,0 +1,143 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/fileio/persist"
+	"github.com/sketchlp/sketchlp/ml"
+)
+
+// shownWeights is the most weights that a report lists. The model file has all.
+const shownWeights = 20
+
+func fitDetails(summary ml.Summary, nonzeros int, more ...Detail) []Detail {
+	return append([]Detail{NewDetail("exact", summary.Exact, "%t"), NewDetail("nonzeros", nonzeros, "%d")}, more...)
+}
+
+// SignalDetails describes a signal from basis pursuit.
+func SignalDetails(signal *ml.Signal) []Detail {
+	return fitDetails(signal.Summary, floats.Count(func(v float64) bool { return v != 0 }, signal.X))
+}
+
+// SVMDetails describes an SVM that was fitted to so many samples.
+func SVMDetails(model *ml.SVM, samples int) []Detail {
+	return fitDetails(model.Summary, countNonzeros(model.Planes),
+		NewDetail("lambda", model.Lambda, "%v"),
+		NewDetail("samples", samples, "%d"),
+		NewDetail("features", model.Features, "%d"),
+		NewDetail("classes", model.Classes, "%v"),
+		weightTable(model.Schema, model.Planes, "class", model.Classes))
+}
+
+// QuantileDetails describes a quantile regression that was fitted to so many samples.
+func QuantileDetails(model *ml.Quantile, samples int) []Detail {
+	return fitDetails(model.Summary, countNonzeros(model.Planes),
+		NewDetail("samples", samples, "%d"),
+		NewDetail("features", model.Features, "%d"),
+		NewDetail("taus", model.Taus, "%v"),
+		weightTable(model.Schema, model.Planes, "tau", model.Taus))
+}
+
+func countNonzeros(planes []ml.Plane) (n int) {
+	for _, p := range planes {
+		n += len(p.Index)
+	}
+	return n
+}
+
+// byWeight returns the features that any plane uses, the heaviest first.
+func byWeight(planes []ml.Plane) []int {
+	largest := make(map[int]float64)
+	for _, p := range planes {
+		for k, j := range p.Index {
+			largest[j] = max(largest[j], math.Abs(p.Value[k]))
+		}
+	}
+	return slices.SortedFunc(maps.Keys(largest), func(a, b int) int { return cmp.Or(cmp.Compare(largest[b], largest[a]), cmp.Compare(a, b)) })
+}
+
+// weightTable lists the largest weights, with a column for each plane.
+func weightTable(schema ml.Schema, planes []ml.Plane, heading string, titles []float64) Detail {
+	row := func(name string, cell func(k int) float64) []string {
+		cells := []string{Printable(name)}
+		for k := range planes {
+			cells = append(cells, fmt.Sprintf("%.8g", cell(k)))
+		}
+		return cells
+	}
+	var rows [][]string
+	if len(planes) > 1 {
+		rows = append(rows, row(heading, func(k int) float64 { return titles[k] }))
+	}
+	rows = append(rows, row("intercept", func(k int) float64 { return planes[k].Intercept }))
+	used := byWeight(planes)
+	for _, j := range slices.Sorted(slices.Values(used[:min(len(used), shownWeights)])) {
+		rows = append(rows, row(featureName(schema, j), func(k int) float64 { return planes[k].Weight(j) }))
+	}
+	if len(used) > shownWeights {
+		rows = append(rows, []string{fmt.Sprintf("and %d smaller", len(used)-shownWeights)})
+	}
+	return Detail{key: "model", text: aligned(rows)}
+}
+
+// featureName returns what the user's file calls feature j.
+func featureName(schema ml.Schema, j int) string {
+	switch {
+	case schema.Names != nil:
+		return schema.Names[j]
+	case schema.ZeroBased:
+		return fmt.Sprint("feature ", j)
+	}
+	return fmt.Sprint("feature ", j+1)
+}
+
+// PathTable describes each model of a path. cv may be nil.
+func PathTable(path []*ml.SVM, cv *ml.CrossValidation) Detail {
+	type step struct {
+		Lambda        float64         `json:"lambda"`
+		Status        sketchlp.Status `json:"status"`
+		Objective     persist.Float   `json:"objective"`
+		Nonzeros      int             `json:"nonzeros"`
+		Error         *persist.Float  `json:"cv_error,omitzero"`
+		StandardError *persist.Float  `json:"cv_standard_error,omitzero"`
+	}
+	steps, rows := make([]step, len(path)), [][]string{{"lambda", "status", "objective", "nonzeros"}}
+	if cv != nil {
+		rows[0] = append(rows[0], "cv error")
+	}
+	for k, model := range path {
+		s := step{Lambda: model.Lambda, Status: model.Status, Objective: persist.Float(model.Objective), Nonzeros: countNonzeros(model.Planes)}
+		row := []string{fmt.Sprintf("%.6g", s.Lambda), string(s.Status), fmt.Sprintf(objectiveLayout, s.Objective), fmt.Sprint(s.Nonzeros)}
+		if cv != nil {
+			s.Error, s.StandardError = new(persist.Float(cv.Errors[k])), new(persist.Float(cv.StandardErrors[k]))
+			row = append(row, fmt.Sprintf("%.4f ± %.4f", *s.Error, *s.StandardError))
+			if k == cv.Best {
+				row = append(row, "chosen")
+			}
+		}
+		steps[k], rows = s, append(rows, row)
+	}
+	table := NewDetail("path", steps, "")
+	table.text = aligned(rows)
+	return table
+}
+
+// aligned lays out a table.
+func aligned(rows [][]string) string {
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		fmt.Fprintln(table, strings.Join(row, "\t"))
+	}
+	table.Flush()
+	return text.String()
+}
