@@ -29,15 +29,15 @@ var ErrNotProven = errors.New("not proven")
 // when the error is [ErrNotProven], and NaN for those that do not apply. Of opts,
 // which may be nil, only Tolerance and MaxMemory matter.
 func Check(ctx context.Context, p Problem, claim *Result, opts *Options) (Report, error) {
-	job, err := engine.Begin(ctx, (*engine.Options)(opts))
+	run, err := engine.Begin(ctx, (*engine.Options)(opts))
 	if err != nil {
 		return Report{}, fmt.Errorf("sketchlp: %w", err)
 	}
-	defer job.End()
+	defer run.End()
 	if claim == nil {
 		return Report{}, errors.New("sketchlp: the claim is nil")
 	}
-	ctx = memory.WithBudget(ctx, job.MaxMemory)
+	ctx = memory.WithBudget(ctx, run.MaxMemory)
 	lp, err := p.model(ctx)
 	if err != nil {
 		return Report{}, err
@@ -48,14 +48,14 @@ func Check(ctx context.Context, p Problem, claim *Result, opts *Options) (Report
 	}
 	nan := math.NaN()
 	a := audit{
-		ctx: ctx, lp: lp, checker: verify.New(ctx, lp, units), sense: p.sense(), tolerance: job.Tolerance,
+		ctx: ctx, lp: lp, checker: verify.New(ctx, lp, units), sense: p.sense(), tolerance: run.Tolerance,
 		row: axis{"row", len(lp.RowLower), p.RowNames}, col: axis{"column", len(lp.C), p.ColumnNames},
 		measures: verify.Measures{Objective: nan, DualObjective: nan, PrimalResidual: nan, DualResidual: nan, Gap: nan},
 	}
 	if err = a.claim(claim); err != nil && ctx.Err() != nil {
 		return Report{}, fmt.Errorf("sketchlp: %w", ctx.Err()) // a pass may have been given up
 	}
-	report := Report(job.Report(claim.Status))
+	report := Report(run.Report(claim.Status))
 	report.setMeasures(a.measures, p.sense())
 	if err != nil {
 		return report, fmt.Errorf("sketchlp: %w: %w", ErrNotProven, err)

@@ -20,18 +20,18 @@ var ErrTooLarge = memory.ErrTooLarge
 // A problem with no optimum, a limit and a cancelled context are not errors: see
 // the result's Status. opts may be nil.
 func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
-	job, err := engine.Begin(ctx, (*engine.Options)(opts))
+	run, err := engine.Begin(ctx, (*engine.Options)(opts))
 	if err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
-	defer job.End()
-	lp, err := p.model(job.Team.Context())
+	defer run.End()
+	lp, err := p.model(run.Team.Context())
 	if status, _ := engine.StatusOf(err); status != "" {
-		return unstarted(lp, p.sense(), job.Report(status)), nil
+		return unstarted(lp, p.sense(), run.Report(status)), nil
 	} else if err != nil {
 		return nil, err
 	}
-	answer, err := general.Solve(job, lp, p.sense())
+	answer, err := general.Solve(run, lp, p.sense())
 	if err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
@@ -39,12 +39,14 @@ func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
 		X: answer.X, ReducedCosts: scaled(p.sense(), answer.ReducedCosts),
 		Activities: answer.Activities, Duals: scaled(p.sense(), answer.Y),
 	}
-	result.Report = Report(job.Report(answer.Status))
+	result.Report = Report(run.Report(answer.Status))
 	result.setMeasures(answer.Measures, p.sense())
-	if infinity := math.Inf(int(p.sense())); answer.Status == Infeasible {
+	infinity := math.Inf(int(p.sense()))
+	switch answer.Status {
+	case Infeasible:
 		result.Objective, result.DualObjective, result.Gap = infinity, infinity, math.NaN()
 		result.Certificate = &Certificate{Rows: answer.Ray, Columns: answer.RayImage}
-	} else if answer.Status == Unbounded {
+	case Unbounded:
 		result.Objective, result.DualObjective, result.Gap = -infinity, -infinity, math.NaN()
 		result.Certificate = &Certificate{Rows: answer.RayImage, Columns: answer.Ray}
 	}

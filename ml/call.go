@@ -4,39 +4,65 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/dist/checkpoint"
+	"github.com/sketchlp/sketchlp/internal/dist/collective"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
+	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/kernels"
 )
 
 // A call is one call into the package, whose limits span all its fits.
 type call struct {
-	*engine.Job
-	// charged holds the job's counts when the last model was finished.
-	charged engine.Report
+	*engine.Run
+	// counted holds the run's counts when the last model was finished.
+	counted engine.Report
 	// The data is this rank's columns, from first, of a total.
 	first, total int
 	store        *checkpoint.Store
 }
 
-// begin starts a call, which the caller must End.
-func begin(ctx context.Context, opts *sketchlp.Options) (*call, error) {
-	job, err := engine.Begin(ctx, (*engine.Options)(opts))
+// onEveryRank runs a call on the data x. It gives a result on all ranks, or an error on
+// all. ranks is nil for one process.
+func onEveryRank[T any](ctx context.Context, x shaped, opts *sketchlp.Options, ranks kernels.Communicator, work func(*call) (T, error)) (result T, err error) {
+	group, err := engine.NewGroup(ranks)
 	if err != nil {
-		return nil, err
+		return result, err
 	}
-	return &call{Job: job}, nil
+	if err := group.Together(func() (err error) {
+		result, err = onThisRank(ctx, x, opts, group, work)
+		return err
+	}); err != nil {
+		return *new(T), err
+	}
+	return result, nil
 }
 
-// charge puts in s the work done since the last model was finished.
-func (c *call) charge(s *Summary) {
+func onThisRank[T any](ctx context.Context, x shaped, opts *sketchlp.Options, group *collective.Group, work func(*call) (T, error)) (result T, err error) {
+	run, err := engine.Begin(ctx, (*engine.Options)(opts))
+	if err != nil {
+		return result, err
+	}
+	defer run.End()
+	if err := run.Join(group); err != nil {
+		return result, err
+	}
+	stored, _ := x.(mat.Matrix)
+	defer mapped.Guard(stored, &result, &err)()
+	return work(&call{Run: run})
+}
+
+// setCounts puts in s the work done since the last model was finished.
+func (c *call) setCounts(s *Summary) {
 	now := c.Report(s.Status)
-	s.Iterations = now.Iterations - c.charged.Iterations
-	s.InnerIterations = now.InnerIterations - c.charged.InnerIterations
-	s.Elapsed = now.Elapsed - c.charged.Elapsed
+	s.Iterations = now.Iterations - c.counted.Iterations
+	s.InnerIterations = now.InnerIterations - c.counted.InnerIterations
+	s.Elapsed = now.Elapsed - c.counted.Elapsed
 	s.LinearSolver, s.Kernels = now.LinearSolver, now.Kernels
-	c.charged = now
+	c.counted = now
 }
 
 // unsolved returns w = 0 as the answer of a call that err stopped before its

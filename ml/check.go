@@ -9,6 +9,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 )
 
 // shaped is a matrix or an operator.
@@ -19,7 +20,7 @@ func dimsOf(x shaped) (rows, cols int, err error) {
 	if err := checkStorage(x); err != nil {
 		return 0, 0, err
 	}
-	_, mayBeEmpty := x.(emptyShare)
+	_, mayBeEmpty := x.(design.Empty)
 	if rows, cols = x.Dims(); rows <= 0 || cols <= 0 && !mayBeEmpty {
 		return 0, 0, fmt.Errorf("the data is empty: it has %d rows and %d columns", rows, cols)
 	}
@@ -38,9 +39,11 @@ func (c *call) claimMemory(samples, features, planes int) error {
 
 // checkStorage refuses a nil operator, and a nil or malformed matrix.
 func checkStorage(x shaped) (err error) {
-	if stored, ok := x.(mat.Matrix); ok {
+	op, isOperator := x.(productsOnly)
+	if !isOperator {
+		stored, _ := x.(mat.Matrix)
 		_, _, err = argcheck.Matrix(stored)
-	} else if v := reflect.ValueOf(x); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+	} else if v := reflect.ValueOf(op.Products); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
 		err = argcheck.ErrNil
 	}
 	return err

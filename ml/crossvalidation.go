@@ -14,6 +14,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
@@ -32,7 +34,7 @@ type CrossValidation struct {
 	// or else the only one.
 	Best int
 
-	// Errors holds, for each model, the mean over the folds of the weighted share
+	// Errors holds, for each model, the mean over the folds of the weighted fraction
 	// of held-out samples that were misclassified. StandardErrors holds the
 	// standard errors of those means. They are NaN for want of finished folds.
 	Errors, StandardErrors []float64
@@ -46,14 +48,21 @@ type CrossValidation struct {
 // CrossValidateSVM fits the path of [FitSVMPath] and scores it by k-fold
 // cross-validation. Zero folds means five, or one for each sample if that is
 // fewer. The folds are drawn from Options.Seed, and each class is spread evenly
-// over them. The loss is a sum, so a fold's λ is scaled by its share of the weight.
+// over them. The loss is a sum, so a fold's λ is scaled by its fraction of the weight.
 func CrossValidateSVM(ctx context.Context, x mat.Matrix, labels, lambdas []float64, folds int, opts *SVMOptions) (*CrossValidation, error) {
-	return callSVM(ctx, x, labels, opts, func(c *svmCall) (*CrossValidation, error) { return c.crossValidate(lambdas, folds) })
+	opts = cmp.Or(opts, new(SVMOptions))
+	return onEveryRank(ctx, x, &opts.Options, opts.Ranks, func(c *call) (*CrossValidation, error) {
+		data, err := c.labelledData(x, labels, opts)
+		if err != nil {
+			return nil, err
+		}
+		return (&pathCall{call: c, opts: opts, data: data}).crossValidate(lambdas, folds)
+	})
 }
 
-func (c *svmCall) crossValidate(lambdas []float64, folds int) (*CrossValidation, error) {
+func (c *pathCall) crossValidate(lambdas []float64, folds int) (*CrossValidation, error) {
 	folds = cmp.Or(folds, min(defaultFolds, len(c.data.y)))
-	foldOf, err := dealFolds(c.data.y, folds, c.Seed)
+	foldOf, err := assignFolds(c.data.y, folds, c.Seed)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +70,7 @@ func (c *svmCall) crossValidate(lambdas []float64, folds int) (*CrossValidation,
 	if cv.Path, err = c.fullPath(lambdas, 1+folds); err != nil {
 		return nil, err
 	}
-	stop := cv.review(cv.Path)
+	stop := cv.countStalled(cv.Path)
 	rates := make([][]float64, len(cv.Path))
 	for fold := 0; fold < folds && stop == ""; fold++ {
 		var foldRates []float64
@@ -87,9 +96,9 @@ func (c *svmCall) crossValidate(lambdas []float64, folds int) (*CrossValidation,
 	return cv, nil
 }
 
-// dealFolds returns the fold of each sample. It deals the shuffled classes one
-// after another, so that the folds and their shares of each class are even.
-func dealFolds(labels []float64, folds int, seed uint64) ([]int, error) {
+// assignFolds returns the fold of each sample. It deals the shuffled classes one
+// after another, so that the folds and their fractions of each class are even.
+func assignFolds(labels []float64, folds int, seed uint64) ([]int, error) {
 	if folds < 2 || folds > len(labels) {
 		return nil, fmt.Errorf("%d samples cannot be cut into %d folds; want from 2 to %d", len(labels), folds, len(labels))
 	}
@@ -111,15 +120,15 @@ func dealFolds(labels []float64, folds int, seed uint64) ([]int, error) {
 
 // scoreFold returns the error rate of each λ on the held-out samples, or the
 // status that cut the fold short.
-func (c *svmCall) scoreFold(cv *CrossValidation, heldOut func(i int) bool) (rates []float64, stop sketchlp.Status, err error) {
-	if err := c.data.tabulate(c.Team.Context()); err != nil {
+func (c *pathCall) scoreFold(cv *CrossValidation, heldOut func(i int) bool) (rates []float64, stop sketchlp.Status, err error) {
+	if err := c.data.indexRows(c.Team.Context()); err != nil {
 		return nil, "", err
 	}
 	path, err := c.foldPath(c.data.subset(func(i int) bool { return !heldOut(i) }), cv.Path)
 	if err != nil {
 		return nil, "", err
 	}
-	if stop = cv.review(path); stop != "" {
+	if stop = cv.countStalled(path); stop != "" {
 		return nil, stop, nil
 	}
 	rates, err = c.errorRates(path, c.data.subset(heldOut))
@@ -127,25 +136,25 @@ func (c *svmCall) scoreFold(cv *CrossValidation, heldOut func(i int) bool) (rate
 }
 
 // foldPath fits the counterpart of the full path on a part of the data.
-func (c *svmCall) foldPath(part dataset, full []*SVM) ([]*SVM, error) {
-	t, err := c.newTrainer(part)
+func (c *pathCall) foldPath(part dataset, full []*SVM) ([]*SVM, error) {
+	t, err := c.newSVMTrainer(part, c.opts)
 	if err != nil {
 		return nil, err
 	}
-	share, lambdas := floats.Sum(part.weights)/floats.Sum(c.data.weights), make([]float64, len(full))
+	fraction, lambdas := floats.Sum(part.weights)/floats.Sum(c.data.weights), make([]float64, len(full))
 	for k, model := range full {
-		lambdas[k] = share * model.Lambda
+		lambdas[k] = fraction * model.Lambda
 	}
 	return c.path(t, lambdas)
 }
 
-// review counts the stalled models of a path, and returns the status that cut
+// countStalled counts the stalled models of a path, and returns the status that cut
 // it short, if any.
-func (cv *CrossValidation) review(path []*SVM) sketchlp.Status {
+func (cv *CrossValidation) countStalled(path []*SVM) sketchlp.Status {
 	for _, model := range path {
 		if model.Status == sketchlp.Stalled {
 			cv.Stalled++
-		} else if stoppedEarly(model.Status) {
+		} else if engine.StoppedEarly(model.Status) {
 			return model.Status
 		}
 	}
@@ -153,12 +162,12 @@ func (cv *CrossValidation) review(path []*SVM) sketchlp.Status {
 }
 
 // errorRates returns the error of each model on the held-out data.
-func (c *svmCall) errorRates(path []*SVM, heldOut dataset) ([]float64, error) {
+func (c *pathCall) errorRates(path []*SVM, heldOut dataset) ([]float64, error) {
 	x, err := heldOut.matrix(c.Team.Context())
 	if err != nil {
 		return nil, err
 	}
-	rows, err := newTable(c.Team.Context(), x)
+	rows, err := design.NewRows(c.Team.Context(), x)
 	if err != nil {
 		return nil, err
 	}
@@ -179,12 +188,12 @@ func (c *svmCall) errorRates(path []*SVM, heldOut dataset) ([]float64, error) {
 }
 
 // tiedErrors is more than the rounding in a mean of error rates, and less than
-// one sample's share.
+// one sample's fraction.
 const tiedErrors = 1e-12
 
 func (cv *CrossValidation) choose(rates [][]float64) {
 	cv.Folds = len(rates[0])
-	cv.Errors = slices.Repeat([]float64{math.NaN()}, len(rates))
+	cv.Errors = numeric.Filled(len(rates), math.NaN())
 	cv.StandardErrors = slices.Clone(cv.Errors)
 	if cv.Folds == 0 {
 		for k, model := range cv.Path {

@@ -8,13 +8,17 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/kernels"
 )
 
 // A Summary says how a fit went. For a model of several planes the objectives
@@ -43,13 +47,7 @@ type Plane struct {
 
 func planeOf(weights []float64, intercept, objective float64) Plane {
 	p := Plane{Intercept: intercept, Objective: objective}
-	count := 0
-	for _, w := range weights {
-		if w != 0 {
-			count++
-		}
-	}
-	if count > 0 {
+	if count := floats.Count(func(w float64) bool { return w != 0 }, weights); count > 0 {
 		p.Index, p.Value = memory.Reserve[int](count), memory.Reserve[float64](count)
 	}
 	for j, w := range weights {
@@ -87,7 +85,7 @@ func planesOf(solutions []*l1.Solution) ([]Plane, Summary) {
 	total := Summary{Report: sketchlp.Report{Status: sketchlp.Optimal}, Exact: true}
 	for k, s := range solutions {
 		planes[k] = planeOf(s.Weights, s.Intercept, s.Objective)
-		if total.Status == sketchlp.Optimal || stoppedEarly(s.Status) {
+		if total.Status == sketchlp.Optimal || engine.StoppedEarly(s.Status) {
 			total.Status = s.Status
 		}
 		total.Objective += s.Objective
@@ -98,11 +96,6 @@ func planesOf(solutions []*l1.Solution) ([]Plane, Summary) {
 		total.Exact = total.Exact && s.Exact
 	}
 	return planes, total
-}
-
-// stoppedEarly reports whether a status ends the whole call, and not just one fit.
-func stoppedEarly(status sketchlp.Status) bool {
-	return status == sketchlp.TimeLimit || status == sketchlp.IterationLimit || status == sketchlp.Interrupted
 }
 
 var errNilModel = errors.New("the model is nil")
@@ -140,15 +133,32 @@ func increasing[T cmp.Ordered](v []T) bool {
 // scores evaluates checked planes on the caller's data.
 func (s *Schema) scores(planes []Plane, x mat.Matrix) (scores *mat.Dense, err error) {
 	defer mapped.Guard(x, &scores, &err)()
-	rows, err := newTable(context.Background(), x)
+	if _, _, err := dimsOf(x); err != nil {
+		return nil, err
+	}
+	rows, err := design.NewRows(context.Background(), x)
 	if err != nil {
 		return nil, err
 	}
-	if rows.features != s.Features {
-		return nil, fmt.Errorf("the data has %d features, but the model has %d", rows.features, s.Features)
+	if rows.Features != s.Features {
+		return nil, fmt.Errorf("the data has %d features, but the model has %d", rows.Features, s.Features)
 	}
-	if err := memory.Claim(context.Background(), "the table of scores", 8*float64(rows.samples)*float64(len(planes))); err != nil {
+	if err := memory.Claim(context.Background(), "the table of scores", 8*float64(rows.Samples)*float64(len(planes))); err != nil {
 		return nil, err
 	}
-	return rows.scores(nil, planes)
+	return scoresOf(nil, rows, planes)
+}
+
+// scoresOf returns w·x + b, with a row for each sample and a column for each plane.
+func scoresOf(team *kernels.Team, rows *design.Rows, planes []Plane) (*mat.Dense, error) {
+	scores := mat.NewDense(rows.Samples, len(planes), nil)
+	for k, p := range planes {
+		column, err := rows.MulSparse(team, p.Index, p.Value)
+		if err != nil {
+			return nil, err
+		}
+		floats.AddConst(p.Intercept, column)
+		scores.SetCol(k, column)
+	}
+	return scores, nil
 }

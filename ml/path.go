@@ -1,30 +1,21 @@
 package ml
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/base/numeric"
-	"github.com/sketchlp/sketchlp/internal/fit/l1"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
 const (
-	// The default path has pathLength values of λ, from λ_max down to a share of
+	// The default path has pathLength values of λ, from λ_max down to a fraction of
 	// it. Wide data is soon separated, and then a smaller λ changes nothing.
 	pathLength  = 20
 	widePathEnd = 1e-2
 	tallPathEnd = 1e-3
-
-	// searchFactor divides λ until a fit has weights. It is large because climbing
-	// back takes few steps.
-	searchFactor = 8
-	// searchLimit ends a search that creeps, as it does if the weights' gain is lost in rounding.
-	searchLimit = 100
 )
 
 // FitSVMPath fits an SVM for each λ in turn, starting each from the one before.
@@ -34,15 +25,31 @@ const (
 //
 // A path that stops early is shorter, and its last model's Status says why.
 func FitSVMPath(ctx context.Context, x mat.Matrix, labels, lambdas []float64, opts *SVMOptions) ([]*SVM, error) {
-	return callSVM(ctx, x, labels, opts, func(c *svmCall) ([]*SVM, error) { return c.fullPath(lambdas, 1) })
+	opts = cmp.Or(opts, new(SVMOptions))
+	return onEveryRank(ctx, x, &opts.Options, opts.Ranks, func(c *call) ([]*SVM, error) {
+		data, err := c.labelledData(x, labels, opts)
+		if err != nil {
+			return nil, err
+		}
+		return (&pathCall{call: c, opts: opts, data: data}).fullPath(lambdas, 1)
+	})
+}
+
+// A pathCall fits one path, or those of a cross-validation.
+type pathCall struct {
+	*call
+	opts *SVMOptions
+	data dataset
+	// done and planned count the models of all its paths.
+	done, planned int
 }
 
 // fullPath fits the path on all the data, as the first of so many paths.
-func (c *svmCall) fullPath(lambdas []float64, paths int) ([]*SVM, error) {
+func (c *pathCall) fullPath(lambdas []float64, paths int) ([]*SVM, error) {
 	if err := checkWeights(lambdas, "lambda", len(lambdas), ""); err != nil {
 		return nil, err
 	}
-	t, err := c.newTrainer(c.data)
+	t, err := c.newSVMTrainer(c.data, c.opts)
 	if err == nil && len(lambdas) == 0 {
 		lambdas, err = t.defaultPath()
 	}
@@ -53,7 +60,7 @@ func (c *svmCall) fullPath(lambdas []float64, paths int) ([]*SVM, error) {
 	return c.path(t, lambdas)
 }
 
-func (c *svmCall) path(t *svmTrainer, lambdas []float64) ([]*SVM, error) {
+func (c *pathCall) path(t *svmTrainer, lambdas []float64) ([]*SVM, error) {
 	var models []*SVM
 	for _, lambda := range lambdas {
 		model, err := t.fit(lambda)
@@ -61,7 +68,7 @@ func (c *svmCall) path(t *svmTrainer, lambdas []float64) ([]*SVM, error) {
 			return nil, err
 		}
 		models = append(models, model)
-		if stoppedEarly(model.Status) {
+		if engine.StoppedEarly(model.Status) {
 			break
 		}
 		c.done++
@@ -87,111 +94,4 @@ func (t *svmTrainer) defaultPath() ([]float64, error) {
 		lambdas[k] = top * math.Pow(end, float64(k)/(pathLength-1))
 	}
 	return lambdas, nil
-}
-
-// LambdaMax returns the least λ at which [FitSVM] gives no weights. It is zero if
-// no feature lowers the loss at all. Unless the classes have equal weight or
-// there is no intercept, finding it takes a few fits, and it is an error if
-// those stop early.
-func LambdaMax(ctx context.Context, x mat.Matrix, labels []float64, opts *SVMOptions) (float64, error) {
-	return callSVM(ctx, x, labels, opts, (*svmCall).lambdaMax)
-}
-
-func (c *svmCall) lambdaMax() (float64, error) {
-	t, err := c.newTrainer(c.data)
-	if err != nil {
-		return 0, err
-	}
-	lambda, status, err := t.lambdaMax()
-	switch {
-	case err != nil:
-		return 0, err
-	case status == sketchlp.Optimal:
-		return lambda, nil
-	case c.Team.Err() != nil:
-		return 0, c.Team.Err()
-	}
-	return 0, fmt.Errorf("the search for the largest lambda ended with the status %s", status)
-}
-
-// lambdaMax returns λ_max, or an upper bound if the status is not optimal.
-func (t *svmTrainer) lambdaMax() (lambda float64, status sketchlp.Status, err error) {
-	status = sketchlp.Optimal
-	if t.stopped != nil {
-		return 0, sketchlp.Interrupted, nil
-	}
-	for _, class := range positiveClasses(t.classes) {
-		h := t.hinge(class)
-		bound, tight := t.lambdaBound(h)
-		if !numeric.Finite(bound) { // the product was given up, or overflowed
-			if t.stopped = t.Stop(); t.stopped == nil {
-				return 0, "", errors.New("the largest lambda overflows float64: scale the data or the weights")
-			}
-			return lambda, sketchlp.Interrupted, nil
-		}
-		if !tight && bound > lambda && status == sketchlp.Optimal {
-			if bound, status, err = t.searchLambda(h, lambda, bound); err != nil {
-				return 0, "", err
-			}
-		}
-		lambda = max(lambda, bound)
-	}
-	return lambda, status, nil
-}
-
-// lambdaBound returns ‖Xᵀπ‖∞ for duals π that make w = 0 optimal. With an
-// intercept, the samples of a heavier class lie on the margin and can share out
-// their total in many ways, so the bound is not tight.
-func (t *svmTrainer) lambdaBound(h hinge) (bound float64, tight bool) {
-	up, down := 1.0, 1.0
-	if t.intercept {
-		up, down = min(1, h.negative/h.positive), min(1, h.positive/h.negative)
-	}
-	duals, correlations := make([]float64, len(h.target)), make([]float64, t.features)
-	for i := range duals {
-		duals[i] = up*h.high[i] + down*h.low[i]
-	}
-	t.design.MulTransVec(correlations, duals)
-	for j, g := range correlations {
-		bound = max(bound, math.Abs(g)/t.spread(j))
-	}
-	if t.Ranks.Any(math.IsNaN(bound)) {
-		return math.NaN(), false
-	}
-	return t.Ranks.Greatest(bound), min(up, down) > 1-t.Tolerance
-}
-
-// searchLambda returns λ_max within [least, bound]. The optimum is a concave,
-// piecewise linear function of λ, with slope ‖w‖₁, that is flat from λ_max on.
-// So Newton's method climbs to λ_max from below, and ends in a few steps.
-func (t *svmTrainer) searchLambda(h hinge, least, bound float64) (float64, sketchlp.Status, error) {
-	_, flat := t.empty(h)
-	var last *l1.Solution
-	for lambda, fits := max(least, bound/2), 0; lambda < bound; fits++ {
-		if fits == searchLimit {
-			return bound, sketchlp.Stalled, nil
-		}
-		s, err := t.separate(h, lambda, last)
-		if err != nil {
-			return 0, "", err
-		}
-		if s.Status != sketchlp.Optimal {
-			return bound, s.Status, nil
-		}
-		slope := 0.0
-		for j, w := range s.Weights {
-			slope += t.spread(j) * math.Abs(w)
-		}
-		switch slope = t.Ranks.Total(slope); {
-		case slope > 0:
-			lambda, last = lambda+max((flat-s.Objective)/slope, t.Tolerance*lambda), s
-		case last != nil || lambda == least:
-			return lambda, sketchlp.Optimal, nil
-		case lambda < bound*math.Sqrt(t.Tolerance):
-			lambda = least
-		default:
-			lambda = max(least, lambda/searchFactor)
-		}
-	}
-	return bound, sketchlp.Optimal, nil
 }

@@ -7,15 +7,13 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
-	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
-	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -33,8 +31,8 @@ type PursuitOptions struct {
 	Noise float64
 
 	// Ranks, if set, shares the call among processes, such as an mpi.World. Each
-	// passes its own run of the columns of A and of Weights, in rank order, and the
-	// same other arguments. Each gets its own run of X, or all get an error. See
+	// passes its own range of the columns of A and of Weights, in rank order, and the
+	// same other arguments. Each gets its own range of X, or all get an error. See
 	// docs/scaling.md.
 	Ranks kernels.Communicator
 	// Checkpoint keeps the progress in a file.
@@ -57,37 +55,32 @@ type Signal struct {
 
 // BasisPursuit minimises ‖x‖₁ subject to Ax = b. opts may be nil.
 func BasisPursuit(ctx context.Context, a mat.Matrix, b []float64, opts *PursuitOptions) (*Signal, error) {
-	return pursue(ctx, a, b, opts, func(team *kernels.Team) (storage.Columns, error) { return storage.NewColumns(team, a) })
+	opts = cmp.Or(opts, new(PursuitOptions))
+	return onEveryRank(ctx, a, &opts.Options, opts.Ranks, func(c *call) (*Signal, error) { return c.pursue(a, b, opts) })
 }
 
 // BasisPursuitOperator is [BasisPursuit] for a matrix known only through its
 // products, such as a fast transform. The columns of a working set are read off
 // and stored. The others are formed only if a small problem stalls.
 func BasisPursuitOperator(ctx context.Context, a operator.Products, b []float64, opts *PursuitOptions) (*Signal, error) {
-	return pursue(ctx, a, b, opts, func(team *kernels.Team) (storage.Columns, error) { return storage.FromProducts(team, a) })
+	opts = cmp.Or(opts, new(PursuitOptions))
+	return onEveryRank(ctx, a, &opts.Options, opts.Ranks, func(c *call) (*Signal, error) { return c.pursue(productsOnly{a}, b, opts) })
 }
 
-func pursue(ctx context.Context, a shaped, b []float64, opts *PursuitOptions, columnsOf func(*kernels.Team) (storage.Columns, error)) (*Signal, error) {
-	if opts == nil {
-		opts = new(PursuitOptions)
+// productsOnly hides an operator's other methods, which might make it pass for a matrix.
+type productsOnly struct{ operator.Products }
+
+// pursue takes a mat.Matrix or a productsOnly.
+func (c *call) pursue(a shaped, b []float64, opts *PursuitOptions) (*Signal, error) {
+	if empty := c.locate(a); empty != nil {
+		a = empty
 	}
-	return together(ctx, &opts.Options, opts.Ranks, func(c *call) (signal *Signal, err error) {
-		stored, _ := a.(mat.Matrix)
-		defer mapped.Guard(stored, &signal, &err)()
-		if empty := c.locate(a); empty != nil {
-			a, columnsOf = empty, func(team *kernels.Team) (storage.Columns, error) { return storage.NewColumns(team, empty) }
-		}
-		return c.pursue(a, b, opts, columnsOf)
-	})
-}
-
-func (c *call) pursue(a shaped, b []float64, opts *PursuitOptions, columnsOf func(*kernels.Team) (storage.Columns, error)) (*Signal, error) {
 	rows, cols, err := dimsOf(a)
 	if err != nil {
 		return nil, err
 	}
 	if err := errors.Join(checkVector(b, "measurement", rows, "rows"), checkWeights(opts.Weights, "weight", cols, "columns"),
-		checkNonNegative("the noise", opts.Noise), c.claimMemory(rows, cols, 1), c.keep(opts.Checkpoint)); err != nil {
+		checkNonNegative("the noise", opts.Noise), c.claimMemory(rows, cols, 1), c.openCheckpoint(opts.Checkpoint)); err != nil {
 		return nil, err
 	}
 	if err := cmp.Or(c.agree("their measurements or noise", b, []float64{opts.Noise}), c.agreeOnSwitches(opts.NonNegative)); err != nil {
@@ -95,85 +88,37 @@ func (c *call) pursue(a shaped, b []float64, opts *PursuitOptions, columnsOf fun
 	}
 	p := l1.Problem{Target: b, Noise: opts.Noise, Penalty: opts.Weights, NonNegative: opts.NonNegative, Checkpoint: c.store}
 	if p.Penalty == nil {
-		p.Penalty = slices.Repeat([]float64{1}, cols)
+		p.Penalty = numeric.Filled(cols, 1)
 	}
-	var signal *Signal
+	var s *l1.Solution
 	err = c.Ranks.Together(func() error {
-		columns, err := columnsOf(c.Team)
+		columns, err := c.columnsOf(a)
 		if err != nil {
-			return c.placed(err)
+			return c.renumberEntry(err)
 		}
-		signal, err = c.recoverSignal(columns, p)
+		p.X = design.FromColumns(c.Team, c.Ranks, columns)
+		s, err = l1.Solve(c.Run, p)
 		return err
 	})
 	if err != nil {
-		s, err := c.unsolved(err, 0)
-		if err != nil {
+		if s, err = c.unsolved(err, 0); err != nil {
 			return nil, err
 		}
 		s.Weights, s.PrimalResidual = make([]float64, cols), math.NaN()
-		signal = signalOf(s)
 	}
-	c.charge(&signal.Summary)
+	signal := &Signal{Summary: Summary{sketchlp.Report(s.Report), s.Exact}, X: s.Weights, Duals: s.Duals}
+	if s.Status == sketchlp.Infeasible {
+		signal.Duals, signal.Certificate = nil, s.Duals
+	}
+	c.setCounts(&signal.Summary)
 	return signal, nil
 }
 
-func signalOf(s *l1.Solution) *Signal {
-	return &Signal{Summary: Summary{sketchlp.Report(s.Report), s.Exact}, X: s.Weights, Duals: s.Duals}
-}
-
-// recoverSignal solves p on the given columns.
-func (c *call) recoverSignal(a storage.Columns, p l1.Problem) (*Signal, error) {
-	if rows, cols := a.Dims(); floats.Norm(p.Target, math.Inf(1)) <= p.Noise {
-		return signalOf(&l1.Solution{Report: c.Report(sketchlp.Optimal), Weights: make([]float64, cols), Duals: make([]float64, rows), Exact: true}), nil
+func (c *call) columnsOf(a shaped) (storage.Columns, error) {
+	if op, ok := a.(productsOnly); ok {
+		return storage.FromProducts(c.Team, op.Products)
 	}
-	p.X = l1.ShareOf(c.Team, c.Ranks, a)
-	s, err := l1.Solve(c.Job, p)
-	if err != nil {
-		return nil, err
-	}
-	gaveUp := s.Status == sketchlp.Stalled || s.Status == sketchlp.IterationLimit && c.MaxIterations == 0
-	if !gaveUp {
-		return signalOf(s), nil
-	}
-	return c.afterStalling(a, p, s)
-}
-
-// afterStalling looks for a proof that no x meets the constraints, and then tries
-// the general solver. If neither helps it returns s.
-func (c *call) afterStalling(a storage.Columns, p l1.Problem, s *l1.Solution) (signal *Signal, err error) {
-	var nearest *l1.Solution
-	if !(s.PrimalResidual <= c.Tolerance) {
-		err = c.Ranks.Together(func() (err error) {
-			nearest, err = c.leastViolation(a, p)
-			return err
-		})
-		if err != nil {
-			s.Status, err = engine.StatusOf(err)
-			return signalOf(s), err
-		}
-		if proof := c.infeasible(a, p, nearest); proof != nil {
-			return proof, nil
-		}
-		if stoppedEarly(nearest.Status) {
-			s.Status = nearest.Status
-			return signalOf(s), nil
-		}
-	}
-	optimal, ray, err := l1.SolveInGeneralForm(c.Job, p)
-	if optimal != nil {
-		return signalOf(optimal), nil
-	}
-	if ray != nil && nearest != nil {
-		nearest.Duals = ray
-		if proof := c.infeasible(a, p, nearest); proof != nil {
-			return proof, nil
-		}
-	}
-	if err = cmp.Or(err, c.Stop()); err != nil {
-		s.Status, err = engine.StatusOf(err)
-	}
-	return signalOf(s), err
+	return storage.NewColumns(c.Team, a.(mat.Matrix))
 }
 
 func (m *Signal) check() error {

@@ -1,6 +1,7 @@
 package ml
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,7 +11,6 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
-	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 )
 
 // QuantileOptions configures a quantile regression. Nil, and the zero value of
@@ -44,22 +44,18 @@ type Quantile struct {
 // where xᵢ is row i of x and cᵢ is its weight. The levels lie strictly between 0
 // and 1. At 0.5 this is least absolute deviations, and the loss is half their
 // sum. opts may be nil.
-func FitQuantile(ctx context.Context, x mat.Matrix, y, taus []float64, opts *QuantileOptions) (model *Quantile, err error) {
-	defer mapped.Guard(x, &model, &err)()
-	if opts == nil {
-		opts = new(QuantileOptions)
-	}
-	c, err := begin(ctx, &opts.Options)
-	if err != nil {
-		return nil, err
-	}
-	defer c.End()
+func FitQuantile(ctx context.Context, x mat.Matrix, y, taus []float64, opts *QuantileOptions) (*Quantile, error) {
+	opts = cmp.Or(opts, new(QuantileOptions))
+	return onEveryRank(ctx, x, &opts.Options, nil, func(c *call) (*Quantile, error) { return c.fitQuantile(x, y, taus, opts) })
+}
+
+func (c *call) fitQuantile(x mat.Matrix, y, taus []float64, opts *QuantileOptions) (*Quantile, error) {
 	if err := errors.Join(checkTaus(taus), checkNonNegative("lambda", opts.Lambda)); err != nil {
 		return nil, err
 	}
 	d, err := newDataset(x, y, "response", opts.SampleWeights)
 	if err == nil {
-		d, err = d.weighty()
+		d, err = d.withPositiveWeight()
 	}
 	if err != nil {
 		return nil, err
@@ -77,10 +73,8 @@ func FitQuantile(ctx context.Context, x mat.Matrix, y, taus []float64, opts *Qua
 		solutions[k] = last
 	}
 	_, features := x.Dims()
-	model = &Quantile{Schema: Schema{Features: features}, Lambda: opts.Lambda, Taus: slices.Clone(taus)}
-	model.Planes, model.Summary = planesOf(solutions)
-	restore(model.Planes, t.kept)
-	c.charge(&model.Summary)
+	model := &Quantile{Schema: Schema{Features: features}, Lambda: opts.Lambda, Taus: slices.Clone(taus)}
+	model.Planes, model.Summary = t.planes(solutions)
 	return model, nil
 }
 

@@ -2,12 +2,9 @@ package ml
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
@@ -15,83 +12,11 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
-
-// A dataset is samples with a label or response y and a weight each.
-type dataset struct {
-	x mat.Matrix
-	// samples lists the rows of x that count, and is nil if all do. table is x, once needed.
-	samples    []int
-	table      *table
-	y, weights []float64
-}
-
-// newDataset checks all but the entries of x. It copies the weights, which are
-// ones if nil.
-func newDataset(x mat.Matrix, y []float64, item string, weights []float64) (dataset, error) {
-	samples, _, err := dimsOf(x)
-	if err != nil {
-		return dataset{}, err
-	}
-	if err := checkVector(y, item, samples, "samples"); err != nil {
-		return dataset{}, err
-	}
-	if weights == nil {
-		return dataset{x: x, y: y, weights: slices.Repeat([]float64{1}, samples)}, nil
-	}
-	return dataset{x: x, y: y, weights: slices.Clone(weights)}, checkWeights(weights, "sample weight", samples, "samples")
-}
-
-// weighty returns the samples of positive weight, which alone bear on a fit.
-func (d dataset) weighty() (dataset, error) {
-	switch total := floats.Sum(d.weights); {
-	case total == 0:
-		return d, errors.New("every sample has weight zero")
-	case !numeric.Finite(total):
-		return d, errors.New("the sum of the weights overflows")
-	case !slices.Contains(d.weights, 0):
-		return d, nil
-	}
-	return d.subset(func(i int) bool { return d.weights[i] > 0 }), nil
-}
-
-// subset returns the samples to keep, of which there are some.
-func (d dataset) subset(keep func(i int) bool) dataset {
-	part := dataset{x: d.x, table: d.table}
-	for i := range d.y {
-		if !keep(i) {
-			continue
-		}
-		row := i
-		if d.samples != nil {
-			row = d.samples[i]
-		}
-		part.samples, part.y, part.weights = append(part.samples, row), append(part.y, d.y[i]), append(part.weights, d.weights[i])
-	}
-	return part
-}
-
-// tabulate sets the table, which later subsets share.
-func (d *dataset) tabulate(ctx context.Context) (err error) {
-	if d.table == nil {
-		d.table, err = newTable(ctx, d.x)
-	}
-	return err
-}
-
-// matrix returns the rows that count, which takes a copy unless all do.
-func (d dataset) matrix(ctx context.Context) (mat.Matrix, error) {
-	if d.samples == nil {
-		return d.x, nil
-	}
-	if err := d.tabulate(ctx); err != nil {
-		return nil, err
-	}
-	return d.table.selectSamples(ctx, d.samples)
-}
 
 // A trainer fits planes to one dataset, whose weights are positive.
 type trainer struct {
@@ -102,7 +27,7 @@ type trainer struct {
 	// kept holds the caller's index of each feature, if the data was compacted.
 	kept []int32
 
-	design *l1.Design
+	prepared *design.Matrix
 	// spreads scales the penalty of each feature, which has the effect of
 	// standardising it.
 	spreads []float64
@@ -123,12 +48,12 @@ func (c *call) newTrainer(d dataset, intercept, standardize bool) (*trainer, err
 func (t *trainer) prepare(standardize bool) (err error) {
 	ctx := t.Team.Context()
 	if t.x, err = t.matrix(ctx); err != nil {
-		return t.placed(err)
+		return t.renumberEntry(err)
 	}
-	t.samples, t.table = nil, nil
+	t.samples, t.rows = nil, nil
 	// Ranks and checkpoints know features by their place in the whole.
 	if t.Ranks == nil && t.store == nil {
-		if t.x, t.kept, err = compact(ctx, t.x); err != nil {
+		if t.x, t.kept, err = design.Compact(ctx, t.x); err != nil {
 			return err
 		}
 	}
@@ -136,12 +61,12 @@ func (t *trainer) prepare(standardize bool) (err error) {
 	if err := t.claimMemory(len(t.y), t.features, 1); err != nil {
 		return err
 	}
-	if t.design, err = t.newDesign(t.x); err != nil || !standardize {
+	if t.prepared, err = t.newDesign(t.x); err != nil || !standardize {
 		return err
 	}
-	rows, err := newTable(ctx, t.x)
+	rows, err := design.NewRows(ctx, t.x)
 	if err == nil {
-		t.spreads, err = rows.spreads(t.Team, t.weights, t.intercept)
+		t.spreads, err = rows.Spreads(t.Team, t.weights, t.intercept)
 	}
 	return err
 }
@@ -151,6 +76,23 @@ func (t *trainer) spread(j int) float64 {
 		return 1
 	}
 	return t.spreads[j]
+}
+
+// planes returns the planes of a model's solutions, in the caller's features on all
+// ranks, and their joint summary.
+func (t *trainer) planes(solutions []*l1.Solution) ([]Plane, Summary) {
+	planes, summary := planesOf(solutions)
+	for k := range planes {
+		p := &planes[k]
+		for q := 0; t.kept != nil && q < len(p.Index); q++ {
+			p.Index[q] = int(t.kept[p.Index[q]])
+		}
+		if t.Ranks.Size() > 1 {
+			p.Index, p.Value = t.Ranks.GatherEntries(t.first, p.Index, p.Value)
+		}
+	}
+	t.setCounts(&summary)
+	return planes, summary
 }
 
 // A loss is Σ max(highᵢ·rᵢ, lowᵢ·rᵢ) with r = target − Xw − b.
@@ -170,7 +112,7 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 	if t.stopped != nil {
 		return t.unsolved(t.stopped, f.at(0))
 	}
-	penalty := slices.Repeat([]float64{lambda}, t.features)
+	penalty := numeric.Filled(t.features, lambda)
 	for j, spread := range t.spreads {
 		penalty[j] *= spread
 		if !numeric.Finite(penalty[j]) {
@@ -182,8 +124,8 @@ func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solutio
 			return t.unsolved(t.stopped, f.at(0))
 		}
 	}
-	s, err := l1.Solve(t.Job, l1.Problem{
-		X: t.design, Target: f.target, Low: f.low, High: f.high, Penalty: penalty, Intercept: t.intercept, Guess: guess, Checkpoint: t.store,
+	s, err := l1.Solve(t.Run, l1.Problem{
+		X: t.prepared, Target: f.target, Low: f.low, High: f.high, Penalty: penalty, Intercept: t.intercept, Guess: guess, Checkpoint: t.store,
 	})
 	switch {
 	case err != nil:

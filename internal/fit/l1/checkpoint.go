@@ -19,33 +19,33 @@ func (s *solver) openCheckpoint() (*checkpoint.Iterate, error) {
 	if p.Checkpoint == nil {
 		return nil, nil
 	}
-	end := p.X.first + p.X.features
-	if p.X.ranks.Last() {
+	end := p.X.First + p.X.Features
+	if p.X.Ranks.Last() {
 		end = math.MaxInt // a later solve may add features
 	}
 	identity := p.identity()
-	if err := s.job.Stop(); err != nil {
+	if err := s.run.StopError(); err != nil {
 		return nil, err
 	}
-	return p.Checkpoint.Begin(identity, p.X.first, end)
+	return p.Checkpoint.Begin(identity, p.X.First, end)
 }
 
 // identity takes one product with X, and so serves for any kind of matrix.
 func (p *Problem) identity() checkpoint.Identity {
 	x := p.X
-	id := checkpoint.Identity{Samples: x.samples, Features: x.total}
+	id := checkpoint.Identity{Samples: x.Samples, Features: x.Total}
 	for bit, set := range []bool{p.Intercept, p.NonNegative, p.constrained()} {
 		if set {
 			id.Variant |= 1 << bit
 		}
 	}
-	byFeature, bySample, image := probeVector(0, x.first, x.features), probeVector(1, 0, x.samples), make([]float64, x.samples)
+	byFeature, bySample, image := probeVector(0, x.First, x.Features), probeVector(1, 0, x.Samples), make([]float64, x.Samples)
 	x.MulVec(image, byFeature)
 	for k, v := range [][]float64{image, p.Target, p.Low, p.High, {p.Noise}} {
 		id.Probes[k] = checkpoint.Probe{Product: floats.Dot(v, bySample[:len(v)]), Length: floats.Norm(v, 2)}
 	}
-	lengths, _ := x.ranks.Gather([]float64{floats.Norm(p.Penalty, 2)})
-	id.Probes[5] = checkpoint.Probe{Product: x.ranks.Total(floats.Dot(p.Penalty, byFeature)), Length: floats.Norm(lengths, 2)}
+	lengths, _ := x.Ranks.Gather([]float64{floats.Norm(p.Penalty, 2)})
+	id.Probes[5] = checkpoint.Probe{Product: x.Ranks.Total(floats.Dot(p.Penalty, byFeature)), Length: floats.Norm(lengths, 2)}
 	return id
 }
 
@@ -60,9 +60,9 @@ func probeVector(sequence uint64, first, n int) []float64 {
 	return v
 }
 
-// save writes the last iterate that was reviewed, if it is on all the samples.
+// save writes the last iterate that OnIterate read, if it is on all the samples.
 func (s *solver) save() error {
-	if s.Checkpoint == nil || s.reviewedMu == 0 {
+	if s.Checkpoint == nil || s.lastMu == 0 {
 		return nil
 	}
 	convert := func(items []item, first int) []checkpoint.Item {
@@ -73,8 +73,8 @@ func (s *solver) save() error {
 		return out
 	}
 	return s.Checkpoint.Save(checkpoint.Iterate{
-		Intercept: s.intercept, Mu: s.reviewedMu, Duals: slices.Clone(s.duals),
-		Samples: convert(s.samples, 0), Features: convert(s.features, s.X.first),
+		Intercept: s.intercept, Mu: s.lastMu, Duals: slices.Clone(s.duals),
+		Samples: convert(s.samples, 0), Features: convert(s.features, s.X.First),
 	})
 }
 
@@ -88,7 +88,7 @@ func (s *solver) restore() {
 		}
 		return out
 	}
-	s.samples, s.features, s.intercept = convert(s.saved.Samples, 0), convert(s.saved.Features, s.X.first), s.saved.Intercept
+	s.samples, s.features, s.intercept = convert(s.saved.Samples, 0), convert(s.saved.Features, s.X.First), s.saved.Intercept
 	copy(s.duals, s.saved.Duals)
 	for _, it := range s.features {
 		s.weights[it.index] = it.value()
@@ -97,20 +97,20 @@ func (s *solver) restore() {
 	var samples []item
 	objective := s.measurePrimal(s.weights, s.intercept).objective
 	if !s.screensFeatures() {
-		features = outside(s.features, s.X.features)
+		features = outside(s.features, s.X.Features)
 	}
 	if !s.screensSamples() {
-		for _, i := range outside(s.samples, s.X.samples) {
+		for _, i := range outside(s.samples, s.X.Samples) {
 			samples = append(samples, s.restoredSample(i))
 		}
 	}
-	if s.X.ranks.Count(len(features))+len(samples) == 0 {
+	if s.X.Ranks.Count(len(features))+len(samples) == 0 {
 		return
 	}
 	s.X.MulTransVec(s.correlations, s.duals)
-	s.features, s.samples = merged(s.features, s.admitFeatures(features, s.saved.Mu, 0.1)), merged(s.samples, samples)
+	s.features, s.samples = merged(s.features, s.centredFeatures(features, s.saved.Mu, 0.1)), merged(s.samples, samples)
 	typical := positiveOrOne(objective) / s.pairs()
-	s.lift(warmGap*typical, 10*typical)
+	s.recenter(warmGap*typical, 10*typical)
 }
 
 func (s *solver) restoredSample(i int) item {

@@ -3,8 +3,8 @@ package l1
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -19,17 +19,17 @@ import (
 // block. Samples outside the working set keep their π, on the right-hand side.
 type dualForm struct {
 	*solver
-	block     *block
+	block     *design.Block
 	penalised []int   // the features with a column g
 	offset    float64 // tᵀπ over the samples outside
 }
 
-func (s *solver) dualForm() (form, *engine.Task, error) {
-	block, err := s.X.block(indices(s.samples), indices(s.features), s.Intercept)
+func (s *solver) dualForm() (form, *engine.Subproblem, error) {
+	block, err := s.X.Block(indices(s.samples), indices(s.features), s.Intercept)
 	if err != nil {
 		return nil, nil, err
 	}
-	stored, err := storage.NewColumns(s.job.Team, block.matrix.T())
+	stored, err := storage.NewColumns(s.run.Team, block.Matrix.T())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -40,53 +40,50 @@ func (s *solver) dualForm() (form, *engine.Task, error) {
 			f.penalised, units = append(f.penalised, k), append(units, storage.Unit{Row: k, Sign: -1})
 		}
 	}
-	a, err := storage.Compose(s.job.Team, stored, nil, units)
+	a, err := storage.Compose(s.run.Team, stored, nil, units)
 	if err != nil {
 		return nil, nil, err
 	}
-	rows, cols := a.Dims()
-	poller := poll.New(s.job.Team.Context())
-	vector := func() []float64 { return memory.Zeros[float64](poller, cols) }
-	task := &engine.Task{A: a, B: make([]float64, rows), C: vector(), Lower: vector(), Upper: vector()}
-	task.Start = &pc.Point{X: vector(), Y: make([]float64, rows), Lower: pc.Side{Slack: vector(), Dual: vector()}, Upper: pc.Side{Slack: vector(), Dual: vector()}}
-	if err := poller.Err(); err != nil {
+	sub, err := newSubproblem(a, true)
+	if err != nil {
 		return nil, nil, err
 	}
-	f.writeColumns(task)
-	f.writeRows(task)
-	return f, task, nil
+	sub.B = make([]float64, len(block.Scale))
+	f.writeColumns(sub)
+	f.writeRows(sub)
+	return f, sub, nil
 }
 
 // setBounded writes a column for an item whose dual is multiplied by scale.
-func setBounded(task *engine.Task, column int, it *item, low, high, scale float64) {
-	start := task.Start
-	task.Lower[column], task.Upper[column], start.X[column] = low*scale, high*scale, it.dual*scale
+func setBounded(sub *engine.Subproblem, column int, it *item, low, high, scale float64) {
+	start := sub.Start
+	sub.Lower[column], sub.Upper[column], start.X[column] = low*scale, high*scale, it.dual*scale
 	start.Lower.Slack[column], start.Lower.Dual[column] = it.lowerSlack*scale, it.minus/scale
 	start.Upper.Slack[column], start.Upper.Dual[column] = it.upperSlack*scale, it.plus/scale
 }
 
-func (f *dualForm) writeColumns(task *engine.Task) {
+func (f *dualForm) writeColumns(sub *engine.Subproblem) {
 	for k := range f.samples {
 		i := f.samples[k].index
-		task.C[k] = -f.Target[i]
-		setBounded(task, k, &f.samples[k], f.Low[i], f.High[i], 1)
+		sub.C[k] = -f.Target[i]
+		setBounded(sub, k, &f.samples[k], f.Low[i], f.High[i], 1)
 	}
 	for n, k := range f.penalised {
 		low, high := f.limits(f.features[k].index)
-		setBounded(task, len(f.samples)+n, &f.features[k], low*f.sampledShare, high*f.sampledShare, f.block.scale[k])
+		setBounded(sub, len(f.samples)+n, &f.features[k], low*f.sampledFraction, high*f.sampledFraction, f.block.Scale[k])
 	}
 }
 
-func (f *dualForm) writeRows(task *engine.Task) {
-	y := task.Start.Y
+func (f *dualForm) writeRows(sub *engine.Subproblem) {
+	y := sub.Start.Y
 	for k := range f.features {
 		y[k] = -f.features[k].value()
 	}
 	if f.Intercept {
 		y[len(f.features)] = -f.intercept
 	}
-	f.block.coefficients(y)
-	if len(f.samples) == f.X.samples || f.sampledShare < 1 {
+	f.block.FromWeights(y)
+	if len(f.samples) == f.X.Samples || f.sampledFraction < 1 {
 		return
 	}
 	for _, it := range f.samples {
@@ -95,12 +92,12 @@ func (f *dualForm) writeRows(task *engine.Task) {
 	f.offset = kernels.Dot(f.Target, f.duals)
 	f.X.MulTransVec(f.correlations, f.duals)
 	for k, it := range f.features {
-		task.B[k] = -f.correlations[it.index]
+		sub.B[k] = -f.correlations[it.index]
 	}
 	if f.Intercept {
-		task.B[len(f.features)] = -floats.Sum(f.duals)
+		sub.B[len(f.features)] = -floats.Sum(f.duals)
 	}
-	f.block.correlations(task.B)
+	f.block.FromCorrelations(sub.B)
 	for _, it := range f.samples {
 		f.duals[it.index] = it.dual
 	}
@@ -109,7 +106,7 @@ func (f *dualForm) writeRows(task *engine.Task) {
 func getBounded(point *pc.Point, column int, it *item, scale float64) {
 	it.dual = point.X[column] / scale
 	it.upperSlack, it.plus = point.Upper.Slack[column]/scale, point.Upper.Dual[column]*scale
-	if it.lowerSlack <= maxFloat {
+	if numeric.Finite(it.lowerSlack) {
 		it.lowerSlack, it.minus = point.Lower.Slack[column]/scale, point.Lower.Dual[column]*scale
 	}
 }
@@ -120,13 +117,13 @@ func (f *dualForm) read(point *pc.Point) {
 		getBounded(point, k, &f.samples[k], 1)
 	}
 	for n, k := range f.penalised {
-		getBounded(point, len(f.samples)+n, &f.features[k], f.block.scale[k])
+		getBounded(point, len(f.samples)+n, &f.features[k], f.block.Scale[k])
 	}
 }
 
 func (f *dualForm) readValues(x, y []float64) {
 	w := floats.ScaleTo(make([]float64, len(y)), -1, y)
-	f.block.weights(w)
+	f.block.ToWeights(w)
 	for k, it := range f.features {
 		f.weights[it.index] = w[k]
 		if f.free(it.index) {
@@ -142,5 +139,5 @@ func (f *dualForm) readValues(x, y []float64) {
 }
 
 func (f *dualForm) objectives(state pc.Iteration) (primal, dual float64) {
-	return (f.offset - state.DualObjective) / f.sampledShare, (f.offset - state.PrimalObjective) / f.sampledShare
+	return (f.offset - state.DualObjective) / f.sampledFraction, (f.offset - state.PrimalObjective) / f.sampledFraction
 }

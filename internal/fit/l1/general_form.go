@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/general"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
@@ -17,21 +18,21 @@ import (
 // mostWrittenOut is the largest X, in entries, that is written out as a general LP.
 const mostWrittenOut = 1 << 24
 
-// SolveInGeneralForm is the last resort for constraints on which [Solve] stalls.
+// solveInGeneralForm is the last resort for constraints on which a solve stalls.
 // It writes them out for the general solver, which scales and presolves. It returns
 // a solution that is optimal by this package's measures, or a Farkas ray for the
 // caller to check, or neither.
-func SolveInGeneralForm(job *engine.Job, p Problem) (optimal *Solution, ray []float64, err error) {
-	if p.X.split() || p.X.writtenEntries() > mostWrittenOut {
+func solveInGeneralForm(run *engine.Run, p Problem) (optimal *Solution, ray []float64, err error) {
+	if p.X.Distributed() || p.X.WrittenEntries() > mostWrittenOut {
 		return nil, nil, nil
 	}
-	s := newSolver(job, p, false)
+	s := newSolver(run, p, false)
 	switch ray, err = s.solveGeneralForm(); {
 	case errors.Is(err, memory.ErrTooLarge):
 		return nil, nil, nil
 	case err != nil:
 		return nil, nil, err
-	case s.best.worst() > job.Tolerance:
+	case s.best.worst() > run.Tolerance:
 		return nil, ray, nil
 	}
 	optimal, err = s.solution(engine.Optimal)
@@ -47,7 +48,7 @@ func (s *solver) solveGeneralForm() (ray []float64, err error) {
 		return nil, err
 	}
 	for factor, pass := 1.0, 1; ; pass++ {
-		answer, err := general.Solve(s.job, lp, s.unit/factor)
+		answer, err := general.Solve(s.run, lp, s.targetScale/factor)
 		if err != nil {
 			return nil, err
 		}
@@ -56,29 +57,21 @@ func (s *solver) solveGeneralForm() (ray []float64, err error) {
 			floats.Sub(s.weights, answer.X[len(s.weights):])
 		}
 		floats.ScaleTo(s.duals, 1/factor, answer.Y)
-		s.offer(s.measureIterate())
-		if pass == 2 || answer.Status != engine.Optimal || s.best.worst() <= s.job.Tolerance {
-			return answer.Ray, s.job.Stop()
+		s.keepIfBest(s.measureIterate())
+		if pass == 2 || answer.Status != engine.Optimal || s.best.worst() <= s.run.Tolerance {
+			return answer.Ray, s.run.StopError()
 		}
 		factor = magnifiedObjective / max(s.best.primal.objective, s.leastObjective)
 		floats.Scale(factor, lp.C)
 	}
 }
 
-// writtenEntries bounds the entries of X, which may be known only by its products.
-func (d *Design) writtenEntries() float64 {
-	if d.columns.View() == nil {
-		return float64(d.samples) * float64(d.features)
-	}
-	return float64(d.columns.Cost().Entries)
-}
-
 // generalForm returns min λᵀ(w⁺ + w⁻) subject to t − δ ≤ Xw⁺ − Xw⁻ ≤ t + δ.
 func (s *solver) generalForm() (*model.LP, error) {
 	var err error
-	stored := s.X.columns
+	stored := s.X.Columns
 	if stored.View() == nil { // read an operator's columns off
-		if stored, err = stored.Select(upTo(s.X.features)); err != nil {
+		if stored, err = stored.Select(numeric.Indices(s.X.Features)); err != nil {
 			return nil, err
 		}
 	}
@@ -93,7 +86,7 @@ func (s *solver) generalForm() (*model.LP, error) {
 	if s.NonNegative {
 		signs = signs[:1]
 	}
-	ctx := s.job.Team.Context()
+	ctx := s.run.Team.Context()
 	builder, poller := model.NewBuilder(lower, upper, len(signs)*len(s.Penalty), len(signs)*features.NNZ()), poll.New(ctx)
 	for _, sign := range signs {
 		for j, penalty := range s.Penalty {

@@ -11,7 +11,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/dist/checkpoint"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/testkit/collectivetest"
@@ -40,7 +42,7 @@ func planted(samples, features int, density float64) instance {
 		}
 		return 0
 	}, in.x)
-	in.Target, in.Penalty = make([]float64, samples), filled(features, 1)
+	in.Target, in.Penalty = make([]float64, samples), numeric.Filled(features, 1)
 	for range 5 {
 		floats.AddScaled(in.Target, 1+random.Float64(), mat.Col(nil, random.IntN(features), in.x))
 	}
@@ -52,7 +54,7 @@ func regression(samples, features int, density, lambda float64) instance {
 	for i := range in.Target {
 		in.Target[i] += random.NormFloat64() - 1
 	}
-	in.Low, in.High, in.Penalty, in.Intercept = filled(samples, -0.7), filled(samples, 0.3), filled(features, lambda), true
+	in.Low, in.High, in.Penalty, in.Intercept = numeric.Filled(samples, -0.7), numeric.Filled(samples, 0.3), numeric.Filled(features, lambda), true
 	return in
 }
 
@@ -91,8 +93,8 @@ func wideInstances() map[string]instance {
 	return all
 }
 
-// A run says how to solve an instance. Zero ranks is a process on its own.
-type run struct {
+// A setup says how to solve an instance. Zero ranks is a process on its own.
+type setup struct {
 	engine.Options
 	ranks      int
 	checkpoint string
@@ -101,7 +103,7 @@ type run struct {
 }
 
 // solve returns the solution with the weights of all ranks.
-func (r run) solve(t *testing.T, in instance) (*Solution, error) {
+func (r setup) solve(t *testing.T, in instance) (*Solution, error) {
 	t.Helper()
 	parts, errs := make([]*Solution, max(r.ranks, 1)), make([]error, max(r.ranks, 1))
 	if err := collectivetest.Run(len(parts), func(rank *collectivetest.Rank) {
@@ -110,7 +112,7 @@ func (r run) solve(t *testing.T, in instance) (*Solution, error) {
 		if r.prepare != nil {
 			r.prepare(rank, cancel)
 		}
-		parts[rank.Rank()], errs[rank.Rank()] = r.solveShare(ctx, in, rank)
+		parts[rank.Rank()], errs[rank.Rank()] = r.solveOnRank(ctx, in, rank)
 	}); err != nil {
 		t.Fatal(err)
 	}
@@ -127,53 +129,53 @@ func (r run) solve(t *testing.T, in instance) (*Solution, error) {
 	return whole, nil
 }
 
-func (r run) solveShare(ctx context.Context, in instance, rank *collectivetest.Rank) (solution *Solution, err error) {
+func (r setup) solveOnRank(ctx context.Context, in instance, rank *collectivetest.Rank) (solution *Solution, err error) {
 	r.Threads = 1
-	job, p := must(engine.Begin(ctx, &r.Options)), in.Problem
-	defer job.End()
+	run, p := must(engine.Begin(ctx, &r.Options)), in.Problem
+	defer run.End()
 	first, end := rank.Share(len(p.Penalty))
-	own := must(must(csr.From(in.x.T())).SelectRows(context.Background(), upTo(end)[first:])).T()
+	own := must(must(csr.From(in.x.T())).SelectRows(context.Background(), numeric.Indices(end)[first:])).T()
 	p.Penalty = p.Penalty[first:end]
 	if p.Guess != nil {
 		guess := *p.Guess
 		guess.Weights, p.Guess = guess.Weights[first:end], &guess
 	}
 	if r.ranks > 0 {
-		if err := job.Join(must(engine.NewGroup(rank))); err != nil {
+		if err := run.Join(must(engine.NewGroup(rank))); err != nil {
 			return nil, err
 		}
 	}
 	if r.checkpoint != "" {
-		p.Checkpoint = must(checkpoint.New(r.checkpoint, true, job.Ranks))
+		p.Checkpoint = must(checkpoint.New(r.checkpoint, true, run.Ranks))
 	}
-	err = job.Ranks.Together(func() (err error) {
+	err = run.Ranks.Together(func() (err error) {
 		if r.ranks == 0 && !p.constrained() {
-			p.X = must(NewDesign(job.Team, own))
+			p.X = must(design.New(run.Team, own))
 		} else {
-			p.X = ShareOf(job.Team, job.Ranks, must(storage.NewColumns(job.Team, own)))
+			p.X = design.FromColumns(run.Team, run.Ranks, must(storage.NewColumns(run.Team, own)))
 		}
-		solution, err = Solve(job, p)
+		solution, err = Solve(run, p)
 		return err
 	})
 	return solution, err
 }
 
 // optimum solves, and proves the answer optimal by duality.
-func (r run) optimum(t *testing.T, in instance) *Solution {
+func (r setup) optimum(t *testing.T, in instance) *Solution {
 	t.Helper()
 	s, err := r.solve(t, in)
 	if err != nil {
 		t.Fatal(err)
 	}
-	primal, dual, violation := in.judge(s)
+	primal, dual, violation := in.evaluate(s)
 	if s.Status != engine.Optimal || violation > 1e-7 || math.Abs(primal-dual)+math.Abs(primal-s.Objective) > 1e-7*(1+primal) {
 		t.Fatalf("%+v, but the objectives are %v and %v, and the violation %v", s.Report, primal, dual, violation)
 	}
 	return s
 }
 
-// judge evaluates the package's two problems from their definitions.
-func (in instance) judge(s *Solution) (primal, dual, violation float64) {
+// evaluate evaluates the package's two problems from their definitions.
+func (in instance) evaluate(s *Solution) (primal, dual, violation float64) {
 	for i, target := range in.Target {
 		r, pi := target-floats.Dot(in.x.RawRowView(i), s.Weights)-s.Intercept, s.Duals[i]
 		dual += target*pi - in.Noise*math.Abs(pi)

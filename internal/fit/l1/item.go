@@ -19,8 +19,8 @@ type item struct {
 
 func (it *item) value() float64 { return it.plus - it.minus }
 
-// room returns the distance to the nearer end of the interval.
-func (it *item) room() float64 { return min(it.upperSlack, it.lowerSlack) }
+// slack returns the distance to the nearer end of the interval.
+func (it *item) slack() float64 { return min(it.upperSlack, it.lowerSlack) }
 
 // itemAtDual returns the centred item with the given dual. A dual that is
 // outside its interval is mirrored into it, and none is put nearer an end than margin.

@@ -12,9 +12,7 @@ import (
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-const maxFloat = math.MaxFloat64
-
-// nearZero is the share of its natural size below which an objective counts as
+// nearZero is the fraction of its natural size below which an objective counts as
 // zero, so that a perfect fit has a gap too.
 const nearZero = 1e-6
 
@@ -25,16 +23,16 @@ func (s *solver) naturalObjective() float64 {
 	if !s.constrained() {
 		return s.loss(s.Target)
 	}
-	if s.Noise == 0 && !s.X.ranks.Any(slices.Contains(s.Penalty, 0)) {
+	if s.Noise == 0 && !s.X.Ranks.Any(slices.Contains(s.Penalty, 0)) {
 		return 0
 	}
 	longest := 0.0 // the most length for a unit of penalty
-	for j, norm := range s.X.featureNorms() {
+	for j, norm := range s.X.FeatureNorms() {
 		if s.Penalty[j] > 0 {
 			longest = max(longest, norm/s.Penalty[j])
 		}
 	}
-	return floats.Norm(s.Target, 2) / positiveOrOne(s.X.ranks.Greatest(longest))
+	return floats.Norm(s.Target, 2) / positiveOrOne(s.X.Ranks.Greatest(longest))
 }
 
 // A primalPoint is a w and b, measured on all the data.
@@ -68,7 +66,7 @@ func (a *answer) worst() float64 {
 func (s *solver) pair(primal primalPoint, dual dualPoint) *answer {
 	if primal.objective <= s.leastObjective {
 		// π = 0 is feasible, and proves a perfect fit optimal.
-		if gap := max(primal.objective-s.rounding(primal), 0) / s.leastObjective; gap <= s.job.Tolerance {
+		if gap := max(primal.objective-s.rounding(primal), 0) / s.leastObjective; gap <= s.run.Tolerance {
 			return &answer{primal, dualPoint{duals: make([]float64, len(dual.duals))}, gap}
 		}
 	}
@@ -79,16 +77,16 @@ func (s *solver) pair(primal primalPoint, dual dualPoint) *answer {
 // rounding bounds the loss that comes of rounding each term of Xw once.
 func (s *solver) rounding(at primalPoint) float64 {
 	terms := 0.0
-	for j, norm := range s.X.featureNorms() {
+	for j, norm := range s.X.FeatureNorms() {
 		terms += norm * math.Abs(at.weights[j])
 	}
-	return numeric.Epsilon * s.X.ranks.Total(terms) * floats.Distance(s.High, s.Low, 2)
+	return numeric.Epsilon * s.X.Ranks.Total(terms) * floats.Distance(s.High, s.Low, 2)
 }
 
 // computeResiduals sets residuals = t − Xw − b.
 func (s *solver) computeResiduals(weights []float64, intercept float64) {
 	s.X.MulVec(s.residuals, weights)
-	shard.Each(s.job.Team, len(s.Target), func(first, end int) {
+	shard.Each(s.run.Team, len(s.Target), func(first, end int) {
 		residuals := s.residuals[first:end]
 		for i, t := range s.Target[first:end] {
 			residuals[i] = t - residuals[i] - intercept
@@ -106,7 +104,7 @@ func (s *solver) measurePrimal(weights []float64, intercept float64) primalPoint
 		}
 		p.objective += s.Penalty[j] * math.Abs(p.weights[j])
 	}
-	p.objective = s.X.ranks.Total(p.objective)
+	p.objective = s.X.Ranks.Total(p.objective)
 	s.computeResiduals(p.weights, intercept)
 	if s.constrained() {
 		p.residual = max(0, floats.Norm(s.residuals, math.Inf(1))-s.Noise) / s.sizeOfTarget
@@ -117,7 +115,7 @@ func (s *solver) measurePrimal(weights []float64, intercept float64) primalPoint
 }
 
 func (s *solver) loss(residuals []float64) float64 {
-	return shard.Sum(s.job.Team, len(residuals), func(first, end int) (sum float64) {
+	return shard.Sum(s.run.Team, len(residuals), func(first, end int) (sum float64) {
 		for i := first; i < end; i++ {
 			sum += max(s.High[i]*residuals[i], s.Low[i]*residuals[i])
 		}
@@ -131,16 +129,16 @@ func (s *solver) loss(residuals []float64) float64 {
 // lowered by what they could be worth at the given primal point. It takes over duals.
 func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 	d := dualPoint{duals: duals}
-	shard.Each(s.job.Team, len(s.Low), func(first, end int) {
+	shard.Each(s.run.Team, len(s.Low), func(first, end int) {
 		for i := first; i < end; i++ {
 			duals[i] = min(max(duals[i], s.Low[i]), s.High[i])
 		}
 	})
 	s.X.MulTransVec(s.correlations, d.duals)
-	excess, doubt, length := 1.0, 0.0, math.Sqrt(kernels.Dot(d.duals, d.duals))
-	miss := func(g, norm, weight float64) {
+	excess, allowance, length := 1.0, 0.0, math.Sqrt(kernels.Dot(d.duals, d.duals))
+	residual := func(g, norm, weight float64) {
 		if g != 0 {
-			d.residual, doubt = max(d.residual, Cosine(g, norm, length)), doubt+g*math.Abs(weight)
+			d.residual, allowance = max(d.residual, cosine(g, norm, length)), allowance+g*math.Abs(weight)
 		}
 	}
 	for j, g := range s.correlations {
@@ -149,33 +147,33 @@ func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 			g = max(s.correlations[j], 0)
 		}
 		if lambda := s.Penalty[j]; lambda == 0 {
-			miss(g, s.X.featureNorms()[j], at.weights[j])
+			residual(g, s.X.FeatureNorms()[j], at.weights[j])
 		} else if g > excess*lambda {
 			excess = g / lambda
 		}
 	}
 	if math.IsNaN(d.residual) || len(s.correlations) > 0 && math.IsNaN(s.correlations[0]) {
-		doubt, d.residual = math.NaN(), 0 // a pass was given up, and a sum tells all ranks
+		allowance, d.residual = math.NaN(), 0 // a pass was abandoned, and a sum tells all ranks
 	}
-	ranks := s.X.ranks
-	excess, doubt, d.residual = ranks.Greatest(excess), ranks.Total(doubt), ranks.Greatest(d.residual)
+	ranks := s.X.Ranks
+	excess, allowance, d.residual = ranks.Greatest(excess), ranks.Total(allowance), ranks.Greatest(d.residual)
 	if s.Intercept {
-		miss(math.Abs(floats.Sum(d.duals)), math.Sqrt(float64(len(duals))), at.intercept)
+		residual(math.Abs(floats.Sum(d.duals)), math.Sqrt(float64(len(duals))), at.intercept)
 	}
 	floats.Scale(1/excess, d.duals)
-	if math.IsNaN(doubt) {
-		d.residual = doubt
+	if math.IsNaN(allowance) {
+		d.residual = allowance
 	}
-	d.bound = kernels.Dot(s.Target, d.duals) - doubt/excess
+	d.bound = kernels.Dot(s.Target, d.duals) - allowance/excess
 	if s.Noise > 0 {
 		d.bound -= s.Noise * floats.Norm(d.duals, 1)
 	}
 	return d
 }
 
-// Cosine returns the size of an inner product over the lengths of its two vectors.
+// cosine returns the size of an inner product over the lengths of its two vectors.
 // It is 1 if a length has overflowed, so that nothing passes for orthogonal by that.
-func Cosine(product, length, otherLength float64) float64 {
+func cosine(product, length, otherLength float64) float64 {
 	if lengths := length * otherLength; !math.IsInf(lengths, 0) {
 		return product / lengths
 	}
@@ -188,10 +186,10 @@ func (s *solver) measureIterate() *answer {
 	return s.pair(primal, s.measureDual(memory.Clone(s.duals), primal))
 }
 
-// offer keeps the answer if it is the best so far. Among optimal answers an
+// keepIfBest keeps the answer if it is the best so far. Among optimal answers an
 // exact one is best.
-func (s *solver) offer(a *answer) {
-	if s.best == nil || a.worst() < s.best.worst() || a.primal.exact && a.worst() <= s.job.Tolerance {
+func (s *solver) keepIfBest(a *answer) {
+	if s.best == nil || a.worst() < s.best.worst() || a.primal.exact && a.worst() <= s.run.Tolerance {
 		s.best = a
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/internal/base/topk"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
@@ -23,11 +24,11 @@ const (
 	pilotPerFeature, pilotGain = 30, 6
 	// pilotError is the relative gap at which the pilot is good enough.
 	pilotError = 0.1
-	// The band is centred once a step moves its residuals by less than the share
+	// The band is centred once a step moves its residuals by less than the fraction
 	// centredMove of its half-width, or after maxNewtonSteps.
 	centredMove, maxNewtonSteps = 0.3, 12
 	// The working set is bandMargin times as wide as the band, and starts with μ
-	// at the share bandMu of the loss at the band's edge.
+	// at the fraction bandMu of the loss at the band's edge.
 	bandMargin, bandMu = 1.2, 0.15
 	// quantileSample is the number of residuals from which the band's width is estimated.
 	quantileSample = 4096
@@ -35,33 +36,33 @@ const (
 
 // firstSamples returns the pilot's samples, or all of them if there is no pilot.
 func (s *solver) firstSamples() []int {
-	n, size := s.X.samples, s.bandSize()/2
-	if !s.screensSamples() || s.NonNegative || s.X.features*pilotPerFeature > size || size*pilotGain > n {
-		return upTo(n)
+	n, size := s.X.Samples, s.bandSize()/2
+	if !s.screensSamples() || s.NonNegative || s.X.Features*pilotPerFeature > size || size*pilotGain > n {
+		return numeric.Indices(n)
 	}
 	// One sample from each of size equal runs keeps the list in order.
-	random, chosen := rand.New(rand.NewPCG(s.job.Seed, 0)), make([]int, size)
+	random, chosen := rand.New(rand.NewPCG(s.run.Seed, 0)), make([]int, size)
 	for k := range chosen {
 		low, high := k*n/size, (k+1)*n/size
 		chosen[k] = low + random.IntN(high-low)
 	}
-	s.sampledShare = float64(size) / float64(n)
+	s.sampledFraction = float64(size) / float64(n)
 	return chosen
 }
 
-// bandSize is (n√p)^⅔, where the samples in doubt after a fit to k of them,
+// bandSize is (n√p)^⅔, where the samples in allowance after a fit to k of them,
 // about n√(p/k), are as many as k.
 func (s *solver) bandSize() int {
-	return int(math.Pow(float64(s.X.samples)*math.Sqrt(float64(s.X.features+1)), 2.0/3))
+	return int(math.Pow(float64(s.X.Samples)*math.Sqrt(float64(s.X.Features+1)), 2.0/3))
 }
 
-// leavePilot makes the band the working set, and rests every other sample.
+// leavePilot makes the band the working set, and fixes the dual of every other sample.
 func (s *solver) leavePilot() error {
-	s.sampledShare = 1
+	s.sampledFraction = 1
 	s.computeResiduals(s.weights, s.intercept)
-	fit := smoothFit{solver: s, moves: make([]float64, s.X.samples)}
+	fit := smoothFit{solver: s, moves: make([]float64, s.X.Samples)}
 	for step := 0; ; step++ {
-		if err := s.job.Team.Err(); err != nil {
+		if err := s.run.Team.Err(); err != nil {
 			return err
 		}
 		fit.chooseBand()
@@ -102,13 +103,13 @@ type smoothFit struct {
 }
 
 func (f *smoothFit) chooseBand() {
-	n := f.X.samples
+	n := f.X.Samples
 	sample := make([]float64, min(n, quantileSample))
 	for k := range sample {
 		sample[k] = math.Abs(f.residuals[k*n/len(sample)])
 	}
 	share := min(float64(f.bandSize())/float64(n), 0.5)
-	f.halfWidth = max(topk.Nth(sample, int(share*float64(len(sample)))), solvedShare*f.sizeOfTarget)
+	f.halfWidth = max(topk.Nth(sample, int(share*float64(len(sample)))), faceTolerance*f.sizeOfTarget)
 	f.band, f.steepness = f.band[:0], 1/(2*f.halfWidth)
 	width := 0.0
 	for i, r := range f.residuals {
@@ -141,13 +142,13 @@ func (f *smoothFit) newtonStep() (centred bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	p := f.X.features
+	p := f.X.Features
 	f.X.MulVec(f.moves, step[:p])
 	if f.Intercept {
 		floats.AddConst(step[p], f.moves)
 	}
 	length := f.search(step[:p])
-	if err := f.job.Team.Err(); err != nil {
+	if err := f.run.Team.Err(); err != nil {
 		return false, err
 	}
 	kernels.Axpy(length, step[:p], f.weights)
@@ -164,33 +165,34 @@ func (f *smoothFit) newtonStep() (centred bool, err error) {
 }
 
 func (f *smoothFit) newtonDirection() ([]float64, error) {
-	block, err := f.X.block(f.band, upTo(f.X.features), f.Intercept)
+	block, err := f.X.Block(f.band, numeric.Indices(f.X.Features), f.Intercept)
 	if err != nil {
 		return nil, err
 	}
-	stored, err := storage.NewColumns(f.job.Team, block.matrix.T())
+	stored, err := storage.NewColumns(f.run.Team, block.Matrix.T())
 	if err != nil {
 		return nil, err
 	}
-	curvature := make([]float64, len(f.band), len(f.band)+f.X.features)
+	curvature := make([]float64, len(f.band), len(f.band)+f.X.Features)
 	for k, i := range f.band {
 		curvature[k] = (f.High[i] - f.Low[i]) * f.steepness
 	}
-	descent := make([]float64, len(block.scale))
-	f.X.MulTransVec(descent[:f.X.features], f.duals)
+	descent := make([]float64, len(block.Scale))
+	f.X.MulTransVec(descent[:f.X.Features], f.duals)
 	var units []storage.Unit
 	for j, weight := range f.weights {
-		if it := f.feature(j, weight); !f.free(j) {
+		if !f.free(j) {
+			it := f.feature(j, weight)
 			descent[j] -= it.dual
 			units = append(units, storage.Unit{Row: j, Sign: 1})
-			curvature = append(curvature, block.scale[j]*block.scale[j]/(it.plus/it.upperSlack+it.minus/it.lowerSlack))
+			curvature = append(curvature, block.Scale[j]*block.Scale[j]/(it.plus/it.upperSlack+it.minus/it.lowerSlack))
 		}
 	}
 	if f.Intercept {
-		descent[f.X.features] = floats.Sum(f.duals)
+		descent[f.X.Features] = floats.Sum(f.duals)
 	}
-	block.correlations(descent)
-	a, err := storage.Compose(f.job.Team, stored, nil, units)
+	block.FromCorrelations(descent)
+	a, err := storage.Compose(f.run.Team, stored, nil, units)
 	if err != nil {
 		return nil, err
 	}
@@ -200,7 +202,7 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 	}
 	step := make([]float64, len(descent))
 	_, err = hessian.SolveV(step, nil, descent, normal.Tolerance{})
-	block.weights(step)
+	block.ToWeights(step)
 	return step, err
 }
 
@@ -209,7 +211,7 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 func (f *smoothFit) search(step []float64) float64 {
 	const tries, flat = 12, 0.3
 	descent := func(length float64) (sum float64) {
-		sum = shard.Sum(f.job.Team, len(f.moves), func(first, end int) (sum float64) {
+		sum = shard.Sum(f.run.Team, len(f.moves), func(first, end int) (sum float64) {
 			moves := f.moves[first:end]
 			residuals, low, high := f.residuals[first:][:len(moves)], f.Low[first:][:len(moves)], f.High[first:][:len(moves)]
 			for i, move := range moves {
@@ -230,7 +232,7 @@ func (f *smoothFit) search(step []float64) float64 {
 	if atLong >= -flat*first {
 		return 1
 	}
-	for try := 0; try < tries && f.job.Team.Err() == nil; try++ {
+	for try := 0; try < tries && f.run.Team.Err() == nil; try++ {
 		length := short + (long-short)*min(max(atShort/(atShort-atLong), 0.25), 0.75)
 		switch at := descent(length); {
 		case math.Abs(at) <= flat*first:

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/topk"
 )
 
@@ -13,11 +14,11 @@ const (
 	// projections is one solve and one round of refinement, which wins back what
 	// the Gram matrix loses to rounding.
 	projections = 2
-	// solvedShare is the share of the targets' size within which a face's
+	// faceTolerance is the fraction of the targets' size within which a face's
 	// equations count as solved. Further off, the face was guessed wrongly.
-	solvedShare = 1e-9
-	// dust is the share of the targets' size below which a feature's contribution is rounding.
-	dust = 1e-13
+	faceTolerance = 1e-9
+	// negligibleTerm is the fraction of the targets' size below which a feature's contribution is rounding.
+	negligibleTerm = 1e-13
 )
 
 // A face is a guess at the optimal face: the features with nonzero weights and
@@ -28,22 +29,22 @@ type face struct {
 }
 
 // guessFace splits the items at the geometric mean of the two sizes that their
-// relative room tends to: the relative gap on one side, and one on the other.
+// relative slack tends to: the relative gap on one side, and one on the other.
 func (s *solver) guessFace(gap float64) face {
 	var f face
 	cut := math.Sqrt(gap)
 	for k := range s.features {
-		if it := &s.features[k]; s.free(it.index) || it.room() < cut*s.featureScale(it.index) {
+		if it := &s.features[k]; s.free(it.index) || it.slack() < cut*s.featureScale(it.index) {
 			f.features = append(f.features, it)
 		}
 	}
-	f.width = s.X.ranks.Count(len(f.features))
+	f.width = s.X.Ranks.Count(len(f.features))
 	largest := s.largestDual()
 	for k := range s.samples {
 		it := &s.samples[k]
 		switch {
-		case !s.constrained() && it.room() < cut*s.sampleScale(it.index, largest):
-		case s.Noise > 0 && it.room() > cut*s.Noise:
+		case !s.constrained() && it.slack() < cut*s.sampleScale(it.index, largest):
+		case s.Noise > 0 && it.slack() > cut*s.Noise:
 		default:
 			f.samples = append(f.samples, it)
 		}
@@ -55,12 +56,12 @@ func (s *solver) guessFace(gap float64) face {
 // inside their intervals. Among many samples some residuals are too small for the
 // iterate to tell from zero, and they make the guessed face's equations clash.
 func (s *solver) vertex(f face, unknowns int) face {
-	rooms := make([]float64, len(f.samples))
+	slacks := make([]float64, len(f.samples))
 	for k, it := range f.samples {
-		rooms[k] = it.room() / (s.High[it.index] - s.Low[it.index])
+		slacks[k] = it.slack() / (s.High[it.index] - s.Low[it.index])
 	}
 	var samples []*item
-	for _, k := range topk.Largest(upTo(len(rooms)), rooms, unknowns) {
+	for _, k := range topk.Largest(numeric.Indices(len(slacks)), slacks, unknowns) {
 		samples = append(samples, f.samples[k])
 	}
 	f.samples = samples
@@ -99,22 +100,22 @@ func (s *solver) polish(f face) (*answer, error) {
 	if s.holdsIntercept() {
 		intercept = w[len(features)]
 	}
-	primal := s.measurePrimal(weights, s.X.ranks.Total(intercept))
+	primal := s.measurePrimal(weights, s.X.Ranks.Total(intercept))
 	primal.exact = true
-	duals := s.restingDuals(f)
+	duals := s.boundDuals(f)
 	if z != nil {
 		if err := s.projectDuals(z, f, duals); err != nil {
 			return nil, err
 		}
 	}
-	return s.pair(primal, s.measureDual(duals, primal)), s.job.Stop()
+	return s.pair(primal, s.measureDual(duals, primal)), s.run.StopError()
 }
 
-// restingDuals returns π with every sample off the face at the end of its interval.
-func (s *solver) restingDuals(f face) []float64 {
+// boundDuals returns π with every sample off the face at the end of its interval.
+func (s *solver) boundDuals(f face) []float64 {
 	duals := slices.Clone(s.duals)
 	for k := range s.samples {
-		duals[s.samples[k].index] = s.restingDual(&s.samples[k])
+		duals[s.samples[k].index] = s.boundDual(&s.samples[k])
 	}
 	for _, it := range f.samples {
 		duals[it.index] = it.dual
@@ -122,7 +123,7 @@ func (s *solver) restingDuals(f face) []float64 {
 	return duals
 }
 
-func (s *solver) restingDual(it *item) float64 {
+func (s *solver) boundDual(it *item) float64 {
 	switch {
 	case s.constrained():
 		return 0
@@ -135,17 +136,17 @@ func (s *solver) restingDual(it *item) float64 {
 // projectDuals moves the face's duals the least that gives xⱼᵀπ = ±λⱼ on its features.
 func (s *solver) projectDuals(z *projector, f face, duals []float64) error {
 	s.X.MulTransVec(s.correlations, duals)
-	miss := make([]float64, len(f.features), len(f.features)+1)
+	residual := make([]float64, len(f.features), len(f.features)+1)
 	for k, it := range f.features {
-		miss[k] = math.Copysign(s.Penalty[it.index], it.lowerSlack-it.upperSlack) - s.correlations[it.index]
+		residual[k] = math.Copysign(s.Penalty[it.index], it.lowerSlack-it.upperSlack) - s.correlations[it.index]
 	}
 	if s.holdsIntercept() {
-		miss = append(miss, -floats.Sum(duals))
+		residual = append(residual, -floats.Sum(duals))
 	}
 	change := make([]float64, len(f.samples))
-	err := z.overFeatures(miss, func(miss []float64) error {
-		z.block.correlations(miss)
-		_, err := z.project(change, miss, true)
+	err := z.overFeatures(residual, func(residual []float64) error {
+		z.block.FromCorrelations(residual)
+		_, err := z.project(change, residual, true)
 		return err
 	})
 	for k, it := range f.samples {

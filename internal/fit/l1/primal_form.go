@@ -3,22 +3,13 @@ package l1
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/pc"
 )
-
-// A form is the working set written as a problem in standard form.
-type form interface {
-	// read copies an iterate into the solver's items.
-	read(point *pc.Point)
-	// readValues copies only the weights and the duals of the samples.
-	readValues(x, y []float64)
-	// objectives returns the problem's own objectives at an iterate.
-	objectives(state pc.Iteration) (primal, dual float64)
-}
 
 // primalForm has a row for every sample:
 //
@@ -34,9 +25,9 @@ type primalForm struct {
 	last       bool
 }
 
-func (s *solver) primalForm() (form, *engine.Task, error) {
-	f := &primalForm{solver: s, last: s.X.ranks.Last()}
-	stored, err := s.X.withIntercept(indices(s.features), s.holdsIntercept())
+func (s *solver) primalForm() (form, *engine.Subproblem, error) {
+	f := &primalForm{solver: s, last: s.X.Ranks.Last()}
+	stored, err := s.X.WithIntercept(indices(s.features), s.holdsIntercept())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -48,25 +39,23 @@ func (s *solver) primalForm() (form, *engine.Task, error) {
 		}
 	}
 	f.firstUnit = f.firstMinus + len(f.mirrored)
-	a, err := storage.Compose(s.job.Team, stored, f.mirrored, f.units())
+	a, err := storage.Compose(s.run.Team, stored, f.mirrored, f.units())
 	if err != nil {
 		return nil, nil, err
 	}
-	_, cols := a.Dims()
-	poller := poll.New(s.job.Team.Context())
-	vector := func() []float64 { return memory.Zeros[float64](poller, cols) }
-	task := &engine.Task{A: a, B: s.Target, C: vector(), Lower: vector()}
-	task.Start = &pc.Point{X: vector(), Y: make([]float64, len(s.samples)), Lower: pc.Side{Slack: vector(), Dual: vector()}}
-	if err := poller.Err(); err != nil {
+	sub, err := newSubproblem(a, s.Noise > 0)
+	if err != nil {
 		return nil, nil, err
 	}
-	f.writeFeatures(task)
-	f.writeSamples(task)
-	return f, task, nil
+	sub.B = s.Target
+	floats.AddConst(math.Inf(1), sub.Upper)
+	f.writeFeatures(sub)
+	f.writeSamples(sub)
+	return f, sub, nil
 }
 
 // holdsIntercept reports whether this rank has the column of b.
-func (s *solver) holdsIntercept() bool { return s.Intercept && s.X.ranks.Last() }
+func (s *solver) holdsIntercept() bool { return s.Intercept && s.X.Ranks.Last() }
 
 func (f *primalForm) units() []storage.Unit {
 	var signs []float64
@@ -85,42 +74,41 @@ func (f *primalForm) units() []storage.Unit {
 }
 
 // setColumn writes a column with the lower bound 0.
-func setColumn(task *engine.Task, column int, cost, x, reducedCost float64) {
-	task.C[column], task.Start.X[column] = cost, x
-	task.Start.Lower.Slack[column], task.Start.Lower.Dual[column] = x, reducedCost
+func setColumn(sub *engine.Subproblem, column int, cost, x, reducedCost float64) {
+	sub.C[column], sub.Start.X[column] = cost, x
+	sub.Start.Lower.Slack[column], sub.Start.Lower.Dual[column] = x, reducedCost
 }
 
-func (f *primalForm) writeFeatures(task *engine.Task) {
+func (f *primalForm) writeFeatures(sub *engine.Subproblem) {
 	for k, it := range f.features {
-		setColumn(task, k, f.Penalty[it.index], it.plus, it.upperSlack)
+		setColumn(sub, k, f.Penalty[it.index], it.plus, it.upperSlack)
 		if f.free(it.index) {
-			task.Lower[k] = math.Inf(-1)
+			sub.Lower[k] = math.Inf(-1)
 		}
 	}
-	if b := len(f.features); f.holdsIntercept() {
-		task.Lower[b], task.Start.X[b] = math.Inf(-1), f.intercept
+	if f.holdsIntercept() {
+		b := len(f.features)
+		sub.Lower[b], sub.Start.X[b] = math.Inf(-1), f.intercept
 	}
 	for n, k := range f.mirrored {
 		it := &f.features[k]
-		setColumn(task, f.firstMinus+n, f.Penalty[it.index], it.minus, it.lowerSlack)
+		setColumn(sub, f.firstMinus+n, f.Penalty[it.index], it.minus, it.lowerSlack)
 	}
 }
 
-func (f *primalForm) writeSamples(task *engine.Task) {
-	start := task.Start
-	if cols := len(task.C); f.Noise > 0 {
-		task.Upper, start.Upper = filled(cols, math.Inf(1)), pc.Side{Slack: make([]float64, cols), Dual: make([]float64, cols)}
-	}
+func (f *primalForm) writeSamples(sub *engine.Subproblem) {
+	start := sub.Start
 	for i, it := range f.samples {
 		start.Y[i] = it.dual
 		if !f.last {
 			continue
 		}
 		if !f.constrained() {
-			setColumn(task, f.firstUnit+2*i, f.High[i], it.plus, it.upperSlack)
-			setColumn(task, f.firstUnit+2*i+1, -f.Low[i], it.minus, it.lowerSlack)
-		} else if r := f.firstUnit + i; f.Noise > 0 {
-			task.Lower[r], task.Upper[r], start.X[r] = -f.Noise, f.Noise, (it.lowerSlack-it.upperSlack)/2
+			setColumn(sub, f.firstUnit+2*i, f.High[i], it.plus, it.upperSlack)
+			setColumn(sub, f.firstUnit+2*i+1, -f.Low[i], it.minus, it.lowerSlack)
+		} else if f.Noise > 0 {
+			r := f.firstUnit + i
+			sub.Lower[r], sub.Upper[r], start.X[r] = -f.Noise, f.Noise, (it.lowerSlack-it.upperSlack)/2
 			start.Lower.Slack[r], start.Lower.Dual[r] = it.lowerSlack, it.minus
 			start.Upper.Slack[r], start.Upper.Dual[r] = it.upperSlack, it.plus
 		}
@@ -140,24 +128,27 @@ func (f *primalForm) read(point *pc.Point) {
 		f.features[k].minus, f.features[k].lowerSlack = lower.Slack[f.firstMinus+n], lower.Dual[f.firstMinus+n]
 	}
 	for i := 0; f.last && i < len(f.samples); i++ {
-		if it, r := &f.samples[i], f.firstUnit+2*i; !f.constrained() {
+		it := &f.samples[i]
+		if !f.constrained() {
+			r := f.firstUnit + 2*i
 			it.plus, it.upperSlack, it.minus, it.lowerSlack = lower.Slack[r], lower.Dual[r], lower.Slack[r+1], lower.Dual[r+1]
-		} else if r = f.firstUnit + i; f.Noise > 0 {
+		} else if f.Noise > 0 {
+			r := f.firstUnit + i
 			it.plus, it.upperSlack, it.minus, it.lowerSlack = upper.Dual[r], upper.Slack[r], lower.Dual[r], lower.Slack[r]
 		}
 	}
-	if f.X.ranks.Size() > 1 {
-		f.shareSamples()
+	if f.X.Ranks.Size() > 1 {
+		f.broadcastSamples()
 	}
 }
 
-// shareSamples gives every rank the samples' items, which the last has read.
-func (f *primalForm) shareSamples() {
+// broadcastSamples gives every rank the samples' items, which the last has read.
+func (f *primalForm) broadcastSamples() {
 	all := make([]float64, 0, 4*len(f.samples))
 	for _, it := range f.samples {
 		all = append(all, it.plus, it.minus, it.upperSlack, it.lowerSlack)
 	}
-	f.X.ranks.Broadcast(f.X.ranks.Size()-1, all)
+	f.X.Ranks.Broadcast(f.X.Ranks.Size()-1, all)
 	for i := range f.samples {
 		it, v := &f.samples[i], all[4*i:]
 		it.plus, it.minus, it.upperSlack, it.lowerSlack = v[0], v[1], v[2], v[3]
@@ -178,7 +169,7 @@ func (f *primalForm) readValues(x, y []float64) {
 	if f.holdsIntercept() {
 		intercept = x[len(f.features)]
 	}
-	f.intercept = f.X.ranks.Total(intercept)
+	f.intercept = f.X.Ranks.Total(intercept)
 	for i := range f.samples {
 		f.samples[i].dual, f.duals[i] = y[i], y[i]
 	}

@@ -12,7 +12,7 @@
 // working set of features and samples that it revises as it goes. It ends by
 // solving exactly on the support, and checks the answer on all the data.
 //
-// Among ranks, whatever is indexed by feature is the rank's own run, and whatever
+// Among ranks, whatever is indexed by feature is the rank's own range, and whatever
 // is indexed by sample is the same on all. Every decision rests on sums over the
 // ranks, so that all take it alike.
 package l1
@@ -21,13 +21,14 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/dist/checkpoint"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
 // A Problem is an instance of the package's linear program. The caller has
 // checked the lengths and that the values are as described.
 type Problem struct {
-	X      *Design
+	X      *design.Matrix
 	Target []float64
 
 	// Low ≤ 0 ≤ High, with Low < High, are the finite slopes of each sample's
@@ -66,7 +67,8 @@ type Solution struct {
 
 	Weights   []float64
 	Intercept float64
-	// Duals holds π.
+	// Duals holds π. If the status is infeasible it is a Farkas ray: tᵀπ > Noise·‖π‖₁, and
+	// Xᵀπ = 0, or Xᵀπ ≤ 0 if w ≥ 0. The weights then violate the constraints by the least sum.
 	Duals []float64
 	// Exact says that the weights were solved for on their support, so that all
 	// others are exactly zero. Otherwise they are those of an interior point.

@@ -4,10 +4,12 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/dist/collective"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
+	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
 )
@@ -18,7 +20,7 @@ import (
 // Among ranks, a wide Z stays split by features. A tall one is smaller than the
 // normal matrix, and every rank gathers all of it.
 type projector struct {
-	block      *block
+	block      *design.Block
 	short      *storage.Matrix // Z or Zᵀ, whichever has fewer rows
 	transposed bool
 	gram       normal.Solver
@@ -31,58 +33,32 @@ func (s *solver) newProjector(samples, features []int, width int) (z *projector,
 		width++
 	}
 	z = &projector{transposed: width <= len(samples)}
-	if !z.transposed || !s.X.split() {
-		return z, z.factor(s.X, samples, features, s.holdsIntercept())
+	if !z.transposed || !s.X.Distributed() {
+		return z, z.factor(s.run.Team, s.X, samples, features, s.holdsIntercept())
 	}
-	support, err := s.X.gather(samples, features)
+	support, err := s.X.Gather(samples, features)
 	if err != nil {
 		return nil, err
 	}
-	z.gatheredBy = s.X.ranks
+	z.gatheredBy = s.X.Ranks
 	return z, z.gatheredBy.Alone(func() error {
-		return z.factor(support, upTo(support.samples), upTo(support.features), s.Intercept)
+		return z.factor(s.run.Team, support, numeric.Indices(support.Samples), numeric.Indices(support.Features), s.Intercept)
 	})
 }
 
-// gather returns the given samples of the given features of all ranks.
-func (d *Design) gather(samples, features []int) (*Design, error) {
-	chosen, err := d.columns.Select(features)
-	if err != nil {
-		return nil, err
-	}
-	own, err := chosen.Sparse()
-	if err != nil {
-		return nil, err
-	}
-	first, width := d.ranks.Offset(len(features))
-	entries, at := make([]float64, max(width, 1)*len(samples)), positions(d.samples, samples)
-	for k := range features {
-		index, value := own.Row(k)
-		for n, i := range index {
-			if at[i] >= 0 {
-				entries[(first+k)*len(samples)+int(at[i])] = value[n]
-			}
-		}
-	}
-	d.ranks.Sum(entries)
-	// A dense matrix cannot be empty, so an empty support has a spare feature.
-	columns, err := storage.NewColumns(d.team, mat.NewDense(max(width, 1), len(samples), entries).T())
-	return &Design{team: d.team, samples: len(samples), features: width, total: width, columns: columns}, err
-}
-
-func (z *projector) factor(x *Design, samples, features []int, intercept bool) (err error) {
-	if z.block, err = x.block(samples, features, intercept); err != nil {
+func (z *projector) factor(team *kernels.Team, x *design.Matrix, samples, features []int, intercept bool) (err error) {
+	if z.block, err = x.Block(samples, features, intercept); err != nil {
 		return err
 	}
-	matrix := z.block.matrix
+	matrix := z.block.Matrix
 	if z.transposed {
 		matrix = matrix.T()
 	}
-	if z.short, err = storage.New(x.team, matrix); err != nil {
+	if z.short, err = storage.New(team, matrix); err != nil {
 		return err
 	}
 	_, cols := z.short.Dims()
-	z.gram, err = factorGram(z.short, filled(cols, 1))
+	z.gram, err = factorGram(z.short, numeric.Filled(cols, 1))
 	return err
 }
 
@@ -105,41 +81,41 @@ func (z *projector) overFeatures(own []float64, work func([]float64) error) erro
 
 // fit changes w, whose last entry is b if there is one, so that Xw + b = targets.
 func (z *projector) fit(w, targets []float64, size float64) (solved bool, err error) {
-	var miss float64
+	var residual float64
 	err = z.overFeatures(w, func(w []float64) (err error) {
-		z.block.coefficients(w)
-		miss, err = z.project(w, targets, false)
+		z.block.FromWeights(w)
+		residual, err = z.project(w, targets, false)
 		for k, coefficient := range w {
-			if math.Abs(coefficient) < dust*size {
+			if math.Abs(coefficient) < negligibleTerm*size {
 				w[k] = 0
 			}
 		}
-		z.block.weights(w)
+		z.block.ToWeights(w)
 		return err
 	})
-	return err == nil && miss <= solvedShare*size, err
+	return err == nil && residual <= faceTolerance*size, err
 }
 
-// project changes x towards Zx = b, or Zᵀx = b, and returns the largest miss.
+// project changes x towards Zx = b, or Zᵀx = b, and returns the largest residual.
 func (z *projector) project(x, b []float64, transposed bool) (float64, error) {
 	forward, back, wide := z.short.MulVec, z.short.MulTransVec, transposed == z.transposed
 	if !wide {
 		forward, back = back, forward
 	}
 	rows, _ := z.short.Dims()
-	miss, change, short := make([]float64, len(b)), make([]float64, len(x)), make([]float64, rows)
+	residual, change, short := make([]float64, len(b)), make([]float64, len(x)), make([]float64, rows)
 	for round := 0; ; round++ {
-		forward(miss, x)
-		floats.SubTo(miss, b, miss)
+		forward(residual, x)
+		floats.SubTo(residual, b, residual)
 		if round == projections {
-			return floats.Norm(miss, math.Inf(1)), z.short.Team().Err()
+			return floats.Norm(residual, math.Inf(1)), z.short.Team().Err()
 		}
 		var err error
 		if wide {
-			_, err = z.gram.SolveV(short, nil, miss, normal.Tolerance{})
+			_, err = z.gram.SolveV(short, nil, residual, normal.Tolerance{})
 			back(change, short)
 		} else {
-			back(short, miss)
+			back(short, residual)
 			_, err = z.gram.SolveV(change, nil, short, normal.Tolerance{})
 		}
 		if err != nil {

@@ -22,9 +22,9 @@ func TestAnyNumberOfRanksTakesTheSameRoute(t *testing.T) {
 			"sketch on a working set": {Linear: normal.Sketch}, "adjusted": {Method: engine.Adjusted},
 		} {
 			t.Run(name+"/"+way, func(t *testing.T) {
-				one := run{Options: options, ranks: 1}.optimum(t, in)
+				one := setup{Options: options, ranks: 1}.optimum(t, in)
 				for _, ranks := range []int{2, 5} {
-					s := run{Options: options, ranks: ranks}.optimum(t, in)
+					s := setup{Options: options, ranks: ranks}.optimum(t, in)
 					if s.Exact != one.Exact || math.Abs(float64(s.Iterations-one.Iterations)) > 0.1*float64(one.Iterations) {
 						t.Errorf("%d ranks: %d iterations, exact %t; one rank: %d, %t", ranks, s.Iterations, s.Exact, one.Iterations, one.Exact)
 					}
@@ -41,7 +41,7 @@ func TestTrafficDoesNotGrowWithTheFeatures(t *testing.T) {
 	for _, options := range []engine.Options{{}, {NoWorkingSet: true, Linear: normal.Cholesky}, {NoWorkingSet: true, Linear: normal.Sketch}} {
 		perIteration := func(features int) float64 {
 			var ranks [2]*collectivetest.Rank
-			s := run{Options: options, ranks: 2, prepare: func(r *collectivetest.Rank, _ func()) { ranks[r.Rank()] = r }}.optimum(t, hinge(30, features, 0.2, 1))
+			s := setup{Options: options, ranks: 2, prepare: func(r *collectivetest.Rank, _ func()) { ranks[r.Rank()] = r }}.optimum(t, hinge(30, features, 0.2, 1))
 			return float64(ranks[0].Bytes) / float64(s.Iterations)
 		}
 		if few, many := perIteration(500), perIteration(20000); many > 1.5*few {
@@ -59,7 +59,7 @@ func TestAnInterruptOfOneRankAtAnyMoment(t *testing.T) {
 		path, interrupted := filepath.Join(t.TempDir(), "state"), 0
 		for moment, reached := 0, true; reached; moment += stride {
 			reached = false
-			r := run{ranks: 3, prepare: func(r *collectivetest.Rank, cancel func()) {
+			r := setup{ranks: 3, prepare: func(r *collectivetest.Rank, cancel func()) {
 				if r.Rank() == moment%3 {
 					r.Before = func() {
 						if r.Calls == moment {
@@ -73,14 +73,14 @@ func TestAnInterruptOfOneRankAtAnyMoment(t *testing.T) {
 				r.checkpoint = fmt.Sprint(path, moment)
 			}
 			s := must(r.solve(t, in))
-			if primal, _, _ := in.judge(s); math.Abs(primal-s.Objective) > 1e-9*(1+primal) || s.Status != engine.Interrupted && s.Status != engine.Optimal {
+			if primal, _, _ := in.evaluate(s); math.Abs(primal-s.Objective) > 1e-9*(1+primal) || s.Status != engine.Interrupted && s.Status != engine.Optimal {
 				t.Fatalf("at call %d: %+v, but the objective is %v", moment, s.Report, primal)
 			}
 			if s.Status == engine.Interrupted {
 				interrupted++
 			}
 			if r.checkpoint != "" {
-				run{ranks: 2, checkpoint: r.checkpoint}.optimum(t, in)
+				setup{ranks: 2, checkpoint: r.checkpoint}.optimum(t, in)
 			}
 		}
 		if interrupted < 130/stride {
@@ -94,7 +94,7 @@ func TestACheckpointResumesInAnyWay(t *testing.T) {
 	all["tall"] = regression(600, 4, 1, 0)
 	off := engine.Options{NoWorkingSet: true}
 	for name, in := range all {
-		for k, ways := range [][2]run{{{}, {}}, {{}, {ranks: 2}}, {{ranks: 3}, {}}, {{ranks: 2}, {Options: off, ranks: 3}}, {{Options: off}, {}}} {
+		for k, ways := range [][2]setup{{{}, {}}, {{}, {ranks: 2}}, {{ranks: 3}, {}}, {{ranks: 2}, {Options: off, ranks: 3}}, {{Options: off}, {}}} {
 			t.Run(fmt.Sprint(name, k), func(t *testing.T) {
 				before, after := ways[0], ways[1]
 				cold := before.optimum(t, in).Iterations
@@ -113,7 +113,7 @@ func TestACheckpointResumesInAnyWay(t *testing.T) {
 }
 
 func TestAnotherProblemsCheckpointIsRefused(t *testing.T) {
-	in, r := hinge(20, 100, 1, 1), run{ranks: 2, checkpoint: filepath.Join(t.TempDir(), "state")}
+	in, r := hinge(20, 100, 1, 1), setup{ranks: 2, checkpoint: filepath.Join(t.TempDir(), "state")}
 	r.optimum(t, in)
 	for name, change := range map[string]func(*instance){
 		"entry":     func(in *instance) { in.x = mat.DenseCopyOf(in.x); in.x.Set(7, 77, in.x.At(7, 77)+1e-5) },

@@ -5,99 +5,78 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/topk"
-	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/internal/solver/workset"
 )
 
-// The working set changes during one interior point solve, not between solves:
-// an iterate far from the boundary shows which features matter after a few
-// steps, and takes new ones in its stride. Time is flat around these values.
+// The working set changes during one interior point solve, not between solves: an iterate
+// far from the boundary shows which features matter after a few steps, and can take
+// new ones without losing its progress. The time is insensitive to these values.
 const (
 	// fewFeatures are not worth screening, and are the first working set of more.
 	fewFeatures = 40
-	// A round adds at most the share growth of the features, or at least minGrowth.
+	// A round adds at most the fraction growth of the features, or at least minGrowth.
 	growth, minGrowth = 0.25, 32
-	// nearby is the largest share of λ by which an entering feature may fall short of it.
+	// A feature with |xⱼᵀπ| ≥ (1 − nearby)·λ may enter.
 	nearby = 0.2
-	// A feature has settled if its room is above the share spareRoom of λ, and a
-	// sample if its room is below the share noRoom of its interval.
-	spareRoom, noRoom = 0.1, 0.01
-	// Features settle once the error is below featuresSettle, and samples below
-	// samplesSettle. Below tooLate a smaller working set no longer repays itself.
-	featuresSettle, samplesSettle, tooLate = 0.3, 1e-2, 1e-5
-	// worthwhile is the share of the set that must have settled to rebuild for that alone.
+	// A feature is inactive if its slack is above inactiveSlack·λ. A sample is at its
+	// bound if its slack is below the fraction boundSlack of its interval.
+	inactiveSlack, boundSlack = 0.1, 0.01
+	// Features are fixed once the error is below fixFeaturesFrom, and samples below
+	// fixSamplesFrom. Below tooLate a smaller working set no longer repays the rebuild.
+	fixFeaturesFrom, fixSamplesFrom, tooLate = 0.3, 1e-2, 1e-5
+	// worthwhile is the fraction of the set that must be inactive to rebuild for that alone.
 	worthwhile = 0.25
 	// manySamples, beyond a few for each feature, are worth screening.
 	manySamples = 500
-	// pricingShare is the least work done between passes over all data, as a share of a pass.
-	pricingShare = 0.3
-	// pricingTime is the nanoseconds that a pass spends on each item, beyond the product.
-	pricingTime = 2
-	// After a change no complementary product is below the share offCentre of μ.
-	offCentre = 0.03
 )
 
-// A schedule spaces the passes over all the data. Costs are in nanoseconds.
-type schedule struct {
-	iteration, pricing, spent float64
-}
+func (s *solver) screensFeatures() bool { return s.screens && s.X.Total > fewFeatures }
+func (s *solver) screensSamples() bool  { return s.screens && !s.constrained() && !s.X.Distributed() }
 
-func (c *schedule) restart(task *engine.Task) { c.iteration = engine.IterationCost(task.A) }
-
-func (c *schedule) due(final bool) bool {
-	c.spent += c.iteration
-	if c.spent < pricingShare*c.pricing && !final {
-		return false
-	}
-	c.spent = 0
-	return true
-}
-
-func (s *solver) screensFeatures() bool { return s.screens && s.X.total > fewFeatures }
-func (s *solver) screensSamples() bool  { return s.screens && !s.constrained() && !s.X.split() }
-
-// revise brings in what would improve the answer and rests what has settled. It
-// reports whether the working set changed. Nothing rests twice, so this ends.
+// revise adds what would improve the answer, and fixes what is inactive at its bound. It
+// reports whether the working set changed. An item is fixed at most once, so revision ends.
 func (s *solver) revise(now progress) (changed bool, err error) {
-	if s.sampledShare < 1 {
+	if s.sampledFraction < 1 {
 		if now.error > pilotError && !now.final {
 			return false, nil
 		}
 		s.form = nil
 		return true, s.leavePilot()
 	}
-	if !s.screens || !s.schedule.due(now.final) {
+	if !s.screens || !s.schedule.Due(now.final) {
 		return false, nil
 	}
 	features, featureGain := s.enteringFeatures(now)
 	samples, sampleGain := s.enteringSamples(now)
-	if err := s.job.Team.Err(); err != nil {
+	if err := s.run.Team.Err(); err != nil {
 		return false, err
 	}
-	settledFeature, featureShare := s.settledFeatures(now)
-	settledSample, sampleShare := s.settledSamples(now)
-	if s.X.ranks.Count(len(features))+len(samples) == 0 && (now.error < tooLate || now.fast || max(featureShare, sampleShare) < worthwhile) {
+	inactiveFeature, featureFraction := s.inactiveFeatures(now)
+	inactiveSample, sampleFraction := s.inactiveSamples(now)
+	if s.X.Ranks.Count(len(features))+len(samples) == 0 && (now.error < tooLate || now.fast || max(featureFraction, sampleFraction) < worthwhile) {
 		return false, nil
 	}
 	s.form = nil
-	if featureShare > 0 {
-		s.features = rest(s.features, settledFeature, s.restedFeatures, func(it *item) { s.weights[it.index] = 0 })
+	if featureFraction > 0 {
+		s.features = fixInactive(s.features, inactiveFeature, s.wasFixedFeatures, func(it *item) { s.weights[it.index] = 0 })
 	}
-	if sampleShare >= worthwhile {
-		s.samples = rest(s.samples, settledSample, s.restedSamples, func(it *item) { s.duals[it.index] = s.restingDual(it) })
+	if sampleFraction >= worthwhile {
+		s.samples = fixInactive(s.samples, inactiveSample, s.wasFixedSamples, func(it *item) { s.duals[it.index] = s.boundDual(it) })
 	}
 	s.features, s.samples = merged(s.features, features), merged(s.samples, samples)
-	// Steps stay long only while the gap covers what the newcomers can gain.
+	// Steps stay long only while the gap covers what the entering items can gain.
 	gap, pairs := min(featureGain+sampleGain, now.size/2), s.pairs()
-	s.lift(max(offCentre*now.mu, gap/pairs), now.size/pairs)
+	s.recenter(max(workset.MinCentrality*now.mu, gap/pairs), now.size/pairs)
 	return true, nil
 }
 
-func rest(items []item, settled func(*item) bool, rested []bool, leave func(*item)) []item {
+// fixInactive removes the inactive items, and calls leave on each.
+func fixInactive(items []item, inactive func(*item) bool, wasFixed []bool, leave func(*item)) []item {
 	kept := items[:0]
 	for k := range items {
-		if it := &items[k]; settled(it) {
+		if it := &items[k]; inactive(it) {
 			leave(it)
-			rested[it.index] = true
+			wasFixed[it.index] = true
 		} else {
 			kept = append(kept, *it)
 		}
@@ -105,80 +84,80 @@ func rest(items []item, settled func(*item) bool, rested []bool, leave func(*ite
 	return kept
 }
 
-// share returns the share of the items that have settled, or 0 if that would
+// inactiveFraction returns the fraction of the items that are inactive, or 0 if that would
 // leave no more than least.
-func (s *solver) share(items []item, settled func(*item) bool, least int) float64 {
+func (s *solver) inactiveFraction(items []item, inactive func(*item) bool, least int) float64 {
 	count := 0
 	for k := range items {
-		if settled(&items[k]) {
+		if inactive(&items[k]) {
 			count++
 		}
 	}
-	count, all := s.X.ranks.Count(count), s.X.ranks.Count(len(items))
+	count, all := s.X.Ranks.Count(count), s.X.Ranks.Count(len(items))
 	if all-count <= least {
 		return 0
 	}
 	return float64(count) / float64(all)
 }
 
-// settledFeatures rests none of a constrained problem: its optimal duals fill a
+// inactiveFeatures fixes none of a constrained problem: its optimal duals fill a
 // wide face, and would only wander towards the features just left out.
-func (s *solver) settledFeatures(now progress) (func(*item) bool, float64) {
-	if !s.screensFeatures() || s.constrained() || now.error > featuresSettle {
+func (s *solver) inactiveFeatures(now progress) (func(*item) bool, float64) {
+	if !s.screensFeatures() || s.constrained() || now.error > fixFeaturesFrom {
 		return nil, 0
 	}
-	cut := max(spareRoom, math.Sqrt(now.error))
-	settled := func(it *item) bool {
+	cut := max(inactiveSlack, math.Sqrt(now.error))
+	inactive := func(it *item) bool {
 		lambda := s.Penalty[it.index]
-		return lambda > 0 && it.room() > cut*lambda && !s.restedFeatures[it.index]
+		return lambda > 0 && it.slack() > cut*lambda && !s.wasFixedFeatures[it.index]
 	}
-	return settled, s.share(s.features, settled, 0)
+	return inactive, s.inactiveFraction(s.features, inactive, 0)
 }
 
-func (s *solver) settledSamples(now progress) (func(*item) bool, float64) {
-	if !s.screensSamples() || now.error > samplesSettle || len(s.samples) < manySamples+4*len(s.features) || !s.prefersDual(len(s.features)) {
+func (s *solver) inactiveSamples(now progress) (func(*item) bool, float64) {
+	if !s.screensSamples() || now.error > fixSamplesFrom || len(s.samples) < manySamples+4*len(s.features) || !s.prefersDual(len(s.features)) {
 		return nil, 0
 	}
 	// Where many samples tie, each has a small dual that stays. The cut falls below those in time.
-	largest, cut := s.largestDual(), noRoom*math.Sqrt(now.error/samplesSettle)
-	settled := func(it *item) bool {
-		return it.room() < cut*s.sampleScale(it.index, largest) && !s.restedSamples[it.index]
+	largest, cut := s.largestDual(), boundSlack*math.Sqrt(now.error/fixSamplesFrom)
+	inactive := func(it *item) bool {
+		return it.slack() < cut*s.sampleScale(it.index, largest) && !s.wasFixedSamples[it.index]
 	}
-	return settled, s.share(s.samples, settled, len(s.features)+1)
+	return inactive, s.inactiveFraction(s.samples, inactive, len(s.features)+1)
 }
 
 // enteringFeatures prices the features outside. If any has |xⱼᵀπ| > λⱼ, it returns
 // the worst and the nearly violated, and a guess at what they will gain.
 func (s *solver) enteringFeatures(now progress) (entering []item, gain float64) {
-	working := s.working()
-	if working == s.X.total {
+	working := s.workingFeatures()
+	if working == s.X.Total {
 		return nil, 0
 	}
 	s.X.MulTransVec(s.correlations, s.duals)
 	near := min(nearby, 0.02+math.Sqrt(now.error)/2)
 	limit := int(growth * float64(working))
-	if s.schedule.iteration < pricingShare*s.schedule.pricing {
+	if s.schedule.PricingDominates() {
 		limit = working // rounds cost more than features do
 	}
 	chosen := s.mostCorrelated(1-near, max(limit, minGrowth))
 	violation := 0.0
 	for _, j := range chosen {
-		violation += max(0, s.pull(j)/s.Penalty[j]-1)
+		violation += max(0, s.correlation(j)/s.Penalty[j]-1)
 	}
-	if violation = s.X.ranks.Total(violation); violation == 0 {
+	if violation = s.X.Ranks.Total(violation); violation == 0 {
 		return nil, 0
 	}
 	penalty := 0.0
 	for _, it := range s.features {
 		penalty += s.Penalty[it.index] * math.Abs(it.value())
 	}
-	// A newcomer gains about half its violation times the penalty on a typical weight.
-	gain = violation / 2 * s.X.ranks.Total(penalty) / float64(max(1, min(working, len(s.samples))))
-	return s.admitFeatures(chosen, now.mu, 0.3*math.Sqrt(min(now.gap, 1))), gain
+	// An entering feature gains about half its violation times the penalty on a typical weight.
+	gain = violation / 2 * s.X.Ranks.Total(penalty) / float64(max(1, min(working, len(s.samples))))
+	return s.centredFeatures(chosen, now.mu, 0.3*math.Sqrt(min(now.gap, 1))), gain
 }
 
-// pull is how hard the duals draw feature j's weight from zero.
-func (s *solver) pull(j int) float64 {
+// correlation returns |xⱼᵀπ|, or xⱼᵀπ if w ≥ 0: the quantity that λⱼ bounds.
+func (s *solver) correlation(j int) float64 {
 	if s.NonNegative {
 		return s.correlations[j]
 	}
@@ -186,28 +165,28 @@ func (s *solver) pull(j int) float64 {
 }
 
 // mostCorrelated returns up to limit penalised features outside the working set,
-// those with the largest pull/λ above least.
+// those with the largest correlation/λ above least.
 func (s *solver) mostCorrelated(least float64, limit int) []int {
 	candidates, scores, inside := s.candidates[:0], s.scores[:0], s.features
 	if least < 0 {
 		candidates, scores = slices.Grow(candidates, len(s.Penalty)), slices.Grow(scores, len(s.Penalty))
 	}
 	for j, lambda := range s.Penalty {
-		if pull := s.pull(j); pull > least*lambda && lambda > 0 {
+		if g := s.correlation(j); g > least*lambda && lambda > 0 {
 			for len(inside) > 0 && inside[0].index < j {
 				inside = inside[1:]
 			}
 			if len(inside) == 0 || inside[0].index != j {
-				candidates, scores = append(candidates, j), append(scores, pull/lambda)
+				candidates, scores = append(candidates, j), append(scores, g/lambda)
 			}
 		}
 	}
 	s.candidates, s.scores = candidates, scores
-	return slices.Clone(s.X.ranks.Largest(candidates, scores, limit))
+	return slices.Clone(s.X.Ranks.Largest(candidates, scores, limit))
 }
 
-// admitFeatures centres the features at mu, at least the share margin of λ inside their intervals.
-func (s *solver) admitFeatures(features []int, mu, margin float64) []item {
+// centredFeatures centres the features at mu, at least the fraction margin of λ inside their intervals.
+func (s *solver) centredFeatures(features []int, mu, margin float64) []item {
 	items := make([]item, len(features))
 	for k, j := range features {
 		items[k].index = j
@@ -219,10 +198,10 @@ func (s *solver) admitFeatures(features []int, mu, margin float64) []item {
 	return items
 }
 
-// enteringSamples prices the samples at rest. If any is on the wrong side of the
+// enteringSamples prices the fixed samples. If any is on the wrong side of the
 // fit, it returns the worst and the nearly wrong, and the loss that they add.
 func (s *solver) enteringSamples(now progress) (entering []item, gain float64) {
-	if len(s.samples) == s.X.samples {
+	if len(s.samples) == s.X.Samples {
 		return nil, 0
 	}
 	s.computeResiduals(s.weights, s.intercept)
@@ -240,11 +219,11 @@ func (s *solver) enteringSamples(now progress) (entering []item, gain float64) {
 	}
 	// Ties leave residuals of either sign, at the level of rounding.
 	s.candidates, s.scores = candidates, scores
-	if gain <= s.job.Tolerance*now.size/100 {
+	if gain <= s.run.Tolerance*now.size/100 {
 		return nil, 0
 	}
 	for _, i := range topk.Largest(candidates, scores, max(len(s.samples), manySamples)) {
-		// Entering on the side where it rested keeps the dual's equations nearly true.
+		// Entering on the side where it was fixed keeps the dual's equations nearly true.
 		r := s.residuals[i]
 		if addedLoss(i) > 0 {
 			r = -r

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
@@ -15,7 +16,7 @@ func TestEveryKindIsSolvedExactly(t *testing.T) {
 	for name, in := range all {
 		t.Run(name, func(t *testing.T) {
 			for _, off := range []bool{false, true} {
-				if s := (run{Options: engine.Options{NoWorkingSet: off}}).optimum(t, in); !s.Exact {
+				if s := (setup{Options: engine.Options{NoWorkingSet: off}}).optimum(t, in); !s.Exact {
 					t.Errorf("working set off %t: not exact", off)
 				}
 			}
@@ -24,10 +25,10 @@ func TestEveryKindIsSolvedExactly(t *testing.T) {
 }
 
 func started(t *testing.T, in instance, screens bool) *solver {
-	job := must(engine.Begin(t.Context(), nil))
-	t.Cleanup(job.End)
-	in.X = must(NewDesign(job.Team, in.x))
-	s := newSolver(job, in.Problem, screens)
+	run := must(engine.Begin(t.Context(), nil))
+	t.Cleanup(run.End)
+	in.X = must(design.New(run.Team, in.x))
+	s := newSolver(run, in.Problem, screens)
 	s.start()
 	return s
 }
@@ -42,35 +43,35 @@ func TestBothFormsHoldTheSameIterate(t *testing.T) {
 		return append(all, s.intercept)
 	}
 	want := flat()
-	for name, write := range map[string]func() (form, *engine.Task, error){"primal": s.primalForm, "dual": s.dualForm} {
-		form, task, err := write()
+	for name, write := range map[string]func() (form, *engine.Subproblem, error){"primal": s.primalForm, "dual": s.dualForm} {
+		form, sub, err := write()
 		if err != nil {
 			t.Fatal(err)
 		}
 		s.intercept, s.features[1].plus, s.samples[2].upperSlack = 9, 9, 9
-		form.read(task.Start)
+		form.read(sub.Start)
 		if !floats.EqualApprox(flat(), want, 1e-12) || math.Abs(s.weights[1]-s.features[1].value()) > 1e-12 {
 			t.Errorf("the %s form changed the iterate", name)
 		}
 	}
 }
 
-func TestPilotLeavesMostSamplesAtRest(t *testing.T) {
+func TestPilotLeavesMostSamplesFixed(t *testing.T) {
 	in := regression(20000, 4, 1, 0)
 	s := started(t, in, true)
-	if s.sampledShare >= 1 {
+	if s.sampledFraction >= 1 {
 		t.Fatal("there is no pilot")
 	}
-	if outcome := must(s.job.Solve(must(s.task()))); outcome.Status != engine.Optimal || s.sampledShare != 1 || len(s.samples) > 4000 {
+	if outcome := must(s.run.Solve(must(s.subproblem()))); outcome.Status != engine.Optimal || s.sampledFraction != 1 || len(s.samples) > 4000 {
 		t.Errorf("%s with %d samples at work", outcome.Status, len(s.samples))
 	}
-	run{}.optimum(t, in)
+	setup{}.optimum(t, in)
 }
 
 func TestAGuessSavesIterations(t *testing.T) {
 	in := hinge(60, 400, 1, 3)
 	for ranks := range 4 {
-		r := run{ranks: ranks}
+		r := setup{ranks: ranks}
 		first := r.optimum(t, in)
 		if again := r.optimum(t, in.with(func(in *instance) { in.Guess = first })); again.Iterations > 0 {
 			t.Errorf("%d ranks: %d iterations from the optimum", ranks, again.Iterations)

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -32,14 +33,14 @@ func (s *solver) startConstrained() {
 		}
 	}
 	shrink := 1.0
-	if excess = s.X.ranks.Greatest(excess); excess > 0 {
+	if excess = s.X.Ranks.Greatest(excess); excess > 0 {
 		shrink = 0.5 / excess
 	}
 	floats.ScaleTo(s.duals, shrink, s.Target)
 	floats.Scale(shrink, s.correlations)
-	mu := positiveOrOne(kernels.Dot(s.Target, s.duals) / float64(s.X.samples))
-	s.features = s.admitFeatures(s.firstFeatures(featuresPerConstraint*s.X.samples), mu, 0.1)
-	s.samples = make([]item, s.X.samples)
+	mu := positiveOrOne(kernels.Dot(s.Target, s.duals) / float64(s.X.Samples))
+	s.features = s.centredFeatures(s.firstFeatures(featuresPerConstraint*s.X.Samples), mu, 0.1)
+	s.samples = make([]item, s.X.Samples)
 	for i := range s.samples {
 		s.samples[i] = s.constraintItem(i, mu)
 	}
@@ -55,7 +56,7 @@ func (s *solver) constraintItem(i int, mu float64) item {
 
 // startWithLoss takes w = 0, π well inside its intervals, and μ at the size of a
 // typical loss. It gives up feasibility in |Xᵀπ| ≤ λ for that: shrinking π
-// instead leaves it so near its ends that the first steps jam.
+// instead leaves it so near its ends that the first steps are tiny.
 func (s *solver) startWithLoss() {
 	samples := s.firstSamples()
 	s.firstDuals(samples)
@@ -83,9 +84,9 @@ func (s *solver) startWithLoss() {
 		if s.free(j) {
 			continue
 		}
-		// Room in step with the violation keeps a tiny λ from jamming the steps too.
-		room := s.featureScale(j) + 0.03*math.Abs(s.correlations[j])
-		*it = (item{j, mu / room, mu / room, 0, room, room})
+		// A slack in proportion to the violation keeps a tiny λ from making the steps tiny too.
+		slack := s.featureScale(j) + 0.03*math.Abs(s.correlations[j])
+		*it = (item{j, mu / slack, mu / slack, 0, slack, slack})
 		if s.NonNegative {
 			it.minus, it.lowerSlack = 0, math.Inf(1)
 		}
@@ -124,8 +125,8 @@ func (s *solver) firstDuals(samples []int) {
 // firstFeatures returns the features with no penalty or a weight already, and
 // the count most correlated.
 func (s *solver) firstFeatures(count int) []int {
-	if !s.screensFeatures() || s.sampledShare < 1 {
-		return upTo(s.X.features)
+	if !s.screensFeatures() || s.sampledFraction < 1 {
+		return numeric.Indices(s.X.Features)
 	}
 	chosen := s.mostCorrelated(math.Inf(-1), count)
 	for j, lambda := range s.Penalty {

@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// A point of an auxiliary problem settles its question or does not.
-	settled, unsettled = 0.0, 1.0
-	// clearlyFeasible is the share of the tolerance below which a residual ends the
+	// The error of an auxiliary problem's point only says whether it ends the search.
+	decided, undecided = 0.0, 1.0
+	// clearlyFeasible is the fraction of the tolerance below which a residual ends the
 	// search for a Farkas ray. A problem may be infeasible by less than the tolerance.
 	clearlyFeasible = 1e-3
 	// noDescent is the fall in the scaled cost, across the unit box, below which the
@@ -20,17 +20,17 @@ const (
 	noDescent = 1e-11
 )
 
-// diagnose looks for a certificate after a route has failed: first along its last
+// diagnose looks for a certificate after an attempt has failed: first along its last
 // iterate, then by solving auxiliary problems. It returns Stalled if it finds none.
-func (s *solver) diagnose(r route, last model.Point) (engine.Status, error) {
-	if err := s.job.Team.Err(); err != nil {
+func (s *solver) diagnose(a attempt, last model.Point) (engine.Status, error) {
+	if err := s.run.Team.Err(); err != nil {
 		return "", err
 	}
 	if s.feasible == nil && last.Y != nil && s.proveInfeasible(last.Y) {
 		return engine.Infeasible, nil
 	}
 	if s.feasible == nil {
-		status, err := s.seekFeasible(r)
+		status, err := s.seekFeasible(a)
 		if s.best.Ray != nil {
 			return engine.Infeasible, nil
 		}
@@ -39,7 +39,8 @@ func (s *solver) diagnose(r route, last model.Point) (engine.Status, error) {
 		}
 	}
 	if s.improving == nil && (last.X == nil || !s.proveImproving(last.X)) {
-		if status, err := s.seekImproving(r); s.improving == nil {
+		status, err := s.seekImproving(a)
+		if s.improving == nil {
 			return unproven(status), err
 		}
 	}
@@ -59,66 +60,77 @@ func unproven(status engine.Status) engine.Status {
 }
 
 // seekFeasible looks for a feasible point or a Farkas ray.
-func (s *solver) seekFeasible(r route) (engine.Status, error) {
-	elastic, err := certificate.Elastic(s.ctx, r.lp)
-	if err != nil {
+func (s *solver) seekFeasible(a attempt) (status engine.Status, err error) {
+	if a.lp, err = certificate.Elastic(s.ctx, a.lp); err != nil {
 		return "", err
 	}
-	rows, cols := r.lp.Dims()
-	r.lp = elastic
-	prove := sparingly(s.proveInfeasible)
-	status, last, err := s.run(r, func(p model.Point) float64 {
-		s.judge(model.Point{X: p.X[:cols], Y: make([]float64, rows)})
-		if s.feasible != nil && s.feasible.PrimalResidual <= clearlyFeasible*s.job.Tolerance || prove(p.Y) {
-			return settled
-		}
-		return unsettled
-	}, 1)
+	status, last, err := s.try(a, &feasibilitySearch{solver: s}, 1)
 	if status == engine.Stalled && last.Y != nil {
 		s.proveInfeasible(last.Y)
 	}
 	return status, err
 }
 
+// A feasibilitySearch is the goal of the elastic problem.
+type feasibilitySearch struct {
+	*solver
+	proofs backoff
+}
+
+func (f *feasibilitySearch) evaluate(p model.Point) float64 {
+	rows, cols := f.original.Dims()
+	f.solver.evaluate(model.Point{X: p.X[:cols], Y: make([]float64, rows)})
+	if f.feasible != nil && f.feasible.PrimalResidual <= clearlyFeasible*f.run.Tolerance || f.proofs.due() && f.proveInfeasible(p.Y) {
+		return decided
+	}
+	return undecided
+}
+
 // seekImproving looks for an improving ray.
-func (s *solver) seekImproving(r route) (engine.Status, error) {
-	cone := certificate.Recession(r.lp)
-	r.lp = cone
-	prove := sparingly(s.proveImproving)
-	status, last, err := s.run(r, func(p model.Point) float64 {
-		if prove(p.X) {
-			return settled
-		}
-		cone.Project(p)
-		descent := 0.0 // the most that the duals allow
-		for j, z := range cone.ReducedCosts(s.ctx, p.Y) {
-			descent -= z * model.BoundOf(z, cone.Lower[j], cone.Upper[j])
-		}
-		if descent <= noDescent && s.ctx.Err() == nil {
-			return settled
-		}
-		return unsettled
-	}, 1)
+func (s *solver) seekImproving(a attempt) (engine.Status, error) {
+	a.lp = certificate.Recession(a.lp)
+	status, last, err := s.try(a, &raySearch{solver: s, cone: a.lp}, 1)
 	if status == engine.Stalled && last.X != nil {
 		s.proveImproving(last.X)
 	}
 	return status, err
 }
 
-// sparingly passes on the first, second, fourth, eighth … call. A proof that fails
-// costs many factorisations, and the next iterate is seldom much better.
-func sparingly(prove func([]float64) bool) func([]float64) bool {
-	calls := 0
-	return func(v []float64) bool {
-		calls++
-		return calls&(calls-1) == 0 && prove(v)
+// A raySearch is the goal of the problem on the recession cone.
+type raySearch struct {
+	*solver
+	cone   *model.LP
+	proofs backoff
+}
+
+func (r *raySearch) evaluate(p model.Point) float64 {
+	if r.proofs.due() && r.proveImproving(p.X) {
+		return decided
 	}
+	r.cone.Project(p)
+	descent := 0.0 // the most that the duals allow
+	for j, z := range r.cone.ReducedCosts(r.ctx, p.Y) {
+		descent -= z * model.BoundOf(z, r.cone.Lower[j], r.cone.Upper[j])
+	}
+	if descent <= noDescent && r.ctx.Err() == nil {
+		return decided
+	}
+	return undecided
+}
+
+// A backoff is due at the first, second, fourth, eighth … call. A proof that fails
+// costs many factorisations, and the next iterate is seldom much better.
+type backoff int
+
+func (calls *backoff) due() bool {
+	*calls++
+	return *calls&(*calls-1) == 0
 }
 
 // proveInfeasible reports whether y, in scaled units, leads to a Farkas ray of the
 // original.
 func (s *solver) proveInfeasible(y []float64) bool {
-	if y = certificate.Farkas(s.job.Team, s.scaled, y); y == nil {
+	if y = certificate.Farkas(s.run.Team, s.scaled, y); y == nil {
 		return false
 	}
 	s.units.Undo(model.Point{Y: y})
@@ -131,7 +143,7 @@ func (s *solver) proveInfeasible(y []float64) bool {
 // proveImproving reports whether d, in scaled units, leads to an improving ray of
 // the original.
 func (s *solver) proveImproving(d []float64) bool {
-	if d = certificate.Improving(s.job.Team, s.scaled, d); d == nil {
+	if d = certificate.Improving(s.run.Team, s.scaled, d); d == nil {
 		return false
 	}
 	s.units.Undo(model.Point{X: d})

@@ -29,7 +29,7 @@ type Answer struct {
 
 // A solver is one LP under way.
 type solver struct {
-	job      *engine.Job
+	run      *engine.Run
 	ctx      context.Context
 	sense    float64
 	original *model.LP
@@ -37,7 +37,7 @@ type solver struct {
 	scaled   *model.LP
 	checker  *verify.Checker
 
-	failedRoutes int
+	failedAttempts int
 
 	best     Answer
 	feasible *Answer // the least infeasible point within the tolerance
@@ -45,10 +45,10 @@ type solver struct {
 	improving, change []float64
 }
 
-// Solve minimises lp. The objectives in the job's progress reports are
+// Solve minimises lp. The objectives in the run's progress reports are
 // multiplied by sense.
-func Solve(job *engine.Job, lp *model.LP, sense float64) (*Answer, error) {
-	s := &solver{job: job, ctx: job.Team.Context(), sense: sense, original: lp}
+func Solve(run *engine.Run, lp *model.LP, sense float64) (*Answer, error) {
+	s := &solver{run: run, ctx: run.Team.Context(), sense: sense, original: lp}
 	status, err := s.solve()
 	if err != nil {
 		if status, err = engine.StatusOf(err); err != nil {
@@ -61,7 +61,7 @@ func Solve(job *engine.Job, lp *model.LP, sense float64) (*Answer, error) {
 			s.checker = verify.New(s.ctx, lp, s.units)
 		}
 		rows, cols := lp.Dims()
-		job.Conclude(func() { s.judge(model.Point{X: memory.Make[float64](cols), Y: memory.Make[float64](rows)}) })
+		run.WithGrace(func() { s.evaluate(model.Point{X: memory.Make[float64](cols), Y: memory.Make[float64](rows)}) })
 	}
 	s.best.Status = status
 	return &s.best, nil
@@ -76,63 +76,64 @@ func (s *solver) solve() (status engine.Status, err error) {
 		return "", err
 	}
 	s.checker = verify.New(s.ctx, s.original, s.units)
-	if err := s.job.Team.Err(); err != nil {
+	if err := s.run.Team.Err(); err != nil {
 		return "", err
 	}
-	routes, err := s.routes()
+	attempts, err := s.attempts()
 	if err != nil {
-		return engine.Stalled, s.job.Team.Err() // or else the data span more than float64 can scale
+		return engine.Stalled, s.run.Team.Err() // or else the data span more than float64 can scale
 	}
-	routes, infeasible, err := s.withLowRank(routes)
+	attempts, infeasible, err := s.withLowRank(attempts)
 	if infeasible || err != nil {
 		return engine.Infeasible, err
 	}
-	for k, r := range routes {
-		status, last, err := s.run(r, s.judge, s.sense/s.units.Cost)
-		if err == nil && s.best.X != nil && s.best.strictly() <= s.job.Tolerance {
+	for k, a := range attempts {
+		status, last, err := s.try(a, s, s.sense/s.units.Cost)
+		if err == nil && s.best.X != nil && s.best.strictError() <= s.run.Tolerance {
 			return engine.Optimal, nil
 		}
-		if status == engine.Stalled || status == engine.IterationLimit && s.job.MaxIterations == 0 {
+		if status == engine.Stalled || status == engine.IterationLimit && s.run.MaxIterations == 0 {
 			status = engine.Stalled
 			if !s.passes(&s.best) {
-				status, err = s.diagnose(r, last)
+				status, err = s.diagnose(a, last)
 			}
 		}
 		if errors.Is(err, memory.ErrTooLarge) && k > 0 {
-			continue // a second opinion is not worth the best point
+			continue // keep the best point of the earlier attempts
 		}
 		if status != engine.Stalled {
 			return status, err
 		}
-		s.failedRoutes++
-		if s.job.Linear == normal.Auto {
-			s.job.Linear = normal.Cholesky // the more accurate, should auto have sketched
+		s.failedAttempts++
+		s.run.Retries++
+		if s.run.Linear == normal.Auto {
+			s.run.Linear = normal.Cholesky // the more accurate, should auto have sketched
 		}
 	}
-	if err := s.job.Team.Err(); err != nil || !s.passes(&s.best) {
+	if err := s.run.Team.Err(); err != nil || !s.passes(&s.best) {
 		return engine.Stalled, err
 	}
 	return engine.Optimal, nil
 }
 
-// strictly returns the worst measure without the gap's allowance for rounding. A
-// point that has strayed far out earns a large one, so it is the last resort.
-func (a *Answer) strictly() float64 { return max(a.Worst(), a.BareGap) }
+// strictError returns the worst measure without the gap's allowance for rounding. A
+// point with huge entries gets a large allowance, so that counts only after the last attempt.
+func (a *Answer) strictError() float64 { return max(a.Worst(), a.BareGap) }
 
 // passes reports whether a is optimal, with the allowance for rounding.
-func (s *solver) passes(a *Answer) bool { return a.X != nil && a.Worst() <= s.job.Tolerance }
+func (s *solver) passes(a *Answer) bool { return a.X != nil && a.Worst() <= s.run.Tolerance }
 
 // improves reports whether a is better than the best point so far.
 func (s *solver) improves(a *Answer) bool {
 	if s.passes(a) && s.passes(&s.best) {
-		return a.strictly() < s.best.strictly()
+		return a.strictError() < s.best.strictError()
 	}
 	return s.best.X == nil || a.Worst() < s.best.Worst() || math.IsNaN(s.best.Worst())
 }
 
-// judge measures a point of the scaled LP on the original, and keeps it if it is
+// evaluate measures a point of the scaled LP on the original, and keeps it if it is
 // the best so far. It takes over the point's storage.
-func (s *solver) judge(p model.Point) float64 {
+func (s *solver) evaluate(p model.Point) float64 {
 	s.units.Undo(p)
 	s.original.Project(p)
 	a := Answer{Point: p}
@@ -140,8 +141,8 @@ func (s *solver) judge(p model.Point) float64 {
 	if s.improves(&a) {
 		s.best.Point, s.best.Measures, s.best.Images = a.Point, a.Measures, a.Images
 	}
-	if a.PrimalResidual <= s.job.Tolerance && (s.feasible == nil || a.PrimalResidual < s.feasible.PrimalResidual) {
+	if a.PrimalResidual <= s.run.Tolerance && (s.feasible == nil || a.PrimalResidual < s.feasible.PrimalResidual) {
 		s.feasible = &a
 	}
-	return a.strictly()
+	return a.strictError()
 }

@@ -19,15 +19,22 @@ import (
 // as a bound on its slack, so that it does not set the scale of b.
 const farSide = 1e4
 
-// run solves along a route until judge is content with a point of the route's LP.
-// The status is Stalled also if presolve suspects that there is no optimum.
-// Otherwise last is the last iterate. Progress shows the objective times shown.
-func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (status engine.Status, last model.Point, err error) {
-	if err := s.job.Team.Err(); err != nil {
+// A goal is what an attempt looks for: an optimum, or a point of an auxiliary problem.
+type goal interface {
+	// evaluate returns an error measure of a point of the attempt's LP. Within the
+	// tolerance, the attempt ends.
+	evaluate(model.Point) float64
+}
+
+// try makes an attempt. The status is Stalled also if presolve suspects that there is
+// no optimum. Otherwise last is the last iterate. Progress reports show the objective
+// times objectiveScale.
+func (s *solver) try(a attempt, g goal, objectiveScale float64) (status engine.Status, last model.Point, err error) {
+	if err := s.run.Team.Err(); err != nil {
 		return "", last, err
 	}
-	reduction, err := s.shape(r)
-	if err := s.job.Team.Err(); err != nil {
+	r, err := s.reduce(a)
+	if err := s.run.Team.Err(); err != nil {
 		return "", last, err
 	}
 	if errors.Is(err, memory.ErrTooLarge) {
@@ -35,41 +42,62 @@ func (s *solver) run(r route, judge func(model.Point) float64, shown float64) (s
 	} else if err != nil {
 		return engine.Stalled, last, nil
 	}
-	lp := reduction.LP
-	rows, cols := lp.Dims()
-	if cols == 0 {
-		if judge(reduction.Restore(model.Point{})) <= s.job.Tolerance {
+	if len(r.lp.C) == 0 {
+		if g.evaluate(r.postsolve(model.Point{})) <= s.run.Tolerance {
 			return engine.Optimal, last, nil
 		}
 		return engine.Stalled, last, nil
 	}
-	restore := func(x, y []float64) model.Point {
-		p := model.Point{X: memory.Clone(x[:cols]), Y: memory.Clone(y[:rows])}
-		lp.Project(p)
-		return reduction.Restore(p)
-	}
-	task, err := s.standardForm(lp)
+	sub, err := s.standardForm(r.lp)
 	if err != nil {
 		return "", last, err
 	}
-	task.Judge = func(x, y []float64) float64 { return judge(restore(x, y)) }
-	task.Present = func(state *pc.Iteration) {
-		state.PrimalObjective = shown * (state.PrimalObjective + lp.Offset)
-		state.DualObjective = shown * (state.DualObjective + lp.Offset)
-		reduction.present(state)
-	}
-	outcome, err := workset.Solve(s.job, task)
-	if outcome.Last != nil && outcome.Status != engine.Optimal && s.job.Team.Err() == nil {
-		last = restore(outcome.Last.X, outcome.Last.Y)
+	p := parent{r, s.run, g, objectiveScale}
+	sub.Parent = p
+	outcome, err := workset.Solve(s.run, sub)
+	if outcome.Last != nil && outcome.Status != engine.Optimal && s.run.Team.Err() == nil {
+		last = p.restore(outcome.Last.X, outcome.Last.Y)
 	}
 	return outcome.Status, last, err
 }
 
+// A parent is a reduced LP as the [engine.Parent] of its standard form.
+type parent struct {
+	reduced
+	run            *engine.Run
+	goal           goal
+	objectiveScale float64
+}
+
+func (p parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
+	return engine.Decision{Optimal: p.run.NearlySolved(it.Iteration) && p.Evaluate(it.X, it.Y) <= p.run.Tolerance}, nil
+}
+
+func (p parent) Evaluate(x, y []float64) float64 { return p.goal.evaluate(p.restore(x, y)) }
+
+func (p parent) MapProgress(state *pc.Iteration) {
+	state.PrimalObjective = p.objectiveScale * (state.PrimalObjective + p.lp.Offset)
+	state.DualObjective = p.objectiveScale * (state.DualObjective + p.lp.Offset)
+	if p.dual != nil {
+		state.PrimalObjective, state.DualObjective = -state.DualObjective, -state.PrimalObjective
+		engine.SwapSides(state)
+	}
+}
+
+// restore maps a point of the standard form to the attempt's LP.
+func (p parent) restore(x, y []float64) model.Point {
+	rows, cols := p.lp.Dims()
+	point := model.Point{X: memory.Clone(x[:cols]), Y: memory.Clone(y[:rows])}
+	p.lp.Project(point)
+	return p.postsolve(point)
+}
+
 // standardForm gives each inequality a slack. lp has no fixed variable or free row.
-func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
-	task, poller := &engine.Task{B: slices.Clone(lp.RowLower), C: lp.C, Lower: lp.Lower, Upper: lp.Upper}, poll.New(s.ctx)
-	if rows, cols := lp.Dims(); !slices.Equal(lp.RowLower, lp.RowUpper) {
-		task.C, task.Lower, task.Upper = memory.Move(poller, lp.C, cols+rows), memory.Move(poller, lp.Lower, cols+rows), memory.Move(poller, lp.Upper, cols+rows)
+func (s *solver) standardForm(lp *model.LP) (*engine.Subproblem, error) {
+	sub, poller := &engine.Subproblem{B: slices.Clone(lp.RowLower), C: lp.C, Lower: lp.Lower, Upper: lp.Upper}, poll.New(s.ctx)
+	if !slices.Equal(lp.RowLower, lp.RowUpper) {
+		rows, cols := lp.Dims()
+		sub.C, sub.Lower, sub.Upper = memory.Move(poller, lp.C, cols+rows), memory.Move(poller, lp.Lower, cols+rows), memory.Move(poller, lp.Upper, cols+rows)
 	}
 	var slacks []storage.Unit
 	for i, lower := range lp.RowLower {
@@ -85,20 +113,20 @@ func (s *solver) standardForm(lp *model.LP) (*engine.Task, error) {
 		if math.Abs(upper) < math.Abs(lower) {
 			sign, near, far = 1, upper, lower
 		}
-		task.B[i] = near
+		sub.B[i] = near
 		if sign*near > farSide {
-			task.B[i] = 0
+			sub.B[i] = 0
 		}
-		slacks, task.C = append(slacks, storage.Unit{Row: i, Sign: sign}), append(task.C, 0)
-		task.Lower, task.Upper = append(task.Lower, sign*(task.B[i]-near)), append(task.Upper, sign*(task.B[i]-far))
+		slacks, sub.C = append(slacks, storage.Unit{Row: i, Sign: sign}), append(sub.C, 0)
+		sub.Lower, sub.Upper = append(sub.Lower, sign*(sub.B[i]-near)), append(sub.Upper, sign*(sub.B[i]-far))
 	}
 	if err := poller.Err(); err != nil {
 		return nil, err
 	}
-	stored, err := storage.NewColumns(s.job.Team, lp.Columns.T())
+	stored, err := storage.NewColumns(s.run.Team, lp.Columns.T())
 	if err != nil {
 		return nil, err
 	}
-	task.A, err = storage.Compose(s.job.Team, stored, nil, slacks)
-	return task, err
+	sub.A, err = storage.Compose(s.run.Team, stored, nil, slacks)
+	return sub, err
 }

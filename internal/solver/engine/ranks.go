@@ -18,15 +18,15 @@ func NewGroup(ranks kernels.Communicator) (*collective.Group, error) {
 	return collective.New(ranks, pc.ErrStalled, normal.ErrNotFinite, context.DeadlineExceeded, context.Canceled)
 }
 
-// Join makes the job one rank of a distributed solve, unless ranks is nil.
+// Join makes the run one rank of a distributed solve, unless ranks is nil.
 // Every rank repeats the work on m-vectors, and must get the same bits.
-func (s *Job) Join(ranks *collective.Group) error {
-	s.Ranks = ranks
+func (r *Run) Join(ranks *collective.Group) error {
+	r.Ranks = ranks
 	if ranks == nil {
 		return nil
 	}
-	s.Team.Join(ranks)
-	if o := &s.Sketch; o.Width == 0 && o.Nonzeros == 0 && o.Distortion == 0 && !o.Oblivious {
+	r.Team.Join(ranks)
+	if o := &r.Sketch; o.Width == 0 && o.Nonzeros == 0 && o.Distortion == 0 && !o.Oblivious {
 		// Naming the usual size keeps the sketch from widening with n, which here
 		// would cost traffic, and work that every rank repeats.
 		o.Nonzeros = 2
@@ -35,7 +35,7 @@ func (s *Job) Join(ranks *collective.Group) error {
 	if !same(kernels.Level() + runtime.GOARCH) {
 		return fmt.Errorf("the ranks have different kernels, here %s: set SKETCHLP_KERNELS to a level that all support", kernels.Level())
 	}
-	if !same(fmt.Sprint(s.Method, s.StepRule, s.Linear, s.Sketch, s.NoWorkingSet, s.Tolerance, s.MaxIterations, s.Seed)) {
+	if !same(fmt.Sprint(r.Method, r.StepRule, r.Linear, r.Sketch, r.NoWorkingSet, r.Tolerance, r.MaxIterations, r.Seed)) {
 		return errors.New("the ranks differ in their options")
 	}
 	return nil

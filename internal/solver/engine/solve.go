@@ -1,198 +1,160 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
-	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
-// A Task is min Cᵀx subject to Ax = B and Lower ≤ x ≤ Upper, as in pc.Problem,
-// with the ways back to the caller's own problem.
-type Task struct {
-	A            *storage.Matrix
-	B, C         []float64
-	Lower, Upper []float64
-
-	// Start is an interior point for Mehrotra's method, or nil.
-	Start *pc.Point
-
-	// Brief says that a review is likely to replace the task soon.
-	Brief bool
-
-	// Judge returns the error of a point on the caller's own problem, and keeps
-	// what it needs of the best one. It sees the iterates that may be good
-	// enough, and the best one when a solve stops early.
-	Judge func(x, y []float64) float64
-
-	// Present, if set, puts an iteration's objectives in the caller's terms.
-	Present func(*pc.Iteration)
-
-	// Review, if set, sees every iterate in place of Judge, which is then used
-	// only when a solve stops early. Working sets change this way.
-	Review func(point *pc.Point, state pc.Iteration, stalled bool) (Verdict, error)
-}
-
-// A Verdict says what follows an iterate. The zero value is another iteration.
-type Verdict struct {
-	// Optimal ends the solve.
-	Optimal bool
-	// Next is a task to go on with instead.
-	Next *Task
-}
-
-// An Outcome is how a task ended.
-type Outcome struct {
-	// Status is Optimal if Judge was content, and otherwise a way of stopping early.
-	Status Status
-	// Last is the last iterate, or nil if there was none. On an infeasible or
-	// unbounded task it tends to point along a ray.
-	Last *pc.Point
-}
-
 const (
-	// judgeMargin is the multiple of the tolerance from which iterates are judged.
-	judgeMargin = 10
-	// briefUpdates is how long a working set usually lasts.
-	briefUpdates = 2
-	// mehrotraLimit is the default limit on the iterations of one task.
+	// evaluateFrom is the multiple of the tolerance from which an iterate is worth evaluating.
+	evaluateFrom = 10
+	// shortLivedUpdates is the number of iterations that a working set usually lasts.
+	shortLivedUpdates = 2
+	// mehrotraLimit is the default limit on the iterations of one solve.
 	mehrotraLimit = 500
 )
 
-// Solve iterates until the task's Judge is content or nothing more can be done.
-func (s *Job) Solve(task *Task) (Outcome, error) {
-	r := run{Job: s}
+// Solve iterates until the subproblem's parent accepts a point or nothing more can be done.
+func (r *Run) Solve(sub *Subproblem) (Outcome, error) {
+	m := ipm{Run: r}
 	var status Status
-	err := s.Together(func() (err error) {
-		status, err = r.iterate(task)
+	err := r.Together(func() (err error) {
+		status, err = m.iterate(sub)
 		return err
 	})
 	if err != nil {
 		status, err = StatusOf(err)
 	}
 	// A stop may have caught the ranks at different places.
-	if err != nil || s.Ranks.Any(r.driver == nil) {
+	if err != nil || r.Ranks.Any(m.driver == nil) {
 		return Outcome{Status: status}, err
 	}
-	if status != Optimal && !s.Ranks.Any(r.watch.bestY == nil) {
-		var content bool
-		s.Conclude(func() { content = r.task.Judge(r.watch.bestX, r.watch.bestY) <= s.Tolerance })
-		if stop := s.Stop(); stop != nil {
+	if status != Optimal && !r.Ranks.Any(m.history.bestY == nil) {
+		var accepted bool
+		r.WithGrace(func() { accepted = m.parent.Evaluate(m.history.bestX, m.history.bestY) <= r.Tolerance })
+		if stop := r.StopError(); stop != nil {
 			status, _ = StatusOf(stop)
-		} else if content {
+		} else if accepted {
 			status = Optimal
 		}
 	}
-	return Outcome{status, r.driver.Point()}, nil
+	return Outcome{status, m.driver.Point()}, nil
 }
 
-// A run is a task under way.
-type run struct {
-	*Job
-	task   *Task
-	solver normal.Solver
-	driver pc.Driver
-	watch  watch
+// NearlySolved reports whether an iterate is good enough, in standard form, to be worth evaluating.
+func (r *Run) NearlySolved(state pc.Iteration) bool { return worst(state) <= evaluateFrom*r.Tolerance }
+
+// An ipm is an interior point method at work on one subproblem after another.
+type ipm struct {
+	*Run
+	parent  Parent
+	solver  normal.Solver
+	driver  pc.Driver
+	history history
 }
 
-func (r *run) iterate(task *Task) (Status, error) {
-	if err := r.open(task); err != nil {
+func (m *ipm) iterate(sub *Subproblem) (Status, error) {
+	// The paper's algorithms need no test for a stall and no default limit. Each of
+	// their steps cuts μ by a proved fraction, or else returns pc.ErrStalled.
+	heuristic := m.Method == Mehrotra
+	if err := m.open(sub); err != nil {
 		return "", err
 	}
 	for taken := 0; ; taken++ {
-		point, state := r.driver.Point(), r.driver.Iteration()
-		stalled := r.watch.observe(point, state) && r.heuristic()
-		verdict, err := r.review(point, state, stalled)
+		it := Iterate{Point: m.driver.Point(), Iteration: m.driver.Iteration()}
+		it.Stalled = m.history.record(it.Point, it.Iteration) && heuristic
+		decision, err := m.parent.OnIterate(it)
 		switch {
 		case err != nil:
 			return "", err
-		case verdict.Optimal:
+		case decision.Optimal:
 			return Optimal, nil
-		case r.iterations >= r.MaxIterations && r.MaxIterations > 0, taken == mehrotraLimit && r.MaxIterations == 0 && r.heuristic():
+		case m.MaxIterations > 0 && m.iterations >= m.MaxIterations, m.MaxIterations == 0 && taken == mehrotraLimit && heuristic:
 			return IterationLimit, nil
-		case verdict.Next != nil:
-			if err := r.open(verdict.Next); err != nil {
+		case decision.Next != nil:
+			if err := m.open(decision.Next); err != nil {
 				return "", err
 			}
-		case stalled:
+		case it.Stalled:
 			return Stalled, nil
 		}
-		if err := r.step(); err != nil {
+		if err := m.step(); err != nil {
 			return "", err
 		}
 	}
 }
 
-func (r *run) open(task *Task) error {
-	if err := r.Team.Err(); err != nil {
+// open starts a step solver and a driver on sub.
+func (m *ipm) open(sub *Subproblem) error {
+	if err := m.Team.Err(); err != nil {
 		return err
 	}
-	solver, err := r.newSolver(task)
-	if err != nil {
+	solver, err := m.newSolver(sub)
+	if err := cmp.Or(err, m.Team.Err()); err != nil {
 		return err
 	}
-	if err := r.Team.Err(); err != nil {
-		return err
-	}
-	driver, err := r.newDriver(task, solver)
+	driver, err := m.newDriver(sub, solver)
 	if _, overflowed := errors.AsType[argcheck.ValueError](err); overflowed {
 		return pc.ErrStalled
 	} else if err != nil {
 		return err
 	}
-	r.task, r.solver, r.driver, r.watch = task, solver, driver, watch{}
-	r.solverName = solver.Name()
-	r.inner += driver.Iteration().InnerSteps
+	m.parent, m.solver, m.driver, m.history = sub.Parent, solver, driver, history{}
+	m.solverName = solver.Name()
+	m.inner += driver.Iteration().InnerSteps
 	return nil
 }
 
-func (s *Job) newSolver(task *Task) (normal.Solver, error) {
-	a := (*operator.Matrix)(task.A)
-	if s.StepSolver == nil {
-		options := normal.Options{Kind: s.Linear, Sketch: s.Sketch}
-		if task.Brief {
-			options.Updates = briefUpdates
+func (r *Run) newSolver(sub *Subproblem) (normal.Solver, error) {
+	a := (*operator.Matrix)(sub.A)
+	if r.StepSolver == nil {
+		options := normal.Options{Kind: r.Linear, Sketch: r.Sketch}
+		if sub.ShortLived {
+			options.Updates = shortLivedUpdates
 		}
 		return normal.New(a, options)
 	}
-	solver, err := s.StepSolver(a)
+	solver, err := r.StepSolver(a)
 	if err == nil && solver == nil {
 		err = errors.New("the StepSolver option returned no solver")
 	}
 	return solver, err
 }
 
-func (r *run) review(point *pc.Point, state pc.Iteration, stalled bool) (Verdict, error) {
-	if r.task.Review != nil {
-		return r.task.Review(point, state, stalled)
+// newDriver ignores the subproblem's start for the paper's algorithms, since it is not centred.
+func (r *Run) newDriver(sub *Subproblem, solver normal.Solver) (pc.Driver, error) {
+	problem := pc.Problem{A: sub.A, B: sub.B, C: sub.C, Lower: sub.Lower, Upper: sub.Upper}
+	switch r.Method {
+	case Adjusted:
+		return pc.NewAdjusted(r.Team, problem, solver, nil, pc.PathOptions{Rule: r.StepRule})
+	case Inexact:
+		return pc.NewInexact(r.Team, problem, solver, nil, pc.PathOptions{Rule: r.StepRule})
 	}
-	return Verdict{Optimal: r.NearlySolved(state) && r.task.Judge(point.X, point.Y) <= r.Tolerance}, nil
+	return pc.NewMehrotra(r.Team, problem, solver, sub.Start)
 }
 
-func (r *run) step() error {
-	if err := r.Team.Err(); err != nil {
+func (m *ipm) step() error {
+	if err := m.Team.Err(); err != nil {
 		return err
 	}
-	if err := r.driver.Step(); err != nil {
+	if err := m.driver.Step(); err != nil {
 		return err
 	}
-	state := r.driver.Iteration()
-	r.iterations, r.inner, r.solverName = r.iterations+1, r.inner+state.InnerSteps, r.solver.Name()
-	if unfinished := math.IsNaN(worst(state)) && r.Team.Err() != nil; r.Progress != nil && !unfinished {
-		state.Index = r.iterations
-		if r.task.Present != nil {
-			r.task.Present(&state)
-		}
-		r.Progress(state)
+	state := m.driver.Iteration()
+	m.iterations++
+	m.inner += state.InnerSteps
+	m.solverName = m.solver.Name()
+	abandoned := math.IsNaN(worst(state)) && m.Team.Err() != nil
+	if m.Progress != nil && !abandoned {
+		state.Index = m.iterations
+		m.parent.MapProgress(&state)
+		m.Progress(state)
 	}
 	return nil
-}
-
-// NearlySolved reports whether an iterate is good enough, in standard form, to be worth judging.
-func (s *Job) NearlySolved(state pc.Iteration) bool {
-	return worst(state) <= judgeMargin*s.Tolerance
 }

@@ -25,3 +25,6 @@ const (
 	Interrupted    Status = "interrupted"
 	Stalled        Status = "stalled"
 )
+
+// StoppedEarly reports whether a status ends the whole run, and not just one solve.
+func StoppedEarly(s Status) bool { return s == TimeLimit || s == IterationLimit || s == Interrupted }

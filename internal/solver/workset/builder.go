@@ -3,7 +3,6 @@ package workset
 import (
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -14,9 +13,9 @@ type builder struct {
 	point   pc.Point
 }
 
-func newBuilder(s *set, y []float64, room int) *builder {
-	vector := func() []float64 { return make([]float64, 0, room) }
-	return &builder{s, make([]int, 0, room), pc.Point{
+func newBuilder(s *set, y []float64, capacity int) *builder {
+	vector := func() []float64 { return make([]float64, 0, capacity) }
+	return &builder{s, make([]int, 0, capacity), pc.Point{
 		X: vector(), Y: y, Lower: pc.Side{Slack: vector(), Dual: vector()}, Upper: pc.Side{Slack: vector(), Dual: vector()},
 	}}
 }
@@ -43,9 +42,9 @@ func (b *builder) keep(j int, old *pc.Point, k int) {
 	b.add(j, old.X[k], pairAt(old.Lower, k), pairAt(old.Upper, k))
 }
 
-// admit centres column j at mu, just off the bound where it rested. Its
-// multiplier is the size of its reduced cost, or margin for its length.
-func (b *builder) admit(j int, mu, margin float64) {
+// enter centres column j at mu, just off the bound where it was fixed. Its
+// multiplier is max(|reduced cost|, margin·‖aⱼ‖).
+func (b *builder) enter(j int, mu, margin float64) {
 	width, direction := b.upper[j]-b.lower[j], b.direction[j]
 	t := min(mu/max(math.Abs(b.reduced[j]), margin/b.inverseNorms[j]), width/2)
 	near, far := pair{t, mu / t}, pair{width - t, mu / (width - t)}
@@ -56,8 +55,8 @@ func (b *builder) admit(j int, mu, margin float64) {
 	b.direction[j] = 0
 }
 
-// lift moves the point inside until every complementary product is at least mu.
-func (b *builder) lift(mu float64, size scales) {
+// recenter moves the point inside until every complementary product is at least mu.
+func (b *builder) recenter(mu float64, size scales) {
 	for _, side := range []pc.Side{b.point.Lower, b.point.Upper} {
 		for k, j := range b.columns {
 			rate := size.dual / size.slack
@@ -65,7 +64,7 @@ func (b *builder) lift(mu float64, size scales) {
 				rate /= b.inverseNorms[j]
 			}
 			if side.Dual[k] > 0 {
-				side.Slack[k], side.Dual[k] = engine.Lift(side.Slack[k], side.Dual[k], mu, rate)
+				side.Slack[k], side.Dual[k] = Recenter(side.Slack[k], side.Dual[k], mu, rate)
 			}
 		}
 	}

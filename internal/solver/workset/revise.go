@@ -4,22 +4,21 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/topk"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
 const (
 	// A round brings in as many columns as there are rows, and at least minEntering.
 	minEntering = 200
-	// Reduced costs are measured in the mean one times the root of the gap. Below
+	// Reduced costs are measured in units of their mean times √gap. Below
 	// nearby a column may enter, and it enters with at least enteringMargin.
 	nearby, enteringMargin = 0.5, 0.3
-	// A set of more than crowd columns a row rests those whose reduced cost is above
-	// the mean, from the gap settlesFrom. No column rests twice, so revision ends.
-	crowd, settlesFrom = 10, 0.3
-	// gainShare is the share of its violation times a typical value that a newcomer gains.
-	gainShare = 0.3
-	// After a change no complementary product is below the share offCentre of μ.
-	offCentre = 0.03
+	// Below the gap fixFromGap, a set of more than largeSet columns a row fixes those whose
+	// reduced cost is above the mean. A column is fixed at most once, so revision ends.
+	largeSet, fixFromGap = 10, 0.3
+	// An entering column gains about gainFraction times its violation times a typical value.
+	gainFraction = 0.3
 )
 
 // scales are the sizes of an iterate on the set.
@@ -45,7 +44,7 @@ func (s *set) measure(point *pc.Point, state pc.Iteration) scales {
 }
 
 // nearerBound returns the slack, the multiplier and the direction of the nearer
-// bound of the set's k-th column. The direction is 0 if it has no bound to rest at.
+// bound of the set's k-th column. The direction is 0 if it has no bound to be fixed at.
 func (s *set) nearerBound(point *pc.Point, k int) (t, z, direction float64) {
 	j := s.columns[k]
 	t = math.Inf(1)
@@ -59,7 +58,8 @@ func (s *set) nearerBound(point *pc.Point, k int) (t, z, direction float64) {
 }
 
 // revise changes the set if that will help, and returns the point to go on from.
-func (s *set) revise(point *pc.Point, state pc.Iteration) *pc.Point {
+func (s *set) revise(it engine.Iterate) *pc.Point {
+	point, state := it.Point, it.Iteration
 	size := s.measure(point, state)
 	entering, violation := s.price(point.Y, size)
 	if len(entering) == 0 {
@@ -67,30 +67,30 @@ func (s *set) revise(point *pc.Point, state pc.Iteration) *pc.Point {
 	}
 	rows := len(s.b)
 	next := newBuilder(s, point.Y, len(s.columns)+len(entering))
-	crowded := len(s.columns) > crowd*rows+minEntering && size.gap < settlesFrom
+	large := len(s.columns) > largeSet*rows+minEntering && size.gap < fixFromGap
 	margin := enteringMargin * math.Sqrt(size.gap) * size.dual
 	for k, j := range s.columns {
 		for ; len(entering) > 0 && entering[0] < j; entering = entering[1:] {
-			next.admit(entering[0], size.mu, margin)
+			next.enter(entering[0], size.mu, margin)
 		}
-		if _, z, direction := s.nearerBound(point, k); crowded && j < s.cols && direction != 0 && !s.rested[j] && z*s.inverseNorms[j] > size.dual {
-			s.rest(j, direction)
+		if _, z, direction := s.nearerBound(point, k); large && j < s.cols && direction != 0 && !s.wasFixed[j] && z*s.inverseNorms[j] > size.dual {
+			s.fix(j, direction)
 		} else {
 			next.keep(j, point, k)
 		}
 	}
 	for _, j := range entering {
-		next.admit(j, size.mu, margin)
+		next.enter(j, size.mu, margin)
 	}
 	s.columns = next.columns
-	// Steps stay long only while the gap covers what the newcomers can gain.
-	needed := gainShare * min(violation*size.slack, 1+math.Abs(state.PrimalObjective+s.offset)) / float64(len(s.columns))
-	next.lift(max(offCentre*size.mu, needed), size)
+	// Steps stay long only while the gap covers what the entering columns can gain.
+	needed := gainFraction * min(violation*size.slack, 1+math.Abs(state.PrimalObjective+s.offset)) / float64(len(s.columns))
+	next.recenter(max(MinCentrality*size.mu, needed), size)
 	return &next.point
 }
 
-func (s *set) rest(j int, direction float64) {
-	s.rested[j], s.direction[j], s.x[j] = true, direction, s.lower[j]
+func (s *set) fix(j int, direction float64) {
+	s.wasFixed[j], s.direction[j], s.x[j] = true, direction, s.lower[j]
 	if direction < 0 {
 		s.x[j] = s.upper[j]
 	}

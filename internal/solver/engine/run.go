@@ -1,5 +1,5 @@
-// Package engine runs a driver and a step solver on a problem in standard form
-// until the caller's own check is met, within the limits of the options.
+// Package engine holds the state of one call into the library, a [Run], and runs an
+// interior point method on a [Subproblem] until the problem behind it is solved.
 package engine
 
 import (
@@ -71,15 +71,17 @@ func (o *Options) validate() error {
 	return dispatch.Err
 }
 
-// A Job is one call into the library. Its limits and counts span all the
-// tasks that it solves.
-type Job struct {
+// A Run is one call into the library. Its limits and counts span all the
+// subproblems that it solves.
+type Run struct {
 	Options
 	Team *kernels.Team
 	// Ranks is nil unless the columns are split among ranks.
 	Ranks *collective.Group
+	// Retries counts the times that a solve has failed and fallen back on another attempt.
+	Retries int
 
-	leash             leash
+	ctx               graceContext
 	cancel            context.CancelFunc
 	began             time.Time
 	iterations, inner int
@@ -88,44 +90,48 @@ type Job struct {
 
 // Begin checks the options, which may be nil, and starts the clock. The caller
 // must call End.
-func Begin(ctx context.Context, options *Options) (*Job, error) {
+func Begin(ctx context.Context, options *Options) (*Run, error) {
 	if ctx == nil {
 		return nil, errors.New("the context is nil")
 	}
-	s := &Job{began: time.Now(), cancel: func() {}, solverName: "none"}
+	r := &Run{began: time.Now(), cancel: func() {}, solverName: "none"}
 	if options != nil {
-		s.Options = *options
+		r.Options = *options
 	}
-	if err := s.validate(); err != nil {
+	if err := r.validate(); err != nil {
 		return nil, err
 	}
-	if s.Tolerance == 0 {
-		s.Tolerance = defaultTolerance
+	if r.Tolerance == 0 {
+		r.Tolerance = defaultTolerance
 	}
-	if s.Sketch.Seed == 0 {
-		s.Sketch.Seed = s.Seed
+	if r.Sketch.Seed == 0 {
+		r.Sketch.Seed = r.Seed
 	}
-	if s.TimeLimit > 0 {
-		ctx, s.cancel = context.WithTimeout(ctx, s.TimeLimit)
+	if r.TimeLimit > 0 {
+		ctx, r.cancel = context.WithTimeout(ctx, r.TimeLimit)
 	}
-	s.leash.Context = memory.WithBudget(ctx, s.MaxMemory)
-	s.Team = kernels.NewTeam(&s.leash, s.Threads)
-	return s, nil
+	r.ctx.Context = memory.WithBudget(ctx, r.MaxMemory)
+	r.Team = kernels.NewTeam(&r.ctx, r.Threads)
+	return r, nil
 }
 
-// End waits for the job's goroutines.
-func (s *Job) End() {
-	s.Team.Close()
-	s.cancel()
+// End waits for the run's goroutines.
+func (r *Run) End() {
+	r.Team.Close()
+	r.cancel()
 }
 
-// Report returns the job's counts. The caller adds the measures.
-func (s *Job) Report(status Status) Report {
+// Report returns the run's counts. The caller adds the measures.
+func (r *Run) Report(status Status) Report {
 	return Report{
-		Status: status, Iterations: s.iterations, InnerIterations: s.inner,
-		LinearSolver: s.solverName, Kernels: kernels.Level(), Elapsed: time.Since(s.began),
+		Status: status, Iterations: r.iterations, InnerIterations: r.inner,
+		LinearSolver: r.solverName, Kernels: kernels.Level(), Elapsed: time.Since(r.began),
 	}
 }
+
+// AllowsWorkingSet reports whether rows and columns may be left out for a time. The
+// paper's algorithms keep their guarantees only on a problem that does not change.
+func (r *Run) AllowsWorkingSet() bool { return !r.NoWorkingSet && r.Method == Mehrotra }
 
 // StatusOf returns the status that an error stands for. It returns the error
 // itself if that is a failure and not a way of stopping early.

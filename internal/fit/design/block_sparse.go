@@ -1,4 +1,4 @@
-package l1
+package design
 
 import (
 	"context"
@@ -109,23 +109,23 @@ func gatherByFeature(poller *poll.Poller, xt *csr.Matrix, samples, features []in
 }
 
 // adoptSparse scales the rows. Centring would fill them in, and is left out.
-func (b *block) adoptSparse(ctx context.Context, rows sparseRows) (err error) {
+func (b *Block) adoptSparse(ctx context.Context, rows sparseRows) (err error) {
 	poller := poll.New(ctx)
-	if err := addSquares(poller, b.scale, rows.index, rows.value); err != nil {
+	if err := addSquares(poller, b.Scale, rows.index, rows.value); err != nil {
 		return err
 	}
-	for j, square := range b.scale {
-		b.scale[j] = inverseLength(square, 0)
+	for j, square := range b.Scale {
+		b.Scale[j] = inverseLength(square, 0)
 	}
 	for low, high := range poller.Spans(len(rows.index), 1) {
 		for k := low; k < high; k++ {
-			rows.value[k] *= b.scale[rows.index[k]]
+			rows.value[k] *= b.Scale[rows.index[k]]
 		}
 	}
 	if err := poller.Err(); err != nil {
 		return err
 	}
-	b.matrix, err = csr.NewContext(ctx, len(rows.start)-1, len(b.scale), rows.start, rows.index, rows.value)
+	b.Matrix, err = csr.NewContext(ctx, len(rows.start)-1, len(b.Scale), rows.start, rows.index, rows.value)
 	return err
 }
 

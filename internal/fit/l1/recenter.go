@@ -3,21 +3,22 @@ package l1
 import (
 	"math"
 
-	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/solver/workset"
 )
 
 // working counts the features of the working set, on all ranks.
-func (s *solver) working() int { return s.X.ranks.Count(len(s.features)) }
+func (s *solver) workingFeatures() int { return s.X.Ranks.Count(len(s.features)) }
 
 // pairs counts the complementary pairs of the working set, or rather more.
-func (s *solver) pairs() float64 { return float64(2 * (s.working() + len(s.samples))) }
+func (s *solver) pairs() float64 { return float64(2 * (s.workingFeatures() + len(s.samples))) }
 
-// featureScale is the size against which the room of feature j counts as large or small.
+// featureScale is the size against which the slack of feature j counts as large or small.
 func (s *solver) featureScale(j int) float64 {
 	if lambda := s.Penalty[j]; lambda > 0 {
-		return lambda * s.sampledShare
+		return lambda * s.sampledFraction
 	}
-	if norm := s.X.featureNorms()[j]; norm > 0 {
+	if norm := s.X.FeatureNorms()[j]; norm > 0 {
 		return norm
 	}
 	return 1
@@ -41,13 +42,13 @@ func (s *solver) largestDual() (largest float64) {
 	return largest
 }
 
-// lift moves the iterate inside until every complementary product is at least
-// mu. A value with the typical product counts as large as a room of full scale.
-func (s *solver) lift(mu, typical float64) {
+// recenter moves the iterate inside until every complementary product is at least
+// mu. A value with the typical product counts as large as a slack of full scale.
+func (s *solver) recenter(mu, typical float64) {
 	for k := range s.features {
 		if it := &s.features[k]; !s.free(it.index) {
 			scale := s.featureScale(it.index)
-			it.lift(mu, scale*scale/typical)
+			it.recenter(mu, scale*scale/typical)
 		}
 	}
 	if s.constrained() {
@@ -56,13 +57,13 @@ func (s *solver) lift(mu, typical float64) {
 	largest := s.largestDual()
 	for k := range s.samples {
 		scale := s.sampleScale(s.samples[k].index, largest)
-		s.samples[k].lift(mu, scale*scale/typical)
+		s.samples[k].recenter(mu, scale*scale/typical)
 	}
 }
 
-func (it *item) lift(mu, rate float64) {
-	it.plus, it.upperSlack = engine.Lift(it.plus, it.upperSlack, mu, rate)
-	if it.lowerSlack <= maxFloat {
-		it.minus, it.lowerSlack = engine.Lift(it.minus, it.lowerSlack, mu, rate)
+func (it *item) recenter(mu, rate float64) {
+	it.plus, it.upperSlack = workset.Recenter(it.plus, it.upperSlack, mu, rate)
+	if numeric.Finite(it.lowerSlack) {
+		it.minus, it.lowerSlack = workset.Recenter(it.minus, it.lowerSlack, mu, rate)
 	}
 }

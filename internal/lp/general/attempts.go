@@ -23,18 +23,18 @@ const noiseLevel = 1e-13
 // widestDualised is the most columns a row at which the dual is tried as a last resort.
 const widestDualised = 3
 
-// A route is a formulation of the scaled LP, and a way to reduce it.
-type route struct {
-	lp     *model.LP
-	reduce func(context.Context, *model.LP) (*presolve.Reduction, error)
+// An attempt is a formulation of the scaled LP, and a way to presolve it.
+type attempt struct {
+	lp       *model.LP
+	presolve func(context.Context, *model.LP) (*presolve.Reduction, error)
 	// dualise asks for the dual whatever its cost. It is often the better conditioned
 	// if the LP has many free variables.
 	dualise bool
 }
 
-// routes scales the LP and returns the ways to try it, from the fastest to the
+// attempts scales the LP and returns the ways to try it, from the fastest to the
 // most literal.
-func (s *solver) routes() (routes []route, err error) {
+func (s *solver) attempts() (attempts []attempt, err error) {
 	if s.scaled, err = s.units.Apply(s.ctx, s.original); err != nil {
 		return nil, err
 	}
@@ -49,29 +49,29 @@ func (s *solver) routes() (routes []route, err error) {
 	if err != nil {
 		return nil, err
 	}
-	routes = []route{{lp: plain, reduce: presolve.Reduce}, {lp: plain, reduce: presolve.MinimalPresolve}}
+	attempts = []attempt{{lp: plain, presolve: presolve.Reduce}, {lp: plain, presolve: presolve.MinimalPresolve}}
 	if !s.presolvePays(plain) {
-		slices.Reverse(routes)
+		slices.Reverse(attempts)
 	}
 	if simplified {
-		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce}, route{lp: s.scaled, reduce: presolve.MinimalPresolve})
+		attempts = append(attempts, attempt{lp: s.scaled, presolve: presolve.Reduce}, attempt{lp: s.scaled, presolve: presolve.MinimalPresolve})
 	}
 	if rows, cols := s.scaled.Dims(); cols <= widestDualised*rows {
-		routes = append(routes, route{lp: s.scaled, reduce: presolve.Reduce, dualise: true})
+		attempts = append(attempts, attempt{lp: s.scaled, presolve: presolve.Reduce, dualise: true})
 	}
-	return routes, nil
+	return attempts, nil
 }
 
 // presolvePays reports whether to presolve on the first attempt. A large dense
 // matrix has little to remove, and a working set never meets most of it.
 func (s *solver) presolvePays(lp *model.LP) bool {
-	const large, denseShare = 1 << 20, 0.5
+	const large, denseFraction = 1 << 20, 0.5
 	rows, cols := lp.Dims()
 	entries := lp.Columns.NNZ()
-	if entries >= large && float64(entries) >= denseShare*float64(rows)*float64(cols) {
+	if entries >= large && float64(entries) >= denseFraction*float64(rows)*float64(cols) {
 		return false
 	}
-	return (!s.job.Screens() || !workset.Pays(rows, cols, entries)) && presolve.Fits(s.ctx, lp)
+	return (!s.run.AllowsWorkingSet() || !workset.Pays(rows, cols, entries)) && presolve.Fits(s.ctx, lp)
 }
 
 // simplify returns the scaled LP without its noise and its loose bounds, and

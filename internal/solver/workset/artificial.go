@@ -8,17 +8,17 @@ import (
 	"github.com/sketchlp/sketchlp/pc"
 )
 
-// A few columns can rarely meet all the rows, and the duals of an infeasible
-// problem run off. So each row may be missed, at a price: artificial unit
-// columns, which box the duals in. Their price rises until none is used.
+// A few columns can rarely satisfy all the rows, and the duals of an infeasible
+// problem diverge. So each row has artificial unit columns, whose price bounds its dual.
+// The price rises until none is used.
 
 const (
 	// firstPrice is a multiple of the largest cost in the first set. The price is
 	// multiplied by raise at most maxRaises times, before the set is given up.
 	firstPrice, raise, maxRaises = 5, 10, 4
-	// Use of an artificial shows from the relative gap showsFrom, as a reduced
-	// cost below the share inUse of its price.
-	showsFrom, inUse = 0.05, 0.03
+	// Below the relative gap visibleGap, an artificial that is in use has a reduced
+	// cost below the fraction inUse of its price.
+	visibleGap, inUse = 0.05, 0.03
 )
 
 // addArtificials gives each row the unit columns that its own slack does not stand for.
@@ -31,11 +31,11 @@ func (s *set) addArtificials() {
 		}
 		absorbs[u.Row] = [2]bool{absorbs[u.Row][0] || up, absorbs[u.Row][1] || down}
 	}
-	dearest := 0.0
+	largestCost := 0.0
 	for _, j := range s.columns {
-		dearest = max(dearest, math.Abs(s.c[j]))
+		largestCost = max(largestCost, math.Abs(s.c[j]))
 	}
-	price := firstPrice * dearest
+	price := firstPrice * largestCost
 	if price == 0 {
 		price = 1
 	}
@@ -50,7 +50,7 @@ func (s *set) addArtificials() {
 	}
 }
 
-// raisePrices makes the artificials dearer if one is in use although no column
+// raisePrices raises the price of the artificials if one is in use although no column
 // would relieve it. It returns the point to go on from, or nil.
 func (s *set) raisePrices(point *pc.Point, size scales) *pc.Point {
 	artificials := s.c[len(s.x):]
@@ -59,7 +59,7 @@ func (s *set) raisePrices(point *pc.Point, size scales) *pc.Point {
 	for k, price := range artificials {
 		used = used || point.Lower.Dual[first+k] < price*min(inUse, small) && point.X[first+k] > small*size.slack
 	}
-	if !used || size.gap > showsFrom || s.raises == maxRaises {
+	if !used || size.gap > visibleGap || s.raises == maxRaises {
 		return nil
 	}
 	s.raises++
@@ -72,6 +72,6 @@ func (s *set) raisePrices(point *pc.Point, size scales) *pc.Point {
 		artificials[k], cost = artificials[k]+extra, cost+extra*point.X[first+k]
 		next.point.Lower.Dual[first+k] += extra
 	}
-	next.lift(max(size.mu, cost/float64(len(s.columns))), size)
+	next.recenter(max(size.mu, cost/float64(len(s.columns))), size)
 	return &next.point
 }

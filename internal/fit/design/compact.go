@@ -1,4 +1,4 @@
-package ml
+package design
 
 import (
 	"context"
@@ -17,9 +17,9 @@ func isHypersparse(x *csr.Matrix) bool {
 	return features > x.NNZ()
 }
 
-// compact returns hypersparse data without its empty features, and the original index
+// Compact returns hypersparse data without its empty features, and the original index
 // of each that is kept. It returns other data as it is, and no indices.
-func compact(ctx context.Context, x mat.Matrix) (mat.Matrix, []int32, error) {
+func Compact(ctx context.Context, x mat.Matrix) (mat.Matrix, []int32, error) {
 	rows, ok := x.(*csr.Matrix)
 	if !ok || !isHypersparse(rows) {
 		return x, nil, nil
@@ -28,7 +28,7 @@ func compact(ctx context.Context, x mat.Matrix) (mat.Matrix, []int32, error) {
 	// Feature 0 stays, so that there is one.
 	poller := poll.New(ctx)
 	kept, renumbered := []int32{0}, memory.Scattered[int32](poller, len(index))
-	for _, k := range sortedPlaces(poller, index) {
+	for _, k := range sortedPositions(poller, index) {
 		if j := index[k]; j != kept[len(kept)-1] {
 			kept = append(kept, j)
 		}
@@ -44,13 +44,13 @@ func compact(ctx context.Context, x mat.Matrix) (mat.Matrix, []int32, error) {
 	return narrow, kept, err
 }
 
-// sortedPlaces returns the places of the keys in increasing order of key, or nil if
+// sortedPositions returns the positions of the keys in increasing order of key, or nil if
 // the poller stops it. It is a radix sort, which unlike slices.Sort can be stopped.
-func sortedPlaces(poller *poll.Poller, keys []int32) []int32 {
+func sortedPositions(poller *poll.Poller, keys []int32) []int32 {
 	const digitBits, digits = 11, 1 << 11
-	places, sorted := memory.Unset[int32](len(keys)), memory.Scattered[int32](poller, len(keys))
-	for k := 0; k < len(places) && !poller.Stop(0); k++ {
-		places[k] = int32(k)
+	positions, sorted := memory.Unset[int32](len(keys)), memory.Scattered[int32](poller, len(keys))
+	for k := 0; k < len(positions) && !poller.Stop(0); k++ {
+		positions[k] = int32(k)
 	}
 	for shift := 0; shift < 31; shift += digitBits {
 		var next [digits + 1]int
@@ -60,7 +60,7 @@ func sortedPlaces(poller *poll.Poller, keys []int32) []int32 {
 		for digit := range digits {
 			next[digit+1] += next[digit]
 		}
-		for _, k := range places {
+		for _, k := range positions {
 			if poller.Stop(1) {
 				return nil
 			}
@@ -68,19 +68,7 @@ func sortedPlaces(poller *poll.Poller, keys []int32) []int32 {
 			sorted[*slot] = k
 			*slot++
 		}
-		places, sorted = sorted, places
+		positions, sorted = sorted, positions
 	}
-	return places
-}
-
-// restore gives planes that were fitted to compacted data their original indices.
-func restore(planes []Plane, kept []int32) {
-	if kept == nil {
-		return
-	}
-	for _, p := range planes {
-		for k, j := range p.Index {
-			p.Index[k] = int(kept[j])
-		}
-	}
+	return positions
 }

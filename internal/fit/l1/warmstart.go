@@ -10,15 +10,15 @@ import (
 // first steps are short, and cost more than is saved.
 const warmGap = 0.1
 
-// resume starts from the guess, moved inside. It first tries the guess's own
+// warmStart starts from the guess, moved inside. It first tries the guess's own
 // face, and reports whether that is still optimal.
-func (s *solver) resume() (optimal bool, err error) {
-	floats.ScaleTo(s.weights, 1/s.unit, s.Guess.Weights)
-	s.intercept = s.Guess.Intercept / s.unit
+func (s *solver) warmStart() (optimal bool, err error) {
+	floats.ScaleTo(s.weights, 1/s.targetScale, s.Guess.Weights)
+	s.intercept = s.Guess.Intercept / s.targetScale
 	copy(s.duals, s.Guess.Duals)
 	s.X.MulTransVec(s.correlations, s.duals)
 	objective := s.measurePrimal(s.weights, s.intercept).objective
-	if err := s.job.Team.Err(); err != nil {
+	if err := s.run.Team.Err(); err != nil {
 		return false, err
 	}
 
@@ -29,9 +29,9 @@ func (s *solver) resume() (optimal bool, err error) {
 			ratio, support = s.Penalty[j]/math.Abs(g), support+1
 		}
 	}
-	ratio, support = s.lastOf(ratio, support > 0), s.X.ranks.Count(support)
+	ratio, support = s.lastOf(ratio, support > 0), s.X.Ranks.Count(support)
 	floats.Scale(ratio, s.correlations)
-	s.samples = make([]item, s.X.samples)
+	s.samples = make([]item, s.X.Samples)
 	for i, r := range s.residuals {
 		if dual := s.duals[i]; dual > s.Low[i] && dual < s.High[i] {
 			s.duals[i] = min(max(dual*ratio, s.Low[i]), s.High[i])
@@ -45,25 +45,25 @@ func (s *solver) resume() (optimal bool, err error) {
 		s.features[k] = itemAt(j, s.weights[j], s.correlations[j], low, high)
 	}
 
-	tolerance := s.job.Tolerance
+	tolerance := s.run.Tolerance
 	if f := s.guessFace(tolerance * tolerance); len(f.samples) <= f.width+1 {
 		polished, err := s.polish(f)
 		if err != nil {
 			return false, err
 		}
 		if polished != nil && polished.worst() <= tolerance {
-			s.offer(polished)
+			s.keepIfBest(polished)
 			return true, nil
 		}
 	}
 	typical := positiveOrOne(objective) / s.pairs()
-	s.lift(warmGap*typical, 10*typical)
+	s.recenter(warmGap*typical, 10*typical)
 	return false, nil
 }
 
 // lastOf returns the x of the last rank that has one, or else of rank 0.
 func (s *solver) lastOf(x float64, has bool) float64 {
-	ranks, source, v := s.X.ranks, 0, []float64{x}
+	ranks, source, v := s.X.Ranks, 0, []float64{x}
 	if has {
 		source = ranks.Rank()
 	}

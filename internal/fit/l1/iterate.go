@@ -5,51 +5,50 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
-	"github.com/sketchlp/sketchlp/pc"
 )
 
 // fastStep is the step length from which the end is only a few iterations away.
 const fastStep = 0.95
 
-// review looks at every iterate. It revises the working set while anything
-// outside would improve the answer, and otherwise tries to finish.
-func (s *solver) review(point *pc.Point, state pc.Iteration, stalled bool) (engine.Verdict, error) {
-	primal, dual := s.form.objectives(state)
+// OnIterate revises the working set while anything outside it would improve the
+// answer, and otherwise tries to finish.
+func (s *solver) OnIterate(it engine.Iterate) (engine.Decision, error) {
+	primal, dual := s.form.objectives(it.Iteration)
 	size := max(math.Abs(primal), math.Abs(dual), s.leastObjective)
 	now := progress{
-		mu:    state.Mu,
+		mu:    it.Mu,
 		size:  size,
-		gap:   state.Mu * s.pairs() / (size * s.sampledShare),
-		fresh: state.Index == 0,
-		fast:  min(state.PrimalStep, state.DualStep) > fastStep,
+		gap:   it.Mu * s.pairs() / (size * s.sampledFraction),
+		fresh: it.Index == 0,
+		fast:  min(it.PrimalStep, it.DualStep) > fastStep,
 	}
 	now.error = max(now.gap, math.Abs(primal-dual)/size)
-	now.final = stalled || now.error <= s.job.Tolerance
+	now.final = it.Stalled || now.error <= s.run.Tolerance
 	if now.fresh && !now.final {
-		return engine.Verdict{}, nil
+		return engine.Decision{}, nil
 	}
-	s.form.read(point)
-	if s.Checkpoint != nil && s.sampledShare == 1 && !stalled {
-		s.reviewedMu = state.Mu
+	s.form.read(it.Point)
+	if s.Checkpoint != nil && s.sampledFraction == 1 && !it.Stalled {
+		s.lastMu = it.Mu
 		if s.Checkpoint.Due() {
 			if err := s.save(); err != nil {
-				return engine.Verdict{}, err
+				return engine.Decision{}, err
 			}
 		}
 	}
 	changed, err := s.revise(now)
 	if err != nil {
-		return engine.Verdict{}, err
+		return engine.Decision{}, err
 	}
 	if changed {
-		next, err := s.task()
-		return engine.Verdict{Next: next}, err
+		next, err := s.subproblem()
+		return engine.Decision{Next: next}, err
 	}
-	if now.error > polishFrom && !now.final || s.sampledShare < 1 {
-		return engine.Verdict{}, nil
+	if now.error > polishFrom && !now.final || s.sampledFraction < 1 {
+		return engine.Decision{}, nil
 	}
 	optimal, err := s.finish(now)
-	return engine.Verdict{Optimal: optimal}, err
+	return engine.Decision{Optimal: optimal}, err
 }
 
 // progress is how far the solve on the working set has come.
@@ -59,11 +58,11 @@ type progress struct {
 	// gap is the relative sum of the complementary products, and error also
 	// allows for infeasibility.
 	gap, error float64
-	// fresh marks a task's start, fast a nearly full step, and final the tolerance or a stall.
+	// fresh marks a subproblem's start, fast a nearly full step, and final the tolerance or a stall.
 	fresh, fast, final bool
 }
 
-// finish polishes the iterate if its face looks settled, and reports whether the
+// finish polishes the iterate if its guess at the optimal face is promising, and reports whether the
 // best answer is now one to stop at.
 func (s *solver) finish(now progress) (bool, error) {
 	f := s.guessFace(now.gap)
@@ -73,7 +72,7 @@ func (s *solver) finish(now progress) (bool, error) {
 	}
 	promising := shape == s.lastFace || shape[0] == shape[1] || s.constrained() && 3*shape[0] < shape[1]
 	s.lastFace = shape
-	tolerance := s.job.Tolerance
+	tolerance := s.run.Tolerance
 	if promising || now.final {
 		polished, err := s.polish(f)
 		if polished == nil && err == nil && now.final && !s.constrained() && shape[0] < shape[1] {
@@ -84,9 +83,9 @@ func (s *solver) finish(now progress) (bool, error) {
 		}
 		if polished != nil {
 			if now.final && polished.worst() > tolerance {
-				s.offer(s.pair(polished.primal, s.measureDual(slices.Clone(s.duals), polished.primal)))
+				s.keepIfBest(s.pair(polished.primal, s.measureDual(slices.Clone(s.duals), polished.primal)))
 			}
-			s.offer(polished)
+			s.keepIfBest(polished)
 			if s.best.primal.exact && s.best.worst() <= tolerance {
 				return true, nil
 			}
@@ -95,7 +94,7 @@ func (s *solver) finish(now progress) (bool, error) {
 	if !now.final {
 		return false, nil
 	}
-	s.offer(s.measureIterate())
-	s.overtime++
-	return s.overtime > polishPatience && s.best.worst() <= tolerance, nil
+	s.keepIfBest(s.measureIterate())
+	s.extraIterations++
+	return s.extraIterations > polishPatience && s.best.worst() <= tolerance, nil
 }

@@ -10,30 +10,30 @@ import (
 const (
 	// perRow is the number of columns that each row brings to the first set.
 	perRow = 6
-	// farBound is the size, in scaled units, from which a bound is no place to rest.
+	// farBound is the size, in scaled units, from which a bound is too far to fix a variable at.
 	farBound = 1e6
 )
 
-// first chooses the first working set: for each row, the few columns that meet
-// it at the least cost for their size. It returns nil if too many columns have
-// no bound to rest at, or are drawn to their other one.
-func (s *set) first() (*engine.Task, error) {
+// initial chooses the first working set: for each row, the few columns with an
+// entry in it that have the least cost per unit of ‖aⱼ‖₁. It returns nil if too many columns
+// have no bound to be fixed at, or have a cost that attracts them to their other bound.
+func (s *set) initial() (*engine.Subproblem, error) {
 	columns, err := s.stored.Sparse()
 	if err != nil {
 		return nil, err
 	}
-	cheapest := make([]shortlist, len(s.b))
+	cheapest := make([]cheapestColumns, len(s.b))
 	for i := range cheapest {
 		cheapest[i].clear()
 	}
-	restless, poller := 0, poll.New(s.job.Team.Context())
+	attracted, poller := 0, poll.New(s.run.Team.Context())
 	for j := range s.cols {
-		if !s.restNearZero(j) {
+		if !s.fixNearZero(j) {
 			continue
 		}
 		cost := s.direction[j] * s.c[j]
 		if cost < 0 && s.upper[j]-s.lower[j] < farBound {
-			restless++
+			attracted++
 		}
 		index, value := columns.Row(j)
 		if poller.Stop(len(index)) {
@@ -44,7 +44,7 @@ func (s *set) first() (*engine.Task, error) {
 			size += math.Abs(v)
 		}
 		for _, i := range index {
-			cheapest[i].offer(j, cost/size)
+			cheapest[i].insert(j, cost/size)
 		}
 	}
 	for _, list := range cheapest {
@@ -59,15 +59,15 @@ func (s *set) first() (*engine.Task, error) {
 			s.columns = append(s.columns, j)
 		}
 	}
-	if 2*len(s.columns) > len(s.direction) || 10*restless > s.cols {
+	if 2*len(s.columns) > len(s.direction) || 10*attracted > s.cols {
 		return nil, nil
 	}
 	s.addArtificials()
-	return s.task(nil)
+	return s.subproblem(nil)
 }
 
-// restNearZero rests column j at its bound nearer zero, and reports whether it has one.
-func (s *set) restNearZero(j int) bool {
+// fixNearZero fixes column j at its bound nearer zero, and reports whether it has one.
+func (s *set) fixNearZero(j int) bool {
 	switch lower, upper := s.lower[j], s.upper[j]; {
 	case math.Abs(lower) <= math.Abs(upper) && math.Abs(lower) < farBound:
 		s.x[j], s.direction[j] = lower, 1
@@ -77,19 +77,19 @@ func (s *set) restNearZero(j int) bool {
 	return s.direction[j] != 0
 }
 
-// A shortlist holds the cheapest columns offered, dearest first.
-type shortlist [perRow]struct {
+// cheapestColumns holds the cheapest columns inserted, in decreasing order of price.
+type cheapestColumns [perRow]struct {
 	price  float64
 	column int
 }
 
-func (l *shortlist) clear() {
+func (l *cheapestColumns) clear() {
 	for k := range l {
 		l[k].price, l[k].column = math.Inf(1), -1
 	}
 }
 
-func (l *shortlist) offer(column int, price float64) {
+func (l *cheapestColumns) insert(column int, price float64) {
 	if !(price < l[0].price) {
 		return
 	}
