@@ -43,8 +43,8 @@ func measure(a *storage.Matrix) workload {
 	return workload{Cost: c, rows: float64(rows), storedCols: sums[3], cols: sums[4]}
 }
 
-// around is the driver's part of a solve.
-func (w workload) around() float64 { return 2*w.Pass + w.cols*cost.DriverVariable }
+// driverCost is the driver's part of a solve.
+func (w workload) driverCost() float64 { return 2*w.Pass + w.cols*cost.DriverVariable }
 
 // normalMatrix names the memory of a dense step solver. One takes the place of another.
 const normalMatrix = "the normal matrix"
@@ -61,7 +61,9 @@ func (w workload) cholesky() float64 {
 	return w.rows*w.rows*w.rows/6*cost.CholeskyProduct + 2*w.square()
 }
 
-func (w workload) dense() estimate { return estimate{w.Gram + w.cholesky(), w.around() + w.square()} }
+func (w workload) dense() estimate {
+	return estimate{w.Gram + w.cholesky(), w.driverCost() + w.square()}
+}
 
 // repaysAnalysis says whether a sparse factorisation could save more than
 // it takes to set up.
@@ -74,13 +76,13 @@ func (w workload) repaysAnalysis() bool {
 
 // sketched is the cost at the given mean number of CG steps in a solve.
 func (w workload) sketched(size sketchSize, steps float64) estimate {
-	heavyShare := min(1, float64(size.heavy)/max(w.storedCols, 1))
+	heavyFraction := min(1, float64(size.heavy)/max(w.storedCols, 1))
 	sketchEntries := float64(size.width) * w.rows
 	return estimate{
-		update: float64(size.nonzeros)*w.Sketch + heavyShare*(w.Gram+2*w.Pass) + 4*w.storedCols*cost.SolverVariable +
+		update: float64(size.nonzeros)*w.Sketch + heavyFraction*(w.Gram+2*w.Pass) + 4*w.storedCols*cost.SolverVariable +
 			sketchEntries*(w.rows/2*cost.GramProduct+2*cost.SquareEntry) + w.cholesky(),
-		solve: w.around() + steps*(w.Pass+w.square()) +
-			1.5*(sketchEntries*cost.SquareEntry+heavyShare*w.Pass+w.cols*cost.SolverVariable),
+		solve: w.driverCost() + steps*(w.Pass+w.square()) +
+			1.5*(sketchEntries*cost.SquareEntry+heavyFraction*w.Pass+w.cols*cost.SolverVariable),
 	}
 }
 

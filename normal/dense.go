@@ -12,17 +12,17 @@ import (
 	"github.com/sketchlp/sketchlp/operator"
 )
 
-// pivotFloor is the share of its diagonal entry below which a pivot is rounding
+// pivotFloor is the fraction of its diagonal entry below which a pivot is rounding
 // noise. Its row then depends on earlier ones, and is dropped.
 const pivotFloor = 1e-15
 
 // cholesky is a dense symmetric matrix that is added up and then factored in place.
 type cholesky struct {
-	team   *kernels.Team
-	blocks *kernels.Blocks
-	lower  blas64.General
-	floor  []float64
-	boost  float64 // the share by which the diagonal is raised
+	team           *kernels.Team
+	blocks         *kernels.Blocks
+	lower          blas64.General
+	floor          []float64
+	regularization float64 // the fraction by which the diagonal is raised
 }
 
 func newCholesky(team *kernels.Team, order int) *cholesky {
@@ -67,7 +67,7 @@ func (c *cholesky) finish(diagonal []float64) (dropped int, err error) {
 		if !numeric.Finite(*entry) {
 			return 0, ErrNotFinite
 		}
-		*entry += c.boost * *entry
+		*entry += c.regularization * *entry
 		c.floor[i] = pivotFloor * *entry
 	}
 	return c.blocks.Cholesky(c.lower, c.floor)
@@ -96,8 +96,8 @@ func newDense(a *storage.Matrix) (Solver, error) {
 	return newDirect("cholesky", s, denseFactorization{newCholesky(s.team, s.rows), s.stored}, work.dense()), nil
 }
 
-func (f denseFactorization) factor(weight, diagonal []float64, boost float64) (dropped int, err error) {
-	f.boost = boost
+func (f denseFactorization) factor(weight, diagonal []float64, regularization float64) (dropped int, err error) {
+	f.regularization = regularization
 	if err := f.setGram(f.columns, weight); err != nil {
 		return 0, err
 	}

@@ -12,18 +12,18 @@ const (
 	maxRefinements = 20
 	// refinementPatience is the number of steps allowed without a smaller residual.
 	refinementPatience = 3
-	// The diagonal is raised by a share that lifts every pivot clear of its rounding
-	// error. Unlike a dropped pivot, that leaves an error which CG can repair. The
-	// share grows by boostGrowth each time that a pivot is lost all the same.
-	firstBoost, boostGrowth, maxBoost = 2e-15, 5, 1e-12
+	// The dual regularisation raises the diagonal by a fraction that keeps every pivot above its
+	// rounding error. Unlike a dropped pivot, that leaves an error which CG can repair. The
+	// fraction grows by regularizationGrowth each time that a pivot is lost all the same.
+	minRegularization, regularizationGrowth, maxRegularization = 2e-15, 5, 1e-12
 )
 
 // A factorization solves with C·diag(weight)·Cᵀ + diag(diagonal), or with a
 // matrix close to it.
 type factorization interface {
-	// factor raises the matrix's diagonal by the share boost, and reports how many
+	// factor raises the matrix's diagonal by the fraction regularization, and reports how many
 	// rows it dropped as dependent.
-	factor(weight, diagonal []float64, boost float64) (dropped int, err error)
+	factor(weight, diagonal []float64, regularization float64) (dropped int, err error)
 	// solve works in place.
 	solve(x []float64)
 }
@@ -33,15 +33,15 @@ type factorization interface {
 type direct struct {
 	system
 	estimate
-	name      string
-	factors   factorization
-	iteration *cg.Iteration
-	trial     []float64
-	boost     float64
+	name           string
+	factors        factorization
+	iteration      *cg.Iteration
+	trial          []float64
+	regularization float64
 }
 
 func newDirect(name string, s system, factors factorization, c estimate) *direct {
-	d := &direct{system: s, estimate: c, name: name, factors: factors, trial: make([]float64, s.rows), boost: firstBoost}
+	d := &direct{system: s, estimate: c, name: name, factors: factors, trial: make([]float64, s.rows), regularization: minRegularization}
 	d.iteration, _ = cg.New(cg.ConjugateGradient, d, s.rows, cg.Spectrum{}) // CG takes any spectrum
 	return d
 }
@@ -50,9 +50,9 @@ func (d *direct) Name() string { return d.name }
 
 func (d *direct) Update(d2 []float64) error {
 	d.fold(d2)
-	dropped, err := d.factors.factor(d.weight, d.diagonal, d.boost)
+	dropped, err := d.factors.factor(d.weight, d.diagonal, d.regularization)
 	if dropped > 0 {
-		d.boost = min(boostGrowth*d.boost, maxBoost)
+		d.regularization = min(regularizationGrowth*d.regularization, maxRegularization)
 	}
 	return err
 }

@@ -36,8 +36,8 @@ func heaviest(team *kernels.Team, dst []int, score []float64, limit int) []int {
 	}
 	team.Sum(counts)
 	var cut uint64
-	for room := float64(limit); cut < binCount && counts[cut] <= room; cut++ {
-		room -= counts[cut]
+	for left := float64(limit); cut < binCount && counts[cut] <= left; cut++ {
+		left -= counts[cut]
 	}
 	for j, s := range score {
 		if s > 0 && bin(s) < cut {

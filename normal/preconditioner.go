@@ -135,8 +135,8 @@ func (q *preconditioner) sketch(seed uint64) (err error) {
 	return nil
 }
 
-// lift sets dst = D⁻¹·W·Bᵀ·z, the sketch's stand-in for Aᵀz: A·D²·dst = Qz.
-func (q *preconditioner) lift(dst, z []float64) {
+// sketchedTransVec sets dst = D⁻¹·W·Bᵀ·z, the sketch's stand-in for Aᵀz: A·D²·dst = Qz.
+func (q *preconditioner) sketchedTransVec(dst, z []float64) {
 	if q.exact() {
 		q.a.MulTransVec(dst, z)
 		return
@@ -158,7 +158,7 @@ func (q *preconditioner) lift(dst, z []float64) {
 	q.a.Unfold(dst, z)
 }
 
-// lostRank reports whether a singular Q misses a direction that M has. If M is
+// lostRank reports whether a singular Q lacks a direction that M has. If M is
 // singular too, no other sketch would do better.
 func (q *preconditioner) lostRank(seed uint64) bool {
 	const significant = 1e5

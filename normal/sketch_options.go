@@ -97,7 +97,7 @@ func (o SketchOptions) sizeFor(work workload) (sketchSize, error) {
 	return best, nil
 }
 
-// widthsByMethod returns the least w/m at which a method keeps the pace that the
+// widthsByMethod returns the least w/m at which a method converges at the rate that the
 // solver asks of it. Without CG's adaptivity that takes a smaller condition number.
 func widthsByMethod(method cg.Method) int {
 	switch method {

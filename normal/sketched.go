@@ -17,10 +17,10 @@ import (
 )
 
 const (
-	// A sketch is slow if a run of paceSteps steps does not cut the error by paceGain.
-	paceSteps = 25
-	paceGain  = 1e-2
-	// errorFloor is the share of its first value below which the error is rounding.
+	// A sketch is slow if checkSteps steps do not cut the error by leastReduction.
+	checkSteps     = 25
+	leastReduction = 1e-2
+	// errorFloor is the fraction of its first value below which the error is rounding.
 	errorFloor = 1e-15
 	// widestSketch, as a multiple of m, is where growing gives way to Q = M.
 	widestSketch = 64
@@ -170,18 +170,18 @@ func (s *sketched) SolveV(dy, u, p []float64, tol Tolerance) (Effort, error) {
 // this one is slow. When it can do no more it calls done with last set.
 func (s *sketched) iterate(dy, p []float64, done func(last bool) bool) (steps int, err error) {
 	defer func() { s.meanSteps += (float64(steps) - s.meanSteps) / 8 }()
-	var first, pace float64
+	var first, checked float64
 	start := func() {
 		s.iteration.Start(dy, p)
 		clear(s.image[:s.cols])
-		first, pace = s.iteration.ErrorNorm(), s.iteration.ErrorNorm()
+		first, checked = s.iteration.ErrorNorm(), s.iteration.ErrorNorm()
 	}
 	start()
-	// A rank that has given up a solve with Q must not act on it, or it would fall out of step.
+	// A rank that has abandoned a solve with Q must not act on it, or it would fall out of step.
 	for s.team.Err() == nil && !done(false) {
 		it, slow := s.iteration, false
-		if it.Steps() > 0 && it.Steps()%paceSteps == 0 {
-			slow, pace = !(it.ErrorNorm() <= paceGain*pace), it.ErrorNorm()
+		if it.Steps() > 0 && it.Steps()%checkSteps == 0 {
+			slow, checked = !(it.ErrorNorm() <= leastReduction*checked), it.ErrorNorm()
 		}
 		if slow && !s.q.exact() {
 			if err := s.drawLarger(); err != nil {
@@ -208,7 +208,7 @@ func (s *sketched) iterate(dy, p []float64, done func(last bool) bool) (steps in
 // Q⁻¹r is the iteration's own preconditioned residual.
 func (s *sketched) adjust() float64 {
 	_, z := s.iteration.Residual()
-	s.q.lift(s.u, z)
+	s.q.sketchedTransVec(s.u, z)
 	s.team.Run(len(s.chunkSizes), s.adjustTask)
 	total := s.chunkSizes[:1]
 	if s.tol.Euclidean {

@@ -37,7 +37,7 @@ func planSparse(a *storage.Matrix, work workload, budget float64) (plan, error) 
 	if err != nil {
 		return plan{}, err
 	}
-	c := estimate{analysis.FactorTime, work.around() + analysis.SolveTime}
+	c := estimate{analysis.FactorTime, work.driverCost() + analysis.SolveTime}
 	return plan{c, func() (Solver, error) {
 		factor, err := supernodal.NewFactor(a.Team(), analysis)
 		if err != nil {
@@ -49,8 +49,8 @@ func planSparse(a *storage.Matrix, work workload, budget float64) (plan, error) 
 
 type sparseFactorization struct{ *supernodal.Factor }
 
-func (f sparseFactorization) factor(weight, diagonal []float64, boost float64) (dropped int, err error) {
-	f.Regularization = boost
+func (f sparseFactorization) factor(weight, diagonal []float64, regularization float64) (dropped int, err error) {
+	f.Regularization = regularization
 	dropped, err = f.Factorize(weight, diagonal)
 	if errors.Is(err, supernodal.ErrNotFinite) {
 		err = ErrNotFinite

@@ -21,7 +21,7 @@ type inverseRoot struct {
 	coords []float64
 }
 
-// singularFloor is the share of the largest singular value below which one is noise.
+// singularFloor is the fraction of the largest singular value below which one is noise.
 const singularFloor = 1e-15
 
 func (q *preconditioner) inverseRoot() (*inverseRoot, error) {

@@ -65,7 +65,7 @@ func (w *path) embed() {
 // weighResiduals returns rdᵀx − rpᵀy + rg·τ. At an iterate, θ times this is −nμ.
 func (w *path) weighResiduals(v *vector) float64 {
 	e := w.embedding
-	total := w.byVariable.total(func(at span, total *tally) { total.sum[0] += kernels.Dot(at.of(e.rd), at.of(v.x)) })
+	total := w.byVariable.total(func(at span, total *reduction) { total.sum[0] += kernels.Dot(at.of(e.rd), at.of(v.x)) })
 	return total.sum[0] - kernels.Dot(e.rp, v.y) + e.rg*v.tau
 }
 
@@ -73,7 +73,7 @@ func (w *path) weighResiduals(v *vector) float64 {
 // τκ. The other equations let it be summed from terms as small as μ, where b and c
 // would cancel.
 func (w *path) gapChange(d *vector) float64 {
-	products := w.byPair.total(func(at span, total *tally) {
+	products := w.byPair.total(func(at span, total *reduction) {
 		total.sum[0] += kernels.Dot(at.of(w.at.z), at.of(d.t)) + kernels.Dot(at.of(w.at.t), at.of(d.z))
 	})
 	return w.embedding.theta*w.weighResiduals(d) + products.sum[0]
@@ -85,7 +85,7 @@ func (w *path) gapChange(d *vector) float64 {
 func (w *path) embeddedDirection(sigma float64) error {
 	e, v, d := w.embedding, &w.at, &w.delta
 	floats.AddScaledTo(e.stepRp, w.rp, -sigma*e.theta, e.rp)
-	w.byVariable.each(func(at span, _ *tally) {
+	w.byVariable.each(func(at span, _ *reduction) {
 		floats.AddScaledTo(at.of(e.stepRd), at.of(w.rd), -sigma*e.theta, at.of(e.rd))
 	})
 	if err := w.solveNewton(d, e.stepRp, e.stepRd, complementarity{sigma * w.mu, 1}, 0.5); err != nil {
@@ -113,9 +113,9 @@ func (w *path) embeddedDirection(sigma float64) error {
 
 // respondToTau sets perTau. It solves for the difference from the iterate, which
 // is nearly the answer: the plain right-hand side b + AD²c grows like 1/μ.
-func (w *path) respondToTau(share float64) error {
+func (w *path) respondToTau(fraction float64) error {
 	d := &w.embedding.perTau
-	if err := w.solveNewton(d, w.rp, w.rd, complementarity{0, 2}, share); err != nil {
+	if err := w.solveNewton(d, w.rp, w.rd, complementarity{0, 2}, fraction); err != nil {
 		return err
 	}
 	w.add(d, 1, &w.at)

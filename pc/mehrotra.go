@@ -12,20 +12,11 @@ import (
 )
 
 const (
-	// A step stops short of the boundary by marginShare times the factor by which it
-	// would cut μ, and by leastMargin at least. A poor step that went nearly all the
-	// way would leave the iterate off centre, and the next step poorer.
-	marginShare, leastMargin = 0.1, 1e-4
-	// A Gondzio corrector aims for steps longer by aspiration, and is kept if it
-	// gains the share enoughGain of that.
-	aspiration = 0.2
-	enoughGain = 0.1
+	// A Gondzio corrector aims for step lengths longer by aspiration. Another follows
+	// if it gains the fraction enoughGain of that.
+	aspiration, enoughGain = 0.2, 0.1
 	// maxCorrectors bounds the Gondzio correctors of an iteration.
 	maxCorrectors = 5
-	// While a step's error in Ax = b exceeds μ, the next aims for no less than
-	// heldShare·μ. That gives the cap on the weights time to remove the error, which
-	// no step could once μ had collapsed.
-	heldShare = 0.7
 )
 
 // mehrotra is Mehrotra's predictor-corrector method with Gondzio's correctors.
@@ -40,14 +31,13 @@ type mehrotra struct {
 	state   Iteration
 	sizeOfB float64
 	sizeOfC float64
-	reach   float64
-	holding bool
 
 	rp    []float64 // b − Ax
 	aty   []float64 // Aᵀy
 	peakY float64   // the largest ‖y‖∞ since aty was last computed afresh
 
 	newton
+	recovery
 }
 
 // NewMehrotra returns Mehrotra's method, with Gondzio's centrality correctors
@@ -81,44 +71,63 @@ func NewMehrotra(team *kernels.Team, problem Problem, solver normal.Solver, star
 	if err := cmp.Or(err, team.Err()); err != nil {
 		return nil, err
 	}
-	m.problem.A.MulVec(m.rp, m.point.X)
-	for i, b := range m.problem.B {
-		m.rp[i] = b - m.rp[i]
-	}
+	m.problem.primalResidual(m.rp, m.point.X)
 	m.peakY = math.Inf(1)
-	m.assess()
+	m.measure()
 	return m, nil
 }
 
 func (m *mehrotra) Point() *Point        { return &m.point }
 func (m *mehrotra) Iteration() Iteration { return m.state }
 
+// Step is Algorithm MPC of Wright's "Primal-Dual Interior-Point Methods", chapter 10. Each
+// finite bound has a slack t = sign·(x − bound) and a multiplier z, and a direction solves
+//
+//	AΔx                    = r_p = b − Ax
+//	AᵀΔy + Σ sign·Δz − ρ∘Δx = r_d = c − Aᵀy − Σ sign·z
+//	Δt − sign·Δx           = r_b = sign·(x − bound) − t
+//	z∘Δt + t∘Δz            = r_c − v
+//
+// where Σ is over the lower and upper bounds, ρ is the primal regularisation, and v is the
+// step solver's adjustment. The directions of an iteration differ only in r_c.
 func (m *mehrotra) Step() error {
-	if err := m.sweep.team.Err(); err != nil {
-		return err // D² may be unfinished
-	}
-	m.innerSteps = 0
-	if err := m.solver.Update(m.d2); err != nil {
+	if err := m.factor(); err != nil {
 		return err
 	}
+
+	// Predictor: r_c = −t∘z.
 	if err := m.predict(); err != nil {
 		return err
 	}
-	// σ = (μ_affine/μ)³: centre much only if the predictor gains little.
-	target := m.state.Mu * math.Pow(min(m.muAfter(m.best)/m.state.Mu, 1), 3)
-	if m.holding {
-		target = max(target, heldShare*m.state.Mu)
-	}
-	if err := m.correct(secondOrder(target), unchecked); err != nil {
+
+	// Centring: σ = (μ_aff/μ)³, so much only if the predictor gains little.
+	mu := m.state.Mu
+	sigma := max(math.Pow(min(m.muAfter(m.best)/mu, 1), 3), m.leastSigma)
+
+	// Corrector: r_c = σμ − t∘z − Δt_aff∘Δz_aff.
+	if err := m.solveNewton(secondOrder(sigma*mu), unchecked); err != nil {
 		return err
 	}
 	m.keepTrial()
+	if err := m.correctCentrality(sigma * mu); err != nil {
+		return err
+	}
+
+	if err := m.refine(); err != nil {
+		return err
+	}
+	m.advance()
+	return nil
+}
+
+// correctCentrality adds Gondzio's correctors while they lengthen the step enough.
+func (m *mehrotra) correctCentrality(targetMu float64) error {
 	for range m.correctors() {
 		before := m.best.length()
 		if before > 1-aspiration/2 {
 			break
 		}
-		if err := m.correct(centrality(target, m.best), unchecked); err != nil {
+		if err := m.solveNewton(centrality(targetMu, m.best), unchecked); err != nil {
 			return err
 		}
 		if m.trial.length() > before {
@@ -128,10 +137,7 @@ func (m *mehrotra) Step() error {
 			break
 		}
 	}
-	if err := m.restoreFeasibility(); err != nil {
-		return err
-	}
-	return m.advance()
+	return nil
 }
 
 // correctors returns how many Gondzio correctors pay: more when a

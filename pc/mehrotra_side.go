@@ -39,13 +39,13 @@ func newSide(team *kernels.Team, sign float64, variables int, bound func(j int) 
 	return s
 }
 
-// The entries of the tally of an assessment.
+// The entries of the reduction of an assessment.
 const (
 	sumProducts, sumSquaredProducts, sumPrimalObjective, sumDualObjective = 0, 1, 2, 3
 	maxBoundResidual, maxDualResidual                                     = 0, 1
 )
 
-func (s *side) assess(at span, x, rd, theta []float64, total *tally) {
+func (s *side) assess(at span, x, rd, theta []float64, total *reduction) {
 	part := s.Slice(at.low, at.high)
 	a := part.Assess(x, rd, theta)
 	total.sum[sumProducts] += a.Products
@@ -59,13 +59,13 @@ func (s *side) eliminate(at span, rc, h []float64) {
 	part.Eliminate(rc, h)
 }
 
-// The entries of the tally of a direction. A rate is 1/α at the boundary.
+// The entries of the reduction of a direction. A rate is 1/α at the boundary.
 const (
 	sumZDt, sumTDz, sumDtDz, sumSquaredV = 0, 1, 2, 3
 	maxPrimalRate, maxDualRate           = 0, 1
 )
 
-func (s *side) substitute(at span, step *sideStep, dx, unadjusted []float64, total *tally) {
+func (s *side) substitute(at span, step *sideStep, dx, unadjusted []float64, total *reduction) {
 	part := s.Slice(at.low, at.high)
 	u := part.Substitute(at.of(step.rc), dx, unadjusted, at.of(step.dt), at.of(step.dz))
 	total.sum[sumZDt] += u.ZDt
@@ -83,9 +83,9 @@ func setProduct(dst []float64, alpha float64, a, b []float64) {
 
 var zeros [spanLength]float64
 
-// An aim sets the complementarity target rc of a new direction, given a side's
+// A complementarityTarget sets the r_c of a new direction, given a side's
 // part of the best direction so far.
-type aim func(rc []float64, at span, s *side, best *sideStep)
+type complementarityTarget func(rc []float64, at span, s *side, best *sideStep)
 
 // affine aims at t∘z = 0.
 func affine(rc []float64, at span, s *side, _ *sideStep) { setProduct(rc, -1, at.of(s.T), at.of(s.Z)) }
@@ -93,24 +93,24 @@ func affine(rc []float64, at span, s *side, _ *sideStep) { setProduct(rc, -1, at
 // unchanged keeps the target.
 func unchanged(rc []float64, at span, _ *side, best *sideStep) { copy(rc, at.of(best.rc)) }
 
-// achieved settles for what the direction does, v included, so that a repair is
-// as small as the error that it mends.
+// achieved aims at what the direction does, v included, so that a refinement is
+// as small as the error that it corrects.
 func achieved(rc []float64, at span, s *side, best *sideStep) {
 	setProduct(rc, 1, at.of(s.Z), at.of(best.dt))
 	dispatch.AddProduct(rc, rc, 1, at.of(s.T), at.of(best.dz))
 }
 
 // secondOrder follows affine. It aims at t∘z = mu, allowing for the predictor's Δt∘Δz.
-func secondOrder(mu float64) aim {
+func secondOrder(mu float64) complementarityTarget {
 	return func(rc []float64, at span, s *side, best *sideStep) {
 		dispatch.AddProduct(rc, at.of(best.rc), -1, at.of(best.dt), at.of(best.dz))
 		kernels.Axpy(mu, at.of(s.Finite), rc)
 	}
 }
 
-// centrality is Gondzio's corrector. It looks at the products after a longer
+// centrality is Gondzio's corrector. It takes the products after a longer
 // step than d allows, and aims to bring the outliers back within tenfold of mu.
-func centrality(mu float64, d *direction) aim {
+func centrality(mu float64, d *direction) complementarityTarget {
 	primal, dual := min(1, d.primal+aspiration), min(1, d.dual+aspiration)
 	return func(rc []float64, at span, s *side, best *sideStep) {
 		part := s.Slice(at.low, at.high)

@@ -53,11 +53,11 @@ func (m *mehrotra) findStart() error {
 	if err := m.leastSquares(); err != nil {
 		return err
 	}
-	far := farFactor * (1 + m.sweep.total(func(at span, total *tally) {
+	far := farFactor * (1 + m.sweep.total(func(at span, total *reduction) {
 		total.max[0] = max(total.max[0], numeric.MaxAbs(at.of(m.point.X)))
 	}).max[0])
-	eachNear := func(body func(t, z *float64, total *tally)) tally {
-		return m.sweep.total(func(at span, total *tally) {
+	eachNear := func(body func(t, z *float64, total *reduction)) reduction {
+		return m.sweep.total(func(at span, total *reduction) {
 			for _, s := range m.sides {
 				for j := at.low; j < at.high; j++ {
 					if s.Finite[j] > 0 && s.Sign*(m.point.X[j]-s.Bound[j]) <= far {
@@ -67,18 +67,18 @@ func (m *mehrotra) findStart() error {
 			}
 		})
 	}
-	m.sweep.each(func(at span, _ *tally) { m.splitReducedCosts(at) })
-	worst := eachNear(func(t, z *float64, total *tally) {
+	m.sweep.each(func(at span, _ *reduction) { m.splitReducedCosts(at) })
+	worst := eachNear(func(t, z *float64, total *reduction) {
 		total.max[0], total.max[1] = max(total.max[0], -*t), max(total.max[1], -*z)
 	}).max
 	// The floors matter when b or c is zero, or fitted exactly.
 	slackShift, dualShift := max(1.5*worst[0], 1e-2*(1+m.sizeOfB)), max(1.5*worst[1], 1e-2*(1+m.sizeOfC))
-	sum := eachNear(func(t, z *float64, total *tally) {
+	sum := eachNear(func(t, z *float64, total *reduction) {
 		*t, *z = *t+slackShift, *z+dualShift
 		total.sum[0], total.sum[1], total.sum[2] = total.sum[0]+*t, total.sum[1]+*z, total.sum[2]+*t**z
 	}).sum
 	slackShift, dualShift = sum[2]/sum[1]/2, sum[2]/sum[0]/2
-	sum = eachNear(func(t, z *float64, total *tally) {
+	sum = eachNear(func(t, z *float64, total *reduction) {
 		*t, *z = *t+slackShift, *z+dualShift
 		total.sum[0], total.sum[1] = total.sum[0]+1, total.sum[1]+*t**z
 	}).sum
@@ -107,10 +107,7 @@ func (m *mehrotra) leastSquares() error {
 		a.MulTransVec(m.aty, y)
 		return cmp.Or(err, m.sweep.team.Err())
 	}
-	a.MulVec(m.p, x)
-	for i, b := range m.problem.B {
-		m.p[i] = b - m.p[i]
-	}
+	m.problem.primalResidual(m.p, x)
 	if err := solve(m.point.Y); err != nil {
 		return err
 	}

@@ -14,9 +14,9 @@ const (
 	// An iteration starts in N₂(inner) and its predictor ends in N₂(outer), where
 	// N₂(θ) holds the interior points with ‖x∘s − μ‖₂ ≤ θμ.
 	inner, outer = 0.25, 0.5
-	// lost is the θ from which a corrector cannot be trusted to lead back.
-	lost = 1
-	// c0 is C₀ = √0.14 − 1/256: an iteration cuts μ by about the share C₀/√n.
+	// farOff is the θ from which a corrector cannot be trusted to lead back.
+	farOff = 1
+	// c0 is C₀ = √0.14 − 1/256: an iteration cuts μ by about the fraction C₀/√n.
 	c0 = 0.3702594886773941
 	// spareCorrectors are for when rounding has spoilt the one that the lemmas need.
 	spareCorrectors = 3
@@ -56,10 +56,10 @@ type path struct {
 	centrality float64 // ‖x∘s − μ‖₂/μ, or +∞ outside the interior
 	sizeOfB    float64
 
-	// Storage of the Newton step. vPerU∘u is v, and miss is r_p − AΔx.
+	// Storage of the Newton step. vPerU∘u is v, and stepError is r_p − AΔx.
 	d2, vPerU, u, shift, zeros []float64
-	p, miss                    []float64
-	repair                     vector
+	p, stepError               []float64
+	refinement                 vector
 
 	adjustment float64 // the largest ‖v‖₂ of this iteration
 	innerSteps int
@@ -75,7 +75,7 @@ func (w *path) iterate() (alpha float64, err error) {
 	}
 	alpha = w.predictorLength() // (c)
 	w.move(alpha, 0)            // (d)
-	if !w.within(lost) || !(alpha >= w.shortestStep()) {
+	if !w.within(farOff) || !(alpha >= w.shortestStep()) {
 		return 0, ErrStalled
 	}
 
@@ -88,7 +88,7 @@ func (w *path) iterate() (alpha float64, err error) {
 		if w.within(inner) {
 			return alpha, nil
 		}
-		if !w.within(lost) {
+		if !w.within(farOff) {
 			break
 		}
 	}
@@ -153,8 +153,8 @@ func newPath(adjusts bool, team *kernels.Team, problem Problem, solver normal.So
 	rows, cols := w.problem.A.Dims()
 	long, short := vectors(team, cols, 6), vectors(team, rows, 3)
 	w.rd, w.d2, w.vPerU, w.u, w.shift, w.zeros = long(), long(), long(), long(), long(), long()
-	w.rp, w.p, w.miss = short(), short(), short()
-	w.at, w.delta, w.repair = w.newVector(), w.newVector(), w.newVector()
+	w.rp, w.p, w.stepError = short(), short(), short()
+	w.at, w.delta, w.refinement = w.newVector(), w.newVector(), w.newVector()
 	if err := team.Err(); err != nil {
 		return nil, err
 	}

@@ -56,7 +56,7 @@ func (w *path) predictorCurve() curve {
 		return t*z*perMu - 1, (t*z + z*dt + t*dz) * perMu, dt * dz * perMu
 	}
 	sums := func(add func(sum *[5]float64, e0, e1, e2 float64)) (sum [5]float64) {
-		total := w.byPair.total(func(at span, total *tally) {
+		total := w.byPair.total(func(at span, total *reduction) {
 			for k := at.low; k < at.high; k++ {
 				e0, e1, e2 := terms(v.t[k], v.z[k], d.t[k], d.z[k])
 				add((*[5]float64)(total.sum[:]), e0, e1, e2)

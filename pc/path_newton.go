@@ -32,7 +32,7 @@ func newPairing(team *kernels.Team, problem *Problem) pairing {
 		}
 	}
 	p.byVariable, p.byPair = newSweeper(team, n), newSweeper(team, len(p.sign))
-	p.pairs = p.byPair.total(func(at span, total *tally) { total.sum[0] += float64(at.high - at.low) }).sum[0]
+	p.pairs = p.byPair.total(func(at span, total *reduction) { total.sum[0] += float64(at.high - at.low) }).sum[0]
 	return p
 }
 
@@ -51,8 +51,8 @@ func (w *path) newVector() vector {
 // add sets v += alpha·d, but for τ and κ.
 func (w *path) add(v *vector, alpha float64, d *vector) {
 	kernels.Axpy(alpha, d.y, v.y)
-	w.byVariable.each(func(at span, _ *tally) { kernels.Axpy(alpha, at.of(d.x), at.of(v.x)) })
-	w.byPair.each(func(at span, _ *tally) {
+	w.byVariable.each(func(at span, _ *reduction) { kernels.Axpy(alpha, at.of(d.x), at.of(v.x)) })
+	w.byPair.each(func(at span, _ *reduction) {
 		kernels.Axpy(alpha, at.of(d.t), at.of(v.t))
 		kernels.Axpy(alpha, at.of(d.z), at.of(v.z))
 	})
@@ -61,7 +61,7 @@ func (w *path) add(v *vector, alpha float64, d *vector) {
 // direction sets delta to the Newton step towards x∘s = σμ.
 func (w *path) direction(sigma float64) error {
 	t, z := w.at.t, w.at.z
-	w.byVariable.each(func(at span, _ *tally) {
+	w.byVariable.each(func(at span, _ *reduction) {
 		for j := at.low; j < at.high; j++ {
 			w.d2[j], w.vPerU[j] = t[j]/z[j], z[j]
 			if k := w.second[j]; k != 0 {
@@ -93,38 +93,38 @@ type complementarity struct{ target, weight float64 }
 // over returns r_c/t for one pair.
 func (rc complementarity) over(t, z float64) float64 { return rc.target/t - rc.weight*z }
 
-// repairShare is the part of δ that is kept for a repair, whose v is tiny.
-const repairShare = 1e-3
+// refinementFraction is the part of δ that is kept for a refinement, whose v is tiny.
+const refinementFraction = 1e-3
 
 // solveNewton solves AΔx = rp, AᵀΔy + Δs = rd and s∘Δx + x∘Δs = rc − v into d, to
-// the given share of δ. When D² spans many decades rounding alone breaks the first
+// the given fraction of δ. When D² spans many decades rounding alone breaks the first
 // equation, and Algorithm 1 then solves once more for what is missing.
-func (w *path) solveNewton(d *vector, rp, rd []float64, rc complementarity, share float64) error {
+func (w *path) solveNewton(d *vector, rp, rd []float64, rc complementarity, fraction float64) error {
 	if !w.adjusts {
-		return w.eliminate(d, rp, rd, rc, share)
+		return w.eliminate(d, rp, rd, rc, fraction)
 	}
-	if err := w.eliminate(d, rp, rd, rc, share*(1-repairShare)); err != nil {
+	if err := w.eliminate(d, rp, rd, rc, fraction*(1-refinementFraction)); err != nil {
 		return err
 	}
-	w.problem.A.MulVec(w.miss, d.x)
-	floats.SubTo(w.miss, rp, w.miss)
-	if numeric.MaxAbs(w.miss) <= w.allowedMiss() {
+	w.problem.A.MulVec(w.stepError, d.x)
+	floats.SubTo(w.stepError, rp, w.stepError)
+	if numeric.MaxAbs(w.stepError) <= w.allowedError() {
 		return nil
 	}
-	if err := w.eliminate(&w.repair, w.miss, w.zeros, complementarity{}, share*repairShare); err != nil {
+	if err := w.eliminate(&w.refinement, w.stepError, w.zeros, complementarity{}, fraction*refinementFraction); err != nil {
 		return err
 	}
-	w.problem.A.MulVec(w.p, w.repair.x)
-	if floats.Distance(w.p, w.miss, 2) < floats.Norm(w.miss, 2) {
-		w.add(d, 1, &w.repair)
+	w.problem.A.MulVec(w.p, w.refinement.x)
+	if floats.Distance(w.p, w.stepError, 2) < floats.Norm(w.stepError, 2) {
+		w.add(d, 1, &w.refinement)
 	}
 	return nil
 }
 
 // eliminate solves the Newton system by the formulas in the package's documentation.
-func (w *path) eliminate(d *vector, rp, rd []float64, rc complementarity, share float64) error {
+func (w *path) eliminate(d *vector, rp, rd []float64, rc complementarity, fraction float64) error {
 	t, z := w.at.t, w.at.z
-	w.byVariable.each(func(at span, _ *tally) {
+	w.byVariable.each(func(at span, _ *reduction) {
 		for j := at.low; j < at.high; j++ {
 			h := rd[j] - w.sign[j]*rc.over(t[j], z[j])
 			if k := w.second[j]; k != 0 {
@@ -138,12 +138,12 @@ func (w *path) eliminate(d *vector, rp, rd []float64, rc complementarity, share 
 	if err := w.byPair.team.Err(); err != nil {
 		return err
 	}
-	adjusted, err := w.solveNormal(d.y, share)
+	adjusted, err := w.solveNormal(d.y, fraction)
 	if err != nil {
 		return err
 	}
 	w.problem.A.MulTransVec(d.x, d.y)
-	w.byVariable.each(func(at span, _ *tally) {
+	w.byVariable.each(func(at span, _ *reduction) {
 		for j := at.low; j < at.high; j++ {
 			unadjusted := w.d2[j]*d.x[j] - w.shift[j]
 			d.x[j] = unadjusted
@@ -163,10 +163,10 @@ func (w *path) eliminate(d *vector, rp, rd []float64, rc complementarity, share 
 func (w *path) move(alpha, sigma float64) {
 	v, d := &w.at, &w.delta
 	if w.adjusts {
-		squares := w.byPair.total(func(at span, total *tally) {
+		squares := w.byPair.total(func(at span, total *reduction) {
 			for k := at.low; k < at.high; k++ {
-				miss := sigma*w.mu - v.t[k]*v.z[k] - v.z[k]*d.t[k] - v.t[k]*d.z[k]
-				total.sum[0] += miss * miss
+				vk := sigma*w.mu - v.t[k]*v.z[k] - v.z[k]*d.t[k] - v.t[k]*d.z[k]
+				total.sum[0] += vk * vk
 			}
 		})
 		w.adjustment = max(w.adjustment, math.Sqrt(squares.sum[0])/(v.tau*v.tau))
@@ -182,7 +182,7 @@ func (w *path) move(alpha, sigma float64) {
 
 // reconcile keeps rounding from parting x and its distances to the bounds. It
 // recomputes whichever can be had from the other without cancellation.
-func (w *path) reconcile(at span, _ *tally) {
+func (w *path) reconcile(at span, _ *reduction) {
 	x, t, tau := w.at.x, w.at.t, w.at.tau
 	for j := at.low; j < at.high; j++ {
 		near, far := j, w.second[j]
@@ -208,7 +208,7 @@ func (w *path) measure() {
 		w.rp[i] = b*v.tau - w.rp[i]
 	}
 	w.problem.A.MulTransVec(w.rd, v.y)
-	w.byVariable.each(func(at span, _ *tally) {
+	w.byVariable.each(func(at span, _ *reduction) {
 		for j := at.low; j < at.high; j++ {
 			w.rd[j] = w.problem.C[j]*v.tau - w.rd[j] - w.sign[j]*v.z[j]
 			if k := w.second[j]; k != 0 {
@@ -216,9 +216,9 @@ func (w *path) measure() {
 			}
 		}
 	})
-	products := w.byPair.total(func(at span, total *tally) { total.sum[0] += kernels.Dot(at.of(v.t), at.of(v.z)) })
+	products := w.byPair.total(func(at span, total *reduction) { total.sum[0] += kernels.Dot(at.of(v.t), at.of(v.z)) })
 	w.mu = (products.sum[0] + v.tau*v.kappa) / w.pairs
-	squares := w.byPair.total(func(at span, total *tally) {
+	squares := w.byPair.total(func(at span, total *reduction) {
 		for k := at.low; k < at.high; k++ {
 			total.sum[0] += w.squaredDeviation(v.t[k], v.z[k])
 		}

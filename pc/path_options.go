@@ -36,7 +36,7 @@ type PathOptions struct {
 	Epsilon float64
 
 	// Delta, if positive, replaces δ. The lemmas may then not apply, and iterates
-	// that leave the neighbourhoods are let be.
+	// that leave the neighbourhoods are accepted.
 	Delta float64
 }
 
@@ -61,46 +61,46 @@ func (w *path) epsilon() float64 {
 	return min(w.Epsilon*w.at.tau*w.at.tau, w.mu)
 }
 
-// solveNormal solves AD²Aᵀ·dy = p to the given share of δ. It reports whether it
+// solveNormal solves AD²Aᵀ·dy = p to the given fraction of δ. It reports whether it
 // has left S⁻¹v in u.
-func (w *path) solveNormal(dy []float64, share float64) (adjusted bool, err error) {
+func (w *path) solveNormal(dy []float64, fraction float64) (adjusted bool, err error) {
 	var effort normal.Effort
 	if w.adjusts {
-		effort, err = w.solver.SolveV(dy, w.u, w.p, w.adjustedTolerance(share))
+		effort, err = w.solver.SolveV(dy, w.u, w.p, w.adjustedTolerance(fraction))
 	} else {
-		effort, err = w.solver.Solve(dy, w.p, w.inexactTolerance(share))
+		effort, err = w.solver.Solve(dy, w.p, w.inexactTolerance(fraction))
 	}
 	w.innerSteps += effort.Steps
 	return effort.Adjusted && w.adjusts, err
 }
 
 // adjustedTolerance is that of Theorem 2.
-func (w *path) adjustedTolerance(share float64) normal.Tolerance {
+func (w *path) adjustedTolerance(fraction float64) normal.Tolerance {
 	delta := w.epsilon() / (1 << 7)
 	if w.Delta > 0 {
 		delta = w.Delta
 	}
 	return normal.Tolerance{
-		Limit: max(share*delta, toleranceFloor*math.Sqrt(w.pairs)*w.mu), Scale: w.vPerU, Euclidean: true,
-		Residual: w.allowedMiss(),
+		Limit: max(fraction*delta, toleranceFloor*math.Sqrt(w.pairs)*w.mu), Scale: w.vPerU, Euclidean: true,
+		Residual: w.allowedError(),
 	}
 }
 
-// allowedMiss is how far Algorithm 1 lets AΔx miss r_p: by rounding, or in the
-// embedding by far less than the share θ of the first residual that is still left.
-func (w *path) allowedMiss() float64 {
+// allowedError is how far Algorithm 1 lets AΔx differ from r_p: by rounding, or in the
+// embedding by far less than the fraction θ of the first residual that is still left.
+func (w *path) allowedError() float64 {
 	const unseen = 1e-4
 	return max(unseen*min(w.embedding.remaining(), unseen), toleranceFloor) * w.at.tau * (1 + w.sizeOfB)
 }
 
 // inexactTolerance is that of Theorem 1. Its first term keeps the iterates
 // centred, and its second keeps the sum of all residuals below ε.
-func (w *path) inexactTolerance(share float64) float64 {
+func (w *path) inexactTolerance(fraction float64) float64 {
 	floor := toleranceFloor * floats.Norm(w.p, 2)
 	if w.Delta > 0 {
-		return max(share*w.Delta, floor)
+		return max(fraction*w.Delta, floor)
 	}
 	epsilon := w.epsilon()
 	iterations := math.Sqrt(w.pairs) * max(math.Log(w.mu0/epsilon), 1) / c0
-	return min(share*math.Sqrt(epsilon)/(1<<6), max(share*epsilon/(2*iterations), floor))
+	return min(fraction*math.Sqrt(epsilon)/(1<<6), max(fraction*epsilon/(2*iterations), floor))
 }

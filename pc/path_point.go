@@ -27,7 +27,7 @@ func newReport(w *path, problem *Problem, free []int) report {
 	if problem.Upper != nil {
 		r.point.Upper = Side{make([]float64, n), make([]float64, n)}
 	}
-	r.sizeOfC = w.byVariable.total(func(at span, total *tally) { total.max[0] = max(total.max[0], numeric.MaxAbs(at.of(w.problem.C))) }).max[0]
+	r.sizeOfC = w.byVariable.total(func(at span, total *reduction) { total.max[0] = max(total.max[0], numeric.MaxAbs(at.of(w.problem.C))) }).max[0]
 	return r
 }
 
@@ -43,7 +43,7 @@ func (w *path) sideOf(point *Point, k int) *Side {
 func (w *path) publish(state Iteration) {
 	v, r, perTau := &w.at, &w.report, 1/w.at.tau
 	n := len(r.point.X)
-	w.byVariable.whole(func(at span, _ *tally) {
+	w.byVariable.eachToEnd(func(at span, _ *reduction) {
 		for j := at.low; j < min(at.high, n); j++ {
 			r.point.X[j] = v.x[j] * perTau
 			for _, k := range [2]int{j, max(j, w.second[j])} {
@@ -52,7 +52,7 @@ func (w *path) publish(state Iteration) {
 			}
 		}
 	})
-	total := w.byVariable.total(func(at span, total *tally) {
+	total := w.byVariable.total(func(at span, total *reduction) {
 		total.sum[0] += kernels.Dot(at.of(w.problem.C), at.of(v.x))
 		total.max[0] = max(total.max[0], numeric.MaxAbs(at.of(w.rd)))
 	})
@@ -62,7 +62,7 @@ func (w *path) publish(state Iteration) {
 	for i, y := range v.y {
 		r.point.Y[i] = y * perTau
 	}
-	fromBounds := w.byPair.total(func(at span, total *tally) {
+	fromBounds := w.byPair.total(func(at span, total *reduction) {
 		for k := at.low; k < at.high; k++ {
 			total.sum[0] += w.sign[k] * w.bound[k] * v.z[k]
 		}
@@ -94,9 +94,9 @@ func (w *path) adopt(start *Point) error {
 	w.publish(Iteration{})
 	switch state := w.report.state; {
 	case !(state.PrimalResidual <= startTolerance):
-		return fmt.Errorf("pc: the start is not feasible: Ax misses b by the share %.3g", state.PrimalResidual)
+		return fmt.Errorf("pc: the start is not feasible: Ax differs from b by the fraction %.3g", state.PrimalResidual)
 	case !(state.DualResidual <= startTolerance):
-		return fmt.Errorf("pc: the start is not feasible: Aᵀy + s misses c by the share %.3g", state.DualResidual)
+		return fmt.Errorf("pc: the start is not feasible: Aᵀy + s differs from c by the fraction %.3g", state.DualResidual)
 	case !(state.Centrality <= inner && state.Mu > 0):
 		return fmt.Errorf("pc: the start is not centred: ‖x∘s − μ‖₂/μ is %.3g, above %v", state.Centrality, inner)
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/operator"
@@ -30,6 +32,12 @@ func (p *Problem) bounds(j int) (lower, upper float64) {
 		upper = p.Upper[j]
 	}
 	return lower, upper
+}
+
+// primalResidual sets dst = b − Ax.
+func (p *Problem) primalResidual(dst, x []float64) {
+	p.A.MulVec(dst, x)
+	floats.SubTo(dst, p.B, dst)
 }
 
 func (p *Problem) validate() error {

@@ -11,42 +11,42 @@ import (
 // spanLength keeps the vectors of one span in the first-level cache.
 const spanLength = 256
 
-// A span is a short run of variables.
+// A span is a short range of variables.
 type span struct{ low, high int }
 
 func (s span) of(v []float64) []float64 { return v[s.low:s.high] }
 
-// A tally holds what one sweep adds up, and what it takes the largest of. Each
+// A reduction holds what one sweep adds up, and what it takes the largest of. Each
 // sweep names the entries that it uses.
-type tally struct {
+type reduction struct {
 	sum [5]float64
 	max [3]float64
 }
 
 // A sweeper runs loops over the variables, on all threads and ranks. A long sweep
-// is given up once the team is cancelled, and its sums are then NaN.
+// is abandoned once the team is cancelled, and its sums are then NaN.
 type sweeper struct {
-	team    *kernels.Team
-	bounds  []int
-	tallies []tally
-	long    bool
+	team     *kernels.Team
+	bounds   []int
+	partials []reduction
+	long     bool
 }
 
 func newSweeper(team *kernels.Team, variables int) *sweeper {
 	count := shard.Count(variables, cost.SweepGrain)
-	return &sweeper{team, shard.Even(variables, count), make([]tally, count), cost.VariableEntries*variables > poll.Interval(team.Context())}
+	return &sweeper{team, shard.Even(variables, count), make([]reduction, count), cost.VariableEntries*variables > poll.Interval(team.Context())}
 }
 
 // each calls body on every span.
-func (w *sweeper) each(body func(span, *tally)) { w.run(body, w.long) }
+func (w *sweeper) each(body func(span, *reduction)) { w.run(body, w.long) }
 
-// whole is each for a sweep that changes the iterate, and so is never given up.
-func (w *sweeper) whole(body func(span, *tally)) { w.run(body, false) }
+// eachToEnd is each for a sweep that changes the iterate, and so is never abandoned.
+func (w *sweeper) eachToEnd(body func(span, *reduction)) { w.run(body, false) }
 
-func (w *sweeper) run(body func(span, *tally), mayStop bool) {
-	w.team.Run(len(w.tallies), func(chunk, _ int) {
-		t, end := &w.tallies[chunk], w.bounds[chunk+1]
-		*t = (tally{})
+func (w *sweeper) run(body func(span, *reduction), mayStop bool) {
+	w.team.Run(len(w.partials), func(chunk, _ int) {
+		t, end := &w.partials[chunk], w.bounds[chunk+1]
+		*t = (reduction{})
 		if mayStop && w.team.Err() != nil {
 			shard.Abandon(t.sum[:])
 			return
@@ -57,11 +57,11 @@ func (w *sweeper) run(body func(span, *tally), mayStop bool) {
 	})
 }
 
-// total calls body on every span and returns the tally of them all.
-func (w *sweeper) total(body func(span, *tally)) tally {
+// total calls body on every span and returns the reduction of them all.
+func (w *sweeper) total(body func(span, *reduction)) reduction {
 	w.each(body)
-	all := &w.tallies[0]
-	for _, t := range w.tallies[1:] {
+	all := &w.partials[0]
+	for _, t := range w.partials[1:] {
 		for k := range t.sum {
 			all.sum[k] += t.sum[k]
 		}
@@ -86,7 +86,7 @@ func vectors(team *kernels.Team, length, count int) func() []float64 {
 	}
 }
 
-// claimVectors refuses a driver that has no room for so many vectors over the
+// claimVectors refuses a driver that has no memory for so many vectors over the
 // variables, its step solver's included.
 func claimVectors(team *kernels.Team, p *Problem, count int) error {
 	const perRow = 16

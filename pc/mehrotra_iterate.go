@@ -9,10 +9,10 @@ import (
 )
 
 const (
-	// The reach, as a multiple of 1 + |x|, is how far away a variable is taken to
-	// have a bound at most. That caps its weight, as a proximal term, and gives a
-	// free variable one. It moves between two limits, by reachFactor at a time.
-	minReach, maxReach, reachFactor = 1e-4, 30, 4
+	// A step stops short of the boundary by marginFraction times the factor by which it
+	// would cut μ, and by leastMargin at least. A poor step that went nearly all the
+	// way would leave the iterate off centre, and the next step poorer.
+	marginFraction, leastMargin = 0.1, 1e-4
 	// Aᵀy is updated step by step, and computed afresh once y has shrunk by
 	// staleFactor, which would let old rounding errors show.
 	staleFactor = 16
@@ -23,10 +23,11 @@ const (
 
 func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *mehrotra {
 	rows, cols := problem.A.Dims()
-	m := &mehrotra{problem: problem, solver: solver, sweep: newSweeper(team, cols), sizeOfB: numeric.MaxAbs(problem.B), reach: maxReach}
+	m := &mehrotra{problem: problem, solver: solver, sweep: newSweeper(team, cols), sizeOfB: numeric.MaxAbs(problem.B)}
 	short, long := vectors(team, rows, 4), vectors(team, cols, 8)
 	m.point, m.rp, m.aty = Point{X: long(), Y: short()}, short(), long()
-	m.newton = newton{rd: long(), d2: long(), proximal: long(), nearness: long(), work: long(), u: long(), p: short(), miss: short()}
+	m.newton = newton{rd: long(), d2: long(), proximal: long(), inverseSlack: long(), work: long(), u: long(), p: short()}
+	m.recovery = recovery{stepError: short(), radius: maxRadius}
 	if s := newSide(team, 1, cols, func(j int) float64 { lower, _ := problem.bounds(j); return lower }); s != nil {
 		m.sides, m.point.Lower = append(m.sides, s), Side{s.T, s.Z}
 	}
@@ -34,7 +35,7 @@ func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *meh
 		m.sides, m.point.Upper = append(m.sides, s), Side{s.T, s.Z}
 	}
 	m.best, m.trial = newDirection(team, rows, cols, len(m.sides)), newDirection(team, rows, cols, len(m.sides))
-	total := m.sweep.total(func(at span, total *tally) {
+	total := m.sweep.total(func(at span, total *reduction) {
 		for _, s := range m.sides {
 			total.sum[0] += kernels.Dot(at.of(s.Finite), at.of(s.Finite))
 		}
@@ -45,11 +46,11 @@ func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *meh
 }
 
 // advance moves along the best direction.
-func (m *mehrotra) advance() error {
+func (m *mehrotra) advance() {
 	d := m.best
-	share := 1 - max(leastMargin, marginShare*min(1, m.muAfter(d)/m.state.Mu))
-	primal, dual := min(1, share/d.total.max[maxPrimalRate]), min(1, share/d.total.max[maxDualRate])
-	m.sweep.whole(func(at span, _ *tally) {
+	fraction := 1 - max(leastMargin, marginFraction*min(1, m.muAfter(d)/m.state.Mu))
+	primal, dual := min(1, fraction/d.total.max[maxPrimalRate]), min(1, fraction/d.total.max[maxDualRate])
+	m.sweep.eachToEnd(func(at span, _ *reduction) {
 		kernels.Axpy(primal, at.of(d.dx), at.of(m.point.X))
 		kernels.Axpy(dual, at.of(d.atdy), at.of(m.aty))
 		for k, s := range m.sides {
@@ -58,8 +59,8 @@ func (m *mehrotra) advance() error {
 		}
 	})
 	kernels.Axpy(dual, d.dy, m.point.Y)
-	for i, miss := range m.miss {
-		m.rp[i] += primal * (miss - m.rp[i])
+	for i, e := range m.stepError {
+		m.rp[i] += primal * (e - m.rp[i])
 	}
 	if m.state.Gap < endgame {
 		m.peakY = math.Inf(1)
@@ -68,18 +69,17 @@ func (m *mehrotra) advance() error {
 		Index: m.state.Index + 1, PrimalStep: primal, DualStep: dual,
 		Adjustment: math.Sqrt(d.total.sum[sumSquaredV]), InnerSteps: m.innerSteps,
 	}
-	m.assess()
-	return nil
+	m.measure()
 }
 
-// assess computes the iterate's residuals, its measures and its D².
-func (m *mehrotra) assess() {
+// measure computes the iterate's residuals, its measures and its D².
+func (m *mehrotra) measure() {
 	sizeOfY := numeric.MaxAbs(m.point.Y)
 	if m.peakY = max(m.peakY, sizeOfY); m.peakY > staleFactor*sizeOfY {
 		m.problem.A.MulTransVec(m.aty, m.point.Y)
 		m.peakY = sizeOfY
 	}
-	total := m.sweep.total(func(at span, total *tally) {
+	total := m.sweep.total(func(at span, total *reduction) {
 		x, c, rd, theta := at.of(m.point.X), at.of(m.problem.C), at.of(m.rd), at.of(m.d2)
 		copy(rd, c)
 		kernels.Axpy(-1, at.of(m.aty), rd)
@@ -98,43 +98,5 @@ func (m *mehrotra) assess() {
 	state.PrimalResidual = max(numeric.MaxAbs(m.rp)/(1+m.sizeOfB), total.max[maxBoundResidual])
 	state.DualResidual = total.max[maxDualResidual] / (1 + m.sizeOfC)
 	state.Gap = math.Abs(state.PrimalObjective-state.DualObjective) / (1 + math.Abs(state.PrimalObjective))
-	m.sweep.each(func(at span, _ *tally) { m.weigh(at) })
-}
-
-// adaptReach balances the two errors of a step. Large weights spoil Ax = b, by the
-// given miss, and capping them spoils the dual equations.
-func (m *mehrotra) adaptReach(miss float64) {
-	relative := miss / (1 + m.sizeOfB)
-	switch dual := m.state.DualResidual; {
-	case miss > m.allowedMiss() && relative > dual:
-		m.reach = max(minReach, m.reach/reachFactor)
-	case dual > max(relative, roundingError):
-		m.reach = min(maxReach, m.reach*reachFactor)
-	}
-}
-
-// weigh turns Σ z/t, left in d2, into D². No variable weighs more than it would
-// on the central path at distance reach from a bound.
-func (m *mehrotra) weigh(at span) {
-	mu := m.state.Mu
-	if m.pairs == 0 {
-		mu = 1e-6 // with no bounds at all there is no central path, and any small weight serves
-	}
-	d2 := at.of(m.d2)
-	n := len(d2)
-	x, proximal, nearness := at.of(m.point.X)[:n], at.of(m.proximal)[:n], at.of(m.nearness)[:n]
-	for j, theta := range d2 {
-		distance := m.reach * (1 + math.Abs(x[j]))
-		proximal[j], nearness[j] = 0, 0
-		if theta*distance*distance < mu {
-			least := mu / (distance * distance)
-			theta, proximal[j], nearness[j] = least, least-theta, 1/distance
-		}
-		d2[j] = 1 / theta
-	}
-	for _, s := range m.sides {
-		for j, inverse := range at.of(s.Inverse)[:n] {
-			nearness[j] += inverse
-		}
-	}
+	m.sweep.each(func(at span, _ *reduction) { m.regularize(at) })
 }
