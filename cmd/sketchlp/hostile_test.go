@@ -99,7 +99,7 @@ func TestHostileFilesAreRefusedWithinOneGigabyte(t *testing.T) {
 	if out, status := runLimited(t, gigabyte, "svm good.svm --lambda 1"); status != cli.ExitOptimal {
 		t.Errorf("a good file gave exit status %d:\n%.400s", status, out)
 	}
-	// With room to read it, a file may still ask for a solve that cannot fit.
+	// With enough memory to read it, a file may still ask for a solve that cannot fit.
 	if out, status := runLimited(t, "-v 4000000", "bp hypersparse.mtx b.mtx"); status != cli.ExitBadInput || !strings.Contains(out, "too large") {
 		t.Errorf("a solve beyond memory gave exit status %d:\n%.400s", status, out)
 	}

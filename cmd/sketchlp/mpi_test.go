@@ -30,7 +30,8 @@ func underMPI(t *testing.T, ranks int, args ...string) transcript {
 	var out, log strings.Builder
 	cmd := mpirun.Command(ctx, ranks, append([]string{"sketchlp"}, args...)...)
 	cmd.Stdout, cmd.Stderr = &out, &log
-	if err := cmd.Run(); cmd.ProcessState == nil || ctx.Err() != nil {
+	err := cmd.Run()
+	if cmd.ProcessState == nil || ctx.Err() != nil {
 		t.Fatalf("mpirun: %v, %v", err, ctx.Err())
 	}
 	return transcript{cli.ExitStatus(cmd.ProcessState.ExitCode()), out.String(), log.String()}

@@ -81,7 +81,7 @@ func checkRanksAgree(t *testing.T, launch launcher, args ...string) {
 	}
 }
 
-func TestRanksShareEveryFormat(t *testing.T) {
+func TestRanksPartitionEveryFormat(t *testing.T) {
 	in := func(name string) string { return filepath.Join(t.TempDir(), name) }
 	converted := func(from, to string, flags ...string) string {
 		path := in(to)

@@ -41,7 +41,8 @@ func TestInterruptStillWritesTheModel(t *testing.T) {
 		t.Error(err)
 	}
 	io.Copy(io.Discard, log)
-	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != int(cli.ExitStoppedEarly) {
+	err = cmd.Wait()
+	if cmd.ProcessState.ExitCode() != int(cli.ExitStoppedEarly) {
 		t.Errorf("the command ended with %v", err)
 	}
 	var report struct{ Status sketchlp.Status }

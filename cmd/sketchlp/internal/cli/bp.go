@@ -29,24 +29,24 @@ A and B are .npy, .npz, Matrix Market, CSV or .cols files. B is one row or one c
 		Args: flags.Arguments("A", "B"),
 	}
 	f, set := new(pursuitFlags), cmd.Flags()
-	set.Var(flags.Number(&f.options.Noise, flags.NonNegative), "noise", "the most by which a measurement may be missed")
+	set.Var(flags.Number(&f.options.Noise, flags.NonNegative), "noise", "the largest residual δ allowed in a measurement")
 	set.BoolVar(&f.options.NonNegative, "non-negative", false, "require x ≥ 0")
 	set.StringVar(&f.weightsFile, "weights-file", "", "a `FILE` with the weight of each |xⱼ|")
 	flags.AddMatrix(cmd, &f.data)
-	return c.solving(cmd, f.run)
+	return c.solving(cmd, f.solve)
 }
 
-func (f *pursuitFlags) run(ctx context.Context, j *job, args []string) (*outcome, error) {
-	f.data.Ranks = j.ranks
-	a, err := j.files.ReadMatrix(ctx, args[0], f.data)
+func (f *pursuitFlags) solve(ctx context.Context, r *run, args []string) (*outcome, error) {
+	f.data.Ranks = r.ranks
+	a, err := r.files.ReadMatrix(ctx, args[0], f.data)
 	if err != nil {
 		return nil, err
 	}
 	rows, cols := a.Dims()
-	first, total := j.ranks.Offset(cols)
-	b, err := j.files.ReadVector(ctx, args[1], f.data, rows, "rows of "+dataio.Name(args[0]))
+	first, total := r.ranks.Offset(cols)
+	b, err := r.files.ReadVector(ctx, args[1], f.data, rows, "rows of "+dataio.Name(args[0]))
 	if err == nil && f.weightsFile != "" {
-		f.options.Weights, err = j.files.ReadVector(ctx, f.weightsFile, f.data, total, "columns of "+dataio.Name(args[0]))
+		f.options.Weights, err = r.files.ReadVector(ctx, f.weightsFile, f.data, total, "columns of "+dataio.Name(args[0]))
 	}
 	if err != nil {
 		return nil, err
@@ -54,18 +54,18 @@ func (f *pursuitFlags) run(ctx context.Context, j *job, args []string) (*outcome
 	if f.options.Weights != nil {
 		f.options.Weights = f.options.Weights[first:][:cols]
 	}
-	j.doneReading()
-	f.options.Options, f.options.Ranks, f.options.Checkpoint = j.Options, j.ranks, j.Checkpoint
+	r.doneReading()
+	f.options.Options, f.options.Ranks, f.options.Checkpoint = r.Options, r.ranks, r.Checkpoint
 	signal, err := ml.BasisPursuit(ctx, a, b, &f.options)
 	if err != nil {
 		return nil, err
 	}
-	j.wholeSignal(signal)
-	return j.fitted(signal, signal.Summary, report.SignalDetails(signal)), nil
+	r.gatherSignal(signal)
+	return r.fitted(signal, signal.Summary, report.SignalFields(signal)), nil
 }
 
-// wholeSignal gives rank 0 all of x, from the nonzeros of each rank's run.
-func (c *Console) wholeSignal(signal *ml.Signal) {
+// gatherSignal gives rank 0 all of x, from the nonzeros in each rank's columns.
+func (c *Console) gatherSignal(signal *ml.Signal) {
 	if c.ranks.Size() == 1 {
 		return
 	}
@@ -80,8 +80,8 @@ func (c *Console) wholeSignal(signal *ml.Signal) {
 	index, value = c.ranks.GatherEntries(first, index, value)
 	if c.ranks.Rank() == 0 {
 		signal.X = make([]float64, total)
-		for k, j := range index {
-			signal.X[j] = value[k]
+		for k, column := range index {
+			signal.X[column] = value[k]
 		}
 	}
 }

@@ -36,7 +36,7 @@ type Console struct {
 	tableStarted bool
 	// command is the one that is running.
 	command *cobra.Command
-	// ranks is nil unless the process is one of an MPI job, and threads is then its share of the node.
+	// ranks is nil unless the process is part of an MPI job, and threads is then its default thread count.
 	ranks   *collective.Group
 	threads int
 

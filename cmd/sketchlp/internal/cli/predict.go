@@ -38,7 +38,7 @@ accuracy or the mean loss goes to standard error.`,
 		Example: `  sketchlp predict model.json test.svm
   sketchlp predict model.json new.csv --scores --output scores.txt`,
 		Args: flags.Arguments("MODEL", "DATA"),
-		RunE: func(cmd *cobra.Command, args []string) error { return p.run(cmd.Context(), args[0], args[1]) },
+		RunE: func(cmd *cobra.Command, args []string) error { return p.predict(cmd.Context(), args[0], args[1]) },
 	}
 	set := cmd.Flags()
 	set.BoolVar(&p.scores, "scores", false, "print an SVM's scores w·x + b in place of labels")
@@ -50,7 +50,7 @@ accuracy or the mean loss goes to standard error.`,
 	return cmd
 }
 
-func (p *prediction) run(ctx context.Context, modelPath, dataPath string) error {
+func (p *prediction) predict(ctx context.Context, modelPath, dataPath string) error {
 	if err := flags.CheckOutput(p.output, modelPath, dataPath, p.data.TargetFile); err != nil {
 		return err
 	}
@@ -60,15 +60,15 @@ func (p *prediction) run(ctx context.Context, modelPath, dataPath string) error 
 	}
 	var (
 		status sketchlp.Status
-		apply  func(*dataio.Samples) (*mat.Dense, []report.Detail, error)
+		apply  func(*dataio.Samples) (*mat.Dense, []report.Field, error)
 	)
 	switch m := model.(type) {
 	case *ml.SVM:
 		p.data.Like, status = &m.Schema, m.Status
-		apply = func(data *dataio.Samples) (*mat.Dense, []report.Detail, error) { return p.classify(m, data) }
+		apply = func(data *dataio.Samples) (*mat.Dense, []report.Field, error) { return p.classify(m, data) }
 	case *ml.Quantile:
 		p.data.Like, status = &m.Schema, m.Status
-		apply = func(data *dataio.Samples) (*mat.Dense, []report.Detail, error) { return p.regress(m, data) }
+		apply = func(data *dataio.Samples) (*mat.Dense, []report.Field, error) { return p.regress(m, data) }
 	default:
 		return fmt.Errorf("%s: a signal from bp predicts nothing; want a model from svm or quantile", dataio.Name(modelPath))
 	}
@@ -85,13 +85,13 @@ func (p *prediction) run(ctx context.Context, modelPath, dataPath string) error 
 	}
 	return p.files.Write(p.output, func(w io.Writer) error {
 		if p.json {
-			return report.Print(w, append(quality, report.PredictionsDetail(predicted)), true)
+			return report.Print(w, append(quality, report.PredictionsField(predicted)), true)
 		}
 		return report.WritePredictions(w, predicted)
 	})
 }
 
-func (p *prediction) classify(model *ml.SVM, data *dataio.Samples) (predicted *mat.Dense, quality []report.Detail, err error) {
+func (p *prediction) classify(model *ml.SVM, data *dataio.Samples) (predicted *mat.Dense, quality []report.Field, err error) {
 	labels, err := model.Predict(data.X)
 	if err != nil {
 		return nil, nil, err
@@ -116,11 +116,12 @@ func (p *prediction) classify(model *ml.SVM, data *dataio.Samples) (predicted *m
 	}
 	accuracy := float64(correct) / float64(len(labels))
 	p.note("accuracy %.2f%% (%d of %d)", 100*accuracy, correct, len(labels))
-	return predicted, []report.Detail{report.NewDetail("accuracy", accuracy, "")}, nil
+	return predicted, []report.Field{report.NewField("accuracy", accuracy, "")}, nil
 }
 
-func (p *prediction) regress(model *ml.Quantile, data *dataio.Samples) (predicted *mat.Dense, quality []report.Detail, err error) {
-	if predicted, err = model.Predict(data.X); data.Target == nil || err != nil {
+func (p *prediction) regress(model *ml.Quantile, data *dataio.Samples) (predicted *mat.Dense, quality []report.Field, err error) {
+	predicted, err = model.Predict(data.X)
+	if data.Target == nil || err != nil {
 		return predicted, nil, err
 	}
 	losses, coverage := make([]persist.Float, len(model.Taus)), make([]float64, len(model.Taus))
@@ -136,5 +137,5 @@ func (p *prediction) regress(model *ml.Quantile, data *dataio.Samples) (predicte
 		losses[k], coverage[k] = persist.Float(loss/n), covered/n
 		p.note("tau %v: mean loss %.6g, and %.2f%% of the values are at or below their prediction", tau, losses[k], 100*coverage[k])
 	}
-	return predicted, []report.Detail{report.NewDetail("mean_loss", losses, ""), report.NewDetail("coverage", coverage, "")}, nil
+	return predicted, []report.Field{report.NewField("mean_loss", losses, ""), report.NewField("coverage", coverage, "")}, nil
 }

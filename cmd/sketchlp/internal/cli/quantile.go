@@ -37,22 +37,22 @@ DATA is CSV, TSV, LIBSVM, Matrix Market, .npy or .npz, with a row for each sampl
 	set.BoolVar(&f.options.Standardize, "standardize", false, "penalise as if every feature had a standard deviation of one")
 	set.BoolVar(&f.options.NoIntercept, "no-intercept", false, "fix b at zero")
 	flags.AddTraining(cmd, &f.data)
-	return c.solving(cmd, f.run)
+	return c.solving(cmd, f.solve)
 }
 
-func (f *quantileFlags) run(ctx context.Context, j *job, args []string) (*outcome, error) {
-	data, err := j.readTraining(ctx, args[0], f.data)
+func (f *quantileFlags) solve(ctx context.Context, r *run, args []string) (*outcome, error) {
+	data, err := r.readTraining(ctx, args[0], f.data)
 	if err != nil {
 		return nil, err
 	}
 	if f.taus == nil {
 		f.taus = []float64{0.5}
 	}
-	f.options.Options, f.options.SampleWeights = j.Options, data.Weights
+	f.options.Options, f.options.SampleWeights = r.Options, data.Weights
 	model, err := ml.FitQuantile(ctx, data.X, data.Target, f.taus, &f.options)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", dataio.Name(args[0]), err)
 	}
 	model.Schema = data.Schema
-	return j.fitted(model, model.Summary, report.QuantileDetails(model, len(data.Target))), nil
+	return r.fitted(model, model.Summary, report.QuantileFields(model, len(data.Target))), nil
 }

@@ -50,7 +50,8 @@ Exit status: 0 optimal, 1 bad input, 2 bad usage, 3 infeasible or unbounded,
 	return root
 }
 
-// An ExitStatus is an error that has been reported already.
+// An ExitStatus is the code with which the process ends. As an error, it stands for
+// an outcome that has been reported already.
 type ExitStatus int
 
 // The exit statuses, as docs/command.md lists them.
@@ -76,7 +77,8 @@ func (c *Console) Run(ctx context.Context, args []string) ExitStatus {
 	parsed := false
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
-		c.command, parsed = cmd, err == nil
+		c.command = cmd
+		parsed = err == nil
 		if parsed && c.ranks.Size() > 1 && !flags.Distributed(cmd) && cmd.Name() != "help" {
 			return flags.Usagef("%s does not run on several ranks: only svm and bp do", cmd.Name())
 		}
@@ -87,7 +89,7 @@ func (c *Console) Run(ctx context.Context, args []string) ExitStatus {
 		return ExitBadUsage
 	}
 	cmd := root
-	// All ranks get the error of any.
+	// An error on one rank is returned on all of them.
 	err := c.ranks.Together(func() (err error) {
 		cmd, err = root.ExecuteContextC(ctx)
 		return err
@@ -114,7 +116,7 @@ func (c *Console) Run(ctx context.Context, args []string) ExitStatus {
 	return ExitBadInput
 }
 
-// RunAsRank leaves all printing, and the exit status, to rank 0.
+// RunAsRank is Run on one rank of world. Only rank 0 prints, and only it can return a failure.
 func (c *Console) RunAsRank(ctx context.Context, world kernels.Communicator, threads int, args []string) ExitStatus {
 	ranks, err := engine.NewGroup(world)
 	if err != nil {

@@ -27,18 +27,18 @@ and bounds that prove it are listed.`,
 	}
 	var file dataio.Options
 	flags.AddProblem(cmd, &file)
-	return c.solving(cmd, func(ctx context.Context, j *job, args []string) (*outcome, error) {
+	return c.solving(cmd, func(ctx context.Context, r *run, args []string) (*outcome, error) {
 		problem, err := c.files.ReadProblem(ctx, args[0], file)
 		if err != nil {
 			return nil, err
 		}
-		j.doneReading()
-		result, err := sketchlp.Solve(ctx, *problem, &j.Options)
+		r.doneReading()
+		result, err := sketchlp.Solve(ctx, *problem, &r.Options)
 		if err != nil {
 			return nil, err
 		}
 		return &outcome{
-			report: result.Report, details: report.CertificateDetails(problem, result),
+			report: result.Report, fields: report.CertificateFields(problem, result),
 			save: func(w io.Writer) error { return report.WriteSolution(w, problem, result) },
 		}, nil
 	})
@@ -84,7 +84,7 @@ so integer variables are read as continuous.`,
 		if verdict != nil && !errors.Is(verdict, sketchlp.ErrNotProven) {
 			return verdict
 		}
-		if err := report.Print(c.files.Stdout, report.CheckDetails(measures, verdict == nil), asJSON); err != nil || verdict == nil {
+		if err := report.Print(c.files.Stdout, report.CheckFields(measures, verdict == nil), asJSON); err != nil || verdict == nil {
 			return err
 		}
 		c.note("%v", verdict)

@@ -48,51 +48,51 @@ Unless --lambda gives one value, λ is chosen by cross-validation.`,
 	set.BoolVar(&f.options.Balanced, "balanced", false, "give every class the same total weight")
 	set.Var(flags.ClassWeights(&f.options.ClassWeights), "class-weight", "multiply the loss of a class")
 	flags.AddTraining(cmd, &f.data)
-	return c.solving(cmd, f.run)
+	return c.solving(cmd, f.solve)
 }
 
-func (f *svmFlags) run(ctx context.Context, j *job, args []string) (*outcome, error) {
+func (f *svmFlags) solve(ctx context.Context, r *run, args []string) (*outcome, error) {
 	many := f.path || f.folds > 0 || len(f.lambdas) != 1
-	if many && j.Checkpoint.Path != "" {
+	if many && r.Checkpoint.Path != "" {
 		return nil, flags.Usagef("--checkpoint keeps one fit: give one --lambda, and no --path or --folds")
 	}
-	f.data.Ranks = j.ranks
-	data, err := j.readTraining(ctx, args[0], f.data)
+	f.data.Ranks = r.ranks
+	data, err := r.readTraining(ctx, args[0], f.data)
 	if err != nil {
 		return nil, err
 	}
-	f.options.Options, f.options.SampleWeights = j.Options, data.Weights
-	f.options.Ranks, f.options.Checkpoint = j.ranks, j.Checkpoint
+	f.options.Options, f.options.SampleWeights = r.Options, data.Weights
+	f.options.Ranks, f.options.Checkpoint = r.ranks, r.Checkpoint
 	fit := f.fitOne
 	if many {
-		j.manyFits = true
-		f.options.PathProgress = func(done, total int) { j.progress("fitted %d of %d models", done, total) }
+		r.manyFits = true
+		f.options.PathProgress = func(done, total int) { r.progress("fitted %d of %d models", done, total) }
 		fit = f.crossValidate
 		if f.path {
 			fit = f.fitPath
 		}
 	}
-	result, err := fit(ctx, j, data)
+	result, err := fit(ctx, r, data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", dataio.Name(args[0]), err)
 	}
 	return result, nil
 }
 
-func (f *svmFlags) fitOne(ctx context.Context, j *job, data *dataio.Samples) (*outcome, error) {
+func (f *svmFlags) fitOne(ctx context.Context, r *run, data *dataio.Samples) (*outcome, error) {
 	model, err := ml.FitSVM(ctx, data.X, data.Target, f.lambdas[0], &f.options)
 	if err != nil {
 		return nil, err
 	}
-	return j.fittedSVM(model, data), nil
+	return r.fittedSVM(model, data), nil
 }
 
-func (j *job) fittedSVM(model *ml.SVM, data *dataio.Samples) *outcome {
+func (r *run) fittedSVM(model *ml.SVM, data *dataio.Samples) *outcome {
 	model.Schema = data.Schema
-	return j.fitted(model, model.Summary, report.SVMDetails(model, len(data.Target)))
+	return r.fitted(model, model.Summary, report.SVMFields(model, len(data.Target)))
 }
 
-func (f *svmFlags) fitPath(ctx context.Context, j *job, data *dataio.Samples) (*outcome, error) {
+func (f *svmFlags) fitPath(ctx context.Context, r *run, data *dataio.Samples) (*outcome, error) {
 	path, err := ml.FitSVMPath(ctx, data.X, data.Target, f.lambdas, &f.options)
 	if err != nil {
 		return nil, err
@@ -109,13 +109,13 @@ func (f *svmFlags) fitPath(ctx context.Context, j *job, data *dataio.Samples) (*
 		}
 	}
 	kept.Status, kept.Iterations, kept.InnerIterations = whole.Status, whole.Iterations, whole.InnerIterations
-	result := j.fittedSVM(&kept, data)
-	result.details = append(result.details, report.PathTable(path, nil))
+	result := r.fittedSVM(&kept, data)
+	result.fields = append(result.fields, report.PathTable(path, nil))
 	result.charts = func() []chart.Chart { return []chart.Chart{report.PathChart(path, data.Schema)} }
 	return result, nil
 }
 
-func (f *svmFlags) crossValidate(ctx context.Context, j *job, data *dataio.Samples) (*outcome, error) {
+func (f *svmFlags) crossValidate(ctx context.Context, r *run, data *dataio.Samples) (*outcome, error) {
 	cv, err := ml.CrossValidateSVM(ctx, data.X, data.Target, f.lambdas, f.folds, &f.options)
 	if err != nil {
 		return nil, err
@@ -123,16 +123,16 @@ func (f *svmFlags) crossValidate(ctx context.Context, j *job, data *dataio.Sampl
 	best := *cv.Path[cv.Best]
 	best.Report = cv.Report
 	if cv.Folds == 0 {
-		j.note("warning: stopped before any fold was finished, so lambda %.6g is only the last that was reached", best.Lambda)
+		r.note("warning: stopped before any fold was finished, so lambda %.6g is only the last that was reached", best.Lambda)
 	} else {
-		j.note("chose lambda %.6g by %d-fold cross-validation, with an error of %.2f%%", best.Lambda, cv.Folds, 100*cv.Errors[cv.Best])
+		r.note("chose lambda %.6g by %d-fold cross-validation, with an error of %.2f%%", best.Lambda, cv.Folds, 100*cv.Errors[cv.Best])
 	}
 	if cv.Stalled > 0 {
-		j.note("warning: %d of the fits behind that choice stalled short of the tolerance", cv.Stalled)
+		r.note("warning: %d of the fits behind that choice stalled short of the tolerance", cv.Stalled)
 	}
-	result := j.fittedSVM(&best, data)
-	result.details = append(result.details, report.NewDetail("folds", cv.Folds, "%d"),
-		report.NewDetail("cv_error", persist.Float(cv.Errors[cv.Best]), "%.4f"), report.PathTable(cv.Path, cv))
+	result := r.fittedSVM(&best, data)
+	result.fields = append(result.fields, report.NewField("folds", cv.Folds, "%d"),
+		report.NewField("cv_error", persist.Float(cv.Errors[cv.Best]), "%.4f"), report.PathTable(cv.Path, cv))
 	result.charts = func() []chart.Chart {
 		return []chart.Chart{report.PathChart(cv.Path, data.Schema), report.ErrorChart(cv)}
 	}

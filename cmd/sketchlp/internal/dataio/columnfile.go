@@ -22,7 +22,7 @@ import (
 // readColumns maps a column file, for as long as the process runs. One that
 // comes through a pipe is read into memory.
 func (o *Options) readColumns(ctx context.Context, path string, r io.Reader, common format.Options) (*Samples, error) {
-	opts := &colfile.Options{Options: common, Share: o.share, Shares: o.shares}
+	opts := &colfile.Options{Options: common, Share: o.rank, Shares: o.ranks}
 	var file *colfile.File
 	info, err := os.Stat(path)
 	if path != Stdio && err == nil && info.Mode().IsRegular() {
@@ -34,8 +34,8 @@ func (o *Options) readColumns(ctx context.Context, path string, r io.Reader, com
 		return nil, err
 	}
 	switch {
-	case file.ByRows && o.shares > 1:
-		return nil, fmt.Errorf("%s: ranks share out columns, and this file is stored by rows; convert it with --order columns", common.Name)
+	case file.ByRows && o.ranks > 1:
+		return nil, fmt.Errorf("%s: ranks partition the columns, and this file is stored by rows; convert it with --order columns", common.Name)
 	case o.Like == nil:
 	case file.Columns != o.Like.Features:
 		return nil, fmt.Errorf("%s: the data has %d features, but the model has %d; from LIBSVM, convert it with --features %[3]d and --base",
@@ -55,8 +55,8 @@ func (f *Files) convertToColumns(ctx context.Context, in, out string, c Conversi
 	if c.Build.TempDir == "" && out != Stdio {
 		c.Build.TempDir = filepath.Dir(out)
 	}
-	data, err := readFile(ctx, f, in, func(r io.Reader, opts format.Options) (*collection, error) {
-		data := &collection{Builder: colfile.NewBuilder(ctx, &c.Build)}
+	data, err := readFile(ctx, f, in, func(r io.Reader, opts format.Options) (*columnBuilder, error) {
+		data := &columnBuilder{Builder: colfile.NewBuilder(ctx, &c.Build)}
 		err := data.scan(ctx, &c.From, in, r, opts)
 		if err != nil {
 			data.Close()
@@ -79,13 +79,13 @@ func (f *Files) convertToColumns(ctx context.Context, in, out string, c Conversi
 	return f.writeCompressed(out, func(w io.Writer) error { return data.Finish(w, data.Header) })
 }
 
-// A collection is the entries of a data file, on their way into a column file.
-type collection struct {
+// A columnBuilder collects the entries and the header of a column file.
+type columnBuilder struct {
 	*colfile.Builder
 	colfile.Header
 }
 
-func (c *collection) scan(ctx context.Context, o *Options, path string, r io.Reader, opts format.Options) error {
+func (c *columnBuilder) scan(ctx context.Context, o *Options, path string, r io.Reader, opts format.Options) error {
 	kind, r, err := o.detect(ctx, path, r)
 	if err != nil {
 		return err
@@ -105,19 +105,21 @@ func (c *collection) scan(ctx context.Context, o *Options, path string, r io.Rea
 	default:
 		return c.addAll(o.readTable(ctx, r, opts))
 	}
-	if c.Target = o.Table.Target; err != nil || c.Target == "" {
+	c.Target = o.Table.Target
+	if err != nil || c.Target == "" {
 		return err
 	}
 	j, err := columnAt(c.Target, c.Columns, opts.Name)
 	if err != nil {
 		return err
 	}
-	c.Labels, c.Columns = make([]float64, c.Rows), c.Columns-1
+	c.Labels = make([]float64, c.Rows)
+	c.Columns--
 	return c.RemoveColumn(j, c.Labels)
 }
 
-// addAll takes the result of a reader.
-func (c *collection) addAll(data *Samples, readErr error) (err error) {
+// addAll adds data that has been read whole, unless reading it failed.
+func (c *columnBuilder) addAll(data *Samples, readErr error) (err error) {
 	if readErr != nil {
 		return readErr
 	}

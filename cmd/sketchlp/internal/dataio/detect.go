@@ -66,13 +66,14 @@ func (o *Options) detect(ctx context.Context, path string, r io.Reader) (kind Fo
 }
 
 const (
-	// packedHead holds a whole block of bzip2, which yields nothing from less.
-	packedHead = 1 << 20
-	plainHead  = 64 << 10
+	// Detection reads compressedPrefix bytes, since bzip2 yields nothing from less
+	// than a whole block, and examines the first plainPrefix bytes that they give.
+	compressedPrefix = 1 << 20
+	plainPrefix      = 64 << 10
 )
 
-// libsvmLine matches a line that starts with a label, perhaps, and then
-// index:value, unless it goes on with a bare number as a table of times would.
+// libsvmLine matches an optional label followed by index:value. It does not match
+// if a bare number comes next, as in a table with a column of times such as 12:30.
 var libsvmLine = regexp.MustCompile(`(?m)(^|\r)[ \t]*([^\s:;#"]+[ \t]+)?(qid:\S+[ \t]+)?\d+:[^\s:;,]+[ \t]*($|\r|#|[ \t]\d+:)`)
 
 // detectFormat tells the format of r from its name, or else its first bytes. The
@@ -83,14 +84,14 @@ func detectFormat(ctx context.Context, name string, r io.Reader) (Format, io.Rea
 	} else if known.IsData() {
 		return known, r
 	}
-	// The format's own reader meets any error here again, and words it.
-	raw, _ := io.ReadAll(io.LimitReader(r, packedHead))
+	// The format's own reader will meet any error again, and report it.
+	raw, _ := io.ReadAll(io.LimitReader(r, compressedPrefix))
 	if !rewind(r, len(raw)) {
 		r = io.MultiReader(bytes.NewReader(raw), r)
 	}
 	var head []byte
 	if unpacked, err := source.Open(ctx, bytes.NewReader(raw), nil); err == nil {
-		head, _ = io.ReadAll(io.LimitReader(unpacked, plainHead))
+		head, _ = io.ReadAll(io.LimitReader(unpacked, plainPrefix))
 	}
 	if bytes.HasPrefix(head, []byte("\x93NUMPY")) || bytes.HasPrefix(head, []byte("PK\x03\x04")) {
 		return NPY, r
@@ -98,7 +99,7 @@ func detectFormat(ctx context.Context, name string, r io.Reader) (Format, io.Rea
 	if bytes.HasPrefix(head, []byte(colfile.Magic)) {
 		return ColumnFile, r
 	}
-	// Leaving out all else turns the ASCII of UTF-16 and UTF-32 into ASCII.
+	// Dropping zero and non-ASCII bytes reduces UTF-16 and UTF-32 text to its ASCII characters.
 	head = bytes.Map(func(c rune) rune {
 		if c == 0 || c > '~' {
 			return -1

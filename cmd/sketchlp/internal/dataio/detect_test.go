@@ -22,8 +22,8 @@ func TestDetectFormat(t *testing.T) {
 	} {
 		// A pipe cannot be rewound.
 		for _, r := range []io.Reader{strings.NewReader(text), bytes.NewBufferString(text)} {
-			got, rest := detectFormat(t.Context(), Stdio, r)
-			if kept, err := io.ReadAll(rest); got != want || string(kept) != text || err != nil {
+			got, reader := detectFormat(t.Context(), Stdio, r)
+			if kept, err := io.ReadAll(reader); got != want || string(kept) != text || err != nil {
 				t.Errorf("%q: got %s and then %q, %v; want %s", text, got, kept, err, want)
 			}
 		}

@@ -107,11 +107,11 @@ func (f *Files) ReadProblem(ctx context.Context, path string, o Options) (*sketc
 	})
 }
 
-// ReadJSON gives a model or solution file to parse. The file is unpacked and
-// decoded first, since a shell may have saved it as UTF-16, and held to the limits.
+// ReadJSON calls parse on a model or solution file. The file is first decompressed,
+// decoded (a shell may have saved it as UTF-16) and checked against the limits.
 func ReadJSON[T any](ctx context.Context, f *Files, path string, parse func(io.Reader) (T, error)) (T, error) {
 	return readFile(ctx, f, path, func(r io.Reader, opts format.Options) (content T, err error) {
-		opts.Encoding = "" // that of the data does not apply
+		opts.Encoding = "" // --encoding describes only the data
 		decoded, err := decodeJSON(ctx, r, opts)
 		if err != nil {
 			return content, err

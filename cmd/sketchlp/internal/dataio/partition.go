@@ -17,25 +17,25 @@ import (
 	"github.com/sketchlp/sketchlp/ml"
 )
 
-// readShare reads only this rank's run of the columns. A table has no scanner,
+// readPartition reads only this rank's range of columns. A table has no scanner,
 // and is read whole first.
-func (o *Options) readShare(ctx context.Context, kind Format, r io.Reader, opts format.Options) (*Samples, error) {
+func (o *Options) readPartition(ctx context.Context, kind Format, r io.Reader, opts format.Options) (*Samples, error) {
 	switch kind {
 	case LIBSVM:
-		return o.shareLIBSVM(ctx, r, opts)
+		return o.partitionLIBSVM(ctx, r, opts)
 	case MatrixMarket:
-		return o.shareArray(ctx, mtx.Scan, r, opts)
+		return o.partitionArray(ctx, mtx.Scan, r, opts)
 	case NPY:
-		return o.shareArray(ctx, npy.Scan, r, opts)
+		return o.partitionArray(ctx, npy.Scan, r, opts)
 	}
 	data, err := o.readTable(ctx, r, opts)
 	if err == nil {
-		data.X, err = collective.PartitionOf(ctx, data.X, o.share, o.shares)
+		data.X, err = collective.PartitionOf(ctx, data.X, o.rank, o.ranks)
 	}
 	return data, err
 }
 
-// secondPass goes back to the start of r, and has scan fill in the rank's columns.
+// secondPass rewinds r, and has scan fill in the rank's columns from the counts of the first pass.
 func (o *Options) secondPass(data *Samples, r io.Reader, opts format.Options, rows int, counts collective.ColumnCounts, scan func(format.Options, collective.Visit) error) error {
 	file, ok := r.(io.Seeker)
 	if !ok {
@@ -44,12 +44,12 @@ func (o *Options) secondPass(data *Samples, r io.Reader, opts format.Options, ro
 	if _, err := file.Seek(0, io.SeekStart); err != nil {
 		return err
 	}
-	first, end := counts.Run(o.share, o.shares)
+	first, end := counts.Run(o.rank, o.ranks)
 	builder, err := collective.NewPartitionBuilder(rows, counts, first, end)
 	if err != nil {
 		return err
 	}
-	opts.Warn = nil // the first pass has given them
+	opts.Warn = nil // the first pass has reported the warnings
 	if err = scan(opts, builder.Add); err == nil {
 		data.X, err = builder.Matrix()
 	}
@@ -59,7 +59,7 @@ func (o *Options) secondPass(data *Samples, r io.Reader, opts format.Options, ro
 	return err
 }
 
-// scanLIBSVM passes each entry to visit, with offset taken from the index that the file gives.
+// scanLIBSVM passes each entry to visit, with the file's index minus offset as its column.
 func (o *Options) scanLIBSVM(ctx context.Context, r io.Reader, common format.Options, offset int, visit collective.Visit) (h colfile.Header, err error) {
 	opts := o.LIBSVM
 	opts.Options = common
@@ -79,7 +79,7 @@ func (o *Options) scanLIBSVM(ctx context.Context, r io.Reader, common format.Opt
 	return h, err
 }
 
-func (o *Options) shareLIBSVM(ctx context.Context, r io.Reader, opts format.Options) (*Samples, error) {
+func (o *Options) partitionLIBSVM(ctx context.Context, r io.Reader, opts format.Options) (*Samples, error) {
 	var counts collective.ColumnCounts
 	h, err := o.scanLIBSVM(ctx, r, opts, 0, counts.Add)
 	if err != nil {
@@ -90,7 +90,8 @@ func (o *Options) shareLIBSVM(ctx context.Context, r io.Reader, opts format.Opti
 		offset = 0
 	}
 	counts.Widen(offset + h.Columns)
-	data, rows := &Samples{Schema: ml.Schema{ZeroBased: h.ZeroBased}}, h.Rows
+	data := &Samples{Schema: ml.Schema{ZeroBased: h.ZeroBased}}
+	rows := h.Rows
 	return data, o.secondPass(data, r, opts, rows, counts[offset:], func(opts format.Options, visit collective.Visit) error {
 		again, err := o.scanLIBSVM(ctx, r, opts, offset, visit)
 		if err == nil && again.Rows != rows {
@@ -103,19 +104,21 @@ func (o *Options) shareLIBSVM(ctx context.Context, r io.Reader, opts format.Opti
 
 type arrayScanner func(context.Context, io.Reader, *format.Options, collective.Visit) (rows, cols int, err error)
 
-func (o *Options) shareArray(ctx context.Context, scan arrayScanner, r io.Reader, opts format.Options) (*Samples, error) {
+func (o *Options) partitionArray(ctx context.Context, scan arrayScanner, r io.Reader, opts format.Options) (*Samples, error) {
 	var counts collective.ColumnCounts
 	rows, cols, err := scan(ctx, r, &opts, counts.Add)
 	if err != nil {
 		return nil, err
 	}
 	counts.Widen(cols)
-	data, target := &Samples{Schema: ml.Schema{Target: o.Table.Target}}, math.MaxInt
+	data := &Samples{Schema: ml.Schema{Target: o.Table.Target}}
+	target := math.MaxInt // no column is the target
 	if o.Table.Target != "" {
 		if target, err = columnAt(o.Table.Target, cols, opts.Name); err != nil {
 			return nil, err
 		}
-		counts, data.Target = slices.Delete(counts, target, target+1), make([]float64, rows)
+		counts = slices.Delete(counts, target, target+1)
+		data.Target = make([]float64, rows)
 	}
 	return data, o.secondPass(data, r, opts, rows, counts, func(opts format.Options, visit collective.Visit) error {
 		_, _, err := scan(ctx, r, &opts, func(row, col int, v float64) error {

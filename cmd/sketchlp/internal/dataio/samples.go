@@ -32,12 +32,12 @@ type Options struct {
 	TargetFile, WeightsColumn, WeightsFile string
 	// Accept, if set, may refuse the format of a data file before it is read.
 	Accept func(kind Format, name string) error
-	// Like, if set, has the file read as that training data was.
+	// Like, if set, is the schema of the training data, and the file is read the same way.
 	Like *ml.Schema
 	// Ranks, if set, partitions the columns, and only this rank's are read.
 	Ranks *collective.Group
-	// share and shares are copied from Ranks, which the reading goroutine must not call.
-	share, shares int
+	// rank and ranks are copied from Ranks, which the reading goroutine must not call.
+	rank, ranks int
 }
 
 // Samples is the content of a data file. Its Target and Weights may be nil.
@@ -49,7 +49,7 @@ type Samples struct {
 
 // ReadSamples reads a data file in any format.
 func (f *Files) ReadSamples(ctx context.Context, path string, o Options) (*Samples, error) {
-	o.share, o.shares = o.Ranks.Rank(), o.Ranks.Size()
+	o.rank, o.ranks = o.Ranks.Rank(), o.Ranks.Size()
 	data, err := readFile(ctx, f, path, func(r io.Reader, opts format.Options) (*Samples, error) {
 		kind, r, err := o.detect(ctx, path, r)
 		switch {
@@ -57,8 +57,8 @@ func (f *Files) ReadSamples(ctx context.Context, path string, o Options) (*Sampl
 			return nil, err
 		case kind == ColumnFile:
 			return o.readColumns(ctx, path, r, opts)
-		case o.shares > 1:
-			return o.readShare(ctx, kind, r, opts)
+		case o.ranks > 1:
+			return o.readPartition(ctx, kind, r, opts)
 		case kind == LIBSVM:
 			return o.readLIBSVM(ctx, r, opts)
 		case kind == MatrixMarket:
@@ -72,7 +72,7 @@ func (f *Files) ReadSamples(ctx context.Context, path string, o Options) (*Sampl
 		return nil, err
 	}
 	rows, cols := data.X.Dims()
-	if o.shares > 1 {
+	if o.ranks > 1 {
 		cols = o.Ranks.Count(cols)
 	}
 	if rows == 0 || cols == 0 {
@@ -104,11 +104,11 @@ func (f *Files) ReadMatrix(ctx context.Context, path string, o Options) (mat.Mat
 	return data.X, nil
 }
 
-// ReadVector reads a row or a column with one value for each of n owners. Of the
-// flags of the main file, only the marks of a table apply.
-func (f *Files) ReadVector(ctx context.Context, path string, o Options, n int, owners string) ([]float64, error) {
-	marks := csv.Options{Delimiter: o.Table.Delimiter, Decimal: o.Table.Decimal}
-	m, err := f.ReadMatrix(ctx, path, Options{Table: marks})
+// ReadVector reads a row or a column of n values, one for each of the things that
+// items names. Only the delimiter and the decimal mark of o apply.
+func (f *Files) ReadVector(ctx context.Context, path string, o Options, n int, items string) ([]float64, error) {
+	table := csv.Options{Delimiter: o.Table.Delimiter, Decimal: o.Table.Decimal}
+	m, err := f.ReadMatrix(ctx, path, Options{Table: table})
 	if err != nil {
 		return nil, err
 	}
@@ -116,7 +116,7 @@ func (f *Files) ReadVector(ctx context.Context, path string, o Options, n int, o
 	case rows > 1 && cols > 1:
 		return nil, fmt.Errorf("%s: want one row or one column, not a %d×%d matrix", Name(path), rows, cols)
 	case rows*cols != n:
-		return nil, fmt.Errorf("%s: there are %d values for the %d %s", Name(path), rows*cols, n, owners)
+		return nil, fmt.Errorf("%s: there are %d values for the %d %s", Name(path), rows*cols, n, items)
 	case rows == 1:
 		m = m.T()
 	}
@@ -216,9 +216,9 @@ func takeColumn(ctx context.Context, x mat.Matrix, j int) (mat.Matrix, []float64
 			others = append(others, k)
 		}
 	}
-	rest, err := columns.SelectRows(ctx, others)
+	remaining, err := columns.SelectRows(ctx, others)
 	if err != nil {
 		return nil, nil, err
 	}
-	return rest.T(), mat.Row(nil, j, columns), nil
+	return remaining.T(), mat.Row(nil, j, columns), nil
 }

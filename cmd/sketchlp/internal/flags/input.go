@@ -57,7 +57,7 @@ var flagOf = map[format.Option]string{
 	format.OptionRelax:      "--relax",
 }
 
-// Explain words an error, with the flag that settles it if the command has one.
+// Explain returns the message of an error, and names the flag that can avoid it if cmd has one.
 func Explain(cmd *cobra.Command, err error) string {
 	if fault, ok := errors.AsType[*format.Error](err); ok && cmd.Flag(strings.TrimPrefix(flagOf[fault.Option], "--")) != nil {
 		return fmt.Sprintf("%v (see %s)", err, flagOf[fault.Option])
@@ -81,7 +81,7 @@ var dataFormats = []string{"cols", "csv", "libsvm", "mtx", "npy"}
 func AddMatrix(cmd *cobra.Command, o *dataio.Options) {
 	defer section(cmd, dataHeading)()
 	set := cmd.Flags()
-	o.Accept = func(kind dataio.Format, name string) error { return suit(cmd, kind, name) }
+	o.Accept = func(kind dataio.Format, name string) error { return checkApplicable(cmd, kind, name) }
 	if set.Lookup("format") == nil { // convert has a wider one
 		set.Var(formats(&o.Format, dataFormats...), "format", "format of the data; csv covers TSV, and npy covers .npz")
 	}
@@ -123,8 +123,8 @@ func addFilters(cmd *cobra.Command, o *dataio.Options) {
 	cmd.Flags().Var(Count(&o.LIBSVM.Features, 1), "features", "LIBSVM: the number of features, if not the largest index")
 }
 
-// suit returns an error if a flag was given that means nothing for the format.
-func suit(cmd *cobra.Command, kind dataio.Format, name string) error {
+// checkApplicable returns an error if a flag was given that means nothing for the format.
+func checkApplicable(cmd *cobra.Command, kind dataio.Format, name string) error {
 	applicable := map[dataio.Format][]string{
 		dataio.CSV:          {"target", "weights", "header", "skip", "ignore", "drop-missing"},
 		dataio.LIBSVM:       {"base", "features"},

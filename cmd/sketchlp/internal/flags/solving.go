@@ -84,7 +84,7 @@ func (s *Solving) addMethod(cmd *cobra.Command) {
 	set.Var(Count(&sketch.Width, 1), "sketch-width", "columns w of the first sketch (default: 2 to 16 times the rows)")
 	set.Var(Count(&sketch.Nonzeros, 1), "sketch-nonzeros", "entries s in a row of the first sketch (default: 1 to 4)")
 	set.Var(Number(&sketch.Distortion, Fraction), "sketch-zeta", "size the sketch by the theory, for distortion ζ/2")
-	set.Var(Number(&sketch.Failure, Fraction), "sketch-eta", "chance η that such a sketch misses (default: 0.1)")
+	set.Var(Number(&sketch.Failure, Fraction), "sketch-eta", "probability η that such a sketch fails (default: 0.1)")
 	if cmd.Name() == "solve" {
 		set.Var(Count(&s.Options.Rank, 1), "rank", "rank of the equality rows (default: estimated)")
 	}
@@ -139,7 +139,7 @@ func samePath(a, b string) bool {
 	return a != "" && b != "" && (a == b || errA == nil && errB == nil && absA == absB)
 }
 
-// CheckOutput makes sure that path, if given, can be written and is no input.
+// CheckOutput makes sure that path, if given, can be written and is not an input.
 func CheckOutput(path string, inputs ...string) error {
 	if path == "" || path == dataio.Stdio {
 		return nil

@@ -35,7 +35,7 @@ func (v *value[T]) Set(text string) (err error) {
 	return err
 }
 
-// choice is a flag that takes one of some words.
+// choice is a flag that takes one of the keys of words.
 func choice[T comparable](target *T, words map[string]T) *value[T] {
 	return orderedChoice(target, slices.Sorted(maps.Keys(words)), words)
 }
@@ -67,7 +67,7 @@ func formats(target *dataio.Format, names ...string) *value[dataio.Format] {
 	return orderedChoice(target, append([]string{"auto"}, names...), words)
 }
 
-// Count is a flag that takes a whole number, from least up.
+// Count is a flag that takes a whole number no smaller than least.
 func Count(target *int, least int) pflag.Value {
 	return &value[int]{target, "N", strconv.Itoa(*target), func(text string) (int, error) {
 		n, err := strconv.Atoi(text)
@@ -161,7 +161,8 @@ func parseSize(text string) (int64, error) {
 		digits, shift = digits[:i], 10*(1+strings.IndexByte("KMGT", digits[i]))
 	}
 	x, err := parseFinite(digits)
-	if x = math.Ldexp(x, shift); err != nil || x < 1 || x >= math.MaxInt64 {
+	x = math.Ldexp(x, shift)
+	if err != nil || x < 1 || x >= math.MaxInt64 {
 		return 0, errors.New("want a positive size, such as 2000, 1e9 or 4G")
 	}
 	return int64(x), nil

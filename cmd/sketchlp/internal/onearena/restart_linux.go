@@ -9,13 +9,13 @@ import (
 
 const (
 	variable = "MALLOC_ARENA_MAX"
-	// roomy is a limit that the arenas cannot use up.
-	roomy = 64 << 30
+	// Under a limit of ampleLimit or more, the arenas cannot exhaust the address space.
+	ampleLimit = 64 << 30
 )
 
 func init() {
 	var limit syscall.Rlimit
-	if _, set := os.LookupEnv(variable); set || syscall.Getrlimit(syscall.RLIMIT_AS, &limit) != nil || limit.Cur >= roomy {
+	if _, set := os.LookupEnv(variable); set || syscall.Getrlimit(syscall.RLIMIT_AS, &limit) != nil || limit.Cur >= ampleLimit {
 		return
 	}
 	if self, err := os.Executable(); err == nil {

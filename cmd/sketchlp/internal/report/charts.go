@@ -23,7 +23,7 @@ func ConvergenceChart(history []sketchlp.Iteration) chart.Chart {
 // drawnWeights bounds the lines of a path's chart, and so the size of its file.
 const drawnWeights = 200
 
-// PathChart draws the heaviest weights against λ, and names the first few.
+// PathChart draws the largest weights against λ, and names the first few.
 func PathChart(path []*ml.SVM, schema ml.Schema) chart.Chart {
 	c := chart.Chart{Title: "Weights along the path", X: lambdaAxis(path), Y: chart.Axis{Label: "weight"}}
 	count := len(path[0].Planes)
@@ -47,7 +47,7 @@ func PathChart(path []*ml.SVM, schema ml.Schema) chart.Chart {
 			c.Series = append(c.Series, s)
 		}
 	}
-	// The grey lines go underneath.
+	// Unnamed series are grey. They come first, so that the named ones are drawn over them.
 	slices.SortStableFunc(c.Series, func(a, b chart.Series) int { return min(len(a.Name), 1) - min(len(b.Name), 1) })
 	return c
 }
@@ -62,7 +62,7 @@ func ErrorChart(cv *ml.CrossValidation) chart.Chart {
 	above.X, below.X = mean.X, mean.X
 	chosen := chart.Series{Name: "chosen", X: mean.X[cv.Best:][:1], Y: mean.Y[cv.Best:][:1]}
 	return chart.Chart{
-		Title: "Cross-validation, with one standard error", X: lambdaAxis(cv.Path), Y: chart.Axis{Label: "share misclassified"},
+		Title: "Cross-validation, with one standard error", X: lambdaAxis(cv.Path), Y: chart.Axis{Label: "fraction misclassified"},
 		Series: []chart.Series{above, below, mean, chosen},
 	}
 }

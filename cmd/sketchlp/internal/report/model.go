@@ -19,31 +19,31 @@ import (
 // shownWeights is the most weights that a report lists. The model file has all.
 const shownWeights = 20
 
-func fitDetails(summary ml.Summary, nonzeros int, more ...Detail) []Detail {
-	return append([]Detail{NewDetail("exact", summary.Exact, "%t"), NewDetail("nonzeros", nonzeros, "%d")}, more...)
+func fitFields(summary ml.Summary, nonzeros int, more ...Field) []Field {
+	return append([]Field{NewField("exact", summary.Exact, "%t"), NewField("nonzeros", nonzeros, "%d")}, more...)
 }
 
-// SignalDetails describes a signal from basis pursuit.
-func SignalDetails(signal *ml.Signal) []Detail {
-	return fitDetails(signal.Summary, floats.Count(func(v float64) bool { return v != 0 }, signal.X))
+// SignalFields describes a signal from basis pursuit.
+func SignalFields(signal *ml.Signal) []Field {
+	return fitFields(signal.Summary, floats.Count(func(v float64) bool { return v != 0 }, signal.X))
 }
 
-// SVMDetails describes an SVM that was fitted to so many samples.
-func SVMDetails(model *ml.SVM, samples int) []Detail {
-	return fitDetails(model.Summary, countNonzeros(model.Planes),
-		NewDetail("lambda", model.Lambda, "%v"),
-		NewDetail("samples", samples, "%d"),
-		NewDetail("features", model.Features, "%d"),
-		NewDetail("classes", model.Classes, "%v"),
+// SVMFields describes an SVM that was fitted to so many samples.
+func SVMFields(model *ml.SVM, samples int) []Field {
+	return fitFields(model.Summary, countNonzeros(model.Planes),
+		NewField("lambda", model.Lambda, "%v"),
+		NewField("samples", samples, "%d"),
+		NewField("features", model.Features, "%d"),
+		NewField("classes", model.Classes, "%v"),
 		weightTable(model.Schema, model.Planes, "class", model.Classes))
 }
 
-// QuantileDetails describes a quantile regression that was fitted to so many samples.
-func QuantileDetails(model *ml.Quantile, samples int) []Detail {
-	return fitDetails(model.Summary, countNonzeros(model.Planes),
-		NewDetail("samples", samples, "%d"),
-		NewDetail("features", model.Features, "%d"),
-		NewDetail("taus", model.Taus, "%v"),
+// QuantileFields describes a quantile regression that was fitted to so many samples.
+func QuantileFields(model *ml.Quantile, samples int) []Field {
+	return fitFields(model.Summary, countNonzeros(model.Planes),
+		NewField("samples", samples, "%d"),
+		NewField("features", model.Features, "%d"),
+		NewField("taus", model.Taus, "%v"),
 		weightTable(model.Schema, model.Planes, "tau", model.Taus))
 }
 
@@ -54,7 +54,7 @@ func countNonzeros(planes []ml.Plane) (n int) {
 	return n
 }
 
-// byWeight returns the features that any plane uses, the heaviest first.
+// byWeight returns the features that any plane uses, by decreasing largest |weight|.
 func byWeight(planes []ml.Plane) []int {
 	largest := make(map[int]float64)
 	for _, p := range planes {
@@ -66,7 +66,7 @@ func byWeight(planes []ml.Plane) []int {
 }
 
 // weightTable lists the largest weights, with a column for each plane.
-func weightTable(schema ml.Schema, planes []ml.Plane, heading string, titles []float64) Detail {
+func weightTable(schema ml.Schema, planes []ml.Plane, heading string, titles []float64) Field {
 	row := func(name string, cell func(k int) float64) []string {
 		cells := []string{Printable(name)}
 		for k := range planes {
@@ -86,7 +86,7 @@ func weightTable(schema ml.Schema, planes []ml.Plane, heading string, titles []f
 	if len(used) > shownWeights {
 		rows = append(rows, []string{fmt.Sprintf("and %d smaller", len(used)-shownWeights)})
 	}
-	return Detail{key: "model", text: aligned(rows)}
+	return Field{key: "model", text: aligned(rows)}
 }
 
 // featureName returns what the user's file calls feature j.
@@ -101,7 +101,7 @@ func featureName(schema ml.Schema, j int) string {
 }
 
 // PathTable describes each model of a path. cv may be nil.
-func PathTable(path []*ml.SVM, cv *ml.CrossValidation) Detail {
+func PathTable(path []*ml.SVM, cv *ml.CrossValidation) Field {
 	type step struct {
 		Lambda        float64         `json:"lambda"`
 		Status        sketchlp.Status `json:"status"`
@@ -110,7 +110,8 @@ func PathTable(path []*ml.SVM, cv *ml.CrossValidation) Detail {
 		Error         *persist.Float  `json:"cv_error,omitzero"`
 		StandardError *persist.Float  `json:"cv_standard_error,omitzero"`
 	}
-	steps, rows := make([]step, len(path)), [][]string{{"lambda", "status", "objective", "nonzeros"}}
+	steps := make([]step, len(path))
+	rows := [][]string{{"lambda", "status", "objective", "nonzeros"}}
 	if cv != nil {
 		rows[0] = append(rows[0], "cv error")
 	}
@@ -124,9 +125,10 @@ func PathTable(path []*ml.SVM, cv *ml.CrossValidation) Detail {
 				row = append(row, "chosen")
 			}
 		}
-		steps[k], rows = s, append(rows, row)
+		steps[k] = s
+		rows = append(rows, row)
 	}
-	table := NewDetail("path", steps, "")
+	table := NewField("path", steps, "")
 	table.text = aligned(rows)
 	return table
 }

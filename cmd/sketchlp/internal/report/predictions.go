@@ -12,17 +12,17 @@ import (
 	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
-// PredictionsDetail is a list of numbers, or of rows if those hold several.
-func PredictionsDetail(predicted *mat.Dense) Detail {
+// PredictionsField is a list of numbers, or of rows if those hold several.
+func PredictionsField(predicted *mat.Dense) Field {
 	raw := predicted.RawMatrix()
 	values := make([]persist.Float, len(raw.Data))
 	for k, v := range raw.Data {
 		values[k] = persist.Float(v)
 	}
 	if raw.Cols == 1 {
-		return NewDetail("predictions", values, "")
+		return NewField("predictions", values, "")
 	}
-	return NewDetail("predictions", slices.Collect(slices.Chunk(values, raw.Cols)), "")
+	return NewField("predictions", slices.Collect(slices.Chunk(values, raw.Cols)), "")
 }
 
 // WritePredictions writes every digit, and whole numbers with no exponent.

@@ -16,83 +16,83 @@ import (
 	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
-// A Detail is one field of a result: a line of text, or a member of the object
+// A Field is one item of a result: a line of text, or a member of the object
 // of --json.
-type Detail struct {
+type Field struct {
 	key string
-	// encode is nil for a detail that --json leaves out.
+	// encode is nil for a field that --json leaves out.
 	encode func() ([]byte, error)
-	// text is empty for a detail that only --json shows.
+	// text is empty for a field that only --json shows.
 	text string
 }
 
-// NewDetail returns a detail whose text is value in the given layout, if any.
-func NewDetail[T any](key string, value T, layout string) Detail {
-	d := Detail{key: key, encode: func() ([]byte, error) { return json.Marshal(value) }}
+// NewField returns a field whose text is value in the given layout, if any.
+func NewField[T any](key string, value T, layout string) Field {
+	f := Field{key: key, encode: func() ([]byte, error) { return json.Marshal(value) }}
 	if layout != "" {
-		d.text = fmt.Sprintf(layout, value)
+		f.text = fmt.Sprintf(layout, value)
 	}
-	return d
+	return f
 }
 
 // objectiveLayout shows the digits that an exact answer gets right.
 const objectiveLayout = "%.11g"
 
 // measures returns the objectives, the residuals and the gap.
-func measures(r sketchlp.Report) []Detail {
-	return []Detail{
-		NewDetail("objective", persist.Float(r.Objective), objectiveLayout),
-		NewDetail("dual_objective", persist.Float(r.DualObjective), objectiveLayout),
-		NewDetail("primal_residual", persist.Float(r.PrimalResidual), "%.1e"),
-		NewDetail("dual_residual", persist.Float(r.DualResidual), "%.1e"),
-		NewDetail("gap", persist.Float(r.Gap), "%.1e"),
+func measures(r sketchlp.Report) []Field {
+	return []Field{
+		NewField("objective", persist.Float(r.Objective), objectiveLayout),
+		NewField("dual_objective", persist.Float(r.DualObjective), objectiveLayout),
+		NewField("primal_residual", persist.Float(r.PrimalResidual), "%.1e"),
+		NewField("dual_residual", persist.Float(r.DualResidual), "%.1e"),
+		NewField("gap", persist.Float(r.Gap), "%.1e"),
 	}
 }
 
-// SolveDetails returns what every solving command reports.
-func SolveDetails(r sketchlp.Report, readTime, solveTime time.Duration) []Detail {
-	return slices.Concat([]Detail{NewDetail("status", r.Status, "%s")}, measures(r), []Detail{
-		NewDetail("iterations", r.Iterations, "%d"),
-		NewDetail("inner_iterations", r.InnerIterations, "%d"),
-		NewDetail("linear_solver", r.LinearSolver, "%s"),
-		NewDetail("kernels", r.Kernels, "%s"),
-		NewDetail("read_seconds", readTime.Seconds(), "%.4f"),
-		NewDetail("solve_seconds", solveTime.Seconds(), "%.4f"),
+// SolveFields returns what every solving command reports.
+func SolveFields(r sketchlp.Report, readTime, solveTime time.Duration) []Field {
+	return slices.Concat([]Field{NewField("status", r.Status, "%s")}, measures(r), []Field{
+		NewField("iterations", r.Iterations, "%d"),
+		NewField("inner_iterations", r.InnerIterations, "%d"),
+		NewField("linear_solver", r.LinearSolver, "%s"),
+		NewField("kernels", r.Kernels, "%s"),
+		NewField("read_seconds", readTime.Seconds(), "%.4f"),
+		NewField("solve_seconds", solveTime.Seconds(), "%.4f"),
 	})
 }
 
-// CheckDetails returns what the check command reports. A measure that is NaN has no line of text.
-func CheckDetails(r sketchlp.Report, holds bool) []Detail {
-	details := []Detail{NewDetail("status", r.Status, "%s"), NewDetail("holds", holds, "%v")}
-	for _, d := range measures(r) {
-		if d.text == "NaN" {
-			d.text = ""
+// CheckFields returns what the check command reports. A measure that is NaN has no line of text.
+func CheckFields(r sketchlp.Report, holds bool) []Field {
+	fields := []Field{NewField("status", r.Status, "%s"), NewField("holds", holds, "%v")}
+	for _, f := range measures(r) {
+		if f.text == "NaN" {
+			f.text = ""
 		}
-		details = append(details, d)
+		fields = append(fields, f)
 	}
-	return details
+	return fields
 }
 
-// Print writes the details in order, as lines or as one JSON object.
-func Print(w io.Writer, details []Detail, asJSON bool) error {
+// Print writes the fields in order, as lines or as one JSON object.
+func Print(w io.Writer, fields []Field, asJSON bool) error {
 	var b bytes.Buffer
 	if asJSON {
 		var members []string
-		for _, d := range details {
-			if d.encode == nil {
+		for _, f := range fields {
+			if f.encode == nil {
 				continue
 			}
-			encoded, err := d.encode()
+			encoded, err := f.encode()
 			if err != nil {
 				return err
 			}
-			members = append(members, fmt.Sprintf("%q:%s", d.key, encoded))
+			members = append(members, fmt.Sprintf("%q:%s", f.key, encoded))
 		}
 		fmt.Fprintf(&b, "{%s}\n", strings.Join(members, ","))
 	} else {
-		for _, d := range details {
-			label := strings.ReplaceAll(d.key, "_", " ")
-			for line := range strings.Lines(d.text) {
+		for _, f := range fields {
+			label := strings.ReplaceAll(f.key, "_", " ")
+			for line := range strings.Lines(f.text) {
 				fmt.Fprintf(&b, "%-17s %s\n", label, Printable(strings.TrimSuffix(line, "\n")))
 				label = ""
 			}
@@ -102,7 +102,7 @@ func Print(w io.Writer, details []Detail, asJSON bool) error {
 	return err
 }
 
-// Printable escapes whatever in a name could steer a terminal or start a line.
+// Printable escapes the characters that could control a terminal or start a new line.
 func Printable(text string) string {
 	var b strings.Builder
 	for _, r := range text {

@@ -52,7 +52,7 @@ type certificate struct {
 	Columns []member `json:"columns"`
 }
 
-// A member is an entry of a ray. In a proof of infeasibility it selects a bound.
+// A member is one entry of a ray. In a proof of infeasibility it selects a bound.
 type member struct {
 	Name  string   `json:"name"`
 	Value float64  `json:"value"`
@@ -97,13 +97,13 @@ func describeCertificate(p *sketchlp.Problem, result *sketchlp.Result) *certific
 // maxListed is how many rows or columns of a certificate are printed.
 const maxListed = 40
 
-// CertificateDetails lists the rows and columns that take part in a certificate, if there is one.
-func CertificateDetails(p *sketchlp.Problem, result *sketchlp.Result) []Detail {
+// CertificateFields lists the rows and columns that take part in a certificate, if there is one.
+func CertificateFields(p *sketchlp.Problem, result *sketchlp.Result) []Field {
 	c := describeCertificate(p, result)
 	if c == nil {
 		return nil
 	}
-	details := []Detail{NewDetail("certificate", c, "")}
+	fields := []Field{NewField("certificate", c, "")}
 	list := func(key string, members []member) {
 		var lines []string
 		for _, m := range members[:min(len(members), maxListed)] {
@@ -112,7 +112,7 @@ func CertificateDetails(p *sketchlp.Problem, result *sketchlp.Result) []Detail {
 		if len(members) > maxListed {
 			lines = append(lines, fmt.Sprintf("and %d more (see --json or --output)", len(members)-maxListed))
 		}
-		details = append(details, Detail{key: key, text: strings.Join(lines, "\n")})
+		fields = append(fields, Field{key: key, text: strings.Join(lines, "\n")})
 	}
 	if c.Kind == improvingRay {
 		list("ray_columns", c.Columns)
@@ -121,7 +121,7 @@ func CertificateDetails(p *sketchlp.Problem, result *sketchlp.Result) []Detail {
 		list("conflict_rows", c.Rows)
 		list("conflict_bounds", c.Columns)
 	}
-	return details
+	return fields
 }
 
 func (m member) String() string {

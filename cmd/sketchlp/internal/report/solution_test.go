@@ -30,7 +30,7 @@ func FuzzSolution(f *testing.F) {
 		if err == nil && (report.Status != sketchlp.Optimal || !(math.Abs(report.Objective-1) < 1e-6)) {
 			t.Errorf("proved %+v", report)
 		}
-		if err := Print(io.Discard, CheckDetails(report, err == nil), true); err != nil {
+		if err := Print(io.Discard, CheckFields(report, err == nil), true); err != nil {
 			t.Error(err)
 		}
 	})
