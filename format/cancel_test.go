@@ -16,7 +16,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/testkit/tripwire"
 )
 
-func TestCancellingAtAnyLookGivesTheWholeOrTheContextsError(t *testing.T) {
+func TestCancellingAtAnyPollGivesTheWholeOrTheContextsError(t *testing.T) {
 	a := sample(t)
 	for name, c := range codecs() {
 		var file bytes.Buffer
@@ -26,12 +26,12 @@ func TestCancellingAtAnyLookGivesTheWholeOrTheContextsError(t *testing.T) {
 		for k, ctx := range tripwire.Everywhere(tripwire.Closely(t.Context()), 6) {
 			var again bytes.Buffer
 			if err := c.write(ctx, &again, a); !errors.Is(err, context.Canceled) && (k == 1 || err != nil || !bytes.Equal(again.Bytes(), file.Bytes())) {
-				t.Fatalf("writing %s, cancelled at look %d: %d of %d bytes and %v", name, k, again.Len(), file.Len(), err)
+				t.Fatalf("writing %s, cancelled at poll %d: %d of %d bytes and %v", name, k, again.Len(), file.Len(), err)
 			}
 		}
 		for k, ctx := range tripwire.Everywhere(tripwire.Closely(t.Context()), 12) {
 			if got, err := c.read(ctx, sourcetest.Stream(file.Bytes()), format.Options{}); !errors.Is(err, context.Canceled) && (k == 1 || err != nil || !mat.Equal(got, a)) {
-				t.Fatalf("reading %s, cancelled at look %d: another matrix, or %v", name, k, err)
+				t.Fatalf("reading %s, cancelled at poll %d: another matrix, or %v", name, k, err)
 			}
 		}
 	}

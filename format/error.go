@@ -12,7 +12,7 @@ type Error struct {
 	Line    int    // from 1, or 0 if no one line is at fault
 	Column  int    // from 1, or 0: the cell in a table, otherwise the byte in the line
 	Message string
-	Option  Option // the setting that settles the matter, if there is one
+	Option  Option // the setting that would resolve it, if there is one
 	Err     error  // the cause, if any: a *LimitError, or an error from the input
 }
 

@@ -43,7 +43,7 @@ type Limits struct {
 }
 
 // An Option identifies a setting of a reader, so that a program can tell its
-// user which of its own flags settles an [Error].
+// user which of its own flags resolves an [Error].
 type Option int
 
 // The settings that an error can point to.

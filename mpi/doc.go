@@ -25,7 +25,7 @@ func (w *World) Rank() int { return w.rank }
 // Size returns the number of processes.
 func (w *World) Size() int { return w.size }
 
-// Threads returns this process's share of the processors that it may run on,
-// which is at least one. The ranks of a node that each use so many threads do
-// not oversubscribe it.
+// Threads returns the number of processors that this process may run on, divided
+// by the number of ranks that share them, and at least one. If each rank uses so
+// many threads, no node is oversubscribed.
 func (w *World) Threads() int { return w.threads }

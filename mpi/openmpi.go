@@ -18,13 +18,13 @@ static void finish(void) {
 	MPI_Finalize();
 }
 
-static void place(int *rank, int *size) {
+static void rank_and_size(int *rank, int *size) {
 	MPI_Comm_rank(MPI_COMM_WORLD, rank);
 	MPI_Comm_size(MPI_COMM_WORLD, size);
 }
 
-// rivals returns the most ranks that may run on any one of this rank's processors.
-static int rivals(void) {
+// ranks_per_cpu returns the most ranks that may run on any one of this rank's processors.
+static int ranks_per_cpu(void) {
 	MPI_Comm node;
 	int most;
 	MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
@@ -51,9 +51,9 @@ import (
 	"slices"
 )
 
-// longest is the most entries in one call. It bounds MPI's own buffers, and is
+// maxCount is the most entries in one call. It bounds MPI's own buffers, and is
 // well within a C int.
-const longest = 1 << 20
+const maxCount = 1 << 20
 
 // Init starts MPI, which a process can do only once. The goroutine that calls it
 // stays on its thread, and must be the one to call [World.Close].
@@ -70,9 +70,9 @@ func Init() (*World, error) {
 		w.Close()
 		return nil, errors.New("this MPI library cannot be called from several threads")
 	}
-	C.place(&rank, &size)
+	C.rank_and_size(&rank, &size)
 	w.rank, w.size = int(rank), int(size)
-	w.threads = max(1, runtime.GOMAXPROCS(0)/int(C.rivals()))
+	w.threads = max(1, runtime.GOMAXPROCS(0)/int(C.ranks_per_cpu()))
 	return w, nil
 }
 
@@ -88,7 +88,7 @@ func (w *World) Close() {
 
 // Sum replaces each entry of v with its sum over the ranks.
 func (w *World) Sum(v []float64) {
-	for part := range slices.Chunk(v, longest) {
+	for part := range slices.Chunk(v, maxCount) {
 		C.sum_doubles((*C.double)(&part[0]), C.int(len(part)))
 	}
 }
@@ -97,7 +97,7 @@ func (w *World) Sum(v []float64) {
 // NaN if any is. It compares integers, because MPI's maximum of a NaN and a
 // number depends on their order, and so may differ from rank to rank.
 func (w *World) Max(v []float64) {
-	for part := range slices.Chunk(v, longest) {
+	for part := range slices.Chunk(v, maxCount) {
 		keys := make([]int64, 0, len(part))
 		for _, x := range part {
 			if math.IsNaN(x) {

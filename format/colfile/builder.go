@@ -8,7 +8,6 @@ import (
 	"math"
 	"math/bits"
 	"os"
-	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
@@ -43,15 +42,16 @@ const defaultMemory = 128 << 20
 // A Builder collects the entries of a matrix in any order, and writes a column
 // file. It serves one goroutine at a time, and the caller must close it.
 type Builder struct {
-	ctx   context.Context
-	order Order
-	// The entries are runs of runLength in a file, and then the pending ones.
+	poller *poll.Poller
+	order  Order
+	// The entries so far are those spilled to a file, in runs of runLength, and
+	// then the pending ones.
 	runLength int
 	runs      spill
 	spilled   int64
 	pending   []entry
 
-	removed int64 // a column, or beyond all
+	removed int64 // the column to leave out, or math.MaxInt64
 	err     error
 }
 
@@ -62,16 +62,16 @@ func NewBuilder(ctx context.Context, opts *BuildOptions) *Builder {
 	if opts == nil {
 		opts = new(BuildOptions)
 	}
-	// Sorting a run takes room for two.
-	length := min(max(cmp.Or(opts.Memory, defaultMemory)/(2*entrySize), minRefill), math.MaxInt32/entrySize)
-	b := &Builder{ctx: ctx, order: opts.Order, runLength: int(length), removed: math.MaxInt64}
-	b.runs.dir = cmp.Or(opts.TempDir, os.TempDir())
-	if ctx == nil {
-		b.err = errors.New("colfile: the context is nil")
-	} else if opts.Order < AutoOrder || opts.Order > ByRows || opts.Memory < 0 {
-		b.err = fmt.Errorf("colfile: the order is %d and the memory %d", opts.Order, opts.Memory)
+	switch {
+	case ctx == nil:
+		return &Builder{err: errors.New("colfile: the context is nil")}
+	case opts.Order < AutoOrder || opts.Order > ByRows || opts.Memory < 0:
+		return &Builder{err: fmt.Errorf("colfile: the order is %d and the memory %d", opts.Order, opts.Memory)}
 	}
-	return b
+	// Sorting a run needs a second buffer of the same length.
+	length := min(max(cmp.Or(opts.Memory, defaultMemory)/(2*entrySize), minRefill), math.MaxInt32/entrySize)
+	runs := spill{dir: cmp.Or(opts.TempDir, os.TempDir())}
+	return &Builder{poller: poll.New(ctx), order: opts.Order, runLength: int(length), runs: runs, removed: math.MaxInt64}
 }
 
 // Add adds v to the entry in the given row and column, which count from 0.
@@ -84,7 +84,7 @@ func (b *Builder) Add(row, col int, v float64) error {
 	case v == 0:
 		return nil
 	case len(b.pending) == cap(b.pending):
-		if b.err = b.makeRoom(); b.err != nil {
+		if b.err = b.growOrSpill(); b.err != nil {
 			return b.err
 		}
 	}
@@ -92,29 +92,26 @@ func (b *Builder) Add(row, col int, v float64) error {
 	return nil
 }
 
-// makeRoom grows the pending entries to a whole run, and then spills them. They
-// cannot be sorted yet, since the shape that settles the order may come last.
-func (b *Builder) makeRoom() error {
+// growOrSpill grows the pending entries up to a whole run, and then spills them.
+// They cannot be sorted yet: the order depends on the shape, which Finish gives.
+func (b *Builder) growOrSpill() error {
 	const growth = 8 // leaves little garbage
-	if len(b.pending) < b.runLength {
-		size := b.runLength
-		for size/growth > max(len(b.pending), minRefill) {
-			size /= growth
-		}
-		b.pending = memory.Move(poll.New(b.ctx), b.pending, size)
-		return b.ctx.Err()
+	if len(b.pending) == b.runLength {
+		return b.spillPending()
 	}
-	return b.spillPending()
+	size := b.runLength
+	for size/growth > max(len(b.pending), minRefill) {
+		size /= growth
+	}
+	b.pending = memory.Move(b.poller, b.pending, size)
+	return b.poller.Context().Err()
 }
 
 func (b *Builder) spillPending() error {
-	for part := range slices.Chunk(b.pending, checkEvery) {
-		if _, err := b.runs.Write(bytesOf(part)); err != nil || b.ctx.Err() != nil {
-			return cmp.Or(err, b.ctx.Err())
-		}
-	}
-	b.spilled, b.pending = b.spilled+int64(len(b.pending)), b.pending[:0]
-	return nil
+	err := transfer(b.poller, b.runs.writeAt, b.pending, b.spilled)
+	b.spilled += int64(len(b.pending))
+	b.pending = b.pending[:0]
+	return err
 }
 
 // RemoveColumn leaves a column out of the file, and moves the later ones down by
@@ -143,7 +140,7 @@ func (b *Builder) RemoveColumn(col int, dst []float64) error {
 	buffer := make([]entry, min(b.spilled, spillBuffer/entrySize))
 	for at := int64(0); at < b.spilled; at += int64(len(buffer)) {
 		buffer = buffer[:min(int64(len(buffer)), b.spilled-at)]
-		if b.err = cmp.Or(b.ctx.Err(), b.runs.load(buffer, at)); b.err != nil {
+		if b.err = transfer(b.poller, b.runs.readAt, buffer, at); b.err != nil {
 			return b.err
 		}
 		collect(buffer)
@@ -152,12 +149,13 @@ func (b *Builder) RemoveColumn(col int, dst []float64) error {
 	return nil
 }
 
-// rekey drops the removed column, checks that the rest lies within h, and keys it by line.
+// rekey drops the removed column, checks that the other entries lie within h, and
+// keys them by line.
 func (b *Builder) rekey(entries []entry, h header) ([]entry, error) {
-	kept, poller := entries[:0], poll.New(b.ctx)
+	kept := entries[:0]
 	for _, e := range entries {
-		if poller.Stop(0) {
-			return nil, poller.Err()
+		if b.poller.Stop(0) {
+			return nil, b.poller.Err()
 		}
 		if col := int64(e.minor()); col == b.removed {
 			continue
@@ -175,15 +173,15 @@ func (b *Builder) rekey(entries []entry, h header) ([]entry, error) {
 	return kept, nil
 }
 
-// sortedRuns sorts each run where it lies, and returns those that have entries.
+// sortedRuns sorts each run in place, and returns those that have entries.
 func (b *Builder) sortedRuns(h header) ([]run, error) {
-	spare := memory.Scattered[entry](poll.New(b.ctx), int(min(b.spilled+int64(len(b.pending)), int64(b.runLength))))
+	spare := memory.Scattered[entry](b.poller, int(min(b.spilled+int64(len(b.pending)), int64(b.runLength))))
 	sorted := func(entries []entry) ([]entry, error) {
 		entries, err := b.rekey(entries, h)
 		if err != nil {
 			return nil, err
 		}
-		return sortEntries(b.ctx, entries, spare[:len(entries)])
+		return sortEntries(b.poller, entries, spare[:len(entries)])
 	}
 	if b.spilled == 0 {
 		entries, err := sorted(b.pending)
@@ -198,7 +196,7 @@ func (b *Builder) sortedRuns(h header) ([]run, error) {
 	var runs []run
 	for at := int64(0); at < b.spilled; at += int64(b.runLength) {
 		entries := b.pending[:min(int64(b.runLength), b.spilled-at)]
-		err := b.inParts(b.runs.load, entries, at)
+		err := transfer(b.poller, b.runs.readAt, entries, at)
 		if err == nil {
 			entries, err = sorted(entries)
 		}
@@ -208,34 +206,23 @@ func (b *Builder) sortedRuns(h header) ([]run, error) {
 		if len(entries) > 0 {
 			runs = append(runs, run{next: at, end: at + int64(len(entries))})
 		}
-		if err := b.inParts(b.runs.store, entries, at); err != nil {
+		if err := transfer(b.poller, b.runs.writeAt, entries, at); err != nil {
 			return nil, err
 		}
 	}
 	return runs, b.startRuns(runs, spare)
 }
 
-// inParts loads or stores entries at a place in the file, with looks at the context.
-func (b *Builder) inParts(transfer func([]entry, int64) error, entries []entry, at int64) error {
-	for part := range slices.Chunk(entries, checkEvery) {
-		if err := cmp.Or(b.ctx.Err(), transfer(part, at)); err != nil {
-			return err
-		}
-		at += int64(len(part))
-	}
-	return nil
-}
-
-// startRuns shares out room among the runs, and reads their first entries.
-func (b *Builder) startRuns(runs []run, room []entry) error {
-	if len(room) < minRefill*len(runs) {
-		room = make([]entry, minRefill*len(runs))
+// startRuns divides a buffer among the runs, and reads their first entries.
+func (b *Builder) startRuns(runs []run, buffer []entry) error {
+	if len(buffer) < minRefill*len(runs) {
+		buffer = make([]entry, minRefill*len(runs))
 	}
 	for k := range runs {
-		size := min(len(room)/len(runs), checkEvery)
-		runs[k].buffer = room[k*size:][:size]
-		if _, err := runs[k].refill(&b.runs); err != nil || b.ctx.Err() != nil {
-			return cmp.Or(err, b.ctx.Err())
+		size := min(len(buffer)/len(runs), maxRefill)
+		runs[k].buffer = buffer[k*size:][:size]
+		if err := runs[k].refill(b.poller, &b.runs); err != nil {
+			return err
 		}
 	}
 	return nil

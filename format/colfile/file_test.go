@@ -11,7 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -22,6 +21,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/testkit/sourcetest"
 )
 
 type triplet struct {
@@ -175,25 +175,17 @@ func TestBuilderStopsAndCleansUp(t *testing.T) {
 	}
 }
 
-func allocated(run func()) uint64 {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	run()
-	runtime.ReadMemStats(&after)
-	return after.TotalAlloc - before.TotalAlloc
-}
-
 func TestBuilderMemoryIsBounded(t *testing.T) {
 	const rows, cols, memory = 100, 200_000, 1 << 20
 	entries := randomEntries(1, rows, cols, 1_500_000) // 24 MB as they are sorted
-	got := allocated(func() {
+	got := sourcetest.Allocated(func() {
 		b := NewBuilder(t.Context(), &BuildOptions{Memory: memory, TempDir: t.TempDir()})
 		for _, e := range entries {
 			must(t, b.Add(e.row, e.col, e.value))
 		}
 		must(t, b.Finish(io.Discard, Header{Rows: rows, Columns: cols}))
 	})
-	if limit := uint64(memory + 8<<20); got > limit {
+	if limit := memory + 8<<20; got > limit {
 		t.Errorf("allocated %d bytes, want at most %d", got, limit)
 	}
 }
@@ -274,7 +266,7 @@ func reseal(data []byte) []byte {
 	return data
 }
 
-func TestChecksumsDoNotVouchForContent(t *testing.T) {
+func TestChecksumsDoNotReplaceTheOtherChecks(t *testing.T) {
 	at := header{Flags: flagLabels, Rows: 3, Columns: 5, Entries: 3}.layout()
 	const nan = 0x7ff80000
 	for _, c := range []struct {

@@ -1,6 +1,7 @@
 package colfile
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"golang.org/x/sys/cpu"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/format"
@@ -24,22 +26,22 @@ import (
 type Options struct {
 	format.Options
 
-	// Shares, if above one, cuts the columns into so many runs with about equal
-	// numbers of entries, or the rows if the file is stored by rows. Only run
-	// number Share, from 0, is then verified and given. A run may be empty.
+	// Shares, if above one, partitions the columns into so many ranges with about
+	// equal numbers of entries, or the rows if the file is stored by rows. Only
+	// range number Share, from 0, is then verified and given. It may be empty.
 	Share, Shares int
 }
 
 // A File is an open column file. Its Header describes the whole matrix.
 type File struct {
 	Header
-	// ByRows says that the file is stored, and shared out, by rows.
+	// ByRows says that the file is stored, and partitioned, by rows.
 	ByRows bool
-	// Dense says that it stores zeros too. Entries counts what the share stores.
+	// Dense says that it stores zeros too. Entries counts what X stores.
 	Dense   bool
 	Entries int
 
-	// X is the share, whose first entry is at (FirstRow, FirstColumn) of the whole.
+	// X is the chosen range, and starts at (FirstRow, FirstColumn) of the whole.
 	// It implements [mat.NonZeroDoer], and goroutines may share it.
 	//
 	// If the file is changed or closed while package ml works on X, the call
@@ -64,15 +66,13 @@ func Open(ctx context.Context, path string, opts *Options) (*File, error) {
 	if opts != nil {
 		o = *opts
 	}
-	if o.Name == "" {
-		o.Name = path
-	}
+	o.Name = cmp.Or(o.Name, path)
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	info, err := file.Stat()
-	if err != nil || !info.Mode().IsRegular() || !canMap || !littleEndian() || !startsWithMagic(file) {
+	if err != nil || !info.Mode().IsRegular() || !canMap || cpu.IsBigEndian || !startsWithMagic(file) {
 		defer file.Close()
 		return Read(ctx, file, &o)
 	}
@@ -118,32 +118,31 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*File, error) {
 	if err := s.Check(0, format.OptionMemory, 2*size); err != nil {
 		return nil, err
 	}
-	// The room doubles as data comes, so that a header cannot claim it all. Words keep it aligned.
-	var words []uint64
-	data, poller := h.encode(), poll.New(ctx)
-	for int64(len(data)) <= size && err == nil {
-		words = memory.Unset[uint64](int(min(size, 2*int64(len(data))+blockSize)/8 + 1))
-		room := unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), 8*len(words))
-		for low, high := range poller.Spans(len(data), 1) {
-			copy(room[low:], data[low:high])
-		}
+	// The buffer doubles as data arrives, so that a false header cannot make it
+	// large. It is allocated in words for their alignment.
+	words, poller := make([]uint64, headerSize/8), poll.New(ctx)
+	length := copy(bytesOf(words), h.encode())
+	for int64(length) <= size && err == nil {
+		capacity := int(min(size, 2*int64(length)+blockSize)/8 + 1)
+		words = memory.Move(poller, words, capacity)[:capacity]
 		if err := poller.Err(); err != nil {
 			return nil, err
 		}
 		var n int
-		n, err = readFull(s, room[len(data):])
-		data = room[:len(data)+n]
+		n, err = readFull(s, bytesOf(words)[length:])
+		length += n
 	}
 	if err != nil && err != io.EOF {
 		return nil, err
 	}
-	if err := checkLength(s, int64(len(data)), size); err != nil {
+	if err := checkLength(s, int64(length), size); err != nil {
 		return nil, err
 	}
-	return (&File{name: opts.Name, data: data}).load(s, h, opts)
+	return (&File{name: opts.Name, data: bytesOf(words)[:length]}).load(s, h, opts)
 }
 
-// readFull is io.ReadFull, but ends with io.EOF, which no failure of s is.
+// readFull is io.ReadFull, but gives io.EOF for a short read too. A failure of s
+// is never io.EOF.
 func readFull(s *source.Source, p []byte) (n int, err error) {
 	if n, err = io.ReadFull(s, p); err == io.ErrUnexpectedEOF {
 		err = io.EOF
@@ -151,7 +150,7 @@ func readFull(s *source.Source, p []byte) (n int, err error) {
 	return n, err
 }
 
-// begin reads the header.
+// begin opens r and reads its header.
 func begin(ctx context.Context, r io.Reader, opts *Options) (s *source.Source, h header, err error) {
 	if s, err = source.Open(ctx, r, &opts.Options); err != nil {
 		return nil, h, err
@@ -194,7 +193,7 @@ func (f *File) load(s *source.Source, h header, opts *Options) (loaded *File, er
 	if err := v.readHeader(&f.Header); err != nil {
 		return nil, err
 	}
-	first, err := v.readShare(store, opts.Share, max(opts.Shares, 1))
+	first, err := v.readRange(store, opts.Share, max(opts.Shares, 1))
 	if err != nil {
 		return nil, err
 	}
@@ -248,24 +247,18 @@ func (f *File) Close() (err error) {
 	return errors.Join(err, f.file.Close())
 }
 
-func littleEndian() bool {
-	one := uint16(1)
-	return *(*byte)(unsafe.Pointer(&one)) == 1
-}
-
 // numbers returns aligned little-endian bytes as numbers, in place if the machine allows.
 func numbers[T int32 | float64](data []byte) []T {
 	size := int(unsafe.Sizeof(T(0)))
 	if len(data) == 0 {
 		return nil
 	}
-	if littleEndian() {
+	if !cpu.IsBigEndian {
 		return unsafe.Slice((*T)(unsafe.Pointer(&data[0])), len(data)/size)
 	}
 	swapped := make([]T, len(data)/size)
-	raw := unsafe.Slice((*byte)(unsafe.Pointer(&swapped[0])), len(data))
-	copy(raw, data)
-	for number := range slices.Chunk(raw, size) {
+	copy(bytesOf(swapped), data)
+	for number := range slices.Chunk(bytesOf(swapped), size) {
 		slices.Reverse(number)
 	}
 	return swapped

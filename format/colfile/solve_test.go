@@ -152,15 +152,15 @@ var (
 	}
 )
 
-// eachFit runs the fits that suit s, by each of the routes.
-func eachFit(t *testing.T, s sample, routes map[string]sketchlp.Options, test func(t *testing.T, fit fit, o sketchlp.Options)) {
+// eachFit runs the fits that suit s, by each of the settings.
+func eachFit(t *testing.T, s sample, settings map[string]sketchlp.Options, test func(t *testing.T, fit fit, o sketchlp.Options)) {
 	for name, fit := range fits {
-		for route, o := range routes {
+		for setting, o := range settings {
 			// The step solver cannot matter to how a fit chooses and scales its data.
-			if route == "whole sketch" && name != "svm" && name != "zero weights" || name == "bp" && s.ByRows {
+			if setting == "whole sketch" && name != "svm" && name != "zero weights" || name == "bp" && s.ByRows {
 				continue
 			}
-			t.Run(name+"/"+route, func(t *testing.T) { test(t, fit, o) })
+			t.Run(name+"/"+setting, func(t *testing.T) { test(t, fit, o) })
 		}
 	}
 }
@@ -267,7 +267,7 @@ func TestInfeasiblePursuit(t *testing.T) {
 	}
 }
 
-func TestCancellingAFitAtAnyLook(t *testing.T) {
+func TestCancellingAFitAtAnyPoll(t *testing.T) {
 	for _, s := range []shape{{"wide sparse", 30, 200, 0.2}, {"tall dense", 150, 8, 1}} {
 		sample := s.open(t)
 		eachFit(t, sample, map[string]sketchlp.Options{"auto": {}, "sketch": {NoWorkingSet: true, Linear: sketchlp.Sketch}}, func(t *testing.T, fit fit, o sketchlp.Options) {
@@ -277,7 +277,7 @@ func TestCancellingAFitAtAnyLook(t *testing.T) {
 				got, status, err := fit(ctx, sample, sample.X, o)
 				check(t, err)
 				if status != sketchlp.Interrupted && (status != whole || math.Abs(got-want) > 1e-6*(1+want)) {
-					t.Fatalf("cancelled at look %d: %s at %v; want %s at %v", k, status, got, whole, want)
+					t.Fatalf("cancelled at poll %d: %s at %v; want %s at %v", k, status, got, whole, want)
 				}
 			}
 		})

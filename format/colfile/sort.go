@@ -1,7 +1,6 @@
 package colfile
 
 import (
-	"context"
 	"math/bits"
 
 	"github.com/sketchlp/sketchlp/internal/base/poll"
@@ -22,17 +21,15 @@ func (e entry) minor() uint32 { return uint32(e.key) }
 const (
 	// digitBits keeps the buckets that a radix pass writes to within the cache.
 	digitBits = 11
-	// checkEvery is the number of entries between looks at the context.
-	checkEvery = 1 << 17
-	// minRefill is the fewest entries read from a run at once: a page.
-	minRefill = 256
+	// The fewest and the most entries that are read from a run at once: 4 KiB and 2 MiB.
+	minRefill, maxRefill = 256, 1 << 17
 )
 
-// sortEntries sorts by key, and keeps repeats in order. The result lies in
-// entries or in spare, which is as long.
-func sortEntries(ctx context.Context, entries, spare []entry) ([]entry, error) {
+// sortEntries is a stable radix sort by key. The result lies in entries or in
+// spare, which has the same length.
+func sortEntries(poller *poll.Poller, entries, spare []entry) ([]entry, error) {
 	var used, last uint64
-	sorted, minorSorted, poller := true, true, poll.New(ctx)
+	sorted, minorSorted := true, true
 	for part := range poll.Chunks(poller, entries) {
 		for _, e := range part {
 			sorted, minorSorted = sorted && e.key >= last, minorSorted && e.minor() >= uint32(last)
@@ -40,7 +37,7 @@ func sortEntries(ctx context.Context, entries, spare []entry) ([]entry, error) {
 		}
 	}
 	if sorted {
-		return entries, ctx.Err()
+		return entries, poller.Err()
 	}
 	var shifts []int
 	for shift := 0; shift < bits.Len32(uint32(used)) && !minorSorted; shift += digitBits {
@@ -68,7 +65,7 @@ func sortEntries(ctx context.Context, entries, spare []entry) ([]entry, error) {
 		}
 		entries, spare = spare, entries
 	}
-	return entries, ctx.Err()
+	return entries, poller.Err()
 }
 
 // A run is sorted entries: those that are ready, and then those at [next, end) of a file.
@@ -77,15 +74,12 @@ type run struct {
 	next, end     int64
 }
 
-// refill reports whether the run has entries left.
-func (r *run) refill(file *spill) (bool, error) {
-	if r.next == r.end {
-		return false, nil
-	}
+// refill reads the next entries. It leaves none ready at the end of the run.
+func (r *run) refill(poller *poll.Poller, file *spill) error {
 	r.ready = r.buffer[:min(int64(len(r.buffer)), r.end-r.next)]
-	err := file.load(r.ready, r.next)
+	err := transfer(poller, file.readAt, r.ready, r.next)
 	r.next += int64(len(r.ready))
-	return err == nil, err
+	return err
 }
 
 // A head is the next key of a run. Among equal keys the earlier run goes first.
@@ -99,38 +93,35 @@ func (h head) before(other head) bool {
 }
 
 // merge visits the entries of runs, which all have some ready, in order of key.
-func merge(ctx context.Context, file *spill, runs []run, visit func(entry) error) error {
+func merge(poller *poll.Poller, file *spill, runs []run, visit func(entry) error) error {
 	heap := make([]head, len(runs))
 	for k, r := range runs {
 		heap[k] = head{r.ready[0].key, k}
 	}
 	for k := len(heap)/2 - 1; k >= 0; k-- {
-		sink(heap, k)
+		siftDown(heap, k)
 	}
-	for count := 0; len(heap) > 0; count++ {
-		if count%checkEvery == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
+	for len(heap) > 0 && !poller.Stop(1) {
 		r := &runs[heap[0].run]
 		if err := visit(r.ready[0]); err != nil {
 			return err
 		}
 		if r.ready = r.ready[1:]; len(r.ready) == 0 {
-			if more, err := r.refill(file); err != nil {
+			if err := r.refill(poller, file); err != nil {
 				return err
-			} else if !more {
-				heap[0], heap = heap[len(heap)-1], heap[:len(heap)-1]
-				sink(heap, 0)
-				continue
 			}
 		}
-		heap[0].key = r.ready[0].key
-		sink(heap, 0)
+		if len(r.ready) > 0 {
+			heap[0].key = r.ready[0].key
+		} else {
+			heap[0], heap = heap[len(heap)-1], heap[:len(heap)-1]
+		}
+		siftDown(heap, 0)
 	}
-	return nil
+	return poller.Err()
 }
 
-func sink(heap []head, k int) {
+func siftDown(heap []head, k int) {
 	for child := 2*k + 1; child < len(heap); k, child = child, 2*child+1 {
 		if child+1 < len(heap) && heap[child+1].before(heap[child]) {
 			child++

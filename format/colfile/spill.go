@@ -9,6 +9,8 @@ import (
 	"io/fs"
 	"os"
 	"unsafe"
+
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // spillBuffer is the size of a write to a temporary file.
@@ -23,18 +25,23 @@ type spill struct {
 	named bool
 }
 
-func (s *spill) Write(p []byte) (n int, err error) {
+func (s *spill) writeAt(p []byte, offset int64) (err error) {
 	if s.file == nil {
 		if s.file, err = os.CreateTemp(s.dir, ".colfile-*.tmp"); err != nil {
-			return 0, s.worded(err)
+			return s.wrap(err)
 		}
 		s.named = os.Remove(s.file.Name()) != nil
 	}
-	n, err = s.file.Write(p)
-	return n, s.worded(err)
+	_, err = s.file.WriteAt(p, offset)
+	return s.wrap(err)
 }
 
-func (s *spill) worded(err error) error {
+func (s *spill) readAt(p []byte, offset int64) error {
+	_, err := s.file.ReadAt(p, offset)
+	return s.wrap(err)
+}
+
+func (s *spill) wrap(err error) error {
 	if err == nil {
 		return nil
 	}
@@ -53,38 +60,40 @@ func (s *spill) close() error {
 		err = errors.Join(err, os.Remove(s.file.Name()))
 	}
 	s.file = nil
-	return s.worded(err)
+	return s.wrap(err)
 }
 
-// load and store move entries, as they lie in memory, at a position counted in entries.
-func (s *spill) load(entries []entry, at int64) error {
-	_, err := s.file.ReadAt(bytesOf(entries), at*entrySize)
-	return s.worded(err)
+// transfer moves entries with a spill's readAt or writeAt, at a position counted
+// in entries. It polls between chunks and at the end.
+func transfer(poller *poll.Poller, move func([]byte, int64) error, entries []entry, at int64) error {
+	for low, high := range poller.Spans(len(entries), entrySize/8) {
+		if err := move(bytesOf(entries[low:high]), (at+int64(low))*entrySize); err != nil {
+			return err
+		}
+	}
+	return poller.Context().Err()
 }
 
-func (s *spill) store(entries []entry, at int64) error {
-	_, err := s.file.WriteAt(bytesOf(entries), at*entrySize)
-	return s.worded(err)
+func bytesOf[T entry | uint64 | int32 | float64](s []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(*new(T))))
 }
 
-func bytesOf(entries []entry) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(entries))), len(entries)*entrySize)
-}
-
-// A section is bytes that are written and then read back. Few stay in memory.
+// A section is bytes that are written and then read back. Only the last
+// few stay in memory.
 type section struct {
 	spill
 	pending []byte
 	spilled int64
 }
 
-// settle spills the pending bytes if there are many.
-func (s *section) settle() error {
+// flushIfFull moves the pending bytes to the file once they fill a buffer.
+func (s *section) flushIfFull() error {
 	if len(s.pending) < spillBuffer {
 		return nil
 	}
-	_, err := s.Write(s.pending)
-	s.spilled, s.pending = s.spilled+int64(len(s.pending)), s.pending[:0]
+	err := s.writeAt(s.pending, s.spilled)
+	s.spilled += int64(len(s.pending))
+	s.pending = s.pending[:0]
 	return err
 }
 

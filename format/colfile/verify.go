@@ -10,9 +10,9 @@ import (
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 )
 
-// slabEntries are checked at a time, so that their checksums leave them in
-// cache for the other checks, and the disk is read once.
-const slabEntries = blockSize / 4
+// chunkEntries is how many entries are checked at a time. Computing their checksum
+// leaves them in cache for the other checks, so the disk is read once.
+const chunkEntries = blockSize / 4
 
 // A verifier hands out the bytes of a file, after checking the blocks that they lie in.
 type verifier struct {
@@ -44,7 +44,8 @@ func (v *verifier) bytes(section, size, first, count int64) ([]byte, error) {
 		if checksum(0, v.data[from:to]) != order.Uint32(v.data[v.at.checksums+4*block:]) {
 			return nil, corrupt(v.source, "bytes %d to %d do not match their checksum", from, to-1)
 		}
-		v.verified[block], v.read = true, v.read+to-from
+		v.verified[block] = true
+		v.read += to - from
 		if v.progress != nil && v.read > blockSize {
 			v.progress(v.read)
 		}
@@ -89,32 +90,33 @@ func (v *verifier) offset(line int64) (int64, error) {
 	return offset, nil
 }
 
-// boundary returns the first line of a share. A line counts as one more entry,
-// so that empty ones are shared out too.
-func (v *verifier) boundary(share, shares int) (line int64, err error) {
+// boundary returns the first line of range k of n. Each line counts as one more
+// entry, so that empty lines are spread evenly too.
+func (v *verifier) boundary(k, n int) (line int64, err error) {
 	lines, _ := v.shape()
-	if share == 0 {
+	switch k {
+	case 0:
 		return 0, nil
-	} else if share == shares {
+	case n:
 		return lines, nil
 	}
-	wanted := float64(v.Entries+lines) * float64(share) / float64(shares)
-	line = int64(sort.Search(int(lines), func(k int) bool {
-		offset, failure := v.offset(int64(k))
+	wanted := float64(v.Entries+lines) * float64(k) / float64(n)
+	line = int64(sort.Search(int(lines), func(i int) bool {
+		offset, failure := v.offset(int64(i))
 		if failure != nil {
 			err = failure
 		}
-		return float64(offset+int64(k)) >= wanted
+		return float64(offset+int64(i)) >= wanted
 	}))
 	return line, err
 }
 
-// readShare fills in store, and returns its first line.
-func (v *verifier) readShare(store *mapped.Store, share, shares int) (int, error) {
+// readRange fills in store with one of count ranges, and returns its first line.
+func (v *verifier) readRange(store *mapped.Store, index, count int) (int, error) {
 	var line, entry [2]int64
 	for k := range line {
 		var err error
-		if line[k], err = v.boundary(share+k, shares); err != nil {
+		if line[k], err = v.boundary(index+k, count); err != nil {
 			return 0, err
 		}
 		if entry[k], err = v.offset(line[k]); err != nil {
@@ -141,7 +143,7 @@ func (v *verifier) readOffsets(store *mapped.Store, firstLine, low, high int64) 
 	store.Start = make([]int, store.Lines+1)
 	previous := low
 	for k := 0; k < len(store.Start); {
-		data, err := v.bytes(v.at.offsets, 8, firstLine+int64(k), int64(min(slabEntries, len(store.Start)-k)))
+		data, err := v.bytes(v.at.offsets, 8, firstLine+int64(k), int64(min(chunkEntries, len(store.Start)-k)))
 		if err != nil {
 			return err
 		}
@@ -159,8 +161,8 @@ func (v *verifier) readOffsets(store *mapped.Store, firstLine, low, high int64) 
 // checkEntries checks those of store, which start at entry first of the file.
 func (v *verifier) checkEntries(store *mapped.Store, first int64) error {
 	line, previous := 0, int32(-1)
-	for low := 0; low < len(store.Value); low += slabEntries {
-		high := min(low+slabEntries, len(store.Value))
+	for low := 0; low < len(store.Value); low += chunkEntries {
+		high := min(low+chunkEntries, len(store.Value))
 		if _, err := v.bytes(v.at.values, 8, first+int64(low), int64(high-low)); err != nil {
 			return err
 		}

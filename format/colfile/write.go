@@ -11,11 +11,12 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
-// denseShare is the share of nonzeros from which a matrix is stored densely, as
+// denseFraction is the fraction of nonzeros from which a matrix is stored densely, as
 // in package operator.
-const denseShare = 1.0 / 3
+const denseFraction = 1.0 / 3
 
 // Finish writes the file, from start to end, and closes the builder. The bytes
 // depend only on h, the order and the entries. Repeated entries add up in the
@@ -34,14 +35,14 @@ func (b *Builder) Finish(w io.Writer, h Header) error {
 	head.set(flagLabels, len(h.Labels) > 0)
 	head.set(flagZeroBased, h.ZeroBased)
 
-	c := &compressor{ctx: b.ctx, header: &head}
+	c := &compressor{poller: b.poller, header: &head}
 	for _, s := range c.sections() {
 		s.dir = b.runs.dir
 		defer s.close()
 	}
 	runs, err := b.sortedRuns(head)
 	if err == nil {
-		err = merge(b.ctx, &b.runs, runs, c.add)
+		err = merge(b.poller, &b.runs, runs, c.add)
 	}
 	if err == nil {
 		err = cmp.Or(c.finish(), b.Close())
@@ -49,10 +50,11 @@ func (b *Builder) Finish(w io.Writer, h Header) error {
 	if err != nil {
 		return err
 	}
-	if all := head.Rows * head.Columns; all > 0 && float64(head.Entries) >= denseShare*float64(all) {
-		head.Flags, head.Entries = head.Flags|flagDense, all
+	if all := head.Rows * head.Columns; all > 0 && float64(head.Entries) >= denseFraction*float64(all) {
+		head.Flags |= flagDense
+		head.Entries = all
 	}
-	return c.write(&summer{ctx: b.ctx, w: w}, names, h.Labels)
+	return c.write(&checksumWriter{ctx: b.poller.Context(), w: w}, names, h.Labels)
 }
 
 func (h *header) set(flag uint32, on bool) {
@@ -78,12 +80,11 @@ func (h *Header) check() error {
 // A compressor turns sorted entries into the sections of a sparse file, and
 // counts them in the header, which must be written first.
 type compressor struct {
-	ctx context.Context
+	poller *poll.Poller
 	*header
 	offsets, indices, values section
-	// started counts the lines that have their offset, and sum is the latest entry so far.
-	started int64
-	sum     entry
+	started                  int64 // the lines whose offset is written
+	sum                      entry // of the entries so far that have the latest key
 }
 
 func (c *compressor) sections() []*section { return []*section{&c.offsets, &c.indices, &c.values} }
@@ -113,20 +114,17 @@ func (c *compressor) add(e entry) error {
 	if len(c.values.pending) < spillBuffer {
 		return nil
 	}
-	return cmp.Or(c.indices.settle(), c.values.settle())
+	return cmp.Or(c.indices.flushIfFull(), c.values.flushIfFull())
 }
 
 func (c *compressor) startLines(count int64) error {
-	for ; c.started < count; c.started++ {
+	for ; c.started < count && !c.poller.Stop(1); c.started++ {
 		c.offsets.pending = order.AppendUint64(c.offsets.pending, uint64(c.Entries))
-		if c.started%checkEvery == 0 && c.ctx.Err() != nil {
-			return c.ctx.Err()
-		}
-		if err := c.offsets.settle(); err != nil {
+		if err := c.offsets.flushIfFull(); err != nil {
 			return err
 		}
 	}
-	return nil
+	return c.poller.Err()
 }
 
 func (c *compressor) finish() error {
@@ -137,7 +135,7 @@ func (c *compressor) finish() error {
 	return c.startLines(lines + 1)
 }
 
-func (c *compressor) write(sums *summer, names []byte, labels []float64) error {
+func (c *compressor) write(sums *checksumWriter, names []byte, labels []float64) error {
 	out := bufio.NewWriterSize(sums, blockSize) // it keeps its first error for Flush
 	pad := func(size int64) { out.Write(make([]byte, padded(size)-size)) }
 	out.Write(c.encode())
@@ -169,9 +167,9 @@ func (c *compressor) write(sums *summer, names []byte, labels []float64) error {
 // expand writes the values with the zeros between them.
 func (c *compressor) expand(out *bufio.Writer) (err error) {
 	offsets, indices, values := c.offsets.reader(), c.indices.reader(), c.values.reader()
-	var word, zero [8]byte
+	var word [8]byte
 	next := func(r *bufio.Reader, size int) uint64 {
-		word = zero
+		clear(word[:])
 		if err == nil {
 			_, err = io.ReadFull(r, word[:size])
 		}
@@ -198,15 +196,15 @@ func (c *compressor) expand(out *bufio.Writer) (err error) {
 	return err
 }
 
-// A summer keeps the checksum of each block that passes through it.
-type summer struct {
+// A checksumWriter records the checksum of each block that passes through it.
+type checksumWriter struct {
 	ctx     context.Context
 	w       io.Writer
 	table   []byte
 	written int64
 }
 
-func (s *summer) Write(p []byte) (n int, err error) {
+func (s *checksumWriter) Write(p []byte) (n int, err error) {
 	for n < len(p) && err == nil {
 		if err := s.ctx.Err(); err != nil {
 			return n, err

@@ -53,9 +53,9 @@ func chooseColumns(text *source.Text, opts *Options, names []string, headerLine 
 		}
 	}
 	// pandas and R write row labels first, under no name.
-	c.placeRest(len(names) > 1 && names[0] == "" && names[1] != "")
+	c.placeRemaining(len(names) > 1 && names[0] == "" && names[1] != "")
 	if len(c.names) == 0 && !c.hasTarget() {
-		return columns{}, source.SettledBy(format.OptionIgnore, text.ErrorAt(headerLine, 0, "no column is left to read"))
+		return columns{}, source.WithOption(format.OptionIgnore, text.ErrorAt(headerLine, 0, "no column is left to read"))
 	}
 	return c.columns, nil
 }
@@ -71,7 +71,7 @@ func (c *chooser) placeNamed() error {
 			}
 		}
 		if c.place[j] != unplaced {
-			return source.SettledBy(format.OptionNames, c.text.ErrorAt(c.line, j+1, "%s is chosen twice", source.Quote(ref)))
+			return source.WithOption(format.OptionNames, c.text.ErrorAt(c.line, j+1, "%s is chosen twice", source.Quote(ref)))
 		}
 		c.place[j], c.names = len(c.names), append(c.names, c.all[j])
 	}
@@ -91,7 +91,7 @@ func (c *chooser) placeTarget() error {
 		return err
 	}
 	if c.place[j] != unplaced {
-		return source.SettledBy(format.OptionTarget, c.text.ErrorAt(c.line, j+1, "the target %s is also a feature", source.Quote(ref)))
+		return source.WithOption(format.OptionTarget, c.text.ErrorAt(c.line, j+1, "the target %s is also a feature", source.Quote(ref)))
 	}
 	c.place[j], c.targetName = asTarget, c.all[j]
 	return nil
@@ -104,14 +104,14 @@ func (c *chooser) placeIgnored() error {
 			return err
 		}
 		if c.place[j] != unplaced && c.place[j] != leftOut {
-			return source.SettledBy(format.OptionIgnore, c.text.ErrorAt(c.line, j+1, "%s is both chosen and ignored", source.Quote(ref)))
+			return source.WithOption(format.OptionIgnore, c.text.ErrorAt(c.line, j+1, "%s is both chosen and ignored", source.Quote(ref)))
 		}
 		c.place[j] = leftOut
 	}
 	return nil
 }
 
-func (c *chooser) placeRest(rowLabels bool) {
+func (c *chooser) placeRemaining(rowLabels bool) {
 	var unused []string
 	for j, name := range c.all {
 		switch {
@@ -120,13 +120,13 @@ func (c *chooser) placeRest(rowLabels bool) {
 			c.place[j], unused = leftOut, append(unused, name)
 		case j == 0 && rowLabels:
 			c.place[j] = leftOut
-			c.text.Warn(source.SettledBy(format.OptionNames, c.text.ErrorAt(c.line, 1, "the first column has no name, so it is left out as row labels")))
+			c.text.Warn(source.WithOption(format.OptionNames, c.text.ErrorAt(c.line, 1, "the first column has no name, so it is left out as row labels")))
 		default:
 			c.place[j], c.names = len(c.names), append(c.names, name)
 		}
 	}
 	if len(unused) > 0 {
-		c.text.Warn(source.SettledBy(format.OptionIgnore, c.text.ErrorAt(c.line, 0, "these columns are not used: %s", list(unused))))
+		c.text.Warn(source.WithOption(format.OptionIgnore, c.text.ErrorAt(c.line, 0, "these columns are not used: %s", list(unused))))
 	}
 }
 
@@ -153,24 +153,24 @@ func (c *chooser) find(ref string, option format.Option) (int, error) {
 	case len(found) == 1:
 		return found[0], nil
 	case len(found) > 1:
-		return 0, source.SettledBy(option, c.text.ErrorAt(c.line, 0,
+		return 0, source.WithOption(option, c.text.ErrorAt(c.line, 0,
 			"%s may mean column %d or %d; give its position", source.Quote(ref), found[0]+1, found[1]+1))
 	case c.line == 0:
-		return 0, source.SettledBy(option, c.text.ErrorAt(0, 0,
+		return 0, source.WithOption(option, c.text.ErrorAt(0, 0,
 			"there is no column %s: the table has no header, so give a position from 1 to %d", source.Quote(ref), len(c.all)))
 	}
-	return 0, source.SettledBy(option, c.text.ErrorAt(c.line, 0, "there is no column %s among %s", source.Quote(ref), list(c.all)))
+	return 0, source.WithOption(option, c.text.ErrorAt(c.line, 0, "there is no column %s among %s", source.Quote(ref), list(c.all)))
 }
 
 // list quotes as many names as suit a message.
 func list(names []string) string {
-	const most = 12
+	const maxListed = 12
 	var quoted []string
-	for _, name := range names[:min(len(names), most)] {
+	for _, name := range names[:min(len(names), maxListed)] {
 		quoted = append(quoted, source.Quote(name))
 	}
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-most)
+	if len(names) > maxListed {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-maxListed)
 	}
 	return strings.Join(quoted, ", ")
 }

@@ -9,8 +9,9 @@ import (
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
-// An outline tells the title, the header and the rows of a sample apart.
-type outline struct {
+// A sample is the first records of a file, among which the title, the header and
+// the rows are told apart.
+type sample struct {
 	text    *source.Text
 	opts    *Options
 	delim   delimiter
@@ -19,95 +20,95 @@ type outline struct {
 }
 
 // start returns the record at which the table starts, and whether it is a header.
-func (o *outline) start() (at int, isHeader bool, err error) {
-	first := slices.IndexFunc(o.records, o.isRow)
+func (s *sample) start() (at int, isHeader bool, err error) {
+	first := slices.IndexFunc(s.records, s.isRow)
 	switch {
-	case o.opts.Header == NoHeader:
-		return max(0, slices.IndexFunc(o.records, func(r record) bool { return !r.comment })), false, nil
+	case s.opts.Header == NoHeader:
+		return max(0, slices.IndexFunc(s.records, func(r record) bool { return !r.comment })), false, nil
 	case first < 0:
 		return 0, true, nil
-	case o.opts.Header == WithHeader:
-		if at := slices.IndexFunc(o.records[:first], func(r record) bool { return r.filled >= o.width }); at >= 0 {
+	case s.opts.Header == WithHeader:
+		if at := slices.IndexFunc(s.records[:first], func(r record) bool { return r.filled >= s.width }); at >= 0 {
 			return at, true, nil
 		}
-		if first > 0 && o.records[first-1].cells >= o.width {
+		if first > 0 && s.records[first-1].cells >= s.width {
 			first--
 		}
 		return first, true, nil
 	}
-	if first > 0 && o.fitsAsHeader(o.records[first-1]) {
-		return first - 1, true, o.checkSingle(first - 1)
+	if first > 0 && s.fitsAsHeader(s.records[first-1]) {
+		return first - 1, true, s.checkSingle(first - 1)
 	}
-	if isHeader, err := o.numbersAsNames(first); isHeader || err != nil {
+	if isHeader, err := s.numbersAsNames(first); isHeader || err != nil {
 		return first, true, err
 	}
-	if first > 0 && !o.records[first-1].comment && !o.records[first].broken {
-		above := o.records[first-1]
-		return 0, false, source.SettledBy(format.OptionSkip, o.text.ErrorAt(above.line, 0,
+	if first > 0 && !s.records[first-1].comment && !s.records[first].broken {
+		above := s.records[first-1]
+		return 0, false, source.WithOption(format.OptionSkip, s.text.ErrorAt(above.line, 0,
 			"this is no header for line %d, which has %d cells separated by %q: it has %d",
-			o.records[first].line, o.records[first].cells, o.delim, above.cells))
+			s.records[first].line, s.records[first].cells, s.delim, above.cells))
 	}
 	return first, false, nil
 }
 
 // isRow tells a row of values from a title or a line such as "Year,2024". A broken
 // record counts as a row, so that it is reported and not skipped.
-func (o *outline) isRow(r record) bool {
-	return !r.comment && (r.broken || r.hasValue() && (r.kinds[0] != words || r.filled >= o.width))
+func (s *sample) isRow(r record) bool {
+	return !r.comment && (r.broken || r.hasValue() && (r.kinds[0] != words || r.filled >= s.width))
 }
 
-func (o *outline) fitsAsHeader(r record) bool {
+func (s *sample) fitsAsHeader(r record) bool {
 	if r.comment {
-		return r.filled == o.width
+		return r.filled == s.width
 	}
-	return r.cells >= o.width && !r.hasValue()
+	return r.cells >= s.width && !r.hasValue()
 }
 
-// checkSingle refuses a header with a like line above it: either may be the
+// checkSingle refuses a header with a similar line above it: either may be the
 // names, with the other holding units or groups.
-func (o *outline) checkSingle(at int) error {
+func (s *sample) checkSingle(at int) error {
 	if at == 0 {
 		return nil
 	}
-	above, header := o.records[at-1], o.records[at]
-	if above.comment || above.filled < o.width || above.line+above.lines < header.line {
+	above, header := s.records[at-1], s.records[at]
+	if above.comment || above.filled < s.width || above.line+above.lines < header.line {
 		return nil
 	}
-	return source.SettledBy(format.OptionSkip, o.text.ErrorAt(header.line, 0,
+	return source.WithOption(format.OptionSkip, s.text.ErrorAt(header.line, 0,
 		"this line and line %d both look like a header; a table has one, with rows of numbers below it", above.line))
 }
 
-// numbersAsNames reports whether the first record with values is a header all
-// the same. It may be, if it has words above numbers or counts 0, 1, 2 as pandas
-// does by default; then only a name given in the options makes it certain.
-func (o *outline) numbersAsNames(at int) (bool, error) {
-	r := o.records[at]
-	cells, _, _ := o.delim.split(r.text, nil)
-	doubt := ""
+// numbersAsNames reports whether the first record with values is nevertheless a
+// header. It is if the options name one of its words. It is ambiguous, and so an
+// error, if it has words above numbers or counts 0, 1, 2 as pandas does by default.
+func (s *sample) numbersAsNames(at int) (bool, error) {
+	r := s.records[at]
+	cells, _, _ := s.delim.split(r.text, nil)
+	ambiguity := ""
 	if len(cells) > 0 && len(cells[0]) == 0 && countsUp(cells[1:]) || countsUp(cells) {
-		doubt = "the numbers 0, 1, 2"
+		ambiguity = "the numbers 0, 1, 2"
 	}
 	for c, k := range r.kinds {
 		numeric := func(r record) bool { return c < len(r.kinds) && r.kinds[c].isNumber() }
 		if k != words {
 			continue
 		}
-		if o.isNamed(string(cells[c])) {
+		if s.isNamed(string(cells[c])) {
 			return true, nil
 		}
-		if doubt == "" && slices.ContainsFunc(o.records[at+1:], numeric) {
-			doubt = "both numbers and the text " + source.Quote(cells[c])
+		if ambiguity == "" && slices.ContainsFunc(s.records[at+1:], numeric) {
+			ambiguity = "both numbers and the text " + source.Quote(cells[c])
 		}
 	}
-	if doubt == "" {
+	if ambiguity == "" {
 		return false, nil
 	}
-	return false, source.SettledBy(format.OptionHeader, o.text.ErrorAt(r.line, 0, "with %s, this line may be a header or a row", doubt))
+	return false, source.WithOption(format.OptionHeader, s.text.ErrorAt(r.line, 0, "with %s, this line may be a header or a row", ambiguity))
 }
 
-func (o *outline) isNamed(name string) bool {
+func (s *sample) isNamed(name string) bool {
 	same := func(given string) bool { return strings.EqualFold(given, name) }
-	return same(o.opts.Target) || slices.ContainsFunc(o.opts.Names, same) || slices.ContainsFunc(o.opts.Ignore, same)
+	return same(s.opts.Target) || slices.ContainsFunc(s.opts.Names, same) || slices.ContainsFunc(s.opts.Ignore, same)
 }
 
 func countsUp(cells [][]byte) bool {

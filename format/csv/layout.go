@@ -34,13 +34,13 @@ func newParser(text *source.Text, opts *Options) (*parser, error) {
 	if len(records) == 0 {
 		return nil, text.ErrorAt(0, 0, "the table has no rows of numbers")
 	}
-	o := outline{text, opts, d, records, usualWidth(records)}
-	at, isHeader, err := o.start()
+	s := sample{text, opts, d, records, usualWidth(records)}
+	at, isHeader, err := s.start()
 	if err != nil {
 		return nil, err
 	}
 	if at > 0 {
-		text.Warn(source.SettledBy(format.OptionSkip, text.ErrorAt(records[0].line, 0,
+		text.Warn(source.WithOption(format.OptionSkip, text.ErrorAt(records[0].line, 0,
 			"the text from here up to the table at line %d is skipped", records[at].line)))
 	}
 	p := &parser{text: text, delimiter: d, dropMissing: opts.DropMissing}
@@ -48,7 +48,7 @@ func newParser(text *source.Text, opts *Options) (*parser, error) {
 	if isHeader {
 		rows, firstRow = rows[1:], firstRow+rows[0].lines
 	}
-	if p.columns, err = o.columns(records[at], isHeader); err != nil {
+	if p.columns, err = s.columns(records[at], isHeader); err != nil {
 		return nil, err
 	}
 	p.chooseMark(opts.Decimal, rows)
@@ -60,13 +60,13 @@ func newParser(text *source.Text, opts *Options) (*parser, error) {
 func checkOptions(text *source.Text, opts *Options) error {
 	switch {
 	case opts.Delimiter != 0 && strings.IndexByte(delimiters, opts.Delimiter) < 0:
-		return source.SettledBy(format.OptionDelimiter, text.Errorf(0, "the delimiter %q is none of %q", opts.Delimiter, delimiters))
+		return source.WithOption(format.OptionDelimiter, text.Errorf(0, "the delimiter %q is none of %q", opts.Delimiter, delimiters))
 	case opts.Decimal != 0 && opts.Decimal != '.' && opts.Decimal != ',':
-		return source.SettledBy(format.OptionDecimal, text.Errorf(0, "the decimal mark %q is neither a point nor a comma", opts.Decimal))
+		return source.WithOption(format.OptionDecimal, text.Errorf(0, "the decimal mark %q is neither a point nor a comma", opts.Decimal))
 	case opts.Header < DetectHeader || opts.Header > NoHeader:
-		return source.SettledBy(format.OptionHeader, text.Errorf(0, "unknown header setting %d", opts.Header))
+		return source.WithOption(format.OptionHeader, text.Errorf(0, "unknown header setting %d", opts.Header))
 	case opts.Skip < 0:
-		return source.SettledBy(format.OptionSkip, text.Errorf(0, "cannot skip %d lines", opts.Skip))
+		return source.WithOption(format.OptionSkip, text.Errorf(0, "cannot skip %d lines", opts.Skip))
 	}
 	return nil
 }
@@ -97,40 +97,40 @@ func checkWidth(text *source.Text, lines []byte, d delimiter) error {
 }
 
 // columns names and places the columns of the table that starts with first.
-func (o *outline) columns(first record, isHeader bool) (columns, error) {
-	cells, _, err := o.delim.split(first.text, nil)
+func (s *sample) columns(first record, isHeader bool) (columns, error) {
+	cells, _, err := s.delim.split(first.text, nil)
 	if err != nil {
-		return columns{}, source.SettledBy(format.OptionSkip, o.text.ErrorAt(first.line, len(cells)+1, "%v", err))
+		return columns{}, source.WithOption(format.OptionSkip, s.text.ErrorAt(first.line, len(cells)+1, "%v", err))
 	}
 	// Cells that are empty at the end of this and of most rows are no columns.
-	width := max(first.filled, min(first.cells, o.width))
-	if err := o.text.Check(first.line, format.OptionColumns, int64(width)); err != nil {
+	width := max(first.filled, min(first.cells, s.width))
+	if err := s.text.Check(first.line, format.OptionColumns, int64(width)); err != nil {
 		return columns{}, err
 	}
 	names := make([]string, width)
 	if !isHeader {
-		return chooseColumns(o.text, o.opts, names, 0)
+		return chooseColumns(s.text, s.opts, names, 0)
 	}
 	for j := range names {
-		names[j] = o.text.StringAt(first.line, bytes.ReplaceAll(cells[j], []byte(`""`), []byte(`"`)))
+		names[j] = s.text.StringAt(first.line, bytes.ReplaceAll(cells[j], []byte(`""`), []byte(`"`)))
 	}
-	return chooseColumns(o.text, o.opts, names, first.line)
+	return chooseColumns(s.text, s.opts, names, first.line)
 }
 
-// chooseMark settles the decimal mark by the first number that shows it.
+// chooseMark takes the decimal mark from the first number that shows it.
 func (p *parser) chooseMark(given byte, rows []record) {
 	p.mark, p.certainty = given, stated
 	if given != 0 {
 		return
 	}
-	p.certainty = shown
-	var doubt *format.Error
+	p.certainty = inferred
+	var warning *format.Error
 	for _, r := range rows {
 		for j, k := range r.kinds[:min(len(r.kinds), len(p.place))] {
 			switch {
 			case p.place[j] == leftOut:
-			case k == twoWays && doubt == nil:
-				doubt = p.text.ErrorAt(r.line, j+1, "a point is taken for the decimal mark, though here it could set thousands apart")
+			case k == ambiguous && warning == nil:
+				warning = p.text.ErrorAt(r.line, j+1, "a point is taken for the decimal mark, though here it could set thousands apart")
 			case k == pointOnly:
 				p.mark = '.'
 				return
@@ -143,7 +143,7 @@ func (p *parser) chooseMark(given byte, rows []record) {
 	p.mark, p.certainty = '.', assumed
 	if p.delimiter == ';' {
 		p.certainty = unknown
-	} else if p.delimiter != ',' && doubt != nil {
-		p.doubt = source.SettledBy(format.OptionDecimal, doubt)
+	} else if p.delimiter != ',' && warning != nil {
+		p.markWarning = source.WithOption(format.OptionDecimal, warning)
 	}
 }

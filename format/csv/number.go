@@ -56,7 +56,7 @@ const (
 	missing      // such as NA or Inf: it stands where a number belongs
 	words
 	eitherMark // the same number with either mark, such as 12
-	twoWays    // such as 1,234
+	ambiguous  // such as 1,234
 	pointOnly
 	commaOnly
 )
@@ -80,7 +80,7 @@ func kindOf(cell []byte) kind {
 	w, withComma := number(cell, ',')
 	switch {
 	case withPoint == nil && withComma == nil && v != w:
-		return twoWays
+		return ambiguous
 	case withPoint == nil && withComma == nil:
 		return eitherMark
 	case withPoint == nil:

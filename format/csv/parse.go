@@ -17,10 +17,10 @@ import (
 type certainty int
 
 const (
-	stated  certainty = iota // by the options
-	shown                    // by other numbers: thousands are taken, with a warning
-	assumed                  // by custom, as a point: 1,234 is an error, 1.234 draws a warning
-	unknown                  // not at all, as with semicolons: both are errors
+	stated   certainty = iota // the options give it
+	inferred                  // other numbers show it: the other mark groups thousands, with a warning
+	assumed                   // a point is assumed: 1,234 is an error, and 1.234 gives a warning
+	unknown                   // nothing shows it, and the delimiter is a semicolon: both are errors
 )
 
 // A parser turns blocks into batches. It never changes, so threads share it.
@@ -30,27 +30,27 @@ type parser struct {
 	columns
 	mark        byte
 	certainty   certainty
-	doubt       *format.Error // the warning due for an assumed mark
+	markWarning *format.Error // for an assumed mark
 	dropMissing bool
 }
 
 // A batch is the rows of one block, up to its first bad one.
 type batch struct {
 	values, target []float64
-	findings
+	summary
 	err error
 
 	cells [][]byte // scratch
 }
 
-// Findings are the facts about some rows that bear on the whole table.
-type findings struct {
+// A summary is what some rows contribute to the checks of the whole table.
+type summary struct {
 	rows, dropped                     int
 	firstDropped, firstEmpty, lastRow int // line numbers, or 0
 	firstInferred                     *format.Error
 }
 
-func (f *findings) merge(later *findings) {
+func (f *summary) merge(later *summary) {
 	f.rows += later.rows
 	f.dropped += later.dropped
 	f.firstDropped = cmp.Or(f.firstDropped, later.firstDropped)
@@ -79,7 +79,8 @@ func (p *parser) parse(block source.Block, b *batch) {
 			lines = bytes.Count(text[:length], []byte{'\n'})
 		}
 		if keep {
-			b.values, b.rows, b.lastRow = b.values[:n+width], b.rows+1, line
+			b.values = b.values[:n+width]
+			b.rows, b.lastRow = b.rows+1, line
 			if p.hasTarget() {
 				b.target = append(b.target, target)
 			}
@@ -173,7 +174,8 @@ func (p *parser) unusualRow(line int, row []float64, b *batch) (target float64, 
 		}
 	}
 	if !keep {
-		b.dropped, b.firstDropped = b.dropped+1, cmp.Or(b.firstDropped, line)
+		b.dropped++
+		b.firstDropped = cmp.Or(b.firstDropped, line)
 	}
 	return target, keep, nil
 }
@@ -186,7 +188,7 @@ func (p *parser) value(cell []byte, line, j int, b *batch) (float64, error) {
 	if bytes.IndexByte(cell, other) < 0 && (p.certainty != unknown || bytes.IndexByte(cell, p.mark) < 0) {
 		return v, err
 	}
-	if err == nil && (p.certainty == stated || p.certainty == shown && b.firstInferred != nil) {
+	if err == nil && (p.certainty == stated || p.certainty == inferred && b.firstInferred != nil) {
 		return v, nil
 	}
 	switch w, otherErr := number(cell, other); {
@@ -196,10 +198,10 @@ func (p *parser) value(cell []byte, line, j int, b *batch) (float64, error) {
 		return w, nil
 	case err != nil:
 		return 0, fmt.Errorf("%w: %s has %q, where %q is expected", errMark, source.Quote(cell), other, p.mark)
-	case p.certainty != shown:
+	case p.certainty != inferred:
 		return 0, fmt.Errorf("%w: %s may be %v or %v", errMark, source.Quote(cell), min(v, w), max(v, w))
 	}
-	b.firstInferred = source.SettledBy(format.OptionDecimal, p.text.ErrorAt(line, j+1,
+	b.firstInferred = source.WithOption(format.OptionDecimal, p.text.ErrorAt(line, j+1,
 		"%s is read as %v, since other numbers have the decimal mark %q", source.Quote(cell), v, p.mark))
 	return v, nil
 }

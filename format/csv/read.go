@@ -28,7 +28,7 @@ const (
 type Options struct {
 	format.Options
 
-	// Delimiter separates cells. A space stands for any run of blanks. By default
+	// Delimiter separates cells. A space stands for any sequence of blanks. By default
 	// it is whichever of tab, ';', '|', ',' and space fits the numbers best.
 	Delimiter byte
 	// Decimal is '.' or ','. By default the numbers show which.
@@ -76,14 +76,14 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
 	}
 	p, err := newParser(text, opts)
 	if err != nil {
-		return nil, cmp.Or(text.Fault(), err)
+		return nil, cmp.Or(text.PendingErr(), err)
 	}
 	t := table{parser: p}
 	if err := (source.Pipeline[batch]{Cut: p.wholeRecords, Parse: p.parse, Consume: t.add}).Run(text); err != nil {
 		return nil, err
 	}
 	if t.rows == 0 && t.dropped > 0 {
-		return nil, source.SettledBy(format.OptionIgnore, text.ErrorAt(t.firstDropped, 0, "every row has a missing value"))
+		return nil, source.WithOption(format.OptionIgnore, text.ErrorAt(t.firstDropped, 0, "every row has a missing value"))
 	}
 	if t.rows == 0 {
 		return nil, text.ErrorAt(0, 0, "the table has no rows of numbers")
@@ -106,21 +106,21 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
 // A table collects the batches of an input.
 type table struct {
 	*parser
-	findings
-	values, target source.Pile[float64]
+	summary
+	values, target source.Collector[float64]
 }
 
-func (t *table) add(block source.Block, b *batch) error {
+func (t *table) add(_ source.Block, b *batch) error {
 	if b.err != nil {
 		return b.err
 	}
-	t.merge(&b.findings)
+	t.merge(&b.summary)
 	cells := int64(t.values.Len() + t.target.Len() + len(b.values) + len(b.target))
 	if err := t.text.CheckSize(0, source.Size{Rows: int64(t.rows), Entries: cells, Memory: bytesPerCell * cells}); err != nil {
 		return err
 	}
-	t.values.Append(t.text, b.values, block.Share)
-	t.target.Append(t.text, b.target, block.Share)
+	t.values.Append(t.text, b.values)
+	t.target.Append(t.text, b.target)
 	return nil
 }
 
@@ -132,7 +132,7 @@ func (t *table) warn() {
 	if t.firstEmpty > 0 && t.firstEmpty < t.lastRow {
 		text.Warn(text.ErrorAt(t.firstEmpty, 0, "rows with no values are skipped, the first here"))
 	}
-	if warning := cmp.Or(t.firstInferred, t.doubt); warning != nil {
+	if warning := cmp.Or(t.firstInferred, t.markWarning); warning != nil {
 		text.Warn(warning)
 	}
 	text.WarnIfUnended()

@@ -53,7 +53,7 @@ var spellings = map[string]string{
 
 func TestSpellingsOfOneTable(t *testing.T) {
 	for text, warning := range spellings {
-		for saving, r := range sourcetest.Savings(text) {
+		for saving, r := range sourcetest.Variants(text) {
 			data, warnings := read(t, saving+": "+text, r, Options{Target: "Y"})
 			sourcetest.CheckMatrix(t, text, data.X, []float64{1.5, -2}, []float64{1234, 0.25})
 			if !slices.Equal(data.Names, []string{"a", "b"}) || !slices.Equal(data.Target, []float64{1, 0}) || data.TargetName != "y" {
@@ -212,7 +212,7 @@ func FuzzRead(f *testing.F) {
 		}
 		data, err := Read(t.Context(), bytes.NewReader(text), &opts)
 		if err != nil {
-			sourcetest.CheckWorded(t, err)
+			sourcetest.CheckPrintable(t, err)
 			return
 		}
 		rows, cols := data.X.Dims()

@@ -7,34 +7,32 @@ import (
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
-// The layout of a table is judged on a sample from its start.
+// The layout of a table is inferred from a sample from its start.
 const (
 	sampleBytes = 64 << 10
-	// minRecords is taken however long they are: a title, a header and some rows.
+	// minRecords covers a title, a header and some rows. The sample grows to hold them.
 	minRecords = 6
-	// maxSampleBytes ends the search for that many.
+	// maxSampleBytes ends that growth.
 	maxSampleBytes = 16 << 20
-	// The delimiter shows in this many lines, and in this many bytes of each.
+	// The delimiter is detected from this many lines, and this many bytes of each.
 	delimiterLines, delimiterBytes = 200, 1 << 10
-	// judgedCells is how many cells of a record are classified.
-	judgedCells = 1 << 10
+	// classifiedCells is how many cells of a record are classified.
+	classifiedCells = 1 << 10
 )
 
 // A record is a row of the sample that is not blank.
 type record struct {
 	line, lines int
 	text        []byte
-	kinds       []kind // of the first judgedCells cells
+	kinds       []kind // of the first classifiedCells cells
 	cells       int
 	filled      int // cells up to the last that is not empty
 	comment     bool
 	broken      bool // by its quotation marks, so that cells are missing
 }
 
-func (r *record) has(k kind) bool { return slices.Contains(r.kinds, k) }
-
 func (r *record) hasValue() bool {
-	return r.has(missing) || slices.ContainsFunc(r.kinds, kind.isNumber)
+	return slices.Contains(r.kinds, missing) || slices.ContainsFunc(r.kinds, kind.isNumber)
 }
 
 // peek returns whole lines from the start of the unread text.
@@ -120,7 +118,7 @@ func (d delimiter) records(lines []byte, line int) (records []record) {
 			if len(cell) > 0 {
 				r.filled = c + 1
 			}
-			if c < judgedCells {
+			if c < classifiedCells {
 				r.kinds = append(r.kinds, kindOf(cell))
 			}
 		}

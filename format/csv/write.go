@@ -5,6 +5,7 @@ import (
 	stdcsv "encoding/csv"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -26,7 +27,7 @@ func Write(ctx context.Context, w io.Writer, x mat.Matrix, names []string) error
 		return fmt.Errorf("csv: %d names for %d columns", len(names), cols)
 	}
 	if names != nil {
-		if err := stdcsv.NewWriter(out.Writer).WriteAll([][]string{inert(names)}); err != nil {
+		if err := stdcsv.NewWriter(out).WriteAll([][]string{escapeFormulas(names)}); err != nil {
 			return err
 		}
 	}
@@ -51,13 +52,13 @@ func Write(ctx context.Context, w io.Writer, x mat.Matrix, names []string) error
 	return out.Flush()
 }
 
-func inert(names []string) []string {
-	safe := make([]string, len(names))
+// escapeFormulas puts an apostrophe before each name that starts like a formula.
+func escapeFormulas(names []string) []string {
+	safe := slices.Clone(names)
 	for j, name := range names {
 		if strings.IndexAny(strings.TrimSpace(name), "=+-@") == 0 {
-			name = "'" + name
+			safe[j] = "'" + name
 		}
-		safe[j] = name
 	}
 	return safe
 }

@@ -24,19 +24,14 @@ type batch struct {
 	end    []int // where each sample's entries end
 	index  []int32
 	value  []float64
-	findings
+	summary
 	err error
 
-	sorted []entry // scratch
+	sorter source.RowSorter
 }
 
-type entry struct {
-	index int32
-	value float64
-}
-
-// Findings are the facts about some lines that bear on the whole file.
-type findings struct {
+// A summary is what some lines contribute to the checks of the whole file.
+type summary struct {
 	maxIndex int32
 	hasZero  bool
 	dropped  int
@@ -44,7 +39,7 @@ type findings struct {
 	firstLabelled, firstUnlabelled, firstDropped, firstBlank int
 }
 
-func (f *findings) merge(later *findings) {
+func (f *summary) merge(later *summary) {
 	f.maxIndex = max(f.maxIndex, later.maxIndex)
 	f.hasZero = f.hasZero || later.hasZero
 	f.dropped += later.dropped
@@ -55,12 +50,12 @@ func (f *findings) merge(later *findings) {
 }
 
 func (p *parser) parse(block source.Block, b *batch) {
-	*b = batch{labels: b.labels[:0], end: b.end[:0], index: b.index[:0], value: b.value[:0], sorted: b.sorted}
+	*b = batch{labels: b.labels[:0], end: b.end[:0], index: b.index[:0], value: b.value[:0], sorter: b.sorter}
 	b.maxIndex = -1
 	text := block.Text
-	// Each entry has a colon, so this is room enough for all.
-	most := bytes.Count(text, []byte{':'})
-	b.index, b.value = slices.Grow(b.index, most), slices.Grow(b.value, most)
+	// Each entry has a colon, so their count bounds the entries.
+	colons := bytes.Count(text, []byte{':'})
+	b.index, b.value = slices.Grow(b.index, colons), slices.Grow(b.value, colons)
 	for line := block.Line; len(text) > 0 && b.err == nil; line++ {
 		var length int
 		length, b.err = p.sample(text, line, b)
@@ -99,7 +94,7 @@ func (p *parser) sample(text []byte, line int, b *batch) (length int, err error)
 			return 0, err
 		}
 	}
-	if err := p.tidy(b, first, line); err != nil {
+	if err := p.normalise(b, first, line); err != nil {
 		return 0, err
 	}
 	b.labels, b.end = append(b.labels, label), append(b.end, len(b.index))
@@ -176,7 +171,7 @@ func (p *parser) unusualEntry(text []byte, i, line int, b *batch) (end int, err 
 	case isQuery:
 		return i + len(w), nil
 	case j < p.minIndex:
-		return 0, source.SettledBy(format.OptionBase, p.text.ErrorAt(line, i+1, "found index 0, but indices are to start at 1"))
+		return 0, source.WithOption(format.OptionBase, p.text.ErrorAt(line, i+1, "found index 0, but indices are to start at 1"))
 	}
 	if err := p.text.Check(line, format.OptionColumns, j); err != nil {
 		return 0, err
@@ -185,15 +180,15 @@ func (p *parser) unusualEntry(text []byte, i, line int, b *batch) (end int, err 
 	return i + len(w), nil
 }
 
-// tidy sorts the entries of b from first on, and removes zeros and those beyond
+// normalise sorts the entries of b from first on, and removes zeros and those beyond
 // the last feature.
-func (p *parser) tidy(b *batch, first, line int) error {
+func (p *parser) normalise(b *batch, first, line int) error {
 	index, value := b.index[first:], b.value[first:]
 	if len(index) == 0 {
 		return nil
 	}
 	if !increasing(index) {
-		b.sort(index, value)
+		b.sorter.Sort(index, value)
 		for k := 1; k < len(index); k++ {
 			if index[k] == index[k-1] {
 				return p.text.ErrorAt(line, 0, "index %d occurs twice", index[k])
@@ -210,7 +205,8 @@ func (p *parser) tidy(b *batch, first, line int) error {
 		switch {
 		case value[k] == 0:
 		case j > p.lastKept:
-			b.dropped, b.firstDropped = b.dropped+1, cmp.Or(b.firstDropped, line)
+			b.dropped++
+			b.firstDropped = cmp.Or(b.firstDropped, line)
 		default:
 			b.index, b.value = append(b.index, j), append(b.value, value[k])
 		}
@@ -227,15 +223,4 @@ func increasing(index []int32) bool {
 		previous = j
 	}
 	return true
-}
-
-func (b *batch) sort(index []int32, value []float64) {
-	b.sorted = b.sorted[:0]
-	for k, j := range index {
-		b.sorted = append(b.sorted, entry{j, value[k]})
-	}
-	slices.SortFunc(b.sorted, func(x, y entry) int { return cmp.Compare(x.index, y.index) })
-	for k, e := range b.sorted {
-		index[k], value[k] = e.index, e.value
-	}
 }

@@ -58,13 +58,13 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
 		return nil, err
 	}
 	var (
-		labels, value source.Pile[float64]
-		index         source.Pile[int32]
-		start         source.Pile[int]
+		labels, value source.Collector[float64]
+		index         source.Collector[int32]
+		start         source.Collector[int]
 	)
 	text := f.text
-	start.Append(text, []int{0}, 0)
-	err = f.run(func(b *batch, share float64) error {
+	start.Append(text, []int{0})
+	err = f.run(func(b *batch) error {
 		memory := bytesPerEntry*f.entries + bytesPerSample*f.samples + bytesPerFeature*int64(f.features())
 		if err := text.Check(0, format.OptionMemory, memory); err != nil {
 			return err
@@ -72,10 +72,10 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
 		for i := range b.end {
 			b.end[i] += index.Len()
 		}
-		start.Append(text, b.end, share)
-		labels.Append(text, b.labels, share)
-		index.Append(text, b.index, share)
-		value.Append(text, b.value, share)
+		start.Append(text, b.end)
+		labels.Append(text, b.labels)
+		index.Append(text, b.index)
+		value.Append(text, b.value)
 		return nil
 	})
 	if err != nil {
@@ -86,19 +86,15 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
 		data.Labels = labels.Take(text)
 	}
 	offsets, columns, values := start.Take(text), index.Take(text), value.Take(text)
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
 	if data.Base == OneBased {
-		poller := poll.New(ctx)
-		for run := range poll.Chunks(poller, columns) {
-			for k := range run {
-				run[k]--
+		for chunk := range poll.Chunks(poll.New(ctx), columns) {
+			for k := range chunk {
+				chunk[k]--
 			}
 		}
-		if err := poller.Err(); err != nil {
-			return nil, err
-		}
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	if data.X, err = csr.NewContext(ctx, int(f.samples), f.features(), offsets, columns, values); err != nil {
 		return nil, err
@@ -118,7 +114,7 @@ func Scan(ctx context.Context, r io.Reader, opts *Options, visit func(label floa
 	if err != nil {
 		return 0, 0, err
 	}
-	err = f.run(func(b *batch, _ float64) error {
+	err = f.run(func(b *batch) error {
 		low := 0
 		for i, high := range b.end {
 			if err := visit(b.labels[i], b.index[low:high:high], b.value[low:high:high]); err != nil {
@@ -137,7 +133,7 @@ func Scan(ctx context.Context, r io.Reader, opts *Options, visit func(label floa
 // A file adds up what the batches of an input have shown so far.
 type file struct {
 	parser
-	findings
+	summary
 	width            int // Options.Features
 	samples, entries int64
 }
@@ -151,10 +147,10 @@ func open(ctx context.Context, r io.Reader, opts *Options) (*file, error) {
 		return nil, err
 	}
 	if opts.Base < DetectBase || opts.Base > OneBased {
-		return nil, source.SettledBy(format.OptionBase, text.Errorf(0, "unknown base %d", opts.Base))
+		return nil, source.WithOption(format.OptionBase, text.Errorf(0, "unknown base %d", opts.Base))
 	}
 	if opts.Features < 0 {
-		return nil, source.SettledBy(format.OptionFeatures, text.Errorf(0, "the number of features is %d", opts.Features))
+		return nil, source.WithOption(format.OptionFeatures, text.Errorf(0, "the number of features is %d", opts.Features))
 	}
 	if err := text.Check(0, format.OptionColumns, int64(opts.Features)); err != nil {
 		return nil, err
@@ -187,15 +183,15 @@ func (f *file) features() int {
 	return max(int(f.maxIndex), 0)
 }
 
-// run passes each sound batch to keep, with the share of the input read by then.
-func (f *file) run(keep func(b *batch, share float64) error) error {
+// run passes each batch to keep, up to the first error.
+func (f *file) run(keep func(*batch) error) error {
 	err := source.Pipeline[batch]{
 		Parse: f.parse,
-		Consume: func(block source.Block, b *batch) error {
+		Consume: func(_ source.Block, b *batch) error {
 			if err := f.add(b); err != nil {
 				return err
 			}
-			return keep(b, block.Share)
+			return keep(b)
 		},
 	}.Run(f.text)
 	if err != nil {
@@ -205,7 +201,7 @@ func (f *file) run(keep func(b *batch, share float64) error) error {
 		return f.text.ErrorAt(0, 0, "the file has no samples")
 	}
 	if f.dropped > 0 {
-		f.text.Warn(source.SettledBy(format.OptionFeatures, f.text.ErrorAt(f.firstDropped, 0,
+		f.text.Warn(source.WithOption(format.OptionFeatures, f.text.ErrorAt(f.firstDropped, 0,
 			"entries beyond the %d features expected are left out: %d, the first here", f.width, f.dropped)))
 	}
 	if f.firstBlank > 0 && f.firstLabelled == 0 {
@@ -216,7 +212,7 @@ func (f *file) run(keep func(b *batch, share float64) error) error {
 }
 
 func (f *file) add(b *batch) error {
-	f.findings.merge(&b.findings)
+	f.summary.merge(&b.summary)
 	// Parsing stopped at b.err, so a mix of lines lies before it.
 	switch with, without := f.firstLabelled, f.firstUnlabelled; {
 	case with > 0 && without > 0:

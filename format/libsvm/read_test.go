@@ -48,7 +48,7 @@ func TestSpellingsOfOneFile(t *testing.T) {
 		"# größe 9:9\n\n 1.0\tqid:3  1:.5\t3:2e0 # 4:1\n\n-1 qid:4 2:1.5#x\n\n": OneBased,
 		"1\u00a01:5D-1 2:0 3:+2 \n\ufeff−1 2:1.5\n":                             OneBased,
 	} {
-		for saving, r := range sourcetest.Savings(text) {
+		for saving, r := range sourcetest.Variants(text) {
 			data, _ := read(t, r, Options{})
 			sourcetest.CheckMatrix(t, saving+": "+text, data.X, []float64{0.5, 0, 2}, []float64{0, 1.5, 0})
 			if !slices.Equal(data.Labels, []float64{1, -1}) || data.Base != base || data.X.NNZ() != 3 {
@@ -209,7 +209,7 @@ func FuzzRead(f *testing.F) {
 		opts.Features = int(features)
 		data, err := Read(t.Context(), bytes.NewReader(text), &opts)
 		if err != nil {
-			sourcetest.CheckWorded(t, err)
+			sourcetest.CheckPrintable(t, err)
 			return
 		}
 		if _, cols := data.X.Dims(); cols == 0 {

@@ -30,7 +30,7 @@ func Write(ctx context.Context, w io.Writer, x mat.Matrix, labels []float64) err
 	if labels != nil && len(labels) != rows {
 		return fmt.Errorf("libsvm: %d labels for %d samples", len(labels), rows)
 	}
-	if i := slices.IndexFunc(labels, func(v float64) bool { return !numeric.Finite(v) }); i >= 0 {
+	if i := slices.IndexFunc(labels, numeric.NotFinite); i >= 0 {
 		return fmt.Errorf("libsvm: label %d is %v", i, labels[i])
 	}
 	if rows == 0 || cols == 0 && labels == nil {

@@ -77,7 +77,8 @@ func (l *lexer) peek() (tokenKind, []byte) {
 // upperSideComment joins the two rows that stand for one ranged row.
 const upperSideComment = "upper side of the same row"
 
-// readComment takes what writers put in comments for want of any syntax.
+// readComment takes what writers put in comments because
+// the format has no syntax for it.
 func (l *lexer) readComment(comment []byte) {
 	comment = bytes.TrimSpace(comment)
 	l.upperSide = string(comment) == upperSideComment

@@ -23,7 +23,7 @@ type Options struct {
 
 // Read reads a problem in CPLEX LP format, which may be compressed with gzip or
 // bzip2. Columns are in order of first appearance. Every slice of the result is
-// filled, and a row with no name gets R and its number from 1. A fault in the
+// filled, and a row with no name gets R and its number from 1. An error in the
 // file is reported as a [*format.Error].
 func Read(ctx context.Context, r io.Reader, opts *Options) (*sketchlp.Problem, error) {
 	if opts == nil {

@@ -1,6 +1,7 @@
 package lp
 
 import (
+	"bufio"
 	"context"
 	"fmt"
 	"io"
@@ -71,7 +72,7 @@ func fits(name string) bool {
 type writer struct {
 	*lpfile.View
 	byRow *csr.Matrix
-	out   sink.Writer
+	out   *bufio.Writer
 	line  []byte
 }
 
@@ -133,7 +134,7 @@ func (w *writer) writeObjective() {
 		w.text("Minimize").endLine()
 	}
 	w.text(" ").text(w.Objective).text(":")
-	for j := 0; j < len(w.C) && !w.out.Failed(); j++ {
+	for j := 0; j < len(w.C) && !sink.Failed(w.out); j++ {
 		w.term(w.C[j], j)
 	}
 	if w.Offset != 0 {
@@ -147,7 +148,7 @@ func (w *writer) writeObjective() {
 func (w *writer) writeRows() {
 	w.text("Subject To").endLine()
 	for i, name := range w.RowNames {
-		if w.out.Failed() {
+		if sink.Failed(w.out) {
 			return
 		}
 		lower, upper := w.RowLower[i], w.RowUpper[i]
@@ -183,7 +184,7 @@ func (w *writer) sum(index []int32, value []float64) *writer {
 func (w *writer) writeBounds() {
 	w.text("Bounds").endLine()
 	for j, name := range w.ColumnNames {
-		if w.out.Failed() {
+		if sink.Failed(w.out) {
 			return
 		}
 		lower, upper := w.Lower[j], w.Upper[j]

@@ -3,6 +3,7 @@ package mps
 import (
 	"bytes"
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
@@ -80,35 +81,46 @@ func (p *parser) readMarker(kind []byte) error {
 	return nil
 }
 
-// A boundType is the two letters that begin a line of BOUNDS, in upper case.
-type boundType [2]byte
+// A boundType says what a line of BOUNDS does to its column.
+type boundType struct {
+	code                 string
+	setsLower, setsUpper bool
+	needsValue           bool
+	lower, upper         float64 // the bounds, if it needs no value
+	integer              bool
+}
 
-func (t *boundType) needsValue() bool {
-	switch string(t[:]) {
-	case "FR", "MI", "PL", "BV":
-		return false
-	}
-	return true
+var boundTypes = []boundType{
+	{code: "UP", setsUpper: true, needsValue: true},
+	{code: "LO", setsLower: true, needsValue: true},
+	{code: "FX", setsLower: true, setsUpper: true, needsValue: true},
+	{code: "FR", setsLower: true, setsUpper: true, lower: math.Inf(-1), upper: math.Inf(1)},
+	{code: "MI", setsLower: true, lower: math.Inf(-1)},
+	{code: "PL", setsUpper: true, upper: math.Inf(1)},
+	{code: "BV", setsLower: true, setsUpper: true, lower: 0, upper: 1, integer: true},
+	{code: "LI", setsLower: true, needsValue: true, integer: true},
+	{code: "UI", setsUpper: true, needsValue: true, integer: true},
 }
 
 func (p *parser) readBound(line []byte) error {
-	var kind boundType
-	if code := p.words[0]; len(code) == len(kind) {
-		kind = boundType{code[0] &^ ('a' - 'A'), code[1] &^ ('a' - 'A')}
+	var code string // in upper case
+	if word := p.words[0]; len(word) == 2 {
+		code = string([]byte{word[0] &^ ('a' - 'A'), word[1] &^ ('a' - 'A')})
 	}
-	switch string(kind[:]) {
-	case "UP", "LO", "FX", "FR", "MI", "PL", "BV", "LI", "UI":
-	case "SC", "SI":
+	k := slices.IndexFunc(boundTypes, func(t boundType) bool { return t.code == code })
+	switch {
+	case code == "SC" || code == "SI":
 		return p.Unsupported("semi-continuous variables")
-	default:
+	case k < 0:
 		return p.Failf("%s is neither a section nor a bound type", source.Quote(p.words[0]))
 	}
-	setName, name, number := p.boundFields(line, kind.needsValue())
+	kind := boundTypes[k]
+	setName, name, number := p.boundFields(line, kind.needsValue)
 	j := p.Columns.Find(name)
 	value, isNumber := lpfile.ParseNumber(number)
 	switch {
-	case len(name) == 0 || kind.needsValue() && len(number) == 0:
-		return p.Failf("want a set, a column and a value after %s", string(kind[:]))
+	case len(name) == 0 || kind.needsValue && len(number) == 0:
+		return p.Failf("want a set, a column and a value after %s", kind.code)
 	case j < 0:
 		return p.Failf("column %s is not in COLUMNS", source.Quote(name))
 	case len(number) > 0 && !isNumber:
@@ -149,33 +161,19 @@ func (p *parser) boundFields(line []byte, needsValue bool) (set, column, value [
 }
 
 func (p *parser) applyBound(kind boundType, j int, value float64) error {
-	g := &p.given[j]
-	setLower := func(v float64) { p.Lower[j], g.lower = v, true }
-	setUpper := func(v float64) { p.Upper[j], g.upper = v, true }
-	switch string(kind[:]) {
-	case "UP", "UI":
-		setUpper(value)
-	case "LO", "LI":
-		setLower(value)
-	case "FX":
-		setLower(value)
-		setUpper(value)
-	case "FR":
-		setLower(math.Inf(-1))
-		setUpper(math.Inf(1))
-	case "MI":
-		setLower(math.Inf(-1))
-	case "PL":
-		setUpper(math.Inf(1))
-	case "BV":
-		setLower(0)
-		setUpper(1)
+	if kind.needsValue {
+		kind.lower, kind.upper = value, value
+	}
+	if kind.setsLower {
+		p.Lower[j], p.given[j].lower = kind.lower, true
+	}
+	if kind.setsUpper {
+		p.Upper[j], p.given[j].upper = kind.upper, true
 	}
 	if !lpfile.Attainable(p.Lower[j], p.Upper[j]) {
 		return p.Failf("%s has an infinite bound that no value can meet", p.ColumnName(j))
 	}
-	switch string(kind[:]) {
-	case "BV", "LI", "UI":
+	if kind.integer {
 		p.MarkInteger(j)
 	}
 	return nil

@@ -23,7 +23,7 @@ type Options struct {
 }
 
 // Read reads a problem in fixed or free MPS, which may be compressed with gzip
-// or bzip2. Every slice of the result is filled. A fault in the file is
+// or bzip2. Every slice of the result is filled. An error in the file is
 // reported as a [*format.Error].
 func Read(ctx context.Context, r io.Reader, opts *Options) (*sketchlp.Problem, error) {
 	if opts == nil {
@@ -107,11 +107,10 @@ type parser struct {
 func (p *parser) readSections() error {
 	for p.Scan() {
 		line := p.Content()
-		if len(line) == 0 {
-			continue
+		if bytes.HasPrefix(line, []byte("*SENSE:Max")) {
+			p.Warnf("this comment asks to maximise, but only an OBJSENSE section can")
 		}
-		if line[0] == '*' {
-			p.readComment(line)
+		if len(line) == 0 || line[0] == '*' {
 			continue
 		}
 		if p.words = split(p.words[:0], line); len(p.words) == 0 {
@@ -130,12 +129,6 @@ func (p *parser) readSections() error {
 		return p.CutOff(p.Line(), "it ends before ENDATA")
 	}
 	return nil
-}
-
-func (p *parser) readComment(line []byte) {
-	if bytes.HasPrefix(line, []byte("*SENSE:Max")) {
-		p.Warnf("this comment asks to maximise, but only an OBJSENSE section can")
-	}
 }
 
 func (p *parser) readLine(line []byte) error {
@@ -238,7 +231,7 @@ func (p *parser) readSense() error {
 	return nil
 }
 
-// readTrailer looks at the text after ENDATA, where some writers put the
+// readTrailer checks the text after ENDATA, where some writers put the
 // quadratic part of a problem.
 func (p *parser) readTrailer() error {
 	keyword := strings.ToUpper(string(p.words[0]))

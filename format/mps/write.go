@@ -1,6 +1,7 @@
 package mps
 
 import (
+	"bufio"
 	"context"
 	"fmt"
 	"io"
@@ -58,7 +59,7 @@ func Write(ctx context.Context, w io.Writer, p *sketchlp.Problem, opts *WriteOpt
 
 // A writer leaves errors to Flush, which reports the first.
 type writer struct {
-	sink.Writer
+	*bufio.Writer
 	*lpfile.View
 	fixed   bool
 	rows    []row
@@ -111,7 +112,7 @@ func (w *writer) planRows() error {
 }
 
 // rangedRow stores the bound nearer zero, so that any rounding is small beside
-// the other, and looks for a width that gives that other bound exactly.
+// the other, and searches for a width that gives that other bound exactly.
 func rangedRow(lower, upper float64) row {
 	r := row{kind: 'G', rhs: lower, hasRange: true}
 	if math.Abs(upper) < math.Abs(lower) {
@@ -141,7 +142,7 @@ func (w *writer) writeRows() {
 func (w *writer) writeColumns() {
 	w.WriteString("COLUMNS\n")
 	for j, name := range w.ColumnNames {
-		if w.Failed() {
+		if sink.Failed(w.Writer) {
 			return
 		}
 		index, value := w.Columns.Row(j)
@@ -177,7 +178,7 @@ func (w *writer) writeRowValues() {
 func (w *writer) writeBounds() {
 	w.pending = "BOUNDS\n"
 	for j, name := range w.ColumnNames {
-		if w.Failed() {
+		if sink.Failed(w.Writer) {
 			return
 		}
 		lower, upper := w.Lower[j], w.Upper[j]
@@ -227,7 +228,7 @@ func (w *writer) appendNumber(b []byte, v float64) []byte {
 			if style == 'e' {
 				precision-- // counts the digits after the point
 			}
-			text := squeeze.Replace(strconv.FormatFloat(v, style, precision, 64))
+			text := shortExponent.Replace(strconv.FormatFloat(v, style, precision, 64))
 			if strings.HasPrefix(strings.TrimPrefix(text, "-"), "0.") {
 				text = strings.Replace(text, "0.", ".", 1)
 			}
@@ -241,5 +242,5 @@ func (w *writer) appendNumber(b []byte, v float64) []byte {
 	}
 }
 
-// squeeze drops the characters of an exponent that carry nothing.
-var squeeze = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
+// shortExponent drops the plus sign and the leading zero of an exponent.
+var shortExponent = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")

@@ -38,8 +38,8 @@ func open(ctx context.Context, r io.Reader, opts *format.Options) (*file, error)
 	return &file{h, text}, err
 }
 
-// run passes each sound batch to keep, with the share of the input read by then.
-func (f *file) run(keep func(b *batch, share float64) error) error {
+// run passes each batch to keep, up to the first error.
+func (f *file) run(keep func(*batch) error) error {
 	left, below, above := f.listed, 0, 0
 	err := source.Pipeline[batch]{
 		Parse: func(block source.Block, b *batch) { f.parse(block, b, math.MaxInt64) },
@@ -56,7 +56,7 @@ func (f *file) run(keep func(b *batch, share float64) error) error {
 				return b.err
 			}
 			left -= b.listed
-			return keep(b, block.Share)
+			return keep(b)
 		},
 	}.Run(f.text)
 	if err != nil {
@@ -70,14 +70,14 @@ func (f *file) run(keep func(b *batch, share float64) error) error {
 }
 
 // parse fills b from a block that may have at most the given number of entries.
-func (f *file) parse(block source.Block, b *batch, most int64) {
+func (f *file) parse(block source.Block, b *batch, limit int64) {
 	*b = batch{row: b.row[:0], col: b.col[:0], value: b.value[:0]}
 	text := block.Text
 	for line := block.Line; len(text) > 0 && b.err == nil; line++ {
 		i := source.SkipBlanks(text, 0)
 		switch {
 		case text[i] == '\n' || text[i] == '%':
-		case b.listed == most:
+		case b.listed == limit:
 			b.err = f.text.ErrorAt(line, 0, "there are more than the %d entries that line %d calls for", f.listed, f.sizeLine)
 		default:
 			i, b.err = f.entry(text, i, line, b)

@@ -27,12 +27,12 @@ func Read(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, e
 	if err := text.Check(f.sizeLine, format.OptionMemory, f.memory()); err != nil {
 		return nil, err
 	}
-	var row, col source.Pile[int32]
-	var value source.Pile[float64]
-	err = f.run(func(b *batch, share float64) error {
-		row.Append(text, b.row, share)
-		col.Append(text, b.col, share)
-		value.Append(text, b.value, share)
+	var row, col source.Collector[int32]
+	var value source.Collector[float64]
+	err = f.run(func(b *batch) error {
+		row.Append(text, b.row)
+		col.Append(text, b.col)
+		value.Append(text, b.value)
 		return nil
 	})
 	if err != nil {
@@ -47,11 +47,11 @@ func Read(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, e
 	case f.mirror == 0:
 		return mat.NewDense(f.cols, f.rows, values).T(), nil
 	}
-	return f.unfold(ctx, values)
+	return f.fromTriangle(ctx, values)
 }
 
-// unfold returns the square matrix with the given lower triangle.
-func (h *header) unfold(ctx context.Context, triangle []float64) (mat.Matrix, error) {
+// fromTriangle returns the square matrix with the given lower triangle.
+func (h *header) fromTriangle(ctx context.Context, triangle []float64) (mat.Matrix, error) {
 	n := h.rows
 	byColumns := memory.Scattered[float64](poll.New(ctx), n*n)
 	for j := range n {
@@ -77,13 +77,15 @@ func Scan(ctx context.Context, r io.Reader, opts *format.Options, visit func(row
 		return 0, 0, err
 	}
 	i, j := f.firstRow(0)-1, 0
-	err = f.run(func(b *batch, _ float64) error {
+	err = f.run(func(b *batch) error {
 		for k, v := range b.value {
-			if !f.array {
+			switch {
+			case !f.array:
 				i, j = int(b.row[k]), int(b.col[k])
-			} else if i++; i == f.rows {
-				j++
-				i = f.firstRow(j)
+			case i+1 < f.rows:
+				i++
+			default:
+				i, j = f.firstRow(j+1), j+1
 			}
 			if v == 0 {
 				continue

@@ -53,7 +53,7 @@ func samples(t testing.TB) map[string][][]float64 {
 
 func TestReadAndScan(t *testing.T) {
 	for text, want := range samples(t) {
-		for saving, r := range sourcetest.Savings(text) {
+		for saving, r := range sourcetest.Variants(text) {
 			m, err := Read(t.Context(), r, nil)
 			if err != nil {
 				t.Fatalf("%s: %q: %v", saving, text, err)
@@ -149,7 +149,7 @@ func FuzzRead(f *testing.F) {
 		opts.Limits.Rows, opts.Limits.Columns = 50, 50
 		m, err := Read(t.Context(), bytes.NewReader(text), opts)
 		if err != nil {
-			sourcetest.CheckWorded(t, err)
+			sourcetest.CheckPrintable(t, err)
 			return
 		}
 		rows, cols := m.Dims()

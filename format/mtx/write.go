@@ -24,9 +24,9 @@ func Write(ctx context.Context, w io.Writer, m mat.Matrix) error {
 	}
 	switch stored, _, _ := argcheck.Matrix(m); stored.(type) {
 	case *csr.Matrix, mat.NonZeroDoer:
-		err = writeCoordinates(ctx, out.Writer, m)
+		err = writeCoordinates(ctx, out, m)
 	default:
-		err = writeArray(out.Writer, m)
+		err = writeArray(out, m)
 	}
 	if err != nil {
 		return fmt.Errorf("mtx: %w", err)

@@ -1,7 +1,6 @@
 package npy
 
 import (
-	"bytes"
 	"context"
 	"io"
 	"slices"
@@ -21,15 +20,7 @@ import (
 // or a [*csr.Matrix] if stored by rows, and the transpose of one if by columns.
 // Errors are the context's or a [*format.Error].
 func Read(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, error) {
-	var m mat.Matrix
-	err := open(ctx, r, opts, func(a *array) (err error) {
-		m, err = a.dense()
-		return err
-	}, func(z *archive) (err error) {
-		m, err = z.sparse()
-		return err
-	})
-	return m, err
+	return readWith(ctx, r, opts, (*array).dense)
 }
 
 // Scan calls visit for each nonzero entry in the file's order, and returns the
@@ -37,61 +28,40 @@ func Read(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, e
 // For an .npy file its memory does not grow with the file; a sparse matrix is
 // read whole first.
 func Scan(ctx context.Context, r io.Reader, opts *format.Options, visit func(row, col int, v float64) error) (rows, cols int, err error) {
-	err = open(ctx, r, opts, func(a *array) (err error) {
+	sparse, err := readWith(ctx, r, opts, func(a *array) (_ mat.Matrix, err error) {
 		if rows, cols, err = a.dims(); err != nil {
-			return err
+			return nil, err
 		}
-		return a.scan(visit)
-	}, func(z *archive) error {
-		m, err := z.sparse()
-		if err != nil {
-			return err
-		}
-		rows, cols = m.Dims()
-		return scanSparse(ctx, m, visit)
+		return nil, a.scan(visit)
 	})
+	if sparse != nil {
+		rows, cols = sparse.Dims()
+		err = scanSparse(ctx, sparse, visit)
+	}
 	if err != nil {
 		return 0, 0, err
 	}
 	return rows, cols, nil
 }
 
-// open passes the input to the function for its kind.
-func open(ctx context.Context, r io.Reader, opts *format.Options, dense func(*array) error, sparse func(*archive) error) error {
+// readWith returns the sparse matrix in the input, or what dense makes of its one array.
+func readWith(ctx context.Context, r io.Reader, opts *format.Options, dense func(*array) (mat.Matrix, error)) (mat.Matrix, error) {
 	s, err := source.Open(ctx, r, opts)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	start, err := s.Peek(2)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	single := func(s *source.Source, err error) error {
-		if err != nil {
-			return err
-		}
-		a, err := readHeader(s)
-		if err != nil {
-			return err
-		}
-		return dense(a)
+	if string(start) == "PK" {
+		return readArchive(s, dense)
 	}
-	if !bytes.Equal(start, []byte("PK")) {
-		return single(s, nil)
-	}
-	z, err := openArchive(s)
+	a, err := readHeader(s)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if len(z.File) == 1 {
-		err = single(z.open(z.File[0]))
-	} else {
-		err = sparse(z)
-	}
-	if err == nil {
-		s.ReportEnd()
-	}
-	return err
+	return dense(a)
 }
 
 func (a *array) dims() (rows, cols int, err error) {
@@ -133,7 +103,7 @@ func (a *array) dense() (mat.Matrix, error) {
 	}
 	memory := source.Product(8, a.count)
 	if _, known := a.Remaining(); !known {
-		memory += memory / (trust - 1)
+		memory += memory / (growth - 1)
 	}
 	if err := a.Check(0, format.OptionMemory, memory); err != nil {
 		return nil, err

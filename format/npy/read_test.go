@@ -211,7 +211,7 @@ func TestWrite(t *testing.T) {
 func fuzzRead(t *testing.T, data []byte) {
 	m, err := Read(t.Context(), bytes.NewReader(data), &format.Options{Limits: sourcetest.Small})
 	if err != nil {
-		sourcetest.CheckWorded(t, err)
+		sourcetest.CheckPrintable(t, err)
 	} else if err := WriteSparse(context.Background(), io.Discard, m); err != nil {
 		t.Fatal(err)
 	}

@@ -20,12 +20,13 @@ type archive struct {
 	*zip.Reader
 }
 
-func openArchive(s *source.Source) (*archive, error) {
+// readArchive is readWith for a zip file.
+func readArchive(s *source.Source, dense func(*array) (mat.Matrix, error)) (m mat.Matrix, err error) {
 	r, size, err := s.RandomAccess()
 	if err != nil {
 		return nil, err
 	}
-	z, err := zip.NewReader(r, size)
+	directory, err := zip.NewReader(r, size)
 	if errors.Is(err, zip.ErrFormat) {
 		return nil, s.CutOff(0, "the zip archive has no valid directory at its end")
 	}
@@ -33,18 +34,40 @@ func openArchive(s *source.Source) (*archive, error) {
 		return nil, s.Failure(err)
 	}
 	var total int64
-	for _, f := range z.File {
+	for _, f := range directory.File {
 		total = source.Product(1, total+int64(min(f.UncompressedSize64, 1<<60)))
 	}
-	return &archive{s, z}, s.Check(0, format.OptionBytes, total)
+	if err := s.Check(0, format.OptionBytes, total); err != nil {
+		return nil, err
+	}
+	z := &archive{s, directory}
+	if m, err = z.matrix(dense); err == nil {
+		s.ReportEnd()
+	}
+	return m, err
 }
 
-func (z *archive) open(f *zip.File) (*source.Source, error) {
+func (z *archive) matrix(dense func(*array) (mat.Matrix, error)) (mat.Matrix, error) {
+	if len(z.File) != 1 {
+		return z.sparse()
+	}
+	a, err := z.open(z.File[0])
+	if err != nil {
+		return nil, err
+	}
+	return dense(a)
+}
+
+func (z *archive) open(f *zip.File) (*array, error) {
 	r, err := f.Open() // closing it would only return a decompressor to a pool
 	if err != nil {
 		return nil, z.Failure(err)
 	}
-	return z.Member(f.Name, r)
+	s, err := z.Member(f.Name, r)
+	if err != nil {
+		return nil, err
+	}
+	return readHeader(s)
 }
 
 func (z *archive) array(name string) (*array, error) {
@@ -52,11 +75,7 @@ func (z *archive) array(name string) (*array, error) {
 	if i < 0 {
 		return nil, z.ErrorAt(0, 0, "the archive has %d members but no %s.npy; it must hold one array, or a matrix from scipy.sparse.save_npz", len(z.File), name)
 	}
-	s, err := z.open(z.File[i])
-	if err != nil {
-		return nil, err
-	}
-	return readHeader(s)
+	return z.open(z.File[i])
 }
 
 // layout returns "csr" or the like, which is stored as bytes or as UTF-32.
@@ -70,8 +89,8 @@ func (z *archive) layout() (string, error) {
 	return strings.ReplaceAll(string(text), "\x00", ""), err
 }
 
-// integers reads a vector of count integers from 0 to most.
-func integers[T int32 | int](z *archive, name string, count, most int) ([]T, error) {
+// integers reads a vector of count integers from 0 to limit.
+func integers[T int32 | int](z *archive, name string, count, limit int) ([]T, error) {
 	a, err := z.array(name)
 	if err != nil {
 		return nil, err
@@ -81,8 +100,8 @@ func integers[T int32 | int](z *archive, name string, count, most int) ([]T, err
 	}
 	return collect[T](a, func(offset int, chunk []float64) error {
 		for k, v := range chunk {
-			if v < 0 || v > float64(most) {
-				return a.ErrorAt(0, 0, "element %d is %.0f, which is not from 0 to %d", offset+k, v, most)
+			if v < 0 || v > float64(limit) {
+				return a.ErrorAt(0, 0, "element %d is %.0f, which is not from 0 to %d", offset+k, v, limit)
 			}
 		}
 		return nil

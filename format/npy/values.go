@@ -17,9 +17,9 @@ import (
 const (
 	// chunkLength is how many elements are decoded at a time, within the cache.
 	chunkLength = 1 << 14
-	// trust is how many times the elements that have arrived may be allocated, when
-	// only the header tells how many there are. The waste is 1/(trust−1).
-	trust = 32
+	// growth is the factor by which the result grows when only the header tells its
+	// size, and may be false. The discarded copies add up to 1/(growth−1) of it.
+	growth = 32
 )
 
 // A decoder converts little-endian elements.
@@ -111,16 +111,16 @@ func (a *array) cutOff(found int64) error {
 // collect returns all elements, once check has passed each chunk of them.
 func collect[T source.Element](a *array, check func(offset int, chunk []float64) error) ([]T, error) {
 	var all []T
-	_, present := a.Remaining() // each has then compared the header with the input
+	_, sizeChecked := a.Remaining() // if it is known, each compares it with the header
 	err := a.each(func(offset int, chunk []float64) error {
 		end := offset + len(chunk)
 		if end > cap(all) {
-			room := int(a.count)
-			for !present && room/trust >= end {
-				room /= trust
+			capacity := int(a.count)
+			for !sizeChecked && capacity/growth >= end {
+				capacity /= growth
 			}
 			poller := poll.New(a.Context())
-			all = memory.Move(poller, all, room)
+			all = memory.Move(poller, all, capacity)
 			if poller.Err() != nil {
 				return poller.Err()
 			}

@@ -61,35 +61,27 @@ func WriteSparse(ctx context.Context, w io.Writer, m mat.Matrix) error {
 	rows, cols := sparse.Dims()
 	start, index, value := sparse.Raw()
 	z := zip.NewWriter(out)
-	layout, err := z.Create("format.npy")
-	if err != nil {
-		return err
-	}
-	if _, err := layout.Write(append(header("|S3", false, ""), "csr"...)); err != nil {
-		return err
-	}
-	if err := writeVector(z, "shape", "<i8", []int{rows, cols}, appendInt); err != nil {
-		return err
-	}
-	if err := writeVector(z, "indptr", "<i8", start, appendInt); err != nil {
-		return err
-	}
-	if err := writeVector(z, "indices", "<i4", index, appendInt32); err != nil {
-		return err
-	}
-	if err := writeVector(z, "data", "<f8", value, appendFloat); err != nil {
-		return err
-	}
-	return cmp.Or(z.Close(), out.Flush())
+	// The calls run in order. After a failure the later ones fail at their first write.
+	return cmp.Or(
+		writeMember(z, "format", header("|S3", false, ""), []byte("csr"), appendByte),
+		writeMember(z, "shape", vectorHeader("<i8", 2), []int{rows, cols}, appendInt),
+		writeMember(z, "indptr", vectorHeader("<i8", len(start)), start, appendInt),
+		writeMember(z, "indices", vectorHeader("<i4", len(index)), index, appendInt32),
+		writeMember(z, "data", vectorHeader("<f8", len(value)), value, appendFloat),
+		z.Close(), out.Flush())
 }
 
-func writeVector[T int32 | int | float64](z *zip.Writer, name, descr string, vector []T, encode func([]byte, T) []byte) error {
+func vectorHeader(descr string, length int) []byte {
+	return header(descr, false, fmt.Sprintf("%d,", length))
+}
+
+func writeMember[T byte | int32 | int | float64](z *zip.Writer, name string, header []byte, vector []T, encode func([]byte, T) []byte) error {
 	member, err := z.Create(name + ".npy")
 	if err != nil {
 		return err
 	}
 	out := bufio.NewWriter(member) // it keeps its first error
-	out.Write(header(descr, false, fmt.Sprintf("%d,", len(vector))))
+	out.Write(header)
 	for _, v := range vector {
 		if _, err := out.Write(encode(out.AvailableBuffer(), v)); err != nil {
 			return err
@@ -98,6 +90,7 @@ func writeVector[T int32 | int | float64](z *zip.Writer, name, descr string, vec
 	return out.Flush()
 }
 
+func appendByte(b []byte, v byte) []byte   { return append(b, v) }
 func appendInt(b []byte, v int) []byte     { return binary.LittleEndian.AppendUint64(b, uint64(v)) }
 func appendInt32(b []byte, v int32) []byte { return binary.LittleEndian.AppendUint32(b, uint32(v)) }
 func appendFloat(b []byte, v float64) []byte {

@@ -194,11 +194,11 @@ func (b *Builder) MarkInteger(j int) {
 	if b.relax || b.integer != nil {
 		return
 	}
-	b.integer = source.SettledBy(format.OptionRelax,
+	b.integer = source.WithOption(format.OptionRelax,
 		b.Errorf(0, "%s is an integer variable, and only the linear relaxation of such a problem can be solved", b.ColumnName(j)))
 }
 
-// Problem returns what has been gathered. The builder is then spent.
+// Problem returns what has been gathered. The builder cannot be used afterwards.
 func (b *Builder) Problem() (*sketchlp.Problem, error) {
 	if err := b.poller.Err(); err != nil {
 		return nil, err
@@ -207,9 +207,9 @@ func (b *Builder) Problem() (*sketchlp.Problem, error) {
 		return nil, b.integer
 	}
 	p := &sketchlp.Problem{
-		Name: b.String([]byte(b.Name)), Maximize: b.Maximize, C: filled(b.cost), Offset: b.Offset,
-		RowLower: filled(b.rowLower), RowUpper: filled(b.rowUpper), Lower: filled(b.Lower), Upper: filled(b.Upper),
-		RowNames: b.decoded(filled(b.RowNames)), ColumnNames: b.decoded(b.Columns.Strings()),
+		Name: b.String([]byte(b.Name)), Maximize: b.Maximize, C: nonNil(b.cost), Offset: b.Offset,
+		RowLower: nonNil(b.rowLower), RowUpper: nonNil(b.rowUpper), Lower: nonNil(b.Lower), Upper: nonNil(b.Upper),
+		RowNames: b.decoded(nonNil(b.RowNames)), ColumnNames: b.decoded(b.Columns.Strings()),
 	}
 	columns, err := b.compress()
 	if entry := (*csr.EntryError)(nil); errors.As(err, &entry) {
@@ -223,7 +223,7 @@ func (b *Builder) Problem() (*sketchlp.Problem, error) {
 	return p, nil
 }
 
-func filled[T any](s []T) []T {
+func nonNil[T any](s []T) []T {
 	if s == nil {
 		return []T{}
 	}
@@ -239,52 +239,21 @@ func (b *Builder) decoded(names []string) []string {
 	return names
 }
 
-// compress groups the entries by column, keeping their order within each.
+// compress returns Aᵀ. Repeated entries add up in the order of the file.
 func (b *Builder) compress() (*csr.Matrix, error) {
-	start := make([]int, len(b.cost)+1)
-	for run := range poll.Chunks(b.poller, b.column) {
-		for _, j := range run {
-			start[j+1]++
-		}
-	}
-	for j := range b.cost {
-		start[j+1] += start[j]
-	}
-	index, value := b.row, b.value
-	if !source.Sorted(b.poller, b.column) {
-		next := slices.Clone(start)
-		index, value = memory.Scattered[int32](b.poller, len(index)), memory.Scattered[float64](b.poller, len(value))
-		for k, j := range b.column {
-			if b.poller.Stop(1) {
-				return nil, b.poller.Err()
-			}
-			index[next[j]], value[next[j]] = b.row[k], b.value[k]
-			next[j]++
-		}
-	}
-	if err := b.sortColumns(start, index, value); err != nil {
+	start, index, value, err := source.GroupByRow(b.poller, len(b.cost), b.column, b.row, b.value, source.Sorted(b.poller, b.column))
+	if err != nil {
 		return nil, err
 	}
-	return csr.NewContext(b.Context(), len(b.cost), len(b.RowNames), start, index, value)
-}
-
-// sortColumns sorts each column by row, stably. csr.New would too, but into a copy.
-func (b *Builder) sortColumns(start []int, index []int32, value []float64) error {
-	var keys []uint64 // row<<32 | position
-	var unsorted []float64
-	for j := 0; j+1 < len(start) && !b.poller.Stop(start[j+1]-start[j]); j++ {
-		rows, values := index[start[j]:start[j+1]], value[start[j]:start[j+1]]
-		if slices.IsSorted(rows) {
-			continue
+	var sorter source.RowSorter // csr.New would sort too, but into a copy
+	for j := range b.cost {
+		low, high := start[j], start[j+1]
+		if b.poller.Stop(high - low) {
+			return nil, b.poller.Err()
 		}
-		keys, unsorted = keys[:0], append(unsorted[:0], values...)
-		for k, i := range rows {
-			keys = append(keys, uint64(i)<<32|uint64(k))
-		}
-		slices.Sort(keys)
-		for k, key := range keys {
-			rows[k], values[k] = int32(key>>32), unsorted[uint32(key)]
+		if !slices.IsSorted(index[low:high]) {
+			sorter.Sort(index[low:high], value[low:high])
 		}
 	}
-	return b.poller.Err()
+	return csr.NewContext(b.Context(), len(b.cost), len(b.RowNames), start, index, value)
 }

@@ -47,20 +47,19 @@ func (v *View) makeNamesSafe(poller *poll.Poller, fits func(string) bool) {
 // respelled if that makes it fit, and is otherwise replaced by a numbered one.
 func (v *View) safeNames(poller *poll.Poller, taken *Table, given []string, count int, kind string, fits func(string) bool) []string {
 	names := make([]string, count)
-	claim := func(i int, name string) bool {
-		if !Plain(name) || !fits(name) {
-			return false
-		}
+	add := func(i int, name string) bool {
 		_, added := taken.Add([]byte(name))
 		if added {
 			names[i] = name
 		}
 		return added
 	}
+	claim := func(i int, name string) bool { return Plain(name) && fits(name) && add(i, name) }
 	for i := 0; i < len(given) && !poller.Stop(cost.NameEntries); i++ {
 		claim(i, given[i])
 	}
-	prefix, first, changed, number := strings.ToUpper(kind[:1]), 0, 0, 0
+	prefix := strings.ToUpper(kind[:1])
+	var first, changed, number int
 	for i := range names {
 		if poller.Stop(cost.NameEntries) {
 			return nil
@@ -77,12 +76,9 @@ func (v *View) safeNames(poller *poll.Poller, taken *Table, given []string, coun
 				continue
 			}
 		}
-		for number = max(number, i) + 1; ; number++ {
-			name := prefix + strconv.Itoa(number)
-			if _, added := taken.Add([]byte(name)); added {
-				names[i] = name
-				break
-			}
+		for number = max(number, i); names[i] == ""; {
+			number++
+			add(i, prefix+strconv.Itoa(number))
 		}
 	}
 	if given != nil && changed > 0 {

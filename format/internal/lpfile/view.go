@@ -100,10 +100,8 @@ func (v *View) checkObjective() error {
 	if !numeric.Finite(v.Offset) {
 		return fmt.Errorf("the constant Offset is %v", v.Offset)
 	}
-	for j, c := range v.C {
-		if !numeric.Finite(c) {
-			return fmt.Errorf("cost C[%d] is %v", j, c)
-		}
+	if j := slices.IndexFunc(v.C, numeric.NotFinite); j >= 0 {
+		return fmt.Errorf("cost C[%d] is %v", j, v.C[j])
 	}
 	return nil
 }

@@ -12,48 +12,43 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 )
 
-// bufferSize is how many bytes are gathered between looks at the context.
+// bufferSize is how many bytes are gathered between polls of the context.
 const bufferSize = 64 << 10
 
-// A Writer is a buffer whose writes fail once its context is done. It keeps its
+// Open returns a buffer over w, whose writes fail once ctx is done. It keeps its
 // first error for Flush.
-type Writer struct {
-	*bufio.Writer
-	target *target
-}
-
-// Open returns a writer to w.
-func Open(ctx context.Context, w io.Writer) (Writer, error) {
+func Open(ctx context.Context, w io.Writer) (*bufio.Writer, error) {
 	switch {
 	case ctx == nil:
-		return Writer{}, errors.New("the context is nil")
+		return nil, errors.New("the context is nil")
 	case w == nil:
-		return Writer{}, errors.New("the writer is nil")
+		return nil, errors.New("the writer is nil")
 	}
-	t := &target{ctx: ctx, w: w}
-	return Writer{bufio.NewWriterSize(t, bufferSize), t}, nil
+	return bufio.NewWriterSize(contextWriter{ctx, w}, bufferSize), nil
 }
 
 // OpenFor is [Open] for a writer of m, which it checks can be read.
-func OpenFor(ctx context.Context, w io.Writer, m mat.Matrix) (Writer, error) {
+func OpenFor(ctx context.Context, w io.Writer, m mat.Matrix) (*bufio.Writer, error) {
 	if _, _, err := argcheck.Matrix(m); err != nil {
-		return Writer{}, err
+		return nil, err
 	}
 	return Open(ctx, w)
 }
 
-// Failed reports whether a write has failed, so that the rest need not be formatted.
-func (w Writer) Failed() bool { return w.target.err != nil }
-
-type target struct {
-	ctx context.Context
-	w   io.Writer
-	err error
+// Failed reports whether a write to w has failed, so that formatting can stop.
+func Failed(w *bufio.Writer) bool {
+	_, err := w.Write(nil)
+	return err != nil
 }
 
-func (t *target) Write(p []byte) (n int, err error) {
-	if t.err = t.ctx.Err(); t.err == nil {
-		n, t.err = t.w.Write(p)
+type contextWriter struct {
+	ctx context.Context
+	w   io.Writer
+}
+
+func (c contextWriter) Write(p []byte) (int, error) {
+	if err := c.ctx.Err(); err != nil {
+		return 0, err
 	}
-	return n, t.err
+	return c.w.Write(p)
 }

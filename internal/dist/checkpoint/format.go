@@ -1,5 +1,5 @@
 // Package checkpoint keeps the iterates of a call's solves in a file, from which
-// any number of ranks can go on. docs/scaling.md gives the format.
+// any number of ranks can resume. docs/scaling.md gives the format.
 package checkpoint
 
 import (
@@ -21,8 +21,8 @@ const (
 	version = 1
 	// itemWords is the numbers in an item, and batch the items handled at once.
 	itemWords, batch = 6, 1 << 13
-	// largestCount is the largest whole number that a float64 is sure to hold.
-	largestCount = 1 << 53
+	// largestCount is the largest whole number that both a float64 and an int hold.
+	largestCount = min(1<<53, math.MaxInt)
 )
 
 // An Identity tells problems apart.
@@ -30,14 +30,14 @@ type Identity struct {
 	Samples, Features int
 	// Variant encodes the problem's switches.
 	Variant int
-	// Probes sum up its data.
+	// Probes are a fingerprint of its data.
 	Probes [6]Probe
 }
 
 // A Probe is a vector's product with fixed pseudo-random numbers, and its length.
 type Probe struct{ Product, Length float64 }
 
-// probeTolerance is the share of a probe's length that is allowed for rounding,
+// probeTolerance is the fraction of a probe's length that is allowed for rounding,
 // which differs with the ranks, the storage and the processor.
 const probeTolerance = 1e-11
 
@@ -83,31 +83,24 @@ func newChecksum() hash.Hash32 { return crc32.New(crc32.MakeTable(crc32.Castagno
 
 // An encoder keeps its first error until close.
 type encoder struct {
-	out      *bufio.Writer
+	out      *bufio.Writer // to the file and the checksum
 	checksum hash.Hash32
 	bytes    []byte
 }
 
 func newEncoder(w io.Writer) *encoder {
-	e := &encoder{out: bufio.NewWriter(w), checksum: newChecksum()}
-	e.write(binary.LittleEndian.AppendUint64([]byte(magic), version))
-	return e
-}
-
-func (e *encoder) write(bytes []byte) {
-	e.checksum.Write(bytes)
-	e.out.Write(bytes)
+	checksum := newChecksum()
+	out := bufio.NewWriter(io.MultiWriter(w, checksum))
+	out.Write(binary.LittleEndian.AppendUint64([]byte(magic), version))
+	return &encoder{out: out, checksum: checksum}
 }
 
 func (e *encoder) put(words ...float64) {
-	e.bytes = e.bytes[:0]
-	for _, word := range words {
-		e.bytes = binary.LittleEndian.AppendUint64(e.bytes, math.Float64bits(word))
-	}
-	e.write(e.bytes)
+	e.bytes, _ = binary.Append(e.bytes[:0], binary.LittleEndian, words) // floats always encode
+	e.out.Write(e.bytes)
 }
 
-// putHead writes all of a record but its features, of which there are so many.
+// putHead writes all of a record but its features, whose count over all ranks is given.
 func (e *encoder) putHead(r *record, features int) {
 	e.put(float64(r.Identity.Samples), float64(r.Identity.Features), float64(r.Variant))
 	for _, p := range r.Probes {
@@ -121,6 +114,7 @@ func (e *encoder) putHead(r *record, features int) {
 }
 
 func (e *encoder) close() error {
+	e.out.Flush() // completes the checksum
 	e.out.Write(binary.LittleEndian.AppendUint32(nil, e.checksum.Sum32()))
 	return e.out.Flush()
 }
@@ -167,10 +161,10 @@ func (d *decoder) finite() float64 {
 	return x
 }
 
-// count reads a whole number from 0 to most.
-func (d *decoder) count(most int) int {
+// count reads a whole number from 0 to limit.
+func (d *decoder) count(limit int) int {
 	x := d.word()
-	d.require(x >= 0 && x <= float64(most) && x == math.Trunc(x))
+	d.require(x >= 0 && x <= float64(limit) && x == math.Trunc(x))
 	if d.err != nil {
 		return 0
 	}
@@ -192,9 +186,8 @@ func (d *decoder) items(n, limit, first, end int) (kept []Item) {
 }
 
 func (d *decoder) record(first, end int) (r record) {
-	const most = min(largestCount, math.MaxInt)
 	id := &r.Identity
-	id.Samples, id.Features, id.Variant = d.count(most), d.count(most), d.count(most)
+	id.Samples, id.Features, id.Variant = d.count(largestCount), d.count(largestCount), d.count(largestCount)
 	for k := range id.Probes {
 		id.Probes[k] = Probe{d.word(), d.word()}
 	}

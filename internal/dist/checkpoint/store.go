@@ -37,8 +37,8 @@ func New(path string, resume bool, ranks *collective.Group) (*Store, error) {
 	return s, persist.CheckWritable(path)
 }
 
-// Begin starts the next solve, in which this rank has the features from first,
-// and at most those before end. It returns the saved iterate, or nil if there is none.
+// Begin starts the next solve, in which this rank has features in the range
+// [first, end). It returns the saved iterate, or nil if there is none.
 func (s *Store) Begin(id Identity, first, end int) (*Iterate, error) {
 	if s.resume {
 		if err := s.load(id, first, end); err != nil {
@@ -55,7 +55,7 @@ func (s *Store) Begin(id Identity, first, end int) (*Iterate, error) {
 	return nil, nil
 }
 
-// load reads the file for the first solve, and checks the record of each.
+// load checks the record of the next solve. For the first it reads the file.
 func (s *Store) load(id Identity, first, end int) error {
 	if s.begun == 0 {
 		if err := s.read(first, end); err != nil {
@@ -69,7 +69,7 @@ func (s *Store) load(id Identity, first, end int) error {
 }
 
 func (s *Store) read(first, end int) error {
-	seen := -1.0
+	seen := -1.0 // the checksum, or −1 if there is no file
 	switch file, err := os.Open(s.path); {
 	case err == nil:
 		defer file.Close()

@@ -1,8 +1,8 @@
 // Package collective keeps the ranks of a distributed solve in step, so that
 // whatever stops one of them stops them all.
 //
-// Inside [Group.Together], every reduction follows a roll call of fixed size. A
-// rank that has failed answers the next roll call in place of its reduction, and
+// Inside [Group.Together], every reduction follows a handshake: an all-reduce of
+// three numbers. A rank that has failed reports that in the next handshake, and
 // the others then unwind to the same Together. So no rank waits for ever, and
 // none computes with a partial sum.
 package collective
@@ -26,7 +26,7 @@ type Group struct {
 	alone bool
 	// broken is set on every rank once they can no longer communicate.
 	broken error
-	roll   [3]float64
+	status [3]float64
 }
 
 // New returns the group of the given ranks, which is ranks itself if that is a
@@ -68,7 +68,7 @@ func (g *Group) Last() bool { return g.Rank() == g.Size()-1 }
 // Sum adds v up over the ranks, in place.
 func (g *Group) Sum(v []float64) {
 	if !g.single() {
-		g.announce(summing, len(v))
+		g.announce(opSum, len(v))
 		g.ranks.Sum(v)
 	}
 }
@@ -76,7 +76,7 @@ func (g *Group) Sum(v []float64) {
 // Max takes the largest of each entry of v over the ranks, in place.
 func (g *Group) Max(v []float64) {
 	if !g.single() {
-		g.announce(maximising, len(v))
+		g.announce(opMax, len(v))
 		g.ranks.Max(v)
 	}
 }
@@ -92,42 +92,43 @@ func (g *Group) Alone(work func() error) error {
 	return work()
 }
 
-// An intent is what a rank is about to do.
-type intent int
+// An operation is what a rank is about to do.
+type operation int
 
 const (
-	summing intent = iota
-	maximising
-	entering
-	leaving
-	intents
+	opSum operation = iota
+	opMax
+	opEnter
+	opLeave
+	operations
 )
 
 var (
 	errOutOfStep = errors.New("the ranks are out of step: they must make the same calls, with the same options and kernels")
-	// errHalted unwinds a rank whose roll call has shown a failure elsewhere.
+	// errHalted unwinds a rank whose handshake has shown a failure elsewhere.
 	errHalted = errors.New("collective: another rank has failed")
 )
 
-// rollCall reports whether every rank is sound and means to do the same.
-func (g *Group) rollCall(failure error, what intent, length int) bool {
+// handshake reports whether no rank has failed, and all are about to do the same.
+func (g *Group) handshake(failure error, op operation, length int) bool {
 	if g.broken != nil {
 		return false
 	}
-	code := float64(length)*float64(intents) + float64(what)
-	g.roll = [3]float64{0, code, -code}
+	code := float64(length)*float64(operations) + float64(op)
+	g.status = [3]float64{0, code, -code}
 	if failure != nil {
-		g.roll[0] = 1
+		g.status[0] = 1
 	}
-	g.ranks.Max(g.roll[:])
-	if g.roll[0] == 0 && g.roll[1] != -g.roll[2] {
+	g.ranks.Max(g.status[:])
+	if g.status[0] == 0 && g.status[1] != -g.status[2] {
 		g.broken = errOutOfStep
 	}
-	return g.roll[0] == 0 && g.broken == nil
+	return g.status[0] == 0 && g.broken == nil
 }
 
-func (g *Group) announce(what intent, length int) {
-	if g.depth > 0 && !g.rollCall(nil, what, length) {
+// announce makes the handshake inside Together, and unwinds if it fails.
+func (g *Group) announce(op operation, length int) {
+	if g.depth > 0 && !g.handshake(nil, op, length) {
 		panic(errHalted)
 	}
 }
@@ -139,15 +140,16 @@ func (g *Group) Together(work func() error) error {
 	if g.single() {
 		return work()
 	}
-	g.announce(entering, g.depth)
+	g.announce(opEnter, g.depth)
 	halted, err := g.attempt(work)
-	if !halted && g.rollCall(err, leaving, g.depth) {
+	if !halted && g.handshake(err, opLeave, g.depth) {
 		return nil
 	}
-	return g.shareError(err)
+	return g.broadcastError(err)
 }
 
-// attempt reports whether another rank cut work short. It tells the others of a panic.
+// attempt runs work, and reports whether another rank's failure halted it. It
+// tells the other ranks of a panic.
 func (g *Group) attempt(work func() error) (halted bool, err error) {
 	g.depth++
 	defer func() {
@@ -156,8 +158,8 @@ func (g *Group) attempt(work func() error) (halted bool, err error) {
 			halted = true
 		} else if value != nil {
 			failure := fmt.Errorf("panic: %v", value)
-			g.rollCall(failure, leaving, g.depth)
-			g.shareError(failure)
+			g.handshake(failure, opLeave, g.depth)
+			g.broadcastError(failure)
 			panic(value)
 		}
 	}()
@@ -173,44 +175,45 @@ type remoteError struct {
 func (e remoteError) Error() string { return e.message }
 func (e remoteError) Unwrap() error { return e.stop }
 
-// shareError returns the gravest error of any rank, and of equals the first rank's.
-func (g *Group) shareError(own error) error {
+// broadcastError returns the error of highest priority on any rank. Among equals it
+// prefers one that was not relayed, and then the lowest rank.
+func (g *Group) broadcastError(own error) error {
 	if g.broken != nil {
 		return g.broken
 	}
 	rank, size := g.ranks.Rank(), g.ranks.Size()
-	claim := []float64{-1}
+	key := []float64{-1}
 	if own != nil {
-		gravity := 0
-		for gravity < len(g.stops) && !errors.Is(own, g.stops[gravity]) {
-			gravity++
+		priority := 0
+		for priority < len(g.stops) && !errors.Is(own, g.stops[priority]) {
+			priority++
 		}
-		claim[0] = float64(2*gravity*size + size - 1 - rank)
+		key[0] = float64(2*priority*size + size - 1 - rank)
 		if _, relayed := errors.AsType[remoteError](own); !relayed {
-			claim[0] += float64(size)
+			key[0] += float64(size)
 		}
 	}
-	g.ranks.Max(claim)
-	gravity, source := int(claim[0])/(2*size), size-1-int(claim[0])%size
+	g.ranks.Max(key)
+	priority, source := int(key[0])/(2*size), size-1-int(key[0])%size
 	var message []byte
 	if rank == source {
 		message = []byte(own.Error())
 	}
 	length := []float64{float64(len(message))}
 	g.ranks.Max(length)
-	letters := make([]float64, int(length[0]))
-	for k, letter := range message {
-		letters[k] = float64(letter)
+	text := make([]float64, int(length[0]))
+	for k, c := range message {
+		text[k] = float64(c)
 	}
-	g.ranks.Max(letters)
+	g.ranks.Max(text)
 	if rank == source {
 		return own
 	}
-	for _, letter := range letters {
-		message = append(message, byte(letter))
+	for _, c := range text {
+		message = append(message, byte(c))
 	}
-	if gravity < len(g.stops) {
-		return remoteError{string(message), g.stops[gravity]}
+	if priority < len(g.stops) {
+		return remoteError{string(message), g.stops[priority]}
 	}
 	return remoteError{fmt.Sprintf("rank %d: %s", source, message), nil}
 }

@@ -13,12 +13,12 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 )
 
-// This file keeps one rank's run of the columns of a matrix that every rank
-// reads. A first pass counts the entries of each column, so that the runs are
+// This file keeps one rank's range of the columns of a matrix that every rank
+// reads. A first pass counts the entries of each column, so that the ranges are
 // balanced, and a second stores the rank's own at their final place.
 
-// denseShare is the share of nonzeros from which the solver stores a matrix densely.
-const denseShare = 1.0 / 3
+// denseFraction is the fraction of nonzeros from which the solver stores a matrix densely.
+const denseFraction = 1.0 / 3
 
 // A Visit takes one entry of a matrix. Repeated entries add up.
 type Visit = func(row, col int, v float64) error
@@ -67,7 +67,7 @@ func (c ColumnCounts) Run(rank, ranks int) (first, end int) {
 // ErrChanged means that the two passes did not see the same entries.
 var ErrChanged = errors.New("the file changed while it was being read")
 
-// A PartitionBuilder stores a run of columns.
+// A PartitionBuilder stores a range of columns.
 type PartitionBuilder struct {
 	rows, first int
 	missing     ColumnCounts // the entries of each column that are still to come
@@ -86,10 +86,10 @@ func NewPartitionBuilder(rows int, counts ColumnCounts, first, end int) (*Partit
 	}
 	entries, cells := b.start[end-first], float64(rows)*float64(end-first)
 	bytes := 12 * float64(entries)
-	if b.dense = entries > 0 && float64(entries) >= denseShare*cells; b.dense {
+	if b.dense = entries > 0 && float64(entries) >= denseFraction*cells; b.dense {
 		bytes = 8 * cells
 	}
-	if err := memory.Claim(context.Background(), "this rank's share of the matrix", bytes); err != nil {
+	if err := memory.Claim(context.Background(), "this rank's part of the matrix", bytes); err != nil {
 		return nil, err
 	}
 	if b.dense {
@@ -133,7 +133,7 @@ func (b *PartitionBuilder) Matrix() (mat.Matrix, error) {
 	return columns.T(), nil
 }
 
-// PartitionOf returns a copy of a rank's run of a matrix that is in memory.
+// PartitionOf returns a copy of a rank's columns of a matrix that is in memory.
 func PartitionOf(ctx context.Context, x mat.Matrix, rank, ranks int) (mat.Matrix, error) {
 	columns, err := csr.FromContext(ctx, x.T())
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 )
 
-func TestRunsAreBalancedAndMakeUpTheMatrix(t *testing.T) {
+func TestRangesAreBalancedAndMakeUpTheMatrix(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		rows, cols, ranks := rapid.IntRange(1, 6).Draw(t, "rows"), rapid.IntRange(1, 12).Draw(t, "cols"), rapid.IntRange(1, 5).Draw(t, "ranks")
 		cells := rapid.SliceOf(rapid.IntRange(0, rows*cols-1)).Draw(t, "cells")

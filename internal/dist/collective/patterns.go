@@ -22,9 +22,9 @@ func (g *Group) Total(x float64) float64 {
 // Count returns the sum of n over the ranks.
 func (g *Group) Count(n int) int { return int(g.Total(float64(n))) }
 
-// Any reports whether the claim holds on some rank.
-func (g *Group) Any(claim bool) bool {
-	if claim {
+// Any reports whether the condition holds on some rank.
+func (g *Group) Any(condition bool) bool {
+	if condition {
 		return g.Count(1) > 0
 	}
 	return g.Count(0) > 0
@@ -102,7 +102,7 @@ func (g *Group) Gather(v []float64) (all []float64, offset int) {
 	return all, offset
 }
 
-// GatherEntries joins the ranks' runs of a sparse vector. This rank's run starts
+// GatherEntries joins the ranks' parts of a sparse vector. This rank's part starts
 // at first, from which its indices count.
 func (g *Group) GatherEntries(first int, index []int, value []float64) (allIndex []int, allValue []float64) {
 	pairs := make([]float64, 0, 2*len(index))
@@ -117,8 +117,8 @@ func (g *Group) GatherEntries(first int, index []int, value []float64) (allIndex
 }
 
 // Largest is topk.Largest over the candidates of all ranks, in rank order. It
-// returns this rank's part of the choice. It finds the cut a byte at a time, so
-// that the traffic does not depend on the number of candidates.
+// returns this rank's part of the choice. It is a radix select, a byte at a time,
+// so that the traffic does not depend on the number of candidates.
 func (g *Group) Largest(candidates []int, scores []float64, limit int) []int {
 	if g.single() {
 		return topk.Largest(candidates, scores, limit)
@@ -130,8 +130,8 @@ func (g *Group) Largest(candidates []int, scores []float64, limit int) []int {
 	for k, score := range scores {
 		tied[k] = sortKey(score)
 	}
-	var cut uint64
-	counts, room := make([]float64, 256), float64(max(limit, 0))
+	var threshold uint64
+	counts, wanted := make([]float64, 256), float64(max(limit, 0))
 	for shift := 56; shift >= 0; shift -= 8 {
 		clear(counts)
 		for _, key := range tied {
@@ -139,18 +139,18 @@ func (g *Group) Largest(candidates []int, scores []float64, limit int) []int {
 		}
 		g.Sum(counts)
 		digit := len(counts) - 1
-		for ; counts[digit] <= room; digit-- {
-			room -= counts[digit]
+		for ; counts[digit] <= wanted; digit-- {
+			wanted -= counts[digit]
 		}
-		cut |= uint64(digit) << shift
-		tied = slices.DeleteFunc(tied, func(key uint64) bool { return key>>shift != cut>>shift })
+		threshold |= uint64(digit) << shift
+		tied = slices.DeleteFunc(tied, func(key uint64) bool { return key>>shift != threshold>>shift })
 	}
 	earlier, _ := g.Offset(len(tied))
-	ties, chosen := int(room)-earlier, candidates[:0]
+	ties, chosen := int(wanted)-earlier, candidates[:0]
 	for k, score := range scores {
-		if key := sortKey(score); key == cut && ties > 0 {
+		if key := sortKey(score); key == threshold && ties > 0 {
 			ties--
-		} else if key <= cut {
+		} else if key <= threshold {
 			continue
 		}
 		chosen = append(chosen, candidates[k])

@@ -21,7 +21,7 @@ const maxLinks = 40
 // file keeps its permissions, and a symbolic link stays one. A device or a pipe
 // cannot be replaced, and is written to directly.
 func WriteFile(path string, fill func(io.Writer) error) error {
-	return worded(path, write(path, fill))
+	return wrap(path, write(path, fill))
 }
 
 // CheckWritable returns the error that WriteFile would meet in creating the file, so that a
@@ -29,13 +29,13 @@ func WriteFile(path string, fill func(io.Writer) error) error {
 func CheckWritable(path string) error {
 	target, existing, err := locate(path)
 	if err != nil || isSpecial(existing) {
-		return worded(path, err)
+		return wrap(path, err)
 	}
 	file, err := createBeside(target, existing)
 	if err == nil {
 		err = errors.Join(file.Close(), os.Remove(file.Name()))
 	}
-	return worded(path, err)
+	return wrap(path, err)
 }
 
 func write(path string, fill func(io.Writer) error) error {
@@ -49,7 +49,7 @@ func write(path string, fill func(io.Writer) error) error {
 			return err
 		}
 		defer file.Close()
-		return pour(file, fill)
+		return writeBuffered(file, fill)
 	}
 	file, err := createBeside(target, existing)
 	if err != nil {
@@ -61,7 +61,7 @@ func write(path string, fill func(io.Writer) error) error {
 		// The umask may have narrowed the mode. Some file systems have none to set.
 		_ = file.Chmod(existing.Mode().Perm())
 	}
-	if err := pour(file, fill); err != nil {
+	if err := writeBuffered(file, fill); err != nil {
 		return err
 	}
 	if err := errors.Join(file.Sync(), file.Close()); err != nil {
@@ -92,7 +92,8 @@ func locate(path string) (target string, existing fs.FileInfo, err error) {
 		if err != nil {
 			break
 		}
-		if folder, _ := filepath.Split(path); !filepath.IsAbs(link) {
+		if !filepath.IsAbs(link) {
+			folder, _ := filepath.Split(path)
 			link = folder + link
 		}
 		path = link
@@ -109,7 +110,7 @@ func createBeside(target string, existing fs.FileInfo) (*os.File, error) {
 	return os.OpenFile(folder+"."+rand.Text()+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 }
 
-func pour(file *os.File, fill func(io.Writer) error) error {
+func writeBuffered(file *os.File, fill func(io.Writer) error) error {
 	buffer := bufio.NewWriter(file)
 	if err := fill(buffer); err != nil {
 		return err
@@ -117,8 +118,8 @@ func pour(file *os.File, fill func(io.Writer) error) error {
 	return buffer.Flush()
 }
 
-// worded names the caller's file in an error, and not the temporary one.
-func worded(path string, err error) error {
+// wrap names the caller's file in an error, and not the temporary one.
+func wrap(path string, err error) error {
 	if err == nil {
 		return nil
 	}

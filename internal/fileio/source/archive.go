@@ -24,7 +24,7 @@ func (s *Source) RandomAccess() (r io.ReaderAt, size int64, err error) {
 	}
 	var all bytes.Buffer
 	for {
-		// The buffer doubles, and the outgrown ones add up to as much again.
+		// The next buffer has twice the size, and all the earlier ones as much again.
 		if err := s.Check(0, format.OptionMemory, 4*int64(all.Len())); err != nil {
 			return nil, 0, err
 		}

@@ -17,16 +17,16 @@ const (
 	maxBlocks = 64
 )
 
-// A Block is a run of whole lines, each of which ends in LF.
+// A Block is a sequence of whole lines, each of which ends in LF.
 type Block struct {
 	Text []byte
 	Line int // the number of its first line
-	// Share estimates the part of the input that ends with this block. It is 0
-	// if the size of the input is unknown.
-	Share float64
+	// fraction estimates how much of the input lies before the end of this block.
+	// It is 0 if the size of the input is unknown.
+	fraction float64
 }
 
-// A Pipeline parses the rest of a text in parallel, each block into a T.
+// A Pipeline parses the unread part of a text in parallel, each block into a T.
 type Pipeline[T any] struct {
 	// Cut returns the length of the whole records at the start of lines. If it is
 	// nil, every line is a record.
@@ -45,9 +45,9 @@ type slot[T any] struct {
 }
 
 // Run reads t to its end. Each round consumes the results of the last, and then
-// shares out the rest: reading new blocks, parsing those read before, and the
-// copies that Consume left to piles. Those touch fresh pages, which can cost as
-// much as parsing.
+// runs three things in parallel: reading new blocks, parsing those read before,
+// and the copies that Consume left to collectors. The copies touch fresh pages,
+// which can cost as much as parsing.
 func (p Pipeline[T]) Run(t *Text) error {
 	team := kernels.NewTeam(t.ctx, t.opts.Threads)
 	defer team.Close()
@@ -65,8 +65,14 @@ func (p Pipeline[T]) Run(t *Text) error {
 		}
 	}
 	for {
-		if err := p.consume(t, parsed); err != nil {
-			return err
+		for i := range parsed {
+			if err := t.ctx.Err(); err != nil {
+				return err
+			}
+			t.fraction = parsed[i].block.fraction
+			if err := p.Consume(parsed[i].block, &parsed[i].out); err != nil {
+				return err
+			}
 		}
 		team.Run(1+len(t.copies)+len(unparsed), round)
 		parsed, unparsed, t.copies = unparsed, parsed, t.copies[:0]
@@ -77,35 +83,25 @@ func (p Pipeline[T]) Run(t *Text) error {
 	}
 }
 
-func (p Pipeline[T]) consume(t *Text, slots []slot[T]) error {
-	for i := range slots {
-		if err := t.ctx.Err(); err != nil {
-			return err
-		}
-		if err := p.Consume(slots[i].block, &slots[i].out); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// refill returns the slots that it gave a block. Long lines make for fewer.
+// refill reads a block into each slot, and returns the slots that it filled. It
+// fills fewer if long lines make the blocks large.
 func (p Pipeline[T]) refill(t *Text, slots []slot[T]) []slot[T] {
-	room := 2 * len(slots) * blockSize
+	budget := 2 * len(slots) * blockSize
 	for i := range slots {
 		s := &slots[i]
-		if room <= 0 && i >= len(slots)/blocksPerThread {
+		if budget <= 0 && i >= len(slots)/blocksPerThread {
 			return slots[:i]
 		}
 		if s.block, s.buffer = t.takeBlock(s.buffer, p.Cut); len(s.block.Text) == 0 {
 			return slots[:i]
 		}
-		room -= len(s.block.Text)
+		budget -= len(s.block.Text)
 	}
 	return slots
 }
 
-// takeBlock gives away the buffer with the next block in it, and goes on in spare.
+// takeBlock returns the next block and the buffer that holds it. The text takes
+// spare as its new buffer.
 func (t *Text) takeBlock(spare []byte, cut func([]byte) int) (block Block, buffer []byte) {
 	var lines []byte
 	for want := blockSize; len(lines) == 0; want = len(t.buffer) + len(t.buffer)/4 {
@@ -130,12 +126,12 @@ func (t *Text) takeBlock(spare []byte, cut func([]byte) int) (block Block, buffe
 	}
 	block, buffer = Block{Text: lines, Line: t.line + 1}, t.buffer
 	t.line += bytes.Count(lines, []byte{'\n'})
-	rest := t.buffer[t.next+len(lines):]
-	t.buffer, t.next = append(slices.Grow(spare[:0], blockSize+bufferSize), rest...), 0
-	t.handed += int64(len(lines))
+	tail := t.buffer[t.next+len(lines):]
+	t.buffer, t.next = append(slices.Grow(spare[:0], blockSize+bufferSize), tail...), 0
+	t.blockBytes += int64(len(lines))
 	if t.size > 0 {
 		read := float64(t.raw.read-int64(t.unread.Buffered())) / float64(t.size)
-		block.Share = min(read, 1) * float64(t.handed) / float64(t.handed+int64(len(rest)))
+		block.fraction = min(read, 1) * float64(t.blockBytes) / float64(t.blockBytes+int64(len(tail)))
 	}
 	return block, buffer
 }

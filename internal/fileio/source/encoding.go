@@ -31,7 +31,7 @@ func (s *Source) decoded() (io.Reader, error) {
 	if label := s.opts.Encoding; label != "" {
 		var err error
 		if named, err = htmlindex.Get(label); err != nil || named == encoding.Replacement {
-			return nil, SettledBy(format.OptionEncoding, s.ErrorAt(0, 0, "unknown encoding %s", Quote(label)))
+			return nil, WithOption(format.OptionEncoding, s.ErrorAt(0, 0, "unknown encoding %s", Quote(label)))
 		}
 	}
 	head, err := s.Peek(sniffLength)
@@ -106,7 +106,7 @@ func (t *Text) StringAt(line int, name []byte) string {
 	guess := fromWindows1252(name)
 	if !t.guessed {
 		t.guessed = true
-		t.Warn(SettledBy(format.OptionEncoding, t.ErrorAt(line, 0, "the text is not UTF-8; read as Windows-1252, it has %s", Quote(guess))))
+		t.Warn(WithOption(format.OptionEncoding, t.ErrorAt(line, 0, "the text is not UTF-8; read as Windows-1252, it has %s", Quote(guess))))
 	}
 	return guess
 }

@@ -133,7 +133,7 @@ func leadingZeros(number []byte, point byte) (zeros int) {
 	return zeros
 }
 
-// scale returns mantissa·10^power, unless its rounding is in doubt.
+// scale returns mantissa·10^power, or false if it cannot be sure of the rounding.
 func scale(mantissa uint64, power int) (v float64, ok bool) {
 	if mantissa < 1<<53 && -maxExactPower <= power && power < 0 {
 		// Both operands are exact, so the one rounding is the right one (Clinger).

@@ -39,7 +39,8 @@ func withDefaults(l format.Limits) format.Limits {
 
 // Limit returns the value in force of format.OptionRows or another limit.
 func (s *Source) Limit(limit format.Option) int64 {
-	switch l := &s.opts.Limits; limit {
+	l := &s.opts.Limits
+	switch limit {
 	case format.OptionRows:
 		return l.Rows
 	case format.OptionColumns:
@@ -50,9 +51,8 @@ func (s *Source) Limit(limit format.Option) int64 {
 		return l.LineLength
 	case format.OptionBytes:
 		return l.Bytes
-	default:
-		return l.Memory
 	}
+	return l.Memory
 }
 
 // Check returns an error for the given line if need is beyond the limit.

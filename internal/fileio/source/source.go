@@ -1,4 +1,4 @@
-// Package source opens the input of every file reader. It unpacks and decodes,
+// Package source opens the input of every file reader. It decompresses and decodes,
 // enforces limits, reports progress, splits lines and parses numbers.
 package source
 
@@ -19,8 +19,8 @@ import (
 const (
 	// bufferSize serves small reads and peeks. Larger reads bypass the buffer.
 	bufferSize = 32 << 10
-	// maxRead bounds the work between two looks at the context. The slowest
-	// decoder, bzip2, yields this much in about 15 ms.
+	// maxRead bounds the work between two polls of the context. It is sized
+	// for bzip2, the slowest decoder.
 	maxRead = 256 << 10
 	// progressStep is the least number of bytes between two progress reports.
 	progressStep = 1 << 20
@@ -29,14 +29,14 @@ const (
 // A Source is the decompressed bytes of an input. Its errors are io.EOF, the
 // context's error, or a *format.Error.
 type Source struct {
-	ctx    context.Context
-	opts   format.Options
-	raw    counter
-	unread *bufio.Reader // over raw
-	size   int64         // of the raw input, or -1
-	packed bool
-	data   *bufio.Reader
-	taken  int64 // decompressed bytes
+	ctx        context.Context
+	opts       format.Options
+	raw        counter
+	unread     *bufio.Reader // over raw
+	size       int64         // of the raw input, or -1
+	compressed bool
+	data       *bufio.Reader
+	taken      int64 // decompressed bytes
 }
 
 // Open starts reading r. It refuses an empty input. Nil opts are the defaults.
@@ -56,7 +56,7 @@ func Open(ctx context.Context, r io.Reader, opts *format.Options) (*Source, erro
 	s.raw = counter{ctx: ctx, r: r, progress: s.opts.Progress}
 	s.unread = bufio.NewReaderSize(&s.raw, bufferSize)
 	s.data = s.unread
-	if err := s.unpack(); err != nil {
+	if err := s.decompress(); err != nil {
 		return nil, err
 	}
 	head, err := s.Peek(1)
@@ -69,23 +69,24 @@ func Open(ctx context.Context, r io.Reader, opts *format.Options) (*Source, erro
 	return s, nil
 }
 
-func (s *Source) unpack() error {
+func (s *Source) decompress() error {
 	head, err := s.Peek(10)
 	if err != nil {
 		return err
 	}
-	var unpacked io.Reader
+	var decompressor io.Reader
 	switch {
 	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
-		if unpacked, err = gzip.NewReader(s.data); err != nil {
+		if decompressor, err = gzip.NewReader(s.data); err != nil {
 			return s.Failure(err)
 		}
 	case len(head) == 10 && string(head[:3]) == "BZh" && (string(head[4:]) == "1AY&SY" || head[4] == 0x17):
-		unpacked = bzip2.NewReader(s.data)
+		decompressor = bzip2.NewReader(s.data)
 	default:
 		return nil
 	}
-	s.packed, s.data = true, bufio.NewReaderSize(&sticky{r: unpacked}, bufferSize)
+	s.compressed = true
+	s.data = bufio.NewReaderSize(&sticky{r: decompressor}, bufferSize)
 	return nil
 }
 
@@ -115,7 +116,7 @@ func (s *Source) Read(p []byte) (int, error) {
 
 // Remaining returns the number of unread bytes, if that is known.
 func (s *Source) Remaining() (n int64, known bool) {
-	return s.size - s.taken, s.size >= s.taken && !s.packed
+	return s.size - s.taken, s.size >= s.taken && !s.compressed
 }
 
 // Context returns the context that the source was opened with.
@@ -133,14 +134,14 @@ func (s *Source) CutOff(line int, detail string, args ...any) *format.Error {
 	return e
 }
 
-// Failure words an error met in reading or unpacking.
+// Failure turns an error met in reading or decompressing into one of a Source.
 func (s *Source) Failure(err error) error {
-	var worded *format.Error
+	var formatErr *format.Error
 	switch {
 	case s.ctx.Err() != nil:
 		return s.ctx.Err()
-	case errors.As(err, &worded):
-		return worded
+	case errors.As(err, &formatErr):
+		return formatErr
 	case errors.Is(err, io.ErrUnexpectedEOF), err == io.EOF:
 		return s.CutOff(0, "its data ends too early")
 	}
@@ -156,8 +157,8 @@ func (s *Source) Warn(warning *format.Error) {
 	}
 }
 
-// SettledBy records in e the option that settles it, and returns e.
-func SettledBy(option format.Option, e *format.Error) *format.Error {
+// WithOption records in e the option that would resolve it, and returns e.
+func WithOption(option format.Option, e *format.Error) *format.Error {
 	e.Option = option
 	return e
 }

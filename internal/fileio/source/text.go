@@ -21,9 +21,12 @@ type Text struct {
 	partial int   // the length of the unfinished line that ends the buffer
 	afterCR bool  // the last byte read was a CR, so an LF belongs to it
 	stop    error // why nothing follows the buffer
-	unended bool
-	handed  int64    // bytes given out in blocks
-	copies  []func() // into piles, left for the next round of a Pipeline
+	unended bool  // the last line has no line end
+
+	// The state of a Pipeline.
+	blockBytes int64    // bytes given out in blocks
+	fraction   float64  // that of the block being consumed
+	copies     []func() // into collectors, left for the next round
 
 	current []byte
 	line    int
@@ -86,9 +89,9 @@ func (t *Text) PeekLines(size int) (lines []byte, last bool) {
 	return unread[:bytes.LastIndexByte(unread, '\n')+1], t.stop != nil
 }
 
-// Fault returns the error that lies ahead of the lines read so far, if one has
+// PendingErr returns the error that lies ahead of the lines read so far, if one has
 // been met. It explains a header that seems incomplete.
-func (t *Text) Fault() error {
+func (t *Text) PendingErr() error {
 	for t.stop != nil && t.Scan() {
 	}
 	return t.err
@@ -116,7 +119,7 @@ func (t *Text) WarnIfUnended() {
 	}
 }
 
-// exhausted reports whether the buffer holds all the rest of the input.
+// exhausted reports whether the buffer holds all the remaining input.
 func (t *Text) exhausted() bool { return t.stop == io.EOF }
 
 // finish reports why reading stopped, once all lines before that are taken.
@@ -138,26 +141,25 @@ func (t *Text) fill() {
 	}
 	old := len(t.buffer)
 	if cap(t.buffer)-old < bufferSize {
-		// The buffers outgrown so far add up to the new one, of twice this size.
+		// The new buffer takes 2·old bytes, and all the earlier ones as much again.
 		if old > maxRead {
 			if t.stop = t.Check(0, format.OptionMemory, 4*int64(old)); t.stop != nil {
 				return
 			}
 		}
 		poller := poll.New(t.ctx)
-		if grown := memory.Grow(poller, t.buffer, max(old, bufferSize)); poller.Err() == nil {
-			t.buffer = grown
-		} else {
-			t.stop = poller.Err()
+		grown := memory.Grow(poller, t.buffer, max(old, bufferSize))
+		if t.stop = poller.Err(); t.stop != nil {
 			return
 		}
+		t.buffer = grown
 	}
 	n, err := t.decoder.Read(t.buffer[old:cap(t.buffer)])
-	fresh, refusal := t.admit(t.unifyLineEnds(t.buffer[old : old+n]))
+	fresh, invalid := t.checkText(t.unifyLineEnds(t.buffer[old : old+n]))
 	t.buffer = t.buffer[:old+len(fresh)]
 	switch {
-	case refusal != nil:
-		t.stop = refusal
+	case invalid != nil:
+		t.stop = invalid
 	case err == io.EOF:
 		t.stop = err
 		t.endLastLine()
@@ -193,11 +195,11 @@ func (t *Text) unifyLineEnds(text []byte) []byte {
 	return out
 }
 
-// admit returns the part of fresh text before any zero byte or overlong line.
-func (t *Text) admit(fresh []byte) (_ []byte, refusal error) {
+// checkText returns the part of fresh text before any zero byte or overlong line.
+func (t *Text) checkText(fresh []byte) (_ []byte, invalid error) {
 	if i := bytes.IndexByte(fresh, 0); i >= 0 {
 		fresh = fresh[:i]
-		refusal = SettledBy(format.OptionEncoding, t.ErrorAt(0, 0, "found a zero byte: the file is damaged, or not text in a known encoding"))
+		invalid = WithOption(format.OptionEncoding, t.ErrorAt(0, 0, "found a zero byte: the file is damaged, or not text in a known encoding"))
 	}
 	// Step from line end to line end, as far each time as the limit allows.
 	limit := t.opts.Limits.LineLength
@@ -215,6 +217,6 @@ func (t *Text) admit(fresh []byte) (_ []byte, refusal error) {
 			return fresh[:from], err
 		}
 		t.partial = end - start
-		return fresh, refusal
+		return fresh, invalid
 	}
 }

@@ -28,9 +28,9 @@ func readLines(ctx context.Context, r io.Reader, opts format.Options) (lines []s
 	return lines, text.Err()
 }
 
-func TestSavingsGiveTheSameLines(t *testing.T) {
+func TestVariantsGiveTheSameLines(t *testing.T) {
 	want := []string{"größe 1", "", "цена\t2", strings.Repeat("long ", 20_000), "end"}
-	for saving, r := range sourcetest.Savings(strings.Join(want, "\n") + "\n") {
+	for saving, r := range sourcetest.Variants(strings.Join(want, "\n") + "\n") {
 		if got, err := readLines(t.Context(), r, format.Options{}); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s gives %.20q, %v", saving, got, err)
 		}
@@ -132,7 +132,7 @@ func TestScanDoesNotAllocate(t *testing.T) {
 	}
 }
 
-func TestPileTakesTheResultOnceIfItCanForecast(t *testing.T) {
+func TestCollectorTakesTheResultOnceIfItCanForecast(t *testing.T) {
 	const lines = 4 << 20
 	input := bytes.Repeat([]byte("x\n"), lines)
 	for r, most := range map[io.Reader]int{bytes.NewReader(input): 150, sourcetest.Stream(input): 250} {
@@ -146,15 +146,15 @@ func TestPileTakesTheResultOnceIfItCanForecast(t *testing.T) {
 		}
 		var all []int
 		n := sourcetest.Allocated(func() {
-			var pile Pile[int]
+			var collector Collector[int]
 			err = Pipeline[[]int]{
 				Parse: func(b Block, out *[]int) { *out = numbers[b.Line-1:][:len(b.Text)/2] },
 				Consume: func(b Block, out *[]int) error {
-					pile.Append(text, *out, b.Share)
+					collector.Append(text, *out)
 					return nil
 				},
 			}.Run(text)
-			all = pile.Take(text)
+			all = collector.Take(text)
 		})
 		if percent := 100 * n / (8 * lines); err != nil || !slices.Equal(all, numbers) || percent > most {
 			t.Errorf("%T: %d numbers took %d%% of their size, %v", r, len(all), percent, err)

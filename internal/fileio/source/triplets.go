@@ -30,35 +30,61 @@ func (s *Source) Compress(rows, cols int, row, col []int32, value []float64) (ma
 	if transposed {
 		rows, cols, row, col = cols, rows, col, row
 	}
+	start, index, value, err := GroupByRow(poller, rows, row, col, value, byRows || transposed)
+	if err != nil {
+		return nil, err
+	}
+	return s.Sparse(rows, cols, start, index, value, transposed)
+}
+
+// GroupByRow turns triplets into the arrays of csr.New, keeping their order within
+// each row. If the caller says that they are sorted by row, it keeps col and value.
+func GroupByRow(poller *poll.Poller, rows int, row, col []int32, value []float64, sorted bool) (start []int, index []int32, grouped []float64, err error) {
 	// next[i+1] becomes the start of row i, and placing its entries moves it to the end.
 	next := make([]int, rows+2)
-	for run := range poll.Chunks(poller, row) {
-		for _, i := range run {
+	for chunk := range poll.Chunks(poller, row) {
+		for _, i := range chunk {
 			next[int(i)+2]++
 		}
-	}
-	if err := poller.Err(); err != nil {
-		return nil, err
 	}
 	for i := 2; i < len(next); i++ {
 		next[i] += next[i-1]
 	}
-	start := next[1:]
-	if !byRows && !transposed {
-		index, grouped := memory.Scattered[int32](poller, len(col)), memory.Scattered[float64](poller, len(value))
-		for k, i := range row {
-			if poller.Stop(cost.ScalarEntries) {
-				return nil, poller.Err()
-			}
-			index[start[i]], grouped[start[i]] = col[k], value[k]
-			start[i]++
-		}
-		start, col, value = next[:rows+1], index, grouped
+	start = next[1:]
+	if sorted {
+		return start, col, value, poller.Err()
 	}
-	return s.Sparse(rows, cols, start, col, value, transposed)
+	index, grouped = memory.Scattered[int32](poller, len(col)), memory.Scattered[float64](poller, len(value))
+	for k, i := range row {
+		if poller.Stop(cost.ScalarEntries) {
+			break
+		}
+		index[start[i]], grouped[start[i]] = col[k], value[k]
+		start[i]++
+	}
+	return next[:rows+1], index, grouped, poller.Err()
 }
 
-// Sorted reports whether v does not decrease, unless the poller stops it.
+// A RowSorter sorts sparse rows in place, and reuses its buffers between them.
+type RowSorter struct {
+	keys     []uint64 // index<<32 | position
+	unsorted []float64
+}
+
+// Sort sorts the entries stably by index.
+func (s *RowSorter) Sort(index []int32, value []float64) {
+	s.keys, s.unsorted = s.keys[:0], append(s.unsorted[:0], value...)
+	for k, j := range index {
+		s.keys = append(s.keys, uint64(j)<<32|uint64(k))
+	}
+	slices.Sort(s.keys)
+	for k, key := range s.keys {
+		index[k], value[k] = int32(key>>32), s.unsorted[uint32(key)]
+	}
+}
+
+// Sorted reports whether v does not decrease. If the poller stops it, the answer
+// means nothing.
 func Sorted(poller *poll.Poller, v []int32) bool {
 	for low, high := range poller.Spans(len(v), 1) {
 		if !slices.IsSorted(v[max(low-1, 0):high]) {

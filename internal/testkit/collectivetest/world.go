@@ -26,33 +26,33 @@ type call struct {
 }
 
 type world struct {
-	calls   []call
-	mutex   sync.Mutex
-	turned  sync.Cond
-	waiting int
-	round   int
-	fault   error
+	calls      []call
+	mutex      sync.Mutex
+	roundEnded sync.Cond
+	waiting    int
+	round      int
+	mismatch   error
 }
 
 // Run calls work on size ranks at once. It returns an error if they did not all
 // make the same reductions in the same order, which would hang or crash MPI.
 func Run(size int, work func(*Rank)) error {
 	w := &world{calls: make([]call, size)}
-	w.turned.L = &w.mutex
+	w.roundEnded.L = &w.mutex
 	var running sync.WaitGroup
 	for rank := range size {
 		running.Go(func() {
 			defer func() {
-				if value := recover(); value != nil && value != w.fault {
+				if value := recover(); value != nil && value != w.mismatch {
 					panic(value)
 				}
 			}()
-			defer w.meet(rank, call{name: "return"}, nil)
+			defer w.arrive(rank, call{name: "return"}, nil)
 			work(&Rank{rank: rank, world: w})
 		})
 	}
 	running.Wait()
-	return w.fault
+	return w.mismatch
 }
 
 // Share returns the range of n items that is this rank's, in an even split.
@@ -77,31 +77,31 @@ func (r *Rank) reduce(name string, v []float64, combine func(a, b float64) float
 		r.Before()
 	}
 	r.Calls, r.Bytes = r.Calls+1, r.Bytes+8*len(v)
-	if err := r.world.meet(r.rank, call{name, v}, combine); err != nil {
+	if err := r.world.arrive(r.rank, call{name, v}, combine); err != nil {
 		panic(err)
 	}
 }
 
-// meet waits for all ranks. The last to arrive does the arithmetic.
-func (w *world) meet(rank int, c call, combine func(a, b float64) float64) error {
+// arrive waits for all ranks. The last to arrive does the arithmetic.
+func (w *world) arrive(rank int, c call, combine func(a, b float64) float64) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	if w.fault != nil {
-		return w.fault
+	if w.mismatch != nil {
+		return w.mismatch
 	}
 	w.calls[rank] = c
 	w.waiting++
 	if w.waiting < len(w.calls) {
 		for round := w.round; round == w.round; {
-			w.turned.Wait()
+			w.roundEnded.Wait()
 		}
-		return w.fault
+		return w.mismatch
 	}
-	defer w.turned.Broadcast()
+	defer w.roundEnded.Broadcast()
 	w.waiting, w.round = 0, w.round+1
 	if k := slices.IndexFunc(w.calls, func(other call) bool { return other.name != c.name || len(other.v) != len(c.v) }); k >= 0 {
-		w.fault = fmt.Errorf("at call %d, rank %d is in %s of %d and rank %d in %s of %d", w.round, rank, c.name, len(c.v), k, w.calls[k].name, len(w.calls[k].v))
-		return w.fault
+		w.mismatch = fmt.Errorf("at call %d, rank %d is in %s of %d and rank %d in %s of %d", w.round, rank, c.name, len(c.v), k, w.calls[k].name, len(w.calls[k].v))
+		return w.mismatch
 	}
 	total := w.calls[0].v
 	for _, other := range w.calls[1:] {

@@ -2,7 +2,6 @@ package lptest
 
 import (
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"io"
 	"math/rand/v2"
@@ -16,6 +15,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/testkit/publicdata"
+	"github.com/sketchlp/sketchlp/internal/testkit/sourcetest"
 )
 
 // File returns a random problem with n columns, n/10 rows and about 10n entries,
@@ -65,12 +65,9 @@ func (f Format) CheckInput(t *testing.T) {
 			t.Fatalf("accepted the first %d of %d bytes", length, len(text))
 		}
 	}
-	var packed bytes.Buffer
-	zipper := gzip.NewWriter(&packed)
-	zipper.Write(text)
-	zipper.Close()
-	packed.Bytes()[packed.Len()-8]++ // the checksum
-	if _, err := f.Read(&packed, format.Options{}, false); err == nil || !strings.Contains(err.Error(), "checksum") {
+	packed := sourcetest.Gzip(text)
+	packed[len(packed)-8]++ // the checksum
+	if _, err := f.Read(bytes.NewReader(packed), format.Options{}, false); err == nil || !strings.Contains(err.Error(), "checksum") {
 		t.Errorf("with a wrong checksum, got %v", err)
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/testkit/sourcetest"
 )
 
 // Cases is the folder of small problems, as seen from a format's package.
@@ -127,9 +128,7 @@ func (f Format) CheckRefusals(t *testing.T, refusals []Refusal) {
 func (f Format) CheckNeedsRelax(t *testing.T, text string, line int) {
 	t.Helper()
 	_, err := f.Read(strings.NewReader(text), format.Options{}, false)
-	if e, ok := errors.AsType[*format.Error](err); !ok || e.Option != format.OptionRelax || e.Line != line {
-		t.Errorf("got %v; want an integer variable refused at line %d", err, line)
-	}
+	sourcetest.Fault{Line: line, Option: format.OptionRelax, Says: "integer variable"}.Check(t, text, err)
 }
 
 // Fuzz checks that any input is either refused with a place, or gives a problem
@@ -145,9 +144,7 @@ func (f Format) Fuzz(fz *testing.F, readings []Reading, refusals []Refusal) {
 	fz.Fuzz(func(t *testing.T, data []byte) {
 		p, err := f.Read(bytes.NewReader(data), opts, true)
 		if err != nil {
-			if _, ok := errors.AsType[*format.Error](err); !ok {
-				t.Fatalf("%v is a %T", err, err)
-			}
+			sourcetest.CheckPrintable(t, err)
 			return
 		}
 		back, warned, err := f.roundTrip(p)

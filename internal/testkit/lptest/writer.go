@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"flag"
+	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -157,13 +158,9 @@ func (f Format) CheckWriter(t *testing.T) {
 			t.Errorf("got %v and %d bytes; want %q and none", err, file.Len(), want)
 		}
 	}
-	if err := f.Write(fullDisk{}, &sketchlp.Problem{}, nil); !errors.Is(err, errFull) {
+	closed, output := io.Pipe()
+	closed.Close()
+	if err := f.Write(output, &sketchlp.Problem{}, nil); !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("got %v; want the output's error", err)
 	}
 }
-
-type fullDisk struct{}
-
-var errFull = errors.New("the disk is full")
-
-func (fullDisk) Write([]byte) (int, error) { return 0, errFull }

@@ -34,8 +34,8 @@ func Gzip(data []byte) []byte {
 // Stream returns a reader of data that cannot tell its size, like a pipe.
 func Stream(data []byte) io.Reader { return struct{ io.Reader }{bytes.NewReader(data)} }
 
-// Savings returns text, which ends its lines in LF, as various programs save it.
-func Savings(text string) map[string]io.Reader {
+// Variants returns text, which ends its lines in LF, as various programs save it.
+func Variants(text string) map[string]io.Reader {
 	crlf := strings.ReplaceAll(text, "\n", "\r\n")
 	utf16 := func(order xunicode.Endianness, mark xunicode.BOMPolicy) io.Reader {
 		encoded, _ := xunicode.UTF16(order, mark).NewEncoder().String(crlf)
@@ -79,8 +79,8 @@ func (f Fault) Check(t *testing.T, input string, err error) {
 	}
 }
 
-// CheckWorded fails the test unless err is a *format.Error that is safe to print.
-func CheckWorded(t *testing.T, err error) {
+// CheckPrintable fails the test unless err is a *format.Error that is safe to print.
+func CheckPrintable(t *testing.T, err error) {
 	t.Helper()
 	if e := (*format.Error)(nil); !errors.As(err, &e) || strings.ContainsFunc(e.Error(), unicode.IsControl) {
 		t.Fatalf("got the %T %q; want a printable *format.Error", err, err)
