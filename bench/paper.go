@@ -43,10 +43,10 @@ func accuracySweep(sketched bool) (settings []setting) {
 
 // A pathRun is what one problem took.
 type pathRun struct {
-	iterations           int
-	meanSteps, mostSteps float64 // CG steps a solve
-	residual             float64 // the largest ‖Ax − b‖₂ of any iterate
-	centrality           float64 // the largest ‖x∘s − μ‖₂/μ after a corrector
+	iterations          int
+	meanSteps, maxSteps float64 // CG steps a solve
+	residual            float64 // the largest ‖Ax − b‖₂ of any iterate
+	centrality          float64 // the largest ‖x∘s − μ‖₂/μ after a corrector
 }
 
 // stepCounter notes the inner steps of each Newton step, repairs included.
@@ -93,7 +93,8 @@ func (s setting) run(seed uint64, rule pc.StepRule) (run pathRun, err error) {
 		run.residual = max(run.residual, floats.Distance(ax, lp.B, 2))
 		run.centrality = max(run.centrality, driver.Iteration().Centrality)
 	}
-	run.iterations, run.meanSteps, run.mostSteps = driver.Iteration().Index, stat.Mean(solver.steps, nil), floats.Max(solver.steps)
+	run.iterations = driver.Iteration().Index
+	run.meanSteps, run.maxSteps = stat.Mean(solver.steps, nil), floats.Max(solver.steps)
 	return run, nil
 }
 
@@ -101,7 +102,7 @@ func (s setting) run(seed uint64, rule pc.StepRule) (run pathRun, err error) {
 type pathSummary struct {
 	setting
 	low, median, high    float64 // the 10%, 50% and 90% quantiles of the iterations
-	meanSteps, mostSteps float64
+	meanSteps, maxSteps  float64
 	residual, centrality float64
 }
 
@@ -119,7 +120,8 @@ func (s setting) repeat(ctx context.Context, repetitions int, rule pc.StepRule) 
 		iterations[k] = float64(run.iterations)
 		summary.meanSteps += run.meanSteps / float64(repetitions)
 		summary.centrality = max(summary.centrality, run.centrality)
-		summary.mostSteps, summary.residual = max(summary.mostSteps, run.mostSteps), max(summary.residual, run.residual)
+		summary.maxSteps = max(summary.maxSteps, run.maxSteps)
+		summary.residual = max(summary.residual, run.residual)
 	}
 	slices.Sort(iterations)
 	quantile := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, iterations, nil) }

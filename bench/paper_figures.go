@@ -77,7 +77,7 @@ func (f figure) measure(ctx context.Context, repetitions int) (table string, plo
 			return "", plot, err
 		}
 		table += fmt.Sprintf("%d,%d,%g,%g,%g,%g,%g,%.1f,%g,%.1e,%.3f,%g\n", s.rows, s.cols, s.epsilon, paper.delta,
-			paper.low, paper.median, paper.high, paper.meanSteps, paper.mostSteps, paper.residual, paper.centrality, longest.median)
+			paper.low, paper.median, paper.high, paper.meanSteps, paper.maxSteps, paper.residual, paper.centrality, longest.median)
 		for k, iterations := range []float64{paper.median, paper.low, paper.high} {
 			series[k].X, series[k].Y = append(series[k].X, f.position(s)), append(series[k].Y, iterations)
 		}

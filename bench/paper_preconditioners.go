@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -16,6 +15,7 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/cg"
 	"github.com/sketchlp/sketchlp/format/libsvm"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/ml"
@@ -24,10 +24,10 @@ import (
 )
 
 const (
-	// CG runs until it has cut the M-norm of the error by errorCut, a measure that
-	// favours no preconditioner, or for mostSteps.
-	errorCut  = 1e-6
-	mostSteps = 10_000
+	// CG runs until it has reduced the M-norm of the error by errorReduction, a measure
+	// that favours no preconditioner, or for maxSteps.
+	errorReduction = 1e-6
+	maxSteps       = 10_000
 )
 
 // PaperPreconditioners fits an ℓ1-SVM to the arcene, dexter and dorothea files in
@@ -40,12 +40,8 @@ func PaperPreconditioners(ctx context.Context, out io.Writer, folder, data strin
 		name   string
 		lambda float64
 	}{{"arcene", 400}, {"dexter", 80}, {"dorothea", 4}} {
-		file, err := os.Open(filepath.Join(data, "ml", fit.name+".svm.gz"))
+		samples, err := workload.ReadFile(ctx, filepath.Join(data, "ml", fit.name+".svm.gz"), libsvm.Read, nil)
 		if err != nil {
-			return err
-		}
-		samples, err := libsvm.Read(ctx, file, nil)
-		if err := errors.Join(err, file.Close()); err != nil {
 			return err
 		}
 		rows, err := comparePreconditioners(ctx, samples, fit.lambda)
@@ -188,9 +184,9 @@ func (s *normalSystem) steps(p []float64) int {
 		kernels.SolveLower(s.l.RawMatrix(), r)
 		return floats.Norm(r, 2)
 	}
-	for goal := errorCut * energy(); energy() > goal && it.Steps() < mostSteps; {
+	for target := errorReduction * energy(); energy() > target && it.Steps() < maxSteps; {
 		if it.Step() != nil {
-			return mostSteps
+			return maxSteps
 		}
 	}
 	return it.Steps()

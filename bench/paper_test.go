@@ -35,7 +35,7 @@ func TestPaperIterationCounts(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if math.Abs(got.median-want) > 0.15*want || got.residual > 1e-9 || s.epsilon == 0.1 && got.mostSteps >= 20 {
+			if math.Abs(got.median-want) > 0.15*want || got.residual > 1e-9 || s.epsilon == 0.1 && got.maxSteps >= 20 {
 				t.Errorf("want a median of %v, got %+v", want, got)
 			}
 		}
@@ -80,7 +80,7 @@ func TestSketchesBoundTheConditionNumber(t *testing.T) {
 	}
 	for _, r := range rows {
 		// CG cuts the error by at least 2·((√κ − 1)/(√κ + 1))^steps.
-		bound := 1 + math.Sqrt(r.condition)/2*math.Log(2/errorCut)
+		bound := 1 + math.Sqrt(r.condition)/2*math.Log(2/errorReduction)
 		sketched := r.preconditioner == "oblivious" || r.preconditioner == "heavy"
 		if r.steps < 1 || float64(r.steps) > bound || sketched && r.condition > 15 || !sketched && r == rows[len(rows)-4] && r.condition < 1e3 {
 			t.Errorf("%+v", r)

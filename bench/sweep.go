@@ -9,7 +9,7 @@ import (
 )
 
 // Sweep solves count seeded LPs, from the seed first, by every method and step
-// solver, and writes the share that each leaves unsolved. Each wrong answer,
+// solver, and writes the fraction that each leaves unsolved. Each wrong answer,
 // failure and panic is an error.
 func Sweep(ctx context.Context, out io.Writer, first uint64, count int) error {
 	if count < 1 {

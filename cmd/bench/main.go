@@ -9,6 +9,9 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/bench/compare"
+	"github.com/sketchlp/sketchlp/internal/bench/ratios"
 )
 
 // A command is a subcommand. define adds its flags and returns what runs once
@@ -24,8 +27,8 @@ func commands() []command {
 	return []command{
 		{"paper", "repeat the experiments of the paper", definePaper},
 		{"suite", "solve the folders DIR... and compare with their expected.tsv", defineSuite},
-		{"compare", "[svm bp quantile wide netlib kennington]: time sketchlp beside its peers", defineCompare},
-		{"ratios", "[sketch crossover auto blas bandwidth threads scaling]: measure its parts", defineRatios},
+		{"compare", fmt.Sprint(compare.Suites()) + ": time sketchlp beside its peers", defineCompare},
+		{"ratios", fmt.Sprint(ratios.Names()) + ": measure its parts", defineRatios},
 		{"mapped", "solve a large sparse SVM from a column file, and measure its memory", defineMapped},
 		{"ranks", "time one and two MPI ranks; needs -tags mpi", defineRanks},
 		{"sweep", "solve seeded LPs by every method and step solver, and check each answer", defineSweep},

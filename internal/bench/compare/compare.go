@@ -1,4 +1,7 @@
 // Package compare times sketchlp beside its peers on the same problems.
+//
+// To add a suite, add a line to definitions. To add a peer, add it to the finders
+// of package peer, and name it in a group.
 package compare
 
 import (
@@ -8,113 +11,123 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/bench/peer"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
-// A Suite is a list of problems and the peers to run on them.
-type Suite struct {
-	Name  string
-	Cases []workload.Case
-	Peers []peer.Peer
-	// Against names the peers whose best time the suite is judged by.
-	Against []string
-}
-
-// NewSuite returns a named suite with those of the peers that suit it.
-func NewSuite(name string, cases []workload.Case, peers []peer.Peer) Suite {
-	general := []string{peer.Clp, peer.HighsSimplex, peer.HighsInterior}
-	against, others := general, []string(nil)
-	switch name {
-	case "quantile":
-		against, others = []string{peer.Quantreg}, general
-	case "wide":
-		others = []string{peer.Gonum}
-	case "netlib":
-		against, others = []string{peer.HighsInterior}, append(general, peer.Gonum)
-	case "kennington":
-		against, others = []string{peer.HighsInterior}, general
-	}
-	peers = slices.DeleteFunc(slices.Clone(peers), func(p peer.Peer) bool {
-		return !slices.Contains(against, p.Name) && !slices.Contains(others, p.Name)
-	})
-	return Suite{name, cases, peers, against}
-}
-
-// Config says how to compare.
+// Config says what to compare, and how.
 type Config struct {
-	// Threads is our cap; the peers have theirs already.
-	Threads int
-	// Rounds is the most times that a method is run on a problem.
-	Rounds int
-	// Limit bounds every solve.
+	workload.Source
+	// Config holds the settings that apply to both sides. If it is cold, freed memory
+	// is returned to the system before each of our solves.
+	peer.Config
+	// Match selects problems by name.
+	Match *regexp.Regexp
+	// Limit bounds every solve of a suite's problem.
 	Limit time.Duration
-	// Cold returns freed memory to the system before each of our solves.
-	Cold bool
-	// CSV receives a record for each method on each problem.
-	CSV io.Writer
 }
 
-type comparison struct {
-	Config
-	dir        string
-	records    *csv.Writer
-	lastWinner map[string]string // the method of each peer
+// Peers times sketchlp and the installed peers whose names match, on the named suites.
+// It prints a table for each suite, and writes the result of every method to records as CSV.
+func (c Config) Peers(ctx context.Context, names []string, match *regexp.Regexp, out, records io.Writer) error {
+	suites, err := c.suites(names)
+	if err != nil {
+		return err
+	}
+	var wanted []string
+	for _, s := range suites {
+		for _, g := range s.groups {
+			wanted = append(wanted, g.peers...)
+		}
+	}
+	slices.Sort(wanted)
+	peers := map[string]peer.Peer{}
+	for _, name := range slices.Compact(wanted) {
+		if !match.MatchString(name) {
+			continue
+		}
+		if p, err := c.Find(ctx, name); err != nil {
+			fmt.Fprintln(out, "not run:", err)
+		} else {
+			fmt.Fprintln(out, p.Name, p.Version)
+			peers[name] = p
+		}
+	}
+	return c.run(ctx, suites, peers, out, records)
 }
 
-// Run prints a table for each suite. After the last, it returns an error if
-// sketchlp missed any problem.
-func Run(ctx context.Context, suites []Suite, config Config, out io.Writer) error {
+// StepSolvers times the automatic choice of step solver on the default suites, with
+// the two forced choices as its peers.
+func (c Config) StepSolvers(ctx context.Context, out io.Writer) error {
+	suites, err := c.suites(nil)
+	if err != nil {
+		return err
+	}
+	for k := range suites {
+		suites[k].groups = []group{{"forced choices", []string{"cholesky", "sketch"}}}
+	}
+	forced := func(linear sketchlp.Linear) peer.Peer {
+		return peer.Peer{Methods: func(in *peer.Input) ([]peer.Method, error) { return []peer.Method{c.ours(in.Instance, linear)}, nil }}
+	}
+	return c.run(ctx, suites, map[string]peer.Peer{"cholesky": forced(sketchlp.Cholesky), "sketch": forced(sketchlp.Sketch)}, out, io.Discard)
+}
+
+// ours returns sketchlp as a method.
+func (c Config) ours(in workload.Instance, linear sketchlp.Linear) peer.Method {
+	return peer.Method{Run: func(ctx context.Context, limit time.Duration) ([]workload.Answer, error) {
+		if c.Cold {
+			debug.FreeOSMemory()
+		}
+		answer, err := in.Time(ctx, sketchlp.Options{Linear: linear, Threads: c.Threads, TimeLimit: limit})
+		return []workload.Answer{answer}, err
+	}}
+}
+
+// run prints a table for each suite. After the last, it returns an error if
+// sketchlp did not solve some problem.
+func (c Config) run(ctx context.Context, suites []suite, peers map[string]peer.Peer, out, records io.Writer) error {
 	dir, err := os.MkdirTemp("", "sketchlp-compare")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	c := &comparison{config, dir, csv.NewWriter(config.CSV), map[string]string{}}
-	if err := c.records.Write(recordHeader); err != nil {
+	writer := csv.NewWriter(records)
+	if err := writer.Write(recordHeader); err != nil {
 		return err
 	}
-	var missed []string
-	for _, suite := range suites {
-		t := newTable(out, suite)
-		for _, problem := range suite.Cases {
-			r, err := c.race(ctx, problem, suite.Peers)
+	fmt.Fprintf(out, "Each time is the best of up to %d runs, without reading. A ratio is their time over ours.\n", c.Rounds)
+	var unsolved []string
+	for _, s := range suites {
+		t := newTable(out, s, peers)
+		previous := new(race)
+		for _, problem := range s.cases {
+			r, err := c.newRace(ctx, problem, dir, t.groups, peers, previous)
+			if err == nil {
+				err = r.run(ctx, c.Rounds, c.Limit)
+			}
 			if err != nil {
 				return fmt.Errorf("%s: %w", problem.Name, err)
 			}
 			t.add(r)
-			if err := c.records.WriteAll(records(suite.Name, r)); err != nil {
+			if err := writer.WriteAll(r.records(s.name)); err != nil {
 				return err
 			}
 			if r.fastest(us) == nil {
-				missed = append(missed, r.name)
+				unsolved = append(unsolved, r.name)
 			}
+			previous = r
 		}
 		t.summarise()
 	}
-	if missed != nil {
-		return errors.New("sketchlp did not solve " + strings.Join(missed, ", "))
+	if unsolved != nil {
+		return errors.New("sketchlp did not solve " + strings.Join(unsolved, ", "))
 	}
 	return nil
-}
-
-func (c *comparison) race(ctx context.Context, problem workload.Case, peers []peer.Peer) (*race, error) {
-	instance, err := problem.Load(ctx)
-	if err != nil {
-		return nil, err
-	}
-	r := c.newRace(ctx, problem.Name, instance, peer.NewInput(c.dir, instance.Problem, problem.Huge), peers)
-	if err := r.run(ctx, c.Rounds, c.Limit); err != nil {
-		return nil, err
-	}
-	for _, p := range peers {
-		if winner := r.fastest(p.Name); winner != nil {
-			c.lastWinner[p.Name] = winner.method
-		}
-	}
-	return r, nil
 }

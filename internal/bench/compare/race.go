@@ -3,9 +3,6 @@ package compare
 import (
 	"context"
 	"errors"
-	"fmt"
-	"math"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -15,14 +12,12 @@ import (
 )
 
 const (
-	// A method is cut off at cutOffFactor times its peer's best time, plus
-	// cutOffSlack, which keeps a hiccup from ending a short solve.
-	cutOffFactor = 1.5
-	cutOffSlack  = 50 * time.Millisecond
-	// A method is repeated if it is within repeatFactor of its peer's best time,
-	// plus repeatSlack, since noise could then have decided the order.
-	repeatFactor = 1.25
-	repeatSlack  = 5 * time.Millisecond
+	// Within noiseFactor of the best time of its group, noise could have decided a
+	// method's place. It is repeated within that time plus repeatSlack, and cut off at
+	// that time plus cutOffSlack, which keeps a brief delay from ending a short solve.
+	noiseFactor = 1.25
+	repeatSlack = 5 * time.Millisecond
+	cutOffSlack = 50 * time.Millisecond
 	// repeatBudget is the solving time after which neither side is repeated again.
 	repeatBudget = 3 * time.Second
 )
@@ -42,118 +37,138 @@ const (
 
 // An entry is the record of one method on one problem.
 type entry struct {
-	peer, method string
-	outcome      outcome
-	detail       string
-	objective    float64
-	// best is the least time of a right run, or else the limit at which it was cut off.
-	best, spent time.Duration
-	runs        int
-	run         func(limit time.Duration) (peer.Answer, error)
+	peer string
+	peer.Method
+	outcome outcome
+	fault   error // why it is wrong or failed
+	// best is the fastest right answer, or else the last. If the method was cut off, its time is the limit.
+	best  workload.Answer
+	spent time.Duration
+	runs  int
 }
 
 // A race is every method on one problem. Our entry is the first.
 type race struct {
 	name    string
+	groups  []group
 	entries []*entry
-	// objective is the known optimal value, or else ours.
-	objective float64
+	// reference holds the objectives that answers must agree with: the known ones, or else ours.
+	reference workload.Instance
 	known     bool
 }
 
-// newRace lines up the methods. Those that won last go first, so that the
-// others are cut off early.
-func (c *comparison) newRace(ctx context.Context, name string, in workload.Instance, input *peer.Input, peers []peer.Peer) *race {
-	r := &race{name: name, objective: in.Objective, known: !math.IsNaN(in.Objective)}
-	ours := &entry{peer: us}
-	ours.run = func(limit time.Duration) (peer.Answer, error) {
-		if c.Cold {
-			debug.FreeOSMemory()
-		}
-		report, err := in.Time(ctx, sketchlp.Options{Threads: c.Threads, TimeLimit: limit})
-		ours.method = report.LinearSolver
-		if err == nil && report.Status == sketchlp.TimeLimit {
-			err = peer.ErrCutOff
-		} else if err == nil && report.Status != sketchlp.Optimal {
-			err = in.Check(report)
-		}
-		return peer.Answer{Objective: report.Objective, Time: report.Elapsed}, err
+// newRace loads a problem and lists the methods. One of each peer goes before all the
+// others, so that those are cut off early: its fastest in the previous race, or else its first.
+func (c Config) newRace(ctx context.Context, problem workload.Case, dir string, groups []group, peers map[string]peer.Peer, previous *race) (*race, error) {
+	in, err := problem.Load(ctx)
+	if err != nil {
+		return nil, err
 	}
-	r.entries = append(r.entries, ours)
-	for _, p := range peers {
-		if !p.Accepts(input) {
-			continue
+	input := &peer.Input{Instance: in, Dir: dir}
+	first := []*entry{{peer: us, Method: c.ours(in, sketchlp.Auto)}}
+	var later []*entry
+	for _, name := range members(groups) {
+		methods, err := peers[name].Methods(input)
+		if err != nil {
+			return nil, err
 		}
-		first := len(r.entries)
-		for _, m := range p.Methods {
-			e := &entry{peer: p.Name, method: m.Name}
-			e.run = func(limit time.Duration) (peer.Answer, error) { return m.Run(ctx, input, limit) }
-			if m.Name == c.lastWinner[p.Name] {
-				r.entries = slices.Insert(r.entries, first, e)
+		lead := 0
+		if winner := previous.fastest(name); winner != nil {
+			lead = max(0, slices.IndexFunc(methods, func(m peer.Method) bool { return m.Name == winner.Name }))
+		}
+		for k, m := range methods {
+			if k == lead {
+				first = append(first, &entry{peer: name, Method: m})
 			} else {
-				r.entries = append(r.entries, e)
+				later = append(later, &entry{peer: name, Method: m})
 			}
 		}
 	}
-	return r
+	return &race{problem.Name, groups, append(first, later...), workload.Instance{Objectives: in.Objectives}, in.Objectives != nil}, nil
 }
 
-// run takes the sides in turn, round after round, so that a slow spell of the
+// members returns each peer of the groups once, in order.
+func members(groups []group) (names []string) {
+	for _, g := range groups {
+		for _, name := range g.peers {
+			if !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
+// run takes the methods in turn, round after round, so that a slow spell of the
 // machine falls on all of them.
 func (r *race) run(ctx context.Context, rounds int, limit time.Duration) error {
 	for round := range rounds {
 		for _, e := range r.entries {
-			leader, allowed := r.fastest(e.peer), limit
-			if round > 0 && !e.deservesRepeat(leader) {
+			toBeat := r.timeToBeat(e, limit)
+			if round > 0 && (e.outcome != right || e.runs > round || e.spent >= repeatBudget || e.best.Time > toBeat+repeatSlack) {
 				continue
 			}
-			if leader != nil && e.peer != us {
-				allowed = min(limit, stretch(leader.best, cutOffFactor)+cutOffSlack)
+			answers, err := e.Run(ctx, min(limit, toBeat+cutOffSlack))
+			if ctx.Err() != nil {
+				return ctx.Err()
 			}
-			r.attempt(e, allowed)
-			if err := ctx.Err(); err != nil {
-				return err
+			if answers == nil {
+				r.record(e, workload.Answer{}, err)
+			}
+			for _, answer := range answers {
+				r.record(e, answer, err)
 			}
 		}
 	}
 	for _, e := range r.entries {
-		e.run = nil // frees the problem
+		e.Run = nil // frees the problem
 	}
 	return nil
 }
 
-func (e *entry) deservesRepeat(leader *entry) bool {
-	return e.outcome == right && e.spent < repeatBudget && e.best <= stretch(leader.best, repeatFactor)+repeatSlack
+// timeToBeat returns the time beyond which an entry cannot be the fastest of any of its groups.
+func (r *race) timeToBeat(e *entry, limit time.Duration) (longest time.Duration) {
+	if e.peer == us {
+		return limit
+	}
+	for _, g := range r.groups {
+		if !slices.Contains(g.peers, e.peer) {
+			continue
+		}
+		leader := r.fastest(g.peers...)
+		if leader == nil {
+			return limit
+		}
+		longest = max(longest, time.Duration(noiseFactor*float64(leader.best.Time)))
+	}
+	return longest
 }
 
-func stretch(d time.Duration, factor float64) time.Duration {
-	return time.Duration(factor * float64(d))
-}
-
-// attempt runs an entry once. A peer keeps a right run whatever its repeats do;
+// record judges one solve. A peer keeps a right answer whatever its repeats do;
 // we must be right every time.
-func (r *race) attempt(e *entry, limit time.Duration) {
-	answer, err := e.run(limit)
+func (r *race) record(e *entry, answer workload.Answer, err error) {
 	e.runs++
 	e.spent += answer.Time
-	if err == nil && e.peer == us && math.IsNaN(r.objective) {
-		r.objective = answer.Objective
+	if err == nil && e.peer == us && r.reference.Objectives == nil {
+		r.reference.Objectives = answer.Objectives
 	}
+	verdict := failed
 	switch {
-	case err == nil && workload.Agree(answer.Objective, r.objective):
-		if e.outcome != right || answer.Time < e.best {
-			e.outcome, e.best, e.objective = right, answer.Time, answer.Objective
-		}
-	case e.outcome == right && (e.peer != us || errors.Is(err, peer.ErrCutOff)):
-	case errors.Is(err, peer.ErrCutOff):
-		e.outcome, e.best = cutOff, answer.Time
+	case errors.Is(err, workload.ErrCutOff):
+		verdict, err = cutOff, nil
 	case err != nil:
-		e.outcome, e.detail = failed, err.Error()
-	case math.IsNaN(r.objective):
-		e.outcome, e.detail = failed, "no objective to check it against"
+	case r.reference.Objectives == nil:
+		err = errors.New("no objective to check it against")
 	default:
-		e.outcome, e.best, e.objective = wrong, answer.Time, answer.Objective
-		e.detail = fmt.Sprintf("off by %.1e", workload.RelativeError(answer.Objective, r.objective))
+		verdict, err = right, r.reference.Check(answer)
+		if err != nil {
+			verdict = wrong
+		}
+	}
+	faster := verdict == right && answer.Time < e.best.Time
+	ourFault := e.peer == us && err != nil
+	if e.outcome != right || faster || ourFault {
+		e.outcome, e.best, e.fault = verdict, answer, err
 	}
 }
 
@@ -161,9 +176,24 @@ func (r *race) attempt(e *entry, limit time.Duration) {
 func (r *race) fastest(peers ...string) *entry {
 	var best *entry
 	for _, e := range r.entries {
-		if e.outcome == right && slices.Contains(peers, e.peer) && (best == nil || e.best < best.best) {
+		if e.outcome == right && slices.Contains(peers, e.peer) && (best == nil || e.best.Time < best.best.Time) {
 			best = e
 		}
 	}
 	return best
 }
+
+// result returns the entry that stands for the given peers: the fastest right one, or else
+// one that was cut off, or else any. It is nil if none of them took the problem.
+func (r *race) result(peers ...string) *entry {
+	result := r.fastest(peers...)
+	for _, e := range r.entries {
+		if slices.Contains(peers, e.peer) && (result == nil || !result.timed() && e.timed()) {
+			result = e
+		}
+	}
+	return result
+}
+
+// timed reports whether the entry has a time, which is a lower bound if it was cut off.
+func (e *entry) timed() bool { return e.outcome == right || e.outcome == cutOff }

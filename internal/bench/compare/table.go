@@ -1,36 +1,42 @@
 package compare
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/internal/bench/peer"
 )
 
 // A table prints a suite, a line as soon as each race ends.
 type table struct {
-	out     io.Writer
-	against []string
-	peers   []string
-	races   []*race
+	out io.Writer
+	// groups are those of the suite, less the peers that are not run.
+	groups []group
+	races  []*race
 }
 
 const (
-	leadFormat = "%-26s %10s %8s"
-	cellFormat = "  %9s %-16s"
+	leadFormat  = "%-26s %10s"
+	groupFormat = "  %8s %9s %-30s"
 )
 
-func newTable(out io.Writer, suite Suite) *table {
+func newTable(out io.Writer, s suite, peers map[string]peer.Peer) *table {
 	t := &table{out: out}
-	head := fmt.Sprintf(leadFormat, suite.Name+" (ms)", us, "ratio")
-	for _, p := range suite.Peers {
-		t.peers = append(t.peers, p.Name)
-		head += fmt.Sprintf("  %-26s", p.Name)
-		if slices.Contains(suite.Against, p.Name) {
-			t.against = append(t.against, p.Name)
+	head := fmt.Sprintf(leadFormat, s.name+" (ms)", us)
+	for _, g := range s.groups {
+		g.peers = slices.DeleteFunc(slices.Clone(g.peers), func(name string) bool { return peers[name].Methods == nil })
+		if len(g.peers) > 0 {
+			t.groups = append(t.groups, g)
+			head += fmt.Sprintf(groupFormat, "ratio", "time", g.name)
 		}
 	}
 	fmt.Fprintf(out, "\n%s\n", strings.TrimRight(head, " "))
@@ -39,81 +45,118 @@ func newTable(out io.Writer, suite Suite) *table {
 
 func (t *table) add(r *race) {
 	t.races = append(t.races, r)
-	ratio := "-"
-	if ours, theirs := r.fastest(us), r.fastest(t.against...); ours != nil && theirs != nil {
-		ratio = formatRatio(theirs.best.Seconds() / ours.best.Seconds())
-	}
-	ourTime, _ := r.cell(us)
-	row := fmt.Sprintf(leadFormat, r.name, ourTime, ratio)
-	for _, name := range t.peers {
-		elapsed, method := r.cell(name)
-		row += fmt.Sprintf(cellFormat, elapsed, method)
+	ours := r.result(us)
+	row := fmt.Sprintf(leadFormat, r.name, ours.cell())
+	for _, g := range t.groups {
+		theirs := r.result(g.peers...)
+		ratio, method := "-", ""
+		if theirs != nil && theirs.outcome == right {
+			method = theirs.peer + " " + theirs.Name
+		}
+		if value, ok := timeRatio(ours, theirs); ok {
+			ratio = formatRatio(value)
+		}
+		row += fmt.Sprintf(groupFormat, ratio, theirs.cell(), method)
 	}
 	fmt.Fprintln(t.out, strings.TrimRight(row, " "))
 	for _, e := range r.entries {
-		if e.outcome == wrong || e.outcome == failed {
-			fmt.Fprintf(t.out, "    %s %s %s: %s\n", e.peer, e.method, e.outcome, e.detail)
+		if e.fault != nil {
+			fmt.Fprintf(t.out, "    %s %s: %v\n", strings.TrimSpace(e.peer+" "+e.Name), e.outcome, e.fault)
 		}
 	}
-	if !r.known && r.fastest(t.peers...) == nil {
+	if !r.known && r.fastest(members(t.groups)...) == nil {
 		fmt.Fprintln(t.out, "    no peer confirmed the objective")
 	}
 }
 
-// cell returns a peer's time and its fastest right method, or why it has none.
-func (r *race) cell(name string) (elapsed, method string) {
-	if best := r.fastest(name); best != nil {
-		return milliseconds(best.best), best.method
+// cell returns the time of an entry, which may be nil, or why it has none.
+func (e *entry) cell() string {
+	switch {
+	case e == nil:
+		return "-"
+	case e.outcome == right:
+		return milliseconds(e.best.Time)
+	case e.outcome == cutOff:
+		return ">" + milliseconds(e.best.Time)
 	}
-	elapsed = "-"
-	for _, e := range r.entries {
-		if e.peer == name && e.outcome == cutOff {
-			return ">" + milliseconds(e.best), string(cutOff)
-		} else if e.peer == name {
-			elapsed = string(e.outcome)
-		}
-	}
-	return elapsed, ""
+	return string(e.outcome)
 }
 
-// summarise prints the suite's own comparison first, then one for each peer.
+// timeRatio returns their time over ours, if one side is right and the other is right or was cut off.
+func timeRatio(ours, theirs *entry) (ratio float64, ok bool) {
+	if theirs == nil || !ours.timed() || !theirs.timed() || ours.outcome == cutOff && theirs.outcome == cutOff {
+		return 0, false
+	}
+	return theirs.best.Time.Seconds() / ours.best.Time.Seconds(), true
+}
+
 func (t *table) summarise() {
 	fmt.Fprintln(t.out)
-	if len(t.against) == 0 {
-		fmt.Fprintln(t.out, "  none of the peers that this suite is judged by was run")
-	} else {
-		fmt.Fprintf(t.out, "* against the best of %s: %s\n", strings.Join(t.against, ", "), summary(t.races, t.against...))
+	if len(t.groups) == 0 {
+		fmt.Fprintln(t.out, "  no peer of this suite was run")
 	}
-	for _, name := range t.peers {
-		if !slices.Equal(t.against, []string{name}) {
-			fmt.Fprintf(t.out, "  against %s: %s\n", name, summary(t.races, name))
-		}
+	for _, g := range t.groups {
+		fmt.Fprintf(t.out, "* against %s (%s): %s\n", g.name, strings.Join(g.peers, ", "), summary(t.races, g.peers))
 	}
 }
 
-// summary gives the ratios over the problems that both sides got right.
-func summary(races []*race, peers ...string) string {
-	var count int
+// summary gives the ratios against the fastest of the peers. A line follows for each
+// reason that a problem has no ratio, or only a bound on it.
+func summary(races []*race, peers []string) string {
+	var count, slower int
 	var logSum float64
 	var ourTotal, theirTotal time.Duration
 	worst, worstName := math.Inf(1), ""
+	notes := map[string][]string{}
 	for _, r := range races {
-		ours, theirs := r.fastest(us), r.fastest(peers...)
-		if ours == nil || theirs == nil {
+		ours, theirs := r.result(us), r.result(peers...)
+		if note := caveat(ours, theirs); note != "" {
+			notes[note] = append(notes[note], r.name)
+		}
+		ratio, ok := timeRatio(ours, theirs)
+		if !ok {
 			continue
 		}
-		ratio := theirs.best.Seconds() / ours.best.Seconds()
-		count, logSum, ourTotal, theirTotal = count+1, logSum+math.Log(ratio), ourTotal+ours.best, theirTotal+theirs.best
+		count++
+		logSum += math.Log(ratio)
+		ourTotal += ours.best.Time
+		theirTotal += theirs.best.Time
+		if ratio < 1 {
+			slower++
+		}
 		if ratio < worst {
 			worst, worstName = ratio, r.name
 		}
 	}
-	if count == 0 {
-		return "no problem that both solved"
+	text := "no problem has a ratio"
+	if count > 0 {
+		text = fmt.Sprintf("geometric mean %s, total %s (%s ms to our %s), worst %s (%s); we are slower on %d of %d",
+			formatRatio(math.Exp(logSum/float64(count))), formatRatio(theirTotal.Seconds()/ourTotal.Seconds()),
+			milliseconds(theirTotal), milliseconds(ourTotal), formatRatio(worst), worstName, slower, count)
 	}
-	return fmt.Sprintf("geometric mean %s, total %s (%s ms to our %s), worst %s (%s); both solved %d of %d",
-		formatRatio(math.Exp(logSum/float64(count))), formatRatio(theirTotal.Seconds()/ourTotal.Seconds()),
-		milliseconds(theirTotal), milliseconds(ourTotal), formatRatio(worst), worstName, count, len(races))
+	for _, note := range slices.Sorted(maps.Keys(notes)) {
+		text += fmt.Sprintf("\n    %d of %d %s: %s", len(notes[note]), len(races), note, strings.Join(notes[note], ", "))
+	}
+	return text
+}
+
+// caveat says how the summary treats a problem that one side did not get right.
+func caveat(ours, theirs *entry) string {
+	switch {
+	case theirs == nil:
+		return "left out, since they were not given the problem"
+	case ours.outcome == right && theirs.outcome == right:
+		return ""
+	case ours.outcome == right && theirs.outcome == cutOff:
+		return "counted at the limit, where they were cut off, which understates our lead"
+	case ours.outcome == right:
+		return "left out, since only we got the right answer"
+	case ours.outcome == cutOff && theirs.outcome == right:
+		return "counted at the limit, where we were cut off, which understates their lead"
+	case theirs.outcome == right:
+		return "left out, since only they got the right answer"
+	}
+	return "left out, since neither side got the right answer"
 }
 
 func formatRatio(ratio float64) string { return threeFigures(ratio) + "×" }
@@ -128,17 +171,21 @@ func threeFigures(x float64) string {
 
 var recordHeader = []string{"suite", "problem", "solver", "method", "outcome", "seconds", "runs", "objective", "detail"}
 
-// records returns a race as CSV. The seconds of a method that was cut off are its limit.
-func records(suite string, r *race) (all [][]string) {
+// records returns a race as CSV. The seconds of a method that was cut off are its
+// limit, and the objective of several fits is their sum.
+func (r *race) records(suite string) (all [][]string) {
 	for _, e := range r.entries {
-		var seconds, objective string
+		var seconds, objective, detail string
 		if e.outcome != failed {
-			seconds = strconv.FormatFloat(e.best.Seconds(), 'f', 6, 64)
+			seconds = strconv.FormatFloat(e.best.Time.Seconds(), 'f', 6, 64)
 		}
 		if e.outcome == right || e.outcome == wrong {
-			objective = strconv.FormatFloat(e.objective, 'g', -1, 64)
+			objective = strconv.FormatFloat(floats.Sum(e.best.Objectives), 'g', -1, 64)
 		}
-		all = append(all, []string{suite, r.name, e.peer, e.method, string(e.outcome), seconds, strconv.Itoa(e.runs), objective, e.detail})
+		if e.fault != nil {
+			detail = e.fault.Error()
+		}
+		all = append(all, []string{suite, r.name, e.peer, cmp.Or(e.Name, e.best.LinearSolver), string(e.outcome), seconds, strconv.Itoa(e.runs), objective, detail})
 	}
 	return all
 }

@@ -14,12 +14,12 @@ func TestEveryJobHasARow(t *testing.T) {
 	}
 	for _, w := range jobs() {
 		if !regexp.MustCompile(`(?m)^` + w.name + ` +\S+ +[1-9]`).MatchString(table.String()) {
-			t.Errorf("%s has no row, or no looks:\n%s", w.name, &table)
+			t.Errorf("%s has no row, or no polls:\n%s", w.name, &table)
 		}
 	}
 }
 
-func TestCancellationFollowsTheGivenLook(t *testing.T) {
+func TestCancellationFollowsTheGivenPoll(t *testing.T) {
 	passed := 0
 	count := func(ctx context.Context) error {
 		for passed = 0; passed < 10 && ctx.Err() == nil; {
@@ -27,10 +27,10 @@ func TestCancellationFollowsTheGivenLook(t *testing.T) {
 		}
 		return nil
 	}
-	if looks, _, err := survey(t.Context(), count); looks != 10 || err != nil {
-		t.Errorf("surveyed %d looks: %v", looks, err)
+	if polls, _, err := survey(t.Context(), count); polls != 10 || err != nil {
+		t.Errorf("surveyed %d polls: %v", polls, err)
 	}
 	if _, err := cancelAfter(t.Context(), count, 4); passed != 4 || err != nil {
-		t.Errorf("%d looks passed: %v", passed, err)
+		t.Errorf("%d polls passed: %v", passed, err)
 	}
 }

@@ -32,7 +32,7 @@ type job struct {
 }
 
 // Two iterations pass through every phase of a long solve. On one thread the
-// looks are farthest apart, and come in a fixed order.
+// polls are farthest apart, and come in a fixed order.
 var (
 	brief    = sketchlp.Options{Threads: 1, MaxIterations: 2}
 	whole    = sketchlp.Options{Threads: 1, MaxIterations: 2, NoWorkingSet: true}
@@ -63,7 +63,7 @@ func jobs() []job {
 		{"write-cols", banded, writing(writeColumns)},
 		{"solve-sparse", banded, solving(equalities, whole)},
 		{"solve-adjusted", banded, solving(equalities, adjusted)},
-		{"solve-infeasible", banded, solving(outOfReach, whole)},
+		{"solve-infeasible", banded, solving(infeasible, whole)},
 		{"solve-dense", dense, solving(covering, brief)},
 		{"solve-tall", tall, solving(covering, brief)},
 		{"solve-low-rank", lowRank, solving(equalities, brief)},
@@ -97,8 +97,8 @@ func equalities(a mat.Matrix) sketchlp.Problem {
 	return p
 }
 
-// outOfReach is equalities with bounds far too tight for them.
-func outOfReach(a mat.Matrix) sketchlp.Problem {
+// infeasible is equalities with bounds far too tight for them.
+func infeasible(a mat.Matrix) sketchlp.Problem {
 	p := equalities(a)
 	p.Upper = slices.Repeat([]float64{1e-6}, len(p.C))
 	return p
@@ -133,13 +133,13 @@ func calling(p workload.Problem, opts sketchlp.Options) (call, error) {
 	}, nil
 }
 
-func solving(pose func(mat.Matrix) sketchlp.Problem, opts sketchlp.Options) func(mat.Matrix) (call, error) {
-	return func(a mat.Matrix) (call, error) { return calling(workload.General{Problem: pose(a)}, opts) }
+func solving(formulate func(mat.Matrix) sketchlp.Problem, opts sketchlp.Options) func(mat.Matrix) (call, error) {
+	return func(a mat.Matrix) (call, error) { return calling(workload.General{Problem: formulate(a)}, opts) }
 }
 
 func classifying(opts sketchlp.Options) func(mat.Matrix) (call, error) {
 	return func(a mat.Matrix) (call, error) {
-		return calling(workload.SVM{X: a, Labels: labels(a), Lambda: 1}, opts)
+		return calling(workload.SVM{X: a, Labels: labels(a), Lambdas: []float64{1}}, opts)
 	}
 }
 
@@ -151,12 +151,12 @@ func recovering(a mat.Matrix) (call, error) {
 func regressing(a mat.Matrix) (call, error) {
 	y := leadingSums(a, 5)
 	floats.Add(y, workload.Gaussian(rand.New(rand.NewPCG(3, 4)), 1, len(y), 1).RawRowView(0))
-	return calling(workload.Quantile{X: a.(*mat.Dense), Y: y, Tau: 0.5}, sketchlp.Options{Threads: 1})
+	return calling(workload.Quantile{X: a.(*mat.Dense), Y: y, Taus: []float64{0.5}}, sketchlp.Options{Threads: 1})
 }
 
 func validating(a mat.Matrix) (call, error) {
 	rows, _ := a.Dims()
-	y, lambdas := labels(a), []float64{3.3 * math.Sqrt(float64(rows))} // some features in a thousand are drawn in
+	y, lambdas := labels(a), []float64{3.3 * math.Sqrt(float64(rows))} // some features in a thousand get a weight
 	return func(ctx context.Context) error {
 		_, err := ml.CrossValidateSVM(ctx, a, y, lambdas, 2, &ml.SVMOptions{Options: sketchlp.Options{Threads: 1}, Standardize: true})
 		return err

@@ -28,13 +28,13 @@ import (
 // to the same number in each row.
 type Size struct{ Rows, Columns, Entries int }
 
-// lambdaShare is λ as a share of λ_max, low enough to draw in the noise too.
-const lambdaShare = 0.2
+// lambdaFraction is λ/λ_max, low enough that noise features get weights too.
+const lambdaFraction = 0.2
 
 // Run writes a random sparse SVM to a column file under dir, solves it from
 // there, checks the answer and removes the file. It reports the time and the peak
-// memory of each stage. opts may be nil.
-func Run(ctx context.Context, out io.Writer, dir string, size Size, opts *sketchlp.Options) error {
+// memory of each stage.
+func Run(ctx context.Context, out io.Writer, dir string, size Size, opts sketchlp.Options) error {
 	if size.Rows < 2 || size.Entries < size.Rows || size.Entries/size.Rows > size.Columns {
 		return fmt.Errorf("%d entries do not suit %d rows and %d columns: want two rows, and from one entry in each to all", size.Entries, size.Rows, size.Columns)
 	}
@@ -43,10 +43,8 @@ func Run(ctx context.Context, out io.Writer, dir string, size Size, opts *sketch
 		return err
 	}
 	defer os.RemoveAll(dir)
-	path, fit := filepath.Join(dir, "x.cols"), new(ml.SVMOptions)
-	if opts != nil {
-		fit.Options = *opts
-	}
+	path := filepath.Join(dir, "x.cols")
+	fit := &ml.SVMOptions{Options: opts}
 	fmt.Fprintf(out, "%s\n\n", workload.Machine(kernels.NewTeam(ctx, fit.Threads).Threads()))
 	fmt.Fprintln(out, "| Stage | Seconds | CPU seconds | Heap MB | Resident MB, own | Resident MB, file |\n| --- | ---: | ---: | ---: | ---: | ---: |")
 	if err := stage(out, "generate, sort and write", func() error { return size.write(ctx, path, fit.Seed) }); err != nil {
@@ -60,13 +58,13 @@ func Run(ctx context.Context, out io.Writer, dir string, size Size, opts *sketch
 		return err
 	}
 	defer file.Close()
-	top, err := ml.LambdaMax(ctx, file.X, file.Labels, fit)
+	lambdaMax, err := ml.LambdaMax(ctx, file.X, file.Labels, fit)
 	if err != nil {
 		return err
 	}
 	var model *ml.SVM
 	if err := stage(out, "solve", func() (err error) {
-		model, err = ml.FitSVM(ctx, file.X, file.Labels, lambdaShare*top, fit)
+		model, err = ml.FitSVM(ctx, file.X, file.Labels, lambdaFraction*lambdaMax, fit)
 		return err
 	}); err != nil {
 		return err
@@ -81,17 +79,18 @@ func Run(ctx context.Context, out io.Writer, dir string, size Size, opts *sketch
 	return checkSVM(file, model)
 }
 
-// write gives the entries row by row, as a LIBSVM file would. A row has one in
-// each of some equal runs of columns, and the first leans towards its label.
+// write gives the entries row by row, as a LIBSVM file would. The columns are split
+// into equal ranges, and a row has an entry in each. The mean of the first is twice the label.
 func (s Size) write(ctx context.Context, path string, seed uint64) error {
 	b := colfile.NewBuilder(ctx, &colfile.BuildOptions{TempDir: filepath.Dir(path)})
 	defer b.Close()
-	random, labels, runs := rand.New(rand.NewPCG(seed, 0)), make([]float64, s.Rows), int64(s.Entries/s.Rows)
+	random, labels := rand.New(rand.NewPCG(seed, 0)), make([]float64, s.Rows)
+	ranges := int64(s.Entries / s.Rows)
 	for i := range labels {
 		labels[i] = float64(1 - 2*(i%2))
-		for k, lean := int64(0), 2*labels[i]; k < runs; k, lean = k+1, 0 {
-			low, high := int(k*int64(s.Columns)/runs), int((k+1)*int64(s.Columns)/runs)
-			if err := b.Add(i, low+random.IntN(high-low), lean+random.NormFloat64()); err != nil {
+		for k, mean := int64(0), 2*labels[i]; k < ranges; k, mean = k+1, 0 {
+			low, high := int(k*int64(s.Columns)/ranges), int((k+1)*int64(s.Columns)/ranges)
+			if err := b.Add(i, low+random.IntN(high-low), mean+random.NormFloat64()); err != nil {
 				return err
 			}
 		}
@@ -107,7 +106,8 @@ func checkSVM(file *colfile.File, model *ml.SVM) error {
 	plane, weights, scores := model.Planes[0], make([]float64, file.Columns), make([]float64, file.Rows)
 	objective := 0.0
 	for k, j := range plane.Index {
-		weights[j], objective = plane.Value[k], objective+model.Lambda*math.Abs(plane.Value[k])
+		weights[j] = plane.Value[k]
+		objective += model.Lambda * math.Abs(weights[j])
 	}
 	file.X.(mat.NonZeroDoer).DoNonZero(func(i, j int, v float64) { scores[i] += weights[j] * v })
 	for i, label := range file.Labels {
@@ -123,9 +123,9 @@ func checkSVM(file *colfile.File, model *ml.SVM) error {
 func stage(out io.Writer, name string, work func() error) error {
 	const every = 5 * time.Millisecond
 	debug.FreeOSMemory()
-	done, began, ticker := make(chan error), time.Now(), time.NewTicker(every)
-	defer ticker.Stop()
-	spent := cpuSeconds()
+	done, ticker := make(chan error), time.NewTicker(every)
+	defer ticker.SlambdaMax()
+	began, spent := time.Now(), cpuSeconds()
 	go func() { done <- work() }()
 	heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
 	var objects, own, file float64
@@ -143,7 +143,8 @@ func stage(out io.Writer, name string, work func() error) error {
 		own, file = max(own, residentBytes(status, "RssAnon:")), max(file, residentBytes(status, "RssFile:"))
 		if err != nil {
 			return err
-		} else if finished {
+		}
+		if finished {
 			_, err := fmt.Fprintf(out, "| %s | %.1f | %.1f | %.0f | %.0f | %.0f |\n",
 				name, time.Since(began).Seconds(), cpuSeconds()-spent, objects/1e6, own/1e6, file/1e6)
 			return err
@@ -154,8 +155,8 @@ func stage(out io.Writer, name string, work func() error) error {
 // residentBytes reads a field of Linux's status of a process, and is NaN without it.
 func residentBytes(status []byte, field string) float64 {
 	kibibytes := math.NaN()
-	_, rest, _ := bytes.Cut(status, []byte(field))
-	fmt.Sscan(string(rest), &kibibytes)
+	_, value, _ := bytes.Cut(status, []byte(field))
+	fmt.Sscan(string(value), &kibibytes)
 	return 1024 * kibibytes
 }
 

@@ -2,10 +2,8 @@ package peer
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"os"
 	"runtime/debug"
 	"slices"
 	"time"
@@ -14,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/optimize/convex/lp"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/format/mps"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
@@ -29,18 +26,19 @@ const (
 	gonumTolerance = 1e-7
 )
 
-// findGonum returns lp.Simplex. It cannot be cancelled, so it too gets a process.
-func findGonum(env, command []string) ([]Peer, error) {
-	if len(command) == 0 {
-		return nil, errors.New(Gonum + ": no program to run it in")
-	}
-	gonum := Peer{Name: Gonum, Accepts: func(in *Input) bool {
-		general, ok := in.problem.(workload.General)
-		if !ok {
-			return false
+// gonum returns lp.Simplex. It cannot be cancelled, so it too gets a process.
+func (c Config) gonum(context.Context) (Peer, error) {
+	gonum := Peer{Methods: func(in *Input) ([]Method, error) {
+		if p, ok := in.Problem.(workload.General); !ok || entries(p.A) > gonumEntries {
+			return nil, nil
 		}
-		rows, cols := general.A.Dims()
-		return rows*cols <= gonumEntries
+		path, err := in.mps()
+		log := driverLog
+		log.sign = workload.Sign(in.Problem)
+		simplex := c.method("simplex", log, append(slices.Clone(c.Self), "gonum", path)...)
+		return []Method{{simplex.Name, func(ctx context.Context, limit time.Duration) ([]workload.Answer, error) {
+			return simplex.Run(ctx, min(limit, gonumLimit))
+		}}}, err
 	}}
 	if build, ok := debug.ReadBuildInfo(); ok {
 		for _, module := range build.Deps {
@@ -49,23 +47,12 @@ func findGonum(env, command []string) ([]Peer, error) {
 			}
 		}
 	}
-	simplex := lpMethod("simplex", driverLog, env, func(path string) []string {
-		return append(slices.Clone(command), path)
-	})
-	gonum.Methods = []Method{{simplex.Name, func(ctx context.Context, in *Input, limit time.Duration) (Answer, error) {
-		return simplex.Run(ctx, in, min(limit, gonumLimit))
-	}}}
-	return []Peer{gonum}, nil
+	return gonum, nil
 }
 
 // ServeGonum solves an MPS file with lp.Simplex and writes a driver's log.
 func ServeGonum(ctx context.Context, path string, out io.Writer) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	problem, err := mps.Read(ctx, file, nil)
+	problem, err := workload.ReadLP(ctx, path)
 	if err != nil {
 		return err
 	}
@@ -79,7 +66,7 @@ func ServeGonum(ctx context.Context, path string, out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(out, "objective %.17g seconds %.9f\n", objective+offset, time.Since(start).Seconds())
+	_, err = fmt.Fprintf(out, "seconds=%.9f\nobjective=%.17g\n", time.Since(start).Seconds(), objective+offset)
 	return err
 }
 
@@ -106,7 +93,8 @@ func standardForm(p *sketchlp.Problem) (c []float64, a *mat.Dense, b []float64, 
 			emit(cost, 1, entries)
 			if numeric.Finite(upper) {
 				columns[len(columns)-1][len(b)] = 1
-				c, columns, b = append(c, 0), append(columns, map[int]float64{len(b): 1}), append(b, upper-lower)
+				c, columns = append(c, 0), append(columns, map[int]float64{len(b): 1})
+				b = append(b, upper-lower)
 			}
 		case numeric.Finite(upper):
 			origin = upper

@@ -8,60 +8,81 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"sync"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/format/mps"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
-// An Input is a problem in the forms that peers read. Each is made on first use.
+// maxDenseEntries bounds the dense data that general solvers are given. Each of
+// their methods reads it again as text, at 70 bytes an entry.
+const maxDenseEntries = 5_000_000
+
+// An Input is a problem with the files that peers read. Each is written on first use.
 type Input struct {
-	problem    workload.Problem
-	huge       bool
-	mps, table func() (path string, err error)
+	workload.Instance
+	// Dir is the folder for the files, which replace those of any earlier input.
+	Dir     string
+	written []string
 }
 
-// NewInput returns an input whose files go into dir, replacing those of any
-// earlier one. A huge problem is not given to the general solvers.
-func NewInput(dir string, problem workload.Problem, huge bool) *Input {
-	in := &Input{problem: problem, huge: huge}
-	in.mps = lazyFile(filepath.Join(dir, "problem.mps"), in.writeMPS)
-	in.table = lazyFile(filepath.Join(dir, "table.bin"), in.writeTable)
-	return in
-}
-
-func (in *Input) hasLP() bool { return !in.huge }
-
-func (in *Input) writeMPS(w io.Writer) error {
-	lp, err := in.problem.LP()
+// file returns the path of the named file, which fill writes.
+func (in *Input) file(name string, fill func(io.Writer) error) (string, error) {
+	path := filepath.Join(in.Dir, name)
+	if slices.Contains(in.written, name) {
+		return path, nil
+	}
+	file, err := os.Create(path)
 	if err != nil {
-		return err
+		return "", err
 	}
-	lp.Name = "PROBLEM FREE" // Clp otherwise guesses, line by line, whether the columns are fixed
-	return mps.Write(context.Background(), w, lp, nil)
+	in.written = append(in.written, name)
+	buffered := bufio.NewWriter(file)
+	return path, errors.Join(fill(buffered), buffered.Flush(), file.Close())
 }
 
-// writeTable writes a regression as float64s: the numbers of samples and of
-// features, τ, the responses, and the features by rows.
-func (in *Input) writeTable(w io.Writer) error {
-	p := in.problem.(workload.Quantile)
-	samples, features := p.X.Dims()
-	err := errors.Join(
-		binary.Write(w, binary.NativeEndian, []float64{float64(samples), float64(features), p.Tau}),
-		binary.Write(w, binary.NativeEndian, p.Y))
-	for i := 0; i < samples && err == nil; i++ {
-		err = binary.Write(w, binary.NativeEndian, p.X.RawRowView(i))
+// hasLP reports whether the problem is one linear program, and small enough to write as text.
+func (in *Input) hasLP() bool {
+	switch p := in.Problem.(type) {
+	case workload.SVM:
+		return len(p.Lambdas) == 1
+	case workload.Quantile:
+		return len(p.Taus) == 1 && entries(p.X) <= maxDenseEntries
+	case workload.Pursuit:
+		return entries(p.A) <= maxDenseEntries
 	}
-	return err
+	return true
 }
 
-func lazyFile(path string, fill func(io.Writer) error) func() (string, error) {
-	return sync.OnceValues(func() (string, error) {
-		file, err := os.Create(path)
+func entries(a mat.Matrix) float64 {
+	rows, cols := a.Dims()
+	return float64(rows) * float64(cols)
+}
+
+func (in *Input) mps() (string, error) {
+	return in.file("problem.mps", func(w io.Writer) error {
+		lp, err := in.LP()
 		if err != nil {
-			return "", err
+			return err
 		}
-		buffered := bufio.NewWriter(file)
-		return path, errors.Join(fill(buffered), buffered.Flush(), file.Close())
+		lp.Name = "PROBLEM FREE" // Clp otherwise guesses, line by line, whether the columns are fixed
+		return mps.Write(context.Background(), w, lp, nil)
+	})
+}
+
+// table writes float64s: the numbers of rows, columns and parameters, then the
+// parameters, y, and x by rows.
+func (in *Input) table(x mat.Matrix, y, parameters []float64) (string, error) {
+	return in.file("table.bin", func(w io.Writer) error {
+		rows, cols := x.Dims()
+		sizes := []float64{float64(rows), float64(cols), float64(len(parameters))}
+		err := binary.Write(w, binary.NativeEndian, slices.Concat(sizes, parameters, y))
+		row := make([]float64, cols)
+		for i := 0; i < rows && err == nil; i++ {
+			err = binary.Write(w, binary.NativeEndian, mat.Row(row, i, x))
+		}
+		return err
 	})
 }

@@ -2,82 +2,80 @@
 //
 // Reading and start-up are left out. Clp and HiGHS round their own times to
 // 10 ms, so their solves are timed from the log line that follows reading to the
-// one that gives the status, by stamping each line as it is written.
+// one that gives the status, by stamping each line as it is written. The other
+// peers time themselves.
 package peer
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"os/exec"
 	"regexp"
-	"strings"
 	"time"
+
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
 // A Peer is a solver, or those of its methods that are reported together.
 type Peer struct {
 	Name, Version string
-	Methods       []Method
-	// Accepts says whether the peer is given a problem.
-	Accepts func(*Input) bool
+	// Methods writes the files that the peer reads, and returns the ways to run it.
+	// There are none if the peer does not take the problem.
+	Methods func(*Input) ([]Method, error)
 }
 
-// The names of the peers.
-const (
-	Clp           = "clp"
-	HighsSimplex  = "highs-simplex"
-	HighsInterior = "highs-ipm"
-	Quantreg      = "quantreg"
-	Gonum         = "gonum"
-)
-
-// A Method is one way to run a peer.
+// A Method is one way to run a peer on one problem.
 type Method struct {
 	Name string
-	// Run solves a problem. If solving outlasts the limit, or a shorter one of the
-	// method's own, it returns ErrCutOff with the time that was allowed.
-	Run func(ctx context.Context, in *Input, limit time.Duration) (Answer, error)
+	// Run solves the problem, and returns an answer for the caller to check. A peer
+	// that is slow to start solves it several times, with an answer for each. If the
+	// first solve outlasts the limit, or a shorter one of the method's own, Run
+	// returns [workload.ErrCutOff] and one answer with the time that was allowed.
+	Run func(ctx context.Context, limit time.Duration) ([]workload.Answer, error)
 }
 
-// An Answer is the objective at which a peer finished, for the caller to check.
-type Answer struct {
-	Objective float64
-	Time      time.Duration
+// Config says how peers are run.
+type Config struct {
+	// Threads and Cold are as in [Environment].
+	Threads int
+	Cold    bool
+	// Rounds is the most times that a method solves a problem.
+	Rounds int
+	// Self is a command that runs this program, to which a job and its argument are
+	// added. For the job gonum it must call [ServeGonum].
+	Self []string
 }
 
-// ErrCutOff means that a solve was stopped at its time limit.
-var ErrCutOff = errors.New("cut off")
+// finders has, for the name of each peer, a function that fills in its version and methods.
+var finders = map[string]func(Config, context.Context) (Peer, error){
+	"clp":           Config.clp,
+	"highs-simplex": highs("simplex"),
+	"highs-ipm":     highs("ipx", "hipo"),
+	"gonum":         Config.gonum,
+	"svm_cg":        Config.svmCG,
+	"homotopy":      python("sklearn", "lars_path"),
+	"spgl1":         python("spgl1", "spg_bp"),
+	"quantreg":      Config.quantreg,
+}
 
-// Installed returns the peers that can be run, and why each other one cannot.
-// They run in the [Environment] of threads and cold. gonum is the command that
-// calls [ServeGonum] with the argument that follows it.
-func Installed(ctx context.Context, threads int, cold bool, gonum []string) (peers []Peer, absent []error) {
-	env := Environment(threads, cold)
-	for _, find := range []func() ([]Peer, error){
-		func() ([]Peer, error) { return findClp(ctx, env) },
-		func() ([]Peer, error) { return findHighs(ctx, env, threads) },
-		func() ([]Peer, error) { return findQuantreg(ctx, env) },
-		func() ([]Peer, error) { return findGonum(env, gonum) },
-	} {
-		found, err := find()
-		peers = append(peers, found...)
-		if err != nil {
-			absent = append(absent, err)
-		}
+// Find returns the named peer, or the reason that it cannot be run.
+func (c Config) Find(ctx context.Context, name string) (Peer, error) {
+	p, err := finders[name](c, ctx)
+	if err != nil {
+		return Peer{}, fmt.Errorf("%s: %w", name, err)
 	}
-	return peers, absent
+	p.Name = name
+	return p, nil
 }
 
 var versionPattern = regexp.MustCompile(`\d+(\.\d+)+`)
 
-// version runs a command and returns the first version number that it prints.
-func version(ctx context.Context, command ...string) (string, error) {
-	out, err := exec.CommandContext(ctx, command[0], command[1:]...).Output()
-	if err != nil {
-		return "", err
+// version runs a program and returns the first version number that it prints.
+func version(ctx context.Context, program string, args ...string) (string, error) {
+	out, err := exec.CommandContext(ctx, program, args...).Output()
+	number := versionPattern.Find(out)
+	if err == nil && number == nil {
+		err = fmt.Errorf("%s gave no version", program)
 	}
-	if number := versionPattern.Find(out); number != nil {
-		return string(number), nil
-	}
-	return "", errors.New(strings.Join(command, " ") + " gave no version")
+	return string(number), err
 }

@@ -7,13 +7,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math"
 	"math/rand/v2"
 	"text/tabwriter"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
 	"github.com/sketchlp/sketchlp/internal/dist/collective"
 	"github.com/sketchlp/sketchlp/internal/testkit/mpirun"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -55,7 +55,8 @@ func Run(ctx context.Context, out io.Writer, size Size, command ...string) error
 				}
 				if err != nil {
 					return err
-				} else if r.Status != sketchlp.Optimal || math.Abs(r.Objective-one.Objective) > 1e-6*one.Objective {
+				}
+				if r.Status != sketchlp.Optimal || !workload.Agree(r.Objective, one.Objective) {
 					return fmt.Errorf("%d ranks ended %s at %v, and one at %v", ranks, r.Status, r.Objective, one.Objective)
 				}
 				iterations := float64(r.Iterations)
@@ -151,6 +152,10 @@ type meter struct {
 	calls, bytes float64
 }
 
-func (m *meter) count(v []float64) { m.calls, m.bytes = m.calls+1, m.bytes+8*float64(len(v)) }
-func (m *meter) Sum(v []float64)   { m.count(v); m.Communicator.Sum(v) }
-func (m *meter) Max(v []float64)   { m.count(v); m.Communicator.Max(v) }
+func (m *meter) count(v []float64) {
+	m.calls++
+	m.bytes += 8 * float64(len(v))
+}
+
+func (m *meter) Sum(v []float64) { m.count(v); m.Communicator.Sum(v) }
+func (m *meter) Max(v []float64) { m.count(v); m.Communicator.Max(v) }

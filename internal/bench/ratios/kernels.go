@@ -28,7 +28,7 @@ const (
 	// gramDepth is the number of columns of the Gram product for each of its rows,
 	// as in a sketch.
 	gramDepth = 4
-	// readChunks cuts the bare pass finely enough to keep every thread busy.
+	// readChunks splits the plain read finely enough to keep every thread busy.
 	readChunks = 256
 )
 
@@ -48,7 +48,7 @@ func kernel(prepare func(), work func() error) trial {
 	}
 }
 
-// bandwidth takes as its yardstick the fastest of several bare passes over the
+// bandwidth compares the fused product with the fastest of several plain reads of the
 // same memory, since a core reads faster from several streams than from one.
 func (s *job) bandwidth() error {
 	team := kernels.NewTeam(s.ctx, s.Threads)

@@ -2,6 +2,7 @@
 package ratios
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/bench/compare"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
@@ -20,15 +22,12 @@ const repeatBudget = 5 * time.Second
 
 // Config says how to measure.
 type Config struct {
-	workload.Source
+	// Config.Self must call [ServeMemory] for the job memory.
+	compare.Config
 	// Large is the problem of the measurements that need a large one.
 	Large workload.Shape
-	// Threads is the cap, and Rounds the most times that a trial is run.
-	Threads, Rounds int
-	// Limit bounds each solve of the suites.
-	Limit time.Duration
-	// Memory is the command that calls ServeMemory with the argument that follows it.
-	Memory []string
+	// CommandHeap says that this process has called [memory.PrepareHeap], as its children then do.
+	CommandHeap bool
 }
 
 type job struct {
@@ -37,43 +36,42 @@ type job struct {
 	out io.Writer
 }
 
-type measurement struct {
+var measurements = []struct {
 	name, title string
 	take        func(*job) error
+}{
+	{"sketch", "the sketch against Cholesky, working set off", (*job).sketch},
+	{"crossover", "where the sketch overtakes Cholesky, working set off", (*job).crossover},
+	{"auto", "the automatic step solver against the best forced one", (*job).auto},
+	{"blas", "Gram and Cholesky against OpenBLAS", (*job).blas},
+	{"bandwidth", "the fused product against read bandwidth", (*job).bandwidth},
+	{"threads", "all threads against one", (*job).threads},
+	{"scaling", "time and peak memory at ten times the columns", (*job).scaling},
 }
 
-func measurements() []measurement {
-	return []measurement{
-		{"sketch", "the sketch against Cholesky, working set off", (*job).sketch},
-		{"crossover", "where the sketch overtakes Cholesky, working set off", (*job).crossover},
-		{"auto", "the time of the automatic step solver over that of the best forced one", (*job).auto},
-		{"blas", "Gram and Cholesky against OpenBLAS", (*job).blas},
-		{"bandwidth", "the fused product against read bandwidth", (*job).bandwidth},
-		{"threads", "all threads against one", (*job).threads},
-		{"scaling", "time and peak memory at ten times the columns", (*job).scaling},
+// Names returns the names of the measurements.
+func Names() (names []string) {
+	for _, m := range measurements {
+		names = append(names, m.name)
 	}
+	return names
 }
 
-// Run takes the named measurements, or all of them. One that fails does not stop the rest.
+// Run takes the named measurements, or all of them. One that fails does not stop the others.
 func Run(ctx context.Context, names []string, config Config, out io.Writer) error {
-	var known []string
-	for _, m := range measurements() {
-		known = append(known, m.name)
-	}
+	known := Names()
 	for _, name := range names {
 		if !slices.Contains(known, name) {
 			return fmt.Errorf("no measurement %q; there are %s", name, strings.Join(known, ", "))
 		}
 	}
-	fmt.Fprintln(out, workload.Machine(config.Threads))
-	s := &job{config, ctx, out}
 	var failures error
-	for _, m := range measurements() {
+	for _, m := range measurements {
 		if ctx.Err() != nil || len(names) > 0 && !slices.Contains(names, m.name) {
 			continue
 		}
 		fmt.Fprintf(out, "\n%s: %s\n", m.name, m.title)
-		if err := m.take(s); err != nil {
+		if err := m.take(&job{config, ctx, out}); err != nil {
 			failures = errors.Join(failures, fmt.Errorf("%s: %w", m.name, err))
 		}
 	}
@@ -99,7 +97,8 @@ func (s *job) best(trials ...trial) ([]float64, error) {
 			if err != nil {
 				return nil, err
 			}
-			least[k], spent[k] = min(least[k], seconds), spent[k]+seconds
+			least[k] = min(least[k], seconds)
+			spent[k] += seconds
 		}
 	}
 	return least, nil
@@ -107,22 +106,18 @@ func (s *job) best(trials ...trial) ([]float64, error) {
 
 // solve returns a trial that fails unless it gets the right answer.
 func (s *job) solve(in workload.Instance, opts sketchlp.Options) trial {
-	if opts.Threads == 0 {
-		opts.Threads = s.Threads
-	}
+	opts.Threads = cmp.Or(opts.Threads, s.Threads)
 	return func() (float64, error) {
-		report, err := in.Time(s.ctx, opts)
+		answer, err := in.Time(s.ctx, opts)
 		if err != nil {
 			return 0, err
 		}
-		return report.Elapsed.Seconds(), in.Check(report)
+		return answer.Time.Seconds(), in.Check(answer)
 	}
 }
 
-// A setting is a way to run the solves that are measured both ways.
-type setting struct {
+// settings are for the solves that are measured with and without the working set.
+var settings = []struct {
 	name         string
 	noWorkingSet bool
-}
-
-var settings = []setting{{"defaults", false}, {"working set off", true}}
+}{{"defaults", false}, {"working set off", true}}

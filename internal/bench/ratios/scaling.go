@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -23,12 +22,10 @@ type memoryJob struct {
 	Shape        workload.Shape
 	Threads      int
 	NoWorkingSet bool
+	CommandHeap  bool
 }
 
 func (s *job) scaling() error {
-	if len(s.Memory) == 0 {
-		return errors.New("no program to measure memory in")
-	}
 	shapes := []workload.Shape{s.Large, s.Large}
 	shapes[0].Cols /= 10
 	small, large := s.Pursuit(shapes[0]), s.Pursuit(shapes[1])
@@ -40,7 +37,7 @@ func (s *job) scaling() error {
 		}
 		var peak [2]float64
 		for k, shape := range shapes {
-			if peak[k], err = s.peakMemory(memoryJob{s.Generator, shape, s.Threads, setting.noWorkingSet}); err != nil {
+			if peak[k], err = s.peakMemory(memoryJob{s.Generator, shape, s.Threads, setting.noWorkingSet, s.CommandHeap}); err != nil {
 				return err
 			}
 		}
@@ -57,7 +54,7 @@ func (s *job) peakMemory(job memoryJob) (peak float64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	cmd := exec.CommandContext(s.ctx, s.Memory[0], append(slices.Clone(s.Memory[1:]), string(argument))...)
+	cmd := exec.CommandContext(s.ctx, s.Self[0], append(slices.Clone(s.Self[1:]), "memory", string(argument))...)
 	out, err := cmd.CombinedOutput()
 	if err == nil {
 		_, err = fmt.Sscan(string(out), &peak)
@@ -78,16 +75,19 @@ func ServeMemory(ctx context.Context, argument string, out io.Writer) error {
 	if shape := job.Shape; min(shape.Rows, shape.Nonzeros) < 1 || shape.Nonzeros > shape.Cols {
 		return fmt.Errorf("bad shape %s with %d nonzeros", shape, shape.Nonzeros)
 	}
+	if job.CommandHeap {
+		memory.PrepareHeap()
+	}
 	in := job.Generator.Pursuit(job.Shape)
 	// Forget the generator's own peak, where the system allows it.
 	debug.FreeOSMemory()
 	_ = os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
 
-	report, err := in.Time(ctx, sketchlp.Options{Threads: job.Threads, NoWorkingSet: job.NoWorkingSet})
+	answer, err := in.Time(ctx, sketchlp.Options{Threads: job.Threads, NoWorkingSet: job.NoWorkingSet})
 	if err != nil {
 		return err
 	}
-	if err := in.Check(report); err != nil {
+	if err := in.Check(answer); err != nil {
 		return err
 	}
 	_, err = fmt.Fprintln(out, memory.Peak())

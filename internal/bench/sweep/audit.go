@@ -18,36 +18,36 @@ import (
 // the units in which a problem was generated, where all data are near 1.
 
 const (
-	// slack is the relative error allowed. The solver's 1e-8 is in units that it
+	// tolerance is the relative error allowed. The solver's 1e-8 is in units that it
 	// has to estimate.
-	slack = 1e-6
-	// distant is the size from which a generated bound stands for a missing one.
-	distant = 1e11
+	tolerance = 1e-6
+	// infiniteBound is the size from which a generated bound stands for a missing one.
+	infiniteBound = 1e11
 )
 
 // audit returns an error unless r is the right answer, with a proof, to plain as
-// rescaled in posed.
-func audit(plain, posed *testlp.Case, r *sketchlp.Result) error {
+// rescaled in scaled.
+func audit(plain, scaled *testlp.Case, r *sketchlp.Result) error {
 	if string(r.Status) != plain.Kind.String() {
 		return fmt.Errorf("%s, but it is %v", r.Status, plain.Kind)
 	}
 	unscale := func(x, y []float64) model.Point {
 		p := model.Point{X: slices.Clone(x), Y: slices.Clone(y)}
-		if posed.Units != nil {
-			posed.Units.Undo(p)
+		if scaled.Units != nil {
+			scaled.Units.Undo(p)
 		}
 		return p
 	}
 	p := unscale(r.X, r.Duals)
 	switch {
-	case plain.Kind == testlp.Optimal && !posed.Matches(r.Objective, slack):
-		return fmt.Errorf("the objective is %v, not %v", r.Objective, posed.Objective)
+	case plain.Kind == testlp.Optimal && !scaled.Matches(r.Objective, tolerance):
+		return fmt.Errorf("the objective is %v, not %v", r.Objective, scaled.Objective)
 	case plain.Kind == testlp.Optimal:
 		return cmp.Or(feasible(plain.LP, p.X, 1), optimal(plain, p))
 	case r.Certificate == nil:
 		return errors.New("there is no certificate")
 	case plain.Kind == testlp.Infeasible:
-		return contradictory(plain.LP, unit(unscale(nil, r.Certificate.Rows).Y))
+		return provesInfeasible(plain.LP, unit(unscale(nil, r.Certificate.Rows).Y))
 	}
 	ray := unit(unscale(r.Certificate.Columns, nil).X)
 	if slope := floats.Dot(plain.LP.C, ray); !(slope < 0) {
@@ -69,7 +69,7 @@ type sum struct{ value, size float64 }
 
 func (s *sum) add(term float64) { s.value, s.size = s.value+term, s.size+math.Abs(term) }
 
-func (s sum) allowance() float64 { return slack * (1 + s.size) }
+func (s sum) allowance() float64 { return tolerance * (1 + s.size) }
 
 // feasible checks x against the bounds times weight: 1 for a point, 0 for a direction.
 func feasible(lp *model.LP, x []float64, weight float64) error {
@@ -101,7 +101,7 @@ func dualBound(lp *model.LP, cost, y []float64) (bound sum, err error) {
 		if multiplier.value > 0 {
 			side = lower
 		}
-		if math.Abs(side) < distant {
+		if math.Abs(side) < infiniteBound {
 			bound.add(multiplier.value * side)
 		} else if !(math.Abs(multiplier.value) <= multiplier.allowance()) {
 			err = fmt.Errorf("a missing bound has the multiplier %v", multiplier.value)
@@ -134,8 +134,8 @@ func optimal(c *testlp.Case, p model.Point) error {
 	return err
 }
 
-// contradictory checks that y proves 0ᵀx > 0, by more than rounding.
-func contradictory(lp *model.LP, y []float64) error {
+// provesInfeasible checks that y proves 0ᵀx > 0, by more than rounding.
+func provesInfeasible(lp *model.LP, y []float64) error {
 	const rounding = 1e-13
 	bound, err := dualBound(lp, make([]float64, len(lp.C)), y)
 	if !(bound.value > rounding*bound.size) {

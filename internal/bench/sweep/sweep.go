@@ -48,7 +48,7 @@ func Run(ctx context.Context, out io.Writer, first uint64, count int) error {
 	team := kernels.NewTeam(ctx, 0)
 	defer team.Close()
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "method\tstep solver\tproblems\twrong\tunsolved\tshare\tfirst unsolved seeds")
+	fmt.Fprintln(table, "method\tstep solver\tproblems\twrong\tunsolved\tfraction\tfirst unsolved seeds")
 	var faults []error
 	for _, c := range configurations() {
 		outcomes := make([]error, count)
@@ -63,7 +63,8 @@ func Run(ctx context.Context, out io.Writer, first uint64, count int) error {
 		var unsolved []uint64
 		before := len(faults)
 		for k, err := range outcomes {
-			if seed := first + uint64(k); errors.Is(err, errUnsolved) {
+			seed := first + uint64(k)
+			if errors.Is(err, errUnsolved) {
 				unsolved = append(unsolved, seed)
 			} else if err != nil {
 				faults = append(faults, fmt.Errorf("%s, %s, seed %d: %w", c.method, c.linear, seed, err))
@@ -76,11 +77,11 @@ func Run(ctx context.Context, out io.Writer, first uint64, count int) error {
 }
 
 // generate returns the problem of a seed, before and after its rescaling.
-func generate(seed uint64) (plain, posed *testlp.Case) {
-	posed = testlp.Random(seed)
-	spec := posed.Spec
+func generate(seed uint64) (plain, scaled *testlp.Case) {
+	scaled = testlp.Random(seed)
+	spec := scaled.Spec
 	spec.Decades = 0
-	return testlp.Generate(seed, spec), posed
+	return testlp.Generate(seed, spec), scaled
 }
 
 func solve(ctx context.Context, c *testlp.Case, opts *sketchlp.Options) (*sketchlp.Result, error) {
@@ -96,14 +97,14 @@ func try(ctx context.Context, seed uint64, opts sketchlp.Options) (err error) {
 			err = fmt.Errorf("panic: %v", value)
 		}
 	}()
-	plain, posed := generate(seed)
+	plain, scaled := generate(seed)
 	opts.Seed, opts.Threads = seed, 1
-	result, err := solve(ctx, posed, &opts)
+	result, err := solve(ctx, scaled, &opts)
 	if err != nil {
 		return err
 	}
 	if !slices.Contains([]sketchlp.Status{sketchlp.Optimal, sketchlp.Infeasible, sketchlp.Unbounded}, result.Status) {
 		return errUnsolved
 	}
-	return audit(plain, posed, result)
+	return audit(plain, scaled, result)
 }

@@ -35,16 +35,16 @@ func TestTheAuditRefusesSpoiledAnswers(t *testing.T) {
 		"ray's origin":  {testlp.Unbounded, func(r *sketchlp.Result) { floats.Scale(1.01, r.X) }},
 	} {
 		plain := testlp.Generate(3, testlp.Spec{Kind: c.kind, Rows: 20, Cols: 40, PerColumn: 4})
-		posed := plain.Rescaled(3, 8)
-		result, err := solve(t.Context(), posed, nil)
+		scaled := plain.Rescaled(3, 8)
+		result, err := solve(t.Context(), scaled, nil)
 		if err == nil {
-			err = audit(plain, posed, result)
+			err = audit(plain, scaled, result)
 		}
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
 		c.spoil(result)
-		if audit(plain, posed, result) == nil {
+		if audit(plain, scaled, result) == nil {
 			t.Errorf("%s: the spoiled answer passed", name)
 		}
 	}

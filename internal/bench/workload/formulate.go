@@ -2,10 +2,10 @@ package workload
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
@@ -16,7 +16,9 @@ import (
 // LP implements Problem. Names are dropped, since dialects of MPS disagree on them.
 func (p General) LP() (*sketchlp.Problem, error) {
 	if p.Maximize {
-		return nil, errors.New("a benchmark problem must be a minimisation")
+		p.Maximize = false
+		p.C = floats.ScaleTo(make([]float64, len(p.C)), -1, p.C)
+		p.Offset = -p.Offset
 	}
 	p.RowNames, p.ColumnNames = nil, nil
 	return &p.Problem, nil
@@ -27,14 +29,9 @@ func (p General) LP() (*sketchlp.Problem, error) {
 //	minimise λ·Σ(u + v) + Σξ  subject to  yᵢ((u − v)·xᵢ + b) + ξᵢ ≥ 1,  u, v, ξ ≥ 0
 func (p SVM) LP() (*sketchlp.Problem, error) {
 	samples, inf := len(p.Labels), math.Inf(1)
-	signs, positive := repeat(-1, samples), slices.Max(p.Labels)
-	for i, label := range p.Labels {
-		if label == positive {
-			signs[i] = 1
-		}
-	}
+	signs := p.Signs()
 	lp := model.NewBuilder(repeat(1, samples), repeat(inf, samples), 0, 0)
-	if err := addSplitColumns(lp, p.X, signs, p.Lambda); err != nil {
+	if err := addSplitColumns(lp, p.X, signs, p.Lambdas[0]); err != nil {
 		return nil, err
 	}
 	lp.Column(0, -inf, inf)
@@ -46,6 +43,17 @@ func (p SVM) LP() (*sketchlp.Problem, error) {
 		lp.Entry(int32(i), 1)
 	}
 	return finish(lp)
+}
+
+// Signs returns y: +1 for each sample with the larger label, and −1 for the others.
+func (p SVM) Signs() []float64 {
+	signs, positive := repeat(-1, len(p.Labels)), slices.Max(p.Labels)
+	for i, label := range p.Labels {
+		if label == positive {
+			signs[i] = 1
+		}
+	}
+	return signs
 }
 
 // LP implements Problem:
@@ -69,7 +77,7 @@ func (p Quantile) LP() (*sketchlp.Problem, error) {
 	_, features := p.X.Dims()
 	lp := model.NewBuilder(repeat(0, features+1), repeat(0, features+1), 0, 0)
 	for i, y := range p.Y {
-		lp.Column(-y, p.Tau-1, p.Tau)
+		lp.Column(-y, p.Taus[0]-1, p.Taus[0])
 		for j, x := range p.X.RawRowView(i) {
 			if x != 0 {
 				lp.Entry(int32(j), x)
@@ -82,7 +90,8 @@ func (p Quantile) LP() (*sketchlp.Problem, error) {
 
 // Sign returns the factor that turns the optimal value of p.LP into that of p.
 func Sign(p Problem) float64 {
-	if _, dual := p.(Quantile); dual {
+	general, _ := p.(General)
+	if _, dual := p.(Quantile); dual || general.Maximize {
 		return -1
 	}
 	return 1

@@ -4,10 +4,6 @@ package workload
 
 import (
 	"context"
-	"fmt"
-	"math"
-	"runtime"
-	"time"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -15,83 +11,61 @@ import (
 	"github.com/sketchlp/sketchlp/ml"
 )
 
-// tolerance is the error in an objective, relative to max(1, |objective|), up to
-// which an answer is right.
-const tolerance = 1e-6
-
-// Agree reports whether an objective is right. NaN agrees with nothing.
-func Agree(got, want float64) bool { return RelativeError(got, want) <= tolerance }
-
-// RelativeError is the measure that Agree bounds.
-func RelativeError(got, want float64) float64 {
-	return math.Abs(got-want) / max(1, math.Abs(want))
-}
-
 // A Problem is data in memory, as a reader or generator left it.
 type Problem interface {
 	// Solve solves it through sketchlp's public API.
-	Solve(ctx context.Context, opts sketchlp.Options) (sketchlp.Report, error)
-	// LP states it as a minimisation, in the form that a user of a general
-	// solver would write. Its optimal value is the same up to [Sign].
+	Solve(ctx context.Context, opts sketchlp.Options) (Solution, error)
+	// LP states its first fit as a minimisation, in the form that a user of a
+	// general solver would write. The optimal value is the same up to [Sign].
 	LP() (*sketchlp.Problem, error)
 }
 
-// An Instance is a problem with its optimal value, which is NaN if unknown.
-type Instance struct {
-	Problem
-	Objective float64
+// A Solution is the result of [Problem.Solve].
+type Solution struct {
+	// Report is optimal only if every fit is.
+	sketchlp.Report
+	// Objectives has the objective of each fit: one for each λ or τ, or else just one.
+	Objectives []float64
+	// X is the signal of basis pursuit.
+	X []float64
 }
 
-// Time solves the instance once, and reports the wall time of the whole call.
-// The garbage of earlier work is collected first.
-func (in Instance) Time(ctx context.Context, opts sketchlp.Options) (sketchlp.Report, error) {
-	runtime.GC()
-	start := time.Now()
-	report, err := in.Solve(ctx, opts)
-	report.Elapsed = time.Since(start)
-	if err == nil {
-		err = ctx.Err()
-	}
-	return report, err
-}
-
-// Check returns an error unless the report is optimal with the right objective.
-func (in Instance) Check(report sketchlp.Report) error {
-	if report.Status != sketchlp.Optimal {
-		return fmt.Errorf("status %s", report.Status)
-	}
-	if !math.IsNaN(in.Objective) && !Agree(report.Objective, in.Objective) {
-		return fmt.Errorf("objective %.11g, want %.11g", report.Objective, in.Objective)
-	}
-	return nil
-}
-
-// General is a linear program to be minimised.
+// General is a linear program.
 type General struct{ sketchlp.Problem }
 
 // Solve implements Problem.
-func (p General) Solve(ctx context.Context, opts sketchlp.Options) (sketchlp.Report, error) {
+func (p General) Solve(ctx context.Context, opts sketchlp.Options) (Solution, error) {
 	result, err := sketchlp.Solve(ctx, p.Problem, &opts)
 	if err != nil {
-		return sketchlp.Report{}, err
+		return Solution{}, err
 	}
-	return result.Report, nil
+	return Solution{Report: result.Report, Objectives: []float64{result.Objective}}, nil
 }
 
-// SVM is an ℓ1-regularised support vector machine with two classes.
+// SVM is an ℓ1-regularised support vector machine with two classes, at one λ or along a path.
 type SVM struct {
-	X      mat.Matrix
-	Labels []float64
-	Lambda float64
+	X               mat.Matrix
+	Labels, Lambdas []float64
 }
 
 // Solve implements Problem.
-func (p SVM) Solve(ctx context.Context, opts sketchlp.Options) (sketchlp.Report, error) {
-	model, err := ml.FitSVM(ctx, p.X, p.Labels, p.Lambda, &ml.SVMOptions{Options: opts})
-	if err != nil {
-		return sketchlp.Report{}, err
+func (p SVM) Solve(ctx context.Context, opts sketchlp.Options) (s Solution, err error) {
+	models := make([]*ml.SVM, 1)
+	if len(p.Lambdas) == 1 {
+		models[0], err = ml.FitSVM(ctx, p.X, p.Labels, p.Lambdas[0], &ml.SVMOptions{Options: opts})
+	} else {
+		models, err = ml.FitSVMPath(ctx, p.X, p.Labels, p.Lambdas, &ml.SVMOptions{Options: opts})
 	}
-	return model.Report, nil
+	if err != nil {
+		return s, err
+	}
+	for k, model := range models {
+		if k == 0 || s.Status == sketchlp.Optimal {
+			s.Report = model.Report
+		}
+		s.Objectives = append(s.Objectives, model.Objective)
+	}
+	return s, nil
 }
 
 // Pursuit is basis pursuit: minimise ‖x‖₁ subject to Ax = B.
@@ -101,26 +75,29 @@ type Pursuit struct {
 }
 
 // Solve implements Problem.
-func (p Pursuit) Solve(ctx context.Context, opts sketchlp.Options) (sketchlp.Report, error) {
+func (p Pursuit) Solve(ctx context.Context, opts sketchlp.Options) (Solution, error) {
 	signal, err := ml.BasisPursuit(ctx, p.A, p.B, &ml.PursuitOptions{Options: opts})
 	if err != nil {
-		return sketchlp.Report{}, err
+		return Solution{}, err
 	}
-	return signal.Report, nil
+	return Solution{signal.Report, []float64{signal.Objective}, signal.X}, nil
 }
 
-// Quantile is a quantile regression with an intercept.
+// Quantile is a quantile regression with an intercept, at one τ or at many.
 type Quantile struct {
-	X   *mat.Dense
-	Y   []float64
-	Tau float64
+	X       *mat.Dense
+	Y, Taus []float64
 }
 
 // Solve implements Problem.
-func (p Quantile) Solve(ctx context.Context, opts sketchlp.Options) (sketchlp.Report, error) {
-	model, err := ml.FitQuantile(ctx, p.X, p.Y, []float64{p.Tau}, &ml.QuantileOptions{Options: opts})
+func (p Quantile) Solve(ctx context.Context, opts sketchlp.Options) (Solution, error) {
+	model, err := ml.FitQuantile(ctx, p.X, p.Y, p.Taus, &ml.QuantileOptions{Options: opts})
 	if err != nil {
-		return sketchlp.Report{}, err
+		return Solution{}, err
 	}
-	return model.Report, nil
+	s := Solution{Report: model.Report}
+	for _, plane := range model.Planes {
+		s.Objectives = append(s.Objectives, plane.Objective)
+	}
+	return s, nil
 }

@@ -3,131 +3,154 @@ package workload
 import (
 	"context"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/format/csv"
 	"github.com/sketchlp/sketchlp/format/libsvm"
-	"github.com/sketchlp/sketchlp/format/mps"
+	"github.com/sketchlp/sketchlp/ml"
 )
-
-// Suites lists the names of the suites.
-var Suites = []string{"svm", "bp", "quantile", "wide", "netlib", "kennington"}
-
-// svmSets are the data sets of the svm suite.
-var svmSets = []string{
-	"colon", "leukemia", "arcene", "dexter", "dorothea", "basehock", "news20_1v2", "spam", "mushrooms", "a9a",
-}
 
 // A Case is a problem of a suite, not yet in memory.
 type Case struct {
 	Name string
 	Load func(context.Context) (Instance, error)
-	// Huge says that its LP is too large to hand to a general solver as text.
-	Huge bool
 }
 
-// A Source says where problems come from.
+// A Source says where problems come from. Each of its methods below lists a suite.
 type Source struct {
 	Generator
-	// Data is the folder of the public data. Each folder in it has an expected.tsv,
-	// whose columns are a file, a status or parameter, and the objective.
+	// Data is the folder of the public data. Each folder in it has an expected.tsv.
 	Data string
-	// Match, if not nil, selects problems by name.
-	Match *regexp.Regexp
 }
 
-// Cases lists the problems of a suite.
-func (s Source) Cases(suite string) (cases []Case, err error) {
-	switch suite {
-	case "svm":
-		cases, err = s.listed("ml", "λ", readSVM)
-		cases = slices.DeleteFunc(cases, func(c Case) bool { return !slices.Contains(svmSets, strings.Fields(c.Name)[0]) })
-	case "bp":
-		for _, shape := range []Shape{{200, 5000, 20}, {500, 10_000, 50}, LargePursuit} {
-			load := func(context.Context) (Instance, error) { return s.Pursuit(shape), nil }
-			cases = append(cases, Case{shape.String(), load, shape == LargePursuit})
-		}
-	case "quantile":
-		cases, err = s.listed("reg", "τ", readQuantile)
-		load := func(context.Context) (Instance, error) { return s.Quantile(1_000_000, 20, 0.5), nil }
-		cases = append(cases, Case{"1000000x20 τ=0.5", load, true})
-	case "wide", "netlib", "kennington":
-		cases, err = s.listed(suite, "", readMPS)
-	default:
-		err = fmt.Errorf("no suite %q; there are %s", suite, strings.Join(Suites, ", "))
-	}
-	if err != nil {
-		return nil, err
-	}
-	return slices.DeleteFunc(cases, func(c Case) bool { return s.Match != nil && !s.Match.MatchString(c.Name) }), nil
+// SVMs lists single fits on ten public data sets.
+func (s Source) SVMs() ([]Case, error) {
+	sets := []string{"colon", "leukemia", "arcene", "dexter", "dorothea", "basehock", "news20_1v2", "spam", "mushrooms", "a9a"}
+	cases, err := s.listed("ml", "lambda", "λ", func(ctx context.Context, path string, lambda float64) (Problem, error) {
+		return readSVM(ctx, path, lambda)
+	})
+	return slices.DeleteFunc(cases, func(c Case) bool { return !slices.Contains(sets, strings.Fields(c.Name)[0]) }), err
 }
 
-type reader func(ctx context.Context, r io.Reader, parameter float64) (Problem, error)
-
-// listed returns the cases in a folder's expected.tsv. Its second column is the
-// named parameter, if there is one.
-func (s Source) listed(folder, parameterName string, read reader) ([]Case, error) {
-	list := filepath.Join(s.Data, folder, "expected.tsv")
-	text, err := os.ReadFile(list)
-	if err != nil {
-		return nil, fmt.Errorf("the public data is absent (set -data or SKETCHLP_DATA): %w", err)
-	}
-	var cases []Case
-	for k, line := range strings.Split(strings.TrimSpace(string(text)), "\n")[1:] {
-		fields := strings.Fields(line)
-		if len(fields) != 3 {
-			return nil, fmt.Errorf("%s:%d: want three fields", list, k+2)
-		}
-		name := strings.TrimSuffix(fields[0], ".gz")
-		name = strings.TrimSuffix(name, filepath.Ext(name))
-		var parameter float64
-		objective, err := strconv.ParseFloat(fields[2], 64)
-		if parameterName != "" && err == nil {
-			name += " " + parameterName + "=" + fields[1]
-			parameter, err = strconv.ParseFloat(fields[1], 64)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", list, k+2, err)
-		}
-		cases = append(cases, Case{Name: name, Load: func(ctx context.Context) (Instance, error) {
-			file, err := os.Open(filepath.Join(s.Data, folder, fields[0]))
+// Paths lists the default path of [ml.FitSVMPath] on six public data sets. Every
+// solver is given the values of λ, so finding λ_max is not timed.
+func (s Source) Paths() (cases []Case, _ error) {
+	for _, name := range []string{"arcene", "dexter", "dorothea", "basehock", "spam", "colon"} {
+		cases = append(cases, Case{name, func(ctx context.Context) (Instance, error) {
+			p, err := readSVM(ctx, filepath.Join(s.Data, "ml", name+".svm.gz"))
 			if err != nil {
 				return Instance{}, err
 			}
-			defer file.Close()
-			problem, err := read(ctx, file, parameter)
-			return Instance{problem, objective}, err
+			first, err := ml.LambdaMax(ctx, p.X, p.Labels, nil)
+			last := first / 100
+			if samples, features := p.X.Dims(); samples > features {
+				last = first / 1000
+			}
+			p.Lambdas = floats.LogSpan(make([]float64, 20), first, last)
+			return Instance{Problem: p}, err
 		}})
 	}
 	return cases, nil
 }
 
-func readSVM(ctx context.Context, r io.Reader, lambda float64) (Problem, error) {
-	data, err := libsvm.Read(ctx, r, nil)
-	if err != nil {
-		return nil, err
-	}
-	return SVM{data.X, data.Labels, lambda}, nil
+// Pursuits lists basis pursuit with very sparse signals.
+func (s Source) Pursuits() ([]Case, error) {
+	return s.generated(Shape{200, 5000, 20}, Shape{500, 10_000, 50}, LargePursuit), nil
 }
 
-func readQuantile(ctx context.Context, r io.Reader, tau float64) (Problem, error) {
-	data, err := csv.Read(ctx, r, &csv.Options{Target: "-1"})
-	if err != nil {
-		return nil, err
-	}
-	return Quantile{data.X, data.Target, tau}, nil
+// PursuitShapes lists basis pursuit with signals that range from very sparse to compressible.
+func (s Source) PursuitShapes() ([]Case, error) {
+	return s.generated(Shape{600, 2560, 20}, Shape{1024, 2048, 120}, Shape{500, 10_000, 50}, Shape{1000, 10_000, 180}, Shape{1000, 10_000, Compressible}), nil
 }
 
-func readMPS(ctx context.Context, r io.Reader, _ float64) (Problem, error) {
-	lp, err := mps.Read(ctx, r, &mps.Options{Relax: true})
-	if err != nil {
-		return nil, err
+func (s Source) generated(shapes ...Shape) (cases []Case) {
+	for _, shape := range shapes {
+		name := fmt.Sprintf("%s k=%d", shape, shape.Nonzeros)
+		if shape.Nonzeros == Compressible {
+			name = shape.String() + " compressible"
+		}
+		cases = append(cases, Case{name, func(context.Context) (Instance, error) { return s.Pursuit(shape), nil }})
 	}
-	return General{*lp}, nil
+	return cases
+}
+
+// Quantiles lists single regressions on the public data, and a large generated one.
+func (s Source) Quantiles() ([]Case, error) {
+	cases, err := s.listed("reg", "tau", "τ", func(ctx context.Context, path string, tau float64) (Problem, error) {
+		return readQuantile(ctx, path, tau)
+	})
+	load := func(context.Context) (Instance, error) { return s.Quantile(1_000_000, 20, 0.5), nil }
+	return append(cases, Case{"1000000x20 τ=0.5", load}), err
+}
+
+// Processes lists the quantile process, at τ = 0.01, 0.02, …, 0.99, on three public data sets.
+func (s Source) Processes() (cases []Case, _ error) {
+	for _, name := range []string{"engel", "winequality_white", "diamonds"} {
+		cases = append(cases, Case{name, func(ctx context.Context) (Instance, error) {
+			p, err := readQuantile(ctx, filepath.Join(s.Data, "reg", name+".csv.gz"), floats.Span(make([]float64, 99), 0.01, 0.99)...)
+			return Instance{Problem: p}, err
+		}})
+	}
+	return cases, nil
+}
+
+// Folder returns a function that lists the linear programs in a folder of the public data.
+func Folder(name string) func(Source) ([]Case, error) {
+	return func(s Source) ([]Case, error) {
+		return s.listed(name, "status", "", func(ctx context.Context, path string, _ float64) (Problem, error) {
+			lp, err := ReadLP(ctx, path)
+			if err != nil {
+				return nil, err
+			}
+			return General{*lp}, nil
+		})
+	}
+}
+
+// listed returns the cases in a folder's expected.tsv. If its second column is a
+// parameter, symbol stands for that in their names.
+func (s Source) listed(folder, column, symbol string, read func(ctx context.Context, path string, parameter float64) (Problem, error)) (cases []Case, _ error) {
+	list, err := ReadExpectations(filepath.Join(s.Data, folder), column)
+	if err != nil {
+		return nil, fmt.Errorf("the public data (set -data or SKETCHLP_DATA): %w", err)
+	}
+	for _, e := range list {
+		name := strings.TrimSuffix(e.File, ".gz")
+		name = strings.TrimSuffix(name, filepath.Ext(name))
+		if symbol != "" {
+			name += fmt.Sprintf(" %s=%g", symbol, e.Parameter)
+		}
+		cases = append(cases, Case{name, func(ctx context.Context) (Instance, error) {
+			problem, err := read(ctx, filepath.Join(s.Data, folder, e.File), e.Parameter)
+			return Instance{problem, []float64{e.Objective}}, err
+		}})
+	}
+	return cases, nil
+}
+
+// readSVM reads a LIBSVM file. Data that is mostly nonzero becomes a dense matrix,
+// as a program would hold it.
+func readSVM(ctx context.Context, path string, lambdas ...float64) (SVM, error) {
+	data, err := ReadFile(ctx, path, libsvm.Read, nil)
+	if err != nil {
+		return SVM{}, err
+	}
+	var x mat.Matrix = data.X
+	if samples, features := x.Dims(); 2*float64(data.X.NNZ()) > float64(samples)*float64(features) {
+		x = data.X.ToDense()
+	}
+	return SVM{x, data.Labels, lambdas}, nil
+}
+
+func readQuantile(ctx context.Context, path string, taus ...float64) (Quantile, error) {
+	data, err := ReadFile(ctx, path, csv.Read, &csv.Options{Target: "-1"})
+	if err != nil {
+		return Quantile{}, err
+	}
+	return Quantile{data.X, data.Target, taus}, nil
 }
