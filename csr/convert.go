@@ -20,7 +20,7 @@ import (
 // FromTriplets returns the matrix with value[k] in row row[k] and column
 // col[k]. Triplets may come in any order, and repeated ones add up.
 func FromTriplets(rows, cols int, row, col []int, value []float64) (*Matrix, error) {
-	return fromTriplets(unhurried(), rows, cols, row, col, value)
+	return fromTriplets(poll.New(context.Background()), rows, cols, row, col, value)
 }
 
 // checkSize refuses a matrix whose indices or storage would not fit.
@@ -49,9 +49,7 @@ func fromTriplets(poller *poll.Poller, rows, cols int, row, col []int, value []f
 			return nil, poller.Err()
 		}
 	}
-	for i := range rows {
-		start[i+1] += start[i]
-	}
+	numeric.PrefixSums(start)
 	next := slices.Clone(start)
 	index, grouped := memory.Scattered[int32](poller, len(value)), memory.Scattered[float64](poller, len(value))
 	for k, i := range row {
@@ -144,7 +142,8 @@ func fromNonZeros(poller *poll.Poller, a mat.Matrix, entries mat.NonZeroDoer) (*
 	var value []float64
 	entries.DoNonZero(func(i, j int, v float64) {
 		if !poller.Stop(1) {
-			row, col, value = append(memory.Grow(poller, row, 1), i), append(memory.Grow(poller, col, 1), j), append(memory.Grow(poller, value, 1), v)
+			row, col = append(memory.Grow(poller, row, 1), i), append(memory.Grow(poller, col, 1), j)
+			value = append(memory.Grow(poller, value, 1), v)
 		}
 	})
 	if err := poller.Err(); err != nil {
@@ -206,9 +205,7 @@ func fromColumns(poller *poll.Poller, a *mat.Dense) (*Matrix, error) {
 			}
 		}
 	}
-	for j := 2; j < len(next); j++ {
-		next[j] += next[j-1]
-	}
+	numeric.PrefixSums(next)
 	entries := next[cols+1]
 	if err := cmp.Or(poller.Err(), checkSize(poller, cols, rows, entries)); err != nil {
 		return nil, err

@@ -33,16 +33,13 @@ type Matrix struct {
 // entries add up. The slices are never written to, but the matrix may keep
 // them, so the caller must not change them afterwards.
 func New(rows, cols int, start []int, index []int32, value []float64) (*Matrix, error) {
-	return build(unhurried(), rows, cols, start, index, value)
+	return NewContext(context.Background(), rows, cols, start, index, value)
 }
 
 // NewContext is [New], but gives up on a large matrix once ctx is done.
 func NewContext(ctx context.Context, rows, cols int, start []int, index []int32, value []float64) (*Matrix, error) {
 	return build(poll.New(ctx), rows, cols, start, index, value)
 }
-
-// unhurried returns a poller that never stops.
-func unhurried() *poll.Poller { return poll.New(context.Background()) }
 
 func build(poller *poll.Poller, rows, cols int, start []int, index []int32, value []float64) (*Matrix, error) {
 	if err := checkDims(rows, cols); err != nil {
@@ -185,7 +182,7 @@ func (m *Matrix) Raw() (start []int, index []int32, value []float64) {
 }
 
 // Transpose returns the transpose in storage of its own.
-func (m *Matrix) Transpose() *Matrix { return m.transpose(unhurried()) }
+func (m *Matrix) Transpose() *Matrix { return m.transpose(poll.New(context.Background())) }
 
 // transpose returns nil if the poller stops it.
 func (m *Matrix) transpose(poller *poll.Poller) *Matrix {
@@ -196,9 +193,7 @@ func (m *Matrix) transpose(poller *poll.Poller) *Matrix {
 			next[int(j)+2]++
 		}
 	}
-	for j := 2; j < len(next); j++ {
-		next[j] += next[j-1]
-	}
+	numeric.PrefixSums(next)
 	t := &Matrix{m.cols, m.rows, next[:m.cols+1], memory.Scattered[int32](poller, m.NNZ()), memory.Scattered[float64](poller, m.NNZ())}
 	for i := range m.rows {
 		index, value := m.Row(i)

@@ -11,6 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 func lowerOf(g blas64.General) blas64.Symmetric {
@@ -111,7 +113,7 @@ func blockJobs(m *arena) map[string]blockJob {
 		"thin": {m.matrix(20, 20), func(b *Blocks, g blas64.General) error { return b.AddGram(g, thin, weight) }},
 		"tall": {m.matrix(20, 20), func(b *Blocks, g blas64.General) error { return b.AddGramTrans(g, tall, weight) }},
 		"SubMulTrans": {m.matrix(250, 50), func(b *Blocks, c blas64.General) error {
-			return b.SubMulTrans(c, wide, view(wide, 100, 0, 50, 300), false)
+			return b.SubMulTrans(c, wide, numeric.Block(wide, 100, 0, 50, 300), false)
 		}},
 		"Cholesky": {definite(m, 350, 300), func(b *Blocks, a blas64.General) error {
 			_, err := b.Cholesky(a, nil)

@@ -37,12 +37,8 @@ func panicSize(function, what string, got, want int) {
 // checkProduct panics unless a is sound and meets vectors of the given lengths.
 func checkProduct(function string, a blas64.General, perRow, perColumn int) {
 	checkMatrix(function, a)
-	checkVectors(function, a.Rows, a.Cols, perRow, perColumn)
-}
-
-func checkVectors(function string, rows, cols, perRow, perColumn int) {
-	checkSize(function, "the length of the vector over rows", perRow, rows)
-	checkSize(function, "the length of the vector over columns", perColumn, cols)
+	checkSize(function, "the length of the vector over rows", perRow, a.Rows)
+	checkSize(function, "the length of the vector over columns", perColumn, a.Cols)
 }
 
 // checkShape panics unless the result of a function is a sound rows×cols matrix.

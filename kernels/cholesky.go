@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
@@ -29,10 +30,10 @@ func (b *Blocks) Cholesky(a blas64.General, floor []float64) (dropped int, err e
 	for j := 0; j < a.Cols && b.team.Err() == nil; {
 		rows, cols := a.Rows-j, a.Cols-j
 		depth := factorDepth(cols)
-		dropped += b.factorColumns(view(a, j, j, rows, depth), floor[min(j, len(floor)):])
+		dropped += b.factorColumns(numeric.Block(a, j, j, rows, depth), floor[min(j, len(floor)):])
 		j += depth
 		if j < a.Cols {
-			rest := view(a, j, j, rows-depth, cols-depth)
+			rest := numeric.Block(a, j, j, rows-depth, cols-depth)
 			b.factor.below = panels{b.x.from(depth), depth, b.x.step}
 			below := &b.factor.below
 			shared := worthSharing(rest.Rows-rest.Cols/2, rest.Cols, depth)

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // definite returns a matrix whose top square is the lower triangle of a
@@ -28,12 +30,12 @@ func gonumCholesky(t *testing.T, a blas64.General) {
 	if isEmpty(a) {
 		return
 	}
-	l, ok := lapack64.Potrf(lowerOf(view(a, 0, 0, a.Cols, a.Cols)))
+	l, ok := lapack64.Potrf(lowerOf(numeric.Block(a, 0, 0, a.Cols, a.Cols)))
 	if !ok {
 		t.Fatal("the test matrix is not positive definite")
 	}
 	if a.Rows > a.Cols {
-		blas64.Trsm(blas.Right, blas.Trans, 1, l, view(a, a.Cols, 0, a.Rows-a.Cols, a.Cols))
+		blas64.Trsm(blas.Right, blas.Trans, 1, l, numeric.Block(a, a.Cols, 0, a.Rows-a.Cols, a.Cols))
 	}
 }
 

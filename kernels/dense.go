@@ -61,11 +61,6 @@ func prefetchDistance(a blas64.General) int {
 
 func isEmpty(a blas64.General) bool { return a.Rows == 0 || a.Cols == 0 }
 
-// view returns the rows×cols block of a at (i, j), which is not empty.
-func view(a blas64.General, i, j, rows, cols int) blas64.General {
-	return blas64.General{Rows: rows, Cols: cols, Stride: a.Stride, Data: a.Data[i*a.Stride+j:]}
-}
-
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 func roundUp(a, unit int) int { return ceilDiv(a, unit) * unit }

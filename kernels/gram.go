@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
@@ -120,7 +121,7 @@ func (j *gramJob) bandTop(band int) int {
 func (b *Blocks) bandTask(band, worker int) {
 	job := &b.gram
 	if top, bottom := job.bandTop(band), job.bandTop(band+1); top < bottom {
-		job.workers[worker].addTerms(view(job.g, 0, 0, bottom, bottom), top, job.a.top(bottom), job.weight)
+		job.workers[worker].addTerms(numeric.Block(job.g, 0, 0, bottom, bottom), top, job.a.top(bottom), job.weight)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
@@ -23,9 +24,9 @@ func (a operand) dims() (rows, cols int) {
 // columns returns count columns of the operand, from first on.
 func (a operand) columns(first, count int) operand {
 	if a.transposed {
-		return operand{view(a.General, first, 0, count, a.Cols), true}
+		return operand{numeric.Block(a.General, first, 0, count, a.Cols), true}
 	}
-	return operand{view(a.General, 0, first, a.Rows, count), false}
+	return operand{numeric.Block(a.General, 0, first, a.Rows, count), false}
 }
 
 // top returns the first rows of the operand.

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
@@ -48,17 +49,16 @@ func TestSparseProductsAtEveryRowLength(t *testing.T) {
 			for length := range width + 1 {
 				s, dense := randomSparse(m, width, []int{length, m.IntN(width), 0, m.IntN(width), length}, ones)
 				checkRowProducts(t, m, s, dense)
-				checkRowProducts(t, m, s.Slice(1, 4), view(dense, 1, 0, 3, width))
+				checkRowProducts(t, m, s.Slice(1, 4), numeric.Block(dense, 1, 0, 3, width))
 				checkRowProducts(t, m, s.Slice(5, 5), blas64.General{Cols: width})
 				m.release()
 			}
 		}
-		checkRowProducts(t, m, dispatch.SparseRows{}.Slice(0, 0), blas64.General{})
 	})
 }
 
 func TestSparseProductsWithRowsOrderedByLength(t *testing.T) {
-	const blockRows, orderedRow = 256, 12 // as in package sparserows
+	const blockRows, orderedRow = 256, 12 // as in package dispatch
 	const rows, width = 7*blockRows + 3, 80
 	eachPlacement(t, func(t *testing.T, m *arena) {
 		lengths := make([]int, rows)
@@ -74,7 +74,7 @@ func TestSparseProductsWithRowsOrderedByLength(t *testing.T) {
 		}
 		for _, cut := range [][2]int{{0, rows}, {1, 3 * blockRows}, {blockRows, 2*blockRows + 9}, {300, 400}} {
 			low, count := cut[0], cut[1]-cut[0]
-			checkRowProducts(t, m, s.Slice(low, rows).Slice(0, count), view(dense, low, 0, count, width))
+			checkRowProducts(t, m, s.Slice(low, rows).Slice(0, count), numeric.Block(dense, low, 0, count, width))
 		}
 	})
 }

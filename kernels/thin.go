@@ -1,6 +1,8 @@
 package kernels
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
@@ -14,12 +16,7 @@ const (
 	crossHeight = 4   // rows of x in routine.Set.CrossRows
 )
 
-var unitWeights = func() (ones [directDepth]float64) {
-	for i := range ones {
-		ones[i] = 1
-	}
-	return ones
-}()
+var unitWeights = [directDepth]float64(slices.Repeat([]float64{1}, directDepth))
 
 // blockWeights returns the weights of the block that starts at term k.
 func blockWeights(weight []float64, k, terms int) []float64 {

@@ -15,4 +15,4 @@ import "github.com/sketchlp/sketchlp/internal/simd/routine"
 
 // Register adds the levels that this CPU can run to levels, the fastest last.
 // Its argument's type is internal, so only this module can call it.
-func Register(levels *routine.Levels) { levels.Add(supported()...) }
+func Register(levels *routine.Levels) { levels.Sets = append(levels.Sets, supported()...) }

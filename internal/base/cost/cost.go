@@ -66,6 +66,7 @@ const (
 // Polls of the context are spaced by entries of a plain loop. These convert other work.
 const (
 	VariableEntries = 4  // a variable in a sweep of the driver
+	PresolveEntries = 4  // an entry that a rule of presolve visits
 	ScalarEntries   = 8  // a row, column or entry that needs a branch or a distant access
 	LookupEntries   = 16 // a vertex reached out of order, or a call of a matrix's At
 	NameEntries     = 64 // checking and entering a name

@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"context"
 	"reflect"
 	"strings"
 	"unsafe"
@@ -107,12 +108,5 @@ func Move[T any](poller *poll.Poller, s []T, capacity int) []T {
 // Clone is slices.Clone on huge pages, which a long vector fills several times sooner.
 func Clone[T any](s []T) []T { return append(Reserve[T](len(s)), s...) }
 
-// Make is make on huge pages, for a vector that is needed even after a stop.
-func Make[T any](n int) []T {
-	if n*int(unsafe.Sizeof(*new(T))) < largeBlock {
-		return make([]T, n)
-	}
-	s := Unset[T](n)
-	clear(s)
-	return s
-}
+// Make is [Zeros] for a vector that is needed even after a cancellation.
+func Make[T any](n int) []T { return Zeros[T](poll.New(context.Background()), n) }

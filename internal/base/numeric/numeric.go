@@ -1,7 +1,11 @@
-// Package numeric holds the few floating-point helpers that every layer needs.
+// Package numeric holds the few numerical helpers that every layer needs.
 package numeric
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas/blas64"
+)
 
 // Epsilon is the distance from 1 to the next float64.
 const Epsilon = 0x1p-52
@@ -21,4 +25,19 @@ func MaxAbs(v []float64) float64 {
 		}
 	}
 	return largest
+}
+
+// PrefixSums replaces counts by their running sums.
+func PrefixSums(counts []int) {
+	for i := 1; i < len(counts); i++ {
+		counts[i] += counts[i-1]
+	}
+}
+
+// Row returns row i of a, without a copy.
+func Row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }
+
+// Block returns the rows×cols block of a that starts at (i, j), without a copy. It may be empty.
+func Block(a blas64.General, i, j, rows, cols int) blas64.General {
+	return blas64.General{Rows: rows, Cols: cols, Stride: a.Stride, Data: a.Data[min(i*a.Stride+j, len(a.Data)):]}
 }

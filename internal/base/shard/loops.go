@@ -35,11 +35,13 @@ func Polled(team *kernels.Team, bounds []int, task func(poller *poll.Poller, low
 		pollers[k].Poller = *poll.New(team.Context())
 	}
 	team.Run(len(bounds)-1, func(chunk, worker int) {
-		if poller := &pollers[worker].Poller; !stopped.Load() {
-			task(poller, bounds[chunk], bounds[chunk+1])
-			if poller.Err() != nil {
-				stopped.Store(true)
-			}
+		if stopped.Load() {
+			return
+		}
+		poller := &pollers[worker].Poller
+		task(poller, bounds[chunk], bounds[chunk+1])
+		if poller.Err() != nil {
+			stopped.Store(true)
 		}
 	})
 	for k := range pollers {

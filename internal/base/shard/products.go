@@ -9,6 +9,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -90,7 +91,7 @@ func DenseProducts(team *kernels.Team, a blas64.General) *Products {
 	const grain = 1 << 16
 	work := a.Rows * a.Cols
 	return NewProducts(team, a.Cols, work, Even(a.Rows, Count(work, grain)), func(low, high int) Block {
-		return DenseBlock{Data: blas64.General{Rows: high - low, Cols: a.Cols, Stride: a.Stride, Data: a.Data[min(low*a.Stride, len(a.Data)):]}}
+		return DenseBlock{Data: numeric.Block(a, low, 0, high-low, a.Cols)}
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -27,10 +28,10 @@ func ForwardSubstitute(team *kernels.Team, l blas64.General, x []float64) {
 		return
 	}
 	for top := 0; top < l.Rows && team.Err() == nil; top += band {
-		left, square := cut(l, top)
+		left, square := splitBand(l, top)
 		own := x[top:][:square.Rows]
 		for i := range own {
-			own[i] -= kernels.Dot(left.Data[i*left.Stride:][:top], x[:top])
+			own[i] -= kernels.Dot(numeric.Row(left, i), x[:top])
 		}
 		kernels.SolveLower(square, own)
 	}
@@ -43,7 +44,7 @@ func BackSubstitute(team *kernels.Team, l blas64.General, x []float64) {
 		return
 	}
 	for top := (l.Rows - 1) / band * band; top >= 0 && team.Err() == nil; top -= band {
-		left, square := cut(l, top)
+		left, square := splitBand(l, top)
 		own := x[top:][:square.Rows]
 		kernels.SolveLowerTrans(square, own)
 		floats.Scale(-1, own)
@@ -52,8 +53,8 @@ func BackSubstitute(team *kernels.Team, l blas64.General, x []float64) {
 	}
 }
 
-// cut returns the band of rows from top: its part left of the diagonal square, and that square.
-func cut(l blas64.General, top int) (left, square blas64.General) {
-	rows, data := min(band, l.Rows-top), l.Data[top*l.Stride:]
-	return blas64.General{Rows: rows, Cols: top, Stride: l.Stride, Data: data}, blas64.General{Rows: rows, Cols: rows, Stride: l.Stride, Data: data[top:]}
+// splitBand returns the band of rows from top: its part left of the diagonal square, and that square.
+func splitBand(l blas64.General, top int) (left, square blas64.General) {
+	rows := min(band, l.Rows-top)
+	return numeric.Block(l, top, 0, rows, top), numeric.Block(l, top, top, rows, rows)
 }

@@ -17,22 +17,19 @@ import (
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// LeftSVD finds the singular values and left vectors of a wide matrix. Unlike
-// gonum's SVD, it keeps to a team's threads and stops when the team is cancelled.
-//
-// It follows Drmač and Veselić: a pivoted LQ factorisation B = L·Q, and then
-// one-sided Jacobi rotations that make the columns of L orthogonal. Small singular
-// values keep their relative accuracy if B is only badly scaled.
-
 // maxSweeps is several times what convergence takes, since that is quadratic.
 const maxSweeps = 40
 
 // ErrNotFinite means that the squared length of a row is infinite or NaN.
 var ErrNotFinite = errors.New("svd: the matrix is not finite")
 
-// LeftSVD returns the singular values of b above the share floor of the largest, in
-// falling order, and their left vectors as the rows of ut. It overwrites b, which
-// has no more rows than columns.
+// LeftSVD returns the singular values of b above floor·σ₁, in decreasing order, and
+// their left vectors as the rows of ut. It overwrites b, which has no more rows than
+// columns. Unlike gonum's SVD, it keeps to the team's threads and can be cancelled.
+//
+// It follows Drmač and Veselić: a pivoted LQ factorisation B = L·Q, and then
+// one-sided Jacobi rotations that make the columns of L orthogonal. Small singular
+// values keep their relative accuracy if B is only badly scaled.
 func LeftSVD(team *kernels.Team, b blas64.General, floor float64) (ut blas64.General, sigma []float64, err error) {
 	columns, err := lowerFactor(team, b, floor)
 	if err != nil {
@@ -49,7 +46,7 @@ func LeftSVD(team *kernels.Team, b blas64.General, floor float64) (ut blas64.Gen
 			break
 		}
 		sigma = append(sigma, math.Sqrt(c.square))
-		floats.ScaleTo(ut.Data[k*ut.Stride:][:b.Rows], 1/sigma[k], c.value)
+		floats.ScaleTo(numeric.Row(ut, k), 1/sigma[k], c.value)
 	}
 	ut.Rows = len(sigma)
 	return ut, sigma, poller.Err()
@@ -65,7 +62,6 @@ type vector struct {
 // rows. Each Householder reflection takes the longest row that is left, until
 // the rest is below the share floor of the first.
 func lowerFactor(team *kernels.Team, b blas64.General, floor float64) (columns []vector, err error) {
-	row := func(i int) []float64 { return b.Data[i*b.Stride:][:b.Cols] }
 	squares, done := make([]float64, b.Rows), make([]bool, b.Rows)
 	bounds := shard.Even(b.Rows, shard.Count(b.Rows*b.Cols, cost.PassGrain))
 	eachLeft := func(visit func(i int)) error {
@@ -77,7 +73,7 @@ func lowerFactor(team *kernels.Team, b blas64.General, floor float64) (columns [
 			}
 		})
 	}
-	if err := eachLeft(func(i int) { squares[i] = kernels.Dot(row(i), row(i)) }); err != nil || b.Rows == 0 {
+	if err := eachLeft(func(i int) { squares[i] = kernels.Dot(numeric.Row(b, i), numeric.Row(b, i)) }); err != nil || b.Rows == 0 {
 		return nil, err
 	}
 	if !numeric.Finite(floats.Sum(squares)) {
@@ -85,13 +81,13 @@ func lowerFactor(team *kernels.Team, b blas64.General, floor float64) (columns [
 	}
 	least := floor * floor * slices.Max(squares) / float64(b.Rows)
 	for k, pivot := 0, floats.MaxIdx(squares); squares[pivot] > least; k, pivot = k+1, floats.MaxIdx(squares) {
-		column, mirror := make([]float64, b.Rows), row(pivot)[k:]
+		column, mirror := make([]float64, b.Rows), numeric.Row(b, pivot)[k:]
 		column[pivot] = -math.Copysign(math.Sqrt(squares[pivot]), mirror[0])
 		mirror[0] -= column[pivot]
 		factor := 1 / (column[pivot] * mirror[0]) // −2/‖mirror‖²
 		done[pivot], squares[pivot] = true, 0
 		if err := eachLeft(func(i int) {
-			rest := row(i)[k:]
+			rest := numeric.Row(b, i)[k:]
 			kernels.Axpy(factor*kernels.Dot(mirror, rest), mirror, rest)
 			column[i], squares[i] = rest[0], kernels.Dot(rest[1:], rest[1:])
 		}); err != nil {

@@ -111,7 +111,8 @@ func (r *reader) appendChosen(index []int32, value []float64) {
 
 // rescale transforms line k, which starts at r.value[first].
 func (r *reader) rescale(k, first int) {
-	switch value := r.value[first:]; {
+	value := r.value[first:]
+	switch {
 	case r.store.ByColumns:
 		for n, x := range value {
 			value[n] = (x - r.shift[k]) * r.scale[k]

@@ -163,7 +163,8 @@ func (v *View) Columns(cols []int) *View {
 			part.shift[k], part.scale[k] = v.shift[j], v.scale[j]
 		}
 	}
-	if part.ones = len(cols) > 0 && cols[len(cols)-1] == v.cols.size; part.ones {
+	part.ones = len(cols) > 0 && cols[len(cols)-1] == v.cols.size
+	if part.ones {
 		cols = cols[:len(cols)-1]
 	}
 	part.cols = v.cols.choose(cols)

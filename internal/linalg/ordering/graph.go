@@ -7,6 +7,8 @@
 // to stages, which Greedy then orders. Both are deterministic.
 package ordering
 
+import "slices"
+
 // A Graph is the off-diagonal pattern of a symmetric matrix. The neighbours of
 // v are Adjacent[Start[v]:Start[v+1]], in any order and without repeats. Every
 // edge is listed from both ends.
@@ -24,10 +26,4 @@ func (g Graph) Len() int { return len(g.Start) - 1 }
 // Neighbours returns the vertices adjacent to v.
 func (g Graph) Neighbours(v int32) []int32 { return g.Adjacent[g.Start[v]:g.Start[v+1]] }
 
-func filled(n int, value int32) []int32 {
-	s := make([]int32, n)
-	for i := range s {
-		s[i] = value
-	}
-	return s
-}
+func filled(n int, value int32) []int32 { return slices.Repeat([]int32{value}, n) }

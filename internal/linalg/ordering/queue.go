@@ -3,6 +3,7 @@ package ordering
 import (
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // scoreBits is how many bits of a score's mantissa the queue tells apart. The
@@ -22,11 +23,7 @@ type queueLink struct{ bucket, previous, next int32 }
 
 func newScoreQueue(vertices int, maxScore float32) scoreQueue {
 	buckets := int(bucketOf(maxScore)) + 1
-	q := scoreQueue{head: filled(buckets, none), link: make([]queueLink, vertices), occupied: make([]uint64, buckets/64+1)}
-	for v := range q.link {
-		q.link[v].bucket = none
-	}
-	return q
+	return scoreQueue{head: filled(buckets, none), link: slices.Repeat([]queueLink{{bucket: none}}, vertices), occupied: make([]uint64, buckets/64+1)}
 }
 
 func bucketOf(score float32) int32 {

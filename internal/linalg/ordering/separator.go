@@ -1,6 +1,8 @@
 package ordering
 
 import (
+	"slices"
+
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
@@ -44,10 +46,7 @@ func (p *partition) assign(v, weight int32, to side) {
 // grow returns a partition whose left side is a breadth-first search from root,
 // stopped once it outweighs the right.
 func (g *weighted) grow(poller *poll.Poller, root int32) *partition {
-	p := &partition{side: make([]side, g.Len()), weight: [3]int32{right: g.total}}
-	for v := range p.side {
-		p.side[v] = right
-	}
+	p := &partition{side: slices.Repeat([]side{right}, g.Len()), weight: [3]int32{right: g.total}}
 	var frontier []int32
 	for p.weight[left] < p.weight[right] {
 		for ; len(frontier) == 0; root = (root + 1) % int32(g.Len()) {

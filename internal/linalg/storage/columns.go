@@ -10,6 +10,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -114,23 +115,11 @@ func expand(team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error)
 			return nil, poller.Err()
 		}
 		index, value := m.Row(i)
-		dst := row(data, i)
+		dst := numeric.Row(data, i)
 		clear(dst)
 		for k, j := range index {
 			dst[j] = value[k]
 		}
 	}
 	return newDense(team, data, transposed), nil
-}
-
-func row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }
-
-func rowRange(a blas64.General, low, high int) blas64.General {
-	a.Rows, a.Data = high-low, a.Data[min(low*a.Stride, len(a.Data)):]
-	return a
-}
-
-func columnRange(a blas64.General, low, high int) blas64.General {
-	a.Cols, a.Data = high-low, a.Data[min(low, len(a.Data)):]
-	return a
 }

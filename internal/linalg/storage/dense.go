@@ -44,10 +44,10 @@ func newDense(team *kernels.Team, data blas64.General, byColumns bool) *dense {
 	d.bounds = shard.Even(d.cols, shard.Count(d.rows*d.cols, max(cost.DenseGrain, narrowest*d.rows)))
 	d.products = shard.NewProducts(team, d.rows, d.rows*d.cols, d.bounds, func(low, high int) shard.Block {
 		if byColumns {
-			return shard.DenseBlock{Data: rowRange(data, low, high), Dots: &d.dots, First: low}
+			return shard.DenseBlock{Data: numeric.Block(data, low, 0, high-low, d.rows), Dots: &d.dots, First: low}
 		}
 		panel := min(high-low, max(panelEntries/max(d.rows, 1), minPanel))
-		return &rowBlock{columnRange(data, low, high), &d.dots, low, make([]float64, d.rows), make([]float64, panel)}
+		return &rowBlock{numeric.Block(data, 0, low, d.rows, high-low), &d.dots, low, make([]float64, d.rows), make([]float64, panel)}
 	})
 	return d
 }
@@ -73,7 +73,7 @@ func (b *rowBlock) AddMulTransVec(dst, x []float64) {
 func (b *rowBlock) AddNormal(dst, weight, q []float64) {
 	for low := 0; low < b.data.Cols; low += len(b.weighted) {
 		high := min(low+len(b.weighted), b.data.Cols)
-		panel, dots := rowBlock{data: columnRange(b.data, low, high), sum: b.sum}, (*b.dots)[b.first:][low:high]
+		panel, dots := rowBlock{data: numeric.Block(b.data, 0, low, b.data.Rows, high-low), sum: b.sum}, (*b.dots)[b.first:][low:high]
 		panel.MulVec(dots, q)
 		panel.AddMulTransVec(dst, floats.MulTo(b.weighted[:high-low], dots, weight[low:high]))
 	}
@@ -110,10 +110,10 @@ func (d *dense) SquaredNorms() []float64 {
 	if shard.Polled(d.team, d.bounds, func(poller *poll.Poller, low, high int) {
 		norms := d.norms[low:high]
 		for j := 0; d.byColumns && j < len(norms) && !poller.Stop(d.rows); j++ {
-			norms[j] = kernels.Dot(row(d.data, low+j), row(d.data, low+j))
+			norms[j] = kernels.Dot(numeric.Row(d.data, low+j), numeric.Row(d.data, low+j))
 		}
 		for i := 0; !d.byColumns && i < d.rows && !poller.Stop(len(norms)); i++ {
-			for j, v := range row(d.data, i)[low:][:len(norms)] {
+			for j, v := range numeric.Row(d.data, i)[low:][:len(norms)] {
 				norms[j] += v * v
 			}
 		}
@@ -133,7 +133,7 @@ func (d *dense) Select(columns []int) (Columns, error) {
 	if err := claimChosen(d.team, d.rows, len(columns)); err != nil {
 		return nil, err
 	}
-	out := blas64.General{}
+	var out blas64.General
 	if d.byColumns {
 		out = memory.UnsetMatrix(len(columns), d.rows)
 	} else {
@@ -143,10 +143,10 @@ func (d *dense) Select(columns []int) (Columns, error) {
 	if err := shard.Polled(d.team, bounds, func(poller *poll.Poller, low, high int) {
 		for i := low; i < high && !poller.Stop(out.Cols); i++ {
 			if d.byColumns {
-				copy(row(out, i), row(d.data, columns[i]))
+				copy(numeric.Row(out, i), numeric.Row(d.data, columns[i]))
 				continue
 			}
-			dst, src := row(out, i), row(d.data, i)
+			dst, src := numeric.Row(out, i), numeric.Row(d.data, i)
 			for k, j := range columns {
 				dst[k] = src[j]
 			}
@@ -197,7 +197,7 @@ func checkFinite(team *kernels.Team, a blas64.General, transposed bool) error {
 		if r == 0 {
 			continue
 		}
-		for j, v := range row(a, i) {
+		for j, v := range numeric.Row(a, i) {
 			if !numeric.Finite(v) {
 				if transposed {
 					i, j = j, i

@@ -3,6 +3,7 @@ package storage
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -13,6 +14,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -62,7 +64,7 @@ func FromProducts(team *kernels.Team, a Products) (Columns, error) {
 	if err := team.Err(); err != nil {
 		return nil, err
 	}
-	if difference := got - want; !(max(difference, -difference) <= adjointTolerance*want) {
+	if !(math.Abs(got-want) <= adjointTolerance*want) {
 		return nil, fmt.Errorf("MulVec and MulTransVec disagree or are not finite: yᵀ(AAᵀy) = %g but ‖Aᵀy‖² = %g", got, want)
 	}
 	return c, nil
@@ -86,7 +88,7 @@ func (c *implicit) AddGram(_ *kernels.Blocks, g blas64.General, weight []float64
 		unit[i] = 1
 		c.MulNormal(product, weight, unit)
 		unit[i] = 0
-		kernels.Axpy(1, product[:i+1], row(g, i)[:i+1])
+		kernels.Axpy(1, product[:i+1], numeric.Row(g, i)[:i+1])
 	}
 	return nil
 }
@@ -103,7 +105,7 @@ func (c *implicit) AddSketch(dst blas64.General, w *countsketch.Sketch, first in
 		w.MulVec(column, unit)
 		unit[k] = 0
 		c.MulVec(product, floats.MulTo(c.weighted, column[first:][:len(scale)], scale))
-		kernels.Axpy(1, product, row(dst, k))
+		kernels.Axpy(1, product, numeric.Row(dst, k))
 	}
 	return nil
 }
@@ -119,7 +121,7 @@ func (c *implicit) Select(columns []int) (Columns, error) {
 		unit := make([]float64, cols)
 		for k := 0; k < len(columns) && c.team.Err() == nil; k++ {
 			unit[columns[k]] = 1
-			c.MulVec(row(out, k), unit)
+			c.MulVec(numeric.Row(out, k), unit)
 			unit[columns[k]] = 0
 		}
 		return newDense(c.team, out, true), c.team.Err()

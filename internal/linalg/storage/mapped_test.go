@@ -11,6 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -61,7 +62,8 @@ func (r viewMaker) view(t *testing.T, count, width int) (v *mapped.View, want *m
 		want = mat.DenseCopyOf(want.T())
 	}
 	rows, cols := v.Dims()
-	if more := r.lines(t, 3, rows); s.ByColumns && r.coin() {
+	more := r.lines(t, 3, rows)
+	if s.ByColumns && r.coin() {
 		wider, err := v.Append(context.Background(), more)
 		if err != nil {
 			t.Fatal(err)
@@ -140,7 +142,7 @@ func TestViewsOfAFileActAsTheirCopies(t *testing.T) {
 				t.Fatal(err)
 			}
 			for i := range rows {
-				clear(row(gram, i)[i+1:])
+				clear(numeric.Row(gram, i)[i+1:])
 			}
 			c.MulVec(product, x)
 			c.MulTransVec(dots, y)

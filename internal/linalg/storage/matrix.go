@@ -83,22 +83,23 @@ func (a *Matrix) cut(v []float64) (stored, mirrored, units []float64) {
 	return v[:a.split], v[a.split:end], v[end:]
 }
 
-// merge returns the entries of the stored columns plus sign times those of their mirrors.
-func (a *Matrix) merge(stored []float64, sign float64, mirrored []float64) []float64 {
+// merge returns the entries of the stored columns plus sign times those of their
+// mirrors. The result is stored itself if there are no mirrors, and otherwise dst.
+func (a *Matrix) merge(dst, stored []float64, sign float64, mirrored []float64) []float64 {
 	if len(mirrored) == 0 {
 		return stored
 	}
-	copy(a.net, stored)
+	copy(dst, stored)
 	for k, j := range a.mirrored {
-		a.net[j] += sign * mirrored[k]
+		dst[j] += sign * mirrored[k]
 	}
-	return a.net
+	return dst
 }
 
 // MulVec sets dst = Ax.
 func (a *Matrix) MulVec(dst, x []float64) {
 	stored, mirrored, units := a.cut(x)
-	a.stored.MulVec(dst, a.merge(stored, -1, mirrored))
+	a.stored.MulVec(dst, a.merge(a.net, stored, -1, mirrored))
 	for k, u := range a.units {
 		dst[u.Row] += u.Sign * units[k]
 	}
@@ -125,7 +126,7 @@ func (a *Matrix) Unfold(dst, y []float64) {
 // MulNormal sets dst = A·diag(d2)·Aᵀ·q.
 func (a *Matrix) MulNormal(dst, d2, q []float64) {
 	stored, mirrored, units := a.cut(d2)
-	a.stored.MulNormal(dst, a.merge(stored, 1, mirrored), q)
+	a.stored.MulNormal(dst, a.merge(a.net, stored, 1, mirrored), q)
 	for k, u := range a.units {
 		dst[u.Row] += units[k] * q[u.Row]
 	}
@@ -162,10 +163,7 @@ func SparseUnits(length int, units []Unit) (*csr.Matrix, error) {
 // A·diag(d2)·Aᵀ = C·diag(weight)·Cᵀ + diag(diagonal).
 func (a *Matrix) Fold(weight, diagonal, d2 []float64) {
 	stored, mirrored, units := a.cut(d2)
-	copy(weight, stored)
-	for k, j := range a.mirrored {
-		weight[j] += mirrored[k]
-	}
+	copy(weight, a.merge(weight, stored, 1, mirrored))
 	clear(diagonal)
 	for k, u := range a.units {
 		diagonal[u.Row] += units[k]

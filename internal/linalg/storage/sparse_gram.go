@@ -6,6 +6,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -60,9 +61,7 @@ func (s *sparseGram) prepare(columns *csr.Matrix) error {
 			before[i+1] += k + 1
 		}
 	}
-	for i := range rows {
-		before[i+1] += before[i]
-	}
+	numeric.PrefixSums(before)
 	parts := min(s.team.Threads(), 1+before[rows]/parallelProducts)
 	s.rowBounds = shard.Balanced(rows, parts, func(i int) int { return before[i] })
 	if width := min(gramPanel, len(s.long)); width > s.panel.Rows {
@@ -82,13 +81,13 @@ func (s *sparseGram) add(blocks *kernels.Blocks, g blas64.General, weight []floa
 		clear(s.panel.Data)
 		for k, j := range batch {
 			index, value := s.columns.Row(j)
-			expanded := row(s.panel, k)
+			expanded := numeric.Row(s.panel, k)
 			for at, i := range index {
 				expanded[i] = value[at]
 			}
 			s.panelWeight[k] = weight[j]
 		}
-		if err := blocks.AddGramTrans(g, rowRange(s.panel, 0, len(batch)), s.panelWeight[:len(batch)]); err != nil {
+		if err := blocks.AddGramTrans(g, numeric.Block(s.panel, 0, 0, len(batch), s.panel.Cols), s.panelWeight[:len(batch)]); err != nil {
 			return err
 		}
 	}
@@ -114,7 +113,7 @@ func (s *sparseGram) addShort(poller *poll.Poller, g blas64.General, weight []fl
 			if i >= high {
 				break
 			}
-			sums, factor := row(g, int(i)), w*value[k]
+			sums, factor := numeric.Row(g, int(i)), w*value[k]
 			for at, column := range index[:k+1] {
 				sums[column] += factor * value[at]
 			}

@@ -87,11 +87,9 @@ func splits(columns *csr.Matrix) []split {
 		count[length]++
 		longest = max(longest, length)
 	}
-	var (
-		result      []split
-		s           = split{dense: n}
-		denseLength = columns.NNZ()
-	)
+	var result []split
+	s := split{dense: n}
+	denseLength := columns.NNZ()
 	for length, limit := 0, minDenseLength-1; length <= longest; length++ {
 		if count[length] > 0 {
 			s.maxLength, s.dense = length, s.dense-count[length]

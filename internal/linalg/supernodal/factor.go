@@ -3,6 +3,7 @@ package supernodal
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
 
@@ -76,13 +77,12 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 	if err := memory.Claim(team.Context(), "the sparse Cholesky factor", a.Bytes); err != nil {
 		return nil, err
 	}
-	m := len(a.order)
+	m, poller := len(a.order), poll.New(team.Context())
 	f := &Factor{
-		team: team, order: a.order, nodes: a.nodes, nodeOf: make([]int32, m), floor: make([]float64, m),
+		team: team, poller: poller, order: a.order, nodes: a.nodes, nodeOf: make([]int32, m), floor: make([]float64, m),
 		blocks: kernels.NewBlocks(team), permuted: make([]float64, m), workers: make([]worker, team.Threads()),
 	}
 	f.clearTask, f.assembleTask, f.forestTask, f.bandTask = f.clear, f.assemble, f.factorForest, f.updateBand
-	poller := poll.New(team.Context())
 	rows, values, maxBelow := 0, 0, 0
 	for id, s := range f.nodes {
 		for k := range s.width {
@@ -111,7 +111,7 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 		return nil, err
 	}
 	f.planClearing()
-	f.product, f.poller = newProductForm(poller, a), poller
+	f.product = newProductForm(poller, a)
 	return f, team.Err()
 }
 
@@ -144,10 +144,8 @@ func (f *Factor) Factorize(weight, diagonal []float64) (dropped int, err error) 
 	if err := f.team.Err(); err != nil {
 		return 0, err
 	}
-	for _, floor := range f.floor { // a multiple of the diagonal, which bounds all of M
-		if !numeric.Finite(floor) {
-			return 0, ErrNotFinite
-		}
+	if slices.ContainsFunc(f.floor, numeric.NotFinite) { // a multiple of the diagonal, which bounds all of M
+		return 0, ErrNotFinite
 	}
 	return dropped, nil
 }

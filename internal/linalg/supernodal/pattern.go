@@ -3,6 +3,7 @@ package supernodal
 import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/ordering"
 )
@@ -38,7 +39,7 @@ func tailsByRow(poller *poll.Poller, columns *csr.Matrix, maxLength int) (rowTai
 			}
 		}
 	}
-	accumulate(next)
+	numeric.PrefixSums(next)
 	tails := memory.Scattered[tail](poller, next[m+1])
 	for j := 0; j < n && !poller.Stop(start[j+1]-start[j]); j++ {
 		if end := start[j+1]; end-start[j] <= maxLength {
@@ -52,24 +53,13 @@ func tailsByRow(poller *poll.Poller, columns *csr.Matrix, maxLength int) (rowTai
 	return rowTails{next[:m+1], tails}, poller.Err()
 }
 
-// accumulate replaces counts by their running sums.
-func accumulate(counts []int) {
-	for i := 1; i < len(counts); i++ {
-		counts[i] += counts[i-1]
-	}
-}
-
 // normalGraph returns the pattern of A·Aᵀ over the columns indexed in rows. It
 // finds the lower triangle and mirrors it.
 func normalGraph(poller *poll.Poller, columns *csr.Matrix, rows rowTails) (ordering.Graph, error) {
 	_, m := columns.Dims()
 	_, index, _ := columns.Raw()
-	var (
-		below    = memory.Reserve[int32](len(rows.tails))
-		belowEnd = make([]int, m)
-		seenBy   = filled(m, none)
-		found    = make([]int32, m+1)
-	)
+	below, belowEnd := memory.Reserve[int32](len(rows.tails)), make([]int, m)
+	seenBy, found := filled(m, none), make([]int32, m+1)
 	for i := range int32(m) {
 		count := 0
 		for _, t := range rows.row(i) {
@@ -113,7 +103,7 @@ func mirror(below []int32, belowEnd []int, poller *poll.Poller) (ordering.Graph,
 			next[int(k)+2]++
 		}
 	}
-	accumulate(next)
+	numeric.PrefixSums(next)
 	adjacent, low := memory.Scattered[int32](poller, 2*len(below)), 0
 	for i, high := range belowEnd {
 		if poller.Stop(high - low) {

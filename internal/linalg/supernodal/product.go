@@ -42,7 +42,7 @@ func newProductForm(poller *poll.Poller, a *Analysis) productForm {
 	pf := productForm{
 		rank: k, columns: a.columns, position: inverse(a.order),
 		p: memory.Scattered[float64](poller, m*k), b: memory.Unset[float64](m * k), inverseD: make([]float64, m),
-		root: blas64.General{Rows: k, Cols: k, Stride: k, Data: make([]float64, k*k)}, work: make([]float64, k),
+		root: memory.NewMatrix(k, k), work: make([]float64, k),
 	}
 	for j := 0; len(pf.dense) < k; j++ {
 		if index, _ := a.columns.Row(j); len(index) > a.maxLength {

@@ -46,30 +46,27 @@ type trunkNode struct {
 }
 
 func (f *Factor) plan(poller *poll.Poller) error {
-	own, total := make([]float64, len(f.nodes)), 0.0
+	own, subtree, total := make([]float64, len(f.nodes)), make([]float64, len(f.nodes)), 0.0
 	for id := range f.nodes {
 		s := &f.nodes[id]
 		own[id] = f.updateTime(int32(id))
-		total += own[id] + pivotTime(s)
+		time := own[id] + pivotTime(s)
+		total += time
+		subtree[id] += time
+		if s.parent != none {
+			subtree[s.parent] += subtree[id]
+		}
 		if poller.Stop(len(f.updatesOf(int32(id)))) {
 			return poller.Err()
 		}
 	}
 	limit := taskTime(total)
-	subtree := make([]float64, len(f.nodes))
 	forest, forestTime := span{}, 0.0
 	closeForest := func(next int32) {
 		if forest.low < forest.high {
 			f.forests = append(f.forests, forest)
 		}
 		forest, forestTime = span{next, next}, 0
-	}
-	for id := range int32(len(f.nodes)) {
-		s := &f.nodes[id]
-		subtree[id] += own[id] + pivotTime(s)
-		if s.parent != none {
-			subtree[s.parent] += subtree[id]
-		}
 	}
 	for id := range int32(len(f.nodes)) {
 		if subtree[id] > limit {

@@ -34,7 +34,8 @@ func (f *Factor) forward(x []float64) {
 		if f.poller.Stop(int(s.width) * s.height()) {
 			return
 		}
-		switch rows := f.rowsBelow(s); {
+		rows := f.rowsBelow(s)
+		switch {
 		case s.width == 1:
 			column := f.values[s.valuesAt+1:][:len(rows)]
 			v := divide(x[s.first], f.values[s.valuesAt])
@@ -62,7 +63,8 @@ func (f *Factor) backward(x []float64) {
 		if f.poller.Stop(int(s.width) * s.height()) {
 			return
 		}
-		switch rows := f.rowsBelow(s); {
+		rows := f.rowsBelow(s)
+		switch {
 		case s.width == 1:
 			column, v := f.values[s.valuesAt+1:][:len(rows)], x[s.first]
 			for k, i := range rows {
@@ -90,7 +92,8 @@ func forwardNarrow(x, own, panel []float64, rows []int32) {
 		own[k] = divide(own[k]-dot(own[:k], panel[k*w:]), panel[k*w+k])
 	}
 	panel = panel[w*w:]
-	switch a, b := own[0], own[1]; w {
+	a, b := own[0], own[1]
+	switch w {
 	case 2:
 		for k, i := range rows {
 			r := (*[2]float64)(panel[2*k:])
@@ -115,7 +118,8 @@ func forwardNarrow(x, own, panel []float64, rows []int32) {
 func backwardNarrow(x, own, panel []float64, rows []int32) {
 	w := len(own)
 	var a, b, c, d float64
-	switch below := panel[w*w:]; w {
+	below := panel[w*w:]
+	switch w {
 	case 2:
 		for k, i := range rows {
 			r, v := (*[2]float64)(below[2*k:]), x[i]

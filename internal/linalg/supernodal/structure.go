@@ -2,6 +2,7 @@ package supernodal
 
 import (
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
@@ -23,7 +24,7 @@ func (f *Factor) findRows(a *Analysis, poller *poll.Poller) error {
 		}
 		next[k+2] = count
 	}
-	accumulate(next)
+	numeric.PrefixSums(next)
 	as.entryStart, as.entries = next[:len(f.order)+1], memory.Scattered[entry](poller, len(a.graph.Adjacent)/2)
 
 	type progress struct{ lastRow, panelRow int32 }
@@ -75,7 +76,7 @@ func (f *Factor) findUpdates(poller *poll.Poller) error {
 			}
 		}
 	}
-	accumulate(next)
+	numeric.PrefixSums(next)
 	f.updateStart, f.updates = next[:len(f.nodes)+1], memory.Scattered[update](poller, next[len(f.nodes)+1])
 	for id := 0; id < len(f.nodes) && !poller.Stop(int(f.nodes[id].below)); id++ {
 		s := &f.nodes[id]

@@ -1,6 +1,8 @@
 package supernodal
 
 import (
+	"slices"
+
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/ordering"
 )
@@ -8,13 +10,7 @@ import (
 // none stands where there is no vertex or supernode.
 const none = -1
 
-func filled(n int, value int32) []int32 {
-	s := make([]int32, n)
-	for i := range s {
-		s[i] = value
-	}
-	return s
-}
+func filled(n int, value int32) []int32 { return slices.Repeat([]int32{value}, n) }
 
 func inverse(permutation []int32) []int32 {
 	inv := make([]int32, len(permutation))

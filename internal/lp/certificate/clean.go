@@ -1,6 +1,7 @@
 package certificate
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -40,19 +41,16 @@ type cone struct {
 	team                     *kernels.Team
 	sums                     *csr.Matrix // M
 	entryAllowed, sumAllowed func(k int, v float64) bool
-	judge                    func(v []float64) verify.Proof
+	lp                       *model.LP
+	check                    func(context.Context, *model.LP, []float64) (verify.Proof, []float64)
 }
 
 // Farkas returns a verified Farkas ray of lp that is near y in direction, or nil.
 func Farkas(team *kernels.Team, lp *model.LP, y []float64) []float64 {
 	return (&cone{
-		team: team, sums: lp.Columns,
+		team: team, sums: lp.Columns, lp: lp, check: verify.Farkas,
 		entryAllowed: bounded(1, lp.RowLower, lp.RowUpper, true),
 		sumAllowed:   bounded(-1, lp.Lower, lp.Upper, true),
-		judge: func(y []float64) verify.Proof {
-			proof, _ := verify.Farkas(team.Context(), lp, y)
-			return proof
-		},
 	}).clean(y)
 }
 
@@ -64,13 +62,9 @@ func Improving(team *kernels.Team, lp *model.LP, d []float64) []float64 {
 		return nil
 	}
 	return (&cone{
-		team: team, sums: rows,
+		team: team, sums: rows, lp: lp, check: verify.Improving,
 		entryAllowed: bounded(-1, lp.Lower, lp.Upper, false),
 		sumAllowed:   bounded(-1, lp.RowLower, lp.RowUpper, false),
-		judge: func(d []float64) verify.Proof {
-			proof, _ := verify.Improving(team.Context(), lp, d)
-			return proof
-		},
 	}).clean(d)
 }
 
@@ -104,7 +98,7 @@ func (c *cone) clean(rough []float64) []float64 {
 			return ray
 		}
 	}
-	if c.judge(v).Holds() {
+	if proof, _ := c.check(c.team.Context(), c.lp, v); proof.Holds() {
 		return v
 	}
 	return nil
@@ -124,7 +118,7 @@ func (c *cone) cleanAt(v []float64, noise float64) []float64 {
 		if terms == nil || !c.project(v, terms) {
 			return nil
 		}
-		proof := c.judge(v)
+		proof, _ := c.check(c.team.Context(), c.lp, v)
 		if proof.Holds() {
 			return v
 		}
@@ -189,30 +183,17 @@ func (c *cone) project(v []float64, terms *csr.Matrix) bool {
 	if _, err := normal.Factorize(factor, slices.Repeat([]float64{damping}, count)); err != nil {
 		return false
 	}
-	residual, poller := make([]float64, count), poll.New(c.team.Context())
+	// With T for terms, each refinement is f ← f − Tᵀ(TTᵀ)⁻¹Tf. These are the two products of an LP.
+	system := model.LP{Columns: columns, RowLower: make([]float64, count), C: factor}
 	for range refinements {
-		for s := range residual {
-			index, value := terms.Row(s)
-			if poller.Stop(len(index)) {
-				return false
-			}
-			residual[s] = 0
-			for k, e := range index {
-				residual[s] += value[k] * factor[e]
-			}
-		}
+		residual := system.Activities(c.team.Context(), system.C)
 		normal.Solve(residual)
-		for s, multiplier := range residual {
-			index, value := terms.Row(s)
-			if poller.Stop(len(index)) {
-				return false
-			}
-			for k, e := range index {
-				factor[e] -= value[k] * multiplier
-			}
+		system.C = system.ReducedCosts(c.team.Context(), residual)
+		if c.team.Err() != nil {
+			return false
 		}
 	}
-	for k, f := range factor {
+	for k, f := range system.C {
 		v[k] *= f
 		if math.Abs(f) < vanished || !c.entryAllowed(k, v[k]) {
 			v[k] = 0

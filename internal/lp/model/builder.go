@@ -5,6 +5,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
 // A Builder assembles an LP column by column.
@@ -48,4 +49,26 @@ func (b *Builder) Finish(ctx context.Context, offset float64) (*LP, error) {
 	lp := b.lp
 	lp.Columns, lp.Offset = columns, offset
 	return &lp, nil
+}
+
+// Filter returns a copy of m with only the entries for which keep is true. It gives keep
+// the position of each entry in the storage of m. entries is the capacity to start with.
+func Filter(poller *poll.Poller, m *csr.Matrix, entries int, keep func(k int) bool) (*csr.Matrix, error) {
+	rows, cols := m.Dims()
+	start, index, value := m.Raw()
+	keptStart, keptIndex, keptValue := make([]int, rows+1), memory.Reserve[int32](entries), memory.Reserve[float64](entries)
+	for j := range rows {
+		length := start[j+1] - start[j]
+		keptIndex, keptValue = memory.Grow(poller, keptIndex, length), memory.Grow(poller, keptValue, length)
+		if poller.Stop(length) {
+			return nil, poller.Err()
+		}
+		for k := start[j]; k < start[j+1]; k++ {
+			if keep(k) {
+				keptIndex, keptValue = append(keptIndex, index[k]), append(keptValue, value[k])
+			}
+		}
+		keptStart[j+1] = len(keptIndex)
+	}
+	return csr.NewContext(poller.Context(), rows, cols, keptStart, keptIndex, keptValue)
 }

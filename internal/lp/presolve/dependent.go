@@ -58,7 +58,8 @@ func (w *workspace) entangledRows() (rows, uses []int32) {
 	inside := make([]bool, len(w.rows))
 	for i := int32(0); int(i) < len(w.rows) && w.alive(); i++ {
 		if row := &w.rows[i]; !row.removed && row.lower == row.upper {
-			rows, inside[i] = append(rows, i), true
+			rows = append(rows, i)
+			inside[i] = true
 			for _, e := range w.row(i) {
 				uses[e.index]++
 				users[e.index] ^= i

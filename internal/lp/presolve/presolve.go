@@ -33,8 +33,6 @@ const (
 	// entry of the matrix, plus baseWork.
 	workPerEntry = 100
 	baseWork     = 100_000
-	// workPerPoll is how often the context is looked at.
-	workPerPoll = 1 << 16
 	// A round of the rules that scan the whole matrix is repeated only if it
 	// removed one in worthwhile of the rows and columns.
 	worthwhile = 50
@@ -181,7 +179,7 @@ func (w *workspace) visitColumn(j int32) {
 }
 
 func (w *workspace) reduction(original *model.LP) (*Reduction, error) {
-	r := &Reduction{ctx: w.ctx, rows: len(w.rows), cols: len(w.cols), steps: w.steps}
+	r := &Reduction{ctx: w.poller.Context(), rows: len(w.rows), cols: len(w.cols), steps: w.steps}
 	renumbered := make([]int32, len(w.rows))
 	var lower, upper []float64
 	entries := 0
@@ -213,7 +211,7 @@ func (w *workspace) reduction(original *model.LP) (*Reduction, error) {
 		}
 	}
 	var err error
-	r.LP, err = b.Finish(w.ctx, original.Offset+w.offset)
+	r.LP, err = b.Finish(w.poller.Context(), original.Offset+w.offset)
 	return r, err
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
@@ -68,9 +69,10 @@ type workspace struct {
 
 	changedRows, changedCols queue
 
-	ctx                     context.Context
-	work, nextPoll, maxWork int
-	err                     error
+	poller        *poll.Poller
+	work, maxWork int // entries that the rules have visited, and may visit
+	polled        int // the part of work that the poller has counted
+	err           error
 }
 
 // claim stands for a workspace and the reduced LP in claims on memory.
@@ -93,7 +95,7 @@ func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
 		rows: make([]line, rows), cols: make([]line, cols),
 		cost: slices.Clone(lp.C), activities: memory.Zeros[activity](poller, rows),
 		changedRows: fullQueue(rows), changedCols: fullQueue(cols),
-		ctx: ctx, maxWork: baseWork + workPerEntry*(len(value)+rows+cols),
+		poller: poller, maxWork: baseWork + workPerEntry*(len(value)+rows+cols),
 	}
 	for run := range poll.Chunks(poller, index) {
 		for _, i := range run {
@@ -101,8 +103,7 @@ func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
 		}
 	}
 	storage := memory.Scattered[entry](poller, 2*len(value))
-	w.err = poller.Err()
-	if !w.alive() {
+	if w.err = ctx.Err(); w.err != nil {
 		return w
 	}
 	for i := range w.rows {
@@ -113,7 +114,8 @@ func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
 	for j := range w.cols {
 		entries := storage[start[j]:start[j]:start[j+1]]
 		for k := start[j]; k < start[j+1]; k++ {
-			if row := &w.rows[index[k]]; value[k] != 0 {
+			if value[k] != 0 {
+				row := &w.rows[index[k]]
 				entries = append(entries, entry{index[k], value[k]})
 				row.entries = append(row.entries, entry{int32(j), value[k]})
 				row.count++
@@ -133,9 +135,10 @@ func (w *workspace) running() bool { return w.alive() && w.work < w.maxWork }
 
 // alive reports whether there is neither a suspicion nor a cancellation.
 func (w *workspace) alive() bool {
-	if w.work >= w.nextPoll && w.err == nil {
-		w.nextPoll, w.err = w.work+workPerPoll, w.ctx.Err()
+	if w.err == nil && w.poller.Stop(cost.PresolveEntries*(w.work-w.polled)) {
+		w.err = w.poller.Err()
 	}
+	w.polled = w.work
 	return w.err == nil
 }
 
@@ -268,7 +271,8 @@ func fullQueue(n int) queue {
 
 func (q *queue) add(k int32) {
 	if !q.member[k] {
-		q.member[k], q.waiting = true, append(q.waiting, k)
+		q.member[k] = true
+		q.waiting = append(q.waiting, k)
 	}
 }
 

@@ -13,6 +13,7 @@ package reform
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
@@ -143,12 +144,10 @@ type priceRange struct{ least, most float64 }
 func (f *Dual) price(p penalty) float64 { return f.primal.C[p.column] / p.entry }
 
 func (f *Dual) prices() []priceRange {
-	prices := make([]priceRange, len(f.primal.RowLower))
-	for i := range prices {
-		prices[i] = priceRange{math.Inf(-1), math.Inf(1)}
-	}
+	prices := slices.Repeat([]priceRange{{math.Inf(-1), math.Inf(1)}}, len(f.primal.RowLower))
 	for _, p := range f.penalties {
-		if r := &prices[p.row]; p.entry > 0 {
+		r := &prices[p.row]
+		if p.entry > 0 {
 			r.most = min(r.most, f.price(p))
 		} else {
 			r.least = max(r.least, f.price(p))

@@ -1,12 +1,10 @@
 package reform
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
 
-	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
@@ -110,28 +108,8 @@ func (e *equalities) reduction(b *basis) (*LowRank, error) {
 			r.Ray[e.rows[k]] = y
 		}
 	}
+	_, rowOf, _ := e.lp.Columns.Raw()
 	var err error
-	relaxed.Columns, err = withoutColumns(e.team.Context(), relaxed.Columns, dropped)
+	relaxed.Columns, err = model.Filter(poll.New(e.team.Context()), e.lp.Columns, 0, func(k int) bool { return !dropped[rowOf[k]] })
 	return r, err
-}
-
-func withoutColumns(ctx context.Context, m *csr.Matrix, dropped []bool) (*csr.Matrix, error) {
-	rows, cols := m.Dims()
-	start, poller := make([]int, 1, rows+1), poll.New(ctx)
-	var keptIndex []int32
-	var keptValue []float64
-	for j := range rows {
-		index, value := m.Row(j)
-		keptIndex, keptValue = memory.Grow(poller, keptIndex, len(index)), memory.Grow(poller, keptValue, len(index))
-		if poller.Stop(len(index)) {
-			return nil, poller.Err()
-		}
-		for k, i := range index {
-			if !dropped[i] {
-				keptIndex, keptValue = append(keptIndex, i), append(keptValue, value[k])
-			}
-		}
-		start = append(start, len(keptIndex))
-	}
-	return csr.NewContext(ctx, rows, cols, start, keptIndex, keptValue)
 }

@@ -1,6 +1,7 @@
 package reform
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -52,18 +54,19 @@ func (e *equalities) findBasis(guess int) (*basis, error) {
 	bounds := shard.Even(rows, shard.Count(rows*b.rest.Cols, cost.PassGrain))
 	squares := make([]float64, rows)
 	for i := range squares {
-		squares[i] = kernels.Dot(row(b.rest, i), row(b.rest, i))
+		squares[i] = kernels.Dot(numeric.Row(b.rest, i), numeric.Row(b.rest, i))
 	}
 	for pivot := floats.MaxIdx(squares); squares[pivot] > dependent*dependent && len(b.pivots) < b.rest.Cols; pivot = floats.MaxIdx(squares) {
 		if err := e.team.Err(); err != nil {
 			return nil, err
 		}
-		along, square, multiple := row(b.rest, pivot), squares[pivot], make([]float64, rows)
+		along, square, multiple := numeric.Row(b.rest, pivot), squares[pivot], make([]float64, rows)
 		b.pivots, b.multiple = append(b.pivots, pivot), append(b.multiple, multiple)
 		b.kept[pivot], squares[pivot] = true, 0
 		if err := shard.Polled(e.team, bounds, func(poller *poll.Poller, low, high int) {
 			for i := low; i < high && !poller.Stop(b.rest.Cols); i++ {
-				if rest := row(b.rest, i); !b.kept[i] {
+				if !b.kept[i] {
+					rest := numeric.Row(b.rest, i)
 					multiple[i] = kernels.Dot(rest, along) / square
 					kernels.Axpy(-multiple[i], along, rest)
 					squares[i] = kernels.Dot(rest, rest)
@@ -101,13 +104,11 @@ func (e *equalities) newBasis(guess int) (*basis, error) {
 		if poller.Stop(4 * yt.Rows) {
 			return nil, poller.Err()
 		}
-		y := row(b.rest, k)
+		y := numeric.Row(b.rest, k)
 		for w := range y {
-			y[w] = row(yt, w)[i]
+			y[w] = numeric.Row(yt, w)[i]
 		}
-		if b.length[k] = floats.Norm(y, 2); b.length[k] == 0 {
-			b.length[k] = 1
-		}
+		b.length[k] = cmp.Or(floats.Norm(y, 2), 1)
 		floats.Scale(1/b.length[k], y)
 		b.side.value[k], b.test.value[k] = e.lp.RowLower[i]/b.length[k], image[i]/b.length[k]
 		b.side.mass[k], b.test.mass[k] = math.Abs(b.side.value[k]), 1

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -23,8 +24,6 @@ const (
 
 // sketchWidth returns the columns of Ω for a rank.
 func sketchWidth(rank int) int { return rank + rank/4 + 16 }
-
-func row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }
 
 // sketch returns (AΩ)ᵀ, with a column for every row of the LP.
 func (e *equalities) sketch(width, nonzeros int) (blas64.General, error) {
@@ -58,7 +57,7 @@ func (e *equalities) estimateRank(count int) (int, error) {
 	chosen := e.random.Perm(len(e.rows))[:count]
 	slices.Sort(chosen)
 	for w := 0; w < yt.Rows && e.team.Err() == nil; w++ {
-		y := row(yt, w)
+		y := numeric.Row(yt, w)
 		for k, equality := range chosen {
 			y[k] = y[e.rows[equality]]
 		}
@@ -72,7 +71,7 @@ func (e *equalities) estimateRank(count int) (int, error) {
 		return 0, err
 	}
 	for k := range floor {
-		floor[k] = probeFloor * row(gram, k)[k]
+		floor[k] = probeFloor * numeric.Row(gram, k)[k]
 	}
 	dropped, err := blocks.Cholesky(gram, floor)
 	if dropped <= count/8 {

@@ -1,7 +1,6 @@
 package scale
 
 import (
-	"context"
 	"math"
 
 	"github.com/sketchlp/sketchlp/csr"
@@ -27,6 +26,8 @@ const (
 type exponents struct {
 	row, col []float64
 	cost     float64
+	// matrix is the Aᵀ that they were fitted to, which is without noise.
+	matrix *csr.Matrix
 
 	// block labels the rows, then the columns, by connected part of the matrix.
 	block []int32
@@ -38,17 +39,19 @@ type exponents struct {
 // block: rows up and columns down. It spends that on making the block's bounds
 // near 1 or, if it has none, its costs. A cost like noise and a bound like infinity
 // count only where they meet and there is nothing else: their product may be ordinary.
-func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*exponents, error) {
-	row, col, err := balance(ctx, signal)
+func fitExponents(poller *poll.Poller, lp *model.LP, noise []bool) (e *exponents, err error) {
+	matrix := lp.Columns
+	if poll.Contains(poller, noise, func(marked bool) bool { return marked }) {
+		if matrix, err = model.Filter(poller, matrix, matrix.NNZ(), func(k int) bool { return !noise[k] }); err != nil {
+			return nil, err
+		}
+	}
+	row, col, err := balance(poller, matrix)
 	if err != nil {
 		return nil, err
 	}
-	poller := poll.New(ctx)
-	block, blocks := connectedBlocks(poller, signal)
-	if err := poller.Err(); err != nil {
-		return nil, err
-	}
-	e := &exponents{row: row, col: col, block: block, anchored: make([]bool, blocks)}
+	block, blocks := connectedBlocks(poller, matrix)
+	e = &exponents{row: row, col: col, matrix: matrix, block: block, anchored: make([]bool, blocks)}
 	shift, far := e.boundSizes(poller, lp)
 	if err := poller.Err(); err != nil {
 		return nil, err
@@ -56,12 +59,13 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 
 	costs, faint := make([]mean, blocks), make([]mean, blocks)
 	var overall mean
-	floor := noiseFloor(lp.C)
+	floor, _ := ordinaryRange(lp.C)
 	for j, c := range lp.C {
 		if poller.Stop(cost.ScalarEntries) {
 			return nil, poller.Err()
 		}
-		if b := block[len(row)+j]; math.Abs(c) > floor {
+		b := block[len(row)+j]
+		if math.Abs(c) > floor {
 			costs[b].add(log2(c) + col[j])
 			if e.anchored[b] {
 				overall.add(log2(c) + col[j] + shift[b])
@@ -99,8 +103,7 @@ func fitExponents(ctx context.Context, lp *model.LP, signal *csr.Matrix) (*expon
 func (e *exponents) boundSizes(poller *poll.Poller, lp *model.LP) (sizes []float64, far []mean) {
 	far = make([]mean, len(e.anchored))
 	kinds := make([]struct{ all, ofRows, excludingZero mean }, len(e.anchored))
-	floor := noiseFloor(lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper)
-	loose := looseFrom(floor, lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper)
+	floor, loose := ordinaryRange(lp.RowLower, lp.RowUpper, lp.Lower, lp.Upper)
 	// outward is an upper bound, or minus a lower bound.
 	add := func(node int, outward, exponent float64) {
 		if math.Abs(outward) <= floor || !numeric.Finite(outward) {
@@ -139,32 +142,22 @@ func (e *exponents) boundSizes(poller *poll.Poller, lp *model.LP) (sizes []float
 	return sizes, far
 }
 
-// looseFrom returns the size from which bounds stand for infinity.
-func looseFrom(floor float64, bounds ...[]float64) float64 {
+// ordinaryRange returns the size up to which values are rounded zeros, and the size
+// from which they stand for infinity if they are bounds.
+func ordinaryRange(vectors ...[]float64) (floor, loose float64) {
 	var largest, next float64
-	for _, vector := range bounds {
+	for _, vector := range vectors {
 		for _, v := range vector {
 			if v = math.Abs(v); v > next && v != largest && v < looseBound {
 				largest, next = max(largest, v), min(largest, v)
 			}
 		}
 	}
+	floor = noiseLevel * min(largest, 1)
 	if largest >= bigM && next > floor && largest >= bigMGap*next {
-		return largest
+		return floor, largest
 	}
-	return looseBound
-}
-
-func noiseFloor(vectors ...[]float64) float64 {
-	largest := 0.0
-	for _, vector := range vectors {
-		for _, v := range vector {
-			if v = math.Abs(v); v > largest && v < looseBound {
-				largest = v
-			}
-		}
-	}
-	return noiseLevel * min(largest, 1)
+	return floor, looseBound
 }
 
 type mean struct{ sum, count float64 }

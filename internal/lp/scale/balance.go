@@ -1,7 +1,6 @@
 package scale
 
 import (
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -23,9 +22,8 @@ const (
 // Curtis and Reid proposed. The scaled matrix then does not depend on how the
 // given one was scaled. It eliminates col and solves for row by conjugate
 // gradients.
-func balance(ctx context.Context, columns *csr.Matrix) (row, col []float64, err error) {
+func balance(poller *poll.Poller, columns *csr.Matrix) (row, col []float64, err error) {
 	cols, rows := columns.Dims()
-	poller := poll.New(ctx)
 	row, col = make([]float64, rows), make([]float64, cols)
 	residual, count := make([]float64, rows), make([]float64, rows)
 	for j := range cols {

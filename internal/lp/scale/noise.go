@@ -1,7 +1,6 @@
 package scale
 
 import (
-	"context"
 	"math"
 
 	"github.com/sketchlp/sketchlp/csr"
@@ -90,27 +89,4 @@ func isCalm(poller *poll.Poller, values []float64) bool {
 		v = math.Abs(v)
 		return v > roundedZero && (v < 1/ordinary || v > ordinary)
 	})
-}
-
-// without returns the matrix less the marked entries.
-func without(ctx context.Context, columns *csr.Matrix, marked []bool) (*csr.Matrix, error) {
-	poller := poll.New(ctx)
-	if !poll.Contains(poller, marked, func(mark bool) bool { return mark }) {
-		return columns, poller.Err()
-	}
-	cols, rows := columns.Dims()
-	start, index, value := columns.Raw()
-	newStart, newIndex, newValue := make([]int, cols+1), memory.Reserve[int32](len(index)), memory.Reserve[float64](len(index))
-	for j := range cols {
-		if poller.Stop(start[j+1] - start[j]) {
-			return nil, poller.Err()
-		}
-		for k := start[j]; k < start[j+1]; k++ {
-			if !marked[k] {
-				newIndex, newValue = append(newIndex, index[k]), append(newValue, value[k])
-			}
-		}
-		newStart[j+1] = len(newIndex)
-	}
-	return csr.NewContext(ctx, cols, rows, newStart, newIndex, newValue)
 }

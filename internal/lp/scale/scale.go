@@ -34,26 +34,14 @@ func Fit(ctx context.Context, lp *model.LP) (*Scaling, error) {
 	}
 	poller := poll.New(ctx)
 	suspect := noiseSuspects(poller, lp.Columns)
-	if err := poller.Err(); err != nil {
-		return nil, err
+	e, err := fitExponents(poller, lp, suspect)
+	if err == nil && e.keepTinyEntries(poller, lp, suspect) {
+		e, err = fitExponents(poller, lp, suspect)
 	}
-	signal, err := without(ctx, lp.Columns, suspect)
 	if err != nil {
 		return nil, err
 	}
-	e, err := fitExponents(ctx, lp, signal)
-	if err != nil {
-		return nil, err
-	}
-	if e.keepTinyEntries(poller, lp, suspect) {
-		if signal, err = without(ctx, lp.Columns, suspect); err != nil {
-			return nil, err
-		}
-		if e, err = fitExponents(ctx, lp, signal); err != nil {
-			return nil, err
-		}
-	}
-	s := &Scaling{Row: e.row, Col: e.col, Cost: powerOfTwo(e.cost), Signal: signal}
+	s := &Scaling{Row: e.row, Col: e.col, Cost: powerOfTwo(e.cost), Signal: e.matrix}
 	for _, factors := range [][]float64{s.Row, s.Col} {
 		for k := 0; k < len(factors) && !poller.Stop(0); k++ {
 			factors[k] = powerOfTwo(factors[k])

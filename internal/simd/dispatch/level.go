@@ -20,8 +20,7 @@ var Active, Err = choose(os.Getenv(variable))
 
 // Available returns what this CPU and build can run, the fastest last.
 func Available() []routine.Set {
-	var levels routine.Levels
-	levels.Add(routine.Portable())
+	levels := routine.Levels{Sets: []routine.Set{routine.Portable()}}
 	asm.Register(&levels)
 	return levels.Sets
 }

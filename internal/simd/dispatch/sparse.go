@@ -79,7 +79,7 @@ func (s SparseRows) Ordered() bool { return s.order.sorted != nil }
 // Slice returns a view of the rows [low, high).
 func (s SparseRows) Slice(low, high int) SparseRows {
 	if low < 0 || low > high || high > s.rows() {
-		panic(fmt.Sprintf("sparserows: SparseRows.Slice: rows [%d, %d) of %d", low, high, s.rows()))
+		panic(fmt.Sprintf("dispatch: SparseRows.Slice: rows [%d, %d) of %d", low, high, s.rows()))
 	}
 	if s.start != nil {
 		s.start = s.start[low : high+1]
@@ -127,6 +127,6 @@ func (s SparseRows) routines(function string, perRow, perColumn int) *routine.Sp
 
 func (s SparseRows) check(function string, perRow, perColumn int) {
 	if perRow != s.rows() || perColumn != s.width {
-		panic(fmt.Sprintf("sparserows: %s: vectors of %d and %d entries for %d rows of width %d", function, perRow, perColumn, s.rows(), s.width))
+		panic(fmt.Sprintf("dispatch: %s: vectors of %d and %d entries for %d rows of width %d", function, perRow, perColumn, s.rows(), s.width))
 	}
 }

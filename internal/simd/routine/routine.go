@@ -5,9 +5,6 @@ package routine
 // Levels lists the sets that this CPU can run, the fastest last.
 type Levels struct{ Sets []Set }
 
-// Add appends sets to the list.
-func (l *Levels) Add(sets ...Set) { l.Sets = append(l.Sets, sets...) }
-
 // Blocking holds the block sizes of the matrix products.
 //
 // Their operands are packed into panels. A panel holds Width rows of a matrix,

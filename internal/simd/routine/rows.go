@@ -115,7 +115,8 @@ func mulVecSparse(dst []float64, order []uint8, start []int, index []int32, valu
 
 func addMulTransVecSparse(dst []float64, order []uint8, start []int, index []int32, value, x []float64) {
 	for _, i := range order {
-		if low, high := start[i], start[int(i)+1]; x[i] != 0 {
+		if x[i] != 0 {
+			low, high := start[i], start[int(i)+1]
 			scatter(x[i], index[low:high], value[low:], dst)
 		}
 	}
@@ -123,7 +124,8 @@ func addMulTransVecSparse(dst []float64, order []uint8, start []int, index []int
 
 func addNormalSparse(dst []float64, order []uint8, start []int, index []int32, value, weight, q []float64) {
 	for _, i := range order {
-		if low, high := start[i], start[int(i)+1]; weight[i] != 0 {
+		if weight[i] != 0 {
+			low, high := start[i], start[int(i)+1]
 			columns, entries := index[low:high], value[low:]
 			scatter(weight[i]*gather(columns, entries, q), columns, entries, dst)
 		}

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/scale"
 )
@@ -70,9 +69,10 @@ func (c *Case) Permuted(seed uint64) *Case {
 		return out
 	}
 	lp, out := c.LP, *c
+	byRow := must(lp.Columns.Transpose().SelectRows(context.Background(), rows))
 	out.Units = nil
 	out.LP = &model.LP{
-		Columns: reordered(reordered(lp.Columns.Transpose(), rows).Transpose(), cols),
+		Columns: must(byRow.Transpose().SelectRows(context.Background(), cols)),
 		C:       pick(lp.C, cols), Offset: lp.Offset,
 		RowLower: pick(lp.RowLower, rows), RowUpper: pick(lp.RowUpper, rows),
 		Lower: pick(lp.Lower, cols), Upper: pick(lp.Upper, cols),
@@ -80,9 +80,4 @@ func (c *Case) Permuted(seed uint64) *Case {
 	out.Point = model.Point{X: pick(c.Point.X, cols), Y: pick(c.Point.Y, rows)}
 	out.Ray = pick(c.Ray, alongRay(c.Kind, rows, cols))
 	return &out
-}
-
-func reordered(m *csr.Matrix, permutation []int) *csr.Matrix {
-	out, _ := m.SelectRows(context.Background(), permutation) // a permutation is in range
-	return out
 }

@@ -16,11 +16,8 @@ type isa struct {
 
 func newAVX2() isa {
 	masks := GLOBL("masksAVX2", RODATA|NOPTR)
-	for i := range 4 {
-		DATA(i*floatSize, I64(-1))
-	}
-	for i := range 4 {
-		DATA((4+i)*floatSize, I64(0))
+	for i, lane := range []I64{-1, -1, -1, -1, 0, 0, 0, 0} {
+		DATA(i*floatSize, lane)
 	}
 	return isa{"AVX2", 4, masks}
 }
@@ -50,6 +47,13 @@ func (s isa) zero(i int) {
 		VXORPD(xmm(i), xmm(i), xmm(i))
 	} else {
 		VPXORQ(s.vec(i), s.vec(i), s.vec(i))
+	}
+}
+
+// zeroRange zeroes the vectors [low, high).
+func (s isa) zeroRange(low, high int) {
+	for i := low; i < high; i++ {
+		s.zero(i)
 	}
 }
 
@@ -106,13 +110,7 @@ func (s isa) operand(from Mem, spare int, masked bool) Op {
 }
 
 // broadcastParam fills vector i with a float parameter.
-func (s isa) broadcastParam(name string, i int) {
-	param, err := Param(name).Resolve()
-	if err != nil {
-		panic(err)
-	}
-	VBROADCASTSD(param.Addr, s.vec(i))
-}
+func (s isa) broadcastParam(name string, i int) { VBROADCASTSD(address(Param(name)), s.vec(i)) }
 
 // sweep emits a pass over count floats: unroll vectors at a time, then single
 // vectors, then a tail under the mask, which setTailMask has set. body handles

@@ -17,9 +17,7 @@ func (s isa) packRows() {
 	IMUL3Q(I32(s.lanes), stride, nextPanel)
 	s.setTailMask(depth)
 	s.sweep(depth, 1, []reg.Register{a, scale}, func(_ int, masked bool) {
-		for i := 1; i < s.lanes; i++ {
-			s.zero(i)
-		}
+		s.zeroRange(1, s.lanes)
 		row := clone(a)
 		firstRows(rows, s.lanes, func(i int) {
 			s.load(at(row, 0), i, masked)

@@ -43,11 +43,7 @@ func (s isa) finish(sums, maxima, spare int) {
 		} else {
 			s.maxLanes(i, spare)
 		}
-		result, err := ReturnIndex(i).Resolve()
-		if err != nil {
-			panic(err)
-		}
-		VMOVSD(xmm(i), result.Addr)
+		VMOVSD(xmm(i), address(ReturnIndex(i)))
 	}
 	end()
 }
@@ -81,9 +77,7 @@ func (s isa) assess() {
 	const products, squares, objective, worst, sign, one, magnitude, t, z, bound, a, b = 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11
 	v := s.vec
 	begin("assess"+s.name, "func(sign float64, t, z, bound, finite, x, inverse, residual, rd, theta []float64) (products, squares, objective, worst float64)")
-	for i := range sign {
-		s.zero(i)
-	}
+	s.zeroRange(0, sign)
 	s.broadcastParam("sign", sign)
 	s.constant(math.Float64bits(1), one)
 	s.constant(math.MaxInt64, magnitude)
@@ -150,9 +144,7 @@ func (s isa) substitute() {
 	const zdt, tdz, dtdz, squares, primalRate, dualRate, zero, sign, z, dt, dz, a = 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11
 	v := s.vec
 	begin("substitute"+s.name, "func(sign float64, t, z, finite, inverse, residual, rc, dx, unadjusted, dt, dz []float64) (zdt, tdz, dtdz, squares, primalRate, dualRate float64)")
-	for i := range sign {
-		s.zero(i)
-	}
+	s.zeroRange(0, sign)
 	s.broadcastParam("sign", sign)
 	s.eachVector([]string{"t", "z", "finite", "inverse", "residual", "rc", "dx", "unadjusted", "dt", "dz"}, func(at func(string) Mem) {
 		VMOVUPD(at("z"), v(z))

@@ -152,9 +152,7 @@ func (w rowWalk) multiply(rows int, group, x reg.Register, offset int, masked bo
 
 // dots leaves the products of the rows with the named vector in Y0's lanes.
 func (w rowWalk) dots(vector string, rows int) {
-	for i := range rows {
-		w.zero(i)
-	}
+	w.zeroRange(0, rows)
 	w.pass(vector, rows, w.multiply)
 	if rows == 1 {
 		w.sumLanes(0, 4)

@@ -68,9 +68,7 @@ func (s isa) crossColumns() {
 func (s isa) crossTile(rows, vectors int) {
 	firstY := rows * vectors
 	entry := firstY + vectors
-	for v := range firstY {
-		s.zero(v)
-	}
+	s.zeroRange(0, firstY)
 	x, y, weight, stride := base("x"), base("y"), base("weight"), byteCount("stride")
 	later, pace := byteCount("ahead"), integer("pace")
 	ADDQ(x, later)

@@ -41,9 +41,7 @@ func (t tile) panel(y reg.Register, panel, offset int) Mem {
 // returns pointers to the ends of x and of the first panel of y.
 func (t tile) accumulate(firstPanel reg.Register) (x, y reg.Register) {
 	for i := range t.lanes {
-		for p := range t.panels {
-			t.zero(t.sum(i, p))
-		}
+		t.zeroRange(t.sum(i, 0), t.sum(i, t.panels))
 	}
 	x, y = base("x"), clone(firstPanel)
 	depth := integer("depth")
@@ -172,9 +170,7 @@ func (t tile) eliminate(j int, diagonal reg.Register, inverse Mem) {
 	factor, kept := t.vec(t.spare(0)), newLabel("kept")
 	CMPQ(inverse, I8(0))
 	JNE(kept)
-	for p := range t.panels {
-		t.zero(t.sum(j, p))
-	}
+	t.zeroRange(t.sum(j, 0), t.sum(j, t.panels))
 	place(kept)
 	VBROADCASTSD(inverse, factor)
 	for p := range t.panels {

@@ -12,9 +12,7 @@ func (s isa) dot() {
 	begin("dot"+s.name, "func(x, y []float64) float64")
 	x, y, count := base("x"), base("y"), length("x")
 	s.setTailMask(count)
-	for i := range vectorUnroll {
-		s.zero(i)
-	}
+	s.zeroRange(0, vectorUnroll)
 	s.sweep(count, vectorUnroll, []reg.Register{x, y}, func(v int, masked bool) {
 		s.load(at(x, v*s.lanes), 4, masked)
 		VFMADD231PD(s.operand(at(y, v*s.lanes), 5, masked), s.vec(4), s.vec(v))
