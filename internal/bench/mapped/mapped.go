@@ -124,7 +124,7 @@ func stage(out io.Writer, name string, work func() error) error {
 	const every = 5 * time.Millisecond
 	debug.FreeOSMemory()
 	done, ticker := make(chan error), time.NewTicker(every)
-	defer ticker.SlambdaMax()
+	defer ticker.Stop()
 	began, spent := time.Now(), cpuSeconds()
 	go func() { done <- work() }()
 	heap := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
