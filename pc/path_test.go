@@ -60,7 +60,7 @@ func checkOptimal(t *testing.T, p pc.Problem, point *pc.Point, optimum float64) 
 	ax := make([]float64, len(p.B))
 	p.A.MulVec(ax, point.X)
 	if miss := floats.Distance(ax, p.B, math.Inf(1)); !(miss <= 1e-7) {
-		t.Errorf("Ax misses b by %g", miss)
+		t.Errorf("Ax differs from b by %g", miss)
 	}
 	for j, x := range point.X {
 		if lower, upper := pc.BoundsOf(&p, j); !(x >= lower-1e-12 && x <= upper+1e-12) {
@@ -107,8 +107,8 @@ func TestEmbeddingEndsOnARay(t *testing.T) {
 
 func TestStartIsChecked(t *testing.T) {
 	for want, spoil := range map[string]func(lp *paperlp.LP, options *pc.PathOptions){
-		"Ax misses b": func(lp *paperlp.LP, _ *pc.PathOptions) { lp.B[1] += 1e-3 },
-		"misses c":    func(lp *paperlp.LP, _ *pc.PathOptions) { lp.Start.Y[0] += 1e-3 },
+		"Ax differs from b": func(lp *paperlp.LP, _ *pc.PathOptions) { lp.B[1] += 1e-3 },
+		"differs from c":    func(lp *paperlp.LP, _ *pc.PathOptions) { lp.Start.Y[0] += 1e-3 },
 		"not centred": func(lp *paperlp.LP, _ *pc.PathOptions) {
 			s := lp.Start.Lower.Dual
 			lp.C[3] += s[3] / 3

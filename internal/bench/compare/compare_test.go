@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -14,36 +14,48 @@ import (
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
-// fakePeer has a method for each answer, and records its calls. A zero answer is a failure.
-func fakePeer(name string, calls *[]string, answers ...peer.Answer) peer.Peer {
-	p := peer.Peer{Name: name, Accepts: func(*peer.Input) bool { return true }}
-	for k, answer := range answers {
-		method := fmt.Sprint(name, k)
-		p.Methods = append(p.Methods, peer.Method{Name: method, Run: func(_ context.Context, _ *peer.Input, limit time.Duration) (peer.Answer, error) {
-			*calls = append(*calls, method)
-			if answer.Time == 0 {
-				return answer, errors.New("crashed")
-			} else if answer.Time > limit {
-				return peer.Answer{Time: limit}, peer.ErrCutOff
-			}
-			return answer, nil
-		}})
-	}
-	return p
+const ms = time.Millisecond
+
+// A fakeSolve is what one method of a fake peer gives. The zero value is a crash.
+type fakeSolve struct {
+	objective float64
+	time      time.Duration
 }
 
-var small = workload.Generator{}.Pursuit(workload.Shape{Rows: 20, Cols: 80, Nonzeros: 2})
+// fakePeer has a method for each solve, and records its calls.
+func fakePeer(calls *[]string, solves ...fakeSolve) peer.Peer {
+	var methods []peer.Method
+	for k, solve := range solves {
+		name := fmt.Sprint("m", k)
+		methods = append(methods, peer.Method{Name: name, Run: func(_ context.Context, limit time.Duration) ([]workload.Answer, error) {
+			*calls = append(*calls, name)
+			switch {
+			case solve.time == 0:
+				return nil, errors.New("crashed")
+			case solve.time > limit:
+				return []workload.Answer{{Time: limit}}, workload.ErrCutOff
+			}
+			return []workload.Answer{{Time: solve.time, Objectives: []float64{solve.objective}}}, nil
+		}})
+	}
+	return peer.Peer{Methods: func(*peer.Input) ([]peer.Method, error) { return methods, nil }}
+}
 
-func smallCase(name string, objective float64) workload.Case {
+var (
+	small   = workload.Generator{}.Pursuit(workload.Shape{Rows: 20, Cols: 80, Nonzeros: 2})
+	optimum = small.Objectives[0]
+)
+
+func smallCase(name string, objectives ...float64) workload.Case {
 	return workload.Case{Name: name, Load: func(context.Context) (workload.Instance, error) {
-		return workload.Instance{Problem: small.Problem, Objective: objective}, nil
+		return workload.Instance{Problem: small.Problem, Objectives: objectives}, nil
 	}}
 }
 
 func run(t *testing.T, p peer.Peer, cases ...workload.Case) (text string, err error) {
 	var out strings.Builder
-	suite := Suite{"test", cases, []peer.Peer{p}, []string{p.Name}}
-	err = Run(t.Context(), []Suite{suite}, Config{Rounds: 3, Limit: time.Minute, CSV: &out}, &out)
+	c := Config{Config: peer.Config{Rounds: 3}, Limit: time.Minute}
+	err = c.run(t.Context(), []suite{{"test", cases, []group{{"all", []string{"p"}}}}}, map[string]peer.Peer{"p": p}, &out, &out)
 	return out.String(), err
 }
 
@@ -57,54 +69,47 @@ func wantAll(t *testing.T, text string, parts ...string) {
 }
 
 func TestOnlyRightMethodsCountAndOnlyWinnersRepeat(t *testing.T) {
-	const ms = time.Millisecond
 	var calls []string
-	p := fakePeer("p", &calls,
-		peer.Answer{Objective: small.Objective * 1.001, Time: ms},
-		peer.Answer{},
-		peer.Answer{Objective: small.Objective, Time: 900 * ms},
-		peer.Answer{Objective: small.Objective, Time: 100 * ms},
-		peer.Answer{Objective: small.Objective, Time: 500 * ms})
-	text, err := run(t, p, smallCase("known", small.Objective), smallCase("unknown", math.NaN()))
+	p := fakePeer(&calls, fakeSolve{optimum * 1.001, ms}, fakeSolve{}, fakeSolve{optimum, 900 * ms}, fakeSolve{optimum, 100 * ms}, fakeSolve{optimum, 500 * ms})
+	text, err := run(t, p, smallCase("known", optimum), smallCase("unknown"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	if want := strings.Fields("p0 p1 p2 p3 p4 p3 p3  p3 p0 p1 p2 p4 p3 p3"); !slices.Equal(calls, want) {
+	if want := strings.Fields("m0 m1 m2 m3 m4 m3 m3  m3 m0 m1 m2 m4 m3 m3"); !slices.Equal(calls, want) {
 		t.Errorf("calls %v, want %v", calls, want)
 	}
-	wantAll(t, text, "100 p3", "p p0 wrong: off by", "p p1 failed: crashed", "both solved 2 of 2",
-		"test,known,p,p4,cut off,0.200000,1,,", "test,unknown,p,p3,right,0.100000,3,", "test,unknown,p,p0,wrong")
+	wantAll(t, text, "100 p m3", "p m0 wrong: off by", "p m1 failed: crashed", "of 2",
+		"test,known,p,m4,cut off,0.175000,1,,", "test,unknown,p,m3,right,0.100000,3,", "test,unknown,p,m0,wrong")
 }
 
 func TestLongSolvesAreNotRepeated(t *testing.T) {
 	var calls []string
-	p := fakePeer("p", &calls, peer.Answer{Objective: small.Objective, Time: repeatBudget})
-	if _, err := run(t, p, smallCase("a", small.Objective)); err != nil || len(calls) != 1 {
+	if _, err := run(t, fakePeer(&calls, fakeSolve{optimum, repeatBudget}), smallCase("a", optimum)); err != nil || len(calls) != 1 {
 		t.Errorf("got %v after the calls %v", err, calls)
 	}
 }
 
 func TestOurWrongAnswerIsAnError(t *testing.T) {
-	text, err := run(t, fakePeer("p", new([]string), peer.Answer{Objective: 99, Time: time.Second}), smallCase("a", 99))
+	text, err := run(t, fakePeer(new([]string), fakeSolve{99, time.Second}), smallCase("a", 99))
 	if err == nil {
 		t.Error("no error")
 	}
-	wantAll(t, text, "wrong: off by", "no problem that both solved")
+	wantAll(t, text, "wrong: off by", "no problem has a ratio", "only they got the right answer")
 }
 
-func TestPeerThatTimesOutGivesNoRatio(t *testing.T) {
-	text, err := run(t, fakePeer("p", new([]string), peer.Answer{Time: time.Hour}), smallCase("a", math.NaN()))
+func TestPeerThatIsCutOffCountsAtTheLimit(t *testing.T) {
+	text, err := run(t, fakePeer(new([]string), fakeSolve{time: time.Hour}), smallCase("a"))
 	if err != nil {
 		t.Error(err)
 	}
-	wantAll(t, text, ">60000 cut off", "no peer confirmed", "no problem that both solved")
+	wantAll(t, text, ">60000", "no peer confirmed", "(60000 ms to our", "understates our lead: a")
 }
 
 func TestSummary(t *testing.T) {
 	timed := func(name string, times map[string]time.Duration) *race {
 		r := &race{name: name}
 		for solver, d := range times {
-			r.entries = append(r.entries, &entry{peer: solver, outcome: right, best: d * time.Millisecond})
+			r.entries = append(r.entries, &entry{peer: solver, outcome: right, best: workload.Answer{Time: d * ms}})
 		}
 		return r
 	}
@@ -112,8 +117,19 @@ func TestSummary(t *testing.T) {
 		timed("a", map[string]time.Duration{us: 10, "p": 80, "q": 90, "other": 1}),
 		timed("b", map[string]time.Duration{us: 40, "p": 70, "q": 20}),
 		timed("c", map[string]time.Duration{us: 1}),
-	}, "p", "q")
-	if want := "geometric mean 2.00×, total 2.00× (100 ms to our 50.0), worst 0.500× (b); both solved 2 of 3"; got != want {
+	}, []string{"p", "q"})
+	want := "geometric mean 2.00×, total 2.00× (100 ms to our 50.0), worst 0.500× (b); we are slower on 1 of 2\n" +
+		"    1 of 3 left out, since they were not given the problem: c"
+	if got != want {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestUnknownSuitesAndEmptySelectionsAreErrors(t *testing.T) {
+	c := Config{Match: regexp.MustCompile("nothing")}
+	for name, want := range map[string]string{"tall": "no suite", "bp": "no problem matches"} {
+		if _, err := c.suites([]string{name}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", name, err, want)
+		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -59,63 +60,78 @@ IPM       iterations: 7
 Objective value     : -4.6475314285e+02
 HiGHS run time      :          0.00`
 
+// solved returns one answer for each objective, all with the same time.
+func solved(d time.Duration, objectives ...float64) (answers []workload.Answer) {
+	for _, objective := range objectives {
+		answers = append(answers, workload.Answer{Time: d, Objectives: []float64{objective}})
+	}
+	return answers
+}
+
 func TestLogs(t *testing.T) {
 	const ms = time.Millisecond
 	for _, c := range []struct {
 		name    string
-		dialect dialect
+		format  logFormat
 		log     []line
-		want    Answer
+		want    []workload.Answer
 		failure string
 	}{
-		{"clp", clpLog, stamped(clpSample, ms), Answer{-464.7531429, 3 * ms}, ""},
-		{"clp buffered", clpLog, stamped(clpSample, 0), Answer{}, "buffered"},
-		{"clp infeasible", clpLog, stamped(strings.ReplaceAll(clpSample, "Optimal", "PrimalInfeasible"), ms), Answer{}, "PrimalInfeasible"},
-		{"highs", highsLog, stamped(highsSample, ms), Answer{-464.75314285, 2 * ms}, ""},
-		{"highs unsure", highsLog, stamped(strings.Replace(highsSample, "Optimal", "Unknown", 1), ms), Answer{-464.75314285, 2 * ms}, ""},
-		{"highs failed", highsLog, stamped(strings.Replace(highsSample, "Optimal", "Solve error", 1), ms), Answer{}, "Model status : Solve error"},
-		{"driver", driverLog, stamped("solving\nobjective 1 seconds 0.5\nsolving\nobjective 2 seconds 0.25\nsolving", ms), Answer{2, 250 * ms}, ""},
-		{"driver with no time", driverLog, stamped("solving\nobjective 1 seconds 0.000", ms), Answer{}, "cannot be timed"},
-		{"driver garbled", driverLog, stamped("solving\nobjective NA seconds 1", ms), Answer{}, "cannot read"},
-		{"silence", clpLog, nil, Answer{}, "no output"},
+		{"clp", clpLog, stamped(clpSample, ms), solved(3*ms, -464.7531429), ""},
+		{"clp buffered", clpLog, stamped(clpSample, 0), nil, "buffered"},
+		{"clp infeasible", clpLog, stamped(strings.ReplaceAll(clpSample, "Optimal", "PrimalInfeasible"), ms), nil, "PrimalInfeasible"},
+		{"highs", highsLog, stamped(highsSample, ms), solved(2*ms, -464.75314285), ""},
+		{"highs unsure", highsLog, stamped(strings.Replace(highsSample, "Optimal", "Unknown", 1), ms), solved(2*ms, -464.75314285), ""},
+		{"highs failed", highsLog, stamped(strings.Replace(highsSample, "Optimal", "Solve error", 1), ms), nil, "Model status : Solve error"},
+		{"driver", driverLog, stamped("solving\nseconds=0.5\nobjective=1\nsolving\nseconds=0.5\nobjective=2\nsolving", ms), solved(500*ms, 1, 2), ""},
+		{"driver with two fits", driverLog, stamped("solving\nseconds=1\nobjective=1\nobjective=2 residual=0.5", ms),
+			[]workload.Answer{{Time: time.Second, Objectives: []float64{1, 2}, Residual: 0.5}}, ""},
+		{"driver with no time", driverLog, stamped("solving\nseconds=0.000\nobjective=1", ms), nil, "no optimum"},
+		{"driver garbled", driverLog, stamped("solving\nseconds=1\nobjective=NA", ms), nil, "cannot read"},
+		{"silence", clpLog, nil, nil, "no output"},
 	} {
-		got, err := c.dialect.parse(c.log)
-		if got != c.want || (err == nil) != (c.failure == "") || err != nil && !strings.Contains(err.Error(), c.failure) {
+		got, err := c.format.parse(c.log)
+		if !reflect.DeepEqual(got, c.want) || (err == nil) != (c.failure == "") || err != nil && !strings.Contains(err.Error(), c.failure) {
 			t.Errorf("%s: got %v, %v; want %v, %q", c.name, got, err, c.want, c.failure)
 		}
 	}
 }
 
-func runFake(t *testing.T, d dialect, script string, limit time.Duration) (Answer, error) {
+func runFake(t *testing.T, format logFormat, script string, limit time.Duration) ([]workload.Answer, error) {
 	self, err := os.Executable()
 	if err != nil {
 		t.Skip("no child processes:", err)
 	}
-	return d.run(t.Context(), append(os.Environ(), scriptVariable+"="+script, "GORACE=atexit_sleep_ms=0"), []string{self}, limit)
+	t.Setenv(scriptVariable, script)
+	t.Setenv("GORACE", "atexit_sleep_ms=0")
+	return Config{}.method("fake", format, self).Run(t.Context(), limit)
 }
 
 func TestProcess(t *testing.T) {
 	got, err := runFake(t, clpLog, "Model was imported\n||Optimal obj|ective 7 - 1 iterations\n", time.Hour)
-	if err != nil || got.Objective != 7 || got.Time <= 0 {
+	if err != nil || got[0].Objectives[0] != 7 || got[0].Time <= 0 {
 		t.Errorf("a line in pieces: got %v, %v", got, err)
 	}
 	got, err = runFake(t, clpLog, "Model was imported\n|hang", time.Millisecond)
-	if !errors.Is(err, ErrCutOff) || got.Time != time.Millisecond {
+	if !errors.Is(err, workload.ErrCutOff) || got[0].Time != time.Millisecond {
 		t.Errorf("a solve that hangs: got %v, %v", got, err)
 	}
-	got, err = runFake(t, driverLog, "reading\n|||solving\nobjective 3 seconds 2\nsolving\n|hang", 30*time.Millisecond)
-	if err != nil || got != (Answer{3, 2 * time.Second}) {
+	got, err = runFake(t, driverLog, "reading\n|||solving\nseconds=2\nobjective=3\nsolving\n|hang", 30*time.Millisecond)
+	if err != nil || !reflect.DeepEqual(got, solved(2*time.Second, 3)) {
 		t.Errorf("slow reading, and a repeat that hangs: got %v, %v", got, err)
 	}
-	if _, err := clpLog.run(t.Context(), nil, []string{t.TempDir()}, time.Hour); err == nil || errors.Is(err, ErrCutOff) {
+	_, err = Config{}.method("folder", clpLog, t.TempDir()).Run(t.Context(), time.Hour)
+	if err == nil || errors.Is(err, workload.ErrCutOff) {
 		t.Errorf("a program that cannot start: got %v", err)
 	}
 }
 
 func TestAbsentPeersAreReported(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
-	if peers, absent := Installed(t.Context(), 1, false, nil); len(peers) != 0 || len(absent) != 4 {
-		t.Errorf("got %d peers, and absent %v", len(peers), absent)
+	for name := range finders {
+		if _, err := (Config{}).Find(t.Context(), name); (err == nil) != (name == "gonum") {
+			t.Errorf("%s, with nothing on the path: got %v", name, err)
+		}
 	}
 }
 
@@ -138,7 +154,7 @@ func TestGonumTakesEveryKindOfBound(t *testing.T) {
 		RowLower: []float64{1, -inf}, RowUpper: []float64{4, 3},
 		Lower: []float64{1, -inf, -inf, 5, 1}, Upper: []float64{3, -1, inf, 5, inf},
 	}}
-	path, err := NewInput(t.TempDir(), problem, false).mps()
+	path, err := (&Input{Instance: workload.Instance{Problem: problem}, Dir: t.TempDir()}).mps()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -146,8 +162,8 @@ func TestGonumTakesEveryKindOfBound(t *testing.T) {
 	if err := ServeGonum(t.Context(), path, &log); err != nil {
 		t.Fatal(err)
 	}
-	var got float64
-	if _, err := fmt.Sscanf(log.String(), "solving\nobjective %g", &got); err != nil || !workload.Agree(got, 11) {
+	got, err := driverLog.parse(stamped(log.String(), 0))
+	if err != nil || !workload.Agree(got[0].Objectives[0], 11) {
 		t.Errorf("got %q, want 11", &log)
 	}
 }

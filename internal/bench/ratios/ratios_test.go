@@ -15,7 +15,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
-const memoryArgument = "serve-memory"
+const memoryArgument = "memory"
 
 func TestMain(m *testing.M) {
 	if len(os.Args) != 3 || os.Args[1] != memoryArgument {
@@ -28,7 +28,9 @@ func TestMain(m *testing.M) {
 }
 
 func smallConfig() Config {
-	return Config{Large: workload.Shape{Rows: 40, Cols: 1000, Nonzeros: 2}, Threads: 2, Rounds: 1, Limit: time.Minute}
+	c := Config{Large: workload.Shape{Rows: 40, Cols: 1000, Nonzeros: 2}}
+	c.Threads, c.Rounds, c.Limit = 2, 1, time.Minute
+	return c
 }
 
 func TestMeasurementsGiveRatios(t *testing.T) {
@@ -37,7 +39,7 @@ func TestMeasurementsGiveRatios(t *testing.T) {
 	if err != nil {
 		t.Skip("no child processes:", err)
 	}
-	config.Memory = []string{self, memoryArgument}
+	config.Self = []string{self}
 	t.Setenv("PATH", t.TempDir())
 	t.Setenv("GORACE", "atexit_sleep_ms=0")
 	for name, want := range map[string]string{
@@ -61,16 +63,9 @@ func TestWrongAnswersAreNotTimed(t *testing.T) {
 	var out strings.Builder
 	s := &job{smallConfig(), t.Context(), &out}
 	good := s.Pursuit(s.Large)
-	bad := workload.Instance{Problem: good.Problem, Objective: 2 * good.Objective}
+	bad := workload.Instance{Problem: good.Problem, Objectives: []float64{2 * good.Objectives[0]}}
 	if _, err := s.best(s.solve(bad, sketchlp.Options{})); err == nil {
 		t.Error("a wrong objective is accepted")
-	}
-	load := func(in workload.Instance) func(context.Context) (workload.Instance, error) {
-		return func(context.Context) (workload.Instance, error) { return in, nil }
-	}
-	err := s.autoSuite("test", []workload.Case{{Name: "bad", Load: load(bad)}, {Name: "good", Load: load(good)}})
-	if err == nil || !strings.Contains(out.String(), "(good); 1 of 2 solved") {
-		t.Errorf("got %v and\n%s", err, &out)
 	}
 }
 
@@ -82,7 +77,8 @@ func TestBestAlternatesWithinItsBudget(t *testing.T) {
 			return order[len(order)-1], nil
 		}
 	}
-	s := &job{Config: Config{Rounds: 3}}
+	s := new(job)
+	s.Rounds = 3
 	least, err := s.best(fake(1.5, 0.5, 1), fake(4, 3, 2), fake(math.Inf(1)))
 	if err != nil || !slices.Equal(least, []float64{0.5, 3, math.Inf(1)}) || !slices.Equal(order, []float64{1.5, 4, math.Inf(1), 0.5, 3, 1}) {
 		t.Errorf("got %v, %v in the order %v", least, err, order)

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"regexp"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -24,10 +23,10 @@ func TestLPsHaveTheSameOptimum(t *testing.T) {
 		}
 	}
 	for name, in := range map[string]Instance{
-		"svm":        {SVM{x, labels, 0.7}, math.NaN()},
-		"bp":         Generator{}.Pursuit(Shape{20, 80, 2}),
-		"bp by rows": Generator{RowMajor: true}.Pursuit(Shape{20, 80, 2}),
-		"quantile":   Generator{}.Quantile(60, 3, 0.8),
+		"svm":           {Problem: SVM{x, labels, []float64{0.7}}},
+		"bp":            Generator{}.Pursuit(Shape{20, 80, 2}),
+		"bp by columns": Generator{ColumnMajor: true}.Pursuit(Shape{20, 80, 2}),
+		"quantile":      Generator{}.Quantile(60, 3, 0.8),
 	} {
 		t.Run(name, func(t *testing.T) {
 			direct, err := in.Time(t.Context(), sketchlp.Options{})
@@ -39,8 +38,8 @@ func TestLPsHaveTheSameOptimum(t *testing.T) {
 				t.Fatal(err)
 			}
 			general, err := General{*lp}.Solve(t.Context(), sketchlp.Options{})
-			if got := Sign(in.Problem) * general.Objective; err != nil || !Agree(got, direct.Objective) {
-				t.Errorf("the LP gives %v, %v; want %v", got, err, direct.Objective)
+			if got := Sign(in.Problem) * general.Objective; err != nil || !Agree(got, direct.Objectives[0]) {
+				t.Errorf("the LP gives %v, %v; want %v", got, err, direct.Objectives[0])
 			}
 		})
 	}
@@ -49,7 +48,7 @@ func TestLPsHaveTheSameOptimum(t *testing.T) {
 func TestPursuitDependsOnTheSeedAlone(t *testing.T) {
 	matrix := func(g Generator) mat.Matrix { return g.Pursuit(Shape{50, 200, 3}).Problem.(Pursuit).A }
 	a := matrix(Generator{Seed: 1})
-	if !mat.Equal(a, matrix(Generator{Seed: 1, RowMajor: true})) || mat.Equal(a, matrix(Generator{Seed: 2})) {
+	if !mat.Equal(a, matrix(Generator{Seed: 1, ColumnMajor: true})) || mat.Equal(a, matrix(Generator{Seed: 2})) {
 		t.Error("the storage changes the matrix, or the seed does not")
 	}
 	if squares := math.Pow(mat.Norm(a, 2), 2); math.Abs(squares-200) > 10 {
@@ -59,21 +58,23 @@ func TestPursuitDependsOnTheSeedAlone(t *testing.T) {
 
 func TestCheck(t *testing.T) {
 	for _, c := range []struct {
-		status    sketchlp.Status
-		objective float64
-		right     bool
+		answer Answer
+		right  bool
 	}{
-		{sketchlp.Optimal, 100.00009, true}, {sketchlp.Optimal, 100.0002, false},
-		{sketchlp.Optimal, math.NaN(), false}, {sketchlp.Stalled, 100, false},
+		{Answer{Objectives: []float64{100.00009, 1}}, true},
+		{Answer{Objectives: []float64{100.0002, 1}}, false},
+		{Answer{Objectives: []float64{100, math.NaN()}}, false},
+		{Answer{Objectives: []float64{100}}, false},
+		{Answer{Objectives: []float64{100, 1}, Residual: 1e-3}, false},
 	} {
-		if err := (Instance{Objective: 100}).Check(sketchlp.Report{Status: c.status, Objective: c.objective}); (err == nil) != c.right {
+		if err := (Instance{Objectives: []float64{100, 1}}).Check(c.answer); (err == nil) != c.right {
 			t.Errorf("%+v: got %v", c, err)
 		}
 	}
 }
 
 func TestCases(t *testing.T) {
-	source := Source{Data: t.TempDir(), Match: regexp.MustCompile("λ=0.5")}
+	source := Source{Data: t.TempDir()}
 	if err := os.CopyFS(source.Data, fstest.MapFS{
 		"ml/expected.tsv":     {Data: []byte("file\tlambda\tobjective\ncolon.svm\t0.5\t0.5\ncolon.svm\t9\t2\nother.svm\t0.5\t1\n")},
 		"ml/colon.svm":        {Data: []byte("1 1:1\n-1 1:-1\n")},
@@ -81,16 +82,16 @@ func TestCases(t *testing.T) {
 	}); err != nil {
 		t.Fatal(err)
 	}
-	cases, err := source.Cases("svm")
-	if err != nil || len(cases) != 1 || cases[0].Name != "colon λ=0.5" {
+	cases, err := source.SVMs()
+	if err != nil || len(cases) != 2 || cases[0].Name != "colon λ=0.5" {
 		t.Fatalf("got %v, %v", cases, err)
 	}
 	in, err := cases[0].Load(t.Context())
-	if err != nil || in.Objective != 0.5 || in.Problem.(SVM).Lambda != 0.5 {
+	if err != nil || in.Objectives[0] != 0.5 || in.Problem.(SVM).Lambdas[0] != 0.5 {
 		t.Errorf("got %v, %v", in, err)
 	}
-	for suite, want := range map[string]string{"netlib": "expected.tsv:2", "wide": "SKETCHLP_DATA", "tall": "no suite"} {
-		if _, err := source.Cases(suite); err == nil || !strings.Contains(err.Error(), want) {
+	for suite, want := range map[string]string{"netlib": "expected.tsv: line 2", "wide": "SKETCHLP_DATA"} {
+		if _, err := Folder(suite)(source); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", suite, err, want)
 		}
 	}
