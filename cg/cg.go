@@ -113,11 +113,11 @@ func (it *Iteration) momentum() float64 {
 	case it.method == ConjugateGradient:
 		return it.rz / it.lastRZ
 	case it.method == Chebyshev:
-		reach := it.lastAlpha * (it.spectrum.Max - it.spectrum.Min) / 2
+		spread := it.lastAlpha * (it.spectrum.Max - it.spectrum.Min) / 2
 		if it.steps == 1 {
-			return reach * reach / 2
+			return spread * spread / 2
 		}
-		return reach * reach / 4
+		return spread * spread / 4
 	}
 	return 0
 }

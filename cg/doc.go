@@ -2,5 +2,5 @@
 // iterations: conjugate gradients, Chebyshev, Richardson and steepest descent.
 //
 // The caller takes the steps and decides when to stop, since an interior point
-// method judges a solve by its own measure and not by the residual alone.
+// method evaluates a solve by its own measure and not by the residual alone.
 package cg

@@ -49,12 +49,12 @@ func (b *Blocks) crossColumns(sum, a blas64.General, weight []float64) {
 	for i := 0; i < a.Cols; i += width {
 		tiles += i/(2*width) + 1
 	}
-	pace, share := ceilDiv(floatBytes*a.Stride, tiles), directDepth*a.Stride/tiles
+	pace, advance := ceilDiv(floatBytes*a.Stride, tiles), directDepth*a.Stride/tiles
 	for k := 0; k < a.Rows && b.team.Err() == nil; k += directDepth {
 		block, w, ahead := a.Data[k*a.Stride:], blockWeights(weight, k, a.Rows), directDepth*a.Stride
 		for i := 0; i < a.Cols; i += width {
 			end := min(i+width, a.Cols)
-			for j := 0; j < end; j, ahead = j+2*width, ahead+share {
+			for j := 0; j < end; j, ahead = j+2*width, ahead+advance {
 				dispatch.Active.CrossColumns(sum.Data[i*sum.Stride+j:], sum.Stride, end-i, min(2*width, end-j),
 					block[i:], block[j:], a.Stride, ahead-i, pace, w)
 			}

@@ -78,7 +78,7 @@ func (t *svmTrainer) lambdaMax() (lambda float64, status sketchlp.Status, err er
 }
 
 // lambdaBound returns ‖Xᵀπ‖∞ for duals π that make w = 0 optimal. With an
-// intercept, the samples of a heavier class lie on the margin and can share out
+// intercept, the samples of a heavier class lie on the margin and can divide
 // their total in many ways, so the bound is not tight.
 func (t *svmTrainer) lambdaBound(h hinge) (bound float64, tight bool) {
 	up, down := 1.0, 1.0

@@ -62,7 +62,7 @@ func (c *call) newDesign(x mat.Matrix) (*design.Matrix, error) {
 		return design.New(c.Team, x)
 	}
 	if samples, _ := x.Dims(); samples > max(c.total, maxDistributedSamples) {
-		return nil, fmt.Errorf("ranks share out features, and %d samples of only %d features are best fitted in one process", samples, c.total)
+		return nil, fmt.Errorf("ranks partition the features, and %d samples of only %d features are best fitted in one process", samples, c.total)
 	}
 	columns, err := storage.NewColumns(c.Team, x)
 	if err != nil {

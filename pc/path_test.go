@@ -37,7 +37,7 @@ func mixedProblem(t *testing.T, team *kernels.Team, seed uint64, rows, cols int)
 	a.MulVec(p.B, x)
 	a.MulTransVec(p.C, gaussian(rows))
 	for j := range x {
-		reach := func(missing bool) float64 {
+		distance := func(missing bool) float64 {
 			if missing {
 				return math.Inf(1)
 			}
@@ -45,11 +45,11 @@ func mixedProblem(t *testing.T, team *kernels.Team, seed uint64, rows, cols int)
 		}
 		switch {
 		case j < rows: // basic: free, or strictly inside one or two bounds
-			p.Lower[j], p.Upper[j] = x[j]-reach(j&1 == 0), x[j]+reach(j&2 == 0)
+			p.Lower[j], p.Upper[j] = x[j]-distance(j&1 == 0), x[j]+distance(j&2 == 0)
 		case j&1 == 0:
-			p.Upper[j], p.C[j] = x[j]+reach(j&2 == 0), p.C[j]+reach(false)
+			p.Upper[j], p.C[j] = x[j]+distance(j&2 == 0), p.C[j]+distance(false)
 		default:
-			p.Lower[j], p.C[j] = x[j]-reach(j&2 == 0), p.C[j]-reach(false)
+			p.Lower[j], p.C[j] = x[j]-distance(j&2 == 0), p.C[j]-distance(false)
 		}
 	}
 	return p, a, floats.Dot(p.C, x)
@@ -59,8 +59,8 @@ func checkOptimal(t *testing.T, p pc.Problem, point *pc.Point, optimum float64) 
 	t.Helper()
 	ax := make([]float64, len(p.B))
 	p.A.MulVec(ax, point.X)
-	if miss := floats.Distance(ax, p.B, math.Inf(1)); !(miss <= 1e-7) {
-		t.Errorf("Ax differs from b by %g", miss)
+	if residual := floats.Distance(ax, p.B, math.Inf(1)); !(residual <= 1e-7) {
+		t.Errorf("Ax differs from b by %g", residual)
 	}
 	for j, x := range point.X {
 		if lower, upper := pc.BoundsOf(&p, j); !(x >= lower-1e-12 && x <= upper+1e-12) {

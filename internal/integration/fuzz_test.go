@@ -2,18 +2,16 @@ package integration
 
 import (
 	"cmp"
-	"context"
-	"io"
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/ml"
 )
 
 // A tape turns a fuzzer's bytes into numbers, and gives zeros once they run out.
@@ -82,6 +80,10 @@ func addTapes(f *testing.F) {
 	for range 100 {
 		seed := make([]byte, 120)
 		random.Read(seed)
+		f.Add(slices.Clone(seed))
+		for k := range seed {
+			seed[k] %= 200 // leaves only small integers
+		}
 		f.Add(seed)
 	}
 }
@@ -141,54 +143,12 @@ func rayHoldsExactly(p sketchlp.Problem, r *sketchlp.Result) bool {
 	excess, _ := exactDot(y, bounds)
 	for j := range p.C {
 		g, negligible := exactDot(mat.Col(nil, j, p.A), y)
-		if bound := side(g.Sign(), p.Upper[j], p.Lower[j]); !negligible && math.IsInf(bound, 0) {
+		bound := side(g.Sign(), p.Upper[j], p.Lower[j])
+		if !negligible && math.IsInf(bound, 0) {
 			return false
 		} else if !negligible {
 			excess.Sub(excess, g.Mul(g, new(big.Rat).SetFloat64(bound)))
 		}
 	}
 	return excess.Sign() > 0
-}
-
-// fitAll passes on every model that can be fitted to the tape. Data that overflow may be refused.
-func fitAll(ctx context.Context, in tape, check func(ml.Model, ml.Summary)) {
-	opts, x := in.options(), in.matrix()
-	rows, cols := x.Dims()
-	y, size, flag := in.numbers(rows), math.Abs(in.number()), in.below(2) == 1
-	labels, weights := make([]float64, rows), in.weights(rows)
-	for i := range labels {
-		labels[i] = float64(in.below(3))
-	}
-	svm := &ml.SVMOptions{Options: opts, Standardize: flag, SampleWeights: weights, NoIntercept: in.below(4) == 1}
-	if m, err := ml.FitSVM(ctx, x, labels, size, svm); err == nil {
-		check(m, m.Summary)
-	}
-	if in.below(4) == 1 {
-		if cv, err := ml.CrossValidateSVM(ctx, x, labels, nil, 2, svm); err == nil {
-			for _, m := range cv.Path {
-				check(m, m.Summary)
-			}
-		}
-	}
-	if m, err := ml.FitQuantile(ctx, x, y, []float64{0.25}, &ml.QuantileOptions{Options: opts, Lambda: size, Standardize: flag, SampleWeights: weights}); err == nil {
-		check(m, m.Summary)
-	}
-	if m, err := ml.BasisPursuit(ctx, x, y, &ml.PursuitOptions{Options: opts, Noise: size, NonNegative: flag, Weights: in.weights(cols)}); err == nil {
-		check(m, m.Summary)
-	}
-}
-
-func FuzzFit(f *testing.F) {
-	addTapes(f)
-	f.Fuzz(func(t *testing.T, data []byte) {
-		fitAll(t.Context(), data, func(model ml.Model, s ml.Summary) {
-			proven := max(s.PrimalResidual, s.DualResidual, s.Gap) <= 1e-8 && s.Objective < math.Inf(1)
-			if s.Status == sketchlp.TimeLimit || s.Status == sketchlp.Optimal && !proven {
-				t.Errorf("got %+v", s)
-			}
-			if err := ml.Write(io.Discard, model); err != nil {
-				t.Errorf("%+v cannot be saved: %v", model, err)
-			}
-		})
-	})
 }

@@ -36,7 +36,8 @@ func tallInequalities(rows, cols int) (p sketchlp.Problem, optimum float64) {
 	a, x, y := gaussianMatrix(random, rows, cols), gaussianMatrix(random, 1, cols).RawRowView(0), make([]float64, rows)
 	b := product(a, x)
 	for i := range b {
-		if amount := 0.1 + random.Float64(); i < cols {
+		amount := 0.1 + random.Float64()
+		if i < cols {
 			y[i] = amount
 		} else {
 			b[i] -= amount
@@ -55,7 +56,8 @@ func lowRankEqualities(rows, cols, rank int) (p sketchlp.Problem, optimum float6
 	floats.Scale(1/math.Sqrt(float64(rows*rank)), y)
 	x, c := make([]float64, cols), product(a.T(), y)
 	for j := range x {
-		if amount := 0.1 + random.Float64(); j < rank {
+		amount := 0.1 + random.Float64()
+		if j < rank {
 			x[j] = amount
 		} else {
 			c[j] += amount

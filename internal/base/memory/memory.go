@@ -38,7 +38,7 @@ func WithBudget(ctx context.Context, limit int64) context.Context {
 }
 
 // Claim returns an error if what, which takes the given bytes, cannot fit beside
-// the earlier claims on the context's budget. Without a budget it is judged alone.
+// the earlier claims on the context's budget. Without a budget it is compared with the limit alone.
 func Claim(ctx context.Context, what string, bytes float64) error {
 	return budgetOf(ctx).claim(what, bytes, true)
 }

@@ -1,4 +1,4 @@
-// Package poll lets a long pass look at its context every few milliseconds.
+// Package poll lets a long pass poll its context every few milliseconds.
 package poll
 
 import (
@@ -7,19 +7,19 @@ import (
 	"slices"
 )
 
-// usualInterval is the number of entries between looks. A shorter pass makes none,
+// usualInterval is the number of entries between polls. A shorter pass makes none,
 // and so always runs to its end.
 const usualInterval = 1 << 18
 
 type intervalKey struct{}
 
-// WithInterval returns a context that is looked at every so many entries. With it,
+// WithInterval returns a context that is polled every so many entries. With it,
 // a test can stop a small problem wherever a large one can be stopped.
 func WithInterval(ctx context.Context, entries int) context.Context {
 	return context.WithValue(ctx, intervalKey{}, entries)
 }
 
-// Interval returns the number of entries between looks at ctx.
+// Interval returns the number of entries between polls of ctx.
 func Interval(ctx context.Context) int {
 	if entries, ok := ctx.Value(intervalKey{}).(int); ok {
 		return entries
@@ -34,7 +34,7 @@ type Poller struct {
 	err            error
 }
 
-// New returns a poller that looks at ctx.
+// New returns a poller for ctx.
 func New(ctx context.Context) *Poller {
 	interval := Interval(ctx)
 	return &Poller{ctx: ctx, interval: interval, left: interval}
@@ -44,10 +44,10 @@ func New(ctx context.Context) *Poller {
 // Once it has said so, it always does.
 func (p *Poller) Stop(entries int) bool {
 	p.left -= entries + 1
-	return p.left <= 0 && p.look()
+	return p.left <= 0 && p.poll()
 }
 
-func (p *Poller) look() (stop bool) {
+func (p *Poller) poll() (stop bool) {
 	if p.err == nil {
 		p.err = p.ctx.Err()
 	}
@@ -58,7 +58,7 @@ func (p *Poller) look() (stop bool) {
 	return p.err != nil
 }
 
-// Context returns what the poller looks at.
+// Context returns the context that is polled.
 func (p *Poller) Context() context.Context { return p.ctx }
 
 // Err returns the reason to give up, or nil.

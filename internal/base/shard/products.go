@@ -14,7 +14,7 @@ import (
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// A Block is a run of vectors aᵢ of one length.
+// A Block is a sequence of vectors aᵢ of one length.
 type Block interface {
 	// MulVec sets dst[i] = aᵢ·x.
 	MulVec(dst, x []float64)
@@ -54,7 +54,7 @@ type Products struct {
 	dotTask, combineTask, fusedTask func(chunk, worker int)
 }
 
-// A piece is the vectors [low, high) of a chunk, between two looks at the context.
+// A piece is the vectors [low, high) of a chunk, between two polls of the context.
 type piece struct {
 	Block
 	low, high int

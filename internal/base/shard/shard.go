@@ -32,9 +32,9 @@ func Even(n, count int) []int {
 // equal work, where before(i) is the work in the first i items.
 func Balanced(n, count int, before func(i int) int) []int {
 	bounds := make([]int, count+1)
-	share := before(n) / count
+	perChunk := before(n) / count
 	for chunk := 1; chunk < count; chunk++ {
-		bounds[chunk] = sort.Search(n, func(i int) bool { return before(i) >= share*chunk })
+		bounds[chunk] = sort.Search(n, func(i int) bool { return before(i) >= perChunk*chunk })
 	}
 	bounds[count] = n
 	return bounds

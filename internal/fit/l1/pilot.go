@@ -15,7 +15,7 @@ import (
 )
 
 // Very tall data starts with a pilot, after Portnoy and Koenker: a rough fit to a
-// random share of the samples shows which side of the fit most others are on,
+// random subset of the samples shows which side of the fit most others are on,
 // and only a band around it needs solving. In between, a few Newton steps on all
 // the data move the fit until the band alone can balance the dual's equations.
 
@@ -50,7 +50,7 @@ func (s *solver) firstSamples() []int {
 	return chosen
 }
 
-// bandSize is (n√p)^⅔, where the samples in allowance after a fit to k of them,
+// bandSize is (n√p)^⅔, where the samples in doubt after a fit to k of them,
 // about n√(p/k), are as many as k.
 func (s *solver) bandSize() int {
 	return int(math.Pow(float64(s.X.Samples)*math.Sqrt(float64(s.X.Features+1)), 2.0/3))
@@ -108,8 +108,8 @@ func (f *smoothFit) chooseBand() {
 	for k := range sample {
 		sample[k] = math.Abs(f.residuals[k*n/len(sample)])
 	}
-	share := min(float64(f.bandSize())/float64(n), 0.5)
-	f.halfWidth = max(topk.Nth(sample, int(share*float64(len(sample)))), faceTolerance*f.sizeOfTarget)
+	fraction := min(float64(f.bandSize())/float64(n), 0.5)
+	f.halfWidth = max(topk.Nth(sample, int(fraction*float64(len(sample)))), faceTolerance*f.sizeOfTarget)
 	f.band, f.steepness = f.band[:0], 1/(2*f.halfWidth)
 	width := 0.0
 	for i, r := range f.residuals {

@@ -7,7 +7,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
 )
 
-// working counts the features of the working set, on all ranks.
+// workingFeatures counts the features of the working set, on all ranks.
 func (s *solver) workingFeatures() int { return s.X.Ranks.Count(len(s.features)) }
 
 // pairs counts the complementary pairs of the working set, or rather more.

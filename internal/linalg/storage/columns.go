@@ -25,7 +25,7 @@ type Products interface {
 	MulTransVec(dst, y []float64)
 }
 
-// Columns is the stored part C of a [Matrix], or one rank's share of it. Methods
+// Columns is the stored part C of a [Matrix], or one rank's part of it. Methods
 // that return an error do so when the team is cancelled, and the others may then
 // give NaN.
 type Columns interface {
@@ -63,9 +63,9 @@ type Cost struct {
 	Dense bool
 }
 
-// denseShare is the share of nonzeros from which dense storage is chosen. It
+// denseFraction is the fraction of nonzeros from which dense storage is chosen. It
 // then takes at most twice the memory, and its kernels are faster.
-const denseShare = 1.0 / 3
+const denseFraction = 1.0 / 3
 
 // NewColumns returns the columns of a, and an error if an entry is not finite.
 // A *mat.Dense or its transpose, and the transpose of a sparse enough
@@ -92,7 +92,7 @@ func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
 	if err != nil {
 		return nil, err
 	}
-	if rows, cols := m.Dims(); m.NNZ() > 0 && float64(m.NNZ()) >= denseShare*float64(rows)*float64(cols) {
+	if rows, cols := m.Dims(); m.NNZ() > 0 && float64(m.NNZ()) >= denseFraction*float64(rows)*float64(cols) {
 		return expand(team, m, transposed)
 	}
 	if !transposed {

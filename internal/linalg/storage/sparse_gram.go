@@ -95,7 +95,7 @@ func (s *sparseGram) add(blocks *kernels.Blocks, g blas64.General, weight []floa
 }
 
 // addShort fills the rows [low, high) of g. Each entry takes its terms in column
-// order, so the result does not depend on how the rows are shared out.
+// order, so the result does not depend on how the rows are partitioned.
 func (s *sparseGram) addShort(poller *poll.Poller, g blas64.General, weight []float64, low, high int32) {
 	for j, w := range weight {
 		index, value := s.columns.Row(j)
