@@ -19,7 +19,7 @@ import (
 var ErrNotProven = errors.New("not proven")
 
 // Check recomputes a claim about p, from Solve or from anywhere else, and returns
-// no error if it holds. It reads only what the claim's Status rests on:
+// no error if it holds. It reads only what the claim's Status depends on:
 //
 //	Optimal     X, Duals and Objective
 //	Infeasible  Certificate.Rows

@@ -18,7 +18,7 @@ import (
 // point is thus a feasible start. A predictor takes θ towards 0 along with μ, and
 // a corrector keeps it. The equations are skew-symmetric, which leaves
 // ΔxᵀΔs + ΔτΔκ equal to 1ᵀv in a predictor and to 0 in a corrector: the
-// orthogonality that the lemmas rest on, with τκ as one more pair.
+// orthogonality that the lemmas rely on, with τκ as one more pair.
 type embedding struct {
 	theta  float64
 	rp, rd []float64

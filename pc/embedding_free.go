@@ -65,7 +65,7 @@ func (s *splitMatrix) MulTransVec(dst, y []float64) {
 }
 
 // splitSolver solves with a splitMatrix. The weights of x⁺ and x⁻ add up, and the
-// two share u in proportion to them.
+// two split u in proportion to them.
 type splitSolver struct {
 	normal.Solver
 	free              []int

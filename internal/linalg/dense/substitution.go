@@ -12,7 +12,7 @@ import (
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// band is the number of rows of a large factor that are read between looks.
+// band is the number of rows of a large factor that are read between polls.
 const band = 256
 
 // short reports whether l is best read in one go.

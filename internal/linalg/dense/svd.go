@@ -60,7 +60,7 @@ type vector struct {
 
 // lowerFactor returns the columns of L, with their entries in the order of b's
 // rows. Each Householder reflection takes the longest row that is left, until
-// the rest is below the share floor of the first.
+// the rest is below the fraction floor of the first.
 func lowerFactor(team *kernels.Team, b blas64.General, floor float64) (columns []vector, err error) {
 	squares, done := make([]float64, b.Rows), make([]bool, b.Rows)
 	bounds := shard.Even(b.Rows, shard.Count(b.Rows*b.Cols, cost.PassGrain))

@@ -19,7 +19,7 @@ const (
 	PanelEntries = 1 << 17
 	// A copy may have vectorCopies entries for each row and column of the store
 	// and squareCopies for each entry of the normal matrix, which is about what a
-	// solve holds anyway, but at most the share 1/leastSaving of the store.
+	// solve holds anyway, but at most the fraction 1/leastSaving of the store.
 	vectorCopies, squareCopies, leastSaving = 4, 8, 4
 )
 
@@ -205,8 +205,8 @@ func (v *View) Small(ctx context.Context) bool {
 	s := v.store
 	short := float64(min(s.Lines, s.Width))
 	held := vectorCopies*(float64(s.Lines)+float64(s.Width)) + squareCopies*short*short
-	room := max(PanelEntries, int(min(held, float64(len(s.Value)/leastSaving))))
-	return v.Entries() <= room || v.count(poll.New(ctx), room) <= room
+	limit := max(PanelEntries, int(min(held, float64(len(s.Value)/leastSaving))))
+	return v.Entries() <= limit || v.count(poll.New(ctx), limit) <= limit
 }
 
 // count returns the number of stored entries, or any number above limit if there are more.

@@ -12,8 +12,8 @@ import (
 const (
 	// lineOverhead is the cost of starting a line, in entries.
 	lineOverhead = 4
-	// partialShare keeps the partial sums a small share of the matrix, in time and in memory.
-	partialShare = 32
+	// workPerPartial keeps the partial sums a small fraction of the matrix, in time and in memory.
+	workPerPartial = 32
 )
 
 // Products multiplies by a view V on a team. Results are the same on any number
@@ -46,7 +46,7 @@ func NewProducts(team *kernels.Team, v *View) *Products {
 	for k := range lines.size {
 		total += work(k)
 	}
-	count := shard.Count(total, max(cost.PassGrain, partialShare*s.Width))
+	count := shard.Count(total, max(cost.PassGrain, workPerPartial*s.Width))
 	bounds := make([]int, 1, count+1)
 	for k, done := 0, 0; k < lines.size && len(bounds) < count; k++ {
 		done += work(k)

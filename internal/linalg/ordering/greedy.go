@@ -256,7 +256,7 @@ func (q *quotient) updateVariable(v, pivot int32) {
 		q.emit(v)
 		return
 	}
-	// There is room, since v has lost either pivot or an element that held it.
+	// The list has a free slot, since v has lost either pivot or an element that held it.
 	list[kept] = list[elements]
 	list[elements] = list[0]
 	list[0] = pivot

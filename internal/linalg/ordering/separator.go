@@ -22,8 +22,8 @@ type partition struct {
 }
 
 const (
-	// maxSideShare is the most of the graph that refinement moves to one side.
-	maxSideShare = 0.65
+	// maxSideFraction is the most of the graph that refinement moves to one side.
+	maxSideFraction = 0.65
 	// patience is the number of moves that a pass makes without finding a better
 	// partition, and maxPasses the number of passes.
 	patience  = 200
@@ -111,7 +111,7 @@ func (r *refiner) pass(p *partition, to side) (improved bool) {
 			r.gains.push(int32(v), r.gain(p, int32(v), other))
 		}
 	}
-	best, limit := p.cost(), int32(maxSideShare*float64(g.total))
+	best, limit := p.cost(), int32(maxSideFraction*float64(g.total))
 	for futile := 0; futile < patience && len(r.gains.items) > 0 && r.poller.Err() == nil; futile++ {
 		v := r.gains.pop()
 		if p.weight[to]+g.vertex[v] > limit {

@@ -51,8 +51,8 @@ func Analyze(team *kernels.Team, columns *csr.Matrix, budgetTime float64) (*Anal
 		if s.dense > 0 {
 			handicap = splitGain
 		}
-		analysisShare := cost.OrderEdge * float64(s.maxLength) * float64(s.maxLength) / usualIterations
-		if s.atLeast.FactorTime > budgetTime || handicap*s.atLeast.iteration()+analysisShare >= bestTime {
+		amortisedAnalysis := cost.OrderEdge * float64(s.maxLength) * float64(s.maxLength) / usualIterations
+		if s.atLeast.FactorTime > budgetTime || handicap*s.atLeast.iteration()+amortisedAnalysis >= bestTime {
 			continue
 		}
 		a, err := analyzeSplit(team, columns, s)

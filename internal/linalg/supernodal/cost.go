@@ -28,7 +28,7 @@ func (c Cost) iteration() float64 { return c.FactorTime + solvesPerFactor*c.Solv
 
 // panelCost is the cost of a supernode, the updates that it sends included.
 func panelCost(width, below int32) Cost {
-	const bytesPerRow, bytesPerColumn = 12, 96 // a row's index and share of the updates; work vectors
+	const bytesPerRow, bytesPerColumn = 12, 96 // a row's index and part of the updates; work vectors
 	w, b := float64(width), float64(below)
 	c := Cost{Nonzeros: w * ((w+1)/2 + b), Flops: w * (w*w/3 + w*b + b*b), Bytes: 8*w*(w+b) + bytesPerRow*b + bytesPerColumn*w}
 	c.FactorTime = cost.Supernode + cost.BlockedFlop*c.Flops + cost.PanelEntry*c.Nonzeros + cost.ScatterEntry*b*(b+1)/2

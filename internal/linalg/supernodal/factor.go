@@ -32,7 +32,7 @@ var ErrNotFinite = errors.New("supernodal: the matrix is not finite")
 // one goroutine at a time, and allocates nothing once the kernels' buffers have
 // grown, as they do in the first factorisations.
 type Factor struct {
-	// Regularization is the share by which Factorize first raises each diagonal entry.
+	// Regularization is the fraction by which Factorize first raises each diagonal entry.
 	Regularization float64
 
 	team   *kernels.Team

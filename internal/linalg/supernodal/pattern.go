@@ -25,7 +25,7 @@ func (r rowTails) row(i int32) []tail { return r.tails[r.start[i]:r.start[i+1]] 
 
 // tailsByRow indexes the columns that have at most maxLength entries.
 func tailsByRow(poller *poll.Poller, columns *csr.Matrix, maxLength int) (rowTails, error) {
-	const bytesPerTail = 16 + 4 // with the first room for the pattern
+	const bytesPerTail = 16 + 4 // with the initial capacity for the pattern
 	if err := memory.Claim(poller.Context(), "the index of the rows", bytesPerTail*float64(columns.NNZ())); err != nil {
 		return rowTails{}, err
 	}

@@ -16,7 +16,7 @@ const (
 	maxTaskTime = 5e6
 	// minBandRows keeps the products of a band tall enough for the blocked kernels.
 	minBandRows = 48
-	// minBands shares out even a short panel that receives very many updates.
+	// minBands divides even a short panel that receives very many updates.
 	minBands = 4
 )
 
@@ -95,15 +95,15 @@ func (f *Factor) planClearing() {
 		taskValues = 1 << 16
 		wide       = 512 // a row fills a page
 	)
-	room, from := 0, 0
+	capacity, from := 0, 0
 	coverUpTo := func(end int) {
 		for from < end {
-			if room == 0 {
-				f.clearing, room = append(f.clearing, nil), taskValues
+			if capacity == 0 {
+				f.clearing, capacity = append(f.clearing, nil), taskValues
 			}
-			task, size := &f.clearing[len(f.clearing)-1], min(room, end-from)
+			task, size := &f.clearing[len(f.clearing)-1], min(capacity, end-from)
 			*task = append(*task, f.values[from:from+size])
-			from, room = from+size, room-size
+			from, capacity = from+size, capacity-size
 		}
 	}
 	for _, s := range f.nodes {

@@ -29,7 +29,7 @@ const (
 	// damping is added to the diagonal of a correction's normal equations, whose
 	// entries are at most 1. They are often singular.
 	damping = 1e-14
-	// vanished is the share of an entry below which a correction has removed it.
+	// vanished is the fraction of an entry below which a correction has removed it.
 	vanished = 1e-3
 	// projectionTime is the estimated time, in nanoseconds, from which a correction is not tried.
 	projectionTime = 60e9
@@ -141,17 +141,17 @@ func (c *cone) pin(v []float64, pinned []bool, noise float64) *csr.Matrix {
 		if poller.Stop(len(at)) {
 			return nil
 		}
-		sum, mass := 0.0, 0.0
+		sum, norm := 0.0, 0.0
 		for k, e := range at {
-			sum, mass = sum+coefficient[k]*v[e], mass+math.Abs(coefficient[k]*v[e])
+			sum, norm = sum+coefficient[k]*v[e], norm+math.Abs(coefficient[k]*v[e])
 		}
-		pinned[s] = pinned[s] || math.Abs(sum) < noise*mass || !c.sumAllowed(s, sum)
-		if !pinned[s] || mass == 0 {
+		pinned[s] = pinned[s] || math.Abs(sum) < noise*norm || !c.sumAllowed(s, sum)
+		if !pinned[s] || norm == 0 {
 			continue
 		}
 		for k, e := range at {
 			if v[e] != 0 {
-				index, value = append(index, e), append(value, coefficient[k]*v[e]/mass)
+				index, value = append(index, e), append(value, coefficient[k]*v[e]/norm)
 			}
 		}
 		start = append(start, len(index))

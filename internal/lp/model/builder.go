@@ -17,11 +17,11 @@ type Builder struct {
 }
 
 // NewBuilder returns a builder for an LP with the given row bounds, which it
-// keeps, and with room for the given numbers of columns and entries.
+// keeps, and with capacity for the given numbers of columns and entries.
 func NewBuilder(rowLower, rowUpper []float64, cols, entries int) *Builder {
-	room := func() []float64 { return make([]float64, 0, cols) }
+	vector := func() []float64 { return make([]float64, 0, cols) }
 	return &Builder{
-		lp:    LP{RowLower: rowLower, RowUpper: rowUpper, C: room(), Lower: room(), Upper: room()},
+		lp:    LP{RowLower: rowLower, RowUpper: rowUpper, C: vector(), Lower: vector(), Upper: vector()},
 		start: make([]int, 0, cols+1),
 		index: memory.Reserve[int32](entries),
 		value: memory.Reserve[float64](entries),

@@ -8,7 +8,7 @@ import (
 
 // An extreme is the least or greatest value of a sum of bounded terms.
 type extreme struct {
-	sum, mass float64 // of the finite terms, and of their sizes
+	sum, mass float64 // Σ term and Σ|term|, over the finite terms
 	infinite  int32
 }
 

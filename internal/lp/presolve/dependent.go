@@ -103,7 +103,7 @@ type echelon struct {
 
 type equation struct {
 	entries    []entry
-	side, mass float64
+	side, mass float64 // the right-hand side, and the size of the terms that made it
 }
 
 // reduce subtracts multiples of the equations from a row until it has no entry in

@@ -10,11 +10,11 @@ import (
 // An escapingColumn cost nothing and could move for ever in a direction that
 // relaxes all its rows, so those were dropped.
 type escapingColumn struct {
-	col       int32
-	bounds    interval
-	entries   []entry
-	rests     [][]entry
-	rowBounds []interval
+	col        int32
+	bounds     interval
+	entries    []entry
+	rowEntries [][]entry
+	rowBounds  []interval
 }
 
 // fixUnopposed moves a variable to a bound if neither its cost nor any row
@@ -48,7 +48,7 @@ func (w *workspace) fixUnopposed(j int32) {
 func (w *workspace) escape(j int32) {
 	s := &escapingColumn{col: j, bounds: w.cols[j].interval, entries: w.removeColumn(j)}
 	for _, e := range s.entries {
-		s.rests, s.rowBounds = append(s.rests, w.removeRow(e.index)), append(s.rowBounds, w.rows[e.index].interval)
+		s.rowEntries, s.rowBounds = append(s.rowEntries, w.removeRow(e.index)), append(s.rowBounds, w.rows[e.index].interval)
 	}
 	w.steps = append(w.steps, s)
 }
@@ -56,7 +56,7 @@ func (w *workspace) escape(j int32) {
 func (s *escapingColumn) undo(p *point) {
 	allowed := s.bounds
 	for k, e := range s.entries {
-		allowed = allowed.meet(s.rowBounds[k].minus(dot(s.rests[k], p.x)).over(e.value))
+		allowed = allowed.meet(s.rowBounds[k].minus(dot(s.rowEntries[k], p.x)).over(e.value))
 	}
 	p.x[s.col], p.z[s.col] = allowed.clamp(0), 0
 }

@@ -141,7 +141,7 @@ func (w *workspace) fixDearer(j, k int32, excess, ratio float64) bool {
 	return true
 }
 
-// undo shares the sum out, keeping the dropped variable near zero.
+// undo splits the sum, keeping the dropped variable near zero.
 func (s *duplicateColumn) undo(p *point) {
 	sum := p.x[s.kept]
 	kept := s.keptBounds.clamp(sum - s.ratio*s.droppedBounds.clamp(0))

@@ -17,7 +17,7 @@ type forcingRow struct {
 }
 
 // compareWithActivity removes a row that its variables cannot violate, or can
-// only just meet, and drops a side that they cannot reach.
+// only just meet, and drops a side that they cannot attain.
 func (w *workspace) compareWithActivity(i int32) {
 	row, a := &w.rows[i], w.activity(i)
 	if w.force(i, a.most, row.lower, 1) || w.force(i, a.least, row.upper, -1) {
@@ -44,14 +44,14 @@ func (w *workspace) touchColumnsOf(i int32) {
 	}
 }
 
-// force reports whether the extreme activity leaves no room to the bound, and if
+// force reports whether the activity bound leaves no slack to the row's bound, and if
 // so fixes the row's variables.
-func (w *workspace) force(i int32, reach extreme, bound, sign float64) bool {
-	room, mass := sign*(reach.sum-bound), w.rows[i].mass+reach.mass
-	if reach.infinite > 0 || room > min(rounding*mass, conflict) {
+func (w *workspace) force(i int32, activityBound extreme, bound, sign float64) bool {
+	slack, mass := sign*(activityBound.sum-bound), w.rows[i].mass+activityBound.mass
+	if activityBound.infinite > 0 || slack > min(rounding*mass, conflict) {
 		return false
 	}
-	if room < -conflict*(1+mass) {
+	if slack < -conflict*(1+mass) {
 		w.err = ErrInfeasible
 		return true
 	}

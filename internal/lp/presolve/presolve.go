@@ -83,7 +83,7 @@ func Reduce(ctx context.Context, lp *model.LP) (*Reduction, error) {
 // MinimalPresolve is the least that an interior point method needs of Reduce: it removes
 // fixed variables, then empty and free rows.
 func MinimalPresolve(ctx context.Context, lp *model.LP) (*Reduction, error) {
-	if isTidy(poll.New(ctx), lp) {
+	if isMinimal(poll.New(ctx), lp) {
 		return &Reduction{LP: lp, unchanged: true}, nil
 	}
 	if err := memory.Claim(ctx, claim, bytesFor(lp)); err != nil {
@@ -92,7 +92,7 @@ func MinimalPresolve(ctx context.Context, lp *model.LP) (*Reduction, error) {
 	return newWorkspace(ctx, lp).finish(lp)
 }
 
-func isTidy(poller *poll.Poller, lp *model.LP) bool {
+func isMinimal(poller *poll.Poller, lp *model.LP) bool {
 	for j, lower := range lp.Lower {
 		if lower == lp.Upper[j] {
 			return false

@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// pivotShare is the least size of a pivot against the rest of its row.
-	pivotShare = 1e-2
+	// pivotFraction is the least size of a pivot against the rest of its row.
+	pivotFraction = 1e-2
 	// maxMovedCost is the largest cost that a substitution spreads over other
 	// columns. A penalty would drown their own costs.
 	maxMovedCost = 1e3
@@ -25,7 +25,7 @@ type substitution struct {
 }
 
 func stablePivot(pivot float64, row []entry) bool {
-	limit := math.Abs(pivot) / pivotShare
+	limit := math.Abs(pivot) / pivotFraction
 	return !slices.ContainsFunc(row, func(e entry) bool { return math.Abs(e.value) > limit })
 }
 

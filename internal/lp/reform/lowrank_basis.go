@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	// dependent is the share of a row of Y that may be left of it after the kept
+	// dependent is the fraction of a row of Y that may be left of it after the kept
 	// rows are taken out. It allows for some thousand roundings.
 	dependent = 1e-12
 	// probeSlack allows for the chance that the test vector meets a row head on.
@@ -38,7 +38,7 @@ type basis struct {
 	complete   bool
 }
 
-// A companion is a column beside Y, with the sizes of the terms of each entry.
+// A companion is a column beside Y, with the mass of each entry: the size of its terms.
 type companion struct{ value, mass []float64 }
 
 func newCompanion(rows int) companion { return companion{make([]float64, rows), make([]float64, rows)} }

@@ -17,7 +17,7 @@ const (
 	// rangeNonzeros a row it seldom loses rank even on a few heavy columns. The
 	// probe may make do with fewer, since a false alarm costs only time.
 	rangeNonzeros, probeNonzeros = 4, 2
-	// probeFloor is the share of its diagonal entry below which a pivot of a Gram
+	// probeFloor is the fraction of its diagonal entry below which a pivot of a Gram
 	// matrix is taken for rounding.
 	probeFloor = 1e-11
 )

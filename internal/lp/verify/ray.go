@@ -44,13 +44,13 @@ func sizeOf(a, b float64) float64 {
 	return math.SmallestNonzeroFloat64
 }
 
-// reliable reports whether a sum whose terms have these sizes is clear of overflow and underflow.
+// reliable reports whether a sum is clear of overflow and underflow. Its mass is Σ|term|.
 func reliable(mass float64) bool {
 	const least = 0x1p-970 // 2⁵² times the smallest normal number
 	return mass == 0 || mass >= least && numeric.Finite(mass)
 }
 
-// Farkas judges y as a proof that lp is infeasible. With z = −Aᵀy, every x has
+// Farkas checks y as a proof that lp is infeasible. With z = −Aᵀy, every x has
 // yᵀAx + zᵀx = 0, while the bounds that the signs of y and z select make that sum
 // positive. It also returns z, with the sums that cancel set to zero. The proof
 // fails if ctx ends a long pass.
@@ -127,7 +127,7 @@ func Crossed(lp *model.LP) (row, col int) {
 	return first(lp.RowLower, lp.RowUpper), first(lp.Lower, lp.Upper)
 }
 
-// Improving judges d as a direction that lowers the cost and meets no bound.
+// Improving checks d as a direction that lowers the cost and meets no bound.
 // With a feasible point, it proves lp unbounded. It also returns Ad, with the sums
 // that cancel set to zero. The proof fails if ctx ends a long pass.
 func Improving(ctx context.Context, lp *model.LP, d []float64) (Proof, []float64) {

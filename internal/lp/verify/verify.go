@@ -1,4 +1,4 @@
-// Package verify judges points and certificates on the problem as it was given.
+// Package verify checks points and certificates on the problem as it was given.
 // It knows nothing of how they were found.
 package verify
 
@@ -16,13 +16,13 @@ import (
 )
 
 const (
-	// latitude is how far a yardstick may be moved from the size that the data
+	// latitude is how far a denominator may be moved from the size that the data
 	// give it: down, towards the customary absolute 1, and up, for large terms
 	// that cancel. Without the upper limit any far enough point would be feasible.
 	latitude = 1e3
-	// roundingShare is the share of a sum's terms that always counts towards its
-	// yardstick. At a tolerance of 1e-8 it allows for some 50 roundings.
-	roundingShare = 1e-6
+	// roundingFraction is the fraction of a sum's terms that always counts towards its
+	// denominator. At a tolerance of 1e-8 it allows for some 50 roundings.
+	roundingFraction = 1e-6
 	// rounding is the relative error of a sum that is put down to float64.
 	rounding = 1e-14
 	// remote is how many times more a multiplier must weigh in the gap than in the
@@ -36,37 +36,36 @@ type Checker struct {
 	ctx   context.Context
 	lp    *model.LP
 	units *scale.Scaling
-	// primalReach and dualReach are the largest finite bound and cost, in units.
-	primalReach, dualReach float64
-	// forcedReach is the largest bound that excludes zero, in units.
-	forcedReach float64
+	// largestBound and largestCost are the largest finite bound and cost, in units.
+	largestBound, largestCost float64
+	// largestForcedBound is the largest bound that excludes zero, in units.
+	largestForcedBound float64
 }
 
 // New returns a checker for lp, whose scaling supplies a natural unit for each
 // row and column. It gives up a long pass once ctx is done.
 func New(ctx context.Context, lp *model.LP, units *scale.Scaling) *Checker {
-	c := &Checker{ctx: ctx, lp: lp, units: units, primalReach: 1, dualReach: 1}
-	reach := func(size float64) {
-		if size = math.Abs(size); size > c.primalReach && numeric.Finite(size) {
-			c.primalReach = size
+	c := &Checker{ctx: ctx, lp: lp, units: units, largestBound: 1, largestCost: 1}
+	include := func(lower, upper float64) {
+		for _, bound := range [...]float64{lower, upper} {
+			if numeric.Finite(bound) {
+				c.largestBound = max(c.largestBound, math.Abs(bound))
+			}
 		}
+		c.largestForcedBound = max(c.largestForcedBound, lower, -upper)
 	}
 	for i, r := range units.Row {
-		reach(lp.RowLower[i] * r)
-		reach(lp.RowUpper[i] * r)
-		c.forcedReach = max(c.forcedReach, lp.RowLower[i]*r, -lp.RowUpper[i]*r)
+		include(lp.RowLower[i]*r, lp.RowUpper[i]*r)
 	}
 	for j, u := range units.Col {
-		reach(lp.Lower[j] / u)
-		reach(lp.Upper[j] / u)
-		c.forcedReach = max(c.forcedReach, lp.Lower[j]/u, -lp.Upper[j]/u)
-		c.dualReach = max(c.dualReach, math.Abs(lp.C[j])*u*units.Cost)
+		include(lp.Lower[j]/u, lp.Upper[j]/u)
+		c.largestCost = max(c.largestCost, math.Abs(lp.C[j])*u*units.Cost)
 	}
 	return c
 }
 
 // Measures says how near a point is to optimal. The residuals are the worst over
-// all rows and columns, each against its own yardstick. All three measures are
+// all rows and columns, each against its own denominator. All three measures are
 // +Inf for a point that is not finite. If the pass was given up, all but Objective
 // is NaN.
 type Measures struct {
@@ -80,12 +79,12 @@ type Measures struct {
 // Worst returns the largest of the three measures.
 func (m Measures) Worst() float64 { return max(m.PrimalResidual, m.DualResidual, m.Gap) }
 
-// yardstick returns what the error of a constraint is divided by. unit is the
+// denominator returns what the error of a constraint is divided by. unit is the
 // constraint's natural unit, datum its bound or cost, and mass the sum of the
-// sizes of its terms.
-func yardstick(unit, datum, mass, reach float64) float64 {
+// sizes of its terms. largest is the LP's largest bound or cost, in units.
+func denominator(unit, datum, mass, largest float64) float64 {
 	base := min(unit, max(1, unit/latitude)) + math.Abs(datum)
-	return base + min(mass, latitude*base) + roundingShare*min(mass, latitude*reach*unit)
+	return base + min(mass, latitude*base) + roundingFraction*min(mass, latitude*largest*unit)
 }
 
 // A term is a row or a column at a point.
@@ -96,8 +95,8 @@ type term struct {
 	unit                float64 // of value
 }
 
-// A tally gathers the measures term by term.
-type tally struct {
+// An accumulator gathers the measures term by term.
+type accumulator struct {
 	Measures
 	*Checker
 	dualMass float64 // the sizes of the terms of the dual objective
@@ -141,7 +140,7 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 		linear += lp.C[j] * x
 		costMass += math.Abs(lp.C[j] * x)
 	}
-	t := tally{Checker: c}
+	t := accumulator{Checker: c}
 	t.ObjectiveSize = min(1, 1/c.units.Cost) + min(math.Abs(linear), math.Abs(linear+lp.Offset))
 
 	rows := make([]struct{ activity, mass float64 }, len(p.Y))
@@ -174,11 +173,11 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 	}
 
 	// Terms that cancel excuse a gap only as far as the bounds call for large ones.
-	perReach := latitude * latitude * c.dualReach / c.units.Cost
-	cancelled := min(min(costMass, perReach*c.forcedReach)+t.dualMass, perReach*c.primalReach)
+	perBound := latitude * latitude * c.largestCost / c.units.Cost
+	cancelled := min(min(costMass, perBound*c.largestForcedBound)+t.dualMass, perBound*c.largestBound)
 	difference := max(math.Abs(linear-t.DualObjective), t.primalRepair.size(), t.dualRepair.size())
 	t.BareGap = difference / t.ObjectiveSize
-	t.ObjectiveSize += roundingShare * cancelled
+	t.ObjectiveSize += roundingFraction * cancelled
 	t.Gap = difference / t.ObjectiveSize
 	t.Objective, t.DualObjective = linear+lp.Offset, t.DualObjective+lp.Offset
 	if !numeric.Finite(t.Worst() + costMass + t.dualMass) {
@@ -187,26 +186,26 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 	return t.Measures, images
 }
 
-func (t *tally) add(e *term) {
+func (t *accumulator) add(e *term) {
 	if !(e.value >= e.lower && e.value <= e.upper) {
 		bound := e.upper
 		if e.value < e.lower {
 			bound = e.lower
 		}
 		violation := math.Abs(e.value - bound)
-		t.PrimalResidual = max(t.PrimalResidual, violation/yardstick(e.unit, bound, e.mass, t.primalReach))
+		t.PrimalResidual = max(t.PrimalResidual, violation/denominator(e.unit, bound, e.mass, t.largestBound))
 		t.primalRepair.add(e.multiplier, e.value-bound, e.mass)
 	}
 	if e.multiplier == 0 {
 		return
 	}
 	bound, size := model.BoundOf(e.multiplier, e.lower, e.upper), math.Abs(e.multiplier)
-	stick := yardstick(1/(e.unit*t.units.Cost), e.cost, e.dualMass, t.dualReach)
-	if distance := math.Abs(e.value - bound); distance*stick <= remote*t.ObjectiveSize || distance <= math.Abs(e.value) {
+	divisor := denominator(1/(e.unit*t.units.Cost), e.cost, e.dualMass, t.largestCost)
+	if distance := math.Abs(e.value - bound); distance*divisor <= remote*t.ObjectiveSize || distance <= math.Abs(e.value) {
 		t.DualObjective += e.multiplier * bound
 		t.dualMass += math.Abs(e.multiplier * bound)
 		return
 	}
-	t.DualResidual = max(t.DualResidual, size/stick)
+	t.DualResidual = max(t.DualResidual, size/divisor)
 	t.dualRepair.add(e.value, e.multiplier, e.dualMass)
 }
