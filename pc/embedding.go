@@ -32,14 +32,6 @@ type embedding struct {
 // below 2√n.
 const usualRelativeTau = 2
 
-// remaining returns θ, which is zero with no embedding.
-func (e *embedding) remaining() float64 {
-	if e == nil {
-		return 0
-	}
-	return e.theta
-}
-
 // embed starts exactly on the central path, with μ = τ = κ = 1. Each x is as near
 // zero as it can be while 1/max(1, |c|) inside its bounds, so that its multiplier
 // is about as large as its cost.

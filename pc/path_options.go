@@ -1,6 +1,7 @@
 package pc
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -76,10 +77,7 @@ func (w *path) solveNormal(dy []float64, fraction float64) (adjusted bool, err e
 
 // adjustedTolerance is that of Theorem 2.
 func (w *path) adjustedTolerance(fraction float64) normal.Tolerance {
-	delta := w.epsilon() / (1 << 7)
-	if w.Delta > 0 {
-		delta = w.Delta
-	}
+	delta := cmp.Or(w.Delta, w.epsilon()/(1<<7))
 	return normal.Tolerance{
 		Limit: max(fraction*delta, toleranceFloor*math.Sqrt(w.pairs)*w.mu), Scale: w.vPerU, Euclidean: true,
 		Residual: w.allowedError(),
@@ -90,7 +88,11 @@ func (w *path) adjustedTolerance(fraction float64) normal.Tolerance {
 // embedding by far less than the fraction θ of the first residual that is still left.
 func (w *path) allowedError() float64 {
 	const unseen = 1e-4
-	return max(unseen*min(w.embedding.remaining(), unseen), toleranceFloor) * w.at.tau * (1 + w.sizeOfB)
+	relative := toleranceFloor
+	if w.embedding != nil {
+		relative = max(unseen*min(w.embedding.theta, unseen), toleranceFloor)
+	}
+	return relative * w.at.tau * (1 + w.sizeOfB)
 }
 
 // inexactTolerance is that of Theorem 1. Its first term keeps the iterates

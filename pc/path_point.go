@@ -1,12 +1,14 @@
 package pc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
+	"gonum.org/v1/gonum/floats"
 )
 
 // startTolerance is the relative residual up to which a start counts as feasible.
@@ -59,9 +61,7 @@ func (w *path) publish(state Iteration) {
 	for k, j := range r.free {
 		r.point.X[j] -= v.x[n+k] * perTau
 	}
-	for i, y := range v.y {
-		r.point.Y[i] = y * perTau
-	}
+	floats.ScaleTo(r.point.Y, perTau, v.y)
 	fromBounds := w.byPair.total(func(at span, total *reduction) {
 		for k := at.low; k < at.high; k++ {
 			total.sum[0] += w.sign[k] * w.bound[k] * v.z[k]
@@ -84,11 +84,8 @@ func (w *path) adopt(start *Point) error {
 		failed[0] = 1
 	}
 	w.byPair.team.Max(failed)
-	if err != nil {
-		return err
-	}
-	if failed[0] != 0 {
-		return errors.New("pc: another rank refused its start")
+	if err != nil || failed[0] != 0 {
+		return cmp.Or(err, errors.New("pc: another rank refused its start"))
 	}
 	w.measure()
 	w.publish(Iteration{})

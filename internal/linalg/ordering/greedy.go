@@ -90,7 +90,7 @@ func Greedy(team *kernels.Team, g Graph, rule Rule, stage []int32) ([]int32, err
 	if err := poller.Err(); err != nil {
 		return nil, err
 	}
-	dense := q.setDenseAside()
+	dense := q.setDenseAside(g)
 	for ; q.remaining > 0; q.currentStage++ {
 		for v := int32(n) - 1; v >= 0; v-- {
 			if q.weight[v] > 0 {
@@ -125,12 +125,9 @@ func newQuotient(poller *poll.Poller, g Graph, rule Rule, stage []int32) *quotie
 }
 
 // setDenseAside removes the dense vertices and returns them by rising degree.
-func (q *quotient) setDenseAside() (dense []int32) {
-	n, entries := float64(len(q.nodes)), 0
-	for v := range q.nodes {
-		entries += len(q.nodes[v].list)
-	}
-	limit := int(denseFactor * max(math.Sqrt(n), float64(entries)/n))
+func (q *quotient) setDenseAside(g Graph) (dense []int32) {
+	n, entries := float64(g.Len()), float64(g.Start[g.Len()])
+	limit := int(denseFactor * max(math.Sqrt(n), entries/n))
 	for v := range q.nodes {
 		if list := q.nodes[v].list; len(list) > limit {
 			dense = append(dense, int32(v))

@@ -127,8 +127,7 @@ func (r *refiner) pass(p *partition, to side) (improved bool) {
 			best, improved, futile, r.moves = cost, true, 0, r.moves[:0]
 		}
 	}
-	for k := len(r.moves) - 1; k >= 0; k-- {
-		m := r.moves[k]
+	for _, m := range slices.Backward(r.moves) {
 		p.assign(m.vertex, g.vertex[m.vertex], m.from)
 	}
 	return improved

@@ -179,21 +179,21 @@ func (c *cone) project(v []float64, terms *csr.Matrix) bool {
 	if err != nil {
 		return false
 	}
-	factor := slices.Repeat([]float64{1}, len(v))
-	if _, err := normal.Factorize(factor, slices.Repeat([]float64{damping}, count)); err != nil {
+	// With T for terms, each refinement is f ← f − Tᵀ(TTᵀ)⁻¹Tf. The LP is never solved: it holds
+	// f as its C, and lends its polled products, Activities for Tf and ReducedCosts for f − Tᵀr.
+	products := model.LP{Columns: columns, RowLower: make([]float64, count), C: numeric.Filled(len(v), 1)}
+	if _, err := normal.Factorize(products.C, numeric.Filled(count, damping)); err != nil {
 		return false
 	}
-	// With T for terms, each refinement is f ← f − Tᵀ(TTᵀ)⁻¹Tf. These are the two products of an LP.
-	system := model.LP{Columns: columns, RowLower: make([]float64, count), C: factor}
 	for range refinements {
-		residual := system.Activities(c.team.Context(), system.C)
-		normal.Solve(residual)
-		system.C = system.ReducedCosts(c.team.Context(), residual)
+		r := products.Activities(c.team.Context(), products.C)
+		normal.Solve(r)
+		products.C = products.ReducedCosts(c.team.Context(), r)
 		if c.team.Err() != nil {
 			return false
 		}
 	}
-	for k, f := range system.C {
+	for k, f := range products.C {
 		v[k] *= f
 		if math.Abs(f) < vanished || !c.entryAllowed(k, v[k]) {
 			v[k] = 0

@@ -59,63 +59,48 @@ func unproven(status engine.Status) engine.Status {
 	return engine.Stalled
 }
 
-// seekFeasible looks for a feasible point or a Farkas ray.
+// seekFeasible looks for a feasible point or a Farkas ray, on the elastic problem.
 func (s *solver) seekFeasible(a attempt) (status engine.Status, err error) {
 	if a.lp, err = certificate.Elastic(s.ctx, a.lp); err != nil {
 		return "", err
 	}
-	status, last, err := s.try(a, &feasibilitySearch{solver: s}, 1)
+	var proofs backoff
+	rows, cols := s.original.Dims()
+	status, last, err := s.try(a, func(p model.Point) float64 {
+		s.evaluate(model.Point{X: p.X[:cols], Y: make([]float64, rows)})
+		if s.feasible != nil && s.feasible.PrimalResidual <= clearlyFeasible*s.run.Tolerance || proofs.due() && s.proveInfeasible(p.Y) {
+			return decided
+		}
+		return undecided
+	}, 1)
 	if status == engine.Stalled && last.Y != nil {
 		s.proveInfeasible(last.Y)
 	}
 	return status, err
 }
 
-// A feasibilitySearch is the goal of the elastic problem.
-type feasibilitySearch struct {
-	*solver
-	proofs backoff
-}
-
-func (f *feasibilitySearch) evaluate(p model.Point) float64 {
-	rows, cols := f.original.Dims()
-	f.solver.evaluate(model.Point{X: p.X[:cols], Y: make([]float64, rows)})
-	if f.feasible != nil && f.feasible.PrimalResidual <= clearlyFeasible*f.run.Tolerance || f.proofs.due() && f.proveInfeasible(p.Y) {
-		return decided
-	}
-	return undecided
-}
-
-// seekImproving looks for an improving ray.
+// seekImproving looks for an improving ray, on the recession cone.
 func (s *solver) seekImproving(a attempt) (engine.Status, error) {
 	a.lp = certificate.Recession(a.lp)
-	status, last, err := s.try(a, &raySearch{solver: s, cone: a.lp}, 1)
+	var proofs backoff
+	status, last, err := s.try(a, func(p model.Point) float64 {
+		if proofs.due() && s.proveImproving(p.X) {
+			return decided
+		}
+		a.lp.Project(p)
+		descent := 0.0 // the most that the duals allow
+		for j, z := range a.lp.ReducedCosts(s.ctx, p.Y) {
+			descent -= z * model.BoundOf(z, a.lp.Lower[j], a.lp.Upper[j])
+		}
+		if descent <= noDescent && s.ctx.Err() == nil {
+			return decided
+		}
+		return undecided
+	}, 1)
 	if status == engine.Stalled && last.X != nil {
 		s.proveImproving(last.X)
 	}
 	return status, err
-}
-
-// A raySearch is the goal of the problem on the recession cone.
-type raySearch struct {
-	*solver
-	cone   *model.LP
-	proofs backoff
-}
-
-func (r *raySearch) evaluate(p model.Point) float64 {
-	if r.proofs.due() && r.proveImproving(p.X) {
-		return decided
-	}
-	r.cone.Project(p)
-	descent := 0.0 // the most that the duals allow
-	for j, z := range r.cone.ReducedCosts(r.ctx, p.Y) {
-		descent -= z * model.BoundOf(z, r.cone.Lower[j], r.cone.Upper[j])
-	}
-	if descent <= noDescent && r.ctx.Err() == nil {
-		return decided
-	}
-	return undecided
 }
 
 // A backoff is due at the first, second, fourth, eighth … call. A proof that fails

@@ -88,7 +88,7 @@ func (s *solver) solve() (status engine.Status, err error) {
 		return engine.Infeasible, err
 	}
 	for k, a := range attempts {
-		status, last, err := s.try(a, s, s.sense/s.units.Cost)
+		status, last, err := s.try(a, s.evaluate, s.sense/s.units.Cost)
 		if err == nil && s.best.X != nil && s.best.strictError() <= s.run.Tolerance {
 			return engine.Optimal, nil
 		}

@@ -1,7 +1,6 @@
 package general
 
 import (
-	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/presolve"
 	"github.com/sketchlp/sketchlp/internal/lp/reform"
@@ -42,8 +41,10 @@ func (s *solver) reduce(a attempt) (r reduced, err error) {
 		leastGain = laterDualGain
 	}
 	r.lp = a.lp
+	rows, cols := a.lp.Dims()
+	dense := 2*float64(a.lp.Columns.NNZ()) > float64(rows)*float64(cols)
 	// Presolve would copy a tall, dense matrix three times to find next to nothing.
-	if s.failedAttempts > 0 || !isDenseStandardForm(a.lp) || reform.DualGain(s.ctx, a.lp) < laterDualGain {
+	if s.failedAttempts > 0 || !dense || a.lp.HasFixedOrFree() || reform.DualGain(s.ctx, a.lp) < laterDualGain {
 		if r.presolved, err = a.presolve(s.ctx, a.lp); err != nil {
 			return r, err
 		}
@@ -67,23 +68,4 @@ func (r reduced) postsolve(p model.Point) model.Point {
 		p = r.presolved.Restore(p)
 	}
 	return p
-}
-
-// isDenseStandardForm reports whether lp has most of its entries, and none of the fixed
-// variables and free rows that a standard form cannot take.
-func isDenseStandardForm(lp *model.LP) bool {
-	if rows, cols := lp.Dims(); 2*float64(lp.Columns.NNZ()) <= float64(rows)*float64(cols) {
-		return false
-	}
-	for j, lower := range lp.Lower {
-		if lower == lp.Upper[j] {
-			return false
-		}
-	}
-	for i, lower := range lp.RowLower {
-		if !numeric.Finite(lower) && !numeric.Finite(lp.RowUpper[i]) {
-			return false
-		}
-	}
-	return true
 }

@@ -20,11 +20,9 @@ import (
 const farSide = 1e4
 
 // A goal is what an attempt looks for: an optimum, or a point of an auxiliary problem.
-type goal interface {
-	// evaluate returns an error measure of a point of the attempt's LP. Within the
-	// tolerance, the attempt ends.
-	evaluate(model.Point) float64
-}
+// It returns an error measure of a point of the attempt's LP. Within the tolerance,
+// the attempt ends.
+type goal func(model.Point) float64
 
 // try makes an attempt. The status is Stalled also if presolve suspects that there is
 // no optimum. Otherwise last is the last iterate. Progress reports show the objective
@@ -43,7 +41,7 @@ func (s *solver) try(a attempt, g goal, objectiveScale float64) (status engine.S
 		return engine.Stalled, last, nil
 	}
 	if len(r.lp.C) == 0 {
-		if g.evaluate(r.postsolve(model.Point{})) <= s.run.Tolerance {
+		if g(r.postsolve(model.Point{})) <= s.run.Tolerance {
 			return engine.Optimal, last, nil
 		}
 		return engine.Stalled, last, nil
@@ -73,7 +71,7 @@ func (p parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
 	return engine.Decision{Optimal: p.run.NearlySolved(it.Iteration) && p.Evaluate(it.X, it.Y) <= p.run.Tolerance}, nil
 }
 
-func (p parent) Evaluate(x, y []float64) float64 { return p.goal.evaluate(p.restore(x, y)) }
+func (p parent) Evaluate(x, y []float64) float64 { return p.goal(p.restore(x, y)) }
 
 func (p parent) MapProgress(state *pc.Iteration) {
 	state.PrimalObjective = p.objectiveScale * (state.PrimalObjective + p.lp.Offset)

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
@@ -25,6 +26,22 @@ type LP struct {
 
 // Dims returns the numbers of constraints and variables.
 func (lp *LP) Dims() (rows, cols int) { return len(lp.RowLower), len(lp.C) }
+
+// HasFixedOrFree reports whether lp has a fixed variable or a free row, neither of
+// which a standard form can take.
+func (lp *LP) HasFixedOrFree() bool {
+	for j, lower := range lp.Lower {
+		if lower == lp.Upper[j] {
+			return true
+		}
+	}
+	for i, lower := range lp.RowLower {
+		if !numeric.Finite(lower) && !numeric.Finite(lp.RowUpper[i]) {
+			return true
+		}
+	}
+	return false
+}
 
 // A Point is a primal-dual point of an LP. Its reduced costs are C − AᵀY. A
 // positive dual or reduced cost belongs to a lower bound, a negative one to an

@@ -3,6 +3,7 @@ package presolve
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
@@ -45,13 +46,7 @@ func (w *workspace) forParallel(lines, crossing []line, merge func(a, b int32, r
 // hashUpToScale hashes a line, whatever the order of its entries, after dividing
 // it by the entry of lowest index and rounding to float32.
 func hashUpToScale(entries []entry) uint64 {
-	first := entries[0]
-	for _, e := range entries {
-		if e.index < first.index {
-			first = e
-		}
-	}
-	hash, inverse := uint64(0), 1/first.value
+	hash, inverse := uint64(0), 1/slices.MinFunc(entries, byIndex).value
 	for _, e := range entries {
 		key := uint64(e.index)<<32 | uint64(math.Float32bits(float32(e.value*inverse)))
 		high, low := bits.Mul64(key^0x9e3779b97f4a7c15, key^0xd1b54a32d192ed03)
@@ -69,11 +64,8 @@ func ratioOf(a, b []entry, dense []float64) float64 {
 		dense[e.index] = e.value
 	}
 	ratio := b[0].value / dense[b[0].index]
-	for _, e := range b {
-		if difference(e.value, ratio*dense[e.index]) != 0 {
-			ratio = 0
-			break
-		}
+	if slices.ContainsFunc(b, func(e entry) bool { return difference(e.value, ratio*dense[e.index]) != 0 }) {
+		ratio = 0
 	}
 	for _, e := range a {
 		dense[e.index] = 0

@@ -11,7 +11,6 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
@@ -59,9 +58,6 @@ type point struct{ x, y, z []float64 }
 // Reduce presolves lp, whose bounds must not cross. Its error is ErrInfeasible,
 // ErrDualInfeasible, that of ctx, a lack of memory, or an overflow.
 func Reduce(ctx context.Context, lp *model.LP) (*Reduction, error) {
-	if err := memory.Claim(ctx, claim, bytesFor(lp)); err != nil {
-		return nil, err
-	}
 	w := newWorkspace(ctx, lp)
 	for w.running() {
 		w.applyLocalRules()
@@ -83,21 +79,13 @@ func Reduce(ctx context.Context, lp *model.LP) (*Reduction, error) {
 // MinimalPresolve is the least that an interior point method needs of Reduce: it removes
 // fixed variables, then empty and free rows.
 func MinimalPresolve(ctx context.Context, lp *model.LP) (*Reduction, error) {
-	if isMinimal(poll.New(ctx), lp) {
+	if !lp.HasFixedOrFree() && !hasEmptyRow(poll.New(ctx), lp) {
 		return &Reduction{LP: lp, unchanged: true}, nil
-	}
-	if err := memory.Claim(ctx, claim, bytesFor(lp)); err != nil {
-		return nil, err
 	}
 	return newWorkspace(ctx, lp).finish(lp)
 }
 
-func isMinimal(poller *poll.Poller, lp *model.LP) bool {
-	for j, lower := range lp.Lower {
-		if lower == lp.Upper[j] {
-			return false
-		}
-	}
+func hasEmptyRow(poller *poll.Poller, lp *model.LP) bool {
 	filled := make([]bool, len(lp.RowLower))
 	_, index, value := lp.Columns.Raw()
 	for k, empty := 0, len(filled); k < len(index) && empty > 0 && !poller.Stop(0); k++ {
@@ -105,12 +93,7 @@ func isMinimal(poller *poll.Poller, lp *model.LP) bool {
 			filled[i], empty = true, empty-1
 		}
 	}
-	for i, lower := range lp.RowLower {
-		if !filled[i] || !numeric.Finite(lower) && !numeric.Finite(lp.RowUpper[i]) {
-			return false
-		}
-	}
-	return true
+	return slices.Contains(filled, false)
 }
 
 func (w *workspace) finish(original *model.LP) (*Reduction, error) {
@@ -137,17 +120,18 @@ func (w *workspace) finish(original *model.LP) (*Reduction, error) {
 // applyLocalRules visits the rows and columns that have changed, until none has.
 func (w *workspace) applyLocalRules() {
 	for w.running() && len(w.changedRows.waiting)+len(w.changedCols.waiting) > 0 {
-		for _, i := range w.changedRows.take() {
-			w.changedRows.leave(i)
-			if !w.rows[i].removed && w.running() {
-				w.visitRow(i)
-			}
-		}
-		for _, j := range w.changedCols.take() {
-			w.changedCols.leave(j)
-			if !w.cols[j].removed && w.running() {
-				w.visitColumn(j)
-			}
+		w.visitChanged(&w.changedRows, w.rows, w.visitRow)
+		w.visitChanged(&w.changedCols, w.cols, w.visitColumn)
+	}
+}
+
+// visitChanged visits the lines that wait in q. Each stays a member until its turn.
+func (w *workspace) visitChanged(q *queue, lines []line, visit func(int32)) {
+	q.waiting, q.spare = q.spare[:0], q.waiting
+	for _, k := range q.spare {
+		q.member[k] = false
+		if !lines[k].removed && w.running() {
+			visit(k)
 		}
 	}
 }
@@ -202,9 +186,7 @@ func (w *workspace) reduction(original *model.LP) (*Reduction, error) {
 			b.Column(w.cost[j], col.lower, col.upper)
 			// Sorted here, the entries need no second copy.
 			entries := w.column(j)
-			if !slices.IsSortedFunc(entries, byIndex) {
-				slices.SortFunc(entries, byIndex)
-			}
+			slices.SortFunc(entries, byIndex)
 			for _, e := range entries {
 				b.Entry(renumbered[e.index], e.value)
 			}
@@ -230,8 +212,8 @@ func (r *Reduction) Restore(p model.Point) model.Point {
 	for j, z := range r.LP.ReducedCosts(r.ctx, p.Y) {
 		full.x[r.colOf[j]], full.z[r.colOf[j]] = p.X[j], z
 	}
-	for k := len(r.steps) - 1; k >= 0; k-- {
-		r.steps[k].undo(&full)
+	for _, s := range slices.Backward(r.steps) {
+		s.undo(&full)
 	}
 	return model.Point{X: full.x, Y: full.y}
 }

@@ -27,10 +27,7 @@ func (w *workspace) removeSingletonColumn(j int32) {
 	i, row, col := e.index, &w.rows[e.index], &w.cols[j]
 	dual := w.cost[j] / e.value
 	free := col.covers(w.impliedBounds(j, e))
-	if !free && (row.count > maxSlackRow || dual != 0) {
-		return
-	}
-	if !stablePivot(e.value, w.row(i)) {
+	if !free && (row.count > maxSlackRow || dual != 0) || !stablePivot(e.value, w.row(i)) {
 		return
 	}
 	if dual != 0 {

@@ -72,8 +72,7 @@ func (w *workspace) impliedFree(j int32) bool {
 func (w *workspace) substitute(i int32, pivot entry) {
 	j, side, cost := pivot.index, w.rows[i].lower, w.cost[pivot.index]
 	w.moveCost(i, cost/pivot.value, side)
-	rest := w.removeRow(i)
-	rest = slices.DeleteFunc(rest, func(e entry) bool { return e.index == j })
+	rest := slices.DeleteFunc(w.removeRow(i), func(e entry) bool { return e.index == j })
 	column := w.removeColumn(j)
 	w.steps = append(w.steps, &substitution{i, j, pivot.value, side, cost, rest, column})
 	for _, target := range column {

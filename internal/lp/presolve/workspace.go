@@ -88,6 +88,9 @@ func bytesFor(lp *model.LP) float64 {
 func Fits(ctx context.Context, lp *model.LP) bool { return memory.Fits(ctx, claim, 2*bytesFor(lp)) }
 
 func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
+	if err := memory.Claim(ctx, claim, bytesFor(lp)); err != nil {
+		return &workspace{err: err}
+	}
 	rows, cols := lp.Dims()
 	start, index, value := lp.Columns.Raw()
 	poller := poll.New(ctx)
@@ -275,11 +278,3 @@ func (q *queue) add(k int32) {
 		q.waiting = append(q.waiting, k)
 	}
 }
-
-// take returns the waiting indices, which stay members until they leave.
-func (q *queue) take() []int32 {
-	q.waiting, q.spare = q.spare[:0], q.waiting
-	return q.spare
-}
-
-func (q *queue) leave(k int32) { q.member[k] = false }

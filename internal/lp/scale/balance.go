@@ -80,17 +80,14 @@ func balance(poller *poll.Poller, columns *csr.Matrix) (row, col []float64, err 
 func centre(poller *poll.Poller, columns *csr.Matrix, v, image []float64) error {
 	clear(image)
 	start, all, _ := columns.Raw()
-	for j := range len(start) - 1 {
+	for j := 0; j+1 < len(start) && !poller.Stop(start[j+1]-start[j]); j++ {
 		index := all[start[j]:start[j+1]]
-		if poller.Stop(len(index)) {
-			return poller.Err()
-		}
 		mean := meanAt(v, index)
 		for _, i := range index {
 			image[i] += v[i] - mean
 		}
 	}
-	return nil
+	return poller.Err()
 }
 
 func meanAt(v []float64, index []int32) float64 {

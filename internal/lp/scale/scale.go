@@ -5,10 +5,10 @@ package scale
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
@@ -101,6 +101,5 @@ func (s *Scaling) Undo(p model.Point) {
 // Identity returns the scaling that leaves lp as it is.
 func Identity(lp *model.LP) *Scaling {
 	rows, cols := lp.Dims()
-	one := []float64{1}
-	return &Scaling{Row: slices.Repeat(one, rows), Col: slices.Repeat(one, cols), Cost: 1, Signal: lp.Columns}
+	return &Scaling{Row: numeric.Filled(rows, 1), Col: numeric.Filled(cols, 1), Cost: 1, Signal: lp.Columns}
 }

@@ -1,6 +1,7 @@
 package workset
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -35,10 +36,7 @@ func (s *set) addArtificials() {
 	for _, j := range s.columns {
 		largestCost = max(largestCost, math.Abs(s.c[j]))
 	}
-	price := firstPrice * largestCost
-	if price == 0 {
-		price = 1
-	}
+	price := cmp.Or(firstPrice*largestCost, 1)
 	s.units, s.c, s.lower, s.upper = slices.Clip(s.units), slices.Clip(s.c), slices.Clip(s.lower), slices.Clip(s.upper)
 	for i, absorbed := range absorbs {
 		for k, sign := range []float64{1, -1} {

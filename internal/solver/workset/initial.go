@@ -2,6 +2,7 @@ package workset
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
@@ -22,10 +23,8 @@ func (s *set) initial() (*engine.Subproblem, error) {
 	if err != nil {
 		return nil, err
 	}
-	cheapest := make([]cheapestColumns, len(s.b))
-	for i := range cheapest {
-		cheapest[i].clear()
-	}
+	empty := cheapestColumns(slices.Repeat([]pricedColumn{{math.Inf(1), -1}}, perRow))
+	cheapest := slices.Repeat([]cheapestColumns{empty}, len(s.b))
 	attracted, poller := 0, poll.New(s.run.Team.Context())
 	for j := range s.cols {
 		if !s.fixNearZero(j) {
@@ -78,15 +77,11 @@ func (s *set) fixNearZero(j int) bool {
 }
 
 // cheapestColumns holds the cheapest columns inserted, in decreasing order of price.
-type cheapestColumns [perRow]struct {
+type cheapestColumns [perRow]pricedColumn
+
+type pricedColumn struct {
 	price  float64
 	column int
-}
-
-func (l *cheapestColumns) clear() {
-	for k := range l {
-		l[k].price, l[k].column = math.Inf(1), -1
-	}
 }
 
 func (l *cheapestColumns) insert(column int, price float64) {
@@ -97,5 +92,5 @@ func (l *cheapestColumns) insert(column int, price float64) {
 	for ; k+1 < len(l) && price < l[k+1].price; k++ {
 		l[k] = l[k+1]
 	}
-	l[k].price, l[k].column = price, column
+	l[k] = pricedColumn{price, column}
 }

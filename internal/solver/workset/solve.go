@@ -13,6 +13,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/pc"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Solve is run.Solve, on a working set where that pays. The subproblem has both Lower and
@@ -104,9 +105,7 @@ func (s *set) subproblem(start *pc.Point) (*engine.Subproblem, error) {
 	if kernels.Dot(s.x, s.x) > 0 {
 		sub.B = make([]float64, len(s.b))
 		s.whole.A.MulVec(sub.B, s.x)
-		for i, b := range s.b {
-			sub.B[i] = b - sub.B[i]
-		}
+		floats.SubTo(sub.B, s.b, sub.B)
 	}
 	sub.Parent = restriction{s, s.columns}
 	s.schedule.SetMatrix(a)
