@@ -1,9 +1,6 @@
 package format
 
-import (
-	"fmt"
-	"strings"
-)
+import "fmt"
 
 // An Error says what is wrong with an input, and where. Warnings have the same
 // form. Text quoted from the input is escaped, so it is safe to print.
@@ -17,17 +14,17 @@ type Error struct {
 }
 
 func (e *Error) Error() string {
-	var b strings.Builder
-	if e.Name != "" {
-		b.WriteString(e.Name + ": ")
-	}
+	text := e.Message
 	switch {
 	case e.Line > 0 && e.Column > 0:
-		fmt.Fprintf(&b, "line %d, column %d: ", e.Line, e.Column)
+		text = fmt.Sprintf("line %d, column %d: %s", e.Line, e.Column, text)
 	case e.Line > 0:
-		fmt.Fprintf(&b, "line %d: ", e.Line)
+		text = fmt.Sprintf("line %d: %s", e.Line, text)
 	}
-	return b.String() + e.Message
+	if e.Name != "" {
+		text = e.Name + ": " + text
+	}
+	return text
 }
 
 // Unwrap returns the cause. It is [io.ErrUnexpectedEOF] for a cut-off input.

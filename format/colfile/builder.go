@@ -59,9 +59,7 @@ var errFinished = errors.New("colfile: the builder has finished")
 
 // NewBuilder returns an empty builder, which gives up once ctx is done.
 func NewBuilder(ctx context.Context, opts *BuildOptions) *Builder {
-	if opts == nil {
-		opts = new(BuildOptions)
-	}
+	opts = cmp.Or(opts, &BuildOptions{})
 	switch {
 	case ctx == nil:
 		return &Builder{err: errors.New("colfile: the context is nil")}

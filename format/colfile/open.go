@@ -62,10 +62,7 @@ type File struct {
 // A pipe or a compressed file is read into memory instead, as is any file on a
 // big-endian machine or on a system with no memory mapping.
 func Open(ctx context.Context, path string, opts *Options) (*File, error) {
-	var o Options
-	if opts != nil {
-		o = *opts
-	}
+	o := *cmp.Or(opts, &Options{})
 	o.Name = cmp.Or(o.Name, path)
 	file, err := os.Open(path)
 	if err != nil {
@@ -107,9 +104,7 @@ func (f *File) mapAll(ctx context.Context, opts *Options) error {
 
 // Read is [Open] for a stream, which it takes into memory whole.
 func Read(ctx context.Context, r io.Reader, opts *Options) (*File, error) {
-	if opts == nil {
-		opts = new(Options)
-	}
+	opts = cmp.Or(opts, &Options{})
 	s, h, err := begin(ctx, r, opts)
 	if err != nil {
 		return nil, err
@@ -186,7 +181,8 @@ func (f *File) load(s *source.Source, h header, opts *Options) (loaded *File, er
 	store := &mapped.Store{ByColumns: !f.ByRows, Check: f.check}
 	defer mapped.Guard(mapped.Whole(store), &loaded, &err)()
 
-	v := newVerifier(s, h, f.data)
+	at := h.layout()
+	v := &verifier{source: s, header: h, at: at, data: f.data, verified: make([]bool, (at.size-at.checksums)/4)}
 	if f.file != nil {
 		v.progress = opts.Progress
 	}
@@ -234,11 +230,9 @@ func (f *File) check(fault uintptr) error {
 
 // Close unmaps the file. X must not be used afterwards, but the Header may be.
 func (f *File) Close() (err error) {
-	if f.closed {
-		return nil
-	}
+	wasClosed := f.closed
 	f.closed = true
-	if f.file == nil {
+	if wasClosed || f.file == nil {
 		return nil
 	}
 	if f.data != nil {

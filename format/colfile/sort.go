@@ -3,6 +3,7 @@ package colfile
 import (
 	"math/bits"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
@@ -53,9 +54,7 @@ func sortEntries(poller *poll.Poller, entries, spare []entry) ([]entry, error) {
 				next[e.key>>shift%(1<<digitBits)+1]++
 			}
 		}
-		for digit := range 1 << digitBits {
-			next[digit+1] += next[digit]
-		}
+		numeric.PrefixSums(next[:])
 		for part := range poll.Chunks(poller, entries) {
 			for _, e := range part {
 				slot := &next[e.key>>shift%(1<<digitBits)]

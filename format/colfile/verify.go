@@ -1,6 +1,7 @@
 package colfile
 
 import (
+	"cmp"
 	"slices"
 	"sort"
 
@@ -23,11 +24,6 @@ type verifier struct {
 	verified []bool
 	read     int64
 	progress func(bytes int64)
-}
-
-func newVerifier(s *source.Source, h header, data []byte) *verifier {
-	at := h.layout()
-	return &verifier{source: s, header: h, at: at, data: data, verified: make([]bool, (at.size-at.checksums)/4)}
 }
 
 // bytes returns count items of the given size, from item first of a section.
@@ -103,9 +99,7 @@ func (v *verifier) boundary(k, n int) (line int64, err error) {
 	wanted := float64(v.Entries+lines) * float64(k) / float64(n)
 	line = int64(sort.Search(int(lines), func(i int) bool {
 		offset, failure := v.offset(int64(i))
-		if failure != nil {
-			err = failure
-		}
+		err = cmp.Or(failure, err)
 		return float64(offset+int64(i)) >= wanted
 	}))
 	return line, err

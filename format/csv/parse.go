@@ -143,11 +143,7 @@ func scanQuoted(text []byte, mark byte) (v float64, length int) {
 
 // unusualRow reads b.cells, and reports whether they are a row to keep.
 func (p *parser) unusualRow(line int, row []float64, b *batch) (target float64, keep bool, err error) {
-	cells := b.cells
-	filled := len(cells)
-	for filled > 0 && len(cells[filled-1]) == 0 {
-		filled--
-	}
+	cells, filled := b.cells, filledCells(b.cells)
 	if filled == 0 {
 		if len(cells) > 1 || len(p.place) == 1 { // it may stand for missing values
 			b.firstEmpty = cmp.Or(b.firstEmpty, line)
@@ -155,7 +151,9 @@ func (p *parser) unusualRow(line int, row []float64, b *batch) (target float64, 
 		return 0, false, nil
 	}
 	if len(cells) < len(p.place) || filled > len(p.place) {
-		return 0, false, p.wrongWidth(line, cells)
+		return 0, false, p.text.ErrorAt(line, min(len(cells), len(p.place))+1,
+			"the table has %d columns separated by %q, but this row, which starts with %s, has %d",
+			len(p.place), p.delimiter, source.Quote(cells[0]), len(cells))
 	}
 	keep = true
 	for j, place := range p.place {
@@ -222,9 +220,4 @@ func (p *parser) badCell(cells [][]byte, line, j int, cause error) error {
 		e.Option = format.OptionIgnore
 	}
 	return e
-}
-
-func (p *parser) wrongWidth(line int, cells [][]byte) error {
-	return p.text.ErrorAt(line, min(len(cells), len(p.place))+1, "the table has %d columns separated by %q, but this row, which starts with %s, has %d",
-		len(p.place), p.delimiter, source.Quote(cells[0]), len(cells))
 }

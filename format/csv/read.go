@@ -67,9 +67,7 @@ const bytesPerCell = 2 * 8
 
 // Read reads a whole table. Its errors are the context's or a [*format.Error].
 func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
-	if opts == nil {
-		opts = &Options{}
-	}
+	opts = cmp.Or(opts, &Options{})
 	text, err := source.OpenText(ctx, r, &opts.Options)
 	if err != nil {
 		return nil, err

@@ -113,14 +113,9 @@ func (d delimiter) records(lines []byte, line int) (records []record) {
 		cells, length, err := d.split(lines[start:], scratch[:0])
 		scratch, r.broken = cells, err != nil
 		r.text, lines = lines[start:start+length], lines[start+length:]
-		r.cells, r.lines = len(cells), bytes.Count(r.text, []byte{'\n'})
-		for c, cell := range cells {
-			if len(cell) > 0 {
-				r.filled = c + 1
-			}
-			if c < classifiedCells {
-				r.kinds = append(r.kinds, kindOf(cell))
-			}
+		r.cells, r.filled, r.lines = len(cells), filledCells(cells), bytes.Count(r.text, []byte{'\n'})
+		for _, cell := range cells[:min(len(cells), classifiedCells)] {
+			r.kinds = append(r.kinds, kindOf(cell))
 		}
 		if r.filled > 0 || r.broken {
 			records = append(records, r)
@@ -128,6 +123,15 @@ func (d delimiter) records(lines []byte, line int) (records []record) {
 		line += r.lines
 	}
 	return records
+}
+
+// filledCells counts the cells up to the last that is not empty.
+func filledCells(cells [][]byte) int {
+	n := len(cells)
+	for n > 0 && len(cells[n-1]) == 0 {
+		n--
+	}
+	return n
 }
 
 // usualWidth returns the most common number of filled cells in rows of values.

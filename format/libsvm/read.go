@@ -1,6 +1,7 @@
 package libsvm
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"math"
@@ -139,9 +140,7 @@ type file struct {
 }
 
 func open(ctx context.Context, r io.Reader, opts *Options) (*file, error) {
-	if opts == nil {
-		opts = &Options{}
-	}
+	opts = cmp.Or(opts, &Options{})
 	text, err := source.OpenText(ctx, r, &opts.Options)
 	if err != nil {
 		return nil, err
@@ -185,16 +184,13 @@ func (f *file) features() int {
 
 // run passes each batch to keep, up to the first error.
 func (f *file) run(keep func(*batch) error) error {
-	err := source.Pipeline[batch]{
-		Parse: f.parse,
-		Consume: func(_ source.Block, b *batch) error {
-			if err := f.add(b); err != nil {
-				return err
-			}
-			return keep(b)
-		},
-	}.Run(f.text)
-	if err != nil {
+	consume := func(_ source.Block, b *batch) error {
+		if err := f.add(b); err != nil {
+			return err
+		}
+		return keep(b)
+	}
+	if err := (source.Pipeline[batch]{Parse: f.parse, Consume: consume}).Run(f.text); err != nil {
 		return err
 	}
 	if f.samples == 0 {

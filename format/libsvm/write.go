@@ -27,13 +27,12 @@ func Write(ctx context.Context, w io.Writer, x mat.Matrix, labels []float64) err
 		return fmt.Errorf("libsvm: %w", err)
 	}
 	rows, cols := m.Dims()
-	if labels != nil && len(labels) != rows {
+	switch i := slices.IndexFunc(labels, numeric.NotFinite); {
+	case labels != nil && len(labels) != rows:
 		return fmt.Errorf("libsvm: %d labels for %d samples", len(labels), rows)
-	}
-	if i := slices.IndexFunc(labels, numeric.NotFinite); i >= 0 {
+	case i >= 0:
 		return fmt.Errorf("libsvm: label %d is %v", i, labels[i])
-	}
-	if rows == 0 || cols == 0 && labels == nil {
+	case rows == 0 || cols == 0 && labels == nil:
 		return fmt.Errorf("libsvm: the format cannot hold a %d×%d matrix", rows, cols)
 	}
 	_, columns, _ := m.Raw()

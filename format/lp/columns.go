@@ -16,9 +16,6 @@ func (p *parser) readBound() error {
 		limits.restrict(mirrored(p.kind), value)
 		p.next()
 	}
-	if p.kind != word {
-		return p.unexpected("a variable")
-	}
 	if spells(p.text(), "nan") && p.Columns.Find(p.text()) < 0 {
 		return p.NotNumber(p.text())
 	}
@@ -57,9 +54,6 @@ func (p *parser) applyBounds(j int, limits interval) error {
 }
 
 func (p *parser) readInteger() error {
-	if p.kind != word {
-		return p.unexpected("a variable")
-	}
 	j, err := p.variable()
 	if err != nil {
 		return err

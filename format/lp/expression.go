@@ -59,9 +59,6 @@ func (p *parser) readTerm(e *expression) error {
 		p.next()
 		if p.kind == symbol && p.text()[0] == '*' {
 			p.next()
-			if p.kind != word {
-				return p.unexpected("a variable")
-			}
 		} else if !p.atFactor(e) {
 			e.constant += coefficient
 			return nil
@@ -98,9 +95,12 @@ func (p *parser) atFactor(e *expression) bool {
 	return !(e.mayStop && e.variables == 0) && !p.atHeader() && !p.atLabel()
 }
 
-// variable returns the column that this word names. It refuses new names that
+// variable returns the column that this token names. It refuses new names that
 // are more likely to be arithmetic that the format lacks.
 func (p *parser) variable() (int, error) {
+	if p.kind != word {
+		return 0, p.unexpected("a variable")
+	}
 	name := p.text()
 	if j := p.Columns.Find(name); j >= 0 {
 		return j, nil

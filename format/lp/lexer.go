@@ -99,35 +99,29 @@ func skipSpace(line []byte, at int) int {
 	return at
 }
 
+// operators has each spelling before any that it begins with.
+var operators = [...]struct {
+	text string
+	kind tokenKind
+}{
+	{"+", plus}, {"->", arrow}, {"-", minus}, {"<->", arrow},
+	{"<=", atMost}, {"=<", atMost}, {"<", atMost},
+	{">=", atLeast}, {"=>", atLeast}, {">", atLeast},
+	{"==", equal}, {"=", equal},
+}
+
 func scanToken(line []byte, at int) (kind tokenKind, value float64, end int) {
-	c, then := line[at], byte(0)
-	if at+1 < len(line) {
-		then = line[at+1]
-	}
-	switch {
-	case isDigit(c) || c == '.' && isDigit(then):
+	switch c := line[at]; {
+	case isDigit(c) || c == '.' && at+1 < len(line) && isDigit(line[at+1]):
 		value, length := source.ScanFloat(line[at:], '.')
 		return number, value, at + length
 	case !delimits[c]:
 		return word, 0, scanName(line, at)
-	case c == '+':
-		return plus, 0, at + 1
-	case c == '-' && then == '>', c == '<' && then == '-' && bytes.HasPrefix(line[at:], []byte("<->")):
-		return arrow, 0, at + 2
-	case c == '-':
-		return minus, 0, at + 1
-	case c == '<' && then == '=', c == '=' && then == '<':
-		return atMost, 0, at + 2
-	case c == '>' && then == '=', c == '=' && then == '>':
-		return atLeast, 0, at + 2
-	case c == '=' && then == '=':
-		return equal, 0, at + 2
-	case c == '<':
-		return atMost, 0, at + 1
-	case c == '>':
-		return atLeast, 0, at + 1
-	case c == '=':
-		return equal, 0, at + 1
+	}
+	for i := range operators {
+		if op := &operators[i]; op.text[0] == line[at] && bytes.HasPrefix(line[at:], []byte(op.text)) {
+			return op.kind, 0, at + len(op.text)
+		}
 	}
 	return symbol, 0, at + 1
 }

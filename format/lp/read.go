@@ -2,6 +2,7 @@ package lp
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"io"
 
@@ -26,9 +27,7 @@ type Options struct {
 // filled, and a row with no name gets R and its number from 1. An error in the
 // file is reported as a [*format.Error].
 func Read(ctx context.Context, r io.Reader, opts *Options) (*sketchlp.Problem, error) {
-	if opts == nil {
-		opts = &Options{}
-	}
+	opts = cmp.Or(opts, &Options{})
 	b, err := lpfile.NewBuilder(ctx, r, &opts.Options, opts.Relax)
 	if err != nil {
 		return nil, err

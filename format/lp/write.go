@@ -2,10 +2,12 @@ package lp
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/sketchlp/sketchlp"
@@ -29,9 +31,7 @@ const lineWidth = 78
 // names in the same order, except where Warn is called. If p is invalid, nothing
 // is written.
 func Write(ctx context.Context, w io.Writer, p *sketchlp.Problem, opts *WriteOptions) error {
-	if opts == nil {
-		opts = &WriteOptions{}
-	}
+	opts = cmp.Or(opts, &WriteOptions{})
 	out, err := newWriter(ctx, w, p, opts.Warn)
 	if err != nil {
 		return fmt.Errorf("lp: %w", err)
@@ -51,20 +51,10 @@ func fits(name string) bool {
 			return false
 		}
 	}
-	if isDigit(name[0]) || strings.IndexByte(".(/,", name[0]) >= 0 {
-		return false
-	}
-	for i := range keywords {
-		if k := &keywords[i]; len(name) == len(k.first) && strings.EqualFold(name, k.first) {
-			return false
-		}
-	}
-	for _, reserved := range [...]string{"free", "inf", "infinity", "nan"} {
-		if strings.EqualFold(name, reserved) {
-			return false
-		}
-	}
-	return true
+	lower := strings.ToLower(name)
+	reserved := slices.Contains([]string{"free", "inf", "infinity", "nan"}, lower) ||
+		slices.ContainsFunc(keywords[:], func(k keyword) bool { return k.first == lower })
+	return !reserved && !isDigit(name[0]) && strings.IndexByte(".(/,", name[0]) < 0
 }
 
 // A writer builds one line at a time. It leaves errors to Flush, which reports

@@ -2,6 +2,7 @@ package mps
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"io"
 	"math"
@@ -26,9 +27,7 @@ type Options struct {
 // or bzip2. Every slice of the result is filled. An error in the file is
 // reported as a [*format.Error].
 func Read(ctx context.Context, r io.Reader, opts *Options) (*sketchlp.Problem, error) {
-	if opts == nil {
-		opts = &Options{}
-	}
+	opts = cmp.Or(opts, &Options{})
 	b, err := lpfile.NewBuilder(ctx, r, &opts.Options, opts.Relax)
 	if err != nil {
 		return nil, err
@@ -148,16 +147,13 @@ func (p *parser) readLine(line []byte) error {
 // column too, and RHS is a usual name for a set, so the count of words matters.
 func (p *parser) isHeader(line []byte) bool {
 	word := p.words[0]
-	if len(word) < len("RHS") || len(word) > len("INDICATORS") {
-		return false
-	}
-	if p.section >= columns && len(p.words) > 2 && isNumber(p.words[2]) && p.rowNames.Find(p.words[1]) >= 0 {
+	switch {
+	case len(word) < len("RHS") || len(word) > len("INDICATORS"),
+		p.section >= columns && len(p.words) > 2 && isNumber(p.words[2]) && p.rowNames.Find(p.words[1]) >= 0,
+		p.section == objectiveName && p.objectiveName == "" && line[0] <= ' ':
 		return false
 	}
 	keyword := strings.ToUpper(string(word))
-	if p.section == objectiveName && p.objectiveName == "" && line[0] <= ' ' {
-		return false
-	}
 	if _, ok := extensions[keyword]; ok {
 		return true
 	}
@@ -170,11 +166,10 @@ func (p *parser) readHeader(line []byte) error {
 	_, rest, _ := bytes.Cut(line, p.words[0])
 	rest = bytes.TrimFunc(rest, func(r rune) bool { return r <= ' ' }) // what split takes for blank
 	next, ok := sections[keyword]
-	if !ok {
+	switch {
+	case !ok:
 		p.section, p.extension = unsupported, keyword
 		return nil
-	}
-	switch {
 	case next > rows && p.section < rows && len(p.rows) == 0:
 		return p.Failf("%s comes before ROWS", keyword)
 	case (next == rows || next == objectiveName) && p.rowsClosed:

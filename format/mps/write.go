@@ -2,6 +2,7 @@ package mps
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -32,9 +33,7 @@ const nameWidth, numberWidth = 8, 12
 // except where Warn is called. If p is invalid, nothing is written. MPS has no
 // form for a row whose lower bound exceeds its upper bound, so that is an error.
 func Write(ctx context.Context, w io.Writer, p *sketchlp.Problem, opts *WriteOptions) error {
-	if opts == nil {
-		opts = &WriteOptions{}
-	}
+	opts = cmp.Or(opts, &WriteOptions{})
 	out := &writer{fixed: opts.Fixed}
 	var err error
 	if out.Writer, err = sink.Open(ctx, w); err == nil {

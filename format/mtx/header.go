@@ -3,6 +3,7 @@ package mtx
 import (
 	"bytes"
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/sketchlp/sketchlp/format"
@@ -19,6 +20,8 @@ type header struct {
 	listed     int64 // lines of entries
 	sizeLine   int
 }
+
+var mirrors = map[string]float64{"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 // readHeader leaves text at the first entry.
 func readHeader(text *source.Text) (h header, err error) {
@@ -48,26 +51,18 @@ func (h *header) parseBanner(text *source.Text, line []byte) error {
 	}
 	layout, field, symmetry := words[2], words[3], words[4]
 	h.array, h.pattern = layout == "array", field == "pattern"
-	if !h.array && layout != "coordinate" {
+	mirror, known := mirrors[symmetry]
+	switch {
+	case !h.array && layout != "coordinate":
 		return text.Errorf(0, "the layout %s is neither coordinate nor array", source.Quote(layout))
-	}
-	switch field {
-	case "real", "double", "integer", "unsigned-integer", "pattern":
-	default:
+	case !slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, field):
 		return text.Errorf(0, "the entries are %s; only real, integer and pattern are supported", source.Quote(field))
-	}
-	if h.array && h.pattern {
+	case h.array && h.pattern:
 		return text.Errorf(0, "an array cannot be a pattern")
-	}
-	switch symmetry {
-	case "general":
-	case "symmetric", "hermitian":
-		h.mirror = 1
-	case "skew-symmetric":
-		h.mirror = -1
-	default:
+	case !known:
 		return text.Errorf(0, "unknown symmetry %s", source.Quote(symmetry))
 	}
+	h.mirror = mirror
 	return nil
 }
 
@@ -82,14 +77,13 @@ func (h *header) parseSize(text *source.Text, line []byte) error {
 		size[k], n = source.ScanCount(rest)
 		rest = rest[source.SkipBlanks(rest, n):]
 	}
-	if n == 0 || len(rest) > 0 {
-		return text.Errorf(0, "found %s where the numbers of %s belong", source.Quote(line), want)
-	}
 	rows, cols := size[0], size[1]
-	if h.mirror != 0 && rows != cols {
+	switch {
+	case n == 0 || len(rest) > 0:
+		return text.Errorf(0, "found %s where the numbers of %s belong", source.Quote(line), want)
+	case h.mirror != 0 && rows != cols:
 		return text.Errorf(0, "a %d×%d matrix is not square, so it has no symmetry", rows, cols)
-	}
-	if rows == 0 || cols == 0 {
+	case rows == 0 || cols == 0:
 		return text.Errorf(0, "the matrix is empty: %d×%d", rows, cols)
 	}
 	if err := text.CheckSize(text.Line(), source.Size{Rows: rows, Columns: cols}); err != nil {

@@ -87,11 +87,9 @@ func (a *array) position(offset int) (row, col int) {
 }
 
 func (a *array) checkFinite(offset int, chunk []float64) error {
-	for k, v := range chunk {
-		if !numeric.Finite(v) {
-			row, col := a.position(offset + k)
-			return a.ErrorAt(0, 0, "the entry in row %d and column %d (counting from 0) is %v", row, col, v)
-		}
+	if k := slices.IndexFunc(chunk, numeric.NotFinite); k >= 0 {
+		row, col := a.position(offset + k)
+		return a.ErrorAt(0, 0, "the entry in row %d and column %d (counting from 0) is %v", row, col, chunk[k])
 	}
 	return nil
 }

@@ -37,10 +37,7 @@ func Write(ctx context.Context, w io.Writer, m mat.Matrix) error {
 	row := make([]float64, cols)
 	var encoded []byte
 	for i := range rows {
-		encoded = encoded[:0]
-		for _, v := range mat.Row(row, i, m) {
-			encoded = appendFloat(encoded, v)
-		}
+		encoded, _ = binary.Append(encoded[:0], binary.LittleEndian, mat.Row(row, i, m)) // floats cannot fail
 		if _, err := out.Write(encoded); err != nil {
 			return err
 		}

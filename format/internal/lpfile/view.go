@@ -89,7 +89,7 @@ func checkLength[T any](values []T, field string, want int) error {
 // fill replaces *values by a copy, or by the default throughout if it is nil.
 func fill(values *[]float64, field string, want int, byDefault float64) error {
 	if *values == nil {
-		*values = slices.Repeat([]float64{byDefault}, want)
+		*values = numeric.Filled(want, byDefault)
 		return nil
 	}
 	*values = slices.Clone(*values)

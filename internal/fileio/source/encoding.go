@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"strconv"
 	"strings"
@@ -41,10 +42,7 @@ func (s *Source) decoded() (io.Reader, error) {
 	if kind := binaryKind(head); kind != "" {
 		return nil, s.ErrorAt(0, 0, "this is %s, not text", kind)
 	}
-	enc := detect(head)
-	if enc == nil {
-		enc = named
-	}
+	enc := cmp.Or(detect(head), named)
 	if enc == nil || enc == unicode.UTF8 {
 		return s, nil
 	}

@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"math/bits"
 	"strconv"
+	"strings"
 )
 
 const (
@@ -186,12 +187,7 @@ var powersOfTen = func() (table [2*maxTablePower + 1]binaryPower) {
 }()
 
 func parseSlowly(number []byte, point byte) float64 {
-	text := append(make([]byte, 0, 32), number...)
-	for i, c := range text {
-		if c == point {
-			text[i] = '.'
-		}
-	}
-	v, _ := strconv.ParseFloat(string(text), 64) // the syntax is checked, and overflow gives Inf
+	text := strings.Replace(string(number), string(rune(point)), ".", 1)
+	v, _ := strconv.ParseFloat(text, 64) // the syntax is checked, and overflow gives Inf
 	return v
 }

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 
@@ -19,12 +20,7 @@ const (
 )
 
 func withDefaults(l format.Limits) format.Limits {
-	or := func(given, otherwise int64) int64 {
-		if given > 0 {
-			return given
-		}
-		return otherwise
-	}
+	or := func(given, otherwise int64) int64 { return cmp.Or(max(given, 0), otherwise) }
 	l.Rows = min(or(l.Rows, defaultRows), math.MaxInt32) // indices have 32 bits
 	l.Columns = min(or(l.Columns, defaultColumns), math.MaxInt32)
 	l.Entries = or(l.Entries, defaultEntries)

@@ -5,6 +5,7 @@ package source
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/bzip2"
 	"context"
 	"errors"
@@ -41,10 +42,7 @@ type Source struct {
 
 // Open starts reading r. It refuses an empty input. Nil opts are the defaults.
 func Open(ctx context.Context, r io.Reader, opts *format.Options) (*Source, error) {
-	s := &Source{ctx: ctx}
-	if opts != nil {
-		s.opts = *opts
-	}
+	s := &Source{ctx: ctx, opts: *cmp.Or(opts, &format.Options{})}
 	s.opts.Limits = withDefaults(s.opts.Limits)
 	if ctx == nil {
 		return nil, s.ErrorAt(0, 0, "the context is nil")

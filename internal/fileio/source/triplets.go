@@ -8,6 +8,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
@@ -47,9 +48,7 @@ func GroupByRow(poller *poll.Poller, rows int, row, col []int32, value []float64
 			next[int(i)+2]++
 		}
 	}
-	for i := 2; i < len(next); i++ {
-		next[i] += next[i-1]
-	}
+	numeric.PrefixSums(next)
 	start = next[1:]
 	if sorted {
 		return start, col, value, poller.Err()
