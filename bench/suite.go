@@ -11,6 +11,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/bench/sweep"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
@@ -85,4 +86,14 @@ func solveListed(ctx context.Context, dir string, want workload.Expectation, opt
 	}
 	_, err = sketchlp.Check(ctx, *problem, result, opts)
 	return result.Report, err
+}
+
+// Sweep solves count seeded LPs, from the seed first, by every method and step
+// solver, and writes the fraction that each leaves unsolved. Each wrong answer,
+// failure and panic is an error.
+func Sweep(ctx context.Context, out io.Writer, first uint64, count int) error {
+	if count < 1 {
+		return errors.New("the sweep needs at least one problem")
+	}
+	return sweep.Run(ctx, out, first, count)
 }

@@ -13,8 +13,8 @@ import (
 const (
 	// rowOverhead is the cost of starting a row, in entries.
 	rowOverhead = 4
-	// partialShare keeps a chunk's work this many times that of adding up its partial sum.
-	partialShare = 4
+	// workPerPartial keeps a chunk's work this many times that of adding up its partial sum.
+	workPerPartial = 4
 )
 
 // Products multiplies by a matrix M on a team, in chunks of rows with equal
@@ -36,7 +36,7 @@ func NewProducts(team *kernels.Team, m *Matrix) (*Products, error) {
 		return nil, err
 	}
 	before := func(i int) int { return m.start[i] + rowOverhead*i }
-	count := shard.Count(before(m.rows), max(cost.SparseGrain, partialShare*m.cols))
+	count := shard.Count(before(m.rows), max(cost.SparseGrain, workPerPartial*m.cols))
 	block := func(low, high int) shard.Block { return all.Slice(low, high) }
 	return &Products{shard.NewProducts(team, m.cols, before(m.rows), shard.Balanced(m.rows, count, before), block)}, nil
 }

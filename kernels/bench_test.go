@@ -63,7 +63,7 @@ func benchmarkRowProducts(b *testing.B, m *arena, products rowProducts, rows, co
 	b.Run("AddNormal", func(b *testing.B) { measure(b, amount, unit, func() { products.AddNormal(sum, weight, q) }) })
 }
 
-// BenchmarkDenseRows has Read, a bare pass over the matrix, as its yardstick.
+// BenchmarkDenseRows has Read, a bare pass over the matrix, as its baseline.
 func BenchmarkDenseRows(b *testing.B) {
 	shapes := [][2]int{{100_000, 1000}, {100_000, 100}, {1_000_000, 10}, {20, 1_000_000}, {500, 100}, {2000, 10}}
 	eachShape(b, shapes, func(b *testing.B, m *arena, rows, cols int) {

@@ -64,3 +64,8 @@ func isEmpty(a blas64.General) bool { return a.Rows == 0 || a.Cols == 0 }
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 func roundUp(a, unit int) int { return ceilDiv(a, unit) * unit }
+
+// Level names the instruction set in use: "portable", "avx2", "avx512" or
+// "neon". It is the fastest that the CPU has, unless the environment variable
+// SKETCHLP_KERNELS names another that it has. Any other name makes a solve fail.
+func Level() string { return dispatch.Active.Name }

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
@@ -53,12 +54,7 @@ func newPreconditioner(s *system, svd bool) *preconditioner {
 	counts[rank] = float64(s.cols)
 	s.team.Sum(counts)
 	q := &preconditioner{system: s, svd: svd, scale: make([]float64, s.cols)}
-	for r, count := range counts {
-		q.totalCols += int(count)
-		if r < rank {
-			q.firstColumn = q.totalCols
-		}
-	}
+	q.firstColumn, q.totalCols = int(floats.Sum(counts[:rank])), int(floats.Sum(counts))
 	if !svd {
 		q.cholesky = newCholesky(s.team, s.rows)
 	}

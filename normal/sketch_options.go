@@ -58,7 +58,7 @@ func (o SketchOptions) size(rows int) (sketchSize, error) {
 	if o.Oblivious {
 		size = sketchSize{max(4*rows, minWidth), 4, 0}
 	}
-	size.width = max(size.width, widthsByMethod(o.Iteration)*rows)
+	size.width = max(size.width, widthsByMethod[o.Iteration]*rows)
 	if o.Distortion != 0 || o.Failure != 0 {
 		var err error
 		if size.width, size.nonzeros, err = theoreticalSize(rows, o.Distortion, cmp.Or(o.Failure, usualFailure)); err != nil {
@@ -97,17 +97,9 @@ func (o SketchOptions) sizeFor(work workload) (sketchSize, error) {
 	return best, nil
 }
 
-// widthsByMethod returns the least w/m at which a method converges at the rate that the
+// widthsByMethod holds the least w/m at which a method converges at the rate that the
 // solver asks of it. Without CG's adaptivity that takes a smaller condition number.
-func widthsByMethod(method cg.Method) int {
-	switch method {
-	case cg.Chebyshev:
-		return 4
-	case cg.Richardson, cg.SteepestDescent:
-		return 8
-	}
-	return 0
-}
+var widthsByMethod = map[cg.Method]int{cg.Chebyshev: 4, cg.Richardson: 8, cg.SteepestDescent: 8}
 
 const usualFailure = 0.1
 

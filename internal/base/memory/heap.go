@@ -1,6 +1,10 @@
 package memory
 
 import (
+	"bytes"
+	"fmt"
+	"math"
+	"os"
 	"runtime"
 	"runtime/debug"
 )
@@ -23,4 +27,24 @@ func PrepareHeap() {
 	adviseHugePages(make([]byte, advisedSize))
 	runtime.GC()
 	runtime.KeepAlive(ballast)
+}
+
+// ProcessStatus returns the bytes in a field of Linux's status of this process, or NaN.
+func ProcessStatus(field string) float64 {
+	status, _ := os.ReadFile("/proc/self/status")
+	kibibytes := math.NaN()
+	_, value, _ := bytes.Cut(status, []byte(field))
+	fmt.Sscan(string(value), &kibibytes)
+	return 1024 * kibibytes
+}
+
+// Peak returns the peak resident size, or where that is not known, all that
+// the Go runtime has taken from the system.
+func Peak() uint64 {
+	if peak := ProcessStatus("VmHWM:"); peak > 0 {
+		return uint64(peak)
+	}
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return stats.Sys
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unsafe"
 
+	"gonum.org/v1/gonum/blas/blas64"
+
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
@@ -110,3 +112,15 @@ func Clone[T any](s []T) []T { return append(Reserve[T](len(s)), s...) }
 
 // Make is [Zeros] for a vector that is needed even after a cancellation.
 func Make[T any](n int) []T { return Zeros[T](poll.New(context.Background()), n) }
+
+// NewMatrix returns a matrix of zeros. It is for small ones: see [Unset].
+func NewMatrix(rows, cols int) blas64.General {
+	a := UnsetMatrix(rows, cols)
+	clear(a.Data)
+	return a
+}
+
+// UnsetMatrix returns a matrix of arbitrary values, as [Unset] does.
+func UnsetMatrix(rows, cols int) blas64.General {
+	return blas64.General{Rows: rows, Cols: cols, Stride: max(cols, 1), Data: Unset[float64](rows * max(cols, 1))}
+}

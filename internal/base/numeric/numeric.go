@@ -3,6 +3,7 @@ package numeric
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
 )
@@ -40,4 +41,16 @@ func Row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols
 // Block returns the rows×cols block of a that starts at (i, j), without a copy. It may be empty.
 func Block(a blas64.General, i, j, rows, cols int) blas64.General {
 	return blas64.General{Rows: rows, Cols: cols, Stride: a.Stride, Data: a.Data[min(i*a.Stride+j, len(a.Data)):]}
+}
+
+// Filled returns n copies of a value.
+func Filled(n int, value float64) []float64 { return slices.Repeat([]float64{value}, n) }
+
+// Indices returns 0, 1, …, n − 1.
+func Indices(n int) []int {
+	list := make([]int, n)
+	for i := range list {
+		list[i] = i
+	}
+	return list
 }

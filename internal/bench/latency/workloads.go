@@ -20,6 +20,7 @@ import (
 	"github.com/sketchlp/sketchlp/format/mps"
 	"github.com/sketchlp/sketchlp/format/mtx"
 	"github.com/sketchlp/sketchlp/format/npy"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 	"github.com/sketchlp/sketchlp/ml"
 )
@@ -86,7 +87,7 @@ func jobs() []job {
 // covering returns min Σx subject to Ax ≥ 1 and x ≥ 0.
 func covering(a mat.Matrix) sketchlp.Problem {
 	rows, cols := a.Dims()
-	return sketchlp.Problem{A: a, C: ones(cols), RowLower: ones(rows)}
+	return sketchlp.Problem{A: a, C: numeric.Filled(cols, 1), RowLower: numeric.Filled(rows, 1)}
 }
 
 // equalities returns min Σx subject to Ax = A·1 and x ≥ 0.
@@ -118,8 +119,6 @@ func leadingSums(a mat.Matrix, cols int) []float64 {
 	}
 	return sums
 }
-
-func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 
 func labels(a mat.Matrix) []float64 {
 	rows, _ := a.Dims()

@@ -18,6 +18,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/colfile"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -138,9 +139,8 @@ func stage(out io.Writer, name string, work func() error) error {
 		case <-ticker.C:
 		}
 		metrics.Read(heap)
-		status, _ := os.ReadFile("/proc/self/status")
 		objects = max(objects, float64(heap[0].Value.Uint64()))
-		own, file = max(own, residentBytes(status, "RssAnon:")), max(file, residentBytes(status, "RssFile:"))
+		own, file = max(own, memory.ProcessStatus("RssAnon:")), max(file, memory.ProcessStatus("RssFile:"))
 		if err != nil {
 			return err
 		}
@@ -150,14 +150,6 @@ func stage(out io.Writer, name string, work func() error) error {
 			return err
 		}
 	}
-}
-
-// residentBytes reads a field of Linux's status of a process, and is NaN without it.
-func residentBytes(status []byte, field string) float64 {
-	kibibytes := math.NaN()
-	_, value, _ := bytes.Cut(status, []byte(field))
-	fmt.Sscan(string(value), &kibibytes)
-	return 1024 * kibibytes
 }
 
 // cpuSeconds returns the time that Linux has given the process, and is NaN elsewhere.

@@ -116,15 +116,11 @@ func standardForm(p *sketchlp.Problem) (c []float64, a *mat.Dense, b []float64, 
 		activity[i] = -1
 		add(0, p.RowLower[i], p.RowUpper[i], activity)
 	}
-	return c, denseOf(len(b), columns), b, offset
-}
-
-func denseOf(rows int, columns []map[int]float64) *mat.Dense {
-	a := mat.NewDense(max(rows, 1), max(len(columns), 1), nil)
+	a = mat.NewDense(max(len(b), 1), max(len(columns), 1), nil)
 	for j, column := range columns {
 		for i, entry := range column {
 			a.Set(i, j, entry)
 		}
 	}
-	return a
+	return c, a, b, offset
 }

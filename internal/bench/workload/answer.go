@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
+	"regexp"
 	"runtime"
 	"time"
 
@@ -12,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/kernels"
 )
 
 // tolerance bounds the relative errors of a right answer.
@@ -80,4 +83,18 @@ func (in Instance) Check(a Answer) error {
 		}
 	}
 	return nil
+}
+
+var modelName = regexp.MustCompile(`model name\s*: (.*)`)
+
+// Machine describes the hardware and the build, for the head of a report.
+func Machine(threads int) string {
+	name := runtime.GOARCH
+	if info, err := os.ReadFile("/proc/cpuinfo"); err == nil {
+		if groups := modelName.FindSubmatch(info); groups != nil {
+			name = string(groups[1])
+		}
+	}
+	return fmt.Sprintf("%s, %d of %d threads, %s kernels, %s, %s",
+		name, threads, runtime.NumCPU(), kernels.Level(), runtime.GOOS, runtime.Version())
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
@@ -30,7 +31,7 @@ func (p General) LP() (*sketchlp.Problem, error) {
 func (p SVM) LP() (*sketchlp.Problem, error) {
 	samples, inf := len(p.Labels), math.Inf(1)
 	signs := p.Signs()
-	lp := model.NewBuilder(repeat(1, samples), repeat(inf, samples), 0, 0)
+	lp := model.NewBuilder(numeric.Filled(samples, 1), numeric.Filled(samples, inf), 0, 0)
 	if err := addSplitColumns(lp, p.X, signs, p.Lambdas[0]); err != nil {
 		return nil, err
 	}
@@ -47,7 +48,7 @@ func (p SVM) LP() (*sketchlp.Problem, error) {
 
 // Signs returns y: +1 for each sample with the larger label, and −1 for the others.
 func (p SVM) Signs() []float64 {
-	signs, positive := repeat(-1, len(p.Labels)), slices.Max(p.Labels)
+	signs, positive := numeric.Filled(len(p.Labels), -1), slices.Max(p.Labels)
 	for i, label := range p.Labels {
 		if label == positive {
 			signs[i] = 1
@@ -61,7 +62,7 @@ func (p SVM) Signs() []float64 {
 //	minimise Σ(u + v)  subject to  A(u − v) = B,  u, v ≥ 0
 func (p Pursuit) LP() (*sketchlp.Problem, error) {
 	lp := model.NewBuilder(p.B, p.B, 0, 0)
-	if err := addSplitColumns(lp, p.A, repeat(1, len(p.B)), 1); err != nil {
+	if err := addSplitColumns(lp, p.A, numeric.Filled(len(p.B), 1), 1); err != nil {
 		return nil, err
 	}
 	return finish(lp)
@@ -75,7 +76,7 @@ func (p Pursuit) LP() (*sketchlp.Problem, error) {
 // It is negated to be minimised, so [Sign] is −1.
 func (p Quantile) LP() (*sketchlp.Problem, error) {
 	_, features := p.X.Dims()
-	lp := model.NewBuilder(repeat(0, features+1), repeat(0, features+1), 0, 0)
+	lp := model.NewBuilder(numeric.Filled(features+1, 0), numeric.Filled(features+1, 0), 0, 0)
 	for i, y := range p.Y {
 		lp.Column(-y, p.Taus[0]-1, p.Taus[0])
 		for j, x := range p.X.RawRowView(i) {
@@ -127,5 +128,3 @@ func finish(b *model.Builder) (*sketchlp.Problem, error) {
 		C: lp.C, A: lp.Columns.T(), RowLower: lp.RowLower, RowUpper: lp.RowUpper, Lower: lp.Lower, Upper: lp.Upper,
 	}, nil
 }
-
-func repeat(value float64, n int) []float64 { return slices.Repeat([]float64{value}, n) }

@@ -2,6 +2,7 @@ package design
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
@@ -21,10 +22,7 @@ func claimSparse(poller *poll.Poller, entries int) error {
 
 // positions returns where each of n indices stands in list, or −1.
 func positions(n int, list []int) []int32 {
-	at := make([]int32, n)
-	for i := range at {
-		at[i] = -1
-	}
+	at := slices.Repeat([]int32{-1}, n)
 	for k, i := range list {
 		at[i] = int32(k)
 	}

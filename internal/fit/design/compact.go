@@ -7,6 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
@@ -57,9 +58,7 @@ func sortedPositions(poller *poll.Poller, keys []int32) []int32 {
 		for k := 0; k < len(keys) && !poller.Stop(0); k++ {
 			next[keys[k]>>shift%digits+1]++
 		}
-		for digit := range digits {
-			next[digit+1] += next[digit]
-		}
+		numeric.PrefixSums(next[:])
 		for _, k := range positions {
 			if poller.Stop(1) {
 				return nil

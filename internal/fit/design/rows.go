@@ -1,6 +1,7 @@
 package design
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -176,13 +177,9 @@ func (r *Rows) Spreads(team *kernels.Team, weights []float64, centred bool) ([]f
 			mean := m.sum / total
 			variance -= mean * mean
 		}
-		switch {
-		case variance > 0:
-			spreads[j] = m.unit * math.Sqrt(variance)
-		case m.unit > 0:
-			spreads[j] = m.unit
-		default:
-			spreads[j] = 1
+		spreads[j] = cmp.Or(m.unit, 1)
+		if variance > 0 {
+			spreads[j] *= math.Sqrt(variance)
 		}
 	}
 	return spreads, nil

@@ -18,10 +18,7 @@ func (s *solver) featureScale(j int) float64 {
 	if lambda := s.Penalty[j]; lambda > 0 {
 		return lambda * s.sampledFraction
 	}
-	if norm := s.X.FeatureNorms()[j]; norm > 0 {
-		return norm
-	}
-	return 1
+	return positiveOrOne(s.X.FeatureNorms()[j])
 }
 
 // sampleScale is the same for sample i. On separable data all duals are far

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -8,6 +9,8 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -116,4 +119,36 @@ func (c *joined) Cost() Cost {
 	}
 	return Cost{Pass: left.Pass + right.Pass, Gram: left.Gram + right.Gram, Sketch: left.Sketch + right.Sketch,
 		Entries: left.Entries + right.Entries, Dense: larger.Dense}
+}
+
+// A layer is a multiple of a matrix.
+type layer struct {
+	*csr.Matrix
+	factor float64
+}
+
+// stack returns the rows of one layer after another. They have the same width.
+func stack(ctx context.Context, layers ...layer) (*csr.Matrix, error) {
+	var rows, width, entries int
+	for _, l := range layers {
+		count, cols := l.Dims()
+		rows, width, entries = rows+count, cols, entries+l.NNZ()
+	}
+	start, index, value := make([]int, 1, rows+1), memory.Reserve[int32](entries), memory.Reserve[float64](entries)
+	poller := poll.New(ctx)
+	for _, l := range layers {
+		count, _ := l.Dims()
+		for i := range count {
+			columns, values := l.Row(i)
+			index = append(index, columns...)
+			if poller.Stop(len(columns)) {
+				return nil, poller.Err()
+			}
+			for _, v := range values {
+				value = append(value, l.factor*v)
+			}
+			start = append(start, len(value))
+		}
+	}
+	return csr.NewContext(ctx, rows, width, start, index, value)
 }
