@@ -29,7 +29,7 @@ func TestMPIReductions(t *testing.T) {
 		t.Errorf("a second Init gave %v; %d ranks of %d threads", err, w.Size(), w.Threads())
 	}
 	rank := float64(w.Rank())
-	long := slices.Repeat([]float64{rank + 1}, longest+1)
+	long := slices.Repeat([]float64{rank + 1}, maxCount+1)
 	w.Sum(nil)
 	w.Sum(long)
 	if slices.Min(long) != 6 || slices.Max(long) != 6 {
