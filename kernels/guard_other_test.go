@@ -2,7 +2,7 @@
 
 package kernels
 
-func guarded[T float64 | int32 | int](m *arena, _ int) []T {
+func guarded[T float64 | float32 | int32 | int](m *arena, _ int) []T {
 	m.tb.Skip("guard pages need mmap")
 	return nil
 }

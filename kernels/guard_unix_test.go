@@ -12,7 +12,7 @@ import (
 )
 
 // guarded returns n elements next to a page that faults when it is touched.
-func guarded[T float64 | int32 | int](m *arena, n int) []T {
+func guarded[T float64 | float32 | int32 | int](m *arena, n int) []T {
 	page, size := os.Getpagesize(), n*int(unsafe.Sizeof(T(0)))
 	usable := roundUp(size, page)
 	region, err := unix.Mmap(-1, 0, usable+2*page, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)

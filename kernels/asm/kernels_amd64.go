@@ -129,3 +129,45 @@ func addMulTransVecOnes(dst []float64, order []uint8, start []int, index []int32
 
 //go:noescape
 func addNormalOnes(dst []float64, order []uint8, start []int, index []int32, value []float64, weight []float64, q []float64)
+
+//go:noescape
+func mulVecSingleAVX2(dst []float64, a []float32, stride int, ahead int, x []float64)
+
+//go:noescape
+func addMulTransVecSingleAVX2(dst []float64, a []float32, stride int, ahead int, x []float64)
+
+//go:noescape
+func addNormalSingleAVX2(dst []float64, dots []float64, a []float32, stride int, ahead int, weight []float64, q []float64)
+
+//go:noescape
+func packRowsSingleAVX2(panel []float32, a []float64, stride int, rowScale []float64, columnScale []float64)
+
+//go:noescape
+func packColumnsSingleAVX2(panel []float32, a []float64, stride int, rowScale []float64, columnScale []float64)
+
+//go:noescape
+func multiplySquareSingleAVX2(c *[256]float32, alpha float32, x []float32, y []float32, depth int)
+
+//go:noescape
+func solveSquareSingleAVX2(c *[256]float32, l *[256]float32)
+
+//go:noescape
+func mulVecSingleAVX512(dst []float64, a []float32, stride int, ahead int, x []float64)
+
+//go:noescape
+func addMulTransVecSingleAVX512(dst []float64, a []float32, stride int, ahead int, x []float64)
+
+//go:noescape
+func addNormalSingleAVX512(dst []float64, dots []float64, a []float32, stride int, ahead int, weight []float64, q []float64)
+
+//go:noescape
+func packRowsSingleAVX512(panel []float32, a []float64, stride int, rowScale []float64, columnScale []float64)
+
+//go:noescape
+func packColumnsSingleAVX512(panel []float32, a []float64, stride int, rowScale []float64, columnScale []float64)
+
+//go:noescape
+func multiplySquareSingleAVX512(c *[256]float32, alpha float32, x []float32, y []float32, depth int)
+
+//go:noescape
+func solveSquareSingleAVX512(c *[256]float32, l *[256]float32)

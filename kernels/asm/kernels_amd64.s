@@ -12726,3 +12726,6562 @@ skip3:
 done2:
 	VZEROUPPER
 	RET
+
+DATA gridOffsets<>+0(SB)/8, $0x3f80000000000000
+DATA gridOffsets<>+8(SB)/4, $0x2d800000
+GLOBL gridOffsets<>(SB), RODATA|NOPTR, $12
+
+// func mulVecSingleAVX2(dst []float64, a []float32, stride int, ahead int, x []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·mulVecSingleAVX2(SB), NOSPLIT, $0-88
+	MOVQ    a_base+24(FP), AX
+	MOVQ    dst_len+8(FP), CX
+	MOVQ    dst_base+0(FP), DX
+	SHRQ    $0x02, CX
+	MOVQ    stride+48(FP), BX
+	SHLQ    $0x02, BX
+	MOVQ    CX, SI
+	IMULQ   CX, BX
+	SHLQ    $0x03, SI
+	LEAQ    (BX)(BX*2), DI
+	LEAQ    (SI)(SI*2), R8
+	MOVQ    x_len+72(FP), R9
+	CMPQ    R9, $+4
+	JG      wider1
+	SUBQ    $+0, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	VMOVUPS 32(R10)(R9*4), X14
+	NEGQ    R9
+	CMPQ    CX, $+1
+	JL      done3
+
+loop2:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         x_base+64(FP), R10
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMASKMOVPD   (R10), Y15, Y4
+	VMASKMOVPS   (R9), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPS   (R9)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPS   (R9)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPS   (R9)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)
+	VMOVHPD      X0, (DX)(SI*1)
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVSD       X0, (DX)(SI*2)
+	VMOVHPD      X0, (DX)(R8*1)
+	MOVQ         stride+48(FP), R9
+	LEAQ         (AX)(R9*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop2
+
+done3:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done5
+
+loop4:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, BX
+	MOVQ         x_base+64(FP), SI
+	VMASKMOVPD   (SI), Y15, Y4
+	VMASKMOVPS   (BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMOVSD       X0, (DX)
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop4
+
+done5:
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ    R9, $+8
+	JG      wider6
+	SUBQ    $+4, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	VMOVUPS 32(R10)(R9*4), X14
+	NEGQ    R9
+	CMPQ    CX, $+1
+	JL      done8
+
+loop7:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         x_base+64(FP), R10
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMOVUPD      (R10), Y4
+	VCVTPS2PD    (R9), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    (R9)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    (R9)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    (R9)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMASKMOVPD   32(R10), Y15, Y4
+	VMASKMOVPS   16(R9), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPS   16(R9)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPS   16(R9)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPS   16(R9)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)
+	VMOVHPD      X0, (DX)(SI*1)
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVSD       X0, (DX)(SI*2)
+	VMOVHPD      X0, (DX)(R8*1)
+	MOVQ         stride+48(FP), R9
+	LEAQ         (AX)(R9*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop7
+
+done8:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done10
+
+loop9:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, BX
+	MOVQ         x_base+64(FP), SI
+	VMOVUPD      (SI), Y4
+	VCVTPS2PD    (BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   32(SI), Y15, Y4
+	VMASKMOVPS   16(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMOVSD       X0, (DX)
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop9
+
+done10:
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ    R9, $+12
+	JG      wider11
+	SUBQ    $+8, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	VMOVUPS 32(R10)(R9*4), X14
+	NEGQ    R9
+	CMPQ    CX, $+1
+	JL      done13
+
+loop12:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         x_base+64(FP), R10
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMOVUPD      (R10), Y4
+	VCVTPS2PD    (R9), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    (R9)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    (R9)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    (R9)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMOVUPD      32(R10), Y4
+	VCVTPS2PD    16(R9), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    16(R9)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    16(R9)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    16(R9)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMASKMOVPD   64(R10), Y15, Y4
+	VMASKMOVPS   32(R9), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPS   32(R9)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPS   32(R9)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPS   32(R9)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)
+	VMOVHPD      X0, (DX)(SI*1)
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVSD       X0, (DX)(SI*2)
+	VMOVHPD      X0, (DX)(R8*1)
+	MOVQ         stride+48(FP), R9
+	LEAQ         (AX)(R9*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop12
+
+done13:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done15
+
+loop14:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, BX
+	MOVQ         x_base+64(FP), SI
+	VMOVUPD      (SI), Y4
+	VCVTPS2PD    (BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(SI), Y4
+	VCVTPS2PD    16(BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   64(SI), Y15, Y4
+	VMASKMOVPS   32(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMOVSD       X0, (DX)
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop14
+
+done15:
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ    R9, $+16
+	JG      wider16
+	SUBQ    $+12, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	VMOVUPS 32(R10)(R9*4), X14
+	NEGQ    R9
+	CMPQ    CX, $+1
+	JL      done18
+
+loop17:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R9
+	MOVQ         x_base+64(FP), R10
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMOVUPD      (R10), Y4
+	VCVTPS2PD    (R9), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    (R9)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    (R9)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    (R9)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMOVUPD      32(R10), Y4
+	VCVTPS2PD    16(R9), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    16(R9)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    16(R9)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    16(R9)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMOVUPD      64(R10), Y4
+	VCVTPS2PD    32(R9), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    32(R9)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    32(R9)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    32(R9)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMASKMOVPD   96(R10), Y15, Y4
+	VMASKMOVPS   48(R9), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPS   48(R9)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPS   48(R9)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPS   48(R9)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)
+	VMOVHPD      X0, (DX)(SI*1)
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVSD       X0, (DX)(SI*2)
+	VMOVHPD      X0, (DX)(R8*1)
+	MOVQ         stride+48(FP), R9
+	LEAQ         (AX)(R9*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop17
+
+done18:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done20
+
+loop19:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, BX
+	MOVQ         x_base+64(FP), SI
+	VMOVUPD      (SI), Y4
+	VCVTPS2PD    (BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(SI), Y4
+	VCVTPS2PD    16(BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      64(SI), Y4
+	VCVTPS2PD    32(BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   96(SI), Y15, Y4
+	VMASKMOVPS   48(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMOVSD       X0, (DX)
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop19
+
+done20:
+	VZEROUPPER
+	RET
+
+wider16:
+	ANDQ    $+3, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	VMOVUPS 32(R10)(R9*4), X14
+	NEGQ    R9
+	CMPQ    CX, $+1
+	JL      done22
+
+loop21:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   AX, R9
+	MOVQ   x_base+64(FP), R10
+	MOVQ   ahead+56(FP), R11
+	LEAQ   (AX)(R11*4), R11
+	MOVQ   x_len+72(FP), R12
+	CMPQ   R12, $+16
+	JL     done24
+
+loop23:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMOVUPD     (R10), Y4
+	VCVTPS2PD   (R9), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VCVTPS2PD   (R9)(BX*1), Y5
+	VFMADD231PD Y5, Y4, Y1
+	VCVTPS2PD   (R9)(BX*2), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VCVTPS2PD   (R9)(DI*1), Y5
+	VFMADD231PD Y5, Y4, Y3
+	VMOVUPD     32(R10), Y4
+	VCVTPS2PD   16(R9), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VCVTPS2PD   16(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y4, Y1
+	VCVTPS2PD   16(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VCVTPS2PD   16(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y4, Y3
+	VMOVUPD     64(R10), Y4
+	VCVTPS2PD   32(R9), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VCVTPS2PD   32(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y4, Y1
+	VCVTPS2PD   32(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VCVTPS2PD   32(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y4, Y3
+	VMOVUPD     96(R10), Y4
+	VCVTPS2PD   48(R9), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VCVTPS2PD   48(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y4, Y1
+	VCVTPS2PD   48(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VCVTPS2PD   48(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y4, Y3
+	ADDQ        $+64, R9
+	ADDQ        $+128, R10
+	ADDQ        $+64, R11
+	SUBQ        $+16, R12
+	CMPQ        R12, $+16
+	JGE         loop23
+
+done24:
+	CMPQ R12, $+4
+	JL   done26
+
+loop25:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMOVUPD     (R10), Y4
+	VCVTPS2PD   (R9), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VCVTPS2PD   (R9)(BX*1), Y5
+	VFMADD231PD Y5, Y4, Y1
+	VCVTPS2PD   (R9)(BX*2), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VCVTPS2PD   (R9)(DI*1), Y5
+	VFMADD231PD Y5, Y4, Y3
+	ADDQ        $+16, R9
+	ADDQ        $+32, R10
+	ADDQ        $+16, R11
+	SUBQ        $+4, R12
+	CMPQ        R12, $+4
+	JGE         loop25
+
+done26:
+	TESTQ       R12, R12
+	JZ          skip27
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMASKMOVPD  (R10), Y15, Y4
+	VMASKMOVPS  (R9), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMASKMOVPS  (R9)(BX*1), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMASKMOVPS  (R9)(BX*2), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMASKMOVPS  (R9)(DI*1), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y4, Y3
+
+skip27:
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	VMOVSD       X0, (DX)
+	VMOVHPD      X0, (DX)(SI*1)
+	VEXTRACTF128 $0x01, Y0, X0
+	VMOVSD       X0, (DX)(SI*2)
+	VMOVHPD      X0, (DX)(R8*1)
+	MOVQ         stride+48(FP), R9
+	LEAQ         (AX)(R9*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop21
+
+done22:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done29
+
+loop28:
+	VXORPD X0, X0, X0
+	MOVQ   AX, BX
+	MOVQ   x_base+64(FP), SI
+	MOVQ   x_len+72(FP), DI
+	CMPQ   DI, $+16
+	JL     done31
+
+loop30:
+	VMOVUPD     (SI), Y4
+	VCVTPS2PD   (BX), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMOVUPD     32(SI), Y4
+	VCVTPS2PD   16(BX), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMOVUPD     64(SI), Y4
+	VCVTPS2PD   32(BX), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMOVUPD     96(SI), Y4
+	VCVTPS2PD   48(BX), Y5
+	VFMADD231PD Y5, Y4, Y0
+	ADDQ        $+64, BX
+	ADDQ        $+128, SI
+	SUBQ        $+16, DI
+	CMPQ        DI, $+16
+	JGE         loop30
+
+done31:
+	CMPQ DI, $+4
+	JL   done33
+
+loop32:
+	VMOVUPD     (SI), Y4
+	VCVTPS2PD   (BX), Y5
+	VFMADD231PD Y5, Y4, Y0
+	ADDQ        $+16, BX
+	ADDQ        $+32, SI
+	SUBQ        $+4, DI
+	CMPQ        DI, $+4
+	JGE         loop32
+
+done33:
+	TESTQ       DI, DI
+	JZ          skip34
+	VMASKMOVPD  (SI), Y15, Y4
+	VMASKMOVPS  (BX), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y4, Y0
+
+skip34:
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VMOVSD       X0, (DX)
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop28
+
+done29:
+	VZEROUPPER
+	RET
+
+// func addMulTransVecSingleAVX2(dst []float64, a []float32, stride int, ahead int, x []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·addMulTransVecSingleAVX2(SB), NOSPLIT, $0-88
+	MOVQ       a_base+24(FP), AX
+	MOVQ       x_len+72(FP), CX
+	MOVQ       x_base+64(FP), DX
+	SHRQ       $0x02, CX
+	MOVQ       stride+48(FP), BX
+	SHLQ       $0x02, BX
+	MOVQ       CX, SI
+	IMULQ      CX, BX
+	SHLQ       $0x03, SI
+	LEAQ       (BX)(BX*2), DI
+	LEAQ       (SI)(SI*2), R8
+	MOVQ       dst_len+8(FP), R9
+	CMPQ       R9, $+4
+	JG         wider1
+	SUBQ       $+0, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	VMOVUPS    32(R10)(R9*4), X14
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMASKMOVPD (R9), Y15, Y6
+	CMPQ       CX, $+1
+	JL         done3
+
+loop2:
+	VBROADCASTSD (DX), Y10
+	VBROADCASTSD (DX)(SI*1), Y11
+	VBROADCASTSD (DX)(SI*2), Y12
+	VBROADCASTSD (DX)(R8*1), Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMASKMOVPS   (R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPS   (R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPS   (R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPS   (R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y6, Y6
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop2
+
+done3:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done5
+
+loop4:
+	VBROADCASTSD (DX), Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMASKMOVPS   (BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y6, Y6
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop4
+
+done5:
+	VMASKMOVPD Y6, Y15, (R9)
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ       R9, $+8
+	JG         wider6
+	SUBQ       $+4, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	VMOVUPS    32(R10)(R9*4), X14
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMASKMOVPD 32(R9), Y15, Y7
+	CMPQ       CX, $+1
+	JL         done8
+
+loop7:
+	VBROADCASTSD (DX), Y10
+	VBROADCASTSD (DX)(SI*1), Y11
+	VBROADCASTSD (DX)(SI*2), Y12
+	VBROADCASTSD (DX)(R8*1), Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VCVTPS2PD    (R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    (R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    (R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    (R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y6, Y6
+	VMASKMOVPS   16(R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPS   16(R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPS   16(R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPS   16(R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y7, Y7
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop7
+
+done8:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done10
+
+loop9:
+	VBROADCASTSD (DX), Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VCVTPS2PD    (BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y6, Y6
+	VMASKMOVPS   16(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y7, Y7
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop9
+
+done10:
+	VMOVUPD    Y6, (R9)
+	VMASKMOVPD Y7, Y15, 32(R9)
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ       R9, $+12
+	JG         wider11
+	SUBQ       $+8, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	VMOVUPS    32(R10)(R9*4), X14
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMOVUPD    32(R9), Y7
+	VMASKMOVPD 64(R9), Y15, Y8
+	CMPQ       CX, $+1
+	JL         done13
+
+loop12:
+	VBROADCASTSD (DX), Y10
+	VBROADCASTSD (DX)(SI*1), Y11
+	VBROADCASTSD (DX)(SI*2), Y12
+	VBROADCASTSD (DX)(R8*1), Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VCVTPS2PD    (R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    (R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    (R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    (R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y6, Y6
+	VCVTPS2PD    16(R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    16(R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    16(R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    16(R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y7, Y7
+	VMASKMOVPS   32(R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPS   32(R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPS   32(R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPS   32(R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y8, Y8
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop12
+
+done13:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done15
+
+loop14:
+	VBROADCASTSD (DX), Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VCVTPS2PD    (BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y6, Y6
+	VCVTPS2PD    16(BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y7, Y7
+	VMASKMOVPS   32(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y8, Y8
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop14
+
+done15:
+	VMOVUPD    Y6, (R9)
+	VMOVUPD    Y7, 32(R9)
+	VMASKMOVPD Y8, Y15, 64(R9)
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ       R9, $+16
+	JG         wider16
+	SUBQ       $+12, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	VMOVUPS    32(R10)(R9*4), X14
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMOVUPD    32(R9), Y7
+	VMOVUPD    64(R9), Y8
+	VMASKMOVPD 96(R9), Y15, Y9
+	CMPQ       CX, $+1
+	JL         done18
+
+loop17:
+	VBROADCASTSD (DX), Y10
+	VBROADCASTSD (DX)(SI*1), Y11
+	VBROADCASTSD (DX)(SI*2), Y12
+	VBROADCASTSD (DX)(R8*1), Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VCVTPS2PD    (R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    (R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    (R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    (R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y6, Y6
+	VCVTPS2PD    16(R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    16(R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    16(R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    16(R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y7, Y7
+	VCVTPS2PD    32(R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    32(R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    32(R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    32(R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y8, Y8
+	VMASKMOVPS   48(R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPS   48(R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPS   48(R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPS   48(R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y9, Y9
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop17
+
+done18:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done20
+
+loop19:
+	VBROADCASTSD (DX), Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VCVTPS2PD    (BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y6, Y6
+	VCVTPS2PD    16(BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y7, Y7
+	VCVTPS2PD    32(BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y8, Y8
+	VMASKMOVPS   48(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y9, Y9
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop19
+
+done20:
+	VMOVUPD    Y6, (R9)
+	VMOVUPD    Y7, 32(R9)
+	VMOVUPD    Y8, 64(R9)
+	VMASKMOVPD Y9, Y15, 96(R9)
+	VZEROUPPER
+	RET
+
+wider16:
+	ANDQ    $+3, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	VMOVUPS 32(R10)(R9*4), X14
+	NEGQ    R9
+	MOVQ    dst_base+0(FP), R9
+	CMPQ    CX, $+1
+	JL      done22
+
+loop21:
+	VBROADCASTSD (DX), Y10
+	VBROADCASTSD (DX)(SI*1), Y11
+	VBROADCASTSD (DX)(SI*2), Y12
+	VBROADCASTSD (DX)(R8*1), Y13
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	MOVQ         dst_len+8(FP), R12
+	CMPQ         R12, $+16
+	JL           done24
+
+loop23:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VCVTPS2PD   (R9), Y5
+	VMULPD      Y5, Y10, Y4
+	VCVTPS2PD   (R9)(BX*1), Y5
+	VFMADD231PD Y5, Y11, Y4
+	VCVTPS2PD   (R9)(BX*2), Y5
+	VFMADD231PD Y5, Y12, Y4
+	VCVTPS2PD   (R9)(DI*1), Y5
+	VFMADD231PD Y5, Y13, Y4
+	VADDPD      (R10), Y4, Y4
+	VMOVUPD     Y4, (R10)
+	VCVTPS2PD   16(R9), Y5
+	VMULPD      Y5, Y10, Y4
+	VCVTPS2PD   16(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y11, Y4
+	VCVTPS2PD   16(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y12, Y4
+	VCVTPS2PD   16(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y13, Y4
+	VADDPD      32(R10), Y4, Y4
+	VMOVUPD     Y4, 32(R10)
+	VCVTPS2PD   32(R9), Y5
+	VMULPD      Y5, Y10, Y4
+	VCVTPS2PD   32(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y11, Y4
+	VCVTPS2PD   32(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y12, Y4
+	VCVTPS2PD   32(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y13, Y4
+	VADDPD      64(R10), Y4, Y4
+	VMOVUPD     Y4, 64(R10)
+	VCVTPS2PD   48(R9), Y5
+	VMULPD      Y5, Y10, Y4
+	VCVTPS2PD   48(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y11, Y4
+	VCVTPS2PD   48(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y12, Y4
+	VCVTPS2PD   48(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y13, Y4
+	VADDPD      96(R10), Y4, Y4
+	VMOVUPD     Y4, 96(R10)
+	ADDQ        $+64, R9
+	ADDQ        $+128, R10
+	ADDQ        $+64, R11
+	SUBQ        $+16, R12
+	CMPQ        R12, $+16
+	JGE         loop23
+
+done24:
+	CMPQ R12, $+4
+	JL   done26
+
+loop25:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VCVTPS2PD   (R9), Y5
+	VMULPD      Y5, Y10, Y4
+	VCVTPS2PD   (R9)(BX*1), Y5
+	VFMADD231PD Y5, Y11, Y4
+	VCVTPS2PD   (R9)(BX*2), Y5
+	VFMADD231PD Y5, Y12, Y4
+	VCVTPS2PD   (R9)(DI*1), Y5
+	VFMADD231PD Y5, Y13, Y4
+	VADDPD      (R10), Y4, Y4
+	VMOVUPD     Y4, (R10)
+	ADDQ        $+16, R9
+	ADDQ        $+32, R10
+	ADDQ        $+16, R11
+	SUBQ        $+4, R12
+	CMPQ        R12, $+4
+	JGE         loop25
+
+done26:
+	TESTQ       R12, R12
+	JZ          skip27
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMASKMOVPS  (R9), X14, X5
+	VCVTPS2PD   X5, Y5
+	VMULPD      Y5, Y10, Y4
+	VMASKMOVPS  (R9)(BX*1), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y11, Y4
+	VMASKMOVPS  (R9)(BX*2), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y12, Y4
+	VMASKMOVPS  (R9)(DI*1), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y13, Y4
+	VMASKMOVPD  (R10), Y15, Y5
+	VADDPD      Y5, Y4, Y4
+	VMASKMOVPD  Y4, Y15, (R10)
+
+skip27:
+	MOVQ stride+48(FP), R9
+	LEAQ (AX)(R9*4), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop21
+
+done22:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done29
+
+loop28:
+	VBROADCASTSD (DX), Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	CMPQ         DI, $+16
+	JL           done31
+
+loop30:
+	VCVTPS2PD (BX), Y5
+	VMULPD    Y5, Y10, Y4
+	VADDPD    (SI), Y4, Y4
+	VMOVUPD   Y4, (SI)
+	VCVTPS2PD 16(BX), Y5
+	VMULPD    Y5, Y10, Y4
+	VADDPD    32(SI), Y4, Y4
+	VMOVUPD   Y4, 32(SI)
+	VCVTPS2PD 32(BX), Y5
+	VMULPD    Y5, Y10, Y4
+	VADDPD    64(SI), Y4, Y4
+	VMOVUPD   Y4, 64(SI)
+	VCVTPS2PD 48(BX), Y5
+	VMULPD    Y5, Y10, Y4
+	VADDPD    96(SI), Y4, Y4
+	VMOVUPD   Y4, 96(SI)
+	ADDQ      $+64, BX
+	ADDQ      $+128, SI
+	SUBQ      $+16, DI
+	CMPQ      DI, $+16
+	JGE       loop30
+
+done31:
+	CMPQ DI, $+4
+	JL   done33
+
+loop32:
+	VCVTPS2PD (BX), Y5
+	VMULPD    Y5, Y10, Y4
+	VADDPD    (SI), Y4, Y4
+	VMOVUPD   Y4, (SI)
+	ADDQ      $+16, BX
+	ADDQ      $+32, SI
+	SUBQ      $+4, DI
+	CMPQ      DI, $+4
+	JGE       loop32
+
+done33:
+	TESTQ      DI, DI
+	JZ         skip34
+	VMASKMOVPS (BX), X14, X5
+	VCVTPS2PD  X5, Y5
+	VMULPD     Y5, Y10, Y4
+	VMASKMOVPD (SI), Y15, Y5
+	VADDPD     Y5, Y4, Y4
+	VMASKMOVPD Y4, Y15, (SI)
+
+skip34:
+	MOVQ stride+48(FP), BX
+	LEAQ (AX)(BX*4), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop28
+
+done29:
+	VZEROUPPER
+	RET
+
+// func addNormalSingleAVX2(dst []float64, dots []float64, a []float32, stride int, ahead int, weight []float64, q []float64)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·addNormalSingleAVX2(SB), NOSPLIT, $0-136
+	MOVQ       a_base+48(FP), AX
+	MOVQ       weight_len+96(FP), CX
+	MOVQ       weight_base+88(FP), DX
+	SHRQ       $0x02, CX
+	MOVQ       stride+72(FP), BX
+	SHLQ       $0x02, BX
+	MOVQ       CX, SI
+	IMULQ      CX, BX
+	SHLQ       $0x03, SI
+	LEAQ       (BX)(BX*2), DI
+	LEAQ       (SI)(SI*2), R8
+	MOVQ       q_len+120(FP), R9
+	CMPQ       R9, $+4
+	JG         wider1
+	SUBQ       $+0, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	VMOVUPS    32(R10)(R9*4), X14
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMASKMOVPD (R9), Y15, Y6
+	CMPQ       CX, $+1
+	JL         done3
+
+loop2:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R10
+	MOVQ         q_base+112(FP), R11
+	MOVQ         ahead+80(FP), R12
+	LEAQ         (AX)(R12*4), R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   (R12)(BX*1)
+	PREFETCHT0   (R12)(BX*2)
+	PREFETCHT0   (R12)(DI*1)
+	VMASKMOVPD   (R11), Y15, Y4
+	VMASKMOVPS   (R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPS   (R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPS   (R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPS   (R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	MOVQ         dots_base+24(FP), R10
+	MOVQ         weight_base+88(FP), R11
+	SUBQ         R11, R10
+	ADDQ         DX, R10
+	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (R10)
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	VPERMPD      $0x01, Y0, Y1
+	VMOVSD       X1, (R10)(SI*1)
+	VMULSD       (DX)(SI*1), X1, X1
+	VBROADCASTSD X1, Y11
+	VPERMPD      $0x02, Y0, Y1
+	VMOVSD       X1, (R10)(SI*2)
+	VMULSD       (DX)(SI*2), X1, X1
+	VBROADCASTSD X1, Y12
+	VPERMPD      $0x03, Y0, Y1
+	VMOVSD       X1, (R10)(R8*1)
+	VMULSD       (DX)(R8*1), X1, X1
+	VBROADCASTSD X1, Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+80(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VMASKMOVPS   (R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPS   (R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPS   (R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPS   (R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y6, Y6
+	MOVQ         stride+72(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop2
+
+done3:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+96(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done5
+
+loop4:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, BX
+	MOVQ         q_base+112(FP), SI
+	VMASKMOVPD   (SI), Y15, Y4
+	VMASKMOVPS   (BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	MOVQ         dots_base+24(FP), BX
+	MOVQ         weight_base+88(FP), SI
+	SUBQ         SI, BX
+	ADDQ         DX, BX
+	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (BX)
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VMASKMOVPS   (BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y6, Y6
+	MOVQ         stride+72(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop4
+
+done5:
+	VMASKMOVPD Y6, Y15, (R9)
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ       R9, $+8
+	JG         wider6
+	SUBQ       $+4, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	VMOVUPS    32(R10)(R9*4), X14
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMASKMOVPD 32(R9), Y15, Y7
+	CMPQ       CX, $+1
+	JL         done8
+
+loop7:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R10
+	MOVQ         q_base+112(FP), R11
+	MOVQ         ahead+80(FP), R12
+	LEAQ         (AX)(R12*4), R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   (R12)(BX*1)
+	PREFETCHT0   (R12)(BX*2)
+	PREFETCHT0   (R12)(DI*1)
+	VMOVUPD      (R11), Y4
+	VCVTPS2PD    (R10), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    (R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    (R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    (R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMASKMOVPD   32(R11), Y15, Y4
+	VMASKMOVPS   16(R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPS   16(R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPS   16(R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPS   16(R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	MOVQ         dots_base+24(FP), R10
+	MOVQ         weight_base+88(FP), R11
+	SUBQ         R11, R10
+	ADDQ         DX, R10
+	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (R10)
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	VPERMPD      $0x01, Y0, Y1
+	VMOVSD       X1, (R10)(SI*1)
+	VMULSD       (DX)(SI*1), X1, X1
+	VBROADCASTSD X1, Y11
+	VPERMPD      $0x02, Y0, Y1
+	VMOVSD       X1, (R10)(SI*2)
+	VMULSD       (DX)(SI*2), X1, X1
+	VBROADCASTSD X1, Y12
+	VPERMPD      $0x03, Y0, Y1
+	VMOVSD       X1, (R10)(R8*1)
+	VMULSD       (DX)(R8*1), X1, X1
+	VBROADCASTSD X1, Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+80(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VCVTPS2PD    (R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    (R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    (R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    (R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y6, Y6
+	VMASKMOVPS   16(R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPS   16(R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPS   16(R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPS   16(R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y7, Y7
+	MOVQ         stride+72(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop7
+
+done8:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+96(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done10
+
+loop9:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, BX
+	MOVQ         q_base+112(FP), SI
+	VMOVUPD      (SI), Y4
+	VCVTPS2PD    (BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   32(SI), Y15, Y4
+	VMASKMOVPS   16(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	MOVQ         dots_base+24(FP), BX
+	MOVQ         weight_base+88(FP), SI
+	SUBQ         SI, BX
+	ADDQ         DX, BX
+	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (BX)
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VCVTPS2PD    (BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y6, Y6
+	VMASKMOVPS   16(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y7, Y7
+	MOVQ         stride+72(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop9
+
+done10:
+	VMOVUPD    Y6, (R9)
+	VMASKMOVPD Y7, Y15, 32(R9)
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ       R9, $+12
+	JG         wider11
+	SUBQ       $+8, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	VMOVUPS    32(R10)(R9*4), X14
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMOVUPD    32(R9), Y7
+	VMASKMOVPD 64(R9), Y15, Y8
+	CMPQ       CX, $+1
+	JL         done13
+
+loop12:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R10
+	MOVQ         q_base+112(FP), R11
+	MOVQ         ahead+80(FP), R12
+	LEAQ         (AX)(R12*4), R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   (R12)(BX*1)
+	PREFETCHT0   (R12)(BX*2)
+	PREFETCHT0   (R12)(DI*1)
+	VMOVUPD      (R11), Y4
+	VCVTPS2PD    (R10), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    (R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    (R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    (R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMOVUPD      32(R11), Y4
+	VCVTPS2PD    16(R10), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    16(R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    16(R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    16(R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMASKMOVPD   64(R11), Y15, Y4
+	VMASKMOVPS   32(R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPS   32(R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPS   32(R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPS   32(R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	MOVQ         dots_base+24(FP), R10
+	MOVQ         weight_base+88(FP), R11
+	SUBQ         R11, R10
+	ADDQ         DX, R10
+	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (R10)
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	VPERMPD      $0x01, Y0, Y1
+	VMOVSD       X1, (R10)(SI*1)
+	VMULSD       (DX)(SI*1), X1, X1
+	VBROADCASTSD X1, Y11
+	VPERMPD      $0x02, Y0, Y1
+	VMOVSD       X1, (R10)(SI*2)
+	VMULSD       (DX)(SI*2), X1, X1
+	VBROADCASTSD X1, Y12
+	VPERMPD      $0x03, Y0, Y1
+	VMOVSD       X1, (R10)(R8*1)
+	VMULSD       (DX)(R8*1), X1, X1
+	VBROADCASTSD X1, Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+80(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VCVTPS2PD    (R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    (R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    (R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    (R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y6, Y6
+	VCVTPS2PD    16(R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    16(R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    16(R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    16(R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y7, Y7
+	VMASKMOVPS   32(R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPS   32(R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPS   32(R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPS   32(R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y8, Y8
+	MOVQ         stride+72(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop12
+
+done13:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+96(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done15
+
+loop14:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, BX
+	MOVQ         q_base+112(FP), SI
+	VMOVUPD      (SI), Y4
+	VCVTPS2PD    (BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(SI), Y4
+	VCVTPS2PD    16(BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   64(SI), Y15, Y4
+	VMASKMOVPS   32(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	MOVQ         dots_base+24(FP), BX
+	MOVQ         weight_base+88(FP), SI
+	SUBQ         SI, BX
+	ADDQ         DX, BX
+	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (BX)
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VCVTPS2PD    (BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y6, Y6
+	VCVTPS2PD    16(BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y7, Y7
+	VMASKMOVPS   32(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y8, Y8
+	MOVQ         stride+72(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop14
+
+done15:
+	VMOVUPD    Y6, (R9)
+	VMOVUPD    Y7, 32(R9)
+	VMASKMOVPD Y8, Y15, 64(R9)
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ       R9, $+16
+	JG         wider16
+	SUBQ       $+12, R9
+	LEAQ       masksAVX2<>+0(SB), R10
+	NEGQ       R9
+	VMOVUPD    32(R10)(R9*8), Y15
+	VMOVUPS    32(R10)(R9*4), X14
+	NEGQ       R9
+	MOVQ       dst_base+0(FP), R9
+	VMOVUPD    (R9), Y6
+	VMOVUPD    32(R9), Y7
+	VMOVUPD    64(R9), Y8
+	VMASKMOVPD 96(R9), Y15, Y9
+	CMPQ       CX, $+1
+	JL         done18
+
+loop17:
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	MOVQ         AX, R10
+	MOVQ         q_base+112(FP), R11
+	MOVQ         ahead+80(FP), R12
+	LEAQ         (AX)(R12*4), R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   (R12)(BX*1)
+	PREFETCHT0   (R12)(BX*2)
+	PREFETCHT0   (R12)(DI*1)
+	VMOVUPD      (R11), Y4
+	VCVTPS2PD    (R10), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    (R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    (R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    (R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMOVUPD      32(R11), Y4
+	VCVTPS2PD    16(R10), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    16(R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    16(R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    16(R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMOVUPD      64(R11), Y4
+	VCVTPS2PD    32(R10), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VCVTPS2PD    32(R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VCVTPS2PD    32(R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VCVTPS2PD    32(R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VMASKMOVPD   96(R11), Y15, Y4
+	VMASKMOVPS   48(R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPS   48(R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VMASKMOVPS   48(R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMASKMOVPS   48(R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y3
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	MOVQ         dots_base+24(FP), R10
+	MOVQ         weight_base+88(FP), R11
+	SUBQ         R11, R10
+	ADDQ         DX, R10
+	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (R10)
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	VPERMPD      $0x01, Y0, Y1
+	VMOVSD       X1, (R10)(SI*1)
+	VMULSD       (DX)(SI*1), X1, X1
+	VBROADCASTSD X1, Y11
+	VPERMPD      $0x02, Y0, Y1
+	VMOVSD       X1, (R10)(SI*2)
+	VMULSD       (DX)(SI*2), X1, X1
+	VBROADCASTSD X1, Y12
+	VPERMPD      $0x03, Y0, Y1
+	VMOVSD       X1, (R10)(R8*1)
+	VMULSD       (DX)(R8*1), X1, X1
+	VBROADCASTSD X1, Y13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+80(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VCVTPS2PD    (R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    (R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    (R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    (R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y6, Y6
+	VCVTPS2PD    16(R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    16(R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    16(R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    16(R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y7, Y7
+	VCVTPS2PD    32(R10), Y5
+	VMULPD       Y5, Y10, Y4
+	VCVTPS2PD    32(R10)(BX*1), Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VCVTPS2PD    32(R10)(BX*2), Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VCVTPS2PD    32(R10)(DI*1), Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y8, Y8
+	VMASKMOVPS   48(R10), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VMASKMOVPS   48(R10)(BX*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y11, Y4
+	VMASKMOVPS   48(R10)(BX*2), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y12, Y4
+	VMASKMOVPS   48(R10)(DI*1), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y13, Y4
+	VADDPD       Y4, Y9, Y9
+	MOVQ         stride+72(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop17
+
+done18:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+96(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done20
+
+loop19:
+	VXORPD       X0, X0, X0
+	MOVQ         AX, BX
+	MOVQ         q_base+112(FP), SI
+	VMOVUPD      (SI), Y4
+	VCVTPS2PD    (BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(SI), Y4
+	VCVTPS2PD    16(BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      64(SI), Y4
+	VCVTPS2PD    32(BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMASKMOVPD   96(SI), Y15, Y4
+	VMASKMOVPS   48(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	MOVQ         dots_base+24(FP), BX
+	MOVQ         weight_base+88(FP), SI
+	SUBQ         SI, BX
+	ADDQ         DX, BX
+	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (BX)
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VCVTPS2PD    (BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y6, Y6
+	VCVTPS2PD    16(BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y7, Y7
+	VCVTPS2PD    32(BX), Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y8, Y8
+	VMASKMOVPS   48(BX), X14, X5
+	VCVTPS2PD    X5, Y5
+	VMULPD       Y5, Y10, Y4
+	VADDPD       Y4, Y9, Y9
+	MOVQ         stride+72(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop19
+
+done20:
+	VMOVUPD    Y6, (R9)
+	VMOVUPD    Y7, 32(R9)
+	VMOVUPD    Y8, 64(R9)
+	VMASKMOVPD Y9, Y15, 96(R9)
+	VZEROUPPER
+	RET
+
+wider16:
+	ANDQ    $+3, R9
+	LEAQ    masksAVX2<>+0(SB), R10
+	NEGQ    R9
+	VMOVUPD 32(R10)(R9*8), Y15
+	VMOVUPS 32(R10)(R9*4), X14
+	NEGQ    R9
+	MOVQ    dst_base+0(FP), R9
+	CMPQ    CX, $+1
+	JL      done22
+
+loop21:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   AX, R9
+	MOVQ   q_base+112(FP), R10
+	MOVQ   ahead+80(FP), R11
+	LEAQ   (AX)(R11*4), R11
+	MOVQ   q_len+120(FP), R12
+	CMPQ   R12, $+16
+	JL     done24
+
+loop23:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMOVUPD     (R10), Y4
+	VCVTPS2PD   (R9), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VCVTPS2PD   (R9)(BX*1), Y5
+	VFMADD231PD Y5, Y4, Y1
+	VCVTPS2PD   (R9)(BX*2), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VCVTPS2PD   (R9)(DI*1), Y5
+	VFMADD231PD Y5, Y4, Y3
+	VMOVUPD     32(R10), Y4
+	VCVTPS2PD   16(R9), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VCVTPS2PD   16(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y4, Y1
+	VCVTPS2PD   16(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VCVTPS2PD   16(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y4, Y3
+	VMOVUPD     64(R10), Y4
+	VCVTPS2PD   32(R9), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VCVTPS2PD   32(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y4, Y1
+	VCVTPS2PD   32(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VCVTPS2PD   32(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y4, Y3
+	VMOVUPD     96(R10), Y4
+	VCVTPS2PD   48(R9), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VCVTPS2PD   48(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y4, Y1
+	VCVTPS2PD   48(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VCVTPS2PD   48(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y4, Y3
+	ADDQ        $+64, R9
+	ADDQ        $+128, R10
+	ADDQ        $+64, R11
+	SUBQ        $+16, R12
+	CMPQ        R12, $+16
+	JGE         loop23
+
+done24:
+	CMPQ R12, $+4
+	JL   done26
+
+loop25:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMOVUPD     (R10), Y4
+	VCVTPS2PD   (R9), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VCVTPS2PD   (R9)(BX*1), Y5
+	VFMADD231PD Y5, Y4, Y1
+	VCVTPS2PD   (R9)(BX*2), Y5
+	VFMADD231PD Y5, Y4, Y2
+	VCVTPS2PD   (R9)(DI*1), Y5
+	VFMADD231PD Y5, Y4, Y3
+	ADDQ        $+16, R9
+	ADDQ        $+32, R10
+	ADDQ        $+16, R11
+	SUBQ        $+4, R12
+	CMPQ        R12, $+4
+	JGE         loop25
+
+done26:
+	TESTQ       R12, R12
+	JZ          skip27
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMASKMOVPD  (R10), Y15, Y4
+	VMASKMOVPS  (R9), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMASKMOVPS  (R9)(BX*1), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y4, Y1
+	VMASKMOVPS  (R9)(BX*2), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y4, Y2
+	VMASKMOVPS  (R9)(DI*1), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y4, Y3
+
+skip27:
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VPERM2F128   $0x21, Y2, Y0, Y1
+	VBLENDPD     $0x0c, Y2, Y0, Y0
+	VADDPD       Y1, Y0, Y0
+	MOVQ         dots_base+24(FP), R9
+	MOVQ         weight_base+88(FP), R10
+	SUBQ         R10, R9
+	ADDQ         DX, R9
+	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (R9)
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	VPERMPD      $0x01, Y0, Y1
+	VMOVSD       X1, (R9)(SI*1)
+	VMULSD       (DX)(SI*1), X1, X1
+	VBROADCASTSD X1, Y11
+	VPERMPD      $0x02, Y0, Y1
+	VMOVSD       X1, (R9)(SI*2)
+	VMULSD       (DX)(SI*2), X1, X1
+	VBROADCASTSD X1, Y12
+	VPERMPD      $0x03, Y0, Y1
+	VMOVSD       X1, (R9)(R8*1)
+	VMULSD       (DX)(R8*1), X1, X1
+	VBROADCASTSD X1, Y13
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	MOVQ         ahead+80(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	MOVQ         q_len+120(FP), R12
+	CMPQ         R12, $+16
+	JL           done29
+
+loop28:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VCVTPS2PD   (R9), Y5
+	VMULPD      Y5, Y10, Y4
+	VCVTPS2PD   (R9)(BX*1), Y5
+	VFMADD231PD Y5, Y11, Y4
+	VCVTPS2PD   (R9)(BX*2), Y5
+	VFMADD231PD Y5, Y12, Y4
+	VCVTPS2PD   (R9)(DI*1), Y5
+	VFMADD231PD Y5, Y13, Y4
+	VADDPD      (R10), Y4, Y4
+	VMOVUPD     Y4, (R10)
+	VCVTPS2PD   16(R9), Y5
+	VMULPD      Y5, Y10, Y4
+	VCVTPS2PD   16(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y11, Y4
+	VCVTPS2PD   16(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y12, Y4
+	VCVTPS2PD   16(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y13, Y4
+	VADDPD      32(R10), Y4, Y4
+	VMOVUPD     Y4, 32(R10)
+	VCVTPS2PD   32(R9), Y5
+	VMULPD      Y5, Y10, Y4
+	VCVTPS2PD   32(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y11, Y4
+	VCVTPS2PD   32(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y12, Y4
+	VCVTPS2PD   32(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y13, Y4
+	VADDPD      64(R10), Y4, Y4
+	VMOVUPD     Y4, 64(R10)
+	VCVTPS2PD   48(R9), Y5
+	VMULPD      Y5, Y10, Y4
+	VCVTPS2PD   48(R9)(BX*1), Y5
+	VFMADD231PD Y5, Y11, Y4
+	VCVTPS2PD   48(R9)(BX*2), Y5
+	VFMADD231PD Y5, Y12, Y4
+	VCVTPS2PD   48(R9)(DI*1), Y5
+	VFMADD231PD Y5, Y13, Y4
+	VADDPD      96(R10), Y4, Y4
+	VMOVUPD     Y4, 96(R10)
+	ADDQ        $+64, R9
+	ADDQ        $+128, R10
+	ADDQ        $+64, R11
+	SUBQ        $+16, R12
+	CMPQ        R12, $+16
+	JGE         loop28
+
+done29:
+	CMPQ R12, $+4
+	JL   done31
+
+loop30:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VCVTPS2PD   (R9), Y5
+	VMULPD      Y5, Y10, Y4
+	VCVTPS2PD   (R9)(BX*1), Y5
+	VFMADD231PD Y5, Y11, Y4
+	VCVTPS2PD   (R9)(BX*2), Y5
+	VFMADD231PD Y5, Y12, Y4
+	VCVTPS2PD   (R9)(DI*1), Y5
+	VFMADD231PD Y5, Y13, Y4
+	VADDPD      (R10), Y4, Y4
+	VMOVUPD     Y4, (R10)
+	ADDQ        $+16, R9
+	ADDQ        $+32, R10
+	ADDQ        $+16, R11
+	SUBQ        $+4, R12
+	CMPQ        R12, $+4
+	JGE         loop30
+
+done31:
+	TESTQ       R12, R12
+	JZ          skip32
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMASKMOVPS  (R9), X14, X5
+	VCVTPS2PD   X5, Y5
+	VMULPD      Y5, Y10, Y4
+	VMASKMOVPS  (R9)(BX*1), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y11, Y4
+	VMASKMOVPS  (R9)(BX*2), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y12, Y4
+	VMASKMOVPS  (R9)(DI*1), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y13, Y4
+	VMASKMOVPD  (R10), Y15, Y5
+	VADDPD      Y5, Y4, Y4
+	VMASKMOVPD  Y4, Y15, (R10)
+
+skip32:
+	MOVQ stride+72(FP), R9
+	LEAQ (AX)(R9*4), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop21
+
+done22:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+96(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done34
+
+loop33:
+	VXORPD X0, X0, X0
+	MOVQ   AX, BX
+	MOVQ   q_base+112(FP), SI
+	MOVQ   q_len+120(FP), DI
+	CMPQ   DI, $+16
+	JL     done36
+
+loop35:
+	VMOVUPD     (SI), Y4
+	VCVTPS2PD   (BX), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMOVUPD     32(SI), Y4
+	VCVTPS2PD   16(BX), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMOVUPD     64(SI), Y4
+	VCVTPS2PD   32(BX), Y5
+	VFMADD231PD Y5, Y4, Y0
+	VMOVUPD     96(SI), Y4
+	VCVTPS2PD   48(BX), Y5
+	VFMADD231PD Y5, Y4, Y0
+	ADDQ        $+64, BX
+	ADDQ        $+128, SI
+	SUBQ        $+16, DI
+	CMPQ        DI, $+16
+	JGE         loop35
+
+done36:
+	CMPQ DI, $+4
+	JL   done38
+
+loop37:
+	VMOVUPD     (SI), Y4
+	VCVTPS2PD   (BX), Y5
+	VFMADD231PD Y5, Y4, Y0
+	ADDQ        $+16, BX
+	ADDQ        $+32, SI
+	SUBQ        $+4, DI
+	CMPQ        DI, $+4
+	JGE         loop37
+
+done38:
+	TESTQ       DI, DI
+	JZ          skip39
+	VMASKMOVPD  (SI), Y15, Y4
+	VMASKMOVPS  (BX), X14, X5
+	VCVTPS2PD   X5, Y5
+	VFMADD231PD Y5, Y4, Y0
+
+skip39:
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	MOVQ         dots_base+24(FP), BX
+	MOVQ         weight_base+88(FP), SI
+	SUBQ         SI, BX
+	ADDQ         DX, BX
+	VPERMPD      $0x00, Y0, Y1
+	VMOVSD       X1, (BX)
+	VMULSD       (DX), X1, X1
+	VBROADCASTSD X1, Y10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         q_len+120(FP), DI
+	CMPQ         DI, $+16
+	JL           done41
+
+loop40:
+	VCVTPS2PD (BX), Y5
+	VMULPD    Y5, Y10, Y4
+	VADDPD    (SI), Y4, Y4
+	VMOVUPD   Y4, (SI)
+	VCVTPS2PD 16(BX), Y5
+	VMULPD    Y5, Y10, Y4
+	VADDPD    32(SI), Y4, Y4
+	VMOVUPD   Y4, 32(SI)
+	VCVTPS2PD 32(BX), Y5
+	VMULPD    Y5, Y10, Y4
+	VADDPD    64(SI), Y4, Y4
+	VMOVUPD   Y4, 64(SI)
+	VCVTPS2PD 48(BX), Y5
+	VMULPD    Y5, Y10, Y4
+	VADDPD    96(SI), Y4, Y4
+	VMOVUPD   Y4, 96(SI)
+	ADDQ      $+64, BX
+	ADDQ      $+128, SI
+	SUBQ      $+16, DI
+	CMPQ      DI, $+16
+	JGE       loop40
+
+done41:
+	CMPQ DI, $+4
+	JL   done43
+
+loop42:
+	VCVTPS2PD (BX), Y5
+	VMULPD    Y5, Y10, Y4
+	VADDPD    (SI), Y4, Y4
+	VMOVUPD   Y4, (SI)
+	ADDQ      $+16, BX
+	ADDQ      $+32, SI
+	SUBQ      $+4, DI
+	CMPQ      DI, $+4
+	JGE       loop42
+
+done43:
+	TESTQ      DI, DI
+	JZ         skip44
+	VMASKMOVPS (BX), X14, X5
+	VCVTPS2PD  X5, Y5
+	VMULPD     Y5, Y10, Y4
+	VMASKMOVPD (SI), Y15, Y5
+	VADDPD     Y5, Y4, Y4
+	VMASKMOVPD Y4, Y15, (SI)
+
+skip44:
+	MOVQ stride+72(FP), BX
+	LEAQ (AX)(BX*4), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop33
+
+done34:
+	VZEROUPPER
+	RET
+
+// func packRowsSingleAVX2(panel []float32, a []float64, stride int, rowScale []float64, columnScale []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·packRowsSingleAVX2(SB), NOSPLIT, $0-104
+	MOVQ         a_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	IMUL3Q       $+4, CX, DX
+	VBROADCASTSD gridOffsets<>+0(SB), Y9
+	MOVQ         panel_base+0(FP), BX
+	MOVQ         rowScale_base+56(FP), SI
+	MOVQ         rowScale_len+64(FP), DI
+	CMPQ         DI, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD (SI), Y8
+	MOVQ    BX, R8
+	MOVQ    AX, R9
+	MOVQ    columnScale_base+80(FP), R10
+	MOVQ    columnScale_len+88(FP), R11
+	CMPQ    R11, $+4
+	JL      done4
+
+loop3:
+	VMOVUPD     (R10), Y4
+	MOVQ        R9, R12
+	VMULPD      (R12), Y4, Y0
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VMULPD      (R12), Y4, Y1
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VMULPD      (R12), Y4, Y2
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VMULPD      (R12), Y4, Y3
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y5
+	VUNPCKLPD   Y3, Y2, Y6
+	VUNPCKHPD   Y3, Y2, Y7
+	VPERM2F128  $0x20, Y6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y2
+	VPERM2F128  $0x20, Y7, Y5, Y1
+	VPERM2F128  $0x31, Y7, Y5, Y3
+	VFMADD213PD Y9, Y8, Y0
+	VSUBPD      Y9, Y0, Y0
+	VCVTPD2PSY  Y0, X0
+	VMOVUPS     X0, (R8)
+	VFMADD213PD Y9, Y8, Y1
+	VSUBPD      Y9, Y1, Y1
+	VCVTPD2PSY  Y1, X1
+	VMOVUPS     X1, 64(R8)
+	VFMADD213PD Y9, Y8, Y2
+	VSUBPD      Y9, Y2, Y2
+	VCVTPD2PSY  Y2, X2
+	VMOVUPS     X2, 128(R8)
+	VFMADD213PD Y9, Y8, Y3
+	VSUBPD      Y9, Y3, Y3
+	VCVTPD2PSY  Y3, X3
+	VMOVUPS     X3, 192(R8)
+	ADDQ        $+32, R9
+	ADDQ        $+32, R10
+	ADDQ        $+256, R8
+	SUBQ        $+4, R11
+	CMPQ        R11, $+4
+	JGE         loop3
+
+done4:
+	ADDQ DX, AX
+	ADDQ $+32, SI
+	ADDQ $+16, BX
+	SUBQ $+4, DI
+	CMPQ DI, $+4
+	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func packColumnsSingleAVX2(panel []float32, a []float64, stride int, rowScale []float64, columnScale []float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·packColumnsSingleAVX2(SB), NOSPLIT, $0-104
+	MOVQ         panel_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         stride+48(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         rowScale_base+56(FP), BX
+	MOVQ         columnScale_base+80(FP), SI
+	MOVQ         columnScale_len+88(FP), DI
+	MOVQ         DX, R8
+	IMULQ        DI, R8
+	VBROADCASTSD gridOffsets<>+0(SB), Y2
+	VMOVUPD      (BX), Y3
+	VMOVUPD      32(BX), Y4
+	VMOVUPD      64(BX), Y5
+	VMOVUPD      96(BX), Y6
+	CMPQ         DI, $+1
+	JL           done2
+
+loop1:
+	VBROADCASTSD (SI), Y1
+	VMULPD       (CX), Y1, Y0
+	PREFETCHT0   (CX)(R8*1)
+	VFMADD213PD  Y2, Y3, Y0
+	VSUBPD       Y2, Y0, Y0
+	VCVTPD2PSY   Y0, X0
+	VMOVUPS      X0, (AX)
+	VMULPD       32(CX), Y1, Y0
+	VFMADD213PD  Y2, Y4, Y0
+	VSUBPD       Y2, Y0, Y0
+	VCVTPD2PSY   Y0, X0
+	VMOVUPS      X0, 16(AX)
+	VMULPD       64(CX), Y1, Y0
+	PREFETCHT0   64(CX)(R8*1)
+	VFMADD213PD  Y2, Y5, Y0
+	VSUBPD       Y2, Y0, Y0
+	VCVTPD2PSY   Y0, X0
+	VMOVUPS      X0, 32(AX)
+	VMULPD       96(CX), Y1, Y0
+	VFMADD213PD  Y2, Y6, Y0
+	VSUBPD       Y2, Y0, Y0
+	VCVTPD2PSY   Y0, X0
+	VMOVUPS      X0, 48(AX)
+	ADDQ         DX, CX
+	ADDQ         $+8, SI
+	ADDQ         $+64, AX
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
+	JGE          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func multiplySquareSingleAVX2(c *[256]float32, alpha float32, x []float32, y []float32, depth int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·multiplySquareSingleAVX2(SB), NOSPLIT, $0-72
+	MOVQ       c+0(FP), AX
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	PREFETCHT0 128(AX)
+	PREFETCHT0 192(AX)
+	PREFETCHT0 256(AX)
+	PREFETCHT0 320(AX)
+	PREFETCHT0 384(AX)
+	PREFETCHT0 448(AX)
+	PREFETCHT0 512(AX)
+	PREFETCHT0 576(AX)
+	PREFETCHT0 640(AX)
+	PREFETCHT0 704(AX)
+	PREFETCHT0 768(AX)
+	PREFETCHT0 832(AX)
+	PREFETCHT0 896(AX)
+	PREFETCHT0 960(AX)
+	VXORPD     X0, X0, X0
+	VXORPD     X1, X1, X1
+	VXORPD     X2, X2, X2
+	VXORPD     X3, X3, X3
+	VXORPD     X4, X4, X4
+	VXORPD     X5, X5, X5
+	VXORPD     X6, X6, X6
+	VXORPD     X7, X7, X7
+	VXORPD     X8, X8, X8
+	VXORPD     X9, X9, X9
+	VXORPD     X10, X10, X10
+	VXORPD     X11, X11, X11
+	MOVQ       x_base+16(FP), CX
+	MOVQ       y_base+40(FP), DX
+	MOVQ       depth+64(FP), BX
+	CMPQ       BX, $+4
+	JL         done2
+
+loop1:
+	VBROADCASTSD (DX), Y12
+	VBROADCASTSD 8(DX), Y13
+	VBROADCASTSD 16(DX), Y14
+	VMOVSLDUP    (CX), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y8
+	VMOVSHDUP    (CX), Y15
+	VFMADD231PS  Y12, Y15, Y1
+	VFMADD231PS  Y13, Y15, Y5
+	VFMADD231PS  Y14, Y15, Y9
+	VMOVSLDUP    32(CX), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  Y14, Y15, Y10
+	VMOVSHDUP    32(CX), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y11
+	PREFETCHT0   512(CX)
+	PREFETCHT0   512(DX)
+	VBROADCASTSD 64(DX), Y12
+	VBROADCASTSD 72(DX), Y13
+	VBROADCASTSD 80(DX), Y14
+	VMOVSLDUP    64(CX), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y8
+	VMOVSHDUP    64(CX), Y15
+	VFMADD231PS  Y12, Y15, Y1
+	VFMADD231PS  Y13, Y15, Y5
+	VFMADD231PS  Y14, Y15, Y9
+	VMOVSLDUP    96(CX), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  Y14, Y15, Y10
+	VMOVSHDUP    96(CX), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y11
+	PREFETCHT0   576(CX)
+	PREFETCHT0   576(DX)
+	VBROADCASTSD 128(DX), Y12
+	VBROADCASTSD 136(DX), Y13
+	VBROADCASTSD 144(DX), Y14
+	VMOVSLDUP    128(CX), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y8
+	VMOVSHDUP    128(CX), Y15
+	VFMADD231PS  Y12, Y15, Y1
+	VFMADD231PS  Y13, Y15, Y5
+	VFMADD231PS  Y14, Y15, Y9
+	VMOVSLDUP    160(CX), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  Y14, Y15, Y10
+	VMOVSHDUP    160(CX), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y11
+	PREFETCHT0   640(CX)
+	PREFETCHT0   640(DX)
+	VBROADCASTSD 192(DX), Y12
+	VBROADCASTSD 200(DX), Y13
+	VBROADCASTSD 208(DX), Y14
+	VMOVSLDUP    192(CX), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y8
+	VMOVSHDUP    192(CX), Y15
+	VFMADD231PS  Y12, Y15, Y1
+	VFMADD231PS  Y13, Y15, Y5
+	VFMADD231PS  Y14, Y15, Y9
+	VMOVSLDUP    224(CX), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  Y14, Y15, Y10
+	VMOVSHDUP    224(CX), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y11
+	PREFETCHT0   704(CX)
+	PREFETCHT0   704(DX)
+	ADDQ         $+256, CX
+	ADDQ         $+256, DX
+	SUBQ         $+4, BX
+	CMPQ         BX, $+4
+	JGE          loop1
+
+done2:
+	CMPQ BX, $+1
+	JL   done4
+
+loop3:
+	VBROADCASTSD (DX), Y12
+	VBROADCASTSD 8(DX), Y13
+	VBROADCASTSD 16(DX), Y14
+	VMOVSLDUP    (CX), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y8
+	VMOVSHDUP    (CX), Y15
+	VFMADD231PS  Y12, Y15, Y1
+	VFMADD231PS  Y13, Y15, Y5
+	VFMADD231PS  Y14, Y15, Y9
+	VMOVSLDUP    32(CX), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  Y14, Y15, Y10
+	VMOVSHDUP    32(CX), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y11
+	PREFETCHT0   512(CX)
+	PREFETCHT0   512(DX)
+	ADDQ         $+64, CX
+	ADDQ         $+64, DX
+	SUBQ         $+1, BX
+	CMPQ         BX, $+1
+	JGE          loop3
+
+done4:
+	VBROADCASTSS alpha+8(FP), Y12
+	VUNPCKLPS    Y1, Y0, Y13
+	VUNPCKHPS    Y1, Y0, Y14
+	VUNPCKLPD    Y14, Y13, Y0
+	VUNPCKHPD    Y14, Y13, Y1
+	VFMADD213PS  (AX), Y12, Y0
+	VMOVUPS      Y0, (AX)
+	VFMADD213PS  64(AX), Y12, Y1
+	VMOVUPS      Y1, 64(AX)
+	VUNPCKLPS    Y3, Y2, Y13
+	VUNPCKHPS    Y3, Y2, Y14
+	VUNPCKLPD    Y14, Y13, Y2
+	VUNPCKHPD    Y14, Y13, Y3
+	VFMADD213PS  32(AX), Y12, Y2
+	VMOVUPS      Y2, 32(AX)
+	VFMADD213PS  96(AX), Y12, Y3
+	VMOVUPS      Y3, 96(AX)
+	VUNPCKLPS    Y5, Y4, Y13
+	VUNPCKHPS    Y5, Y4, Y14
+	VUNPCKLPD    Y14, Y13, Y4
+	VUNPCKHPD    Y14, Y13, Y5
+	VFMADD213PS  128(AX), Y12, Y4
+	VMOVUPS      Y4, 128(AX)
+	VFMADD213PS  192(AX), Y12, Y5
+	VMOVUPS      Y5, 192(AX)
+	VUNPCKLPS    Y7, Y6, Y13
+	VUNPCKHPS    Y7, Y6, Y14
+	VUNPCKLPD    Y14, Y13, Y6
+	VUNPCKHPD    Y14, Y13, Y7
+	VFMADD213PS  160(AX), Y12, Y6
+	VMOVUPS      Y6, 160(AX)
+	VFMADD213PS  224(AX), Y12, Y7
+	VMOVUPS      Y7, 224(AX)
+	VUNPCKLPS    Y9, Y8, Y13
+	VUNPCKHPS    Y9, Y8, Y14
+	VUNPCKLPD    Y14, Y13, Y8
+	VUNPCKHPD    Y14, Y13, Y9
+	VFMADD213PS  256(AX), Y12, Y8
+	VMOVUPS      Y8, 256(AX)
+	VFMADD213PS  320(AX), Y12, Y9
+	VMOVUPS      Y9, 320(AX)
+	VUNPCKLPS    Y11, Y10, Y13
+	VUNPCKHPS    Y11, Y10, Y14
+	VUNPCKLPD    Y14, Y13, Y10
+	VUNPCKHPD    Y14, Y13, Y11
+	VFMADD213PS  288(AX), Y12, Y10
+	VMOVUPS      Y10, 288(AX)
+	VFMADD213PS  352(AX), Y12, Y11
+	VMOVUPS      Y11, 352(AX)
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VXORPD       X8, X8, X8
+	VXORPD       X9, X9, X9
+	VXORPD       X10, X10, X10
+	VXORPD       X11, X11, X11
+	MOVQ         x_base+16(FP), CX
+	MOVQ         y_base+40(FP), DX
+	MOVQ         depth+64(FP), BX
+	CMPQ         BX, $+4
+	JL           done6
+
+loop5:
+	VBROADCASTSD 24(DX), Y12
+	VBROADCASTSD 32(DX), Y13
+	VBROADCASTSD 40(DX), Y14
+	VMOVSLDUP    (CX), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y8
+	VMOVSHDUP    (CX), Y15
+	VFMADD231PS  Y12, Y15, Y1
+	VFMADD231PS  Y13, Y15, Y5
+	VFMADD231PS  Y14, Y15, Y9
+	VMOVSLDUP    32(CX), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  Y14, Y15, Y10
+	VMOVSHDUP    32(CX), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y11
+	VBROADCASTSD 88(DX), Y12
+	VBROADCASTSD 96(DX), Y13
+	VBROADCASTSD 104(DX), Y14
+	VMOVSLDUP    64(CX), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y8
+	VMOVSHDUP    64(CX), Y15
+	VFMADD231PS  Y12, Y15, Y1
+	VFMADD231PS  Y13, Y15, Y5
+	VFMADD231PS  Y14, Y15, Y9
+	VMOVSLDUP    96(CX), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  Y14, Y15, Y10
+	VMOVSHDUP    96(CX), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y11
+	VBROADCASTSD 152(DX), Y12
+	VBROADCASTSD 160(DX), Y13
+	VBROADCASTSD 168(DX), Y14
+	VMOVSLDUP    128(CX), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y8
+	VMOVSHDUP    128(CX), Y15
+	VFMADD231PS  Y12, Y15, Y1
+	VFMADD231PS  Y13, Y15, Y5
+	VFMADD231PS  Y14, Y15, Y9
+	VMOVSLDUP    160(CX), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  Y14, Y15, Y10
+	VMOVSHDUP    160(CX), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y11
+	VBROADCASTSD 216(DX), Y12
+	VBROADCASTSD 224(DX), Y13
+	VBROADCASTSD 232(DX), Y14
+	VMOVSLDUP    192(CX), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y8
+	VMOVSHDUP    192(CX), Y15
+	VFMADD231PS  Y12, Y15, Y1
+	VFMADD231PS  Y13, Y15, Y5
+	VFMADD231PS  Y14, Y15, Y9
+	VMOVSLDUP    224(CX), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  Y14, Y15, Y10
+	VMOVSHDUP    224(CX), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y11
+	ADDQ         $+256, CX
+	ADDQ         $+256, DX
+	SUBQ         $+4, BX
+	CMPQ         BX, $+4
+	JGE          loop5
+
+done6:
+	CMPQ BX, $+1
+	JL   done8
+
+loop7:
+	VBROADCASTSD 24(DX), Y12
+	VBROADCASTSD 32(DX), Y13
+	VBROADCASTSD 40(DX), Y14
+	VMOVSLDUP    (CX), Y15
+	VFMADD231PS  Y12, Y15, Y0
+	VFMADD231PS  Y13, Y15, Y4
+	VFMADD231PS  Y14, Y15, Y8
+	VMOVSHDUP    (CX), Y15
+	VFMADD231PS  Y12, Y15, Y1
+	VFMADD231PS  Y13, Y15, Y5
+	VFMADD231PS  Y14, Y15, Y9
+	VMOVSLDUP    32(CX), Y15
+	VFMADD231PS  Y12, Y15, Y2
+	VFMADD231PS  Y13, Y15, Y6
+	VFMADD231PS  Y14, Y15, Y10
+	VMOVSHDUP    32(CX), Y15
+	VFMADD231PS  Y12, Y15, Y3
+	VFMADD231PS  Y13, Y15, Y7
+	VFMADD231PS  Y14, Y15, Y11
+	ADDQ         $+64, CX
+	ADDQ         $+64, DX
+	SUBQ         $+1, BX
+	CMPQ         BX, $+1
+	JGE          loop7
+
+done8:
+	VBROADCASTSS alpha+8(FP), Y12
+	VUNPCKLPS    Y1, Y0, Y13
+	VUNPCKHPS    Y1, Y0, Y14
+	VUNPCKLPD    Y14, Y13, Y0
+	VUNPCKHPD    Y14, Y13, Y1
+	VFMADD213PS  384(AX), Y12, Y0
+	VMOVUPS      Y0, 384(AX)
+	VFMADD213PS  448(AX), Y12, Y1
+	VMOVUPS      Y1, 448(AX)
+	VUNPCKLPS    Y3, Y2, Y13
+	VUNPCKHPS    Y3, Y2, Y14
+	VUNPCKLPD    Y14, Y13, Y2
+	VUNPCKHPD    Y14, Y13, Y3
+	VFMADD213PS  416(AX), Y12, Y2
+	VMOVUPS      Y2, 416(AX)
+	VFMADD213PS  480(AX), Y12, Y3
+	VMOVUPS      Y3, 480(AX)
+	VUNPCKLPS    Y5, Y4, Y13
+	VUNPCKHPS    Y5, Y4, Y14
+	VUNPCKLPD    Y14, Y13, Y4
+	VUNPCKHPD    Y14, Y13, Y5
+	VFMADD213PS  512(AX), Y12, Y4
+	VMOVUPS      Y4, 512(AX)
+	VFMADD213PS  576(AX), Y12, Y5
+	VMOVUPS      Y5, 576(AX)
+	VUNPCKLPS    Y7, Y6, Y13
+	VUNPCKHPS    Y7, Y6, Y14
+	VUNPCKLPD    Y14, Y13, Y6
+	VUNPCKHPD    Y14, Y13, Y7
+	VFMADD213PS  544(AX), Y12, Y6
+	VMOVUPS      Y6, 544(AX)
+	VFMADD213PS  608(AX), Y12, Y7
+	VMOVUPS      Y7, 608(AX)
+	VUNPCKLPS    Y9, Y8, Y13
+	VUNPCKHPS    Y9, Y8, Y14
+	VUNPCKLPD    Y14, Y13, Y8
+	VUNPCKHPD    Y14, Y13, Y9
+	VFMADD213PS  640(AX), Y12, Y8
+	VMOVUPS      Y8, 640(AX)
+	VFMADD213PS  704(AX), Y12, Y9
+	VMOVUPS      Y9, 704(AX)
+	VUNPCKLPS    Y11, Y10, Y13
+	VUNPCKHPS    Y11, Y10, Y14
+	VUNPCKLPD    Y14, Y13, Y10
+	VUNPCKHPD    Y14, Y13, Y11
+	VFMADD213PS  672(AX), Y12, Y10
+	VMOVUPS      Y10, 672(AX)
+	VFMADD213PS  736(AX), Y12, Y11
+	VMOVUPS      Y11, 736(AX)
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	VXORPD       X3, X3, X3
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	MOVQ         x_base+16(FP), CX
+	MOVQ         y_base+40(FP), DX
+	MOVQ         depth+64(FP), BX
+	CMPQ         BX, $+4
+	JL           done10
+
+loop9:
+	VBROADCASTSD 48(DX), Y8
+	VBROADCASTSD 56(DX), Y9
+	VMOVSLDUP    (CX), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y4
+	VMOVSHDUP    (CX), Y10
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y9, Y10, Y5
+	VMOVSLDUP    32(CX), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y6
+	VMOVSHDUP    32(CX), Y10
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y9, Y10, Y7
+	VBROADCASTSD 112(DX), Y8
+	VBROADCASTSD 120(DX), Y9
+	VMOVSLDUP    64(CX), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y4
+	VMOVSHDUP    64(CX), Y10
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y9, Y10, Y5
+	VMOVSLDUP    96(CX), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y6
+	VMOVSHDUP    96(CX), Y10
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y9, Y10, Y7
+	VBROADCASTSD 176(DX), Y8
+	VBROADCASTSD 184(DX), Y9
+	VMOVSLDUP    128(CX), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y4
+	VMOVSHDUP    128(CX), Y10
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y9, Y10, Y5
+	VMOVSLDUP    160(CX), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y6
+	VMOVSHDUP    160(CX), Y10
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y9, Y10, Y7
+	VBROADCASTSD 240(DX), Y8
+	VBROADCASTSD 248(DX), Y9
+	VMOVSLDUP    192(CX), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y4
+	VMOVSHDUP    192(CX), Y10
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y9, Y10, Y5
+	VMOVSLDUP    224(CX), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y6
+	VMOVSHDUP    224(CX), Y10
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         $+256, CX
+	ADDQ         $+256, DX
+	SUBQ         $+4, BX
+	CMPQ         BX, $+4
+	JGE          loop9
+
+done10:
+	CMPQ BX, $+1
+	JL   done12
+
+loop11:
+	VBROADCASTSD 48(DX), Y8
+	VBROADCASTSD 56(DX), Y9
+	VMOVSLDUP    (CX), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y4
+	VMOVSHDUP    (CX), Y10
+	VFMADD231PS  Y8, Y10, Y1
+	VFMADD231PS  Y9, Y10, Y5
+	VMOVSLDUP    32(CX), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y6
+	VMOVSHDUP    32(CX), Y10
+	VFMADD231PS  Y8, Y10, Y3
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         $+64, CX
+	ADDQ         $+64, DX
+	SUBQ         $+1, BX
+	CMPQ         BX, $+1
+	JGE          loop11
+
+done12:
+	VBROADCASTSS alpha+8(FP), Y8
+	VUNPCKLPS    Y1, Y0, Y9
+	VUNPCKHPS    Y1, Y0, Y10
+	VUNPCKLPD    Y10, Y9, Y0
+	VUNPCKHPD    Y10, Y9, Y1
+	VFMADD213PS  768(AX), Y8, Y0
+	VMOVUPS      Y0, 768(AX)
+	VFMADD213PS  832(AX), Y8, Y1
+	VMOVUPS      Y1, 832(AX)
+	VUNPCKLPS    Y3, Y2, Y9
+	VUNPCKHPS    Y3, Y2, Y10
+	VUNPCKLPD    Y10, Y9, Y2
+	VUNPCKHPD    Y10, Y9, Y3
+	VFMADD213PS  800(AX), Y8, Y2
+	VMOVUPS      Y2, 800(AX)
+	VFMADD213PS  864(AX), Y8, Y3
+	VMOVUPS      Y3, 864(AX)
+	VUNPCKLPS    Y5, Y4, Y9
+	VUNPCKHPS    Y5, Y4, Y10
+	VUNPCKLPD    Y10, Y9, Y4
+	VUNPCKHPD    Y10, Y9, Y5
+	VFMADD213PS  896(AX), Y8, Y4
+	VMOVUPS      Y4, 896(AX)
+	VFMADD213PS  960(AX), Y8, Y5
+	VMOVUPS      Y5, 960(AX)
+	VUNPCKLPS    Y7, Y6, Y9
+	VUNPCKHPS    Y7, Y6, Y10
+	VUNPCKLPD    Y10, Y9, Y6
+	VUNPCKHPD    Y10, Y9, Y7
+	VFMADD213PS  928(AX), Y8, Y6
+	VMOVUPS      Y6, 928(AX)
+	VFMADD213PS  992(AX), Y8, Y7
+	VMOVUPS      Y7, 992(AX)
+	VZEROUPPER
+	RET
+
+// func solveSquareSingleAVX2(c *[256]float32, l *[256]float32)
+// Requires: AVX, FMA3
+TEXT ·solveSquareSingleAVX2(SB), NOSPLIT, $0-16
+	MOVQ         c+0(FP), AX
+	MOVQ         l+8(FP), CX
+	VBROADCASTSS gridOffsets<>+8(SB), Y3
+	VMOVUPS      (AX), Y0
+	VMOVUPS      32(AX), Y1
+	VBROADCASTSS (CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, (AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 32(AX)
+	VMOVUPS      64(AX), Y0
+	VMOVUPS      96(AX), Y1
+	VBROADCASTSS 4(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 68(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 64(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 96(AX)
+	VMOVUPS      128(AX), Y0
+	VMOVUPS      160(AX), Y1
+	VBROADCASTSS 8(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 72(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 136(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 128(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 160(AX)
+	VMOVUPS      192(AX), Y0
+	VMOVUPS      224(AX), Y1
+	VBROADCASTSS 12(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 76(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 140(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 204(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 192(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 224(AX)
+	VMOVUPS      256(AX), Y0
+	VMOVUPS      288(AX), Y1
+	VBROADCASTSS 16(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 80(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 144(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 208(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 272(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 256(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 288(AX)
+	VMOVUPS      320(AX), Y0
+	VMOVUPS      352(AX), Y1
+	VBROADCASTSS 20(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 84(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 148(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 212(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 276(CX), Y2
+	VFNMADD231PS 256(AX), Y2, Y0
+	VFNMADD231PS 288(AX), Y2, Y1
+	VBROADCASTSS 340(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 320(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 352(AX)
+	VMOVUPS      384(AX), Y0
+	VMOVUPS      416(AX), Y1
+	VBROADCASTSS 24(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 88(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 152(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 216(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 280(CX), Y2
+	VFNMADD231PS 256(AX), Y2, Y0
+	VFNMADD231PS 288(AX), Y2, Y1
+	VBROADCASTSS 344(CX), Y2
+	VFNMADD231PS 320(AX), Y2, Y0
+	VFNMADD231PS 352(AX), Y2, Y1
+	VBROADCASTSS 408(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 384(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 416(AX)
+	VMOVUPS      448(AX), Y0
+	VMOVUPS      480(AX), Y1
+	VBROADCASTSS 28(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 92(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 156(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 220(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 284(CX), Y2
+	VFNMADD231PS 256(AX), Y2, Y0
+	VFNMADD231PS 288(AX), Y2, Y1
+	VBROADCASTSS 348(CX), Y2
+	VFNMADD231PS 320(AX), Y2, Y0
+	VFNMADD231PS 352(AX), Y2, Y1
+	VBROADCASTSS 412(CX), Y2
+	VFNMADD231PS 384(AX), Y2, Y0
+	VFNMADD231PS 416(AX), Y2, Y1
+	VBROADCASTSS 476(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 448(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 480(AX)
+	VMOVUPS      512(AX), Y0
+	VMOVUPS      544(AX), Y1
+	VBROADCASTSS 32(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 96(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 160(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 224(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 288(CX), Y2
+	VFNMADD231PS 256(AX), Y2, Y0
+	VFNMADD231PS 288(AX), Y2, Y1
+	VBROADCASTSS 352(CX), Y2
+	VFNMADD231PS 320(AX), Y2, Y0
+	VFNMADD231PS 352(AX), Y2, Y1
+	VBROADCASTSS 416(CX), Y2
+	VFNMADD231PS 384(AX), Y2, Y0
+	VFNMADD231PS 416(AX), Y2, Y1
+	VBROADCASTSS 480(CX), Y2
+	VFNMADD231PS 448(AX), Y2, Y0
+	VFNMADD231PS 480(AX), Y2, Y1
+	VBROADCASTSS 544(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 512(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 544(AX)
+	VMOVUPS      576(AX), Y0
+	VMOVUPS      608(AX), Y1
+	VBROADCASTSS 36(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 100(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 164(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 228(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 292(CX), Y2
+	VFNMADD231PS 256(AX), Y2, Y0
+	VFNMADD231PS 288(AX), Y2, Y1
+	VBROADCASTSS 356(CX), Y2
+	VFNMADD231PS 320(AX), Y2, Y0
+	VFNMADD231PS 352(AX), Y2, Y1
+	VBROADCASTSS 420(CX), Y2
+	VFNMADD231PS 384(AX), Y2, Y0
+	VFNMADD231PS 416(AX), Y2, Y1
+	VBROADCASTSS 484(CX), Y2
+	VFNMADD231PS 448(AX), Y2, Y0
+	VFNMADD231PS 480(AX), Y2, Y1
+	VBROADCASTSS 548(CX), Y2
+	VFNMADD231PS 512(AX), Y2, Y0
+	VFNMADD231PS 544(AX), Y2, Y1
+	VBROADCASTSS 612(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 576(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 608(AX)
+	VMOVUPS      640(AX), Y0
+	VMOVUPS      672(AX), Y1
+	VBROADCASTSS 40(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 104(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 168(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 232(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 296(CX), Y2
+	VFNMADD231PS 256(AX), Y2, Y0
+	VFNMADD231PS 288(AX), Y2, Y1
+	VBROADCASTSS 360(CX), Y2
+	VFNMADD231PS 320(AX), Y2, Y0
+	VFNMADD231PS 352(AX), Y2, Y1
+	VBROADCASTSS 424(CX), Y2
+	VFNMADD231PS 384(AX), Y2, Y0
+	VFNMADD231PS 416(AX), Y2, Y1
+	VBROADCASTSS 488(CX), Y2
+	VFNMADD231PS 448(AX), Y2, Y0
+	VFNMADD231PS 480(AX), Y2, Y1
+	VBROADCASTSS 552(CX), Y2
+	VFNMADD231PS 512(AX), Y2, Y0
+	VFNMADD231PS 544(AX), Y2, Y1
+	VBROADCASTSS 616(CX), Y2
+	VFNMADD231PS 576(AX), Y2, Y0
+	VFNMADD231PS 608(AX), Y2, Y1
+	VBROADCASTSS 680(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 640(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 672(AX)
+	VMOVUPS      704(AX), Y0
+	VMOVUPS      736(AX), Y1
+	VBROADCASTSS 44(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 108(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 172(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 236(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 300(CX), Y2
+	VFNMADD231PS 256(AX), Y2, Y0
+	VFNMADD231PS 288(AX), Y2, Y1
+	VBROADCASTSS 364(CX), Y2
+	VFNMADD231PS 320(AX), Y2, Y0
+	VFNMADD231PS 352(AX), Y2, Y1
+	VBROADCASTSS 428(CX), Y2
+	VFNMADD231PS 384(AX), Y2, Y0
+	VFNMADD231PS 416(AX), Y2, Y1
+	VBROADCASTSS 492(CX), Y2
+	VFNMADD231PS 448(AX), Y2, Y0
+	VFNMADD231PS 480(AX), Y2, Y1
+	VBROADCASTSS 556(CX), Y2
+	VFNMADD231PS 512(AX), Y2, Y0
+	VFNMADD231PS 544(AX), Y2, Y1
+	VBROADCASTSS 620(CX), Y2
+	VFNMADD231PS 576(AX), Y2, Y0
+	VFNMADD231PS 608(AX), Y2, Y1
+	VBROADCASTSS 684(CX), Y2
+	VFNMADD231PS 640(AX), Y2, Y0
+	VFNMADD231PS 672(AX), Y2, Y1
+	VBROADCASTSS 748(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 704(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 736(AX)
+	VMOVUPS      768(AX), Y0
+	VMOVUPS      800(AX), Y1
+	VBROADCASTSS 48(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 112(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 176(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 240(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 304(CX), Y2
+	VFNMADD231PS 256(AX), Y2, Y0
+	VFNMADD231PS 288(AX), Y2, Y1
+	VBROADCASTSS 368(CX), Y2
+	VFNMADD231PS 320(AX), Y2, Y0
+	VFNMADD231PS 352(AX), Y2, Y1
+	VBROADCASTSS 432(CX), Y2
+	VFNMADD231PS 384(AX), Y2, Y0
+	VFNMADD231PS 416(AX), Y2, Y1
+	VBROADCASTSS 496(CX), Y2
+	VFNMADD231PS 448(AX), Y2, Y0
+	VFNMADD231PS 480(AX), Y2, Y1
+	VBROADCASTSS 560(CX), Y2
+	VFNMADD231PS 512(AX), Y2, Y0
+	VFNMADD231PS 544(AX), Y2, Y1
+	VBROADCASTSS 624(CX), Y2
+	VFNMADD231PS 576(AX), Y2, Y0
+	VFNMADD231PS 608(AX), Y2, Y1
+	VBROADCASTSS 688(CX), Y2
+	VFNMADD231PS 640(AX), Y2, Y0
+	VFNMADD231PS 672(AX), Y2, Y1
+	VBROADCASTSS 752(CX), Y2
+	VFNMADD231PS 704(AX), Y2, Y0
+	VFNMADD231PS 736(AX), Y2, Y1
+	VBROADCASTSS 816(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 768(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 800(AX)
+	VMOVUPS      832(AX), Y0
+	VMOVUPS      864(AX), Y1
+	VBROADCASTSS 52(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 116(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 180(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 244(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 308(CX), Y2
+	VFNMADD231PS 256(AX), Y2, Y0
+	VFNMADD231PS 288(AX), Y2, Y1
+	VBROADCASTSS 372(CX), Y2
+	VFNMADD231PS 320(AX), Y2, Y0
+	VFNMADD231PS 352(AX), Y2, Y1
+	VBROADCASTSS 436(CX), Y2
+	VFNMADD231PS 384(AX), Y2, Y0
+	VFNMADD231PS 416(AX), Y2, Y1
+	VBROADCASTSS 500(CX), Y2
+	VFNMADD231PS 448(AX), Y2, Y0
+	VFNMADD231PS 480(AX), Y2, Y1
+	VBROADCASTSS 564(CX), Y2
+	VFNMADD231PS 512(AX), Y2, Y0
+	VFNMADD231PS 544(AX), Y2, Y1
+	VBROADCASTSS 628(CX), Y2
+	VFNMADD231PS 576(AX), Y2, Y0
+	VFNMADD231PS 608(AX), Y2, Y1
+	VBROADCASTSS 692(CX), Y2
+	VFNMADD231PS 640(AX), Y2, Y0
+	VFNMADD231PS 672(AX), Y2, Y1
+	VBROADCASTSS 756(CX), Y2
+	VFNMADD231PS 704(AX), Y2, Y0
+	VFNMADD231PS 736(AX), Y2, Y1
+	VBROADCASTSS 820(CX), Y2
+	VFNMADD231PS 768(AX), Y2, Y0
+	VFNMADD231PS 800(AX), Y2, Y1
+	VBROADCASTSS 884(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 832(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 864(AX)
+	VMOVUPS      896(AX), Y0
+	VMOVUPS      928(AX), Y1
+	VBROADCASTSS 56(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 120(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 184(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 248(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 312(CX), Y2
+	VFNMADD231PS 256(AX), Y2, Y0
+	VFNMADD231PS 288(AX), Y2, Y1
+	VBROADCASTSS 376(CX), Y2
+	VFNMADD231PS 320(AX), Y2, Y0
+	VFNMADD231PS 352(AX), Y2, Y1
+	VBROADCASTSS 440(CX), Y2
+	VFNMADD231PS 384(AX), Y2, Y0
+	VFNMADD231PS 416(AX), Y2, Y1
+	VBROADCASTSS 504(CX), Y2
+	VFNMADD231PS 448(AX), Y2, Y0
+	VFNMADD231PS 480(AX), Y2, Y1
+	VBROADCASTSS 568(CX), Y2
+	VFNMADD231PS 512(AX), Y2, Y0
+	VFNMADD231PS 544(AX), Y2, Y1
+	VBROADCASTSS 632(CX), Y2
+	VFNMADD231PS 576(AX), Y2, Y0
+	VFNMADD231PS 608(AX), Y2, Y1
+	VBROADCASTSS 696(CX), Y2
+	VFNMADD231PS 640(AX), Y2, Y0
+	VFNMADD231PS 672(AX), Y2, Y1
+	VBROADCASTSS 760(CX), Y2
+	VFNMADD231PS 704(AX), Y2, Y0
+	VFNMADD231PS 736(AX), Y2, Y1
+	VBROADCASTSS 824(CX), Y2
+	VFNMADD231PS 768(AX), Y2, Y0
+	VFNMADD231PS 800(AX), Y2, Y1
+	VBROADCASTSS 888(CX), Y2
+	VFNMADD231PS 832(AX), Y2, Y0
+	VFNMADD231PS 864(AX), Y2, Y1
+	VBROADCASTSS 952(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 896(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 928(AX)
+	VMOVUPS      960(AX), Y0
+	VMOVUPS      992(AX), Y1
+	VBROADCASTSS 60(CX), Y2
+	VFNMADD231PS (AX), Y2, Y0
+	VFNMADD231PS 32(AX), Y2, Y1
+	VBROADCASTSS 124(CX), Y2
+	VFNMADD231PS 64(AX), Y2, Y0
+	VFNMADD231PS 96(AX), Y2, Y1
+	VBROADCASTSS 188(CX), Y2
+	VFNMADD231PS 128(AX), Y2, Y0
+	VFNMADD231PS 160(AX), Y2, Y1
+	VBROADCASTSS 252(CX), Y2
+	VFNMADD231PS 192(AX), Y2, Y0
+	VFNMADD231PS 224(AX), Y2, Y1
+	VBROADCASTSS 316(CX), Y2
+	VFNMADD231PS 256(AX), Y2, Y0
+	VFNMADD231PS 288(AX), Y2, Y1
+	VBROADCASTSS 380(CX), Y2
+	VFNMADD231PS 320(AX), Y2, Y0
+	VFNMADD231PS 352(AX), Y2, Y1
+	VBROADCASTSS 444(CX), Y2
+	VFNMADD231PS 384(AX), Y2, Y0
+	VFNMADD231PS 416(AX), Y2, Y1
+	VBROADCASTSS 508(CX), Y2
+	VFNMADD231PS 448(AX), Y2, Y0
+	VFNMADD231PS 480(AX), Y2, Y1
+	VBROADCASTSS 572(CX), Y2
+	VFNMADD231PS 512(AX), Y2, Y0
+	VFNMADD231PS 544(AX), Y2, Y1
+	VBROADCASTSS 636(CX), Y2
+	VFNMADD231PS 576(AX), Y2, Y0
+	VFNMADD231PS 608(AX), Y2, Y1
+	VBROADCASTSS 700(CX), Y2
+	VFNMADD231PS 640(AX), Y2, Y0
+	VFNMADD231PS 672(AX), Y2, Y1
+	VBROADCASTSS 764(CX), Y2
+	VFNMADD231PS 704(AX), Y2, Y0
+	VFNMADD231PS 736(AX), Y2, Y1
+	VBROADCASTSS 828(CX), Y2
+	VFNMADD231PS 768(AX), Y2, Y0
+	VFNMADD231PS 800(AX), Y2, Y1
+	VBROADCASTSS 892(CX), Y2
+	VFNMADD231PS 832(AX), Y2, Y0
+	VFNMADD231PS 864(AX), Y2, Y1
+	VBROADCASTSS 956(CX), Y2
+	VFNMADD231PS 896(AX), Y2, Y0
+	VFNMADD231PS 928(AX), Y2, Y1
+	VBROADCASTSS 1020(CX), Y2
+	VFMADD213PS  Y3, Y2, Y0
+	VSUBPS       Y3, Y0, Y0
+	VMOVUPS      Y0, 960(AX)
+	VFMADD213PS  Y3, Y2, Y1
+	VSUBPS       Y3, Y1, Y1
+	VMOVUPS      Y1, 992(AX)
+	VZEROUPPER
+	RET
+
+// func mulVecSingleAVX512(dst []float64, a []float32, stride int, ahead int, x []float64)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·mulVecSingleAVX512(SB), NOSPLIT, $0-88
+	MOVQ  a_base+24(FP), AX
+	MOVQ  dst_len+8(FP), CX
+	MOVQ  dst_base+0(FP), DX
+	SHRQ  $0x02, CX
+	MOVQ  stride+48(FP), BX
+	SHLQ  $0x02, BX
+	MOVQ  CX, SI
+	IMULQ CX, BX
+	SHLQ  $0x03, SI
+	LEAQ  (BX)(BX*2), DI
+	LEAQ  (SI)(SI*2), R8
+	MOVQ  x_len+72(FP), R9
+	CMPQ  R9, $+8
+	JG    wider1
+	SUBQ  $+0, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  CX, $+1
+	JL    done3
+
+loop2:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R9
+	MOVQ          x_base+64(FP), R10
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*4), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMOVUPD.Z     (R10), K1, Z4
+	VCVTPS2PD.Z   (R9), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD.Z   (R9)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD.Z   (R9)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD.Z   (R9)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMOVSD        X0, (DX)
+	VMOVHPD       X0, (DX)(SI*1)
+	VEXTRACTF128  $0x01, Y0, X0
+	VMOVSD        X0, (DX)(SI*2)
+	VMOVHPD       X0, (DX)(R8*1)
+	MOVQ          stride+48(FP), R9
+	LEAQ          (AX)(R9*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop2
+
+done3:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done5
+
+loop4:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), SI
+	VMOVUPD.Z     (SI), K1, Z4
+	VCVTPS2PD.Z   (BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMOVSD        X0, (DX)
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop4
+
+done5:
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ  R9, $+16
+	JG    wider6
+	SUBQ  $+8, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  CX, $+1
+	JL    done8
+
+loop7:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R9
+	MOVQ          x_base+64(FP), R10
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*4), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMOVUPD       (R10), Z4
+	VCVTPS2PD     (R9), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     (R9)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     (R9)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     (R9)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VMOVUPD.Z     64(R10), K1, Z4
+	VCVTPS2PD.Z   32(R9), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD.Z   32(R9)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD.Z   32(R9)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD.Z   32(R9)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMOVSD        X0, (DX)
+	VMOVHPD       X0, (DX)(SI*1)
+	VEXTRACTF128  $0x01, Y0, X0
+	VMOVSD        X0, (DX)(SI*2)
+	VMOVHPD       X0, (DX)(R8*1)
+	MOVQ          stride+48(FP), R9
+	LEAQ          (AX)(R9*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop7
+
+done8:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done10
+
+loop9:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), SI
+	VMOVUPD       (SI), Z4
+	VCVTPS2PD     (BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     64(SI), K1, Z4
+	VCVTPS2PD.Z   32(BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMOVSD        X0, (DX)
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop9
+
+done10:
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ  R9, $+24
+	JG    wider11
+	SUBQ  $+16, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  CX, $+1
+	JL    done13
+
+loop12:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R9
+	MOVQ          x_base+64(FP), R10
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*4), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMOVUPD       (R10), Z4
+	VCVTPS2PD     (R9), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     (R9)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     (R9)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     (R9)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VMOVUPD       64(R10), Z4
+	VCVTPS2PD     32(R9), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     32(R9)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     32(R9)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     32(R9)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(BX*1)
+	PREFETCHT0    64(R11)(BX*2)
+	PREFETCHT0    64(R11)(DI*1)
+	VMOVUPD.Z     128(R10), K1, Z4
+	VCVTPS2PD.Z   64(R9), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD.Z   64(R9)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD.Z   64(R9)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD.Z   64(R9)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMOVSD        X0, (DX)
+	VMOVHPD       X0, (DX)(SI*1)
+	VEXTRACTF128  $0x01, Y0, X0
+	VMOVSD        X0, (DX)(SI*2)
+	VMOVHPD       X0, (DX)(R8*1)
+	MOVQ          stride+48(FP), R9
+	LEAQ          (AX)(R9*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop12
+
+done13:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done15
+
+loop14:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), SI
+	VMOVUPD       (SI), Z4
+	VCVTPS2PD     (BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD       64(SI), Z4
+	VCVTPS2PD     32(BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     128(SI), K1, Z4
+	VCVTPS2PD.Z   64(BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMOVSD        X0, (DX)
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop14
+
+done15:
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ  R9, $+32
+	JG    wider16
+	SUBQ  $+24, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  CX, $+1
+	JL    done18
+
+loop17:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R9
+	MOVQ          x_base+64(FP), R10
+	MOVQ          ahead+56(FP), R11
+	LEAQ          (AX)(R11*4), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VMOVUPD       (R10), Z4
+	VCVTPS2PD     (R9), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     (R9)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     (R9)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     (R9)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VMOVUPD       64(R10), Z4
+	VCVTPS2PD     32(R9), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     32(R9)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     32(R9)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     32(R9)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(BX*1)
+	PREFETCHT0    64(R11)(BX*2)
+	PREFETCHT0    64(R11)(DI*1)
+	VMOVUPD       128(R10), Z4
+	VCVTPS2PD     64(R9), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     64(R9)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     64(R9)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     64(R9)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VMOVUPD.Z     192(R10), K1, Z4
+	VCVTPS2PD.Z   96(R9), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD.Z   96(R9)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD.Z   96(R9)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD.Z   96(R9)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMOVSD        X0, (DX)
+	VMOVHPD       X0, (DX)(SI*1)
+	VEXTRACTF128  $0x01, Y0, X0
+	VMOVSD        X0, (DX)(SI*2)
+	VMOVHPD       X0, (DX)(R8*1)
+	MOVQ          stride+48(FP), R9
+	LEAQ          (AX)(R9*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop17
+
+done18:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done20
+
+loop19:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, BX
+	MOVQ          x_base+64(FP), SI
+	VMOVUPD       (SI), Z4
+	VCVTPS2PD     (BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD       64(SI), Z4
+	VCVTPS2PD     32(BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD       128(SI), Z4
+	VCVTPS2PD     64(BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     192(SI), K1, Z4
+	VCVTPS2PD.Z   96(BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMOVSD        X0, (DX)
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop19
+
+done20:
+	VZEROUPPER
+	RET
+
+wider16:
+	ANDQ  $+7, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	CMPQ  CX, $+1
+	JL    done22
+
+loop21:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   AX, R9
+	MOVQ   x_base+64(FP), R10
+	MOVQ   ahead+56(FP), R11
+	LEAQ   (AX)(R11*4), R11
+	MOVQ   x_len+72(FP), R12
+	CMPQ   R12, $+16
+	JL     done24
+
+loop23:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMOVUPD     (R10), Z4
+	VCVTPS2PD   (R9), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD   (R9)(BX*1), Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD   (R9)(BX*2), Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD   (R9)(DI*1), Z5
+	VFMADD231PD Z5, Z4, Z3
+	VMOVUPD     64(R10), Z4
+	VCVTPS2PD   32(R9), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD   32(R9)(BX*1), Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD   32(R9)(BX*2), Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD   32(R9)(DI*1), Z5
+	VFMADD231PD Z5, Z4, Z3
+	ADDQ        $+64, R9
+	ADDQ        $+128, R10
+	ADDQ        $+64, R11
+	SUBQ        $+16, R12
+	CMPQ        R12, $+16
+	JGE         loop23
+
+done24:
+	CMPQ R12, $+8
+	JL   done26
+
+loop25:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMOVUPD     (R10), Z4
+	VCVTPS2PD   (R9), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD   (R9)(BX*1), Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD   (R9)(BX*2), Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD   (R9)(DI*1), Z5
+	VFMADD231PD Z5, Z4, Z3
+	ADDQ        $+32, R9
+	ADDQ        $+64, R10
+	ADDQ        $+32, R11
+	SUBQ        $+8, R12
+	CMPQ        R12, $+8
+	JGE         loop25
+
+done26:
+	TESTQ       R12, R12
+	JZ          skip27
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMOVUPD.Z   (R10), K1, Z4
+	VCVTPS2PD.Z (R9), K1, Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD.Z (R9)(BX*1), K1, Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD.Z (R9)(BX*2), K1, Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD.Z (R9)(DI*1), K1, Z5
+	VFMADD231PD Z5, Z4, Z3
+
+skip27:
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	VMOVSD        X0, (DX)
+	VMOVHPD       X0, (DX)(SI*1)
+	VEXTRACTF128  $0x01, Y0, X0
+	VMOVSD        X0, (DX)(SI*2)
+	VMOVHPD       X0, (DX)(R8*1)
+	MOVQ          stride+48(FP), R9
+	LEAQ          (AX)(R9*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop21
+
+done22:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ dst_len+8(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done29
+
+loop28:
+	VXORPD X0, X0, X0
+	MOVQ   AX, BX
+	MOVQ   x_base+64(FP), SI
+	MOVQ   x_len+72(FP), DI
+	CMPQ   DI, $+16
+	JL     done31
+
+loop30:
+	VMOVUPD     (SI), Z4
+	VCVTPS2PD   (BX), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VMOVUPD     64(SI), Z4
+	VCVTPS2PD   32(BX), Z5
+	VFMADD231PD Z5, Z4, Z0
+	ADDQ        $+64, BX
+	ADDQ        $+128, SI
+	SUBQ        $+16, DI
+	CMPQ        DI, $+16
+	JGE         loop30
+
+done31:
+	CMPQ DI, $+8
+	JL   done33
+
+loop32:
+	VMOVUPD     (SI), Z4
+	VCVTPS2PD   (BX), Z5
+	VFMADD231PD Z5, Z4, Z0
+	ADDQ        $+32, BX
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	CMPQ        DI, $+8
+	JGE         loop32
+
+done33:
+	TESTQ       DI, DI
+	JZ          skip34
+	VMOVUPD.Z   (SI), K1, Z4
+	VCVTPS2PD.Z (BX), K1, Z5
+	VFMADD231PD Z5, Z4, Z0
+
+skip34:
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	VMOVSD        X0, (DX)
+	MOVQ          stride+48(FP), BX
+	LEAQ          (AX)(BX*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop28
+
+done29:
+	VZEROUPPER
+	RET
+
+// func addMulTransVecSingleAVX512(dst []float64, a []float32, stride int, ahead int, x []float64)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·addMulTransVecSingleAVX512(SB), NOSPLIT, $0-88
+	MOVQ      a_base+24(FP), AX
+	MOVQ      x_len+72(FP), CX
+	MOVQ      x_base+64(FP), DX
+	SHRQ      $0x02, CX
+	MOVQ      stride+48(FP), BX
+	SHLQ      $0x02, BX
+	MOVQ      CX, SI
+	IMULQ     CX, BX
+	SHLQ      $0x03, SI
+	LEAQ      (BX)(BX*2), DI
+	LEAQ      (SI)(SI*2), R8
+	MOVQ      dst_len+8(FP), R9
+	CMPQ      R9, $+8
+	JG        wider1
+	SUBQ      $+0, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD.Z (R9), K1, Z6
+	CMPQ      CX, $+1
+	JL        done3
+
+loop2:
+	VBROADCASTSD (DX), Z10
+	VBROADCASTSD (DX)(SI*1), Z11
+	VBROADCASTSD (DX)(SI*2), Z12
+	VBROADCASTSD (DX)(R8*1), Z13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VCVTPS2PD.Z  (R10), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VCVTPS2PD.Z  (R10)(BX*1), K1, Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VCVTPS2PD.Z  (R10)(BX*2), K1, Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VCVTPS2PD.Z  (R10)(DI*1), K1, Z5
+	VFMADD231PD  Z5, Z13, Z4
+	VADDPD       Z4, Z6, Z6
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop2
+
+done3:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done5
+
+loop4:
+	VBROADCASTSD (DX), Z10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VCVTPS2PD.Z  (BX), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VADDPD       Z4, Z6, Z6
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop4
+
+done5:
+	VMOVUPD Z6, K1, (R9)
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ      R9, $+16
+	JG        wider6
+	SUBQ      $+8, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD.Z 64(R9), K1, Z7
+	CMPQ      CX, $+1
+	JL        done8
+
+loop7:
+	VBROADCASTSD (DX), Z10
+	VBROADCASTSD (DX)(SI*1), Z11
+	VBROADCASTSD (DX)(SI*2), Z12
+	VBROADCASTSD (DX)(R8*1), Z13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VCVTPS2PD    (R10), Z5
+	VMULPD       Z5, Z10, Z4
+	VCVTPS2PD    (R10)(BX*1), Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VCVTPS2PD    (R10)(BX*2), Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VCVTPS2PD    (R10)(DI*1), Z5
+	VFMADD231PD  Z5, Z13, Z4
+	VADDPD       Z4, Z6, Z6
+	VCVTPS2PD.Z  32(R10), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VCVTPS2PD.Z  32(R10)(BX*1), K1, Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VCVTPS2PD.Z  32(R10)(BX*2), K1, Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VCVTPS2PD.Z  32(R10)(DI*1), K1, Z5
+	VFMADD231PD  Z5, Z13, Z4
+	VADDPD       Z4, Z7, Z7
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop7
+
+done8:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done10
+
+loop9:
+	VBROADCASTSD (DX), Z10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VCVTPS2PD    (BX), Z5
+	VMULPD       Z5, Z10, Z4
+	VADDPD       Z4, Z6, Z6
+	VCVTPS2PD.Z  32(BX), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VADDPD       Z4, Z7, Z7
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop9
+
+done10:
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, K1, 64(R9)
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ      R9, $+24
+	JG        wider11
+	SUBQ      $+16, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD   64(R9), Z7
+	VMOVUPD.Z 128(R9), K1, Z8
+	CMPQ      CX, $+1
+	JL        done13
+
+loop12:
+	VBROADCASTSD (DX), Z10
+	VBROADCASTSD (DX)(SI*1), Z11
+	VBROADCASTSD (DX)(SI*2), Z12
+	VBROADCASTSD (DX)(R8*1), Z13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VCVTPS2PD    (R10), Z5
+	VMULPD       Z5, Z10, Z4
+	VCVTPS2PD    (R10)(BX*1), Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VCVTPS2PD    (R10)(BX*2), Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VCVTPS2PD    (R10)(DI*1), Z5
+	VFMADD231PD  Z5, Z13, Z4
+	VADDPD       Z4, Z6, Z6
+	VCVTPS2PD    32(R10), Z5
+	VMULPD       Z5, Z10, Z4
+	VCVTPS2PD    32(R10)(BX*1), Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VCVTPS2PD    32(R10)(BX*2), Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VCVTPS2PD    32(R10)(DI*1), Z5
+	VFMADD231PD  Z5, Z13, Z4
+	VADDPD       Z4, Z7, Z7
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(BX*1)
+	PREFETCHT0   64(R11)(BX*2)
+	PREFETCHT0   64(R11)(DI*1)
+	VCVTPS2PD.Z  64(R10), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VCVTPS2PD.Z  64(R10)(BX*1), K1, Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VCVTPS2PD.Z  64(R10)(BX*2), K1, Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VCVTPS2PD.Z  64(R10)(DI*1), K1, Z5
+	VFMADD231PD  Z5, Z13, Z4
+	VADDPD       Z4, Z8, Z8
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop12
+
+done13:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done15
+
+loop14:
+	VBROADCASTSD (DX), Z10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VCVTPS2PD    (BX), Z5
+	VMULPD       Z5, Z10, Z4
+	VADDPD       Z4, Z6, Z6
+	VCVTPS2PD    32(BX), Z5
+	VMULPD       Z5, Z10, Z4
+	VADDPD       Z4, Z7, Z7
+	VCVTPS2PD.Z  64(BX), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VADDPD       Z4, Z8, Z8
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop14
+
+done15:
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, 64(R9)
+	VMOVUPD Z8, K1, 128(R9)
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ      R9, $+32
+	JG        wider16
+	SUBQ      $+24, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD   64(R9), Z7
+	VMOVUPD   128(R9), Z8
+	VMOVUPD.Z 192(R9), K1, Z9
+	CMPQ      CX, $+1
+	JL        done18
+
+loop17:
+	VBROADCASTSD (DX), Z10
+	VBROADCASTSD (DX)(SI*1), Z11
+	VBROADCASTSD (DX)(SI*2), Z12
+	VBROADCASTSD (DX)(R8*1), Z13
+	MOVQ         AX, R10
+	MOVQ         dst_base+0(FP), R11
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	PREFETCHT0   (R11)
+	PREFETCHT0   (R11)(BX*1)
+	PREFETCHT0   (R11)(BX*2)
+	PREFETCHT0   (R11)(DI*1)
+	VCVTPS2PD    (R10), Z5
+	VMULPD       Z5, Z10, Z4
+	VCVTPS2PD    (R10)(BX*1), Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VCVTPS2PD    (R10)(BX*2), Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VCVTPS2PD    (R10)(DI*1), Z5
+	VFMADD231PD  Z5, Z13, Z4
+	VADDPD       Z4, Z6, Z6
+	VCVTPS2PD    32(R10), Z5
+	VMULPD       Z5, Z10, Z4
+	VCVTPS2PD    32(R10)(BX*1), Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VCVTPS2PD    32(R10)(BX*2), Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VCVTPS2PD    32(R10)(DI*1), Z5
+	VFMADD231PD  Z5, Z13, Z4
+	VADDPD       Z4, Z7, Z7
+	PREFETCHT0   64(R11)
+	PREFETCHT0   64(R11)(BX*1)
+	PREFETCHT0   64(R11)(BX*2)
+	PREFETCHT0   64(R11)(DI*1)
+	VCVTPS2PD    64(R10), Z5
+	VMULPD       Z5, Z10, Z4
+	VCVTPS2PD    64(R10)(BX*1), Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VCVTPS2PD    64(R10)(BX*2), Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VCVTPS2PD    64(R10)(DI*1), Z5
+	VFMADD231PD  Z5, Z13, Z4
+	VADDPD       Z4, Z8, Z8
+	VCVTPS2PD.Z  96(R10), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VCVTPS2PD.Z  96(R10)(BX*1), K1, Z5
+	VFMADD231PD  Z5, Z11, Z4
+	VCVTPS2PD.Z  96(R10)(BX*2), K1, Z5
+	VFMADD231PD  Z5, Z12, Z4
+	VCVTPS2PD.Z  96(R10)(DI*1), K1, Z5
+	VFMADD231PD  Z5, Z13, Z4
+	VADDPD       Z4, Z9, Z9
+	MOVQ         stride+48(FP), R10
+	LEAQ         (AX)(R10*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop17
+
+done18:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done20
+
+loop19:
+	VBROADCASTSD (DX), Z10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	VCVTPS2PD    (BX), Z5
+	VMULPD       Z5, Z10, Z4
+	VADDPD       Z4, Z6, Z6
+	VCVTPS2PD    32(BX), Z5
+	VMULPD       Z5, Z10, Z4
+	VADDPD       Z4, Z7, Z7
+	VCVTPS2PD    64(BX), Z5
+	VMULPD       Z5, Z10, Z4
+	VADDPD       Z4, Z8, Z8
+	VCVTPS2PD.Z  96(BX), K1, Z5
+	VMULPD       Z5, Z10, Z4
+	VADDPD       Z4, Z9, Z9
+	MOVQ         stride+48(FP), BX
+	LEAQ         (AX)(BX*4), AX
+	ADDQ         $+8, DX
+	SUBQ         $+1, CX
+	CMPQ         CX, $+1
+	JGE          loop19
+
+done20:
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, 64(R9)
+	VMOVUPD Z8, 128(R9)
+	VMOVUPD Z9, K1, 192(R9)
+	VZEROUPPER
+	RET
+
+wider16:
+	ANDQ  $+7, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	MOVQ  dst_base+0(FP), R9
+	CMPQ  CX, $+1
+	JL    done22
+
+loop21:
+	VBROADCASTSD (DX), Z10
+	VBROADCASTSD (DX)(SI*1), Z11
+	VBROADCASTSD (DX)(SI*2), Z12
+	VBROADCASTSD (DX)(R8*1), Z13
+	MOVQ         AX, R9
+	MOVQ         dst_base+0(FP), R10
+	MOVQ         ahead+56(FP), R11
+	LEAQ         (AX)(R11*4), R11
+	MOVQ         dst_len+8(FP), R12
+	CMPQ         R12, $+16
+	JL           done24
+
+loop23:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VCVTPS2PD   (R9), Z5
+	VMULPD      Z5, Z10, Z4
+	VCVTPS2PD   (R9)(BX*1), Z5
+	VFMADD231PD Z5, Z11, Z4
+	VCVTPS2PD   (R9)(BX*2), Z5
+	VFMADD231PD Z5, Z12, Z4
+	VCVTPS2PD   (R9)(DI*1), Z5
+	VFMADD231PD Z5, Z13, Z4
+	VADDPD      (R10), Z4, Z4
+	VMOVUPD     Z4, (R10)
+	VCVTPS2PD   32(R9), Z5
+	VMULPD      Z5, Z10, Z4
+	VCVTPS2PD   32(R9)(BX*1), Z5
+	VFMADD231PD Z5, Z11, Z4
+	VCVTPS2PD   32(R9)(BX*2), Z5
+	VFMADD231PD Z5, Z12, Z4
+	VCVTPS2PD   32(R9)(DI*1), Z5
+	VFMADD231PD Z5, Z13, Z4
+	VADDPD      64(R10), Z4, Z4
+	VMOVUPD     Z4, 64(R10)
+	ADDQ        $+64, R9
+	ADDQ        $+128, R10
+	ADDQ        $+64, R11
+	SUBQ        $+16, R12
+	CMPQ        R12, $+16
+	JGE         loop23
+
+done24:
+	CMPQ R12, $+8
+	JL   done26
+
+loop25:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VCVTPS2PD   (R9), Z5
+	VMULPD      Z5, Z10, Z4
+	VCVTPS2PD   (R9)(BX*1), Z5
+	VFMADD231PD Z5, Z11, Z4
+	VCVTPS2PD   (R9)(BX*2), Z5
+	VFMADD231PD Z5, Z12, Z4
+	VCVTPS2PD   (R9)(DI*1), Z5
+	VFMADD231PD Z5, Z13, Z4
+	VADDPD      (R10), Z4, Z4
+	VMOVUPD     Z4, (R10)
+	ADDQ        $+32, R9
+	ADDQ        $+64, R10
+	ADDQ        $+32, R11
+	SUBQ        $+8, R12
+	CMPQ        R12, $+8
+	JGE         loop25
+
+done26:
+	TESTQ       R12, R12
+	JZ          skip27
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VCVTPS2PD.Z (R9), K1, Z5
+	VMULPD      Z5, Z10, Z4
+	VCVTPS2PD.Z (R9)(BX*1), K1, Z5
+	VFMADD231PD Z5, Z11, Z4
+	VCVTPS2PD.Z (R9)(BX*2), K1, Z5
+	VFMADD231PD Z5, Z12, Z4
+	VCVTPS2PD.Z (R9)(DI*1), K1, Z5
+	VFMADD231PD Z5, Z13, Z4
+	VMOVUPD.Z   (R10), K1, Z5
+	VADDPD      Z5, Z4, Z4
+	VMOVUPD     Z4, K1, (R10)
+
+skip27:
+	MOVQ stride+48(FP), R9
+	LEAQ (AX)(R9*4), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop21
+
+done22:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ x_len+72(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done29
+
+loop28:
+	VBROADCASTSD (DX), Z10
+	MOVQ         AX, BX
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	CMPQ         DI, $+16
+	JL           done31
+
+loop30:
+	VCVTPS2PD (BX), Z5
+	VMULPD    Z5, Z10, Z4
+	VADDPD    (SI), Z4, Z4
+	VMOVUPD   Z4, (SI)
+	VCVTPS2PD 32(BX), Z5
+	VMULPD    Z5, Z10, Z4
+	VADDPD    64(SI), Z4, Z4
+	VMOVUPD   Z4, 64(SI)
+	ADDQ      $+64, BX
+	ADDQ      $+128, SI
+	SUBQ      $+16, DI
+	CMPQ      DI, $+16
+	JGE       loop30
+
+done31:
+	CMPQ DI, $+8
+	JL   done33
+
+loop32:
+	VCVTPS2PD (BX), Z5
+	VMULPD    Z5, Z10, Z4
+	VADDPD    (SI), Z4, Z4
+	VMOVUPD   Z4, (SI)
+	ADDQ      $+32, BX
+	ADDQ      $+64, SI
+	SUBQ      $+8, DI
+	CMPQ      DI, $+8
+	JGE       loop32
+
+done33:
+	TESTQ       DI, DI
+	JZ          skip34
+	VCVTPS2PD.Z (BX), K1, Z5
+	VMULPD      Z5, Z10, Z4
+	VMOVUPD.Z   (SI), K1, Z5
+	VADDPD      Z5, Z4, Z4
+	VMOVUPD     Z4, K1, (SI)
+
+skip34:
+	MOVQ stride+48(FP), BX
+	LEAQ (AX)(BX*4), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop28
+
+done29:
+	VZEROUPPER
+	RET
+
+// func addNormalSingleAVX512(dst []float64, dots []float64, a []float32, stride int, ahead int, weight []float64, q []float64)
+// Requires: AVX, AVX2, AVX512F, MMX+
+TEXT ·addNormalSingleAVX512(SB), NOSPLIT, $0-136
+	MOVQ      a_base+48(FP), AX
+	MOVQ      weight_len+96(FP), CX
+	MOVQ      weight_base+88(FP), DX
+	SHRQ      $0x02, CX
+	MOVQ      stride+72(FP), BX
+	SHLQ      $0x02, BX
+	MOVQ      CX, SI
+	IMULQ     CX, BX
+	SHLQ      $0x03, SI
+	LEAQ      (BX)(BX*2), DI
+	LEAQ      (SI)(SI*2), R8
+	MOVQ      q_len+120(FP), R9
+	CMPQ      R9, $+8
+	JG        wider1
+	SUBQ      $+0, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD.Z (R9), K1, Z6
+	CMPQ      CX, $+1
+	JL        done3
+
+loop2:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R10
+	MOVQ          q_base+112(FP), R11
+	MOVQ          ahead+80(FP), R12
+	LEAQ          (AX)(R12*4), R12
+	PREFETCHT0    (R12)
+	PREFETCHT0    (R12)(BX*1)
+	PREFETCHT0    (R12)(BX*2)
+	PREFETCHT0    (R12)(DI*1)
+	VMOVUPD.Z     (R11), K1, Z4
+	VCVTPS2PD.Z   (R10), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD.Z   (R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD.Z   (R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD.Z   (R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	MOVQ          dots_base+24(FP), R10
+	MOVQ          weight_base+88(FP), R11
+	SUBQ          R11, R10
+	ADDQ          DX, R10
+	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (R10)
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	VPERMPD       $0x01, Y0, Y1
+	VMOVSD        X1, (R10)(SI*1)
+	VMULSD        (DX)(SI*1), X1, X1
+	VBROADCASTSD  X1, Z11
+	VPERMPD       $0x02, Y0, Y1
+	VMOVSD        X1, (R10)(SI*2)
+	VMULSD        (DX)(SI*2), X1, X1
+	VBROADCASTSD  X1, Z12
+	VPERMPD       $0x03, Y0, Y1
+	VMOVSD        X1, (R10)(R8*1)
+	VMULSD        (DX)(R8*1), X1, X1
+	VBROADCASTSD  X1, Z13
+	MOVQ          AX, R10
+	MOVQ          dst_base+0(FP), R11
+	MOVQ          ahead+80(FP), R11
+	LEAQ          (AX)(R11*4), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VCVTPS2PD.Z   (R10), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VCVTPS2PD.Z   (R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VCVTPS2PD.Z   (R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VCVTPS2PD.Z   (R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z13, Z4
+	VADDPD        Z4, Z6, Z6
+	MOVQ          stride+72(FP), R10
+	LEAQ          (AX)(R10*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop2
+
+done3:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+96(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done5
+
+loop4:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, BX
+	MOVQ          q_base+112(FP), SI
+	VMOVUPD.Z     (SI), K1, Z4
+	VCVTPS2PD.Z   (BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	MOVQ          dots_base+24(FP), BX
+	MOVQ          weight_base+88(FP), SI
+	SUBQ          SI, BX
+	ADDQ          DX, BX
+	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (BX)
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	MOVQ          AX, BX
+	MOVQ          dst_base+0(FP), SI
+	VCVTPS2PD.Z   (BX), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VADDPD        Z4, Z6, Z6
+	MOVQ          stride+72(FP), BX
+	LEAQ          (AX)(BX*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop4
+
+done5:
+	VMOVUPD Z6, K1, (R9)
+	VZEROUPPER
+	RET
+
+wider1:
+	CMPQ      R9, $+16
+	JG        wider6
+	SUBQ      $+8, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD.Z 64(R9), K1, Z7
+	CMPQ      CX, $+1
+	JL        done8
+
+loop7:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R10
+	MOVQ          q_base+112(FP), R11
+	MOVQ          ahead+80(FP), R12
+	LEAQ          (AX)(R12*4), R12
+	PREFETCHT0    (R12)
+	PREFETCHT0    (R12)(BX*1)
+	PREFETCHT0    (R12)(BX*2)
+	PREFETCHT0    (R12)(DI*1)
+	VMOVUPD       (R11), Z4
+	VCVTPS2PD     (R10), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     (R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     (R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     (R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VMOVUPD.Z     64(R11), K1, Z4
+	VCVTPS2PD.Z   32(R10), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD.Z   32(R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD.Z   32(R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD.Z   32(R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	MOVQ          dots_base+24(FP), R10
+	MOVQ          weight_base+88(FP), R11
+	SUBQ          R11, R10
+	ADDQ          DX, R10
+	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (R10)
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	VPERMPD       $0x01, Y0, Y1
+	VMOVSD        X1, (R10)(SI*1)
+	VMULSD        (DX)(SI*1), X1, X1
+	VBROADCASTSD  X1, Z11
+	VPERMPD       $0x02, Y0, Y1
+	VMOVSD        X1, (R10)(SI*2)
+	VMULSD        (DX)(SI*2), X1, X1
+	VBROADCASTSD  X1, Z12
+	VPERMPD       $0x03, Y0, Y1
+	VMOVSD        X1, (R10)(R8*1)
+	VMULSD        (DX)(R8*1), X1, X1
+	VBROADCASTSD  X1, Z13
+	MOVQ          AX, R10
+	MOVQ          dst_base+0(FP), R11
+	MOVQ          ahead+80(FP), R11
+	LEAQ          (AX)(R11*4), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VCVTPS2PD     (R10), Z5
+	VMULPD        Z5, Z10, Z4
+	VCVTPS2PD     (R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VCVTPS2PD     (R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VCVTPS2PD     (R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z13, Z4
+	VADDPD        Z4, Z6, Z6
+	VCVTPS2PD.Z   32(R10), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VCVTPS2PD.Z   32(R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VCVTPS2PD.Z   32(R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VCVTPS2PD.Z   32(R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z13, Z4
+	VADDPD        Z4, Z7, Z7
+	MOVQ          stride+72(FP), R10
+	LEAQ          (AX)(R10*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop7
+
+done8:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+96(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done10
+
+loop9:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, BX
+	MOVQ          q_base+112(FP), SI
+	VMOVUPD       (SI), Z4
+	VCVTPS2PD     (BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     64(SI), K1, Z4
+	VCVTPS2PD.Z   32(BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	MOVQ          dots_base+24(FP), BX
+	MOVQ          weight_base+88(FP), SI
+	SUBQ          SI, BX
+	ADDQ          DX, BX
+	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (BX)
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	MOVQ          AX, BX
+	MOVQ          dst_base+0(FP), SI
+	VCVTPS2PD     (BX), Z5
+	VMULPD        Z5, Z10, Z4
+	VADDPD        Z4, Z6, Z6
+	VCVTPS2PD.Z   32(BX), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VADDPD        Z4, Z7, Z7
+	MOVQ          stride+72(FP), BX
+	LEAQ          (AX)(BX*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop9
+
+done10:
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, K1, 64(R9)
+	VZEROUPPER
+	RET
+
+wider6:
+	CMPQ      R9, $+24
+	JG        wider11
+	SUBQ      $+16, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD   64(R9), Z7
+	VMOVUPD.Z 128(R9), K1, Z8
+	CMPQ      CX, $+1
+	JL        done13
+
+loop12:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R10
+	MOVQ          q_base+112(FP), R11
+	MOVQ          ahead+80(FP), R12
+	LEAQ          (AX)(R12*4), R12
+	PREFETCHT0    (R12)
+	PREFETCHT0    (R12)(BX*1)
+	PREFETCHT0    (R12)(BX*2)
+	PREFETCHT0    (R12)(DI*1)
+	VMOVUPD       (R11), Z4
+	VCVTPS2PD     (R10), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     (R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     (R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     (R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VMOVUPD       64(R11), Z4
+	VCVTPS2PD     32(R10), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     32(R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     32(R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     32(R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	PREFETCHT0    64(R12)
+	PREFETCHT0    64(R12)(BX*1)
+	PREFETCHT0    64(R12)(BX*2)
+	PREFETCHT0    64(R12)(DI*1)
+	VMOVUPD.Z     128(R11), K1, Z4
+	VCVTPS2PD.Z   64(R10), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD.Z   64(R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD.Z   64(R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD.Z   64(R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	MOVQ          dots_base+24(FP), R10
+	MOVQ          weight_base+88(FP), R11
+	SUBQ          R11, R10
+	ADDQ          DX, R10
+	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (R10)
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	VPERMPD       $0x01, Y0, Y1
+	VMOVSD        X1, (R10)(SI*1)
+	VMULSD        (DX)(SI*1), X1, X1
+	VBROADCASTSD  X1, Z11
+	VPERMPD       $0x02, Y0, Y1
+	VMOVSD        X1, (R10)(SI*2)
+	VMULSD        (DX)(SI*2), X1, X1
+	VBROADCASTSD  X1, Z12
+	VPERMPD       $0x03, Y0, Y1
+	VMOVSD        X1, (R10)(R8*1)
+	VMULSD        (DX)(R8*1), X1, X1
+	VBROADCASTSD  X1, Z13
+	MOVQ          AX, R10
+	MOVQ          dst_base+0(FP), R11
+	MOVQ          ahead+80(FP), R11
+	LEAQ          (AX)(R11*4), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VCVTPS2PD     (R10), Z5
+	VMULPD        Z5, Z10, Z4
+	VCVTPS2PD     (R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VCVTPS2PD     (R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VCVTPS2PD     (R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z13, Z4
+	VADDPD        Z4, Z6, Z6
+	VCVTPS2PD     32(R10), Z5
+	VMULPD        Z5, Z10, Z4
+	VCVTPS2PD     32(R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VCVTPS2PD     32(R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VCVTPS2PD     32(R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z13, Z4
+	VADDPD        Z4, Z7, Z7
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(BX*1)
+	PREFETCHT0    64(R11)(BX*2)
+	PREFETCHT0    64(R11)(DI*1)
+	VCVTPS2PD.Z   64(R10), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VCVTPS2PD.Z   64(R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VCVTPS2PD.Z   64(R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VCVTPS2PD.Z   64(R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z13, Z4
+	VADDPD        Z4, Z8, Z8
+	MOVQ          stride+72(FP), R10
+	LEAQ          (AX)(R10*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop12
+
+done13:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+96(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done15
+
+loop14:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, BX
+	MOVQ          q_base+112(FP), SI
+	VMOVUPD       (SI), Z4
+	VCVTPS2PD     (BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD       64(SI), Z4
+	VCVTPS2PD     32(BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     128(SI), K1, Z4
+	VCVTPS2PD.Z   64(BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	MOVQ          dots_base+24(FP), BX
+	MOVQ          weight_base+88(FP), SI
+	SUBQ          SI, BX
+	ADDQ          DX, BX
+	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (BX)
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	MOVQ          AX, BX
+	MOVQ          dst_base+0(FP), SI
+	VCVTPS2PD     (BX), Z5
+	VMULPD        Z5, Z10, Z4
+	VADDPD        Z4, Z6, Z6
+	VCVTPS2PD     32(BX), Z5
+	VMULPD        Z5, Z10, Z4
+	VADDPD        Z4, Z7, Z7
+	VCVTPS2PD.Z   64(BX), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VADDPD        Z4, Z8, Z8
+	MOVQ          stride+72(FP), BX
+	LEAQ          (AX)(BX*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop14
+
+done15:
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, 64(R9)
+	VMOVUPD Z8, K1, 128(R9)
+	VZEROUPPER
+	RET
+
+wider11:
+	CMPQ      R9, $+32
+	JG        wider16
+	SUBQ      $+24, R9
+	LEAQ      masksAVX512<>+0(SB), R10
+	KMOVW     (R10)(R9*2), K1
+	MOVQ      dst_base+0(FP), R9
+	VMOVUPD   (R9), Z6
+	VMOVUPD   64(R9), Z7
+	VMOVUPD   128(R9), Z8
+	VMOVUPD.Z 192(R9), K1, Z9
+	CMPQ      CX, $+1
+	JL        done18
+
+loop17:
+	VXORPD        X0, X0, X0
+	VXORPD        X1, X1, X1
+	VXORPD        X2, X2, X2
+	VXORPD        X3, X3, X3
+	MOVQ          AX, R10
+	MOVQ          q_base+112(FP), R11
+	MOVQ          ahead+80(FP), R12
+	LEAQ          (AX)(R12*4), R12
+	PREFETCHT0    (R12)
+	PREFETCHT0    (R12)(BX*1)
+	PREFETCHT0    (R12)(BX*2)
+	PREFETCHT0    (R12)(DI*1)
+	VMOVUPD       (R11), Z4
+	VCVTPS2PD     (R10), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     (R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     (R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     (R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VMOVUPD       64(R11), Z4
+	VCVTPS2PD     32(R10), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     32(R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     32(R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     32(R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	PREFETCHT0    64(R12)
+	PREFETCHT0    64(R12)(BX*1)
+	PREFETCHT0    64(R12)(BX*2)
+	PREFETCHT0    64(R12)(DI*1)
+	VMOVUPD       128(R11), Z4
+	VCVTPS2PD     64(R10), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD     64(R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD     64(R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD     64(R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VMOVUPD.Z     192(R11), K1, Z4
+	VCVTPS2PD.Z   96(R10), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VCVTPS2PD.Z   96(R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z1
+	VCVTPS2PD.Z   96(R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z4, Z2
+	VCVTPS2PD.Z   96(R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z4, Z3
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	MOVQ          dots_base+24(FP), R10
+	MOVQ          weight_base+88(FP), R11
+	SUBQ          R11, R10
+	ADDQ          DX, R10
+	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (R10)
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	VPERMPD       $0x01, Y0, Y1
+	VMOVSD        X1, (R10)(SI*1)
+	VMULSD        (DX)(SI*1), X1, X1
+	VBROADCASTSD  X1, Z11
+	VPERMPD       $0x02, Y0, Y1
+	VMOVSD        X1, (R10)(SI*2)
+	VMULSD        (DX)(SI*2), X1, X1
+	VBROADCASTSD  X1, Z12
+	VPERMPD       $0x03, Y0, Y1
+	VMOVSD        X1, (R10)(R8*1)
+	VMULSD        (DX)(R8*1), X1, X1
+	VBROADCASTSD  X1, Z13
+	MOVQ          AX, R10
+	MOVQ          dst_base+0(FP), R11
+	MOVQ          ahead+80(FP), R11
+	LEAQ          (AX)(R11*4), R11
+	PREFETCHT0    (R11)
+	PREFETCHT0    (R11)(BX*1)
+	PREFETCHT0    (R11)(BX*2)
+	PREFETCHT0    (R11)(DI*1)
+	VCVTPS2PD     (R10), Z5
+	VMULPD        Z5, Z10, Z4
+	VCVTPS2PD     (R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VCVTPS2PD     (R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VCVTPS2PD     (R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z13, Z4
+	VADDPD        Z4, Z6, Z6
+	VCVTPS2PD     32(R10), Z5
+	VMULPD        Z5, Z10, Z4
+	VCVTPS2PD     32(R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VCVTPS2PD     32(R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VCVTPS2PD     32(R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z13, Z4
+	VADDPD        Z4, Z7, Z7
+	PREFETCHT0    64(R11)
+	PREFETCHT0    64(R11)(BX*1)
+	PREFETCHT0    64(R11)(BX*2)
+	PREFETCHT0    64(R11)(DI*1)
+	VCVTPS2PD     64(R10), Z5
+	VMULPD        Z5, Z10, Z4
+	VCVTPS2PD     64(R10)(BX*1), Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VCVTPS2PD     64(R10)(BX*2), Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VCVTPS2PD     64(R10)(DI*1), Z5
+	VFMADD231PD   Z5, Z13, Z4
+	VADDPD        Z4, Z8, Z8
+	VCVTPS2PD.Z   96(R10), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VCVTPS2PD.Z   96(R10)(BX*1), K1, Z5
+	VFMADD231PD   Z5, Z11, Z4
+	VCVTPS2PD.Z   96(R10)(BX*2), K1, Z5
+	VFMADD231PD   Z5, Z12, Z4
+	VCVTPS2PD.Z   96(R10)(DI*1), K1, Z5
+	VFMADD231PD   Z5, Z13, Z4
+	VADDPD        Z4, Z9, Z9
+	MOVQ          stride+72(FP), R10
+	LEAQ          (AX)(R10*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop17
+
+done18:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+96(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done20
+
+loop19:
+	VXORPD        X0, X0, X0
+	MOVQ          AX, BX
+	MOVQ          q_base+112(FP), SI
+	VMOVUPD       (SI), Z4
+	VCVTPS2PD     (BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD       64(SI), Z4
+	VCVTPS2PD     32(BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD       128(SI), Z4
+	VCVTPS2PD     64(BX), Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VMOVUPD.Z     192(SI), K1, Z4
+	VCVTPS2PD.Z   96(BX), K1, Z5
+	VFMADD231PD   Z5, Z4, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	MOVQ          dots_base+24(FP), BX
+	MOVQ          weight_base+88(FP), SI
+	SUBQ          SI, BX
+	ADDQ          DX, BX
+	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (BX)
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	MOVQ          AX, BX
+	MOVQ          dst_base+0(FP), SI
+	VCVTPS2PD     (BX), Z5
+	VMULPD        Z5, Z10, Z4
+	VADDPD        Z4, Z6, Z6
+	VCVTPS2PD     32(BX), Z5
+	VMULPD        Z5, Z10, Z4
+	VADDPD        Z4, Z7, Z7
+	VCVTPS2PD     64(BX), Z5
+	VMULPD        Z5, Z10, Z4
+	VADDPD        Z4, Z8, Z8
+	VCVTPS2PD.Z   96(BX), K1, Z5
+	VMULPD        Z5, Z10, Z4
+	VADDPD        Z4, Z9, Z9
+	MOVQ          stride+72(FP), BX
+	LEAQ          (AX)(BX*4), AX
+	ADDQ          $+8, DX
+	SUBQ          $+1, CX
+	CMPQ          CX, $+1
+	JGE           loop19
+
+done20:
+	VMOVUPD Z6, (R9)
+	VMOVUPD Z7, 64(R9)
+	VMOVUPD Z8, 128(R9)
+	VMOVUPD Z9, K1, 192(R9)
+	VZEROUPPER
+	RET
+
+wider16:
+	ANDQ  $+7, R9
+	LEAQ  masksAVX512<>+0(SB), R10
+	KMOVW (R10)(R9*2), K1
+	MOVQ  dst_base+0(FP), R9
+	CMPQ  CX, $+1
+	JL    done22
+
+loop21:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   AX, R9
+	MOVQ   q_base+112(FP), R10
+	MOVQ   ahead+80(FP), R11
+	LEAQ   (AX)(R11*4), R11
+	MOVQ   q_len+120(FP), R12
+	CMPQ   R12, $+16
+	JL     done24
+
+loop23:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMOVUPD     (R10), Z4
+	VCVTPS2PD   (R9), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD   (R9)(BX*1), Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD   (R9)(BX*2), Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD   (R9)(DI*1), Z5
+	VFMADD231PD Z5, Z4, Z3
+	VMOVUPD     64(R10), Z4
+	VCVTPS2PD   32(R9), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD   32(R9)(BX*1), Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD   32(R9)(BX*2), Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD   32(R9)(DI*1), Z5
+	VFMADD231PD Z5, Z4, Z3
+	ADDQ        $+64, R9
+	ADDQ        $+128, R10
+	ADDQ        $+64, R11
+	SUBQ        $+16, R12
+	CMPQ        R12, $+16
+	JGE         loop23
+
+done24:
+	CMPQ R12, $+8
+	JL   done26
+
+loop25:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMOVUPD     (R10), Z4
+	VCVTPS2PD   (R9), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD   (R9)(BX*1), Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD   (R9)(BX*2), Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD   (R9)(DI*1), Z5
+	VFMADD231PD Z5, Z4, Z3
+	ADDQ        $+32, R9
+	ADDQ        $+64, R10
+	ADDQ        $+32, R11
+	SUBQ        $+8, R12
+	CMPQ        R12, $+8
+	JGE         loop25
+
+done26:
+	TESTQ       R12, R12
+	JZ          skip27
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VMOVUPD.Z   (R10), K1, Z4
+	VCVTPS2PD.Z (R9), K1, Z5
+	VFMADD231PD Z5, Z4, Z0
+	VCVTPS2PD.Z (R9)(BX*1), K1, Z5
+	VFMADD231PD Z5, Z4, Z1
+	VCVTPS2PD.Z (R9)(BX*2), K1, Z5
+	VFMADD231PD Z5, Z4, Z2
+	VCVTPS2PD.Z (R9)(DI*1), K1, Z5
+	VFMADD231PD Z5, Z4, Z3
+
+skip27:
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y4
+	VADDPD        Y4, Y1, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y4
+	VADDPD        Y4, Y2, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VADDPD        Y4, Y3, Y3
+	VHADDPD       Y1, Y0, Y0
+	VHADDPD       Y3, Y2, Y2
+	VPERM2F128    $0x21, Y2, Y0, Y1
+	VBLENDPD      $0x0c, Y2, Y0, Y0
+	VADDPD        Y1, Y0, Y0
+	MOVQ          dots_base+24(FP), R9
+	MOVQ          weight_base+88(FP), R10
+	SUBQ          R10, R9
+	ADDQ          DX, R9
+	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (R9)
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	VPERMPD       $0x01, Y0, Y1
+	VMOVSD        X1, (R9)(SI*1)
+	VMULSD        (DX)(SI*1), X1, X1
+	VBROADCASTSD  X1, Z11
+	VPERMPD       $0x02, Y0, Y1
+	VMOVSD        X1, (R9)(SI*2)
+	VMULSD        (DX)(SI*2), X1, X1
+	VBROADCASTSD  X1, Z12
+	VPERMPD       $0x03, Y0, Y1
+	VMOVSD        X1, (R9)(R8*1)
+	VMULSD        (DX)(R8*1), X1, X1
+	VBROADCASTSD  X1, Z13
+	MOVQ          AX, R9
+	MOVQ          dst_base+0(FP), R10
+	MOVQ          ahead+80(FP), R11
+	LEAQ          (AX)(R11*4), R11
+	MOVQ          q_len+120(FP), R12
+	CMPQ          R12, $+16
+	JL            done29
+
+loop28:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VCVTPS2PD   (R9), Z5
+	VMULPD      Z5, Z10, Z4
+	VCVTPS2PD   (R9)(BX*1), Z5
+	VFMADD231PD Z5, Z11, Z4
+	VCVTPS2PD   (R9)(BX*2), Z5
+	VFMADD231PD Z5, Z12, Z4
+	VCVTPS2PD   (R9)(DI*1), Z5
+	VFMADD231PD Z5, Z13, Z4
+	VADDPD      (R10), Z4, Z4
+	VMOVUPD     Z4, (R10)
+	VCVTPS2PD   32(R9), Z5
+	VMULPD      Z5, Z10, Z4
+	VCVTPS2PD   32(R9)(BX*1), Z5
+	VFMADD231PD Z5, Z11, Z4
+	VCVTPS2PD   32(R9)(BX*2), Z5
+	VFMADD231PD Z5, Z12, Z4
+	VCVTPS2PD   32(R9)(DI*1), Z5
+	VFMADD231PD Z5, Z13, Z4
+	VADDPD      64(R10), Z4, Z4
+	VMOVUPD     Z4, 64(R10)
+	ADDQ        $+64, R9
+	ADDQ        $+128, R10
+	ADDQ        $+64, R11
+	SUBQ        $+16, R12
+	CMPQ        R12, $+16
+	JGE         loop28
+
+done29:
+	CMPQ R12, $+8
+	JL   done31
+
+loop30:
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VCVTPS2PD   (R9), Z5
+	VMULPD      Z5, Z10, Z4
+	VCVTPS2PD   (R9)(BX*1), Z5
+	VFMADD231PD Z5, Z11, Z4
+	VCVTPS2PD   (R9)(BX*2), Z5
+	VFMADD231PD Z5, Z12, Z4
+	VCVTPS2PD   (R9)(DI*1), Z5
+	VFMADD231PD Z5, Z13, Z4
+	VADDPD      (R10), Z4, Z4
+	VMOVUPD     Z4, (R10)
+	ADDQ        $+32, R9
+	ADDQ        $+64, R10
+	ADDQ        $+32, R11
+	SUBQ        $+8, R12
+	CMPQ        R12, $+8
+	JGE         loop30
+
+done31:
+	TESTQ       R12, R12
+	JZ          skip32
+	PREFETCHT0  (R11)
+	PREFETCHT0  (R11)(BX*1)
+	PREFETCHT0  (R11)(BX*2)
+	PREFETCHT0  (R11)(DI*1)
+	VCVTPS2PD.Z (R9), K1, Z5
+	VMULPD      Z5, Z10, Z4
+	VCVTPS2PD.Z (R9)(BX*1), K1, Z5
+	VFMADD231PD Z5, Z11, Z4
+	VCVTPS2PD.Z (R9)(BX*2), K1, Z5
+	VFMADD231PD Z5, Z12, Z4
+	VCVTPS2PD.Z (R9)(DI*1), K1, Z5
+	VFMADD231PD Z5, Z13, Z4
+	VMOVUPD.Z   (R10), K1, Z5
+	VADDPD      Z5, Z4, Z4
+	VMOVUPD     Z4, K1, (R10)
+
+skip32:
+	MOVQ stride+72(FP), R9
+	LEAQ (AX)(R9*4), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop21
+
+done22:
+	ADDQ DI, AX
+	ADDQ R8, DX
+	MOVQ weight_len+96(FP), CX
+	ANDQ $+3, CX
+	CMPQ CX, $+1
+	JL   done34
+
+loop33:
+	VXORPD X0, X0, X0
+	MOVQ   AX, BX
+	MOVQ   q_base+112(FP), SI
+	MOVQ   q_len+120(FP), DI
+	CMPQ   DI, $+16
+	JL     done36
+
+loop35:
+	VMOVUPD     (SI), Z4
+	VCVTPS2PD   (BX), Z5
+	VFMADD231PD Z5, Z4, Z0
+	VMOVUPD     64(SI), Z4
+	VCVTPS2PD   32(BX), Z5
+	VFMADD231PD Z5, Z4, Z0
+	ADDQ        $+64, BX
+	ADDQ        $+128, SI
+	SUBQ        $+16, DI
+	CMPQ        DI, $+16
+	JGE         loop35
+
+done36:
+	CMPQ DI, $+8
+	JL   done38
+
+loop37:
+	VMOVUPD     (SI), Z4
+	VCVTPS2PD   (BX), Z5
+	VFMADD231PD Z5, Z4, Z0
+	ADDQ        $+32, BX
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	CMPQ        DI, $+8
+	JGE         loop37
+
+done38:
+	TESTQ       DI, DI
+	JZ          skip39
+	VMOVUPD.Z   (SI), K1, Z4
+	VCVTPS2PD.Z (BX), K1, Z5
+	VFMADD231PD Z5, Z4, Z0
+
+skip39:
+	VEXTRACTF64X4 $0x01, Z0, Y4
+	VADDPD        Y4, Y0, Y0
+	VHADDPD       Y0, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X4
+	VADDSD        X4, X0, X0
+	MOVQ          dots_base+24(FP), BX
+	MOVQ          weight_base+88(FP), SI
+	SUBQ          SI, BX
+	ADDQ          DX, BX
+	VPERMPD       $0x00, Y0, Y1
+	VMOVSD        X1, (BX)
+	VMULSD        (DX), X1, X1
+	VBROADCASTSD  X1, Z10
+	MOVQ          AX, BX
+	MOVQ          dst_base+0(FP), SI
+	MOVQ          q_len+120(FP), DI
+	CMPQ          DI, $+16
+	JL            done41
+
+loop40:
+	VCVTPS2PD (BX), Z5
+	VMULPD    Z5, Z10, Z4
+	VADDPD    (SI), Z4, Z4
+	VMOVUPD   Z4, (SI)
+	VCVTPS2PD 32(BX), Z5
+	VMULPD    Z5, Z10, Z4
+	VADDPD    64(SI), Z4, Z4
+	VMOVUPD   Z4, 64(SI)
+	ADDQ      $+64, BX
+	ADDQ      $+128, SI
+	SUBQ      $+16, DI
+	CMPQ      DI, $+16
+	JGE       loop40
+
+done41:
+	CMPQ DI, $+8
+	JL   done43
+
+loop42:
+	VCVTPS2PD (BX), Z5
+	VMULPD    Z5, Z10, Z4
+	VADDPD    (SI), Z4, Z4
+	VMOVUPD   Z4, (SI)
+	ADDQ      $+32, BX
+	ADDQ      $+64, SI
+	SUBQ      $+8, DI
+	CMPQ      DI, $+8
+	JGE       loop42
+
+done43:
+	TESTQ       DI, DI
+	JZ          skip44
+	VCVTPS2PD.Z (BX), K1, Z5
+	VMULPD      Z5, Z10, Z4
+	VMOVUPD.Z   (SI), K1, Z5
+	VADDPD      Z5, Z4, Z4
+	VMOVUPD     Z4, K1, (SI)
+
+skip44:
+	MOVQ stride+72(FP), BX
+	LEAQ (AX)(BX*4), AX
+	ADDQ $+8, DX
+	SUBQ $+1, CX
+	CMPQ CX, $+1
+	JGE  loop33
+
+done34:
+	VZEROUPPER
+	RET
+
+// func packRowsSingleAVX512(panel []float32, a []float64, stride int, rowScale []float64, columnScale []float64)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·packRowsSingleAVX512(SB), NOSPLIT, $0-104
+	MOVQ         a_base+24(FP), AX
+	MOVQ         stride+48(FP), CX
+	SHLQ         $0x03, CX
+	IMUL3Q       $+8, CX, DX
+	VBROADCASTSD gridOffsets<>+0(SB), Z17
+	MOVQ         panel_base+0(FP), BX
+	MOVQ         rowScale_base+56(FP), SI
+	MOVQ         rowScale_len+64(FP), DI
+	CMPQ         DI, $+8
+	JL           done2
+
+loop1:
+	VMOVUPD (SI), Z16
+	MOVQ    BX, R8
+	MOVQ    AX, R9
+	MOVQ    columnScale_base+80(FP), R10
+	MOVQ    columnScale_len+88(FP), R11
+	CMPQ    R11, $+8
+	JL      done4
+
+loop3:
+	VMOVUPD     (R10), Z8
+	MOVQ        R9, R12
+	VMULPD      (R12), Z8, Z0
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VMULPD      (R12), Z8, Z1
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VMULPD      (R12), Z8, Z2
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VMULPD      (R12), Z8, Z3
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VMULPD      (R12), Z8, Z4
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VMULPD      (R12), Z8, Z5
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VMULPD      (R12), Z8, Z6
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VMULPD      (R12), Z8, Z7
+	PREFETCHT0  (R12)(DX*1)
+	ADDQ        CX, R12
+	VUNPCKLPD   Z1, Z0, Z8
+	VUNPCKHPD   Z1, Z0, Z9
+	VUNPCKLPD   Z3, Z2, Z10
+	VUNPCKHPD   Z3, Z2, Z11
+	VUNPCKLPD   Z5, Z4, Z12
+	VUNPCKHPD   Z5, Z4, Z13
+	VUNPCKLPD   Z7, Z6, Z14
+	VUNPCKHPD   Z7, Z6, Z15
+	VSHUFF64X2  $0x88, Z10, Z8, Z0
+	VSHUFF64X2  $0xdd, Z10, Z8, Z2
+	VSHUFF64X2  $0x88, Z11, Z9, Z1
+	VSHUFF64X2  $0xdd, Z11, Z9, Z3
+	VSHUFF64X2  $0x88, Z14, Z12, Z4
+	VSHUFF64X2  $0xdd, Z14, Z12, Z6
+	VSHUFF64X2  $0x88, Z15, Z13, Z5
+	VSHUFF64X2  $0xdd, Z15, Z13, Z7
+	VSHUFF64X2  $0x88, Z4, Z0, Z8
+	VSHUFF64X2  $0xdd, Z4, Z0, Z12
+	VSHUFF64X2  $0x88, Z5, Z1, Z9
+	VSHUFF64X2  $0xdd, Z5, Z1, Z13
+	VSHUFF64X2  $0x88, Z6, Z2, Z10
+	VSHUFF64X2  $0xdd, Z6, Z2, Z14
+	VSHUFF64X2  $0x88, Z7, Z3, Z11
+	VSHUFF64X2  $0xdd, Z7, Z3, Z15
+	VFMADD213PD Z17, Z16, Z8
+	VSUBPD      Z17, Z8, Z8
+	VCVTPD2PS   Z8, Y8
+	VMOVUPS     Y8, (R8)
+	VFMADD213PD Z17, Z16, Z9
+	VSUBPD      Z17, Z9, Z9
+	VCVTPD2PS   Z9, Y9
+	VMOVUPS     Y9, 64(R8)
+	VFMADD213PD Z17, Z16, Z10
+	VSUBPD      Z17, Z10, Z10
+	VCVTPD2PS   Z10, Y10
+	VMOVUPS     Y10, 128(R8)
+	VFMADD213PD Z17, Z16, Z11
+	VSUBPD      Z17, Z11, Z11
+	VCVTPD2PS   Z11, Y11
+	VMOVUPS     Y11, 192(R8)
+	VFMADD213PD Z17, Z16, Z12
+	VSUBPD      Z17, Z12, Z12
+	VCVTPD2PS   Z12, Y12
+	VMOVUPS     Y12, 256(R8)
+	VFMADD213PD Z17, Z16, Z13
+	VSUBPD      Z17, Z13, Z13
+	VCVTPD2PS   Z13, Y13
+	VMOVUPS     Y13, 320(R8)
+	VFMADD213PD Z17, Z16, Z14
+	VSUBPD      Z17, Z14, Z14
+	VCVTPD2PS   Z14, Y14
+	VMOVUPS     Y14, 384(R8)
+	VFMADD213PD Z17, Z16, Z15
+	VSUBPD      Z17, Z15, Z15
+	VCVTPD2PS   Z15, Y15
+	VMOVUPS     Y15, 448(R8)
+	ADDQ        $+64, R9
+	ADDQ        $+64, R10
+	ADDQ        $+512, R8
+	SUBQ        $+8, R11
+	CMPQ        R11, $+8
+	JGE         loop3
+
+done4:
+	ADDQ DX, AX
+	ADDQ $+64, SI
+	ADDQ $+32, BX
+	SUBQ $+8, DI
+	CMPQ DI, $+8
+	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func packColumnsSingleAVX512(panel []float32, a []float64, stride int, rowScale []float64, columnScale []float64)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·packColumnsSingleAVX512(SB), NOSPLIT, $0-104
+	MOVQ         panel_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         stride+48(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         rowScale_base+56(FP), BX
+	MOVQ         columnScale_base+80(FP), SI
+	MOVQ         columnScale_len+88(FP), DI
+	MOVQ         DX, R8
+	IMULQ        DI, R8
+	VBROADCASTSD gridOffsets<>+0(SB), Z2
+	VMOVUPD      (BX), Z3
+	VMOVUPD      64(BX), Z4
+	CMPQ         DI, $+1
+	JL           done2
+
+loop1:
+	VBROADCASTSD (SI), Z1
+	VMULPD       (CX), Z1, Z0
+	PREFETCHT0   (CX)(R8*1)
+	VFMADD213PD  Z2, Z3, Z0
+	VSUBPD       Z2, Z0, Z0
+	VCVTPD2PS    Z0, Y0
+	VMOVUPS      Y0, (AX)
+	VMULPD       64(CX), Z1, Z0
+	PREFETCHT0   64(CX)(R8*1)
+	VFMADD213PD  Z2, Z4, Z0
+	VSUBPD       Z2, Z0, Z0
+	VCVTPD2PS    Z0, Y0
+	VMOVUPS      Y0, 32(AX)
+	ADDQ         DX, CX
+	ADDQ         $+8, SI
+	ADDQ         $+64, AX
+	SUBQ         $+1, DI
+	CMPQ         DI, $+1
+	JGE          loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func multiplySquareSingleAVX512(c *[256]float32, alpha float32, x []float32, y []float32, depth int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·multiplySquareSingleAVX512(SB), NOSPLIT, $0-72
+	MOVQ       c+0(FP), AX
+	PREFETCHT0 (AX)
+	PREFETCHT0 64(AX)
+	PREFETCHT0 128(AX)
+	PREFETCHT0 192(AX)
+	PREFETCHT0 256(AX)
+	PREFETCHT0 320(AX)
+	PREFETCHT0 384(AX)
+	PREFETCHT0 448(AX)
+	PREFETCHT0 512(AX)
+	PREFETCHT0 576(AX)
+	PREFETCHT0 640(AX)
+	PREFETCHT0 704(AX)
+	PREFETCHT0 768(AX)
+	PREFETCHT0 832(AX)
+	PREFETCHT0 896(AX)
+	PREFETCHT0 960(AX)
+	VXORPD     X0, X0, X0
+	VXORPD     X1, X1, X1
+	VXORPD     X2, X2, X2
+	VXORPD     X3, X3, X3
+	VXORPD     X4, X4, X4
+	VXORPD     X5, X5, X5
+	VXORPD     X6, X6, X6
+	VXORPD     X7, X7, X7
+	VXORPD     X8, X8, X8
+	VXORPD     X9, X9, X9
+	VXORPD     X10, X10, X10
+	VXORPD     X11, X11, X11
+	VXORPD     X12, X12, X12
+	VXORPD     X13, X13, X13
+	VXORPD     X14, X14, X14
+	VXORPD     X15, X15, X15
+	MOVQ       x_base+16(FP), CX
+	MOVQ       y_base+40(FP), DX
+	MOVQ       depth+64(FP), BX
+	CMPQ       BX, $+4
+	JL         done2
+
+loop1:
+	VBROADCASTSD (DX), Z16
+	VBROADCASTSD 8(DX), Z17
+	VBROADCASTSD 16(DX), Z18
+	VBROADCASTSD 24(DX), Z19
+	VBROADCASTSD 32(DX), Z20
+	VBROADCASTSD 40(DX), Z21
+	VBROADCASTSD 48(DX), Z22
+	VBROADCASTSD 56(DX), Z23
+	VMOVSLDUP    (CX), Z24
+	VFMADD231PS  Z16, Z24, Z0
+	VFMADD231PS  Z17, Z24, Z2
+	VFMADD231PS  Z18, Z24, Z4
+	VFMADD231PS  Z19, Z24, Z6
+	VFMADD231PS  Z20, Z24, Z8
+	VFMADD231PS  Z21, Z24, Z10
+	VFMADD231PS  Z22, Z24, Z12
+	VFMADD231PS  Z23, Z24, Z14
+	VMOVSHDUP    (CX), Z24
+	VFMADD231PS  Z16, Z24, Z1
+	VFMADD231PS  Z17, Z24, Z3
+	VFMADD231PS  Z18, Z24, Z5
+	VFMADD231PS  Z19, Z24, Z7
+	VFMADD231PS  Z20, Z24, Z9
+	VFMADD231PS  Z21, Z24, Z11
+	VFMADD231PS  Z22, Z24, Z13
+	VFMADD231PS  Z23, Z24, Z15
+	PREFETCHT0   512(CX)
+	PREFETCHT0   512(DX)
+	VBROADCASTSD 64(DX), Z16
+	VBROADCASTSD 72(DX), Z17
+	VBROADCASTSD 80(DX), Z18
+	VBROADCASTSD 88(DX), Z19
+	VBROADCASTSD 96(DX), Z20
+	VBROADCASTSD 104(DX), Z21
+	VBROADCASTSD 112(DX), Z22
+	VBROADCASTSD 120(DX), Z23
+	VMOVSLDUP    64(CX), Z24
+	VFMADD231PS  Z16, Z24, Z0
+	VFMADD231PS  Z17, Z24, Z2
+	VFMADD231PS  Z18, Z24, Z4
+	VFMADD231PS  Z19, Z24, Z6
+	VFMADD231PS  Z20, Z24, Z8
+	VFMADD231PS  Z21, Z24, Z10
+	VFMADD231PS  Z22, Z24, Z12
+	VFMADD231PS  Z23, Z24, Z14
+	VMOVSHDUP    64(CX), Z24
+	VFMADD231PS  Z16, Z24, Z1
+	VFMADD231PS  Z17, Z24, Z3
+	VFMADD231PS  Z18, Z24, Z5
+	VFMADD231PS  Z19, Z24, Z7
+	VFMADD231PS  Z20, Z24, Z9
+	VFMADD231PS  Z21, Z24, Z11
+	VFMADD231PS  Z22, Z24, Z13
+	VFMADD231PS  Z23, Z24, Z15
+	PREFETCHT0   576(CX)
+	PREFETCHT0   576(DX)
+	VBROADCASTSD 128(DX), Z16
+	VBROADCASTSD 136(DX), Z17
+	VBROADCASTSD 144(DX), Z18
+	VBROADCASTSD 152(DX), Z19
+	VBROADCASTSD 160(DX), Z20
+	VBROADCASTSD 168(DX), Z21
+	VBROADCASTSD 176(DX), Z22
+	VBROADCASTSD 184(DX), Z23
+	VMOVSLDUP    128(CX), Z24
+	VFMADD231PS  Z16, Z24, Z0
+	VFMADD231PS  Z17, Z24, Z2
+	VFMADD231PS  Z18, Z24, Z4
+	VFMADD231PS  Z19, Z24, Z6
+	VFMADD231PS  Z20, Z24, Z8
+	VFMADD231PS  Z21, Z24, Z10
+	VFMADD231PS  Z22, Z24, Z12
+	VFMADD231PS  Z23, Z24, Z14
+	VMOVSHDUP    128(CX), Z24
+	VFMADD231PS  Z16, Z24, Z1
+	VFMADD231PS  Z17, Z24, Z3
+	VFMADD231PS  Z18, Z24, Z5
+	VFMADD231PS  Z19, Z24, Z7
+	VFMADD231PS  Z20, Z24, Z9
+	VFMADD231PS  Z21, Z24, Z11
+	VFMADD231PS  Z22, Z24, Z13
+	VFMADD231PS  Z23, Z24, Z15
+	PREFETCHT0   640(CX)
+	PREFETCHT0   640(DX)
+	VBROADCASTSD 192(DX), Z16
+	VBROADCASTSD 200(DX), Z17
+	VBROADCASTSD 208(DX), Z18
+	VBROADCASTSD 216(DX), Z19
+	VBROADCASTSD 224(DX), Z20
+	VBROADCASTSD 232(DX), Z21
+	VBROADCASTSD 240(DX), Z22
+	VBROADCASTSD 248(DX), Z23
+	VMOVSLDUP    192(CX), Z24
+	VFMADD231PS  Z16, Z24, Z0
+	VFMADD231PS  Z17, Z24, Z2
+	VFMADD231PS  Z18, Z24, Z4
+	VFMADD231PS  Z19, Z24, Z6
+	VFMADD231PS  Z20, Z24, Z8
+	VFMADD231PS  Z21, Z24, Z10
+	VFMADD231PS  Z22, Z24, Z12
+	VFMADD231PS  Z23, Z24, Z14
+	VMOVSHDUP    192(CX), Z24
+	VFMADD231PS  Z16, Z24, Z1
+	VFMADD231PS  Z17, Z24, Z3
+	VFMADD231PS  Z18, Z24, Z5
+	VFMADD231PS  Z19, Z24, Z7
+	VFMADD231PS  Z20, Z24, Z9
+	VFMADD231PS  Z21, Z24, Z11
+	VFMADD231PS  Z22, Z24, Z13
+	VFMADD231PS  Z23, Z24, Z15
+	PREFETCHT0   704(CX)
+	PREFETCHT0   704(DX)
+	ADDQ         $+256, CX
+	ADDQ         $+256, DX
+	SUBQ         $+4, BX
+	CMPQ         BX, $+4
+	JGE          loop1
+
+done2:
+	CMPQ BX, $+1
+	JL   done4
+
+loop3:
+	VBROADCASTSD (DX), Z16
+	VBROADCASTSD 8(DX), Z17
+	VBROADCASTSD 16(DX), Z18
+	VBROADCASTSD 24(DX), Z19
+	VBROADCASTSD 32(DX), Z20
+	VBROADCASTSD 40(DX), Z21
+	VBROADCASTSD 48(DX), Z22
+	VBROADCASTSD 56(DX), Z23
+	VMOVSLDUP    (CX), Z24
+	VFMADD231PS  Z16, Z24, Z0
+	VFMADD231PS  Z17, Z24, Z2
+	VFMADD231PS  Z18, Z24, Z4
+	VFMADD231PS  Z19, Z24, Z6
+	VFMADD231PS  Z20, Z24, Z8
+	VFMADD231PS  Z21, Z24, Z10
+	VFMADD231PS  Z22, Z24, Z12
+	VFMADD231PS  Z23, Z24, Z14
+	VMOVSHDUP    (CX), Z24
+	VFMADD231PS  Z16, Z24, Z1
+	VFMADD231PS  Z17, Z24, Z3
+	VFMADD231PS  Z18, Z24, Z5
+	VFMADD231PS  Z19, Z24, Z7
+	VFMADD231PS  Z20, Z24, Z9
+	VFMADD231PS  Z21, Z24, Z11
+	VFMADD231PS  Z22, Z24, Z13
+	VFMADD231PS  Z23, Z24, Z15
+	PREFETCHT0   512(CX)
+	PREFETCHT0   512(DX)
+	ADDQ         $+64, CX
+	ADDQ         $+64, DX
+	SUBQ         $+1, BX
+	CMPQ         BX, $+1
+	JGE          loop3
+
+done4:
+	VBROADCASTSS alpha+8(FP), Z16
+	VUNPCKLPS    Z1, Z0, Z17
+	VUNPCKHPS    Z1, Z0, Z18
+	VUNPCKLPD    Z18, Z17, Z0
+	VUNPCKHPD    Z18, Z17, Z1
+	VFMADD213PS  (AX), Z16, Z0
+	VMOVUPS      Z0, (AX)
+	VFMADD213PS  64(AX), Z16, Z1
+	VMOVUPS      Z1, 64(AX)
+	VUNPCKLPS    Z3, Z2, Z17
+	VUNPCKHPS    Z3, Z2, Z18
+	VUNPCKLPD    Z18, Z17, Z2
+	VUNPCKHPD    Z18, Z17, Z3
+	VFMADD213PS  128(AX), Z16, Z2
+	VMOVUPS      Z2, 128(AX)
+	VFMADD213PS  192(AX), Z16, Z3
+	VMOVUPS      Z3, 192(AX)
+	VUNPCKLPS    Z5, Z4, Z17
+	VUNPCKHPS    Z5, Z4, Z18
+	VUNPCKLPD    Z18, Z17, Z4
+	VUNPCKHPD    Z18, Z17, Z5
+	VFMADD213PS  256(AX), Z16, Z4
+	VMOVUPS      Z4, 256(AX)
+	VFMADD213PS  320(AX), Z16, Z5
+	VMOVUPS      Z5, 320(AX)
+	VUNPCKLPS    Z7, Z6, Z17
+	VUNPCKHPS    Z7, Z6, Z18
+	VUNPCKLPD    Z18, Z17, Z6
+	VUNPCKHPD    Z18, Z17, Z7
+	VFMADD213PS  384(AX), Z16, Z6
+	VMOVUPS      Z6, 384(AX)
+	VFMADD213PS  448(AX), Z16, Z7
+	VMOVUPS      Z7, 448(AX)
+	VUNPCKLPS    Z9, Z8, Z17
+	VUNPCKHPS    Z9, Z8, Z18
+	VUNPCKLPD    Z18, Z17, Z8
+	VUNPCKHPD    Z18, Z17, Z9
+	VFMADD213PS  512(AX), Z16, Z8
+	VMOVUPS      Z8, 512(AX)
+	VFMADD213PS  576(AX), Z16, Z9
+	VMOVUPS      Z9, 576(AX)
+	VUNPCKLPS    Z11, Z10, Z17
+	VUNPCKHPS    Z11, Z10, Z18
+	VUNPCKLPD    Z18, Z17, Z10
+	VUNPCKHPD    Z18, Z17, Z11
+	VFMADD213PS  640(AX), Z16, Z10
+	VMOVUPS      Z10, 640(AX)
+	VFMADD213PS  704(AX), Z16, Z11
+	VMOVUPS      Z11, 704(AX)
+	VUNPCKLPS    Z13, Z12, Z17
+	VUNPCKHPS    Z13, Z12, Z18
+	VUNPCKLPD    Z18, Z17, Z12
+	VUNPCKHPD    Z18, Z17, Z13
+	VFMADD213PS  768(AX), Z16, Z12
+	VMOVUPS      Z12, 768(AX)
+	VFMADD213PS  832(AX), Z16, Z13
+	VMOVUPS      Z13, 832(AX)
+	VUNPCKLPS    Z15, Z14, Z17
+	VUNPCKHPS    Z15, Z14, Z18
+	VUNPCKLPD    Z18, Z17, Z14
+	VUNPCKHPD    Z18, Z17, Z15
+	VFMADD213PS  896(AX), Z16, Z14
+	VMOVUPS      Z14, 896(AX)
+	VFMADD213PS  960(AX), Z16, Z15
+	VMOVUPS      Z15, 960(AX)
+	VZEROUPPER
+	RET
+
+// func solveSquareSingleAVX512(c *[256]float32, l *[256]float32)
+// Requires: AVX, AVX512F
+TEXT ·solveSquareSingleAVX512(SB), NOSPLIT, $0-16
+	MOVQ         c+0(FP), AX
+	MOVQ         l+8(FP), CX
+	VBROADCASTSS gridOffsets<>+8(SB), Z2
+	VMOVUPS      (AX), Z0
+	VBROADCASTSS (CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, (AX)
+	VMOVUPS      64(AX), Z0
+	VBROADCASTSS 4(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 68(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 64(AX)
+	VMOVUPS      128(AX), Z0
+	VBROADCASTSS 8(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 72(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 136(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 128(AX)
+	VMOVUPS      192(AX), Z0
+	VBROADCASTSS 12(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 76(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 140(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 204(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 192(AX)
+	VMOVUPS      256(AX), Z0
+	VBROADCASTSS 16(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 80(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 144(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 208(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 272(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 256(AX)
+	VMOVUPS      320(AX), Z0
+	VBROADCASTSS 20(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 84(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 148(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 212(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 276(CX), Z1
+	VFNMADD231PS 256(AX), Z1, Z0
+	VBROADCASTSS 340(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 320(AX)
+	VMOVUPS      384(AX), Z0
+	VBROADCASTSS 24(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 88(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 152(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 216(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 280(CX), Z1
+	VFNMADD231PS 256(AX), Z1, Z0
+	VBROADCASTSS 344(CX), Z1
+	VFNMADD231PS 320(AX), Z1, Z0
+	VBROADCASTSS 408(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 384(AX)
+	VMOVUPS      448(AX), Z0
+	VBROADCASTSS 28(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 92(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 156(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 220(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 284(CX), Z1
+	VFNMADD231PS 256(AX), Z1, Z0
+	VBROADCASTSS 348(CX), Z1
+	VFNMADD231PS 320(AX), Z1, Z0
+	VBROADCASTSS 412(CX), Z1
+	VFNMADD231PS 384(AX), Z1, Z0
+	VBROADCASTSS 476(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 448(AX)
+	VMOVUPS      512(AX), Z0
+	VBROADCASTSS 32(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 96(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 160(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 224(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 288(CX), Z1
+	VFNMADD231PS 256(AX), Z1, Z0
+	VBROADCASTSS 352(CX), Z1
+	VFNMADD231PS 320(AX), Z1, Z0
+	VBROADCASTSS 416(CX), Z1
+	VFNMADD231PS 384(AX), Z1, Z0
+	VBROADCASTSS 480(CX), Z1
+	VFNMADD231PS 448(AX), Z1, Z0
+	VBROADCASTSS 544(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 512(AX)
+	VMOVUPS      576(AX), Z0
+	VBROADCASTSS 36(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 100(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 164(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 228(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 292(CX), Z1
+	VFNMADD231PS 256(AX), Z1, Z0
+	VBROADCASTSS 356(CX), Z1
+	VFNMADD231PS 320(AX), Z1, Z0
+	VBROADCASTSS 420(CX), Z1
+	VFNMADD231PS 384(AX), Z1, Z0
+	VBROADCASTSS 484(CX), Z1
+	VFNMADD231PS 448(AX), Z1, Z0
+	VBROADCASTSS 548(CX), Z1
+	VFNMADD231PS 512(AX), Z1, Z0
+	VBROADCASTSS 612(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 576(AX)
+	VMOVUPS      640(AX), Z0
+	VBROADCASTSS 40(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 104(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 168(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 232(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 296(CX), Z1
+	VFNMADD231PS 256(AX), Z1, Z0
+	VBROADCASTSS 360(CX), Z1
+	VFNMADD231PS 320(AX), Z1, Z0
+	VBROADCASTSS 424(CX), Z1
+	VFNMADD231PS 384(AX), Z1, Z0
+	VBROADCASTSS 488(CX), Z1
+	VFNMADD231PS 448(AX), Z1, Z0
+	VBROADCASTSS 552(CX), Z1
+	VFNMADD231PS 512(AX), Z1, Z0
+	VBROADCASTSS 616(CX), Z1
+	VFNMADD231PS 576(AX), Z1, Z0
+	VBROADCASTSS 680(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 640(AX)
+	VMOVUPS      704(AX), Z0
+	VBROADCASTSS 44(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 108(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 172(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 236(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 300(CX), Z1
+	VFNMADD231PS 256(AX), Z1, Z0
+	VBROADCASTSS 364(CX), Z1
+	VFNMADD231PS 320(AX), Z1, Z0
+	VBROADCASTSS 428(CX), Z1
+	VFNMADD231PS 384(AX), Z1, Z0
+	VBROADCASTSS 492(CX), Z1
+	VFNMADD231PS 448(AX), Z1, Z0
+	VBROADCASTSS 556(CX), Z1
+	VFNMADD231PS 512(AX), Z1, Z0
+	VBROADCASTSS 620(CX), Z1
+	VFNMADD231PS 576(AX), Z1, Z0
+	VBROADCASTSS 684(CX), Z1
+	VFNMADD231PS 640(AX), Z1, Z0
+	VBROADCASTSS 748(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 704(AX)
+	VMOVUPS      768(AX), Z0
+	VBROADCASTSS 48(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 112(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 176(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 240(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 304(CX), Z1
+	VFNMADD231PS 256(AX), Z1, Z0
+	VBROADCASTSS 368(CX), Z1
+	VFNMADD231PS 320(AX), Z1, Z0
+	VBROADCASTSS 432(CX), Z1
+	VFNMADD231PS 384(AX), Z1, Z0
+	VBROADCASTSS 496(CX), Z1
+	VFNMADD231PS 448(AX), Z1, Z0
+	VBROADCASTSS 560(CX), Z1
+	VFNMADD231PS 512(AX), Z1, Z0
+	VBROADCASTSS 624(CX), Z1
+	VFNMADD231PS 576(AX), Z1, Z0
+	VBROADCASTSS 688(CX), Z1
+	VFNMADD231PS 640(AX), Z1, Z0
+	VBROADCASTSS 752(CX), Z1
+	VFNMADD231PS 704(AX), Z1, Z0
+	VBROADCASTSS 816(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 768(AX)
+	VMOVUPS      832(AX), Z0
+	VBROADCASTSS 52(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 116(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 180(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 244(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 308(CX), Z1
+	VFNMADD231PS 256(AX), Z1, Z0
+	VBROADCASTSS 372(CX), Z1
+	VFNMADD231PS 320(AX), Z1, Z0
+	VBROADCASTSS 436(CX), Z1
+	VFNMADD231PS 384(AX), Z1, Z0
+	VBROADCASTSS 500(CX), Z1
+	VFNMADD231PS 448(AX), Z1, Z0
+	VBROADCASTSS 564(CX), Z1
+	VFNMADD231PS 512(AX), Z1, Z0
+	VBROADCASTSS 628(CX), Z1
+	VFNMADD231PS 576(AX), Z1, Z0
+	VBROADCASTSS 692(CX), Z1
+	VFNMADD231PS 640(AX), Z1, Z0
+	VBROADCASTSS 756(CX), Z1
+	VFNMADD231PS 704(AX), Z1, Z0
+	VBROADCASTSS 820(CX), Z1
+	VFNMADD231PS 768(AX), Z1, Z0
+	VBROADCASTSS 884(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 832(AX)
+	VMOVUPS      896(AX), Z0
+	VBROADCASTSS 56(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 120(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 184(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 248(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 312(CX), Z1
+	VFNMADD231PS 256(AX), Z1, Z0
+	VBROADCASTSS 376(CX), Z1
+	VFNMADD231PS 320(AX), Z1, Z0
+	VBROADCASTSS 440(CX), Z1
+	VFNMADD231PS 384(AX), Z1, Z0
+	VBROADCASTSS 504(CX), Z1
+	VFNMADD231PS 448(AX), Z1, Z0
+	VBROADCASTSS 568(CX), Z1
+	VFNMADD231PS 512(AX), Z1, Z0
+	VBROADCASTSS 632(CX), Z1
+	VFNMADD231PS 576(AX), Z1, Z0
+	VBROADCASTSS 696(CX), Z1
+	VFNMADD231PS 640(AX), Z1, Z0
+	VBROADCASTSS 760(CX), Z1
+	VFNMADD231PS 704(AX), Z1, Z0
+	VBROADCASTSS 824(CX), Z1
+	VFNMADD231PS 768(AX), Z1, Z0
+	VBROADCASTSS 888(CX), Z1
+	VFNMADD231PS 832(AX), Z1, Z0
+	VBROADCASTSS 952(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 896(AX)
+	VMOVUPS      960(AX), Z0
+	VBROADCASTSS 60(CX), Z1
+	VFNMADD231PS (AX), Z1, Z0
+	VBROADCASTSS 124(CX), Z1
+	VFNMADD231PS 64(AX), Z1, Z0
+	VBROADCASTSS 188(CX), Z1
+	VFNMADD231PS 128(AX), Z1, Z0
+	VBROADCASTSS 252(CX), Z1
+	VFNMADD231PS 192(AX), Z1, Z0
+	VBROADCASTSS 316(CX), Z1
+	VFNMADD231PS 256(AX), Z1, Z0
+	VBROADCASTSS 380(CX), Z1
+	VFNMADD231PS 320(AX), Z1, Z0
+	VBROADCASTSS 444(CX), Z1
+	VFNMADD231PS 384(AX), Z1, Z0
+	VBROADCASTSS 508(CX), Z1
+	VFNMADD231PS 448(AX), Z1, Z0
+	VBROADCASTSS 572(CX), Z1
+	VFNMADD231PS 512(AX), Z1, Z0
+	VBROADCASTSS 636(CX), Z1
+	VFNMADD231PS 576(AX), Z1, Z0
+	VBROADCASTSS 700(CX), Z1
+	VFNMADD231PS 640(AX), Z1, Z0
+	VBROADCASTSS 764(CX), Z1
+	VFNMADD231PS 704(AX), Z1, Z0
+	VBROADCASTSS 828(CX), Z1
+	VFNMADD231PS 768(AX), Z1, Z0
+	VBROADCASTSS 892(CX), Z1
+	VFNMADD231PS 832(AX), Z1, Z0
+	VBROADCASTSS 956(CX), Z1
+	VFNMADD231PS 896(AX), Z1, Z0
+	VBROADCASTSS 1020(CX), Z1
+	VFMADD213PS  Z2, Z1, Z0
+	VSUBPS       Z2, Z0, Z0
+	VMOVUPS      Z0, 960(AX)
+	VZEROUPPER
+	RET

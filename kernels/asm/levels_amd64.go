@@ -42,6 +42,11 @@ func avx2() routine.Set {
 		Pairs: routine.Pairs{
 			AddProduct: addProductAVX2, Assess: assessAVX2, Eliminate: eliminateAVX2, Substitute: substituteAVX2, Centre: centreAVX2,
 		},
+		Single: routine.Single{
+			MulVec: mulVecSingleAVX2, AddMulTransVec: addMulTransVecSingleAVX2, AddNormal: addNormalSingleAVX2,
+			PackRows: packRowsSingleAVX2, PackColumns: packColumnsSingleAVX2,
+			MultiplySquare: multiplySquareSingleAVX2, SolveSquare: solveSquareSingleAVX2,
+		},
 	}
 }
 
@@ -70,6 +75,11 @@ func avx512() routine.Set {
 		CrossColumns:   crossColumnsAVX512,
 		Pairs: routine.Pairs{
 			AddProduct: addProductAVX512, Assess: assessAVX512, Eliminate: eliminateAVX512, Substitute: substituteAVX512, Centre: centreAVX512,
+		},
+		Single: routine.Single{
+			MulVec: mulVecSingleAVX512, AddMulTransVec: addMulTransVecSingleAVX512, AddNormal: addNormalSingleAVX512,
+			PackRows: packRowsSingleAVX512, PackColumns: packColumnsSingleAVX512,
+			MultiplySquare: multiplySquareSingleAVX512, SolveSquare: solveSquareSingleAVX512,
 		},
 	}
 }

@@ -15,6 +15,11 @@ func supported() []routine.Set {
 	set.AddNormal = addNormalNEON
 	set.MultiplyStrip = multiplyStripNEON
 	set.SolvePanels = solvePanelsNEON
+	set.Single.MulVec = mulVecSingleNEON
+	set.Single.AddMulTransVec = addMulTransVecSingleNEON
+	set.Single.AddNormal = addNormalSingleNEON
+	set.Single.MultiplySquare = multiplySquareSingleNEON
+	set.Single.SolveSquare = solveSquareSingleNEON
 	return []routine.Set{set}
 }
 

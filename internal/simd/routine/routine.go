@@ -29,7 +29,8 @@ type Set struct {
 	Axpy func(alpha float64, x, y []float64)
 	Sqrt func(dst, x []float64)
 
-	Pairs Pairs
+	Pairs  Pairs
+	Single Single
 
 	// The row products take the shape of a from their vectors. They may
 	// prefetch what lies ahead floats after the entry in hand.
@@ -90,12 +91,12 @@ func Portable() Set {
 		Name:     "portable",
 		Blocking: Blocking{Width: SquareWidth, Depth: 256, Columns: 96},
 
-		Dot:            dot,
-		Axpy:           axpy,
+		Dot:            dot[float64],
+		Axpy:           axpy[float64],
 		Sqrt:           sqrt,
-		MulVec:         mulVec,
-		AddMulTransVec: addMulTransVec,
-		AddNormal:      addNormal,
+		MulVec:         mulVec[float64],
+		AddMulTransVec: addMulTransVec[float64],
+		AddNormal:      addNormal[float64],
 		Sparse:         sparse,
 		Ones:           sparse,
 		PackRows:       packRows,
@@ -104,5 +105,8 @@ func Portable() Set {
 		MultiplyStrip:  multiplyStrip,
 		SolvePanels:    solvePanels,
 		Pairs:          Pairs{addProduct, assess, eliminate, substitute, centre},
+		Single: Single{
+			mulVec[float32], addMulTransVec[float32], addNormal[float32], narrowRows, narrowColumns, multiplySquare, solveSquare,
+		},
 	}
 }

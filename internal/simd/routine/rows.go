@@ -2,27 +2,30 @@ package routine
 
 import "math"
 
-func dot(x, y []float64) float64 {
+// entry is the type of a matrix's entries. Vectors and sums are always float64.
+type entry interface{ float32 | float64 }
+
+func dot[T entry](x []float64, y []T) float64 {
 	var s0, s1, s2, s3 float64
 	y = y[:len(x)]
 	i := 0
 	for ; i+4 <= len(x); i += 4 {
 		u, v := x[i:i+4:i+4], y[i:i+4:i+4]
-		s0 += u[0] * v[0]
-		s1 += u[1] * v[1]
-		s2 += u[2] * v[2]
-		s3 += u[3] * v[3]
+		s0 += u[0] * float64(v[0])
+		s1 += u[1] * float64(v[1])
+		s2 += u[2] * float64(v[2])
+		s3 += u[3] * float64(v[3])
 	}
 	for ; i < len(x); i++ {
-		s0 += x[i] * y[i]
+		s0 += x[i] * float64(y[i])
 	}
 	return (s0 + s1) + (s2 + s3)
 }
 
-func axpy(alpha float64, x, y []float64) {
+func axpy[T entry](alpha float64, x []T, y []float64) {
 	y = y[:len(x)]
 	for i, v := range x {
-		y[i] += alpha * v
+		y[i] += alpha * float64(v)
 	}
 }
 
@@ -33,31 +36,31 @@ func sqrt(dst, x []float64) {
 }
 
 // fourRows returns the first four rows of a.
-func fourRows(a []float64, stride, cols int) (r0, r1, r2, r3 []float64) {
+func fourRows[T entry](a []T, stride, cols int) (r0, r1, r2, r3 []T) {
 	return a[:cols], a[stride:][:cols], a[2*stride:][:cols], a[3*stride:][:cols]
 }
 
 // dotFour returns the products of the first four rows of a with x.
-func dotFour(a []float64, stride int, x []float64) (s0, s1, s2, s3 float64) {
+func dotFour[T entry](a []T, stride int, x []float64) (s0, s1, s2, s3 float64) {
 	r0, r1, r2, r3 := fourRows(a, stride, len(x))
 	for j, v := range x {
-		s0 += r0[j] * v
-		s1 += r1[j] * v
-		s2 += r2[j] * v
-		s3 += r3[j] * v
+		s0 += float64(r0[j]) * v
+		s1 += float64(r1[j]) * v
+		s2 += float64(r2[j]) * v
+		s3 += float64(r3[j]) * v
 	}
 	return s0, s1, s2, s3
 }
 
 // axpyFour adds a combination of the first four rows of a to dst.
-func axpyFour(dst, a []float64, stride int, s0, s1, s2, s3 float64) {
+func axpyFour[T entry](dst []float64, a []T, stride int, s0, s1, s2, s3 float64) {
 	r0, r1, r2, r3 := fourRows(a, stride, len(dst))
 	for j := range dst {
-		dst[j] += (s0*r0[j] + s1*r1[j]) + (s2*r2[j] + s3*r3[j])
+		dst[j] += (s0*float64(r0[j]) + s1*float64(r1[j])) + (s2*float64(r2[j]) + s3*float64(r3[j]))
 	}
 }
 
-func mulVec(dst, a []float64, stride, _ int, x []float64) {
+func mulVec[T entry](dst []float64, a []T, stride, _ int, x []float64) {
 	i := 0
 	for ; i+4 <= len(dst); i += 4 {
 		dst[i], dst[i+1], dst[i+2], dst[i+3] = dotFour(a[i*stride:], stride, x)
@@ -67,7 +70,7 @@ func mulVec(dst, a []float64, stride, _ int, x []float64) {
 	}
 }
 
-func addMulTransVec(dst, a []float64, stride, _ int, x []float64) {
+func addMulTransVec[T entry](dst []float64, a []T, stride, _ int, x []float64) {
 	i := 0
 	for ; i+4 <= len(x); i += 4 {
 		axpyFour(dst, a[i*stride:], stride, x[i], x[i+1], x[i+2], x[i+3])
@@ -77,7 +80,7 @@ func addMulTransVec(dst, a []float64, stride, _ int, x []float64) {
 	}
 }
 
-func addNormal(dst, dots, a []float64, stride, _ int, weight, q []float64) {
+func addNormal[T entry](dst, dots []float64, a []T, stride, _ int, weight, q []float64) {
 	i := 0
 	for ; i+4 <= len(weight); i += 4 {
 		s0, s1, s2, s3 := dotFour(a[i*stride:], stride, q)
@@ -86,7 +89,7 @@ func addNormal(dst, dots, a []float64, stride, _ int, weight, q []float64) {
 	}
 	for ; i < len(weight); i++ {
 		row := a[i*stride:][:len(q)]
-		dots[i] = dot(row, q)
+		dots[i] = dot(q, row)
 		axpy(weight[i]*dots[i], row, dst)
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math/bits"
 
 	. "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/gotypes"
@@ -10,8 +11,9 @@ import (
 )
 
 const (
-	floatSize = 8
-	cacheLine = 64
+	floatSize  = 8
+	singleSize = 4
+	cacheLine  = 64
 )
 
 // labelCount makes the labels of the current function distinct.
@@ -51,9 +53,12 @@ func address(c gotypes.Component) Mem {
 }
 
 // byteCount loads a parameter that counts floats, in bytes.
-func byteCount(name string) reg.Register {
+func byteCount(name string) reg.Register { return bytesOf(name, floatSize) }
+
+// bytesOf is byteCount for entries of the given size.
+func bytesOf(name string, size int) reg.Register {
 	r := integer(name)
-	SHLQ(U8(3), r)
+	SHLQ(U8(bits.TrailingZeros(uint(size))), r)
 	return r
 }
 
@@ -67,9 +72,15 @@ func at(pointer reg.Register, floats int) Mem {
 	return Mem{Base: pointer, Disp: floats * floatSize}
 }
 
-func advance(floats int, pointers ...reg.Register) {
+func atSingle(pointer reg.Register, singles int) Mem {
+	return Mem{Base: pointer, Disp: singles * singleSize}
+}
+
+func advance(floats int, pointers ...reg.Register) { advanceBytes(floats*floatSize, pointers...) }
+
+func advanceBytes(bytes int, pointers ...reg.Register) {
 	for _, p := range pointers {
-		ADDQ(I32(floats*floatSize), p)
+		ADDQ(I32(bytes), p)
 	}
 }
 

@@ -1,17 +1,22 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
 // An isa emits what differs between AVX2 and AVX-512. Vector registers are
-// numbered by the routines. The tail mask lives in Y15 or K1.
+// numbered by the routines. The tail mask lives in K1, or in Y15 with a copy for
+// float32 entries in X14.
 type isa struct {
-	name  string
-	lanes int
-	masks Mem
+	name      string
+	lanes     int // of float64
+	registers int
+	masks     Mem
+	entrySize int // bytes in an entry of the matrix of a row product
 }
 
 func newAVX2() isa {
@@ -19,7 +24,7 @@ func newAVX2() isa {
 	for i, lane := range []I64{-1, -1, -1, -1, 0, 0, 0, 0} {
 		DATA(i*floatSize, lane)
 	}
-	return isa{"AVX2", 4, masks}
+	return isa{"AVX2", 4, 16, masks, floatSize}
 }
 
 func newAVX512() isa {
@@ -27,8 +32,17 @@ func newAVX512() isa {
 	for count := range 9 {
 		DATA(2*count, U16(1<<count-1))
 	}
-	return isa{"AVX512", 8, masks}
+	return isa{"AVX512", 8, 32, masks, floatSize}
 }
+
+// single returns the isa for routines on float32 matrices.
+func (s isa) single() isa {
+	s.name, s.entrySize = "Single"+s.name, singleSize
+	return s
+}
+
+// entryType names the type of a matrix's entries.
+func (s isa) entryType() string { return fmt.Sprint("float", 8*s.entrySize) }
 
 func (s isa) wide() bool { return s.lanes == 8 }
 
@@ -40,6 +54,14 @@ func (s isa) vec(i int) reg.Register {
 		return reg.Vector.Lookup(reg.Index(i), reg.S512)
 	}
 	return ymm(i)
+}
+
+// half returns the lower half of vector i, which holds lanes float32 values.
+func (s isa) half(i int) reg.Register {
+	if s.wide() {
+		return ymm(i)
+	}
+	return xmm(i)
 }
 
 func (s isa) zero(i int) {
@@ -67,6 +89,9 @@ func (s isa) setMask(count reg.Register) {
 	}
 	NEGQ(count)
 	VMOVUPD(Mem{Base: table, Index: count, Scale: floatSize, Disp: 4 * floatSize}, reg.Y15)
+	if s.entrySize == singleSize {
+		VMOVUPS(Mem{Base: table, Index: count, Scale: singleSize, Disp: 4 * floatSize}, reg.X14)
+	}
 	NEGQ(count)
 }
 
@@ -109,6 +134,32 @@ func (s isa) operand(from Mem, spare int, masked bool) Op {
 	return s.vec(spare)
 }
 
+// widened is operand for lanes entries of a matrix, as float64.
+func (s isa) widened(from Mem, spare int, masked bool) Op {
+	switch {
+	case s.entrySize == floatSize:
+		return s.operand(from, spare, masked)
+	case !masked:
+		VCVTPS2PD(from, s.vec(spare))
+	case s.wide():
+		VCVTPS2PD_Z(from, reg.K1, s.vec(spare))
+	default:
+		VMASKMOVPS(from, reg.X14, s.half(spare))
+		VCVTPS2PD(s.half(spare), s.vec(spare))
+	}
+	return s.vec(spare)
+}
+
+// storeSingles rounds vector i, which it overwrites, to lanes float32 values.
+func (s isa) storeSingles(i int, to Mem) {
+	if s.wide() {
+		VCVTPD2PS(s.vec(i), s.half(i))
+	} else {
+		VCVTPD2PSY(s.vec(i), s.half(i))
+	}
+	VMOVUPS(s.half(i), to)
+}
+
 // broadcastParam fills vector i with a float parameter.
 func (s isa) broadcastParam(name string, i int) { VBROADCASTSD(address(Param(name)), s.vec(i)) }
 
@@ -116,12 +167,17 @@ func (s isa) broadcastParam(name string, i int) { VBROADCASTSD(address(Param(nam
 // vectors, then a tail under the mask, which setTailMask has set. body handles
 // the vector at the given place after the pointers, which sweep advances.
 func (s isa) sweep(count reg.Register, unroll int, pointers []reg.Register, body func(place int, masked bool)) {
+	s.sweepBy(count, unroll, func(entries int) { advance(entries, pointers...) }, body)
+}
+
+// sweepBy is sweep for pointers that move advances.
+func (s isa) sweepBy(count reg.Register, unroll int, move func(entries int), body func(place int, masked bool)) {
 	pass := func(vectors int) {
 		countDown(count, vectors*s.lanes, func() {
 			for v := range vectors {
 				body(v, false)
 			}
-			advance(vectors*s.lanes, pointers...)
+			move(vectors * s.lanes)
 		})
 	}
 	if unroll > 1 {

@@ -13,7 +13,8 @@ import (
 
 func main() {
 	build.ConstraintExpr("!purego")
-	for _, s := range []isa{newAVX2(), newAVX512()} {
+	levels := []isa{newAVX2(), newAVX512()}
+	for _, s := range levels {
 		s.dot()
 		s.axpy()
 		s.sqrt()
@@ -34,6 +35,17 @@ func main() {
 		s.centre()
 	}
 	sparseRoutines()
+	grid := newGrid()
+	for _, s := range levels {
+		s = s.single()
+		s.mulVec()
+		s.addMulTransVec()
+		s.addNormal()
+		s.narrowRows(grid)
+		s.narrowColumns(grid)
+		s.multiplySquare()
+		s.solveSquare(grid)
+	}
 	build.Generate()
 	if err := os.WriteFile("../kernels_arm64.s", neonSource(), 0o644); err != nil {
 		log.Fatal(err)

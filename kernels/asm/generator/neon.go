@@ -20,6 +20,10 @@ func neonSource() []byte {
 	w.axpy()
 	w.tile("wideTileNEON", tilePanels)
 	w.tile("narrowTileNEON", 1)
+	w.mulVecSingle()
+	w.combineSingle()
+	w.multiplySquare()
+	w.solveSquare()
 	return w.Bytes()
 }
 
@@ -38,12 +42,17 @@ func (w *neonWriter) zero(count int) {
 
 // countDown emits: for ; R2 ≥ step; R2 -= step { body }.
 func (w *neonWriter) countDown(label string, step int, body func()) {
-	w.op("CMP $%d, R2", step)
+	w.countDownIn("R2", label, step, body)
+}
+
+// countDownIn is countDown for any register.
+func (w *neonWriter) countDownIn(count, label string, step int, body func()) {
+	w.op("CMP $%d, %s", step, count)
 	w.op("BLT %sDone", label)
 	w.line("%s:", label)
 	body()
-	w.op("SUB $%d, R2", step)
-	w.op("CMP $%d, R2", step)
+	w.op("SUB $%d, %s", step, count)
+	w.op("CMP $%d, %s", step, count)
 	w.op("BGE %s", label)
 	w.line("%sDone:", label)
 }

@@ -54,7 +54,7 @@ type rowWalk struct {
 func (s isa) walkRows(perRow, perColumn string, body func(w rowWalk)) {
 	w := rowWalk{isa: s, a: base("a"), groups: length(perRow), entry: base(perRow), perRow: perRow, perColumn: perColumn}
 	SHRQ(U8(2), w.groups)
-	quarter, quarterEntries := byteCount("stride"), clone(w.groups)
+	quarter, quarterEntries := bytesOf("stride", s.entrySize), clone(w.groups)
 	IMULQ(w.groups, quarter)
 	SHLQ(U8(3), quarterEntries)
 	w.spacing, w.entries = newSpacing(quarter), newSpacing(quarterEntries)
@@ -92,7 +92,7 @@ func (w rowWalk) eachGroup(body func(rows int)) {
 }
 
 func (w rowWalk) next() {
-	LEAQ(Mem{Base: w.a, Index: integer("stride"), Scale: floatSize}, w.a)
+	LEAQ(Mem{Base: w.a, Index: integer("stride"), Scale: uint8(w.entrySize)}, w.a)
 	advance(1, w.entry)
 }
 
@@ -111,42 +111,52 @@ func (w rowWalk) holdingDst(body func()) {
 	}
 }
 
-// A rowStep handles the vector at offset bytes along some rows and along x.
-type rowStep func(rows int, group, x reg.Register, offset int, masked bool)
+// A rowStep handles vector v along some rows and along x.
+type rowStep func(rows int, group, x reg.Register, v int, masked bool)
 
 // pass sweeps along a group and the named vector, prefetching as it goes.
 func (w rowWalk) pass(vector string, rows int, body rowStep) {
 	group, x := clone(w.a), base(vector)
-	pointers := []reg.Register{group, x}
 	var later reg.Register
 	if rows == groupRows {
 		later = integer("ahead")
-		LEAQ(Mem{Base: w.a, Index: later, Scale: floatSize}, later)
-		pointers = append(pointers, later)
+		LEAQ(Mem{Base: w.a, Index: later, Scale: uint8(w.entrySize)}, later)
+	}
+	move := func(entries int) {
+		advanceBytes(entries*w.entrySize, group)
+		advance(entries, x)
+		if later != nil {
+			advanceBytes(entries*w.entrySize, later)
+		}
 	}
 	step := func(v int, masked bool) {
-		offset := v * w.lanes * floatSize
+		offset := v * w.lanes * w.entrySize
 		if later != nil && offset%cacheLine == 0 {
 			for i := range rows {
 				PREFETCHT0(w.row(later, i).Offset(offset))
 			}
 		}
-		body(rows, group, x, offset, masked)
+		body(rows, group, x, v, masked)
 	}
 	if w.vectors == 0 {
-		w.sweep(length(w.perColumn), cacheLine/floatSize/w.lanes, pointers, step)
+		w.sweepBy(length(w.perColumn), cacheLine/w.entrySize/w.lanes, move, step)
 	}
 	for v := range w.vectors {
 		step(v, v == w.vectors-1)
 	}
 }
 
+// rowVector returns vector v of row i of the group as a source operand.
+func (w rowWalk) rowVector(group reg.Register, i, v int, masked bool) Op {
+	return w.widened(w.row(group, i).Offset(v*w.lanes*w.entrySize), 5, masked)
+}
+
 // multiply adds the products of the rows at group with a vector of x to the
 // first vectors.
-func (w rowWalk) multiply(rows int, group, x reg.Register, offset int, masked bool) {
-	w.load(Mem{Base: x, Disp: offset}, 4, masked)
+func (w rowWalk) multiply(rows int, group, x reg.Register, v int, masked bool) {
+	w.load(at(x, v*w.lanes), 4, masked)
 	for i := range rows {
-		VFMADD231PD(w.operand(w.row(group, i).Offset(offset), 5, masked), w.vec(4), w.vec(i))
+		VFMADD231PD(w.rowVector(group, i, v, masked), w.vec(4), w.vec(i))
 	}
 }
 
@@ -163,9 +173,9 @@ func (w rowWalk) dots(vector string, rows int) {
 
 // combine adds the rows at group, each times its factor, to a vector of dst. The
 // rows are summed first, so that one group waits on the last for a single addition.
-func (w rowWalk) combine(rows int, group, dst reg.Register, offset int, masked bool) {
+func (w rowWalk) combine(rows int, group, dst reg.Register, v int, masked bool) {
 	for i := range rows {
-		entries := w.operand(w.row(group, i).Offset(offset), 5, masked)
+		entries := w.rowVector(group, i, v, masked)
 		if i == 0 {
 			VMULPD(entries, w.vec(firstFactor), w.vec(4))
 		} else {
@@ -173,19 +183,21 @@ func (w rowWalk) combine(rows int, group, dst reg.Register, offset int, masked b
 		}
 	}
 	if w.vectors > 0 {
-		sum := w.vec(firstSum + offset/floatSize/w.lanes)
+		sum := w.vec(firstSum + v)
 		VADDPD(w.vec(4), sum, sum)
 		return
 	}
-	target := Mem{Base: dst, Disp: offset}
+	target := at(dst, v*w.lanes)
 	VADDPD(w.operand(target, 5, masked), w.vec(4), w.vec(4))
 	w.store(4, target, masked)
 }
 
-const rowSignature = "func(dst, a []float64, stride, ahead int, x []float64)"
+func (s isa) rowSignature() string {
+	return "func(dst []float64, a []" + s.entryType() + ", stride, ahead int, x []float64)"
+}
 
 func (s isa) mulVec() {
-	begin("mulVec"+s.name, rowSignature)
+	begin("mulVec"+s.name, s.rowSignature())
 	s.walkRows("dst", "x", func(w rowWalk) {
 		w.eachGroup(func(rows int) {
 			w.dots("x", rows)
@@ -201,7 +213,7 @@ func (s isa) mulVec() {
 }
 
 func (s isa) addMulTransVec() {
-	begin("addMulTransVec"+s.name, rowSignature)
+	begin("addMulTransVec"+s.name, s.rowSignature())
 	s.walkRows("x", "dst", func(w rowWalk) {
 		w.holdingDst(func() {
 			w.eachGroup(func(rows int) {
@@ -215,7 +227,7 @@ func (s isa) addMulTransVec() {
 }
 
 func (s isa) addNormal() {
-	begin("addNormal"+s.name, "func(dst, dots, a []float64, stride, ahead int, weight, q []float64)")
+	begin("addNormal"+s.name, "func(dst, dots []float64, a []"+s.entryType()+", stride, ahead int, weight, q []float64)")
 	s.walkRows("weight", "q", func(w rowWalk) {
 		w.holdingDst(func() {
 			w.eachGroup(func(rows int) {
