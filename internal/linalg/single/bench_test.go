@@ -81,3 +81,21 @@ func BenchmarkCholesky(b *testing.B) {
 		})
 	})
 }
+
+// BenchmarkRows runs on one thread.
+func BenchmarkRows(b *testing.B) {
+	for _, shape := range [][2]int{{20_000, 1000}, {1_000_000, 16}, {500, 100}} {
+		b.Run(fmt.Sprintf("%dx%d", shape[0], shape[1]), func(b *testing.B) {
+			r, entries := rand.New(rand.NewPCG(1, 2)), float64(shape[0]*shape[1])
+			a, wide := randomPair(r, shape[0], shape[1])
+			weight, q := randomVector(r, a.Rows, 0, 1), randomVector(r, a.Cols, -1, 1)
+			dots, sum := make([]float64, a.Rows), make([]float64, a.Cols)
+			measure(b, "MulVec/float32", entries, "entries/ns", nil, func() { MulVec(dots, a, q) })
+			measure(b, "MulVec/float64", entries, "entries/ns", nil, func() { kernels.MulVec(dots, wide, q) })
+			measure(b, "AddMulTransVec/float32", entries, "entries/ns", nil, func() { AddMulTransVec(sum, a, weight) })
+			measure(b, "AddMulTransVec/float64", entries, "entries/ns", nil, func() { kernels.AddMulTransVec(sum, wide, weight) })
+			measure(b, "AddNormal/float32", entries, "entries/ns", nil, func() { AddNormal(sum, dots, a, weight, q) })
+			measure(b, "AddNormal/float64", entries, "entries/ns", nil, func() { kernels.AddNormal(sum, dots, wide, weight, q) })
+		})
+	}
+}

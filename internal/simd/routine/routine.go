@@ -1,5 +1,5 @@
-// Package routine states what each instruction set provides to package kernels,
-// and implements it in Go. No routine need check its arguments.
+// Package routine states what each instruction set provides to packages kernels and
+// single, and implements it in Go. No routine need check its arguments.
 package routine
 
 // Levels lists the sets that this CPU can run, the fastest last.
