@@ -62,7 +62,7 @@ func BenchmarkCholesky(b *testing.B) {
 			}
 		}
 		n := float64(order)
-		measure(b, "SetRow/float32", n*n/2, "entries/ns", nil, func() { s.form(c) })
+		measure(b, "ResetAndSetRows", n*n/2, "entries/ns", nil, func() { s.form(c) })
 		measure(b, "Factor/float32", n*n*n/3, "GFLOP/s", func() { s.form(c) }, func() { c.Factor(s.diagonal, 0) })
 		measure(b, "Factor/float64", n*n*n/3, "GFLOP/s", restore, func() { blocks.Cholesky(l, nil) })
 

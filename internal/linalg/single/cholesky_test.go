@@ -134,7 +134,7 @@ func (s system) checkSolve(t *testing.T, c *Cholesky, size float64) []float64 {
 }
 
 func TestSolvesAtEveryShape(t *testing.T) {
-	shapes := [][2]int{{300, 9}, {97, 401}, {128, 192}, {129, 193}}
+	shapes := [][2]int{{300, 9}, {97, 401}, {48, 192}, {49, 193}, {256, 8}, {257, 1}}
 	for order := range 35 {
 		shapes = append(shapes, [2]int{order, (7 * order) % 41})
 	}
@@ -237,9 +237,10 @@ func TestNoEntryIsSubnormal(t *testing.T) {
 }
 
 func TestCancellationAtEveryPoll(t *testing.T) {
-	s, stops := newSystem(150, 10, 1), make(map[string]int)
-	for count, ctx := range tripwire.Everywhere(tripwire.Closely(t.Context()), 100) {
-		c, x := NewCholesky(newTeam(t, ctx, 1)), numeric.Filled(150, 1)
+	const order = tilePanels*width + 1
+	s, stops := newSystem(order, 10, 1), make(map[string]int)
+	for count, ctx := range tripwire.Everywhere(tripwire.Closely(t.Context()), 1000) {
+		c, x := NewCholesky(newTeam(t, ctx, 1)), numeric.Filled(order, 1)
 		stage, ok, err := "forming", false, s.form(c)
 		if err == nil {
 			stage = "Factor"

@@ -9,8 +9,9 @@ import (
 )
 
 const (
-	// A task of Solve reads a tile of tilePanels×tilePanels squares.
-	tilePanels = 8
+	// A task of Solve reads a tile of tilePanels×tilePanels squares. Larger tiles draw more
+	// from memory, and smaller ones keep more threads busy.
+	tilePanels = 16
 	// sharedOrder is the least order at which the factor outgrows one core's cache.
 	sharedOrder = 768
 )
