@@ -38,9 +38,10 @@ type Report struct {
 	// PrimalResidual, DualResidual and Gap are relative, on the caller's own data.
 	PrimalResidual, DualResidual, Gap float64
 
-	// InnerIterations counts the CG steps of all iterations.
+	// InnerIterations counts the CG or L-BFGS steps of all iterations.
 	Iterations, InnerIterations int
-	// LinearSolver names the last step solver used, and Kernels the SIMD level.
+	// LinearSolver names the last step solver used, and Kernels the SIMD level. It is
+	// "matrix-free" if basis pursuit on an operator needed none.
 	LinearSolver, Kernels string
 	// Elapsed runs from the call to the verified answer.
 	Elapsed time.Duration

@@ -44,7 +44,7 @@ type Signal struct {
 	Summary
 
 	// X is the signal. If the status is infeasible, it breaks the constraints by
-	// the least sum.
+	// the least sum, or after the matrix-free method by about the least sum of squares.
 	X []float64
 	// Duals holds the rate at which the objective changes with each entry of b.
 	Duals []float64
@@ -60,8 +60,10 @@ func BasisPursuit(ctx context.Context, a mat.Matrix, b []float64, opts *PursuitO
 }
 
 // BasisPursuitOperator is [BasisPursuit] for a matrix known only through its
-// products, such as a fast transform. The columns of a working set are read off
-// and stored. The others are formed only if a small problem stalls.
+// products, such as a fast transform. It uses a matrix-free method, whose memory is
+// a few dozen vectors, and which recovers a sparse signal in a few hundred products.
+// If A has few rows, or that method is slow and there is room, it reads off the
+// columns of a working set instead. See docs/models.md.
 func BasisPursuitOperator(ctx context.Context, a operator.Products, b []float64, opts *PursuitOptions) (*Signal, error) {
 	opts = cmp.Or(opts, new(PursuitOptions))
 	return onEveryRank(ctx, a, &opts.Options, opts.Ranks, func(c *call) (*Signal, error) { return c.pursue(productsOnly{a}, b, opts) })

@@ -73,6 +73,13 @@ func Solve(run *engine.Run, p Problem) (*Solution, error) {
 	if p.constrained() && floats.Norm(p.Target, math.Inf(1)) <= p.Noise {
 		return &Solution{Report: run.Report(engine.Optimal), Weights: make([]float64, p.X.Features), Duals: make([]float64, p.X.Samples), Exact: true}, nil
 	}
+	if suitsMatrixFree(run, p) {
+		return solveMatrixFree(run, p)
+	}
+	return solveByInteriorPoint(run, p)
+}
+
+func solveByInteriorPoint(run *engine.Run, p Problem) (*Solution, error) {
 	solution, err := solveWithRetries(run, p)
 	if err != nil || !p.constrained() {
 		return solution, err
