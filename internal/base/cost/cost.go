@@ -15,6 +15,8 @@ const (
 const (
 	GramProduct       = 0.025 // a multiply-add of a dense Gram matrix
 	SparseGramProduct = 0.7   // a multiply-add of a sparse Gram matrix
+	InnerGramEntry    = 12.0  // transposing an entry for a sparse CᵀC, and fetching its row
+	SinglePrecision   = 0.5   // the time of dense work in float32, as a fraction of that in float64
 	CholeskyProduct   = 0.024 // a multiply-add of a Cholesky factorisation
 	SquareEntry       = 0.25  // an entry of a small dense matrix, read or written
 	SolverVariable    = 2.0   // a variable, in a sweep of the step solver
@@ -36,6 +38,7 @@ const (
 	ProductFormStep = 0.5   // one step of the product form's recurrence
 	OrderVertex     = 300   // ordering and counting, for each vertex
 	OrderEdge       = 25    // the same for each end of an edge
+	OrderVisit      = 0.3   // reading one neighbour again, after an elimination
 	Analysis        = 20e3  // the fixed cost of setting up a factor
 	AnalysisRow     = 500.0 // ordering and laying out a row
 	AnalysisEntry   = 30.0  // the same for an entry of M

@@ -22,17 +22,21 @@ const (
 	// panelEntries is the size of a panel that stays in cache between the two
 	// halves of a fused product, and minPanel the width of a worthwhile run.
 	panelEntries, minPanel = 64 << 10, 256
+	// With more than manyRows rows, a range of the columns of a matrix stored by rows has too many
+	// short runs to prefetch. Its products then take whole rows, although they cannot be fused.
+	manyRows = 1024
 )
 
 // dense is a dense matrix, stored by columns or by rows.
 type dense struct {
-	team        *kernels.Team
-	data        blas64.General // Cᵀ if byColumns, else C
-	byColumns   bool
-	rows, cols  int
-	bounds      []int
-	products    *shard.Products
-	dots, norms []float64
+	team                  *kernels.Team
+	data                  blas64.General // Cᵀ if byColumns, else C
+	byColumns             bool
+	rows, cols            int
+	bounds                []int
+	products              *shard.Products // nil if transposed is set
+	transposed            *dense          // Cᵀ, by its columns
+	dots, weighted, norms []float64
 }
 
 func newDense(team *kernels.Team, data blas64.General, byColumns bool) *dense {
@@ -42,6 +46,10 @@ func newDense(team *kernels.Team, data blas64.General, byColumns bool) *dense {
 		d.rows, d.cols, narrowest = data.Cols, data.Rows, chunkColumns
 	}
 	d.bounds = shard.Even(d.cols, shard.Count(d.rows*d.cols, max(cost.DenseGrain, narrowest*d.rows)))
+	if !byColumns && d.rows > manyRows {
+		d.transposed = newDense(team, data, true)
+		return d
+	}
 	d.products = shard.NewProducts(team, d.rows, d.rows*d.cols, d.bounds, func(low, high int) shard.Block {
 		if byColumns {
 			return shard.DenseBlock{Data: numeric.Block(data, low, 0, high-low, d.rows), Dots: &d.dots, First: low}
@@ -79,15 +87,36 @@ func (b *rowBlock) AddNormal(dst, weight, q []float64) {
 	}
 }
 
-func (d *dense) Dims() (rows, cols int)       { return d.rows, d.cols }
-func (d *dense) MulVec(dst, x []float64)      { d.products.Combine(dst, x) }
-func (d *dense) MulTransVec(dst, y []float64) { d.products.Dots(dst, y) }
+func (d *dense) Dims() (rows, cols int) { return d.rows, d.cols }
+
+func (d *dense) MulVec(dst, x []float64) {
+	if d.transposed != nil {
+		d.transposed.MulTransVec(dst, x)
+	} else {
+		d.products.Combine(dst, x)
+	}
+}
+
+func (d *dense) MulTransVec(dst, y []float64) {
+	if d.transposed != nil {
+		d.transposed.MulVec(dst, y)
+	} else {
+		d.products.Dots(dst, y)
+	}
+}
 
 func (d *dense) MulNormal(dst, weight, q []float64) []float64 {
 	if d.dots == nil {
 		d.dots = make([]float64, d.cols)
 	}
-	d.products.Fused(dst, weight, q)
+	if d.transposed == nil {
+		d.products.Fused(dst, weight, q)
+		return d.dots
+	}
+	d.MulTransVec(d.dots, q)
+	d.weighted = append(d.weighted[:0], weight...)
+	floats.Mul(d.weighted, d.dots)
+	d.MulVec(dst, d.weighted)
 	return d.dots
 }
 

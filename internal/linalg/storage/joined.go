@@ -14,12 +14,34 @@ import (
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// joined is [left, right].
-type joined struct {
-	team        *kernels.Team
-	left, right Columns
+// joinedProducts is [left, right].
+type joinedProducts struct {
+	left, right Products
 	split       int
 	partial     []float64
+}
+
+func (c joinedProducts) Dims() (rows, cols int) {
+	rows, cols = c.right.Dims()
+	return rows, c.split + cols
+}
+
+func (c joinedProducts) MulVec(dst, x []float64) {
+	c.left.MulVec(dst, x[:c.split])
+	c.right.MulVec(c.partial, x[c.split:])
+	kernels.Axpy(1, c.partial, dst)
+}
+
+func (c joinedProducts) MulTransVec(dst, y []float64) {
+	c.left.MulTransVec(dst[:c.split], y)
+	c.right.MulTransVec(dst[c.split:], y)
+}
+
+// joined is the same for Columns.
+type joined struct {
+	joinedProducts
+	team        *kernels.Team
+	left, right Columns
 	dots, norms []float64
 }
 
@@ -29,26 +51,10 @@ func Join(team *kernels.Team, left, right Columns) Columns {
 	if other, _ := right.Dims(); other != rows {
 		panic("joined columns differ in length")
 	}
-	return &joined{team: team, left: left, right: right, split: split, partial: make([]float64, rows)}
+	return &joined{joinedProducts: joinedProducts{left, right, split, make([]float64, rows)}, team: team, left: left, right: right}
 }
 
 func (c *joined) View() mat.Matrix { return nil }
-
-func (c *joined) Dims() (rows, cols int) {
-	rows, cols = c.right.Dims()
-	return rows, c.split + cols
-}
-
-func (c *joined) MulVec(dst, x []float64) {
-	c.left.MulVec(dst, x[:c.split])
-	c.right.MulVec(c.partial, x[c.split:])
-	kernels.Axpy(1, c.partial, dst)
-}
-
-func (c *joined) MulTransVec(dst, y []float64) {
-	c.left.MulTransVec(dst[:c.split], y)
-	c.right.MulTransVec(dst[c.split:], y)
-}
 
 func (c *joined) MulNormal(dst, weight, q []float64) []float64 {
 	left := c.left.MulNormal(dst, weight[:c.split], q)

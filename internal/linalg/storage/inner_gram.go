@@ -1,0 +1,136 @@
+package storage
+
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/internal/linalg/single"
+	"github.com/sketchlp/sketchlp/kernels"
+)
+
+// A Triangle is the lower half of a symmetric matrix, in any precision.
+type Triangle interface {
+	// SetRow sets the first i+1 entries of row i. Goroutines may call it at once, each for
+	// its own runs of [single.RowRun] rows.
+	SetRow(i int, row []float64)
+	// AddGram adds a·diag(weight)·aᵀ to the leading block, and AddGramTrans adds aᵀ·diag(weight)·a.
+	AddGram(a blas64.General, weight []float64) error
+	AddGramTrans(a blas64.General, weight []float64) error
+}
+
+// SetInnerGram sets g, which is zero, to Cᵀ·diag(weight)·C. That is the Gram matrix
+// with a row for each column of C, where [Columns.AddGram] has one for each row.
+func SetInnerGram(team *kernels.Team, g Triangle, c Columns, weight []float64) error {
+	switch c := c.(type) {
+	case *dense:
+		if c.byColumns {
+			return g.AddGram(c.data, weight)
+		}
+		return g.AddGramTrans(c.data, weight)
+	case *sparse:
+		return c.setInnerGram(g, weight)
+	case *inFile:
+		return c.setInnerGram(g, weight)
+	case *joined:
+		if err := SetInnerGram(team, g, c.left, weight); err != nil {
+			return err
+		}
+		return setRowsByProducts(team, g, c, weight, c.split)
+	}
+	return setRowsByProducts(team, g, c, weight, 0)
+}
+
+// InnerGramTime estimates the time of [SetInnerGram] in float64. Sparse rows are taken
+// to be equally long.
+func InnerGramTime(c Columns) float64 {
+	rows, cols := c.Dims()
+	estimate := c.Cost()
+	if joined, ok := c.(*joined); ok {
+		return InnerGramTime(joined.left) + 2*float64(cols-joined.split)*estimate.Pass
+	}
+	if _, ok := c.(*dense); ok {
+		return float64(rows) * packedGramTime(cols)
+	}
+	return float64(rows)*scatteredGramTime(estimate.Entries/max(rows, 1)) + float64(estimate.Entries)*cost.InnerGramEntry
+}
+
+// setRowsByProducts sets the rows from first on, with two products for each.
+func setRowsByProducts(team *kernels.Team, g Triangle, c Columns, weight []float64, first int) error {
+	rows, cols := c.Dims()
+	column, row := make([]float64, rows), make([]float64, cols)
+	for j := first; j < cols && team.Err() == nil; j++ {
+		clear(row)
+		row[j] = 1
+		c.MulVec(column, row)
+		floats.Mul(column, weight)
+		c.MulTransVec(row, column)
+		g.SetRow(j, row[:j+1])
+	}
+	return team.Err()
+}
+
+// setInnerGram is Gustavson's product. Row j of the result adds up the rows of C that
+// column j meets, in a vector that stays in the cache.
+func (s *sparse) setInnerGram(g Triangle, weight []float64) error {
+	rows, err := csr.FromContext(s.team.Context(), s.columns.T())
+	if err != nil {
+		return err
+	}
+	_, cols := s.Dims()
+	var bounds []int
+	for low := 0; low < cols; low += single.RowRun {
+		bounds = append(bounds, low)
+	}
+	return shard.Polled(s.team, append(bounds, cols), func(poller *poll.Poller, low, high int) {
+		sums := make([]float64, high)
+		for j := low; j < high; j++ {
+			index, value := s.columns.Row(j)
+			for k, i := range index {
+				others, entries := rows.Row(int(i))
+				if poller.Stop(len(others)) {
+					return
+				}
+				addLeading(sums[:j+1], weight[i]*value[k], others, entries)
+			}
+			g.SetRow(j, sums[:j+1])
+			clear(sums[:j+1])
+		}
+	})
+}
+
+// addLeading adds factor times the part of a sparse vector that lies within sums.
+func addLeading(sums []float64, factor float64, index []int32, value []float64) {
+	value = value[:len(index)]
+	for k, j := range index {
+		if uint(j) >= uint(len(sums)) {
+			return
+		}
+		sums[j] += factor * value[k]
+	}
+}
+
+// setInnerGram adds up the matrix in float64, a panel of rows at a time.
+func (c *inFile) setInnerGram(g Triangle, weight []float64) error {
+	_, cols := c.Dims()
+	if err := memory.Claim(c.team.Context(), "the Gram matrix of the chosen columns", 8*float64(cols)*float64(cols)); err != nil {
+		return err
+	}
+	sums := memory.UnsetMatrix(cols, cols)
+	if err := shard.Clear(c.team, sums.Data); err != nil {
+		return err
+	}
+	if err := newInFile(c.team, c.view, !c.transposed).AddGram(kernels.NewBlocks(c.team), sums, weight); err != nil {
+		return err
+	}
+	poller := poll.New(c.team.Context())
+	for j := 0; j < cols && !poller.Stop(j); j++ {
+		g.SetRow(j, numeric.Row(sums, j)[:j+1])
+	}
+	return poller.Err()
+}
