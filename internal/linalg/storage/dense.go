@@ -157,17 +157,20 @@ func claimChosen(team *kernels.Team, rows, cols int) error {
 	return memory.Claim(team.Context(), "the chosen columns", 2*8*float64(rows)*float64(cols))
 }
 
-// Select keeps the layout, so that it reads and writes in order.
 func (d *dense) Select(columns []int) (Columns, error) {
 	if err := claimChosen(d.team, d.rows, len(columns)); err != nil {
 		return nil, err
 	}
-	var out blas64.General
+	return d.selectInto(memory.Unset[float64](d.rows*len(columns)), columns)
+}
+
+// selectInto keeps the layout, so that it reads and writes in order.
+func (d *dense) selectInto(data []float64, columns []int) (Columns, error) {
+	out := blas64.General{Rows: d.rows, Cols: len(columns), Data: data}
 	if d.byColumns {
-		out = memory.UnsetMatrix(len(columns), d.rows)
-	} else {
-		out = memory.UnsetMatrix(d.rows, len(columns))
+		out.Rows, out.Cols = out.Cols, out.Rows
 	}
+	out.Stride = max(out.Cols, 1)
 	bounds := shard.Even(out.Rows, shard.Count(out.Rows*out.Cols, cost.DenseGrain))
 	if err := shard.Polled(d.team, bounds, func(poller *poll.Poller, low, high int) {
 		for i := low; i < high && !poller.Stop(out.Cols); i++ {

@@ -88,10 +88,13 @@ func (s *sparse) setInnerGram(g Triangle, weight []float64) error {
 		bounds = append(bounds, low)
 	}
 	return shard.Polled(s.team, append(bounds, cols), func(poller *poll.Poller, low, high int) {
-		sums := make([]float64, high)
+		sums := make([]float64, high+1) // the last keeps the loads of prefetch alive
 		for j := low; j < high; j++ {
 			index, value := s.columns.Row(j)
 			for k, i := range index {
+				if k%prefetchedRows == 0 {
+					sums[high] += prefetch(rows, index[k:min(k+prefetchedRows, len(index))])
+				}
 				others, entries := rows.Row(int(i))
 				if poller.Stop(len(others)) {
 					return
@@ -102,6 +105,23 @@ func (s *sparse) setInnerGram(g Triangle, weight []float64) error {
 			clear(sums[:j+1])
 		}
 	})
+}
+
+// prefetchedRows is the number of rows whose cache misses are made to overlap.
+const prefetchedRows = 16
+
+// prefetch reads an entry from each of the first cache lines of the given rows, and returns their sum.
+func prefetch(m *csr.Matrix, rows []int32) (sum float64) {
+	const valuesPerLine, lines = 8, 4
+	start, index, value := m.Raw()
+	for _, i := range rows {
+		first, last := start[i], start[i+1]-1
+		sum += float64(index[first] + index[min(first+2*valuesPerLine, last)])
+		for line := range lines {
+			sum += value[min(first+line*valuesPerLine, last)]
+		}
+	}
+	return sum
 }
 
 // addLeading adds factor times the part of a sparse vector that lies within sums.

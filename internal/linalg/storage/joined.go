@@ -88,9 +88,11 @@ func (c *joined) SquaredNorms() []float64 {
 	return c.norms
 }
 
-func (c *joined) Select(columns []int) (Columns, error) {
+func (c *joined) Select(columns []int) (Columns, error) { return c.selectBy(Columns.Select, columns) }
+
+func (c *joined) selectBy(selectLeft func(Columns, []int) (Columns, error), columns []int) (Columns, error) {
 	cut, _ := slices.BinarySearch(columns, c.split)
-	left, err := c.left.Select(columns[:cut])
+	left, err := selectLeft(c.left, columns[:cut])
 	if err != nil || cut == len(columns) {
 		return left, err
 	}
