@@ -11,14 +11,17 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// tolerance bounds the relative errors of a right answer.
-const tolerance = 1e-6
+const (
+	// tolerance bounds the relative errors of a right answer.
+	tolerance = 1e-6
+	// signalTolerance bounds the error in each entry of an exact signal.
+	signalTolerance = 1e-7
+)
 
 // Agree reports whether an objective is right. NaN agrees with nothing.
 func Agree(got, want float64) bool { return relativeError(got, want) <= tolerance }
@@ -41,6 +44,7 @@ type Answer struct {
 	Residual float64
 	// LinearSolver is the step solver that sketchlp used.
 	LinearSolver string
+	Details
 }
 
 // ErrCutOff means that a solve was stopped at its time limit.
@@ -52,7 +56,7 @@ func (in Instance) Time(ctx context.Context, opts sketchlp.Options) (Answer, err
 	runtime.GC()
 	start := time.Now()
 	s, err := in.Solve(ctx, opts)
-	answer := Answer{Time: time.Since(start), Objectives: s.Objectives, LinearSolver: s.LinearSolver}
+	answer := Answer{Time: time.Since(start), Objectives: s.Objectives, LinearSolver: s.LinearSolver, Details: s.Details}
 	switch {
 	case err != nil:
 		return answer, err
@@ -61,13 +65,19 @@ func (in Instance) Time(ctx context.Context, opts sketchlp.Options) (Answer, err
 	case s.Status != sketchlp.Optimal:
 		return answer, fmt.Errorf("status %s", s.Status)
 	}
-	if p, ok := in.Problem.(Pursuit); ok {
-		var ax mat.VecDense
-		ax.MulVec(p.A, mat.NewVecDense(len(s.X), s.X))
-		answer.Residual = floats.Distance(ax.RawVector().Data, p.B, 2) / floats.Norm(p.B, 2)
+	switch p := in.Problem.(type) {
+	case Pursuit:
+		answer.Residual = residual(multiply(p.A, s.X), p.B)
+	case Operator:
+		ax := make([]float64, len(p.B))
+		p.A.MulVec(ax, s.X)
+		answer.Residual = residual(ax, p.B)
+		answer.SignalError = floats.Distance(s.X, p.Signal, math.Inf(1))
 	}
 	return answer, nil
 }
+
+func residual(ax, b []float64) float64 { return floats.Distance(ax, b, 2) / floats.Norm(b, 2) }
 
 // Check returns an error unless the answer is feasible and agrees with every known objective.
 func (in Instance) Check(a Answer) error {
@@ -81,6 +91,17 @@ func (in Instance) Check(a Answer) error {
 		if got := a.Objectives[k]; !Agree(got, want) {
 			return fmt.Errorf("off by %.1e in fit %d of %d", relativeError(got, want), k+1, len(in.Objectives))
 		}
+	}
+	return nil
+}
+
+// CheckExact returns an error unless the answer is exact, and on an operator is the planted signal.
+func (d Details) CheckExact() error {
+	switch {
+	case !d.Exact:
+		return errors.New("not exact")
+	case !(d.SignalError <= signalTolerance):
+		return fmt.Errorf("the signal is off by %.1e", d.SignalError)
 	}
 	return nil
 }

@@ -11,24 +11,48 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/ml"
 )
 
 // Large lists fits with thousands of nonzeros.
 func (s Source) Large() ([]Case, error) {
-	generated := func(name string, generate func() Instance) Case {
-		return Case{name, func(context.Context) (Instance, error) { return generate(), nil }}
-	}
 	return []Case{
 		{"news20", func(ctx context.Context) (Instance, error) {
-			p, err := readSVM(ctx, filepath.Join(s.Data, "ml", "news20_10v10.svm.gz"), 1)
-			return Instance{Problem: p}, err
+			p, err := s.news20(ctx, 1)
+			return Instance{p, []float64{787.69383471}}, err
 		}},
-		generated("text", func() Instance { return s.Text(20_000, 50_000, 1) }),
-		generated("text200", func() Instance { return s.Text(200_000, 50_000, 3) }),
-		generated("square", func() Instance { return s.Factors(5000, 5000, 60) }),
-		generated("bp-dense", func() Instance { return s.Pursuit(Shape{4000, 20_000, 800}) }),
-		generated("bp-sparse", func() Instance { return s.SparsePursuit(Shape{20_000, 200_000, 2000}) }),
+		generatedCase("text", func() Instance { return s.Text(20_000, 50_000, 1) }),
+		generatedCase("text200", func() Instance { return s.Text(200_000, 50_000, 3) }),
+		generatedCase("square", func() Instance { return s.Factors(5000, 5000, 60) }),
+		generatedCase("bp-dense", func() Instance { return s.Pursuit(Shape{4000, 20_000, 800}) }),
+		generatedCase("bp-sparse", func() Instance { return s.SparsePursuit(Shape{20_000, 200_000, 2000}) }),
+		generatedCase("operator", func() Instance { return s.Operator(18, 5000) }),
 	}, nil
+}
+
+// LargeMemory lists the problems of [Source.Large], and an operator of four times the size.
+func (s Source) LargeMemory() ([]Case, error) {
+	cases, err := s.Large()
+	return append(cases, generatedCase("operator-2^20", func() Instance { return s.Operator(20, 20_000) })), err
+}
+
+// LargePath returns news20 with 20 values of λ, in geometric steps from λ_max down to 0.5.
+func (s Source) LargePath(ctx context.Context) (SVM, error) {
+	p, err := s.news20(ctx)
+	if err != nil {
+		return p, err
+	}
+	first, err := ml.LambdaMax(ctx, p.X, p.Labels, nil)
+	p.Lambdas = floats.LogSpan(make([]float64, 20), first, 0.5)
+	return p, err
+}
+
+func (s Source) news20(ctx context.Context, lambdas ...float64) (SVM, error) {
+	return readSVM(ctx, filepath.Join(s.Data, "ml", "news20_10v10.svm.gz"), lambdas...)
+}
+
+func generatedCase(name string, generate func() Instance) Case {
+	return Case{name, func(context.Context) (Instance, error) { return generate(), nil }}
 }
 
 // Text returns an SVM on bags of words. Each document draws 75 words, word j with odds

@@ -5,6 +5,7 @@ package workload
 import (
 	"context"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
@@ -28,6 +29,19 @@ type Solution struct {
 	Objectives []float64
 	// X is the signal of basis pursuit.
 	X []float64
+	Details
+}
+
+// Details describe sketchlp's own answer to an SVM or to basis pursuit. On a path
+// they are those of the last fit.
+type Details struct {
+	// Exact is as in [ml.Summary].
+	Exact    bool
+	Nonzeros int
+	// Products and SignalError are zero unless the problem is an [Operator]. The error is
+	// the largest in an entry of the signal, and is measured by [Instance.Time].
+	Products    int
+	SignalError float64
 }
 
 // General is a linear program.
@@ -64,6 +78,7 @@ func (p SVM) Solve(ctx context.Context, opts sketchlp.Options) (s Solution, err 
 			s.Report = model.Report
 		}
 		s.Objectives = append(s.Objectives, model.Objective)
+		s.Details = Details{Exact: model.Exact, Nonzeros: len(model.Planes[0].Index)}
 	}
 	return s, nil
 }
@@ -80,7 +95,12 @@ func (p Pursuit) Solve(ctx context.Context, opts sketchlp.Options) (Solution, er
 	if err != nil {
 		return Solution{}, err
 	}
-	return Solution{signal.Report, []float64{signal.Objective}, signal.X}, nil
+	return pursuitSolution(signal), nil
+}
+
+func pursuitSolution(signal *ml.Signal) Solution {
+	nonzeros := floats.Count(func(x float64) bool { return x != 0 }, signal.X)
+	return Solution{signal.Report, []float64{signal.Objective}, signal.X, Details{Exact: signal.Exact, Nonzeros: nonzeros}}
 }
 
 // Quantile is a quantile regression with an intercept, at one τ or at many.
