@@ -12,7 +12,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/mps"
+	"github.com/sketchlp/sketchlp/format/npy"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
@@ -52,6 +54,8 @@ func (in *Input) hasLP() bool {
 		return len(p.Taus) == 1 && entries(p.X) <= maxDenseEntries
 	case workload.Pursuit:
 		return entries(p.A) <= maxDenseEntries
+	case workload.Operator:
+		return false
 	}
 	return true
 }
@@ -70,6 +74,19 @@ func (in *Input) mps() (string, error) {
 		lp.Name = "PROBLEM FREE" // Clp otherwise guesses, line by line, whether the columns are fixed
 		return mps.Write(context.Background(), w, lp, nil)
 	})
+}
+
+// arrays writes a and b as NumPy files. A sparse matrix stays sparse.
+func (in *Input) arrays(a mat.Matrix, b []float64) (matrix, vector string, _ error) {
+	name, write := "matrix.npy", npy.Write
+	if _, sparse := a.(*csr.Matrix); sparse {
+		name, write = "matrix.npz", npy.WriteSparse
+	}
+	matrix, matrixErr := in.file(name, func(w io.Writer) error { return write(context.Background(), w, a) })
+	vector, vectorErr := in.file("vector.npy", func(w io.Writer) error {
+		return npy.Write(context.Background(), w, mat.NewVecDense(len(b), b))
+	})
+	return matrix, vector, errors.Join(matrixErr, vectorErr)
 }
 
 // table writes float64s: the numbers of rows, columns and parameters, then the

@@ -53,9 +53,10 @@ var finders = map[string]func(Config, context.Context) (Peer, error){
 	"highs-ipm":     highs("ipx", "hipo"),
 	"gonum":         Config.gonum,
 	"svm_cg":        Config.svmCG,
-	"homotopy":      python("sklearn", "lars_path"),
-	"spgl1":         python("spgl1", "spg_bp"),
+	"homotopy":      python("sklearn", "lars_path", isDensePursuit),
+	"spgl1":         python("spgl1", "spg_bp", isPursuit),
 	"quantreg":      Config.quantreg,
+	"release":       Config.release,
 }
 
 // Find returns the named peer, or the reason that it cannot be run.

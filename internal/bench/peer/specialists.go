@@ -13,6 +13,9 @@ import (
 	"strings"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format/libsvm"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
@@ -57,8 +60,8 @@ func (c Config) svmCG(context.Context) (Peer, error) {
 }
 
 // python returns the finder of a function of pursuit.py that needs the given
-// module. It takes the first python3 on the path that has the module.
-func python(module, function string) func(Config, context.Context) (Peer, error) {
+// module. It uses the first python3 on the path that has the module.
+func python(module, function string, takes func(workload.Problem) bool) func(Config, context.Context) (Peer, error) {
 	return func(c Config, ctx context.Context) (Peer, error) {
 		for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
 			interpreter := filepath.Join(dir, "python3")
@@ -67,17 +70,43 @@ func python(module, function string) func(Config, context.Context) (Peer, error)
 				continue
 			}
 			return Peer{Version: number, Methods: func(in *Input) ([]Method, error) {
-				p, ok := in.Problem.(workload.Pursuit)
-				if !ok {
+				if !takes(in.Problem) {
 					return nil, nil
 				}
-				table, err := in.table(p.A, p.B, nil)
+				args, err := in.pursuitArguments()
 				driver, driverErr := in.script("pursuit.py", pursuitDriver)
-				return []Method{c.method(function, driverLog, interpreter, driver, function, table, strconv.Itoa(c.Rounds))}, errors.Join(err, driverErr)
+				command := append([]string{interpreter, driver, function, strconv.Itoa(c.Rounds)}, args...)
+				return []Method{c.method(function, driverLog, command...)}, errors.Join(err, driverErr)
 			}}, nil
 		}
 		return Peer{}, fmt.Errorf("no python3 on the path can import %s", module)
 	}
+}
+
+func isPursuit(p workload.Problem) bool {
+	switch p.(type) {
+	case workload.Pursuit, workload.Operator:
+		return true
+	}
+	return false
+}
+
+func isDensePursuit(p workload.Problem) bool {
+	pursuit, ok := p.(workload.Pursuit)
+	_, sparse := pursuit.A.(*csr.Matrix)
+	return ok && !sparse
+}
+
+// pursuitArguments writes the problem, and returns the arguments that give it to pursuit.py.
+func (in *Input) pursuitArguments() ([]string, error) {
+	if p, ok := in.Problem.(workload.Operator); ok {
+		m, n := p.A.Dims()
+		rows, b, err := in.arrays(mat.NewVecDense(m, p.Rows()), p.B)
+		return []string{b, rows, strconv.Itoa(n)}, err
+	}
+	p := in.Problem.(workload.Pursuit)
+	a, b, err := in.arrays(p.A, p.B)
+	return []string{b, a}, err
 }
 
 func (c Config) quantreg(ctx context.Context) (Peer, error) {
