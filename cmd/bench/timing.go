@@ -9,7 +9,6 @@ import (
 	"io"
 	"os"
 	"runtime"
-	"time"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/bench/latency"
@@ -34,7 +33,7 @@ func timingFlags(flags *flag.FlagSet) (c *ratios.Config, start func(out io.Write
 	data := dataFlag(flags)
 	rowMajor := flags.Bool("row-major", true, "store the matrices of basis pursuit by rows")
 	flags.IntVar(&c.Rounds, "repeat", 0, "take the best of up to `N` runs (default 5)")
-	flags.DurationVar(&c.Limit, "limit", 0, "stop a solve of a suite's problem after `DURATION` (default 1m)")
+	flags.DurationVar(&c.Limit, "limit", 0, "stop a solve of a suite's problem after `DURATION` (default 1m, or 70s in the large suite)")
 	flags.IntVar(&c.Threads, "threads", 0, "give each side `N` threads (default all)")
 	flags.Uint64Var(&c.Seed, "seed", 0, "generate problems from seed `N`")
 	flags.BoolVar(&c.CommandHeap, "command-heap", false, "set up the heap as the sketchlp command does, which importing the library does not")
@@ -43,7 +42,6 @@ func timingFlags(flags *flag.FlagSet) (c *ratios.Config, start func(out io.Write
 			return errors.New("the repetitions, time limit and threads cannot be negative")
 		}
 		c.Rounds = cmp.Or(c.Rounds, 5)
-		c.Limit = cmp.Or(c.Limit, time.Minute)
 		c.Threads = min(cmp.Or(c.Threads, runtime.GOMAXPROCS(0)), runtime.GOMAXPROCS(0))
 		c.Data = *data
 		c.ColumnMajor = !*rowMajor
@@ -64,7 +62,7 @@ func timingFlags(flags *flag.FlagSet) (c *ratios.Config, start func(out io.Write
 
 func defineCompare(flags *flag.FlagSet) action {
 	c, start := timingFlags(flags)
-	peers := regexpFlag(flags, "peers", "run only the peers that match `REGEXP`: clp, highs-simplex, highs-ipm, gonum, svm_cg, homotopy, spgl1, quantreg")
+	peers := regexpFlag(flags, "peers", "run only the peers that match `REGEXP`: clp, highs-simplex, highs-ipm, gonum, svm_cg, homotopy, spgl1, quantreg, release")
 	flags.BoolVar(&c.Cold, "cold", false, "make both sides pay for page faults, as a new process does")
 	csv := flags.String("csv", "", "write every method's result to `FILE`")
 	return func(ctx context.Context, suites []string, out, _ io.Writer) error {

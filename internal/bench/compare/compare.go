@@ -30,7 +30,7 @@ type Config struct {
 	peer.Config
 	// Match selects problems by name.
 	Match *regexp.Regexp
-	// Limit bounds every solve of a suite's problem.
+	// Limit bounds every solve of a suite's problem. Zero means the suite's own limit.
 	Limit time.Duration
 }
 
@@ -110,7 +110,8 @@ func (c Config) run(ctx context.Context, suites []suite, peers map[string]peer.P
 		for _, problem := range s.cases {
 			r, err := c.newRace(ctx, problem, dir, t.groups, peers, previous)
 			if err == nil {
-				err = r.run(ctx, c.Rounds, c.Limit)
+				r.exact = s.exact
+				err = r.run(ctx, c.Rounds, s.limit)
 			}
 			if err != nil {
 				return fmt.Errorf("%s: %w", problem.Name, err)

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/bench/peer"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
@@ -53,9 +54,14 @@ func smallCase(name string, objectives ...float64) workload.Case {
 }
 
 func run(t *testing.T, p peer.Peer, cases ...workload.Case) (text string, err error) {
+	return runSuite(t, p, suite{cases: cases})
+}
+
+func runSuite(t *testing.T, p peer.Peer, s suite) (text string, err error) {
 	var out strings.Builder
-	c := Config{Config: peer.Config{Rounds: 3}, Limit: time.Minute}
-	err = c.run(t.Context(), []suite{{"test", cases, []group{{"all", []string{"p"}}}}}, map[string]peer.Peer{"p": p}, &out, &out)
+	c := Config{Config: peer.Config{Rounds: 3}}
+	s.name, s.groups, s.limit = "test", []group{{"all", []string{"p"}}}, time.Minute
+	err = c.run(t.Context(), []suite{s}, map[string]peer.Peer{"p": p}, &out, &out)
 	return out.String(), err
 }
 
@@ -131,5 +137,52 @@ func TestUnknownSuitesAndEmptySelectionsAreErrors(t *testing.T) {
 		if _, err := c.suites([]string{name}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", name, err, want)
 		}
+	}
+}
+
+// inexact is a problem whose answer has the right objective, but is not exact.
+type inexact struct{ workload.Problem }
+
+func (p inexact) Solve(ctx context.Context, opts sketchlp.Options) (workload.Solution, error) {
+	s, err := p.Problem.Solve(ctx, opts)
+	s.Exact = false
+	return s, err
+}
+
+func TestExactSuite(t *testing.T) {
+	operator, shifted := workload.Generator{}.Operator(8, 3), workload.Generator{}.Operator(8, 3)
+	shifted.Problem.(workload.Operator).Signal[0] += 1e-6
+	for _, c := range []struct {
+		in           workload.Instance
+		exact, right bool
+		row          string
+	}{
+		{small, true, true, `[\d.]+ +2 +- +- +\S+× +100 p m0`},
+		{operator, true, true, `[\d.]+ +3 +[1-9]\d* +\d\.\de\S+ +\S+× +100 p m0`},
+		{shifted, true, false, `wrong +3 +[1-9]\d* +1.0e-06 +- +100 p m0\s+sketchlp wrong: the signal is off by 1.0e-06`},
+		{workload.Instance{Problem: inexact{small.Problem}, Objectives: small.Objectives}, true, false, `wrong +2 .*\s+sketchlp wrong: not exact`},
+		{workload.Instance{Problem: inexact{small.Problem}, Objectives: small.Objectives}, false, true, `[\d.]+ +\S+× +100 p m0`},
+	} {
+		problem := workload.Case{Name: "a", Load: func(context.Context) (workload.Instance, error) { return c.in, nil }}
+		p := fakePeer(new([]string), fakeSolve{c.in.Objectives[0], 100 * ms})
+		text, err := runSuite(t, p, suite{definition{exact: c.exact}, []workload.Case{problem}})
+		if (err == nil) != c.right || !regexp.MustCompile(`\na +`+c.row).MatchString(text) {
+			t.Errorf("want %q, got %v and\n%s", c.row, err, text)
+		}
+	}
+}
+
+func TestLimitsAndDefaultSuites(t *testing.T) {
+	for given, want := range map[time.Duration][2]time.Duration{0: {time.Minute, 70 * time.Second}, ms: {ms, ms}} {
+		suites, err := Config{Match: regexp.MustCompile(""), Limit: given}.suites([]string{"bp", "large"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := [2]time.Duration{suites[0].limit, suites[1].limit}; got != want {
+			t.Errorf("given %v, the limits are %v, want %v", given, got, want)
+		}
+	}
+	if names := defaultSuites(); slices.Contains(names, "large") || slices.Contains(names, "hard") || !slices.Contains(names, "svm") {
+		t.Errorf("the default suites are %v", names)
 	}
 }

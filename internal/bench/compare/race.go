@@ -55,6 +55,8 @@ type race struct {
 	// reference holds the objectives that answers must agree with: the known ones, or else ours.
 	reference workload.Instance
 	known     bool
+	// exact says that our answer is right only if it is exact.
+	exact bool
 }
 
 // newRace loads a problem and lists the methods. One of each peer goes before all the
@@ -84,7 +86,10 @@ func (c Config) newRace(ctx context.Context, problem workload.Case, dir string, 
 			}
 		}
 	}
-	return &race{problem.Name, groups, append(first, later...), workload.Instance{Objectives: in.Objectives}, in.Objectives != nil}, nil
+	return &race{
+		name: problem.Name, groups: groups, entries: append(first, later...),
+		reference: workload.Instance{Objectives: in.Objectives}, known: in.Objectives != nil,
+	}, nil
 }
 
 // members returns each peer of the groups once, in order.
@@ -161,6 +166,9 @@ func (r *race) record(e *entry, answer workload.Answer, err error) {
 		err = errors.New("no objective to check it against")
 	default:
 		verdict, err = right, r.reference.Check(answer)
+		if err == nil && r.exact && e.peer == us {
+			err = answer.CheckExact()
+		}
 		if err != nil {
 			verdict = wrong
 		}

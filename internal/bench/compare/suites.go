@@ -1,11 +1,20 @@
 package compare
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
+)
+
+// The time limits of a solve, unless the configuration has one.
+const (
+	DefaultLimit = time.Minute
+	// LargeLimit is that of the large suite, where the last release takes nearly a minute on two problems.
+	LargeLimit = 70 * time.Second
 )
 
 // A group is a set of peers whose fastest right method is compared with sketchlp.
@@ -19,10 +28,12 @@ var (
 	general       = group{"general solvers", []string{"highs-ipm", "clp", "highs-simplex"}}
 	interiorPoint = group{"interior point only", []string{"highs-ipm"}}
 	pureGo        = group{"pure Go", []string{"gonum"}}
+	lastRelease   = group{"last release", []string{"release"}}
 
 	svmSpecialist      = group{"specialist", []string{"svm_cg"}}
 	pursuitSpecialists = group{"specialists", []string{"homotopy", "spgl1"}}
 	quantileSpecialist = group{"specialist", []string{"quantreg"}}
+	largeSpecialist    = group{"specialist", []string{"spgl1"}}
 )
 
 // A definition names a suite, its problems, and the groups that it is compared with.
@@ -30,19 +41,26 @@ type definition struct {
 	name   string
 	list   func(workload.Source) ([]workload.Case, error)
 	groups []group
+	// limit replaces DefaultLimit.
+	limit time.Duration
+	// exact says that our answer is right only if it is exact, and adds its details to the table.
+	exact bool
+	// slow says that the suite runs only if it is named, since it takes longer than the others together.
+	slow bool
 }
 
 var definitions = []definition{
-	{"svm", workload.Source.SVMs, []group{general, svmSpecialist}},
-	{"paths", workload.Source.Paths, []group{svmSpecialist}},
-	{"bp", workload.Source.Pursuits, []group{general, pursuitSpecialists}},
-	{"bp-shapes", workload.Source.PursuitShapes, []group{general, pursuitSpecialists}},
-	{"quantile", workload.Source.Quantiles, []group{general, quantileSpecialist}},
-	{"process", workload.Source.Processes, []group{quantileSpecialist}},
-	{"wide", workload.Folder("wide"), []group{general, pureGo}},
-	{"netlib", workload.Folder("netlib"), []group{general, interiorPoint, pureGo}},
-	{"kennington", workload.Folder("kennington"), []group{general, interiorPoint}},
-	{"hard", workload.Folder("hard"), []group{general}},
+	{name: "svm", list: workload.Source.SVMs, groups: []group{general, svmSpecialist}},
+	{name: "paths", list: workload.Source.Paths, groups: []group{svmSpecialist}},
+	{name: "bp", list: workload.Source.Pursuits, groups: []group{general, pursuitSpecialists}},
+	{name: "bp-shapes", list: workload.Source.PursuitShapes, groups: []group{general, pursuitSpecialists}},
+	{name: "quantile", list: workload.Source.Quantiles, groups: []group{general, quantileSpecialist}},
+	{name: "process", list: workload.Source.Processes, groups: []group{quantileSpecialist}},
+	{name: "wide", list: workload.Folder("wide"), groups: []group{general, pureGo}},
+	{name: "netlib", list: workload.Folder("netlib"), groups: []group{general, interiorPoint, pureGo}},
+	{name: "kennington", list: workload.Folder("kennington"), groups: []group{general, interiorPoint}},
+	{name: "hard", list: workload.Folder("hard"), groups: []group{general}, slow: true},
+	{name: "large", list: workload.Source.Large, groups: []group{lastRelease, largeSpecialist}, limit: LargeLimit, exact: true, slow: true},
 }
 
 // Suites returns the names of the suites.
@@ -53,31 +71,41 @@ func Suites() (names []string) {
 	return names
 }
 
+func defaultSuites() (names []string) {
+	for _, d := range definitions {
+		if !d.slow {
+			names = append(names, d.name)
+		}
+	}
+	return names
+}
+
 // A suite is a definition with the problems that were selected.
 type suite struct {
-	name   string
-	cases  []workload.Case
-	groups []group
+	definition
+	cases []workload.Case
 }
 
 // suites returns those of the named suites that have a matching problem. No names
-// means all but hard, which takes longer than the others together.
+// means all but the slow ones.
 func (c Config) suites(names []string) (suites []suite, _ error) {
 	if len(names) == 0 {
-		names = slices.DeleteFunc(Suites(), func(name string) bool { return name == "hard" })
+		names = defaultSuites()
 	}
 	for _, name := range names {
 		k := slices.Index(Suites(), name)
 		if k < 0 {
 			return nil, fmt.Errorf("no suite %q; there are %s", name, strings.Join(Suites(), ", "))
 		}
-		cases, err := definitions[k].list(c.Source)
+		d := definitions[k]
+		d.limit = cmp.Or(c.Limit, d.limit, DefaultLimit)
+		cases, err := d.list(c.Source)
 		if err != nil {
 			return nil, err
 		}
 		cases = slices.DeleteFunc(cases, func(problem workload.Case) bool { return !c.Match.MatchString(problem.Name) })
 		if len(cases) > 0 {
-			suites = append(suites, suite{name, cases, definitions[k].groups})
+			suites = append(suites, suite{d, cases})
 		}
 	}
 	if suites == nil {

@@ -22,16 +22,22 @@ type table struct {
 	// groups are those of the suite, less the peers that are not run.
 	groups []group
 	races  []*race
+	// details says whether there are columns for the details of our answer.
+	details bool
 }
 
 const (
-	leadFormat  = "%-26s %10s"
-	groupFormat = "  %8s %9s %-30s"
+	leadFormat   = "%-26s %10s"
+	detailFormat = " %8s %8s %7s"
+	groupFormat  = "  %8s %9s %-30s"
 )
 
 func newTable(out io.Writer, s suite, peers map[string]peer.Peer) *table {
-	t := &table{out: out}
+	t := &table{out: out, details: s.exact}
 	head := fmt.Sprintf(leadFormat, s.name+" (ms)", us)
+	if t.details {
+		head += fmt.Sprintf(detailFormat, "nonzeros", "products", "error")
+	}
 	for _, g := range s.groups {
 		g.peers = slices.DeleteFunc(slices.Clone(g.peers), func(name string) bool { return peers[name].Methods == nil })
 		if len(g.peers) > 0 {
@@ -47,6 +53,9 @@ func (t *table) add(r *race) {
 	t.races = append(t.races, r)
 	ours := r.result(us)
 	row := fmt.Sprintf(leadFormat, r.name, ours.cell())
+	if t.details {
+		row += ours.detailCells()
+	}
 	for _, g := range t.groups {
 		theirs := r.result(g.peers...)
 		ratio, method := "-", ""
@@ -80,6 +89,18 @@ func (e *entry) cell() string {
 		return ">" + milliseconds(e.best.Time)
 	}
 	return string(e.outcome)
+}
+
+// detailCells returns the nonzeros of our answer, and on an operator its products and error.
+func (e *entry) detailCells() string {
+	nonzeros, products, signalError := "-", "-", "-"
+	if e.outcome == right || e.outcome == wrong {
+		nonzeros = strconv.Itoa(e.best.Nonzeros)
+		if e.best.Products > 0 {
+			products, signalError = strconv.Itoa(e.best.Products), fmt.Sprintf("%.1e", e.best.SignalError)
+		}
+	}
+	return fmt.Sprintf(detailFormat, nonzeros, products, signalError)
 }
 
 // timeRatio returns their time over ours, if one side is right and the other is right or was cut off.
