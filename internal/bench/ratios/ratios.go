@@ -39,14 +39,18 @@ type job struct {
 var measurements = []struct {
 	name, title string
 	take        func(*job) error
+	// slow says that the measurement is taken only if it is named.
+	slow bool
 }{
-	{"sketch", "the sketch against Cholesky, working set off", (*job).sketch},
-	{"crossover", "where the sketch overtakes Cholesky, working set off", (*job).crossover},
-	{"auto", "the automatic step solver against the best forced one", (*job).auto},
-	{"blas", "Gram and Cholesky against OpenBLAS", (*job).blas},
-	{"bandwidth", "the fused product against read bandwidth", (*job).bandwidth},
-	{"threads", "all threads against one", (*job).threads},
-	{"scaling", "time and peak memory at ten times the columns", (*job).scaling},
+	{"sketch", "the sketch against Cholesky, working set off", (*job).sketch, false},
+	{"crossover", "where the sketch overtakes Cholesky, working set off", (*job).crossover, false},
+	{"auto", "the automatic step solver against the best forced one", (*job).auto, false},
+	{"blas", "Gram and Cholesky against OpenBLAS", (*job).blas, false},
+	{"bandwidth", "the fused product against read bandwidth", (*job).bandwidth, false},
+	{"threads", "all threads against one", (*job).threads, false},
+	{"scaling", "time and peak memory at ten times the columns", (*job).scaling, false},
+	{"large-memory", "peak resident memory on the large suite, against the matrix", (*job).largeMemory, true},
+	{"large-path", "each fit of a path of λ on news20, against the fit before", (*job).largePath, true},
 }
 
 // Names returns the names of the measurements.
@@ -57,7 +61,7 @@ func Names() (names []string) {
 	return names
 }
 
-// Run takes the named measurements, or all of them. One that fails does not stop the others.
+// Run takes the named measurements, or all but the slow ones. One that fails does not stop the others.
 func Run(ctx context.Context, names []string, config Config, out io.Writer) error {
 	known := Names()
 	for _, name := range names {
@@ -67,7 +71,8 @@ func Run(ctx context.Context, names []string, config Config, out io.Writer) erro
 	}
 	var failures error
 	for _, m := range measurements {
-		if ctx.Err() != nil || len(names) > 0 && !slices.Contains(names, m.name) {
+		wanted := slices.Contains(names, m.name) || len(names) == 0 && !m.slow
+		if ctx.Err() != nil || !wanted {
 			continue
 		}
 		fmt.Fprintf(out, "\n%s: %s\n", m.name, m.title)

@@ -21,7 +21,7 @@ func TestMain(m *testing.M) {
 	if len(os.Args) != 3 || os.Args[1] != memoryArgument {
 		os.Exit(m.Run())
 	}
-	if err := ServeMemory(context.Background(), os.Args[2], os.Stdout); err != nil {
+	if err := serveMemory(context.Background(), os.Args[2], tinyCases, os.Stdout); err != nil {
 		fmt.Println(err)
 		os.Exit(1)
 	}
