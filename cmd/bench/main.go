@@ -117,11 +117,13 @@ func regexpFlag(flags *flag.FlagSet, name, usage string) *regexp.Regexp {
 func solverFlags(flags *flag.FlagSet) *sketchlp.Options {
 	opts := new(sketchlp.Options)
 	flags.IntVar(&opts.Threads, "threads", 0, "use at most this many threads (default: all)")
-	flags.Func("linear", "step `solver`: auto, sketch or cholesky", func(text string) error {
+	flags.Func("linear", "step `solver`: auto, sketch, cholesky or woodbury", func(text string) error {
 		var known bool
-		opts.Linear, known = map[string]sketchlp.Linear{"auto": sketchlp.Auto, "sketch": sketchlp.Sketch, "cholesky": sketchlp.Cholesky}[text]
+		opts.Linear, known = map[string]sketchlp.Linear{
+			"auto": sketchlp.Auto, "sketch": sketchlp.Sketch, "cholesky": sketchlp.Cholesky, "woodbury": sketchlp.Woodbury,
+		}[text]
 		if !known {
-			return errors.New("want auto, sketch or cholesky")
+			return errors.New("want auto, sketch, cholesky or woodbury")
 		}
 		return nil
 	})

@@ -64,19 +64,20 @@ func (c Config) Peers(ctx context.Context, names []string, match *regexp.Regexp,
 }
 
 // StepSolvers times the automatic choice of step solver on the default suites, with
-// the two forced choices as its peers.
+// the forced choices as its peers.
 func (c Config) StepSolvers(ctx context.Context, out io.Writer) error {
 	suites, err := c.suites(nil)
 	if err != nil {
 		return err
 	}
 	for k := range suites {
-		suites[k].groups = []group{{"forced choices", []string{"cholesky", "sketch"}}}
+		suites[k].groups = []group{{"forced choices", []string{"cholesky", "sketch", "woodbury"}}}
 	}
 	forced := func(linear sketchlp.Linear) peer.Peer {
 		return peer.Peer{Methods: func(in *peer.Input) ([]peer.Method, error) { return []peer.Method{c.ours(in.Instance, linear)}, nil }}
 	}
-	return c.run(ctx, suites, map[string]peer.Peer{"cholesky": forced(sketchlp.Cholesky), "sketch": forced(sketchlp.Sketch)}, out, io.Discard)
+	peers := map[string]peer.Peer{"cholesky": forced(sketchlp.Cholesky), "sketch": forced(sketchlp.Sketch), "woodbury": forced(sketchlp.Woodbury)}
+	return c.run(ctx, suites, peers, out, io.Discard)
 }
 
 // ours returns sketchlp as a method.

@@ -34,6 +34,7 @@ func configurations() (all []configuration) {
 		all = append(all,
 			configuration{name, "sketch", sketchlp.Options{Method: m, Linear: sketchlp.Sketch}},
 			configuration{name, "cholesky", sketchlp.Options{Method: m, Linear: sketchlp.Cholesky}},
+			configuration{name, "woodbury", sketchlp.Options{Method: m, Linear: sketchlp.Woodbury}},
 			configuration{name, "sparse-cholesky", sketchlp.Options{Method: m, StepSolver: normal.NewSparse}})
 	}
 	return all
