@@ -25,7 +25,7 @@ var layers = [][]string{
 	{"pc", "normal"},
 	{"operator", "cg"},
 	{"internal/linalg", "internal/dist"},
-	{"countsketch", "csr", "internal/fileio/persist"},
+	{"countsketch", "csr", "dense32", "internal/fileio/persist"},
 	{"internal/base/shard"},
 	{"kernels"},
 	{"internal/simd", "kernels/asm"},
