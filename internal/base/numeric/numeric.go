@@ -11,11 +11,32 @@ import (
 // Epsilon is the distance from 1 to the next float64.
 const Epsilon = 0x1p-52
 
+// Float is what the entries of a dense matrix may be stored as.
+type Float interface{ float32 | float64 }
+
 // Finite reports whether v is neither infinite nor NaN.
 func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // NotFinite is the opposite of [Finite], for searching slices.
 func NotFinite(v float64) bool { return !Finite(v) }
+
+// IndexNotFinite returns the index of the first entry of v that is not finite, or −1.
+func IndexNotFinite[T Float](v []T) int {
+	for k, x := range v {
+		if !Finite(float64(x)) {
+			return k
+		}
+	}
+	return -1
+}
+
+// AddSquares adds v[k]² to sums[k], in float64.
+func AddSquares[T Float](sums []float64, v []T) {
+	sums = sums[:len(v)]
+	for k, x := range v {
+		sums[k] += float64(x) * float64(x)
+	}
+}
 
 // MaxAbs returns ‖v‖∞, which is NaN if any entry is.
 func MaxAbs(v []float64) float64 {
