@@ -29,9 +29,9 @@ type Products interface {
 // add up over the ranks.
 type Matrix storage.Matrix
 
-// New prepares a, and returns an error if an entry is not finite. A *mat.Dense or
-// its transpose, the transpose of a sparse enough *csr.Matrix, and the matrix of a
-// column file are used in place. The team may be nil.
+// New prepares a, and returns an error if an entry is not finite. A *mat.Dense, a
+// *dense32.Matrix, the transpose of either, the transpose of a sparse enough
+// *csr.Matrix, and the matrix of a column file are used in place. The team may be nil.
 func New(team *kernels.Team, a mat.Matrix) (*Matrix, error) {
 	return exposed(storage.New(team, a))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/dense32"
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
@@ -42,9 +43,9 @@ type Columns interface {
 	SquaredNorms() []float64
 	// Select returns a copy of the given columns, which are in increasing order.
 	Select(columns []int) (Columns, error)
-	// View returns C where it lies in one piece, as a *mat.Dense or the transpose
-	// of a *mat.Dense or *csr.Matrix, or the matrix of a column file, and
-	// otherwise nil. It must not be changed.
+	// View returns C where it lies in one piece, as a *mat.Dense, a *dense32.Matrix,
+	// the transpose of either or of a *csr.Matrix, or the matrix of a column file,
+	// and otherwise nil. It must not be changed.
 	View() mat.Matrix
 	// Sparse returns Cᵀ.
 	Sparse() (*csr.Matrix, error)
@@ -68,9 +69,9 @@ type Cost struct {
 const denseFraction = 1.0 / 3
 
 // NewColumns returns the columns of a, and an error if an entry is not finite.
-// A *mat.Dense or its transpose, and the transpose of a sparse enough
-// *csr.Matrix, are used in place, as is the matrix of a column file. The team
-// may be nil.
+// A *mat.Dense, a *dense32.Matrix, the transpose of either, and the transpose of a
+// sparse enough *csr.Matrix are used in place, as is the matrix of a column file.
+// The team may be nil.
 func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
 	if view, transposed := mapped.Of(a); view != nil {
 		return newInFile(team, view, transposed), nil
@@ -80,10 +81,16 @@ func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
 		return nil, err
 	}
 	if d, ok := stored.(*mat.Dense); ok {
-		if err := checkFinite(team, d.RawMatrix(), transposed); err != nil {
+		if err := checkFinite(team, array64(d.RawMatrix()), transposed); err != nil {
 			return nil, err
 		}
 		return newDense(team, d.RawMatrix(), transposed), nil
+	}
+	if d, ok := stored.(*dense32.Matrix); ok && len(d.Raw()) > 0 {
+		if err := checkFinite(team, array32(d), transposed); err != nil {
+			return nil, err
+		}
+		return newDenseSingle(team, d, transposed), nil
 	}
 	m, err := csr.FromContext(team.Context(), stored)
 	if entry := (*csr.EntryError)(nil); transposed && errors.As(err, &entry) {

@@ -33,6 +33,8 @@ func SetInnerGram(team *kernels.Team, g Triangle, c Columns, weight []float64) e
 			return g.AddGram(c.data, weight)
 		}
 		return g.AddGramTrans(c.data, weight)
+	case *denseSingle:
+		return c.addInnerGram(g, weight)
 	case *sparse:
 		return c.setInnerGram(g, weight)
 	case *inFile:
@@ -54,7 +56,8 @@ func InnerGramTime(c Columns) float64 {
 	if joined, ok := c.(*joined); ok {
 		return InnerGramTime(joined.left) + 2*float64(cols-joined.split)*estimate.Pass
 	}
-	if _, ok := c.(*dense); ok {
+	switch c.(type) {
+	case *dense, *denseSingle:
 		return float64(rows) * packedGramTime(cols)
 	}
 	return float64(rows)*scatteredGramTime(estimate.Entries/max(rows, 1)) + float64(estimate.Entries)*cost.InnerGramEntry

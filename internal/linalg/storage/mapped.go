@@ -102,10 +102,10 @@ func (c *inFile) copyPanel(part *mapped.View) (Columns, error) {
 	}
 	m = c.oriented(m)
 	if d, ok := m.T().(*mat.Dense); ok {
-		return &dense{team: c.team, data: d.RawMatrix(), byColumns: true}, nil
+		return newDensePanel(d.RawMatrix(), true), nil
 	}
 	if d, ok := m.(*mat.Dense); ok {
-		return &dense{team: c.team, data: d.RawMatrix()}, nil
+		return newDensePanel(d.RawMatrix(), false), nil
 	}
 	columns, err := csr.FromContext(c.team.Context(), m.T())
 	return &sparse{team: c.team, columns: columns}, err
@@ -159,7 +159,7 @@ func (c *inFile) Cost() Cost {
 		return *c.cost
 	}
 	rows, cols := c.Dims()
-	estimate := (&dense{rows: rows, cols: cols, byColumns: true}).Cost()
+	estimate := denseCost(rows, cols, true)
 	if !c.view.Dense() {
 		estimate.Pass = float64(c.view.Entries())*cost.SparseEntry + float64(cols)*cost.SparseColumn
 		estimate.Gram, estimate.Sketch = estimate.Pass, 2*estimate.Pass

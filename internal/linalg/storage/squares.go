@@ -20,7 +20,9 @@ func Squares(team *kernels.Team, c Columns) (Products, error) {
 	case *sparse:
 		return c.squared()
 	case *dense:
-		return newRankOne(newDense(team, c.data, !c.byColumns).SquaredNorms(), c.SquaredNorms()), team.Err()
+		return newRankOne(c.transpose().SquaredNorms(), c.SquaredNorms()), team.Err()
+	case *denseSingle:
+		return newRankOne(c.transpose().SquaredNorms(), c.SquaredNorms()), team.Err()
 	case *inFile:
 		if !c.view.Dense() {
 			return squaresInFile{c}, nil
