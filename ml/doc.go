@@ -2,10 +2,10 @@
 // support vector machine ([FitSVM]), quantile regression ([FitQuantile]) and
 // basis pursuit ([BasisPursuit]).
 //
-// Data is any gonum matrix with a row for each sample, such as a *mat.Dense or a
-// *csr.Matrix. It is only read, so concurrent fits may share it. A fit ends by
-// solving exactly on the support that it has found, so that unused features have
-// weights of exactly zero, and by checking optimality on all the data.
+// Data is any gonum matrix with a row for each sample, such as a *mat.Dense, a
+// *dense32.Matrix or a *csr.Matrix. It is only read, so concurrent fits may share it.
+// A fit ends by solving exactly on the support that it has found, so that unused
+// features have weights of exactly zero, and by checking optimality on all the data.
 //
 // The SVM and basis pursuit can share their columns among processes, and keep a
 // [Checkpoint]: see the Ranks field of their options.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/testkit/float32test"
 	"github.com/sketchlp/sketchlp/internal/testkit/goroutinetest"
 	"github.com/sketchlp/sketchlp/internal/testkit/testlp"
 	"github.com/sketchlp/sketchlp/internal/testkit/tripwire"
@@ -136,7 +137,8 @@ func TestCancellingManyFitsGivesAUsableModel(t *testing.T) {
 	for i := range y {
 		labels[i], weights[i] = float64(i%3), float64(min(i%5, 2))
 	}
-	for name, x := range map[string]mat.Matrix{"dense": dense, "sparse": sparse, "hypersparse": hypersparse} {
+	inFloat32 := float32test.Layouts(mat.DenseCopyOf(dense))[0]
+	for name, x := range map[string]mat.Matrix{"dense": dense, "float32": inFloat32, "sparse": sparse, "hypersparse": hypersparse} {
 		opts := &ml.SVMOptions{SampleWeights: weights, Standardize: true}
 		for k, ctx := range tripwire.Everywhere(tripwire.Closely(t.Context()), 6) {
 			cv, err := ml.CrossValidateSVM(ctx, x, labels, []float64{2, 0}, 2, opts)

@@ -119,10 +119,7 @@ func (b *Block) copyDense(team *kernels.Team, s layout, samples, features []int)
 		for low := first; low < end; low += tile {
 			run := samples[low:min(low+tile, end)]
 			for k, j := range features {
-				dst, src := data[k*stride+low:][:len(run)], s.data[j*s.featureStride:]
-				for at, i := range run {
-					dst[at] = src[i*s.sampleStride]
-				}
+				s.gather(data[k*stride+low:], run, j)
 				if poller.Stop(tile) {
 					return
 				}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/testkit/float32test"
 )
 
 func must[T any](value T, err error) T {
@@ -32,8 +33,10 @@ func randomMatrix(rows, cols int, density float64) *mat.Dense {
 	return x
 }
 
+// layoutsOf rounds x to float32, so that every layout holds the same values.
 func layoutsOf(x *mat.Dense) []mat.Matrix {
-	return []mat.Matrix{x, mat.DenseCopyOf(x.T()).T(), must(csr.From(x)), must(csr.From(x.T())).T()}
+	inFloat32 := float32test.Layouts(x)
+	return append(inFloat32, x, mat.DenseCopyOf(x.T()).T(), must(csr.From(x)), must(csr.From(x.T())).T())
 }
 
 func subset(t *rapid.T, n, least int) []int {
@@ -46,7 +49,7 @@ func TestBlockActsAsTheDenseMatrix(t *testing.T) {
 		x := randomMatrix(rows, cols, rapid.SampledFrom([]float64{0.15, 1}).Draw(t, "density"))
 		layouts := layoutsOf(x)
 		samples, features, intercept := subset(t, rows, 1), subset(t, cols, 1), rapid.Bool().Draw(t, "intercept")
-		b := must(must(New(nil, layouts[rapid.IntRange(0, 3).Draw(t, "layout")])).Block(samples, features, intercept))
+		b := must(must(New(nil, layouts[rapid.IntRange(0, len(layouts)-1).Draw(t, "layout")])).Block(samples, features, intercept))
 
 		plain := mat.NewDense(len(samples), len(b.Scale), numeric.Filled(len(samples)*len(b.Scale), 1))
 		for k, i := range samples {
@@ -76,4 +79,16 @@ func TestBlockActsAsTheDenseMatrix(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestFeatureNorms(t *testing.T) {
+	for _, x := range []*mat.Dense{randomMatrix(9, 70, 0.2), randomMatrix(4001, 9, 0.2)} { // the second has two chunks
+		for _, layout := range layoutsOf(x) {
+			for j, got := range must(New(nil, layout)).FeatureNorms() {
+				if want := mat.Norm(x.ColView(j), 2); math.Abs(got-want) > 1e-13*want {
+					t.Errorf("%T: feature %d has length %v, want %v", layout, j, got, want)
+				}
+			}
+		}
+	}
 }

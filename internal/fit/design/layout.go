@@ -4,9 +4,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/dense32"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/internal/linalg/single"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -15,28 +18,84 @@ type layout struct {
 	sparse                      *csr.Matrix
 	byFeature                   bool
 	data                        []float64
+	data32                      []float32 // if set, it stands for data
 	sampleStride, featureStride int
 }
 
-// layoutOf takes a *mat.Dense, a *csr.Matrix, or a transpose of either.
+// layoutOf takes a *mat.Dense, a *dense32.Matrix, a *csr.Matrix, or the transpose of one.
 func layoutOf(x mat.Matrix) layout {
 	var s layout
 	for view, ok := x.(mat.Untransposer); ok; view, ok = x.(mat.Untransposer) {
 		x, s.byFeature = view.Untranspose(), !s.byFeature
 	}
-	if s.sparse, _ = x.(*csr.Matrix); s.sparse != nil {
+	stride := 0
+	switch x := x.(type) {
+	case *csr.Matrix:
+		s.sparse = x
 		return s
+	case *dense32.Matrix:
+		s.data32 = x.Raw()
+		_, stride = x.Dims()
+	default:
+		raw := x.(*mat.Dense).RawMatrix()
+		s.data, stride = raw.Data, raw.Stride
 	}
-	raw := x.(*mat.Dense).RawMatrix()
-	s.data, s.sampleStride, s.featureStride = raw.Data, raw.Stride, 1
+	s.sampleStride, s.featureStride = stride, 1
 	if s.byFeature {
-		s.sampleStride, s.featureStride = 1, raw.Stride
+		s.sampleStride, s.featureStride = 1, stride
 	}
 	return s
 }
 
 // at returns an entry of dense storage.
-func (s *layout) at(i, j int) float64 { return s.data[i*s.sampleStride+j*s.featureStride] }
+func (s *layout) at(i, j int) float64 {
+	k := i*s.sampleStride + j*s.featureStride
+	if s.data32 != nil {
+		return float64(s.data32[k])
+	}
+	return s.data[k]
+}
+
+// gather sets dst to feature j of the given samples of dense storage.
+func (s *layout) gather(dst []float64, samples []int, j int) {
+	if s.data32 != nil {
+		gatherStrided(dst, s.data32[j*s.featureStride:], samples, s.sampleStride)
+	} else {
+		gatherStrided(dst, s.data[j*s.featureStride:], samples, s.sampleStride)
+	}
+}
+
+func gatherStrided[T numeric.Float](dst []float64, src []T, index []int, stride int) {
+	dst = dst[:len(index)]
+	for k, i := range index {
+		dst[k] = float64(src[i*stride])
+	}
+}
+
+// indexNotFinite searches n consecutive entries of dense storage, from an offset on.
+func (s *layout) indexNotFinite(offset, n int) int {
+	if s.data32 != nil {
+		return numeric.IndexNotFinite(s.data32[offset:][:n])
+	}
+	return numeric.IndexNotFinite(s.data[offset:][:n])
+}
+
+// squaredNorm adds up the squares of n consecutive entries of dense storage.
+func (s *layout) squaredNorm(offset, n int) float64 {
+	if s.data32 != nil {
+		return single.SquaredNorm(s.data32[offset:][:n])
+	}
+	return kernels.Dot(s.data[offset:][:n], s.data[offset:][:n])
+}
+
+// addSquares adds the squares of consecutive entries of dense storage, one to each sum.
+func (s *layout) addSquares(sums []float64, offset int) {
+	if s.data32 != nil {
+		numeric.AddSquares(sums, s.data32[offset:][:len(sums)])
+	} else {
+		numeric.AddSquares(sums, s.data[offset:][:len(sums)])
+	}
+}
 
 // squaredNorms returns the squared length of each feature of dense storage.
 func (s layout) squaredNorms(team *kernels.Team, samples, features int) []float64 {
@@ -47,13 +106,10 @@ func (s layout) squaredNorms(team *kernels.Team, samples, features int) []float6
 		poller := poll.New(team.Context())
 		poller.Stop(samples * features) // a long pass polls before each chunk
 		for j := 0; s.byFeature && j < features && !poller.Stop(end-first); j++ {
-			part := s.data[j*s.featureStride:][first:end]
-			sums[j] = kernels.Dot(part, part)
+			sums[j] = s.squaredNorm(j*s.featureStride+first, end-first)
 		}
 		for i := first; !s.byFeature && i < end && !poller.Stop(features); i++ {
-			for j, v := range s.data[i*s.sampleStride:][:features] {
-				sums[j] += v * v
-			}
+			s.addSquares(sums, i*s.sampleStride)
 		}
 		partials[chunk] = sums
 		if poller.Err() != nil {

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/dense32"
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
@@ -34,28 +36,38 @@ func NewRows(ctx context.Context, x mat.Matrix) (r *Rows, err error) {
 		return r, nil
 	}
 	stored, _, _ := argcheck.Matrix(x)
-	dense, isDense := stored.(*mat.Dense)
-	if !isDense {
+	switch stored.(type) {
+	case *mat.Dense, *dense32.Matrix:
+		r.layout = layoutOf(x)
+		err = r.checkFinite(ctx)
+	default:
 		r.sparse, err = csr.FromContext(ctx, x)
-		return r, err
 	}
-	r.layout = layoutOf(x)
-	raw, poller := dense.RawMatrix(), poll.New(ctx)
-	for i := range raw.Rows {
-		if poller.Stop(raw.Cols) {
-			return nil, poller.Err()
-		}
-		if j := slices.IndexFunc(dense.RawRowView(i), numeric.NotFinite); j >= 0 {
-			if r.byFeature {
-				i, j = j, i
-			}
-			return nil, &csr.EntryError{Row: i, Column: j, Value: r.at(i, j)}
-		}
+	if err != nil {
+		return nil, err
 	}
 	return r, nil
 }
 
-// Select returns a copy of the given samples, or a view of those in a file.
+// checkFinite reads dense storage in the order in which it lies.
+func (r *Rows) checkFinite(ctx context.Context) error {
+	lines, length, stride := r.Samples, r.Features, r.sampleStride
+	if r.byFeature {
+		lines, length, stride = r.Features, r.Samples, r.featureStride
+	}
+	poller := poll.New(ctx)
+	for i := 0; i < lines && !poller.Stop(length); i++ {
+		if j := r.indexNotFinite(i*stride, length); j >= 0 {
+			if r.byFeature {
+				i, j = j, i
+			}
+			return &csr.EntryError{Row: i, Column: j, Value: r.at(i, j)}
+		}
+	}
+	return poller.Err()
+}
+
+// Select returns a copy of the given samples in their own precision, or a view of those in a file.
 func (r *Rows) Select(ctx context.Context, samples []int) (mat.Matrix, error) {
 	switch {
 	case r.Features == 0:
@@ -64,20 +76,37 @@ func (r *Rows) Select(ctx context.Context, samples []int) (mat.Matrix, error) {
 		return r.inFile.Rows(samples), nil
 	case r.sparse != nil:
 		return r.sparse.SelectRows(ctx, samples)
+	case r.data32 != nil:
+		chosen, err := copySamples(ctx, r, r.data32, samples)
+		if err != nil {
+			return nil, err
+		}
+		return dense32.New(len(samples), r.Features, chosen)
 	}
-	if err := memory.Claim(ctx, "the chosen samples", 8*float64(len(samples))*float64(r.Features)); err != nil {
+	chosen, err := copySamples(ctx, r, r.data, samples)
+	if err != nil {
 		return nil, err
 	}
-	chosen, poller := memory.Reserve[float64](len(samples)*r.Features), poll.New(ctx)
+	return mat.NewDense(len(samples), r.Features, chosen), nil
+}
+
+// copySamples returns the given samples of r, whose dense storage is data, one after another.
+func copySamples[T numeric.Float](ctx context.Context, r *Rows, data []T, samples []int) ([]T, error) {
+	entries := len(samples) * r.Features
+	if err := memory.Claim(ctx, "the chosen samples", float64(reflect.TypeFor[T]().Size())*float64(entries)); err != nil {
+		return nil, err
+	}
+	chosen, poller := memory.Reserve[T](entries), poll.New(ctx)
 	for _, i := range samples {
 		if poller.Stop(r.Features) {
 			return nil, poller.Err()
 		}
+		sample := data[i*r.sampleStride:]
 		for j := range r.Features {
-			chosen = append(chosen, r.at(i, j))
+			chosen = append(chosen, sample[j*r.featureStride])
 		}
 	}
-	return mat.NewDense(len(samples), r.Features, chosen), nil
+	return chosen, nil
 }
 
 // MulSparse returns Xw, where w has the given values at the increasing indices.
