@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/dense32"
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
@@ -21,6 +22,17 @@ import (
 // Errors are the context's or a [*format.Error].
 func Read(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, error) {
 	return readWith(ctx, r, opts, (*array).dense)
+}
+
+// ReadKeepFloat32 is [Read], except that a dense array of 32-bit floats is not
+// widened. It is a [*dense32.Matrix] or the transpose of one, in half the memory.
+func ReadKeepFloat32(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, error) {
+	return readWith(ctx, r, opts, func(a *array) (mat.Matrix, error) {
+		if a.kind != 'f' || a.size != 4 {
+			return a.dense()
+		}
+		return readDense(a, a.size, dense32.New)
+	})
 }
 
 // Scan calls visit for each nonzero entry in the file's order, and returns the
@@ -95,25 +107,40 @@ func (a *array) checkFinite(offset int, chunk []float64) error {
 }
 
 func (a *array) dense() (mat.Matrix, error) {
+	return readDense(a, 8, func(rows, cols int, values []float64) (*mat.Dense, error) {
+		return mat.NewDense(rows, cols, values), nil
+	})
+}
+
+// readDense stores the elements as values of size bytes, in a matrix that byRows makes.
+func readDense[T numeric.Float, M mat.Matrix](a *array, size int, byRows func(rows, cols int, values []T) (M, error)) (mat.Matrix, error) {
 	rows, cols, err := a.dims()
 	if err != nil {
 		return nil, err
 	}
-	memory := source.Product(8, a.count)
+	memory := source.Product(int64(size), a.count)
 	if _, known := a.Remaining(); !known {
 		memory += memory / (growth - 1)
 	}
 	if err := a.Check(0, format.OptionMemory, memory); err != nil {
 		return nil, err
 	}
-	values, err := collect[float64](a, a.checkFinite)
+	values, err := collect[T](a, a.checkFinite)
 	if err != nil {
 		return nil, err
 	}
-	if a.fortran && rows > 1 && cols > 1 {
-		return mat.NewDense(cols, rows, values).T(), nil
+	transposed := a.fortran && rows > 1 && cols > 1
+	if transposed {
+		rows, cols = cols, rows
 	}
-	return mat.NewDense(rows, cols, values), nil
+	m, err := byRows(rows, cols, values)
+	switch {
+	case err != nil:
+		return nil, err
+	case transposed:
+		return m.T(), nil
+	}
+	return m, nil
 }
 
 func (a *array) scan(visit func(row, col int, v float64) error) error {

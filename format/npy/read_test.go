@@ -3,6 +3,8 @@ package npy
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
+	"errors"
 	"io"
 	"math"
 	"os"
@@ -14,7 +16,9 @@ import (
 	"github.com/klauspost/compress/zip"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/dense32"
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/testkit/sourcetest"
 )
 
@@ -68,6 +72,48 @@ func TestFilesFromNumPyAndSciPy(t *testing.T) {
 	files := fixtures(t, "*.npy")
 	sourcetest.CheckMatrix(t, "bool", read(t, bytes.NewReader(files["bool.npy"])), []float64{1}, []float64{0})
 	sourcetest.CheckMatrix(t, "unsigned", read(t, bytes.NewReader(files["unsigned.npy"])), []float64{1 << 64}, []float64{200})
+}
+
+func TestFloat32IsKeptOnlyOnRequest(t *testing.T) {
+	for name, data := range fixtures(t, "same_*") {
+		for _, r := range []io.Reader{bytes.NewReader(data), sourcetest.Stream(data), bytes.NewReader(sourcetest.Gzip(data))} {
+			m, err := ReadKeepFloat32(t.Context(), r, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			sourcetest.CheckMatrix(t, name, m, []float64{1, 0, -3}, []float64{0, 2, 100})
+			if isFloat32(m) != (name == "same_f4.npy" || name == "same_fortran.npy") {
+				t.Errorf("%s gives a %T", name, m)
+			}
+		}
+		if isFloat32(read(t, bytes.NewReader(data))) {
+			t.Errorf("Read keeps %s as float32", name)
+		}
+	}
+}
+
+func isFloat32(m mat.Matrix) bool {
+	stored, _, _ := argcheck.Matrix(m)
+	_, ok := stored.(*dense32.Matrix)
+	return ok
+}
+
+func TestKeptFloat32IsChecked(t *testing.T) {
+	const count = 1 << 18
+	data := append(header("<f4", true, "512, 512"), make([]byte, 4*count)...)
+	opts := &format.Options{Limits: format.Limits{Memory: 6 * count}}
+	if _, err := ReadKeepFloat32(t.Context(), bytes.NewReader(data), opts); err != nil {
+		t.Errorf("with room for float32: %v", err)
+	}
+	_, err := Read(t.Context(), bytes.NewReader(data), opts)
+	if _, limited := errors.AsType[*format.LimitError](err); !limited {
+		t.Errorf("with no room for float64: %v", err)
+	}
+	_, err = ReadKeepFloat32(t.Context(), bytes.NewReader(data[:len(data)-1]), nil)
+	fault{Says: "cut off"}.Check(t, "cut", err)
+	binary.LittleEndian.PutUint32(data[len(data)-8:], math.Float32bits(float32(math.NaN())))
+	_, err = ReadKeepFloat32(t.Context(), bytes.NewReader(data), nil)
+	fault{Says: "row 510 and column 511"}.Check(t, "NaN", err)
 }
 
 func TestEveryCutIsRefused(t *testing.T) {

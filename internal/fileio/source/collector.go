@@ -17,7 +17,9 @@ const (
 )
 
 // An Element is what the arrays of a matrix hold.
-type Element interface{ int32 | int | float64 }
+type Element interface {
+	int32 | int | float32 | float64
+}
 
 // A Collector collects numbers whose count is not known beforehand. Growing a slice
 // would leave several times the result as garbage. A collector allocates the size
