@@ -3,8 +3,11 @@ package main
 import (
 	"compress/gzip"
 	"context"
+	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,6 +17,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 	"golang.org/x/text/encoding/unicode"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/format/csv"
 	"github.com/sketchlp/sketchlp/format/mtx"
@@ -37,7 +41,10 @@ func TestScripts(t *testing.T) {
 		Dir:   filepath.Join("testdata", "script"),
 		Setup: func(env *testscript.Env) error { env.Setenv("EXAMPLES", examples); return nil },
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits":  exits,
+			"exits": exits,
+			"float32": func(ts *testscript.TestScript, _ bool, args []string) {
+				saveFloat32(t, ts, args[0], args[1], args[2], args[3])
+			},
 			"resave": func(ts *testscript.TestScript, _ bool, args []string) { resave(t, ts, args[0], args[1]) },
 		},
 	})
@@ -82,4 +89,23 @@ func resave(t *testing.T, ts *testscript.TestScript, from, to string) {
 		}
 		return mtx.Write(context.Background(), w, table.X)
 	}))
+}
+
+// saveFloat32 is "float32 FROM TO TYPE ORDER", which saves a table as an .npy array
+// of the type <f4 or >f4, in the order C or F.
+func saveFloat32(t *testing.T, ts *testscript.TestScript, from, to, descr, order string) {
+	table, err := csv.Read(t.Context(), strings.NewReader(ts.ReadFile(from)), nil)
+	ts.Check(err)
+	rows, cols := table.X.Dims()
+	stored, fortran := table.X, "False"
+	if order == "F" {
+		stored, fortran = mat.DenseCopyOf(stored.T()), "True"
+	}
+	byteOrder := map[string]binary.AppendByteOrder{"<f4": binary.LittleEndian, ">f4": binary.BigEndian}[descr]
+	dict := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%d, %d)}\n", descr, fortran, rows, cols)
+	file := append(binary.LittleEndian.AppendUint16([]byte("\x93NUMPY\x01\x00"), uint16(len(dict))), dict...)
+	for _, v := range stored.RawMatrix().Data {
+		file = byteOrder.AppendUint32(file, math.Float32bits(float32(v)))
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(to), file, 0o666))
 }

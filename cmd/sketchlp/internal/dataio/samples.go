@@ -10,7 +10,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/format/csv"
 	"github.com/sketchlp/sketchlp/format/libsvm"
@@ -64,7 +63,7 @@ func (f *Files) ReadSamples(ctx context.Context, path string, o Options) (*Sampl
 		case kind == MatrixMarket:
 			return o.readArray(ctx, mtx.Read, r, opts)
 		case kind == NPY:
-			return o.readArray(ctx, npy.Read, r, opts)
+			return o.readArray(ctx, npy.ReadKeepFloat32, r, opts)
 		}
 		return o.readTable(ctx, r, opts)
 	})
@@ -201,24 +200,4 @@ func columnAt(text string, cols int, file string) (int, error) {
 		return 0, fmt.Errorf("%s: there is no column %q: give a position from 1 to %d (see --target)", file, text, cols)
 	}
 	return position - 1, nil
-}
-
-// takeColumn returns x without column j, and that column.
-func takeColumn(ctx context.Context, x mat.Matrix, j int) (mat.Matrix, []float64, error) {
-	columns, err := csr.FromContext(ctx, x.T())
-	if err != nil {
-		return nil, nil, err
-	}
-	cols, _ := columns.Dims()
-	var others []int
-	for k := range cols {
-		if k != j {
-			others = append(others, k)
-		}
-	}
-	remaining, err := columns.SelectRows(ctx, others)
-	if err != nil {
-		return nil, nil, err
-	}
-	return remaining.T(), mat.Row(nil, j, columns), nil
 }
