@@ -72,6 +72,9 @@ const (
 	Sketch = normal.Sketch
 	// Cholesky is a dense or sparse factorisation.
 	Cholesky = normal.Cholesky
+	// Woodbury preconditions CG with the heavy columns and a diagonal for the rest. It
+	// forms no matrix with a row for each row of A, unless CG turns out slow.
+	Woodbury = normal.Woodbury
 )
 
 // An Iteration describes one iteration. Its objectives are in the caller's

@@ -10,6 +10,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
+	"github.com/sketchlp/sketchlp/normal"
 )
 
 // agree returns an error unless the vectors are the same on all ranks.
@@ -53,16 +54,17 @@ func (c *call) renumberEntry(err error) error {
 	return err
 }
 
-// maxDistributedSamples is the most samples, outnumbering the features, that ranks take
-// on. Each would factor a normal matrix of that order, which fills 800 MB.
+// maxDistributedSamples is the most samples, outnumbering the features, that ranks take on
+// if each must factor a normal matrix of that order, which fills 800 MB.
 const maxDistributedSamples = 10_000
 
 func (c *call) newDesign(x mat.Matrix) (*design.Matrix, error) {
 	if c.Ranks == nil {
 		return design.New(c.Team, x)
 	}
-	if samples, _ := x.Dims(); samples > max(c.total, maxDistributedSamples) {
-		return nil, fmt.Errorf("ranks partition the features, and %d samples of only %d features are best fitted in one process", samples, c.total)
+	factorsSamples := c.Linear == normal.Cholesky || c.Linear == normal.Sketch
+	if samples, _ := x.Dims(); factorsSamples && samples > max(c.total, maxDistributedSamples) {
+		return nil, fmt.Errorf("ranks partition the features, and %d samples of only %d features are best fitted in one process, or with the automatic step solver", samples, c.total)
 	}
 	columns, err := storage.NewColumns(c.Team, x)
 	if err != nil {

@@ -15,13 +15,16 @@ import (
 type Kind int
 
 const (
-	// Auto takes the solver with the least estimated cost, and leaves the
-	// sketch for a direct solver if it proves slower than estimated.
+	// Auto takes the solver with the least estimated cost, and leaves an
+	// iterative one for the next best while it proves slower than estimated.
 	Auto Kind = iota
 	// Sketch is the sketched iterative solver.
 	Sketch
 	// Cholesky is the cheaper of the direct solvers.
 	Cholesky
+	// Woodbury is the iterative solver that keeps the heavy columns exact and takes
+	// a diagonal for the rest. It gives way to Auto's other choices where CG is slow.
+	Woodbury
 )
 
 // Options configures [New]. The zero value is the default.
@@ -46,7 +49,7 @@ func (o Options) choose(a *storage.Matrix) (Solver, error) {
 		work.updates = shortSolve
 	}
 	if o.Kind == Cholesky {
-		direct, err := planDirect(a, work, math.Inf(1))
+		direct, err := planDirect(a, work, planDense(a, work), math.Inf(1))
 		if err != nil {
 			return nil, err
 		}
@@ -56,92 +59,103 @@ func (o Options) choose(a *storage.Matrix) (Solver, error) {
 	if err != nil {
 		return nil, err
 	}
+	planOther := func() (plan, error) { return planMatrix(a, o.Sketch, work, size) }
 	switch o.Kind {
 	case Sketch:
 		return newSketched(a, o.Sketch)
 	case Auto:
-		return newAuto(a, o.Sketch, work, size)
+		return newAuto(a, work, planOther)
+	case Woodbury:
+		// The dense solver stands in for the others, since planning a sparse one can take long.
+		return newWoodburyFirst(a, planDense(a, work), planOther, askedSteps)
 	}
 	return nil, fmt.Errorf("normal: unknown kind of solver %d", o.Kind)
 }
 
-// extraIterations allows for the iterations that inexact steps add.
-const extraIterations = 1.25
+const (
+	// extraIterations allows for the iterations that inexact steps add.
+	extraIterations = 1.25
+	// Auto tries the Woodbury solver where it could be woodburyGain times faster than an
+	// iteration of at least woodburyFrom nanoseconds. A failed try then costs little.
+	woodburyGain, woodburyFrom = 3, 50e6
+	// askedSteps is the CG steps in an iteration that the Woodbury solver gets if it was asked for.
+	askedSteps = 200
+)
 
 // A plan is a solver that has been costed but not yet allocated.
 type plan struct {
 	estimate
-	build func() (Solver, error)
+	bytes float64 // of its dense matrices
+	build func() (costedSolver, error)
 }
 
-// planDirect returns the cheaper direct solver. It does not look for a sparse one
+func planDense(a *storage.Matrix, work workload) plan {
+	return plan{work.dense(), work.denseBytes(), func() (costedSolver, error) { return newDense(a) }}
+}
+
+// planMixed returns the dense solver, in float32 at first if that pays.
+func planMixed(a *storage.Matrix, work workload) plan {
+	p := planDense(a, work)
+	if _, ranks := a.Team().Rank(); ranks == 1 && work.repaysSingle() && fits(a, normalMatrix, work.mixedBytes()) {
+		// It is taken to last for half the iterations.
+		p.update -= work.singleSaving() / 2
+		p.build = func() (costedSolver, error) { return newMixed(a, work) }
+	}
+	return p
+}
+
+// planDirect returns the dense plan or a cheaper sparse one. It does not look for one
 // whose iterations would take more than budget.
-func planDirect(a *storage.Matrix, work workload, budget float64) (plan, error) {
-	dense := plan{work.dense(), func() (Solver, error) { return newDense(a) }}
+func planDirect(a *storage.Matrix, work workload, dense plan, budget float64) (plan, error) {
 	if _, ranks := a.Team().Rank(); ranks > 1 || work.Dense {
 		return dense, nil
 	}
-	if !fits(a, work.denseBytes()) {
-		return planSparse(a, work, math.Inf(1))
+	if !fits(a, normalMatrix, work.denseBytes()) {
+		return planSparse(a, work, supernodal.Unlimited)
 	}
 	if !work.repaysAnalysis() {
 		return dense, nil
 	}
-	sparse, err := planSparse(a, work, min(budget, dense.iteration()))
+	// An ordering cannot save more than all the dense iterations that it would replace.
+	sparse, err := planSparse(a, work, supernodal.Budget{Factor: min(budget, dense.iteration()), Ordering: work.updates * dense.iteration()})
 	if errors.Is(err, supernodal.ErrOverBudget) || err == nil && sparse.iteration() >= dense.iteration() {
 		return dense, nil
 	}
 	return sparse, err
 }
 
-// fits reports whether a normal matrix of so many bytes fits in the memory of every rank.
-func fits(a *storage.Matrix, bytes float64) bool {
+// fits reports whether something of so many bytes fits in the memory of every rank.
+func fits(a *storage.Matrix, what string, bytes float64) bool {
 	lacking := []float64{1}
-	if memory.Fits(a.Team().Context(), normalMatrix, bytes) {
+	if memory.Fits(a.Team().Context(), what, bytes) {
 		lacking[0] = 0
 	}
 	a.Team().Max(lacking)
 	return lacking[0] == 0
 }
 
-func newAuto(a *storage.Matrix, options SketchOptions, work workload, size sketchSize) (Solver, error) {
-	sketchTime := extraIterations * work.sketched(size, size.usualSteps(work)).iteration()
-	direct, err := planDirect(a, work, sketchTime)
+// planMatrix returns the cheapest solver that factors an m×m matrix: a direct one, or the sketch.
+func planMatrix(a *storage.Matrix, options SketchOptions, work workload, size sketchSize) (plan, error) {
+	sketch := work.sketched(size, size.usualSteps(work)).scaled(extraIterations)
+	direct, err := planDirect(a, work, planMixed(a, work), sketch.iteration())
+	if err != nil || direct.iteration() <= sketch.iteration() || !fits(a, normalMatrix, work.sketchBytes(size)) {
+		return direct, err
+	}
+	return plan{sketch, work.sketchBytes(size), func() (costedSolver, error) {
+		first, err := newSketched(a, options)
+		return &sketchFirst{first, first, direct}, err
+	}}, nil
+}
+
+func newAuto(a *storage.Matrix, work workload, planOther func() (plan, error)) (Solver, error) {
+	other, err := planOther()
 	if err != nil {
 		return nil, err
 	}
-	if direct.iteration() <= sketchTime || !fits(a, work.sketchBytes(size)) {
-		return direct.build()
+	// Columns that were chosen for a few iterations are mostly heavy.
+	chosen := work.updates < shortSolve && work.storedCols > work.rows
+	if (chosen || other.iteration() < max(woodburyGain*work.woodbury().iteration(), woodburyFrom)) && fits(a, normalMatrix, other.bytes) {
+		return other.build()
 	}
-	sketch, err := newSketched(a, options)
-	if err != nil {
-		return nil, err
-	}
-	return &sketchFirst{sketch, sketch, direct}, nil
-}
-
-// sketchFirst sketches until the steps that it really takes make the direct
-// solver the cheaper one.
-type sketchFirst struct {
-	Solver
-	sketch *sketched // nil once left
-	direct plan
-}
-
-func (s *sketchFirst) Update(d2 []float64) error {
-	if s.sketch != nil && extraIterations*s.sketch.cost().iteration() > s.direct.iteration() {
-		direct, err := s.direct.build()
-		if err != nil {
-			return err
-		}
-		s.Solver, s.sketch = direct, nil
-	}
-	return s.Solver.Update(d2)
-}
-
-func (s *sketchFirst) SolvesPerUpdate() float64 {
-	if s.sketch != nil {
-		return s.sketch.SolvesPerUpdate()
-	}
-	return s.direct.SolvesPerUpdate()
+	return newWoodburyFirst(a, other, func() (plan, error) { return other, nil }, 0)
 }

@@ -23,6 +23,10 @@ type estimate struct {
 // SolvesPerUpdate tells Mehrotra's driver how many correctors will pay.
 func (c estimate) SolvesPerUpdate() float64 { return c.update / max(c.solve, 1) }
 
+func (c estimate) scaled(factor float64) estimate {
+	return estimate{factor * c.update, factor * c.solve}
+}
+
 func (c estimate) iteration() float64 { return c.update + solvesPerIteration*c.solve }
 
 // A workload is the size of a matrix, over all ranks so that they choose alike.
@@ -52,7 +56,11 @@ const normalMatrix = "the normal matrix"
 func (w workload) denseBytes() float64 { return 8 * w.rows * w.rows }
 
 func (w workload) sketchBytes(size sketchSize) float64 {
-	return w.denseBytes() + 8*w.rows*float64(size.width) + 4*w.storedCols*float64(size.nonzeros)
+	bytes := w.denseBytes() + 8*w.rows*float64(size.width) + 4*w.storedCols*float64(size.nonzeros)
+	if size.keeps {
+		bytes += w.denseBytes()
+	}
+	return bytes
 }
 
 func (w workload) square() float64 { return w.rows * w.rows * cost.SquareEntry }
@@ -78,12 +86,37 @@ func (w workload) repaysAnalysis() bool {
 func (w workload) sketched(size sketchSize, steps float64) estimate {
 	heavyFraction := min(1, float64(size.heavy)/max(w.storedCols, 1))
 	sketchEntries := float64(size.width) * w.rows
+	draw := float64(size.nonzeros)*w.Sketch + sketchEntries*(w.rows/2*cost.GramProduct+2*cost.SquareEntry)
+	if size.keeps {
+		draw = draw/keptUpdates + 8*w.storedCols*cost.SolverVariable
+	}
 	return estimate{
-		update: float64(size.nonzeros)*w.Sketch + heavyFraction*(w.Gram+2*w.Pass) + 4*w.storedCols*cost.SolverVariable +
-			sketchEntries*(w.rows/2*cost.GramProduct+2*cost.SquareEntry) + w.cholesky(),
+		update: draw + heavyFraction*(w.Gram+2*w.Pass) + 4*w.storedCols*cost.SolverVariable + w.cholesky(),
 		solve: w.driverCost() + steps*(w.Pass+w.square()) +
 			1.5*(sketchEntries*cost.SquareEntry+heavyFraction*w.Pass+w.cols*cost.SolverVariable),
 	}
+}
+
+// splitTime is the cost of choosing the heavy columns of the Woodbury solver, and copying them.
+func (w workload) splitTime() float64 {
+	const passes, sweeps = 6, 8
+	return passes*w.Pass + sweeps*(w.storedCols+w.rows)*cost.SolverVariable
+}
+
+// capacitanceTime is the cost of the Woodbury solver's factor for so many heavy columns, in float32.
+func (w workload) capacitanceTime(heavy float64) float64 {
+	time := workload{rows: heavy}.cholesky()
+	if w.Dense {
+		time += heavy * heavy / 2 * w.Pass / max(w.storedCols, 1) / cost.DenseEntry * cost.GramProduct
+	}
+	return time * cost.SinglePrecision
+}
+
+// woodbury is the cost of the Woodbury solver where it works well, and its factor costs no more than its steps.
+func (w workload) woodbury() estimate {
+	const steps, passes = 3, 3
+	solve := w.driverCost() + steps*passes*(w.Pass+w.rows*cost.SolverVariable)
+	return estimate{w.splitTime() + solvesPerIteration*solve, solve}
 }
 
 // usualSteps is the mean number of CG steps in a solve. Each step cuts the error

@@ -29,6 +29,28 @@ func newCholesky(team *kernels.Team, order int) *cholesky {
 	return &cholesky{team: team, blocks: kernels.NewBlocks(team), lower: memory.UnsetMatrix(order, order), floor: make([]float64, order)}
 }
 
+// reset makes c the zero matrix of a new order, in the memory that it has if that is enough.
+func (c *cholesky) reset(team *kernels.Team, order int) error {
+	if order*order > cap(c.lower.Data) {
+		c.lower.Data = nil // frees it first
+		*c = *newCholesky(team, order+order/16)
+	}
+	c.lower = blas64.General{Rows: order, Cols: order, Stride: order, Data: c.lower.Data[:order*order]}
+	c.floor = c.floor[:order]
+	return shard.Clear(team, c.lower.Data)
+}
+
+// SetRow, AddGram and AddGramTrans implement storage.Triangle.
+func (c *cholesky) SetRow(i int, row []float64) { copy(numeric.Row(c.lower, i), row) }
+
+func (c *cholesky) AddGram(a blas64.General, weight []float64) error {
+	return c.blocks.AddGram(numeric.Block(c.lower, 0, 0, a.Rows, a.Rows), a, weight)
+}
+
+func (c *cholesky) AddGramTrans(a blas64.General, weight []float64) error {
+	return c.blocks.AddGramTrans(numeric.Block(c.lower, 0, 0, a.Cols, a.Cols), a, weight)
+}
+
 // setGram sets the matrix to C·diag(weight)·Cᵀ, summed over the ranks.
 func (c *cholesky) setGram(columns storage.Columns, weight []float64) error {
 	if err := shard.Clear(c.team, c.lower.Data); err != nil {
@@ -85,9 +107,11 @@ type denseFactorization struct {
 }
 
 // NewDense returns the solver that forms A·D²·Aᵀ as a dense matrix and factors it.
-func NewDense(a *operator.Matrix) (Solver, error) { return construct(a, newDense) }
+func NewDense(a *operator.Matrix) (Solver, error) {
+	return construct(a, func(a *storage.Matrix) (Solver, error) { return newDense(a) })
+}
 
-func newDense(a *storage.Matrix) (Solver, error) {
+func newDense(a *storage.Matrix) (costedSolver, error) {
 	work := measure(a)
 	if err := memory.Claim(a.Team().Context(), normalMatrix, work.denseBytes()); err != nil {
 		return nil, err

@@ -50,6 +50,10 @@ func (d *direct) Name() string { return d.name }
 
 func (d *direct) Update(d2 []float64) error {
 	d.fold(d2)
+	return d.factor()
+}
+
+func (d *direct) factor() error {
 	dropped, err := d.factors.factor(d.weight, d.diagonal, d.regularization)
 	if dropped > 0 {
 		d.regularization = min(regularizationGrowth*d.regularization, maxRegularization)

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
@@ -40,6 +39,13 @@ type preconditioner struct {
 	products *shard.Products     // of bt
 	image    []float64           // bt·z
 
+	// drawn says that there is a sketch to keep, and kept that this Q has done so.
+	drawn, kept bool
+	multiple    float64        // of the sketch's part of Q
+	sketchGram  blas64.General // that part, if the sketch may be kept
+
+	score        []float64
+	selection    storage.Selection
 	heavy        []int
 	heavyColumns storage.Columns
 	heavyWeight  []float64
@@ -49,12 +55,8 @@ type preconditioner struct {
 }
 
 func newPreconditioner(s *system, svd bool) *preconditioner {
-	rank, ranks := s.team.Rank()
-	counts := make([]float64, ranks)
-	counts[rank] = float64(s.cols)
-	s.team.Sum(counts)
-	q := &preconditioner{system: s, svd: svd, scale: make([]float64, s.cols)}
-	q.firstColumn, q.totalCols = int(floats.Sum(counts[:rank])), int(floats.Sum(counts))
+	q := &preconditioner{system: s, svd: svd, scale: make([]float64, s.cols), score: make([]float64, s.cols)}
+	q.firstColumn, q.totalCols = storage.Offset(s.team, s.cols)
 	if !svd {
 		q.cholesky = newCholesky(s.team, s.rows)
 	}
@@ -63,7 +65,7 @@ func newPreconditioner(s *system, svd bool) *preconditioner {
 
 // resize sets the size of the next draws. A size that covers every column makes Q = M.
 func (q *preconditioner) resize(size sketchSize) (err error) {
-	q.size, q.w = size, nil
+	q.size, q.w, q.drawn, q.kept = size, nil, false, false
 	if size.heavy >= q.totalCols {
 		q.bt = memory.NewMatrix(0, q.rows)
 		return nil
@@ -81,9 +83,7 @@ func (q *preconditioner) exact() bool { return q.w == nil }
 
 // draw sketches the current system and factors Q. It reports whether Q is singular.
 func (q *preconditioner) draw(seed uint64) (singular bool, err error) {
-	if q.exact() {
-		q.heavyColumns, q.heavyWeight = q.stored, q.weight
-	} else if err := q.sketch(seed); err != nil {
+	if err := q.split(seed); err != nil {
 		return false, err
 	}
 	if q.svd {
@@ -94,7 +94,7 @@ func (q *preconditioner) draw(seed uint64) (singular bool, err error) {
 	if err := q.cholesky.setGram(q.heavyColumns, q.heavyWeight); err != nil {
 		return false, err
 	}
-	if err := q.cholesky.blocks.AddGramTrans(q.cholesky.lower, q.bt, nil); err != nil {
+	if err := q.addSketchGram(); err != nil {
 		return false, err
 	}
 	dropped, err := q.cholesky.finish(q.diagonal)
@@ -102,23 +102,49 @@ func (q *preconditioner) draw(seed uint64) (singular bool, err error) {
 	return dropped > 0, err
 }
 
-func (q *preconditioner) sketch(seed uint64) (err error) {
+// split sets the heavy columns and the sketch of the others.
+func (q *preconditioner) split(seed uint64) error {
+	if q.exact() {
+		q.heavyColumns, q.heavyWeight = q.stored, q.weight
+		return nil
+	}
+	var err error
+	if q.kept, err = q.keepSketch(); err == nil && !q.kept {
+		err = q.sketch(seed)
+	}
+	if err == nil && q.size.heavy > 0 {
+		q.heavyColumns, err = q.selection.Select(q.stored, q.heavy)
+	}
+	return err
+}
+
+// chooseHeavy takes the columns with the most weight that the sketch does not have, at that weight.
+func (q *preconditioner) chooseHeavy() error {
 	if q.size.heavy > 0 {
-		score := q.scale
 		for j, norm := range q.stored.SquaredNorms() {
-			score[j] = q.weight[j] * norm
+			q.score[j] = (q.weight[j] - q.sketchedWeight(j)) * norm
 		}
-		q.heavy = heaviest(q.team, q.heavy[:0], score, q.size.heavy)
-		if q.heavyColumns, err = q.stored.Select(q.heavy); err != nil {
-			return err
-		}
+		q.heavy = heaviest(q.team, q.heavy[:0], q.score, q.size.heavy)
+	}
+	q.heavyWeight, q.heavyDots = make([]float64, len(q.heavy)), make([]float64, len(q.heavy))
+	for k, j := range q.heavy {
+		q.heavyWeight[k] = q.weight[j] - q.sketchedWeight(j)
+	}
+	return q.team.Err()
+}
+
+// sketch chooses the heavy columns, and sketches the others anew.
+func (q *preconditioner) sketch(seed uint64) error {
+	q.drawn, q.multiple = false, 1
+	clear(q.scale)
+	if err := q.chooseHeavy(); err != nil {
+		return err
 	}
 	for j, w := range q.weight {
 		q.scale[j] = math.Sqrt(w)
 	}
-	q.heavyWeight, q.heavyDots = make([]float64, len(q.heavy)), make([]float64, len(q.heavy))
-	for k, j := range q.heavy {
-		q.heavyWeight[k], q.scale[j] = q.weight[j], 0
+	for _, j := range q.heavy {
+		q.scale[j] = 0
 	}
 	q.w.Draw(seed, q.firstColumn)
 	if err := shard.Clear(q.team, q.bt.Data); err != nil {
@@ -142,13 +168,15 @@ func (q *preconditioner) sketchedTransVec(dst, z []float64) {
 	q.w.MulVec(stored, q.image)
 	for j, d := range q.scale {
 		if d > 0 {
-			stored[j] /= d
+			stored[j] *= q.multiple * d / q.weight[j]
+		} else {
+			stored[j] = 0
 		}
 	}
 	if len(q.heavy) > 0 {
 		q.heavyColumns.MulTransVec(q.heavyDots, z)
 		for k, j := range q.heavy {
-			stored[j] = q.heavyDots[k]
+			stored[j] += q.heavyDots[k] * (q.heavyWeight[k] / q.weight[j])
 		}
 	}
 	q.a.Unfold(dst, z)

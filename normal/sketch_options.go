@@ -19,8 +19,8 @@ type SketchOptions struct {
 	// Width and Nonzeros are the w and s of the first sketch. They default to 2m
 	// and 2, or 4m and 4 if Oblivious. Chebyshev gets at least 4m, and Richardson
 	// and steepest descent 8m. With heavy columns and many others, 8m or 16m and 1
-	// are taken where they cost less. A sketch that comes out rank-deficient or
-	// slow is drawn again, larger.
+	// are taken where they cost less, and such a sketch is kept while the weights keep
+	// their proportions. One that comes out rank-deficient or slow is drawn again, larger.
 	Width, Nonzeros int
 
 	// Distortion and Failure are the paper's ζ and η, both below 1. If Distortion
@@ -48,15 +48,16 @@ type SketchOptions struct {
 // A sketchSize is w, s and the number of columns kept exact.
 type sketchSize struct {
 	width, nonzeros, heavy int
+	keeps                  bool // the sketch may serve several updates
 }
 
 // minWidth keeps the sketch of a matrix with a few rows from collapsing by chance.
 const minWidth = 16
 
 func (o SketchOptions) size(rows int) (sketchSize, error) {
-	size := sketchSize{max(2*rows, minWidth), 2, 2 * rows}
+	size := sketchSize{max(2*rows, minWidth), 2, 2 * rows, false}
 	if o.Oblivious {
-		size = sketchSize{max(4*rows, minWidth), 4, 0}
+		size = sketchSize{max(4*rows, minWidth), 4, 0, false}
 	}
 	size.width = max(size.width, widthsByMethod[o.Iteration]*rows)
 	if o.Distortion != 0 || o.Failure != 0 {
@@ -90,7 +91,7 @@ func (o SketchOptions) sizeFor(work workload) (sketchSize, error) {
 	}
 	time := func(s sketchSize) float64 { return work.sketched(s, s.usualSteps(work)).iteration() }
 	for width := max(8*rows, best.width); width <= widest*rows && float64(columnsPerBucket*width) <= work.storedCols; width *= 2 {
-		if wider := (sketchSize{width, 1, best.heavy}); time(wider) < time(best) {
+		if wider := (sketchSize{width, 1, best.heavy, true}); time(wider) < time(best) {
 			best = wider
 		}
 	}
@@ -118,7 +119,9 @@ func theoreticalSize(rows int, zeta, eta float64) (width, nonzeros int, err erro
 	return int(w), int(math.Ceil(2 * logarithm / zeta)), nil
 }
 
-func (s sketchSize) grown() sketchSize { return sketchSize{2 * s.width, s.nonzeros + 1, 2 * s.heavy} }
+func (s sketchSize) grown() sketchSize {
+	return sketchSize{2 * s.width, s.nonzeros + 1, 2 * s.heavy, false}
+}
 
 // spectrum bounds the eigenvalues of Q⁻¹M. The singular values of VW lie near
 // 1 ± √(m/w) (Marchenko and Pastur), and a margin covers small and sparse W.

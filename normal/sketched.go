@@ -53,7 +53,7 @@ type sketched struct {
 }
 
 // NewSketched returns the solver that preconditions an iteration with a sketch
-// of A·D, drawn afresh at each Update. Its solves allocate nothing.
+// of A·D, drawn afresh at each Update unless it is a wide one that still fits. Its solves allocate nothing.
 func NewSketched(a *operator.Matrix, options SketchOptions) (Solver, error) {
 	return construct(a, func(a *storage.Matrix) (Solver, error) { return newSketched(a, options) })
 }
@@ -115,7 +115,12 @@ func (s *sketched) draw() error {
 	return s.drawLarger()
 }
 
+// drawLarger replaces a sketch that has failed: by a larger one, unless it was old.
 func (s *sketched) drawLarger() error {
+	if s.q.kept {
+		s.q.drawn = false
+		return s.draw()
+	}
 	size := s.q.size.grown()
 	if size.width > min(widestSketch*s.rows, 4*s.q.totalCols) {
 		size.heavy = s.q.totalCols

@@ -44,6 +44,11 @@ type Tolerance struct {
 	// Residual, if positive, asks a solver that makes no adjustment to refine
 	// dy until ‖M·dy − p‖∞ ≤ Residual. At zero it need not check its answer.
 	Residual float64
+
+	// Inexact, if positive while Residual is zero, lets a solver leave a residual r
+	// that u does not take up, with a root mean square of at most Inexact once each
+	// rᵢ is divided by the square root of the preconditioner's diagonal entry.
+	Inexact float64
 }
 
 // An Effort describes one solve.
@@ -52,6 +57,8 @@ type Effort struct {
 	Steps int
 	// Adjusted says that u was written.
 	Adjusted bool
+	// Inexact says that a residual was left, as the Tolerance allowed.
+	Inexact bool
 	// Image, if not nil, is Aᵀ·dy, which saves the driver a product. It is valid
 	// until the next solve.
 	Image []float64

@@ -27,7 +27,9 @@ func sketchedWith(options SketchOptions) constructor {
 }
 
 var solvers = map[string]constructor{
-	"dense":            newDense,
+	"dense":            func(a *storage.Matrix) (Solver, error) { return newDense(a) },
+	"mixed":            func(a *storage.Matrix) (Solver, error) { return newMixed(a, measure(a)) },
+	"Woodbury":         Options{Kind: Woodbury}.choose,
 	"sparse":           newSparse,
 	"auto":             Options{}.choose,
 	"heavy":            sketchedWith(SketchOptions{}),

@@ -2,7 +2,6 @@ package normal
 
 import (
 	"errors"
-	"math"
 
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/linalg/supernodal"
@@ -18,16 +17,16 @@ func newSparse(a *storage.Matrix) (Solver, error) {
 	if _, ranks := a.Team().Rank(); ranks > 1 {
 		return nil, errors.New("normal: the sparse factorisation needs all columns on one rank")
 	}
-	p, err := planSparse(a, measure(a), math.Inf(1))
+	p, err := planSparse(a, measure(a), supernodal.Unlimited)
 	if err != nil {
 		return nil, err
 	}
 	return p.build()
 }
 
-// planSparse analyses a. It returns supernodal.ErrOverBudget if an update is
-// sure to take more than budget nanoseconds.
-func planSparse(a *storage.Matrix, work workload, budget float64) (plan, error) {
+// planSparse analyses a. It returns supernodal.ErrOverBudget if that, or an update, would
+// take too long.
+func planSparse(a *storage.Matrix, work workload, budget supernodal.Budget) (plan, error) {
 	stored, _, _ := a.Parts()
 	columns, err := stored.Sparse()
 	if err != nil {
@@ -38,7 +37,7 @@ func planSparse(a *storage.Matrix, work workload, budget float64) (plan, error) 
 		return plan{}, err
 	}
 	c := estimate{analysis.FactorTime, work.driverCost() + analysis.SolveTime}
-	return plan{c, func() (Solver, error) {
+	return plan{c, 0, func() (costedSolver, error) {
 		factor, err := supernodal.NewFactor(a.Team(), analysis)
 		if err != nil {
 			return nil, err

@@ -64,7 +64,7 @@ func TestSparseOverflowIsReported(t *testing.T) {
 
 func TestFactorTooLargeForMemoryIsAnError(t *testing.T) {
 	a := must(storage.New(nil, gaussian(rand.New(rand.NewPCG(1, 2)), 2_000_000, 1, 1)))
-	for _, kind := range []Kind{Auto, Sketch, Cholesky} {
+	for _, kind := range []Kind{Sketch, Cholesky} {
 		if _, err := (Options{Kind: kind}).choose(a); err == nil || !strings.Contains(err.Error(), "GB of memory") {
 			t.Errorf("kind %d: got %v", kind, err)
 		}

@@ -1,6 +1,8 @@
 package pc
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
@@ -12,6 +14,9 @@ const (
 	// adjustmentLimit bounds |vⱼ|/(xⱼsⱼ). The worst entry is far above the typical
 	// one, so this costs hardly an iteration, and CG stops after a step or two.
 	adjustmentLimit = 0.3
+	// A row that no adjustment reaches keeps its residual, as in the paper's Algorithm 2. Scaled,
+	// that is of the size of v/√μ, and may be inexactLimit·√μ in the root mean square.
+	inexactLimit = 0.1
 	// unchecked is the residual that lets a direct solver trust its factorisation.
 	unchecked = 0
 )
@@ -32,6 +37,7 @@ type newton struct {
 	work, u, p  []float64
 	innerSteps  int
 	adjusted    bool // the last solve wrote u
+	inexact     bool // and left a residual all the same
 }
 
 // A direction is a solution of the Newton system.
@@ -93,13 +99,13 @@ func (m *mehrotra) solveNewton(target complementarityTarget, residual float64) e
 	if err := m.sweep.team.Err(); err != nil {
 		return err
 	}
-	tol := normal.Tolerance{Limit: adjustmentLimit, Scale: m.inverseSlack, Residual: residual}
+	tol := normal.Tolerance{Limit: adjustmentLimit, Scale: m.inverseSlack, Residual: residual, Inexact: inexactLimit * math.Sqrt(m.state.Mu)}
 	effort, err := m.solver.SolveV(trial.dy, m.u, m.p, tol)
 	m.innerSteps += effort.Steps
 	if err != nil {
 		return err
 	}
-	m.adjusted = effort.Adjusted
+	m.adjusted, m.inexact = effort.Adjusted, effort.Inexact
 	if effort.Image != nil {
 		copy(trial.atdy, effort.Image)
 	} else {

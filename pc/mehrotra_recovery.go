@@ -19,6 +19,8 @@ const (
 	roundingError    = 1e-13
 	// An adjusted step is meant to be feasible, so the gap excuses no more than adjustedError.
 	adjustedError = 1e-10
+	// An inexact step is not, and may leave the fraction inexactFraction of the residual or the gap.
+	inexactFraction = 0.1
 	// maxRefinements bounds the solves spent on that error. A direct solver refines
 	// within each, so it needs fewer than one that adjusts.
 	maxRefinements, maxAdjustedRefinements = 2, 5
@@ -79,6 +81,9 @@ func (m *mehrotra) adaptRegularization(primalError float64) {
 }
 
 func (m *mehrotra) allowedError() float64 {
+	if m.inexact {
+		return (1 + m.sizeOfB) * max(inexactFraction*max(m.state.PrimalResidual, min(m.state.Gap, 1)), roundingError)
+	}
 	return (1 + m.sizeOfB) * max(residualFraction*m.state.PrimalResidual, gapFraction*min(m.state.Gap, 1e-2), roundingError)
 }
 
@@ -100,6 +105,8 @@ func (m *mehrotra) refine() error {
 	target, rounds, allowed := complementarityTarget(unchanged), maxRefinements, m.allowedError()
 	if m.adjusted {
 		target, rounds = achieved, maxAdjustedRefinements
+	}
+	if m.adjusted && !m.inexact {
 		allowed = min(allowed, (1+m.sizeOfB)*max(residualFraction*m.state.PrimalResidual, adjustedError))
 	}
 	for round := 0; round < rounds && size > allowed; round++ {

@@ -102,7 +102,7 @@ func (m *mehrotra) leastSquares() error {
 	}
 	const roughly = 1e-3
 	solve := func(y []float64) error {
-		effort, err := m.solver.SolveV(y, m.u, m.p, normal.Tolerance{Limit: roughly, Scale: m.d2})
+		effort, err := m.solver.SolveV(y, m.u, m.p, normal.Tolerance{Limit: roughly, Scale: m.d2, Inexact: roughly})
 		m.state.InnerSteps += effort.Steps
 		a.MulTransVec(m.aty, y)
 		return cmp.Or(err, m.sweep.team.Err())

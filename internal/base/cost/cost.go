@@ -38,7 +38,7 @@ const (
 	ProductFormStep = 0.5   // one step of the product form's recurrence
 	OrderVertex     = 300   // ordering and counting, for each vertex
 	OrderEdge       = 25    // the same for each end of an edge
-	OrderVisit      = 0.3   // reading one neighbour again, after an elimination
+	OrderVisit      = 0.7   // reading one neighbour again, after an elimination
 	Analysis        = 20e3  // the fixed cost of setting up a factor
 	AnalysisRow     = 500.0 // ordering and laying out a row
 	AnalysisEntry   = 30.0  // the same for an entry of M

@@ -56,9 +56,30 @@ func (b *Block) FromCorrelations(g []float64) {
 	floats.Mul(g, b.Scale)
 }
 
+// A Buffer holds one dense block after another, each of which overwrites the last. Large blocks
+// would otherwise fault in fresh pages, and leave as much garbage as the data itself.
+type Buffer struct{ data []float64 }
+
+func (b *Buffer) take(poller *poll.Poller, n int) []float64 {
+	if cap(b.data) < n {
+		room := n
+		if b.data != nil {
+			room += n / 2
+		}
+		b.data = nil // frees it first
+		b.data = memory.Scattered[float64](poller, room)
+	}
+	return b.data[:n]
+}
+
 // Block copies the given samples and features, both in increasing order. There
 // is at least one sample.
 func (x *Matrix) Block(samples, features []int, intercept bool) (*Block, error) {
+	return x.BlockIn(new(Buffer), samples, features, intercept)
+}
+
+// BlockIn is [Matrix.Block] in a buffer.
+func (x *Matrix) BlockIn(buffer *Buffer, samples, features []int, intercept bool) (*Block, error) {
 	if len(features) == 0 && !intercept {
 		empty, err := csr.FromTriplets(len(samples), 0, nil, nil, nil)
 		return &Block{Matrix: empty}, err
@@ -91,7 +112,7 @@ func (x *Matrix) Block(samples, features []int, intercept bool) (*Block, error) 
 	}
 	s := layoutOf(view)
 	if s.sparse == nil {
-		return b, b.copyDense(x.team, s, samples, features)
+		return b, b.copyDense(x.team, buffer, s, samples, features)
 	}
 	gather := gatherBySample
 	if s.byFeature {
@@ -105,11 +126,11 @@ func (x *Matrix) Block(samples, features []int, intercept bool) (*Block, error) 
 }
 
 // copyDense stores the block by features, whose long runs suit the kernels.
-func (b *Block) copyDense(team *kernels.Team, s layout, samples, features []int) error {
+func (b *Block) copyDense(team *kernels.Team, buffer *Buffer, s layout, samples, features []int) error {
 	if err := memory.Claim(team.Context(), blockName, 8*float64(len(b.Scale))*float64(len(samples))); err != nil {
 		return err
 	}
-	data, stride := memory.Scattered[float64](poll.New(team.Context()), len(b.Scale)*len(samples)), len(samples)
+	data, stride := buffer.take(poll.New(team.Context()), len(b.Scale)*len(samples)), len(samples)
 	if err := team.Err(); err != nil {
 		return err
 	}

@@ -30,9 +30,10 @@ type Matrix struct {
 	Ranks        *collective.Group
 	First, Total int
 
-	team  *kernels.Team
-	norms []float64
-	pass  float64
+	team       *kernels.Team
+	transposed storage.Columns
+	norms      []float64
+	pass       float64
 }
 
 // New stores x along its longer side, for problems with a loss in one process. It
@@ -117,11 +118,13 @@ func (x *Matrix) FeatureNorms() []float64 {
 }
 
 // WithIntercept returns the given features of all samples as columns, and then
-// a column of ones if asked. The matrix must not be tall.
+// a column of ones if asked.
 func (x *Matrix) WithIntercept(features []int, intercept bool) (columns storage.Columns, err error) {
-	columns = x.Columns
+	if columns, err = x.byFeatures(); err != nil {
+		return nil, err
+	}
 	if len(features) < x.Features {
-		if columns, err = x.Columns.Select(features); err != nil {
+		if columns, err = columns.Select(features); err != nil {
 			return nil, err
 		}
 	}
@@ -133,6 +136,17 @@ func (x *Matrix) WithIntercept(features []int, intercept bool) (columns storage.
 		return nil, err
 	}
 	return storage.Join(x.team, columns, ones), nil
+}
+
+// byFeatures returns the columns of X. For tall, sparse data that takes a copy.
+func (x *Matrix) byFeatures() (_ storage.Columns, err error) {
+	if !x.Tall {
+		return x.Columns, nil
+	}
+	if x.transposed == nil {
+		x.transposed, err = storage.NewColumns(x.team, x.Columns.View().T())
+	}
+	return x.transposed, err
 }
 
 // Gather returns, on every rank, the given samples of the given features of all ranks.

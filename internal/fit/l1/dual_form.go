@@ -7,7 +7,6 @@ import (
 	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
-	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -25,7 +24,7 @@ type dualForm struct {
 }
 
 func (s *solver) dualForm() (form, *engine.Subproblem, error) {
-	block, err := s.X.Block(indices(s.samples), indices(s.features), s.Intercept)
+	block, err := s.X.BlockIn(&s.formBuffer, indices(s.samples), indices(s.features), s.Intercept)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -83,23 +82,9 @@ func (f *dualForm) writeRows(sub *engine.Subproblem) {
 		y[len(f.features)] = -f.intercept
 	}
 	f.block.FromWeights(y)
-	if len(f.samples) == f.X.Samples || f.sampledFraction < 1 {
-		return
-	}
-	for _, it := range f.samples {
-		f.duals[it.index] = 0
-	}
-	f.offset = kernels.Dot(f.Target, f.duals)
-	f.X.MulTransVec(f.correlations, f.duals)
-	for k, it := range f.features {
-		sub.B[k] = -f.correlations[it.index]
-	}
-	if f.Intercept {
-		sub.B[len(f.features)] = -floats.Sum(f.duals)
-	}
-	f.block.FromCorrelations(sub.B)
-	for _, it := range f.samples {
-		f.duals[it.index] = it.dual
+	if len(f.samples) < f.X.Samples && f.sampledFraction == 1 {
+		f.offset = f.sumFixedSamples(sub.B, f.block)
+		floats.Scale(-1, sub.B)
 	}
 }
 

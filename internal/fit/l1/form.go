@@ -3,10 +3,14 @@ package l1
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -20,9 +24,9 @@ type form interface {
 	objectives(state pc.Iteration) (primal, dual float64)
 }
 
-// subproblem writes the working set in the form with fewer rows.
+// subproblem writes the working set in the form with fewer rows, unless it is large.
 func (s *solver) subproblem() (sub *engine.Subproblem, err error) {
-	if s.prefersDual(len(s.features)) {
+	if !s.large && s.prefersDual(len(s.features)) {
 		s.form, sub, err = s.dualForm()
 	} else {
 		s.form, sub, err = s.primalForm()
@@ -35,6 +39,7 @@ func (s *solver) subproblem() (sub *engine.Subproblem, err error) {
 	}
 	s.schedule.SetMatrix(sub.A)
 	sub.Parent, sub.ShortLived = parent{s, s.form}, s.workingFeatures() < s.X.Total
+	sub.FewHeavy, s.tookWoodbury = s.large, s.tookWoodbury || s.large
 	return sub, nil
 }
 
@@ -45,6 +50,27 @@ func (s *solver) prefersDual(features int) bool {
 		return false
 	}
 	return s.X.Tall || len(s.samples) < s.X.Samples || float64(features+1) < dualFormRatio*float64(s.X.Samples)
+}
+
+// sumFixedSamples sets dst to the block's product with π over the samples outside the
+// working set, and returns their tᵀπ.
+func (s *solver) sumFixedSamples(dst []float64, block *design.Block) float64 {
+	for _, it := range s.samples {
+		s.duals[it.index] = 0
+	}
+	offset := kernels.Dot(s.Target, s.duals)
+	s.X.MulTransVec(s.correlations, s.duals)
+	for k, it := range s.features {
+		dst[k] = s.correlations[it.index]
+	}
+	if s.Intercept {
+		dst[len(s.features)] = floats.Sum(s.duals)
+	}
+	block.FromCorrelations(dst)
+	for _, it := range s.samples {
+		s.duals[it.index] = it.dual
+	}
+	return offset
 }
 
 // newSubproblem returns a subproblem on a whose costs, lower bounds and start are zero.

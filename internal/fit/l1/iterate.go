@@ -16,11 +16,12 @@ func (s *solver) OnIterate(it engine.Iterate) (engine.Decision, error) {
 	primal, dual := s.form.objectives(it.Iteration)
 	size := max(math.Abs(primal), math.Abs(dual), s.leastObjective)
 	now := progress{
-		mu:    it.Mu,
-		size:  size,
-		gap:   it.Mu * s.pairs() / (size * s.sampledFraction),
-		fresh: it.Index == 0,
-		fast:  min(it.PrimalStep, it.DualStep) > fastStep,
+		mu:         it.Mu,
+		size:       size,
+		gap:        it.Mu * s.pairs() / (size * s.sampledFraction),
+		innerSteps: it.InnerSteps,
+		fresh:      it.Index == 0,
+		fast:       min(it.PrimalStep, it.DualStep) > fastStep,
 	}
 	now.error = max(now.gap, math.Abs(primal-dual)/size)
 	now.final = it.Stalled || now.error <= s.run.Tolerance
@@ -44,6 +45,9 @@ func (s *solver) OnIterate(it engine.Iterate) (engine.Decision, error) {
 		next, err := s.subproblem()
 		return engine.Decision{Next: next}, err
 	}
+	if optimal, err := s.finishSparse(now); optimal || err != nil {
+		return engine.Decision{Optimal: optimal}, err
+	}
 	if now.error > polishFrom && !now.final || s.sampledFraction < 1 {
 		return engine.Decision{}, nil
 	}
@@ -60,6 +64,8 @@ type progress struct {
 	gap, error float64
 	// fresh marks a subproblem's start, fast a nearly full step, and final the tolerance or a stall.
 	fresh, fast, final bool
+	// innerSteps counts the steps of CG in the last iteration.
+	innerSteps int
 }
 
 // finish polishes the iterate if its guess at the optimal face is promising, and reports whether the
@@ -70,7 +76,7 @@ func (s *solver) finish(now progress) (bool, error) {
 	if s.Intercept {
 		shape[0]++
 	}
-	promising := shape == s.lastFace || shape[0] == shape[1] || s.constrained() && 3*shape[0] < shape[1]
+	promising := shape == s.lastFace || shape[0] == shape[1] || s.constrained() && !s.large && 3*shape[0] < shape[1]
 	s.lastFace = shape
 	tolerance := s.run.Tolerance
 	if promising || now.final {

@@ -37,7 +37,7 @@ const (
 // firstSamples returns the pilot's samples, or all of them if there is no pilot.
 func (s *solver) firstSamples() []int {
 	n, size := s.X.Samples, s.bandSize()/2
-	if !s.screensSamples() || s.NonNegative || s.X.Features*pilotPerFeature > size || size*pilotGain > n {
+	if !s.screensSamples() || s.large || s.NonNegative || s.X.Features*pilotPerFeature > size || size*pilotGain > n {
 		return numeric.Indices(n)
 	}
 	// One sample from each of size equal runs keeps the list in order.

@@ -143,12 +143,7 @@ func (s *solver) projectDuals(z *projector, f face, duals []float64) error {
 	if s.holdsIntercept() {
 		residual = append(residual, -floats.Sum(duals))
 	}
-	change := make([]float64, len(f.samples))
-	err := z.overFeatures(residual, func(residual []float64) error {
-		z.block.FromCorrelations(residual)
-		_, err := z.project(change, residual, true)
-		return err
-	})
+	change, err := z.dualChange(residual)
 	for k, it := range f.samples {
 		duals[it.index] += change[k]
 	}

@@ -6,19 +6,24 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
-// primalForm has a row for every sample:
+// primalForm has a row for every sample of the working set:
 //
 //	X(w⁺ − w⁻) + b + r⁺ − r⁻ = t,   or   X(w⁺ − w⁻) + b + r = t with |r| ≤ noise.
 //
 // Its columns are w⁺, b, w⁻ and the residuals, and its duals are π. Among ranks,
-// b and the residuals belong to the last.
+// b and the residuals belong to the last. If some samples are fixed, X is a block of the
+// others, and the loss πᵀ(t − Xw − b) of the fixed ones is part of the cost.
 type primalForm struct {
 	*solver
+	block      *design.Block // nil if every sample has a row
+	offset     float64       // tᵀπ over the fixed samples
+	values     []float64     // storage for w and b
 	mirrored   []int
 	firstMinus int // column of the first w⁻
 	firstUnit  int
@@ -27,7 +32,7 @@ type primalForm struct {
 
 func (s *solver) primalForm() (form, *engine.Subproblem, error) {
 	f := &primalForm{solver: s, last: s.X.Ranks.Last()}
-	stored, err := s.X.WithIntercept(indices(s.features), s.holdsIntercept())
+	stored, err := f.columns()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -47,11 +52,29 @@ func (s *solver) primalForm() (form, *engine.Subproblem, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	sub.B = s.Target
+	sub.B = make([]float64, len(s.samples))
 	floats.AddConst(math.Inf(1), sub.Upper)
 	f.writeFeatures(sub)
 	f.writeSamples(sub)
 	return f, sub, nil
+}
+
+func (f *primalForm) columns() (_ storage.Columns, err error) {
+	if len(f.samples) == f.X.Samples {
+		return f.X.WithIntercept(indices(f.features), f.holdsIntercept())
+	}
+	if f.block, err = f.X.BlockIn(&f.formBuffer, indices(f.samples), indices(f.features), f.Intercept); err != nil {
+		return nil, err
+	}
+	return storage.NewColumns(f.run.Team, f.block.Matrix)
+}
+
+// scale returns the weight of feature k for a unit of its variable.
+func (f *primalForm) scale(k int) float64 {
+	if f.block == nil {
+		return 1
+	}
+	return f.block.Scale[k]
 }
 
 // holdsIntercept reports whether this rank has the column of b.
@@ -80,32 +103,44 @@ func setColumn(sub *engine.Subproblem, column int, cost, x, reducedCost float64)
 }
 
 func (f *primalForm) writeFeatures(sub *engine.Subproblem) {
+	fixed, x := make([]float64, f.firstMinus), sub.Start.X[:f.firstMinus]
+	if f.holdsIntercept() {
+		b := len(f.features)
+		sub.Lower[b], x[b] = math.Inf(-1), f.intercept
+	}
+	if f.block != nil {
+		f.offset = f.sumFixedSamples(fixed, f.block)
+		for k := range f.features {
+			x[k] = f.features[k].value()
+		}
+		f.block.FromWeights(x)
+		if f.Intercept {
+			sub.C[len(f.features)] = -fixed[len(f.features)]
+		}
+	}
 	for k, it := range f.features {
-		setColumn(sub, k, f.Penalty[it.index], it.plus, it.upperSlack)
+		scale := f.scale(k)
+		setColumn(sub, k, f.Penalty[it.index]*scale-fixed[k], it.plus/scale, it.upperSlack*scale)
 		if f.free(it.index) {
 			sub.Lower[k] = math.Inf(-1)
 		}
 	}
-	if f.holdsIntercept() {
-		b := len(f.features)
-		sub.Lower[b], sub.Start.X[b] = math.Inf(-1), f.intercept
-	}
 	for n, k := range f.mirrored {
-		it := &f.features[k]
-		setColumn(sub, f.firstMinus+n, f.Penalty[it.index], it.minus, it.lowerSlack)
+		it, scale := &f.features[k], f.scale(k)
+		setColumn(sub, f.firstMinus+n, f.Penalty[it.index]*scale+fixed[k], it.minus/scale, it.lowerSlack*scale)
 	}
 }
 
 func (f *primalForm) writeSamples(sub *engine.Subproblem) {
 	start := sub.Start
 	for i, it := range f.samples {
-		start.Y[i] = it.dual
+		sub.B[i], start.Y[i] = f.Target[it.index], it.dual
 		if !f.last {
 			continue
 		}
 		if !f.constrained() {
-			setColumn(sub, f.firstUnit+2*i, f.High[i], it.plus, it.upperSlack)
-			setColumn(sub, f.firstUnit+2*i+1, -f.Low[i], it.minus, it.lowerSlack)
+			setColumn(sub, f.firstUnit+2*i, f.High[it.index], it.plus, it.upperSlack)
+			setColumn(sub, f.firstUnit+2*i+1, -f.Low[it.index], it.minus, it.lowerSlack)
 		} else if f.Noise > 0 {
 			r := f.firstUnit + i
 			sub.Lower[r], sub.Upper[r], start.X[r] = -f.Noise, f.Noise, (it.lowerSlack-it.upperSlack)/2
@@ -120,12 +155,12 @@ func (f *primalForm) read(point *pc.Point) {
 	lower, upper := point.Lower, point.Upper
 	for k := range f.features {
 		if it := &f.features[k]; !f.free(it.index) {
-			it.plus, it.upperSlack = lower.Slack[k], lower.Dual[k]
+			it.plus, it.upperSlack = lower.Slack[k]*f.scale(k), lower.Dual[k]/f.scale(k)
 			it.dual = f.Penalty[it.index] - it.upperSlack
 		}
 	}
 	for n, k := range f.mirrored {
-		f.features[k].minus, f.features[k].lowerSlack = lower.Slack[f.firstMinus+n], lower.Dual[f.firstMinus+n]
+		f.features[k].minus, f.features[k].lowerSlack = lower.Slack[f.firstMinus+n]*f.scale(k), lower.Dual[f.firstMinus+n]/f.scale(k)
 	}
 	for i := 0; f.last && i < len(f.samples); i++ {
 		it := &f.samples[i]
@@ -156,25 +191,30 @@ func (f *primalForm) broadcastSamples() {
 }
 
 func (f *primalForm) readValues(x, y []float64) {
-	for k, it := range f.features {
-		f.weights[it.index] = x[k]
-		if f.free(it.index) {
-			f.features[k].plus = x[k]
-		}
-	}
+	w := append(f.values[:0], x[:f.firstMinus]...)
+	f.values = w
 	for n, k := range f.mirrored {
-		f.weights[f.features[k].index] -= x[f.firstMinus+n]
+		w[k] -= x[f.firstMinus+n]
+	}
+	if f.block != nil {
+		f.block.ToWeights(w)
+	}
+	for k, it := range f.features {
+		f.weights[it.index] = w[k]
+		if f.free(it.index) {
+			f.features[k].plus = w[k]
+		}
 	}
 	intercept := 0.0
 	if f.holdsIntercept() {
-		intercept = x[len(f.features)]
+		intercept = w[len(f.features)]
 	}
 	f.intercept = f.X.Ranks.Total(intercept)
-	for i := range f.samples {
-		f.samples[i].dual, f.duals[i] = y[i], y[i]
+	for i, it := range f.samples {
+		f.samples[i].dual, f.duals[it.index] = y[i], y[i]
 	}
 }
 
 func (f *primalForm) objectives(state pc.Iteration) (primal, dual float64) {
-	return state.PrimalObjective, state.DualObjective
+	return f.offset + state.PrimalObjective, f.offset + state.DualObjective
 }

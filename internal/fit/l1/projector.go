@@ -27,14 +27,14 @@ type projector struct {
 	gatheredBy *collective.Group // nil unless Z was gathered
 }
 
-// newProjector takes this rank's features, of width on all ranks.
+// newProjector takes this rank's features, of width on all ranks. The projector lasts until the next is made.
 func (s *solver) newProjector(samples, features []int, width int) (z *projector, err error) {
 	if s.Intercept {
 		width++
 	}
 	z = &projector{transposed: width <= len(samples)}
 	if !z.transposed || !s.X.Distributed() {
-		return z, z.factor(s.run.Team, s.X, samples, features, s.holdsIntercept())
+		return z, z.factor(s.run.Team, &s.faceBuffer, s.X, samples, features, s.holdsIntercept())
 	}
 	support, err := s.X.Gather(samples, features)
 	if err != nil {
@@ -42,12 +42,12 @@ func (s *solver) newProjector(samples, features []int, width int) (z *projector,
 	}
 	z.gatheredBy = s.X.Ranks
 	return z, z.gatheredBy.Alone(func() error {
-		return z.factor(s.run.Team, support, numeric.Indices(support.Samples), numeric.Indices(support.Features), s.Intercept)
+		return z.factor(s.run.Team, &s.faceBuffer, support, numeric.Indices(support.Samples), numeric.Indices(support.Features), s.Intercept)
 	})
 }
 
-func (z *projector) factor(team *kernels.Team, x *design.Matrix, samples, features []int, intercept bool) (err error) {
-	if z.block, err = x.Block(samples, features, intercept); err != nil {
+func (z *projector) factor(team *kernels.Team, buffer *design.Buffer, x *design.Matrix, samples, features []int, intercept bool) (err error) {
+	if z.block, err = x.BlockIn(buffer, samples, features, intercept); err != nil {
 		return err
 	}
 	matrix := z.block.Matrix
@@ -94,6 +94,17 @@ func (z *projector) fit(w, targets []float64, size float64) (solved bool, err er
 		return err
 	})
 	return err == nil && residual <= faceTolerance*size, err
+}
+
+// dualChange returns the least change of π that changes Xᵀπ, and then Σπ, as given.
+func (z *projector) dualChange(correlations []float64) ([]float64, error) {
+	samples, _ := z.block.Matrix.Dims()
+	change := make([]float64, samples)
+	return change, z.overFeatures(correlations, func(correlations []float64) error {
+		z.block.FromCorrelations(correlations)
+		_, err := z.project(change, correlations, true)
+		return err
+	})
 }
 
 // project changes x towards Zx = b, or Zᵀx = b, and returns the largest residual.

@@ -51,11 +51,18 @@ func (s *solver) revise(now progress) (changed bool, err error) {
 	if err := s.run.Team.Err(); err != nil {
 		return false, err
 	}
+	if s.turnsLarge(features) {
+		s.form = nil
+		s.restartLarge()
+		return true, nil
+	}
 	inactiveFeature, featureFraction := s.inactiveFeatures(now)
 	inactiveSample, sampleFraction := s.inactiveSamples(now)
-	if s.X.Ranks.Count(len(features))+len(samples) == 0 && (now.error < tooLate || now.fast || max(featureFraction, sampleFraction) < worthwhile) {
+	leaving := s.leavesLarge(now)
+	if s.X.Ranks.Count(len(features))+len(samples) == 0 && !leaving && !s.worthRebuilding(now, featureFraction, sampleFraction) {
 		return false, nil
 	}
+	s.large = s.large && !leaving
 	s.form = nil
 	if featureFraction > 0 {
 		s.features = fixInactive(s.features, inactiveFeature, s.wasFixedFeatures, func(it *item) { s.weights[it.index] = 0 })
@@ -68,6 +75,17 @@ func (s *solver) revise(now progress) (changed bool, err error) {
 	gap, pairs := min(featureGain+sampleGain, now.size/2), s.pairs()
 	s.recenter(max(workset.MinCentrality*now.mu, gap/pairs), now.size/pairs)
 	return true, nil
+}
+
+// worthRebuilding reports whether fixing such fractions of the features and samples repays a new subproblem.
+func (s *solver) worthRebuilding(now progress, features, samples float64) bool {
+	switch {
+	case now.error < tooLate:
+		return false
+	case s.large:
+		return samples >= largeWorthwhile || features >= largeWorthwhile && now.error < fixSamplesFrom
+	}
+	return !now.fast && max(features, samples) >= worthwhile
 }
 
 // fixInactive removes the inactive items, and calls leave on each.
@@ -107,6 +125,9 @@ func (s *solver) inactiveFeatures(now progress) (func(*item) bool, float64) {
 		return nil, 0
 	}
 	cut := max(inactiveSlack, math.Sqrt(now.error))
+	if s.large {
+		cut = max(cut, largeInactiveSlack)
+	}
 	inactive := func(it *item) bool {
 		lambda := s.Penalty[it.index]
 		return lambda > 0 && it.slack() > cut*lambda && !s.wasFixedFeatures[it.index]
@@ -115,15 +136,25 @@ func (s *solver) inactiveFeatures(now progress) (func(*item) bool, float64) {
 }
 
 func (s *solver) inactiveSamples(now progress) (func(*item) bool, float64) {
-	if !s.screensSamples() || now.error > fixSamplesFrom || len(s.samples) < manySamples+4*len(s.features) || !s.prefersDual(len(s.features)) {
+	if !s.screensSamples() || !s.large && !s.prefersDual(len(s.features)) {
+		return nil, 0
+	}
+	many := len(s.features) >= manyFeatures
+	if many && now.error > manyFixSamplesFrom || !many && (now.error > fixSamplesFrom || len(s.samples) < manySamples+4*len(s.features)) {
 		return nil, 0
 	}
 	// Where many samples tie, each has a small dual that stays. The cut falls below those in time.
-	largest, cut := s.largestDual(), boundSlack*math.Sqrt(now.error/fixSamplesFrom)
+	largest, cut, least := s.largestDual(), boundSlack*math.Sqrt(now.error/fixSamplesFrom), len(s.features)+1
+	if many {
+		cut = min(cut, s.safeSampleCut(largest))
+	}
+	if s.large {
+		least = 0 // a light feature needs no sample
+	}
 	inactive := func(it *item) bool {
 		return it.slack() < cut*s.sampleScale(it.index, largest) && !s.wasFixedSamples[it.index]
 	}
-	return inactive, s.inactiveFraction(s.samples, inactive, len(s.features)+1)
+	return inactive, s.inactiveFraction(s.samples, inactive, least)
 }
 
 // enteringFeatures prices the features outside. If any has |xⱼᵀπ| > λⱼ, it returns

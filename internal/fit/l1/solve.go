@@ -11,8 +11,10 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/dist/checkpoint"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
+	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -44,6 +46,9 @@ type solver struct {
 	sampledFraction float64
 	schedule        workset.Schedule
 
+	// The blocks of the form and of a face lie in these.
+	formBuffer, faceBuffer design.Buffer
+
 	// The iterate on all the data, and storage for Xᵀπ and t − Xw − b.
 	weights, duals          []float64
 	correlations, residuals []float64
@@ -59,11 +64,17 @@ type solver struct {
 	saved  *checkpoint.Iterate
 	lastMu float64
 
+	// large says that the steps are the Woodbury solver's, and tookWoodbury that some
+	// have been. directOnly rules that out.
+	large, tookWoodbury, directOnly bool
+	// firstViolated counts the features that were beyond their limits when some first entered.
+	firstViolated int
 	// cold leaves the start to the driver, which copes with columns of any scale.
 	cold bool
 
 	lastFace        [2]int // the unknowns and the equations of the last guess at the optimal face
 	extraIterations int
+	search          signalSearch
 	best            *answer
 }
 
@@ -90,11 +101,16 @@ func solveByInteriorPoint(run *engine.Run, p Problem) (*Solution, error) {
 	return solution, nil
 }
 
-// solveWithRetries repeats a solve that stalls: first without a working set or a
-// guess, and then from the driver's own start.
+// solveWithRetries repeats a solve that stalls: first with direct steps, then without a
+// working set or a guess, and then from the driver's own start.
 func solveWithRetries(run *engine.Run, p Problem) (*Solution, error) {
 	s := newSolver(run, p, run.AllowsWorkingSet())
 	status, err := s.solve(true)
+	if status == engine.Stalled && s.tookWoodbury && run.Linear == normal.Auto {
+		s = s.retry(false)
+		s.screens, s.directOnly = run.AllowsWorkingSet(), true
+		status, err = s.solve(false)
+	}
 	if status == engine.Stalled && s.tookShortcut() {
 		s = s.retry(false)
 		status, err = s.solve(false)
@@ -113,7 +129,7 @@ func solveWithRetries(run *engine.Run, p Problem) (*Solution, error) {
 func (s *solver) retry(cold bool) *solver {
 	s.run.Retries++
 	next := newSolver(s.run, *s.given, false)
-	next.Guess, next.best, next.cold = nil, s.best, cold
+	next.Guess, next.best, next.cold, next.directOnly = nil, s.best, cold, s.directOnly
 	return next
 }
 
@@ -184,6 +200,7 @@ func (s *solver) alignRanks() {
 func (s *solver) iterate() (engine.Status, error) {
 	if s.saved != nil {
 		s.restore()
+		s.large = s.outgrows(s.workingFeatures())
 	} else if s.Guess == nil || s.constrained() || s.run.Method != engine.Mehrotra {
 		s.start()
 	} else if optimal, err := s.warmStart(); optimal || err != nil {

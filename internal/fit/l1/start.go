@@ -17,10 +17,20 @@ const featuresPerConstraint = 3
 // start chooses the first working set and a centred point on it.
 func (s *solver) start() {
 	if s.constrained() {
+		s.large = s.outgrows(s.firstCount(featuresPerConstraint * s.X.Samples))
 		s.startConstrained()
 	} else {
+		s.large = s.outgrows(s.firstCount(fewFeatures))
 		s.startWithLoss()
 	}
+}
+
+// firstCount returns the size of a first working set that would usually have so many features.
+func (s *solver) firstCount(usual int) int {
+	if s.large || !s.screensFeatures() {
+		return s.X.Total
+	}
+	return usual
 }
 
 // startConstrained takes π along t, halfway to the nearest feature's limit.
@@ -39,7 +49,7 @@ func (s *solver) startConstrained() {
 	floats.ScaleTo(s.duals, shrink, s.Target)
 	floats.Scale(shrink, s.correlations)
 	mu := positiveOrOne(kernels.Dot(s.Target, s.duals) / float64(s.X.Samples))
-	s.features = s.centredFeatures(s.firstFeatures(featuresPerConstraint*s.X.Samples), mu, 0.1)
+	s.features = s.centredFeatures(s.firstFeatures(s.firstCount(featuresPerConstraint*s.X.Samples)), mu, 0.1)
 	s.samples = make([]item, s.X.Samples)
 	for i := range s.samples {
 		s.samples[i] = s.constraintItem(i, mu)
@@ -61,6 +71,10 @@ func (s *solver) startWithLoss() {
 	samples := s.firstSamples()
 	s.firstDuals(samples)
 	s.X.MulTransVec(s.correlations, s.duals)
+	shrink := 1.0
+	if s.large {
+		shrink = s.shrinkDuals()
+	}
 	count := float64(len(samples))
 	for k := 0; s.Intercept && k < len(samples); k++ {
 		s.intercept += s.Target[samples[k]] / count
@@ -69,14 +83,14 @@ func (s *solver) startWithLoss() {
 	for _, i := range samples {
 		mu += math.Abs(s.Target[i]-s.intercept) * (s.High[i] - s.Low[i]) / (2 * count)
 	}
-	mu = positiveOrOne(mu)
+	mu = positiveOrOne(mu) * shrink
 	s.samples = make([]item, len(samples))
 	for k, i := range samples {
 		it, r := itemAtDual(i, s.duals[i], s.Low[i], s.High[i], 0, mu), s.Target[i]-s.intercept
-		it.plus, it.minus = it.plus+max(r, 0), it.minus+max(-r, 0)
+		it.plus, it.minus = it.plus+shrink*max(r, 0), it.minus+shrink*max(-r, 0)
 		s.samples[k] = it
 	}
-	features := s.firstFeatures(fewFeatures)
+	features := s.firstFeatures(s.firstCount(fewFeatures))
 	s.features = make([]item, len(features))
 	for k, j := range features {
 		it := &s.features[k]
@@ -125,7 +139,7 @@ func (s *solver) firstDuals(samples []int) {
 // firstFeatures returns the features with no penalty or a weight already, and
 // the count most correlated.
 func (s *solver) firstFeatures(count int) []int {
-	if !s.screensFeatures() || s.sampledFraction < 1 {
+	if !s.screensFeatures() || s.sampledFraction < 1 || count >= s.X.Total {
 		return numeric.Indices(s.X.Features)
 	}
 	chosen := s.mostCorrelated(math.Inf(-1), count)
@@ -171,6 +185,7 @@ func (s *solver) warmStart() (optimal bool, err error) {
 		s.samples[i] = itemAt(i, r, s.duals[i], s.Low[i], s.High[i])
 	}
 	features := s.firstFeatures(2*support + fewFeatures/2)
+	s.large = s.outgrows(s.X.Ranks.Count(len(features)))
 	s.features = make([]item, len(features))
 	for k, j := range features {
 		low, high := s.limits(j)

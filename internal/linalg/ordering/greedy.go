@@ -124,10 +124,26 @@ func newQuotient(poller *poll.Poller, g Graph, rule Rule, stage []int32) *quotie
 	return q
 }
 
+// denseDegree returns the degree above which a vertex is set aside.
+func denseDegree(g Graph) int {
+	n, entries := float64(g.Len()), float64(g.Start[g.Len()])
+	return int(denseFactor * max(math.Sqrt(n), entries/n))
+}
+
+// GreedyVisits estimates the entries that [Greedy] reads in the lists of g. The list of a
+// vertex is read again whenever a neighbour is eliminated, which makes Σ degree².
+func GreedyVisits(g Graph) (visits float64) {
+	for v := range g.Len() {
+		if degree := len(g.Neighbours(int32(v))); degree <= denseDegree(g) {
+			visits += float64(degree) * float64(degree)
+		}
+	}
+	return visits
+}
+
 // setDenseAside removes the dense vertices and returns them by rising degree.
 func (q *quotient) setDenseAside(g Graph) (dense []int32) {
-	n, entries := float64(g.Len()), float64(g.Start[g.Len()])
-	limit := int(denseFactor * max(math.Sqrt(n), entries/n))
+	limit := denseDegree(g)
 	for v := range q.nodes {
 		if list := q.nodes[v].list; len(list) > limit {
 			dense = append(dense, int32(v))

@@ -36,9 +36,13 @@ func SetInnerGram(team *kernels.Team, g Triangle, c Columns, weight []float64) e
 	case *denseSingle:
 		return c.addInnerGram(g, weight)
 	case *sparse:
-		return c.setInnerGram(g, weight)
+		rows, err := csr.FromContext(team.Context(), c.columns.T())
+		if err != nil {
+			return err
+		}
+		return setSparseGram(team, g, c.columns, rows, weight)
 	case *inFile:
-		return c.setInnerGram(g, weight)
+		return NewGram(team, newInFile(team, c.view, !c.transposed)).Set(g, weight)
 	case *joined:
 		if err := SetInnerGram(team, g, c.left, weight); err != nil {
 			return err
@@ -46,6 +50,53 @@ func SetInnerGram(team *kernels.Team, g Triangle, c Columns, weight []float64) e
 		return setRowsByProducts(team, g, c, weight, c.split)
 	}
 	return setRowsByProducts(team, g, c, weight, 0)
+}
+
+// A Gram forms C·diag(weight)·Cᵀ in a [Triangle], for one C and any weights.
+type Gram struct {
+	team    *kernels.Team
+	columns Columns
+	rows    *csr.Matrix    // of sparse columns
+	sums    blas64.General // for a storage that can add only in float64
+}
+
+// NewGram returns the Gram of the given columns.
+func NewGram(team *kernels.Team, columns Columns) *Gram { return &Gram{team: team, columns: columns} }
+
+// Set sets g, which is zero.
+func (m *Gram) Set(g Triangle, weight []float64) (err error) {
+	switch c := m.columns.(type) {
+	case *dense:
+		if c.byColumns {
+			return g.AddGramTrans(c.data, weight)
+		}
+		return g.AddGram(c.data, weight)
+	case *sparse:
+		if m.rows == nil {
+			if m.rows, err = csr.FromContext(m.team.Context(), c.columns.T()); err != nil {
+				return err
+			}
+		}
+		return setSparseGram(m.team, g, m.rows, c.columns, weight)
+	}
+	order, _ := m.columns.Dims()
+	if m.sums.Data == nil {
+		if err := memory.Claim(m.team.Context(), "a Gram matrix in float64", 8*float64(order)*float64(order)); err != nil {
+			return err
+		}
+		m.sums = memory.UnsetMatrix(order, order)
+	}
+	if err := shard.Clear(m.team, m.sums.Data); err != nil {
+		return err
+	}
+	if err := m.columns.AddGram(kernels.NewBlocks(m.team), m.sums, weight); err != nil {
+		return err
+	}
+	poller := poll.New(m.team.Context())
+	for i := 0; i < order && !poller.Stop(i); i++ {
+		g.SetRow(i, numeric.Row(m.sums, i)[:i+1])
+	}
+	return poller.Err()
 }
 
 // InnerGramTime estimates the time of [SetInnerGram] in float64. Sparse rows are taken
@@ -78,22 +129,18 @@ func setRowsByProducts(team *kernels.Team, g Triangle, c Columns, weight []float
 	return team.Err()
 }
 
-// setInnerGram is Gustavson's product. Row j of the result adds up the rows of C that
-// column j meets, in a vector that stays in the cache.
-func (s *sparse) setInnerGram(g Triangle, weight []float64) error {
-	rows, err := csr.FromContext(s.team.Context(), s.columns.T())
-	if err != nil {
-		return err
-	}
-	_, cols := s.Dims()
+// setSparseGram sets g to Cᵀ·diag(weight)·C, given C by columns and by rows. It is Gustavson's
+// product: row j of g adds up the rows that column j meets, in a vector that stays in the cache.
+func setSparseGram(team *kernels.Team, g Triangle, columns, rows *csr.Matrix, weight []float64) error {
+	cols, _ := columns.Dims()
 	var bounds []int
 	for low := 0; low < cols; low += single.RowRun {
 		bounds = append(bounds, low)
 	}
-	return shard.Polled(s.team, append(bounds, cols), func(poller *poll.Poller, low, high int) {
+	return shard.Polled(team, append(bounds, cols), func(poller *poll.Poller, low, high int) {
 		sums := make([]float64, high+1) // the last keeps the loads of prefetch alive
 		for j := low; j < high; j++ {
-			index, value := s.columns.Row(j)
+			index, value := columns.Row(j)
 			for k, i := range index {
 				if k%prefetchedRows == 0 {
 					sums[high] += prefetch(rows, index[k:min(k+prefetchedRows, len(index))])
@@ -136,24 +183,4 @@ func addLeading(sums []float64, factor float64, index []int32, value []float64) 
 		}
 		sums[j] += factor * value[k]
 	}
-}
-
-// setInnerGram adds up the matrix in float64, a panel of rows at a time.
-func (c *inFile) setInnerGram(g Triangle, weight []float64) error {
-	_, cols := c.Dims()
-	if err := memory.Claim(c.team.Context(), "the Gram matrix of the chosen columns", 8*float64(cols)*float64(cols)); err != nil {
-		return err
-	}
-	sums := memory.UnsetMatrix(cols, cols)
-	if err := shard.Clear(c.team, sums.Data); err != nil {
-		return err
-	}
-	if err := newInFile(c.team, c.view, !c.transposed).AddGram(kernels.NewBlocks(c.team), sums, weight); err != nil {
-		return err
-	}
-	poller := poll.New(c.team.Context())
-	for j := 0; j < cols && !poller.Stop(j); j++ {
-		g.SetRow(j, numeric.Row(sums, j)[:j+1])
-	}
-	return poller.Err()
 }

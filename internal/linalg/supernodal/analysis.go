@@ -40,10 +40,16 @@ type Analysis struct {
 	layout
 }
 
-// Analyze plans the factorisation for the matrix A whose transpose is columns.
-// If the column lengths alone show that a factorisation takes more than
-// budgetTime, which may be infinite, it returns [ErrOverBudget] at once.
-func Analyze(team *kernels.Team, columns *csr.Matrix, budgetTime float64) (*Analysis, error) {
+// A Budget holds the nanoseconds that a factorisation and its ordering may take. Either may be infinite.
+type Budget struct{ Factor, Ordering float64 }
+
+// Unlimited is the budget of a factorisation that is needed whatever it costs.
+var Unlimited = Budget{math.Inf(1), math.Inf(1)}
+
+// Analyze plans the factorisation for the matrix A whose transpose is columns. It returns
+// [ErrOverBudget] if the column lengths show that a factorisation would take too long,
+// or the pattern of M that ordering it would.
+func Analyze(team *kernels.Team, columns *csr.Matrix, budget Budget) (*Analysis, error) {
 	var best *Analysis
 	bestTime := math.Inf(1)
 	for _, s := range splits(columns) {
@@ -52,10 +58,13 @@ func Analyze(team *kernels.Team, columns *csr.Matrix, budgetTime float64) (*Anal
 			handicap = splitGain
 		}
 		amortisedAnalysis := cost.OrderEdge * float64(s.maxLength) * float64(s.maxLength) / usualIterations
-		if s.atLeast.FactorTime > budgetTime || handicap*s.atLeast.iteration()+amortisedAnalysis >= bestTime {
+		if s.atLeast.FactorTime > budget.Factor || handicap*s.atLeast.iteration()+amortisedAnalysis >= bestTime {
 			continue
 		}
-		a, err := analyzeSplit(team, columns, s)
+		a, err := analyzeSplit(team, columns, s, budget.Ordering)
+		if errors.Is(err, ErrOverBudget) {
+			break // the later splits have more edges still
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -115,7 +124,7 @@ func splits(columns *csr.Matrix) []split {
 	return result
 }
 
-func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split) (*Analysis, error) {
+func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split, orderingBudget float64) (*Analysis, error) {
 	a := &Analysis{DenseColumns: s.dense, columns: columns, maxLength: s.maxLength}
 	var err error
 	poller := poll.New(team.Context())
@@ -124,6 +133,9 @@ func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split) (*Analysis, 
 	}
 	if a.graph, err = normalGraph(poller, columns, a.rows); err != nil {
 		return nil, err
+	}
+	if ordering.GreedyVisits(a.graph)*cost.OrderVisit > orderingBudget {
+		return nil, ErrOverBudget
 	}
 	if a.layout, err = bestLayout(team, a.graph); err != nil {
 		return nil, err

@@ -99,7 +99,7 @@ func spread(r *rand.Rand, n int, orders float64) []float64 {
 
 func setUp(tb testing.TB, team *kernels.Team, columns *csr.Matrix) (*Analysis, *Factor) {
 	tb.Helper()
-	a, err := Analyze(team, columns, math.Inf(1))
+	a, err := Analyze(team, columns, Unlimited)
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -187,7 +187,7 @@ func TestCancellationAtAnyTime(t *testing.T) {
 			ctx := &fuse{t.Context(), polls}
 			team := kernels.NewTeam(ctx, 1)
 			var f *Factor
-			a, err := Analyze(team, columns, math.Inf(1))
+			a, err := Analyze(team, columns, Unlimited)
 			if err == nil {
 				f, err = NewFactor(team, a)
 			}
@@ -206,10 +206,10 @@ func TestCancellationAtAnyTime(t *testing.T) {
 func TestBudget(t *testing.T) {
 	columns := newBuilder(1, 100).random(500, 100).build(t)
 	a, _ := setUp(t, nil, columns)
-	if _, err := Analyze(nil, columns, a.FactorTime/10); !errors.Is(err, ErrOverBudget) {
+	if _, err := Analyze(nil, columns, Budget{a.FactorTime/10, math.Inf(1)}); !errors.Is(err, ErrOverBudget) {
 		t.Errorf("a tenth of the cost gave %v", err)
 	}
-	if _, err := Analyze(nil, columns, 1.01*a.FactorTime); err != nil {
+	if _, err := Analyze(nil, columns, Budget{1.01*a.FactorTime, math.Inf(1)}); err != nil {
 		t.Errorf("the full cost gave %v", err)
 	}
 }

@@ -171,7 +171,7 @@ func (c *cone) project(v []float64, terms *csr.Matrix) bool {
 	if err != nil {
 		return false
 	}
-	analysis, err := supernodal.Analyze(c.team, columns, projectionTime)
+	analysis, err := supernodal.Analyze(c.team, columns, supernodal.Budget{Factor: projectionTime, Ordering: math.Inf(1)})
 	if err != nil {
 		return false
 	}

@@ -55,7 +55,7 @@ func (o *Options) validate() error {
 		return fmt.Errorf("unknown step rule %d", o.StepRule)
 	case o.Rank < 0:
 		return fmt.Errorf("the rank is negative: %d", o.Rank)
-	case o.Linear < normal.Auto || o.Linear > normal.Cholesky:
+	case o.Linear < normal.Auto || o.Linear > normal.Woodbury:
 		return fmt.Errorf("unknown linear solver %d", o.Linear)
 	case !(o.Tolerance >= 0 && o.Tolerance < 1):
 		return fmt.Errorf("the tolerance is %v; want a number between 0 and 1", o.Tolerance)

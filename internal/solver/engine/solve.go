@@ -118,6 +118,9 @@ func (r *Run) newSolver(sub *Subproblem) (normal.Solver, error) {
 		if sub.ShortLived {
 			options.Updates = shortLivedUpdates
 		}
+		if sub.FewHeavy && r.Linear == normal.Auto {
+			options.Kind = normal.Woodbury
+		}
 		return normal.New(a, options)
 	}
 	solver, err := r.StepSolver(a)

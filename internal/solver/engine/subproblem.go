@@ -15,6 +15,9 @@ type Subproblem struct {
 	Start *pc.Point
 	// ShortLived says that another subproblem is likely to replace this one soon.
 	ShortLived bool
+	// FewHeavy says that few columns will matter beside the rows, so that Auto should
+	// begin with the Woodbury solver.
+	FewHeavy bool
 
 	Parent Parent
 }

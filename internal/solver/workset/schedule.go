@@ -54,3 +54,21 @@ func Pays(rows, cols, entries int) bool {
 	overColumns := cost.IterationVariable*float64(cols) + cost.IterationEntry*float64(entries)
 	return rows > 0 && cols >= perRow*rows+least && overColumns >= margin*factorizationCost(rows)
 }
+
+// WoodburyPays reports whether Woodbury steps on a whole matrix, a product with which takes pass,
+// are likely to be faster than direct steps on a working set of so many of its columns.
+func WoodburyPays(rows, cols, working int, pass float64) bool {
+	// An iteration takes more passes over sparse data, whose columns are less alike.
+	passes := 100.0
+	m, n := float64(rows), float64(cols)
+	short, long := min(m, float64(working)), max(m, min(n, float64(working)))
+	direct := factorizationCost(int(short))
+	if pass >= m*n*cost.DenseEntry {
+		direct += long * short * short / 2 * cost.GramProduct
+		passes = 30
+	} else {
+		// The columns of a working set are the longer ones, and may have most of the entries.
+		direct += cost.IterationPasses*pass + long*cost.IterationVariable
+	}
+	return direct >= passes*pass+2*(m+n)*cost.IterationVariable
+}

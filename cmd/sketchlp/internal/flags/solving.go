@@ -56,7 +56,7 @@ func (s *Solving) addSolver(cmd *cobra.Command) {
 	o.Tolerance = 1e-8
 	set.Var(choice(&o.Method, map[string]sketchlp.Method{"mehrotra": sketchlp.Mehrotra, "adjusted": sketchlp.Adjusted, "inexact": sketchlp.Inexact}),
 		"method", "interior point driver")
-	set.Var(choice(&o.Linear, map[string]sketchlp.Linear{"auto": sketchlp.Auto, "sketch": sketchlp.Sketch, "cholesky": sketchlp.Cholesky}),
+	set.Var(choice(&o.Linear, map[string]sketchlp.Linear{"auto": sketchlp.Auto, "sketch": sketchlp.Sketch, "cholesky": sketchlp.Cholesky, "woodbury": sketchlp.Woodbury}),
 		"linear", "step solver")
 	set.Var(choice(&o.NoWorkingSet, map[string]bool{"auto": false, "off": true}),
 		"working-set", "solve on subsets of columns or rows, then check all")
