@@ -67,7 +67,7 @@ func (o Options) choose(a *storage.Matrix) (Solver, error) {
 		return newAuto(a, work, planOther)
 	case Woodbury:
 		// The dense solver stands in for the others, since planning a sparse one can take long.
-		return newWoodburyFirst(a, planDense(a, work), planOther, askedSteps)
+		return newWoodburyFirst(a, planDense(a, work), planOther, askedBudget)
 	}
 	return nil, fmt.Errorf("normal: unknown kind of solver %d", o.Kind)
 }
@@ -78,8 +78,9 @@ const (
 	// Auto tries the Woodbury solver where it could be woodburyGain times faster than an
 	// iteration of at least woodburyFrom nanoseconds. A failed try then costs little.
 	woodburyGain, woodburyFrom = 3, 50e6
-	// askedSteps is the CG steps in an iteration that the Woodbury solver gets if it was asked for.
-	askedSteps = 200
+	// askedBudget is the nanoseconds in an iteration that the Woodbury solver gets if it was asked
+	// for, however quick another would be.
+	askedBudget = 5e6
 )
 
 // A plan is a solver that has been costed but not yet allocated.

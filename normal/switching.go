@@ -37,26 +37,26 @@ func (s *sketchFirst) Update(d2 []float64) error {
 // one does not, the other solver takes over, for twice as many iterations after each such failure.
 type woodburyFirst struct {
 	costedSolver
-	woodbury *woodbury
-	retry    backoff
-	d2       []float64
+	woodbury    *woodbury
+	retry       backoff
+	leastBudget float64
+	d2          []float64
 
 	other     costedSolver // nil until it is needed
 	planOther func() (plan, error)
 }
 
-// newWoodburyFirst takes a plan that bounds the other solver's cost. CG gets leastSteps
-// in an iteration whatever they cost.
-func newWoodburyFirst(a *storage.Matrix, bound plan, planOther func() (plan, error), leastSteps int) (Solver, error) {
+// newWoodburyFirst takes a plan that bounds the other solver's cost. Woodbury steps
+// may take leastBudget even if that is more.
+func newWoodburyFirst(a *storage.Matrix, bound plan, planOther func() (plan, error), leastBudget float64) (Solver, error) {
 	w, err := newWoodbury(a)
 	if err != nil {
 		return nil, err
 	}
-	w.leastSteps = leastSteps
 	if fits(a, normalMatrix, bound.bytes) {
-		w.budget = bound.iteration() / extraIterations
+		w.budget = max(bound.iteration()/extraIterations, leastBudget)
 	}
-	return &woodburyFirst{costedSolver: w, woodbury: w, planOther: planOther}, nil
+	return &woodburyFirst{costedSolver: w, woodbury: w, planOther: planOther, leastBudget: leastBudget}, nil
 }
 
 func (s *woodburyFirst) Update(d2 []float64) error {
@@ -83,7 +83,7 @@ func (s *woodburyFirst) fallBack() error {
 		if s.other, err = p.build(); err != nil {
 			return err
 		}
-		s.woodbury.budget = min(s.woodbury.budget, p.iteration()/extraIterations)
+		s.woodbury.budget = max(p.iteration()/extraIterations, s.leastBudget)
 	}
 	s.costedSolver = s.other
 	return s.other.Update(s.d2)
@@ -105,7 +105,7 @@ func (s *woodburyFirst) attempt(solve func() (Effort, error)) (Effort, error) {
 	if !errors.Is(err, errSlow) {
 		return slow, err
 	}
-	if w := s.woodbury; w.budget > worthRepeating*(w.used.update+w.used.solve) {
+	if w := s.woodbury; w.budget > max(worthRepeating*(w.used.update+w.used.solve), woodburyFrom) {
 		return slow, nil
 	}
 	if err := s.fallBack(); err != nil {

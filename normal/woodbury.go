@@ -52,11 +52,10 @@ type woodbury struct {
 	needsDouble bool
 	keeping     backoff
 
-	// Work goes on past the budget, in nanoseconds for an update and its solves, only for the first leastSteps.
-	budget     float64
-	leastSteps int
-	used       usage
-	lastSolve  float64 // the mean time of a solve in the last iteration
+	// budget is the nanoseconds that an update and its solves may take.
+	budget    float64
+	used      usage
+	lastSolve float64 // the mean time of a solve in the last iteration
 }
 
 // usage is the estimated work since the last update.
@@ -224,7 +223,7 @@ func (w *woodbury) release() {
 }
 
 func (w *woodbury) overBudget() bool {
-	return w.used.update+w.used.solve > w.budget && w.used.steps >= w.leastSteps
+	return w.used.update+w.used.solve > w.budget
 }
 
 // addHeavy makes more columns heavy for a solve that is slow, and reports whether it could.

@@ -194,6 +194,7 @@ func TestFitsAgreeWithMemory(t *testing.T) {
 			}
 			eachFit(t, s, autoRoute, agree)
 			eachFit(t, s, wholeRoutes, agree)
+			eachFit(t, s, map[string]sketchlp.Options{"woodbury": {NoWorkingSet: true, Linear: sketchlp.Woodbury}}, agree)
 		})
 	}
 }
@@ -270,7 +271,7 @@ func TestInfeasiblePursuit(t *testing.T) {
 func TestCancellingAFitAtAnyPoll(t *testing.T) {
 	for _, s := range []shape{{"wide sparse", 30, 200, 0.2}, {"tall dense", 150, 8, 1}} {
 		sample := s.open(t)
-		eachFit(t, sample, map[string]sketchlp.Options{"auto": {}, "sketch": {NoWorkingSet: true, Linear: sketchlp.Sketch}}, func(t *testing.T, fit fit, o sketchlp.Options) {
+		eachFit(t, sample, map[string]sketchlp.Options{"auto": {}, "sketch": {NoWorkingSet: true, Linear: sketchlp.Sketch}, "woodbury": {Linear: sketchlp.Woodbury}}, func(t *testing.T, fit fit, o sketchlp.Options) {
 			want, whole, err := fit(t.Context(), sample, sample.X, o)
 			check(t, err)
 			for k, ctx := range tripwire.Everywhere(tripwire.Closely(t.Context()), 2) {

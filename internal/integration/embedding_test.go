@@ -139,6 +139,7 @@ func entryPoints(n int) map[string]entryPoint {
 
 func stepSolvers() map[string]sketchlp.Options {
 	return map[string]sketchlp.Options{
+		"woodbury": {Linear: sketchlp.Woodbury},
 		"auto":     {},
 		"sketch":   {Linear: sketchlp.Sketch, NoWorkingSet: true, Seed: 7},
 		"cholesky": {Linear: sketchlp.Cholesky, NoWorkingSet: true},

@@ -149,30 +149,17 @@ func (x *Matrix) byFeatures() (_ storage.Columns, err error) {
 	return x.transposed, err
 }
 
-// Gather returns, on every rank, the given samples of the given features of all ranks.
-func (x *Matrix) Gather(samples, features []int) (*Matrix, error) {
-	chosen, err := x.Columns.Select(features)
+// Gather returns, on every rank, the given features of all ranks.
+func (x *Matrix) Gather(features []int) (*Matrix, error) {
+	own, err := x.Columns.Select(features)
 	if err != nil {
 		return nil, err
 	}
-	own, err := chosen.Sparse()
+	all, err := storage.Gather(x.team, own)
 	if err != nil {
 		return nil, err
 	}
-	first, width := x.Ranks.Offset(len(features))
-	entries, at := make([]float64, max(width, 1)*len(samples)), positions(x.Samples, samples)
-	for k := range features {
-		index, value := own.Row(k)
-		for n, i := range index {
-			if at[i] >= 0 {
-				entries[(first+k)*len(samples)+int(at[i])] = value[n]
-			}
-		}
-	}
-	x.Ranks.Sum(entries)
-	// A dense matrix cannot be empty, so an empty support has a spare feature.
-	columns, err := storage.NewColumns(x.team, mat.NewDense(max(width, 1), len(samples), entries).T())
-	return &Matrix{team: x.team, Samples: len(samples), Features: width, Total: width, Columns: columns}, err
+	return FromColumns(x.team, nil, all), nil
 }
 
 // WrittenEntries bounds the entries of X, which may be known only by its products.

@@ -36,13 +36,13 @@ func (s *solver) newProjector(samples, features []int, width int) (z *projector,
 	if !z.transposed || !s.X.Distributed() {
 		return z, z.factor(s.run.Team, &s.faceBuffer, s.X, samples, features, s.holdsIntercept())
 	}
-	support, err := s.X.Gather(samples, features)
+	support, err := s.X.Gather(features)
 	if err != nil {
 		return nil, err
 	}
 	z.gatheredBy = s.X.Ranks
 	return z, z.gatheredBy.Alone(func() error {
-		return z.factor(s.run.Team, &s.faceBuffer, support, numeric.Indices(support.Samples), numeric.Indices(support.Features), s.Intercept)
+		return z.factor(s.run.Team, &s.faceBuffer, support, samples, numeric.Indices(support.Features), s.Intercept)
 	})
 }
 

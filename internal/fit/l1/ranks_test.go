@@ -20,6 +20,7 @@ func TestAnyNumberOfRanksTakesTheSameRoute(t *testing.T) {
 		for way, options := range map[string]engine.Options{
 			"auto": {}, "off": {NoWorkingSet: true, Linear: normal.Cholesky}, "sketch": {NoWorkingSet: true, Linear: normal.Sketch},
 			"sketch on a working set": {Linear: normal.Sketch}, "adjusted": {Method: engine.Adjusted},
+			"woodbury": {NoWorkingSet: true, Linear: normal.Woodbury},
 		} {
 			t.Run(name+"/"+way, func(t *testing.T) {
 				one := setup{Options: options, ranks: 1}.optimum(t, in)

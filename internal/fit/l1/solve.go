@@ -202,7 +202,9 @@ func (s *solver) iterate() (engine.Status, error) {
 		s.restore()
 		s.large = s.outgrows(s.workingFeatures())
 	} else if s.Guess == nil || s.constrained() || s.run.Method != engine.Mehrotra {
-		s.start()
+		if err := s.start(); err != nil {
+			return "", err
+		}
 	} else if optimal, err := s.warmStart(); optimal || err != nil {
 		return engine.Optimal, err
 	}

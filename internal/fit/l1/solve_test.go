@@ -29,7 +29,9 @@ func started(t *testing.T, in instance, screens bool) *solver {
 	t.Cleanup(run.End)
 	in.X = must(design.New(run.Team, in.x))
 	s := newSolver(run, in.Problem, screens)
-	s.start()
+	if err := s.start(); err != nil {
+		t.Fatal(err)
+	}
 	return s
 }
 

@@ -10,19 +10,23 @@ import (
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// featuresPerConstraint sizes the first working set of a constrained problem,
-// which must hold a solution and pin the duals down.
-const featuresPerConstraint = 3
+const (
+	// featuresPerConstraint sizes the first working set of a constrained problem,
+	// which must hold a solution and pin the duals down.
+	featuresPerConstraint = 3
+	// spikeFraction is the least first μ, as a fraction of the penalty on the largest weight.
+	spikeFraction = 0.1
+)
 
 // start chooses the first working set and a centred point on it.
-func (s *solver) start() {
+func (s *solver) start() error {
 	if s.constrained() {
 		s.large = s.outgrows(s.firstCount(featuresPerConstraint * s.X.Samples))
-		s.startConstrained()
-	} else {
-		s.large = s.outgrows(s.firstCount(fewFeatures))
-		s.startWithLoss()
+		return s.startConstrained()
 	}
+	s.large = s.outgrows(s.firstCount(fewFeatures))
+	s.startWithLoss()
+	return nil
 }
 
 // firstCount returns the size of a first working set that would usually have so many features.
@@ -30,30 +34,58 @@ func (s *solver) firstCount(usual int) int {
 	if s.large || !s.screensFeatures() {
 		return s.X.Total
 	}
-	return usual
+	return min(usual, s.X.Total)
 }
 
 // startConstrained takes π along t, halfway to the nearest feature's limit.
-func (s *solver) startConstrained() {
+func (s *solver) startConstrained() error {
 	s.X.MulTransVec(s.correlations, s.Target)
-	excess := 0.0
+	excess, nearest := 0.0, -1
 	for j, lambda := range s.Penalty {
 		if g := math.Abs(s.correlations[j]); lambda > 0 && g > excess*lambda {
-			excess = g / lambda
+			excess, nearest = g/lambda, j
 		}
 	}
-	shrink := 1.0
-	if excess = s.X.Ranks.Greatest(excess); excess > 0 {
-		shrink = 0.5 / excess
+	greatest, shrink := s.X.Ranks.Greatest(excess), 1.0
+	if greatest > 0 {
+		shrink = 0.5 / greatest
+	}
+	if excess < greatest {
+		nearest = -1 // it is on another rank
+	}
+	spike, err := s.penaltyAlone(nearest)
+	if err != nil {
+		return err
 	}
 	floats.ScaleTo(s.duals, shrink, s.Target)
 	floats.Scale(shrink, s.correlations)
-	mu := positiveOrOne(kernels.Dot(s.Target, s.duals) / float64(s.X.Samples))
-	s.features = s.centredFeatures(s.firstFeatures(s.firstCount(featuresPerConstraint*s.X.Samples)), mu, 0.1)
+	count := s.firstCount(featuresPerConstraint * s.X.Samples)
+	// A solution of least norm has about the fraction rows/features of a weight. If one such
+	// weight dwarfs the others, μ must follow it, or the first steps cannot reach it.
+	spread := min(1, float64(s.X.Samples)/float64(count))
+	mu := positiveOrOne(max(kernels.Dot(s.Target, s.duals)/float64(s.X.Samples), spikeFraction*spread*s.X.Ranks.Greatest(spike)))
+	s.features = s.centredFeatures(s.firstFeatures(count), mu, 0.1)
 	s.samples = make([]item, s.X.Samples)
 	for i := range s.samples {
 		s.samples[i] = s.constraintItem(i, mu)
 	}
+	return nil
+}
+
+// penaltyAlone returns λⱼ|wⱼ| for the least squares fit of t by feature j alone, given Xᵀt in the
+// correlations. It is 0 for j = −1, or if that is not finite.
+func (s *solver) penaltyAlone(j int) (float64, error) {
+	if j < 0 {
+		return 0, nil
+	}
+	feature, err := s.X.Columns.Select([]int{j})
+	if err != nil {
+		return 0, err
+	}
+	if penalty := s.Penalty[j] * math.Abs(s.correlations[j]) / feature.SquaredNorms()[0]; numeric.Finite(penalty) {
+		return penalty, nil
+	}
+	return 0, nil
 }
 
 // constraintItem centres constraint i at mu, with no residual.
