@@ -5,6 +5,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/cg"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 )
 
 const (
@@ -15,7 +16,7 @@ const (
 	// The dual regularisation raises the diagonal by a fraction that keeps every pivot above its
 	// rounding error. Unlike a dropped pivot, that leaves an error which CG can repair. The
 	// fraction grows by regularizationGrowth each time that a pivot is lost all the same.
-	minRegularization, regularizationGrowth, maxRegularization = 2e-15, 5, 1e-12
+	minRegularization, regularizationGrowth, maxRegularization = dense.LeastRegularization, 5, 1e-12
 )
 
 // A factorization solves with C·diag(weight)·Cᵀ + diag(diagonal), or with a

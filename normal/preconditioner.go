@@ -16,11 +16,11 @@ import (
 
 // An inverse applies the pseudo-inverse of Q.
 type inverse interface {
-	// solve works in place.
-	solve(x []float64)
-	// nullVector sets q to a random vector that Q maps to nearly zero, and
+	// Solve works in place.
+	Solve(x []float64)
+	// NullVector sets q to a random vector that Q maps to nearly zero, and
 	// returns the size of qᵀQq that rounding alone would explain.
-	nullVector(q []float64, random *rand.Rand) (noise float64)
+	NullVector(q []float64, random *rand.Rand) (noise float64)
 }
 
 // preconditioner is Q = BBᵀ, where B = ADW and W is the identity on the heavy
@@ -51,14 +51,14 @@ type preconditioner struct {
 	heavyWeight  []float64
 	heavyDots    []float64
 
-	cholesky *cholesky
+	cholesky *dense.Cholesky
 }
 
 func newPreconditioner(s *system, svd bool) *preconditioner {
 	q := &preconditioner{system: s, svd: svd, scale: make([]float64, s.cols), score: make([]float64, s.cols)}
 	q.firstColumn, q.totalCols = storage.Offset(s.team, s.cols)
 	if !svd {
-		q.cholesky = newCholesky(s.team, s.rows)
+		q.cholesky = dense.NewCholesky(s.team, s.rows)
 	}
 	return q
 }
@@ -91,13 +91,13 @@ func (q *preconditioner) draw(seed uint64) (singular bool, err error) {
 		q.inverse = root
 		return err == nil && len(root.sigma) < q.rows, err
 	}
-	if err := q.cholesky.setGram(q.heavyColumns, q.heavyWeight); err != nil {
+	if err := q.cholesky.SetGram(q.heavyColumns, q.heavyWeight); err != nil {
 		return false, err
 	}
 	if err := q.addSketchGram(); err != nil {
 		return false, err
 	}
-	dropped, err := q.cholesky.finish(q.diagonal)
+	dropped, err := q.cholesky.Factor(q.diagonal)
 	q.inverse = q.cholesky
 	return dropped > 0, err
 }
@@ -187,24 +187,7 @@ func (q *preconditioner) sketchedTransVec(dst, z []float64) {
 func (q *preconditioner) lostRank(seed uint64) bool {
 	const significant = 1e5
 	null, product := make([]float64, q.rows), make([]float64, q.rows)
-	noise := q.nullVector(null, rand.New(rand.NewPCG(seed, 0)))
+	noise := q.NullVector(null, rand.New(rand.NewPCG(seed, 0)))
 	q.Mul(product, null)
 	return kernels.Dot(null, product) > significant*noise
-}
-
-// droppedPivot is the least diagonal entry that marks a dropped row of the factor.
-const droppedPivot = 1e63
-
-func (c *cholesky) nullVector(q []float64, random *rand.Rand) (noise float64) {
-	for i := range q {
-		q[i] = 0
-		if pivot := c.lower.Data[i*c.lower.Stride+i]; pivot >= droppedPivot {
-			q[i] = pivot * random.NormFloat64()
-		}
-	}
-	dense.BackSubstitute(c.team, c.lower, q)
-	for i, floor := range c.floor {
-		noise += floor * q[i] * q[i]
-	}
-	return noise
 }

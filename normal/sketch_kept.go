@@ -65,7 +65,7 @@ func (q *preconditioner) sketchedWeight(j int) float64 { return q.multiple * q.s
 // addSketchGram adds the sketch's part of Q to the factor's matrix.
 func (q *preconditioner) addSketchGram() error {
 	if !q.size.keeps {
-		return q.cholesky.blocks.AddGramTrans(q.cholesky.lower, q.bt, nil)
+		return q.cholesky.AddGramTrans(q.bt, nil)
 	}
 	if q.sketchGram.Data == nil {
 		q.sketchGram = memory.UnsetMatrix(q.rows, q.rows)
@@ -74,14 +74,14 @@ func (q *preconditioner) addSketchGram() error {
 		if err := shard.Clear(q.team, q.sketchGram.Data); err != nil {
 			return err
 		}
-		if err := q.cholesky.blocks.AddGramTrans(q.sketchGram, q.bt, nil); err != nil {
+		if err := kernels.NewBlocks(q.team).AddGramTrans(q.sketchGram, q.bt, nil); err != nil {
 			return err
 		}
 		q.drawn = true
 	}
 	poller := poll.New(q.team.Context())
 	for i := 0; i < q.rows && !poller.Stop(i); i++ {
-		kernels.Axpy(q.multiple, numeric.Row(q.sketchGram, i)[:i+1], numeric.Row(q.cholesky.lower, i)[:i+1])
+		kernels.Axpy(q.multiple, numeric.Row(q.sketchGram, i)[:i+1], q.cholesky.Row(i))
 	}
 	return poller.Err()
 }

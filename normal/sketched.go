@@ -139,7 +139,7 @@ func (s *sketched) drawLarger() error {
 // Precondition sets dst = Q⁻¹r.
 func (s *sketched) Precondition(dst, r []float64) {
 	copy(dst, r)
-	s.q.solve(dst)
+	s.q.Solve(dst)
 }
 
 func (s *sketched) Solve(dy, p []float64, delta float64) (Effort, error) {

@@ -3,6 +3,7 @@ package normal
 import (
 	"errors"
 
+	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
@@ -65,7 +66,7 @@ type Effort struct {
 }
 
 // ErrNotFinite means that D² or the normal matrix overflowed.
-var ErrNotFinite = errors.New("normal: the normal matrix is not finite")
+var ErrNotFinite = dense.ErrOverflow
 
 // construct checks a caller's matrix, and hands build the storage behind it.
 func construct(a *operator.Matrix, build func(*storage.Matrix) (Solver, error)) (Solver, error) {

@@ -58,7 +58,7 @@ func (q *preconditioner) inverseRoot() (*inverseRoot, error) {
 }
 
 // solve applies Q^(-1/2) twice, which is UΣ⁻²Uᵀ.
-func (r *inverseRoot) solve(x []float64) {
+func (r *inverseRoot) Solve(x []float64) {
 	kernels.MulVec(r.coords, r.ut, x)
 	for k, sigma := range r.sigma {
 		r.coords[k] /= sigma * sigma
@@ -67,8 +67,8 @@ func (r *inverseRoot) solve(x []float64) {
 	kernels.AddMulTransVec(x, r.ut, r.coords)
 }
 
-// nullVector takes the range out of a random vector, twice for the rounding of the first time.
-func (r *inverseRoot) nullVector(q []float64, random *rand.Rand) (noise float64) {
+// NullVector takes the range out of a random vector, twice for the rounding of the first time.
+func (r *inverseRoot) NullVector(q []float64, random *rand.Rand) (noise float64) {
 	for i := range q {
 		q[i] = random.NormFloat64()
 	}

@@ -15,7 +15,7 @@ const (
 	// A column is heavy above the leverage usualThreshold. Much above that, columns of the
 	// support would be left light. Where no row has a unit column to keep Δ up, each heavy
 	// column makes others heavy, and bareThreshold checks that.
-	usualThreshold, bareThreshold = 1, 1.5
+	usualThreshold, bareThreshold = 1, 2
 	// A solve that is slow lowers the threshold by thresholdFactor at a time, down to
 	// leastThreshold. Each update takes it halfway back.
 	thresholdFactor, leastThreshold = 4, 1e-6

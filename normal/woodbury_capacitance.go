@@ -7,6 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/single"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -41,7 +42,7 @@ type capacitance struct {
 	grade   grade
 	built   grade // of the factor in use, when it was new
 	single  *single.Cholesky
-	double  cholesky
+	double  dense.Cholesky
 	scale   []float64 // 1/√diag(K), about
 	rescale []float64 // scale over its value when the factor was new
 }
@@ -109,14 +110,15 @@ func (k *capacitance) factor(g grade) error {
 	if err := memory.Claim(k.team.Context(), capacitanceMatrix, workload{rows: float64(k.order())}.denseBytes()); err != nil {
 		return err
 	}
-	if err := k.double.reset(k.team, k.order()); err != nil {
+	k.double.Resize(k.team, k.order())
+	if err := k.double.Clear(); err != nil {
 		return err
 	}
 	if err := storage.SetInnerGram(k.team, &k.double, k.columns, k.inverseDelta); err != nil {
 		return err
 	}
-	k.double.regularization = minRegularization * regularizationGrowth
-	_, err := k.double.finish(k.inverseWeight)
+	k.double.Regularization = minRegularization * regularizationGrowth
+	_, err := k.double.Factor(k.inverseWeight)
 	return err
 }
 
@@ -142,7 +144,7 @@ func (k *capacitance) precondition(dst, x []float64) {
 	if k.built == singlePrecision {
 		k.single.Solve(dst)
 	} else {
-		k.double.solve(dst)
+		k.double.Solve(dst)
 	}
 	floats.Mul(dst, k.rescale)
 }

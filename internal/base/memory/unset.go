@@ -63,9 +63,12 @@ func Reserve[T any](capacity int) []T { return Unset[T](capacity)[:0] }
 
 // Scattered is [Unset] for values that will be written out of order. It has the
 // system supply the pages now, which the first few writes would otherwise all wait for.
-func Scattered[T any](poller *poll.Poller, n int) []T {
+func Scattered[T any](poller *poll.Poller, n int) []T { return ScatteredIn(poller, Unset[T](n)) }
+
+// ScatteredIn is [Scattered] for the caller's own part of a block from [Unset].
+func ScatteredIn[T any](poller *poll.Poller, s []T) []T {
 	const page = 4096
-	s, size := Unset[T](n), int(unsafe.Sizeof(*new(T)))
+	n, size := len(s), int(unsafe.Sizeof(*new(T)))
 	for k := 0; n*size >= largeBlock && k < n && !poller.Stop(page/8); k += page / size {
 		clear(s[k : k+1])
 	}

@@ -61,15 +61,12 @@ func (b *Block) FromCorrelations(g []float64) {
 type Buffer struct{ data []float64 }
 
 func (b *Buffer) take(poller *poll.Poller, n int) []float64 {
-	if cap(b.data) < n {
-		room := n
-		if b.data != nil {
-			room += n / 2
-		}
+	if len(b.data) < n {
 		b.data = nil // frees it first
-		b.data = memory.Scattered[float64](poller, room)
+		// Pages that are never touched take no memory.
+		b.data = memory.Unset[float64](n + n/2)
 	}
-	return b.data[:n]
+	return memory.ScatteredIn(poller, b.data[:n])
 }
 
 // Block copies the given samples and features, both in increasing order. There

@@ -11,7 +11,6 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/topk"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
-	"github.com/sketchlp/sketchlp/normal"
 )
 
 // Very tall data starts with a pilot, after Portnoy and Koenker: a rough fit to a
@@ -196,14 +195,13 @@ func (f *smoothFit) newtonDirection() ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	hessian, err := factorGram(a, curvature)
-	if err != nil {
+	hessian := &f.face.gram
+	if err := factorGram(hessian, a, curvature); err != nil {
 		return nil, err
 	}
-	step := make([]float64, len(descent))
-	_, err = hessian.SolveV(step, nil, descent, normal.Tolerance{})
-	block.ToWeights(step)
-	return step, err
+	hessian.Solve(descent)
+	block.ToWeights(descent)
+	return descent, f.run.Team.Err()
 }
 
 // search returns a step length of at most 1 at which the descent has all but

@@ -5,13 +5,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/dist/collective"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
+	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
-	"github.com/sketchlp/sketchlp/normal"
-	"github.com/sketchlp/sketchlp/operator"
 )
 
 // A projector solves with a block Z, or with Zᵀ, through the Gram matrix of its
@@ -23,8 +23,14 @@ type projector struct {
 	block      *design.Block
 	short      *storage.Matrix // Z or Zᵀ, whichever has fewer rows
 	transposed bool
-	gram       normal.Solver
+	gram       *dense.Cholesky
 	gatheredBy *collective.Group // nil unless Z was gathered
+}
+
+// faceBuffers is the memory that one projector after another uses.
+type faceBuffers struct {
+	block design.Buffer
+	gram  dense.Cholesky
 }
 
 // newProjector takes this rank's features, of width on all ranks. The projector lasts until the next is made.
@@ -34,7 +40,7 @@ func (s *solver) newProjector(samples, features []int, width int) (z *projector,
 	}
 	z = &projector{transposed: width <= len(samples)}
 	if !z.transposed || !s.X.Distributed() {
-		return z, z.factor(s.run.Team, &s.faceBuffer, s.X, samples, features, s.holdsIntercept())
+		return z, z.factor(s.run.Team, &s.face, s.X, samples, features, s.holdsIntercept())
 	}
 	support, err := s.X.Gather(features)
 	if err != nil {
@@ -42,12 +48,12 @@ func (s *solver) newProjector(samples, features []int, width int) (z *projector,
 	}
 	z.gatheredBy = s.X.Ranks
 	return z, z.gatheredBy.Alone(func() error {
-		return z.factor(s.run.Team, &s.faceBuffer, support, samples, numeric.Indices(support.Features), s.Intercept)
+		return z.factor(s.run.Team, &s.face, support, samples, numeric.Indices(support.Features), s.Intercept)
 	})
 }
 
-func (z *projector) factor(team *kernels.Team, buffer *design.Buffer, x *design.Matrix, samples, features []int, intercept bool) (err error) {
-	if z.block, err = x.BlockIn(buffer, samples, features, intercept); err != nil {
+func (z *projector) factor(team *kernels.Team, buffers *faceBuffers, x *design.Matrix, samples, features []int, intercept bool) (err error) {
+	if z.block, err = x.BlockIn(&buffers.block, samples, features, intercept); err != nil {
 		return err
 	}
 	matrix := z.block.Matrix
@@ -58,17 +64,26 @@ func (z *projector) factor(team *kernels.Team, buffer *design.Buffer, x *design.
 		return err
 	}
 	_, cols := z.short.Dims()
-	z.gram, err = factorGram(z.short, numeric.Filled(cols, 1))
-	return err
+	z.gram = &buffers.gram
+	return factorGram(z.gram, z.short, numeric.Filled(cols, 1))
 }
 
-// factorGram returns a solver for A·diag(weight)·Aᵀ.
-func factorGram(a *storage.Matrix, weight []float64) (normal.Solver, error) {
-	gram, err := normal.NewDense((*operator.Matrix)(a))
-	if err != nil {
-		return nil, err
+// factorGram makes gram the factor of A·diag(d2)·Aᵀ.
+func factorGram(gram *dense.Cholesky, a *storage.Matrix, d2 []float64) error {
+	stored, _, _ := a.Parts()
+	rows, cols := stored.Dims()
+	if err := memory.Claim(a.Team().Context(), "the normal matrix", 8*float64(rows)*float64(rows)); err != nil {
+		return err
 	}
-	return gram, gram.Update(weight)
+	weight, diagonal := make([]float64, cols), make([]float64, rows)
+	a.Fold(weight, diagonal, d2)
+	gram.Resize(a.Team(), rows)
+	gram.Regularization = dense.LeastRegularization
+	if err := gram.SetGram(stored, weight); err != nil {
+		return err
+	}
+	_, err := gram.Factor(diagonal)
+	return err
 }
 
 // overFeatures lets work change a vector over Z's features, of which own is this rank's part.
@@ -113,23 +128,21 @@ func (z *projector) project(x, b []float64, transposed bool) (float64, error) {
 	if !wide {
 		forward, back = back, forward
 	}
-	rows, _ := z.short.Dims()
-	residual, change, short := make([]float64, len(b)), make([]float64, len(x)), make([]float64, rows)
+	residual, change := make([]float64, len(b)), make([]float64, len(x))
 	for round := 0; ; round++ {
 		forward(residual, x)
 		floats.SubTo(residual, b, residual)
 		if round == projections {
 			return floats.Norm(residual, math.Inf(1)), z.short.Team().Err()
 		}
-		var err error
 		if wide {
-			_, err = z.gram.SolveV(short, nil, residual, normal.Tolerance{})
-			back(change, short)
+			z.gram.Solve(residual)
+			back(change, residual)
 		} else {
-			back(short, residual)
-			_, err = z.gram.SolveV(change, nil, short, normal.Tolerance{})
+			back(change, residual)
+			z.gram.Solve(change)
 		}
-		if err != nil {
+		if err := z.short.Team().Err(); err != nil {
 			return 0, err
 		}
 		floats.Add(x, change)

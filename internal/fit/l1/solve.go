@@ -46,8 +46,9 @@ type solver struct {
 	sampledFraction float64
 	schedule        workset.Schedule
 
-	// The blocks of the form and of a face lie in these.
-	formBuffer, faceBuffer design.Buffer
+	// The memory of the form's block, and of a projector.
+	formBuffer design.Buffer
+	face       faceBuffers
 
 	// The iterate on all the data, and storage for Xᵀπ and t − Xw − b.
 	weights, duals          []float64

@@ -217,7 +217,7 @@ func (s *solver) warmStart() (optimal bool, err error) {
 		s.samples[i] = itemAt(i, r, s.duals[i], s.Low[i], s.High[i])
 	}
 	features := s.firstFeatures(2*support + fewFeatures/2)
-	s.large = s.outgrows(s.X.Ranks.Count(len(features)))
+	s.large = s.outgrows(support) || !s.screensFeatures() && s.outgrows(s.X.Total) // the working set soon shrinks towards the support
 	s.features = make([]item, len(features))
 	for k, j := range features {
 		low, high := s.limits(j)

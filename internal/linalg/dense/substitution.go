@@ -1,5 +1,5 @@
-// Package dense holds dense linear algebra that can be cancelled: triangular solves
-// and the SVD. A cancelled solve may end early and leave x unfinished.
+// Package dense holds dense linear algebra that can be cancelled: the Cholesky
+// factorisation, triangular solves and the SVD. A cancelled solve may end early and leave x unfinished.
 package dense
 
 import (

@@ -28,7 +28,7 @@ func selectDense[T numeric.Float](s *Selection, c *denseColumns[T], columns []in
 	}
 	if entries := c.rows * len(columns); entries > len(s.data) {
 		// Pages that are never touched take no memory.
-		s.data = memory.Unset[float64](min(2*entries, c.rows*c.cols))
+		s.data = memory.Unset[float64](min(4*entries, c.rows*c.cols))
 	}
 	return c.selectInto(s.data[:c.rows*len(columns)], columns)
 }
