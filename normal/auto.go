@@ -23,7 +23,7 @@ const (
 	// Cholesky is the cheaper of the direct solvers.
 	Cholesky
 	// Woodbury is the iterative solver that keeps the heavy columns exact and takes
-	// a diagonal for the rest. It gives way to Auto's other choices where CG is slow.
+	// a diagonal for the rest. It gives way to Auto's other choices while CG is slower.
 	Woodbury
 )
 

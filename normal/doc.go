@@ -7,6 +7,8 @@
 //
 //	v = (XS)^½ · W · B⁺ · (AD²AᵀΔy − p)
 //
-// so that the step is exactly feasible however early the iteration stops. The
-// direct solvers factor A·D²·Aᵀ itself, and [New] chooses by estimated cost.
+// so that the step is exactly feasible however early the iteration stops. The kind
+// [Woodbury] takes a diagonal in place of the sketch, and factors only a matrix with
+// a row for each heavy column. The direct solvers factor A·D²·Aᵀ itself, and [New]
+// chooses by estimated cost.
 package normal

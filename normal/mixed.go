@@ -48,7 +48,7 @@ func newMixed(a *storage.Matrix, work workload) (costedSolver, error) {
 		return nil, err
 	}
 	s := newSystem(a)
-	squares, err := storage.Squares(s.team, s.stored)
+	squares, err := s.squares()
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package normal
 import (
 	"errors"
 
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -26,8 +27,8 @@ type Solver interface {
 	//
 	//	A·u = M·dy − p
 	//
-	// to rounding, with u as small as tol asks. If the Effort is not Adjusted,
-	// u stands for zero and is not written.
+	// to rounding, or to the residual that tol allows, with u as small as tol asks.
+	// If the Effort is not Adjusted, u stands for zero and is not written.
 	SolveV(dy, u, p []float64, tol Tolerance) (Effort, error)
 
 	// Name identifies the solver in reports.
@@ -99,6 +100,15 @@ func newSystem(a *storage.Matrix) system {
 }
 
 func (s *system) fold(d2 []float64) { s.a.Fold(s.weight, s.diagonal, d2) }
+
+// squares returns the products of C∘C.
+func (s *system) squares() (storage.Products, error) {
+	squares, err := storage.Squares(s.team, s.stored)
+	if _, overflowed := errors.AsType[*csr.EntryError](err); overflowed {
+		return nil, ErrNotFinite
+	}
+	return squares, err
+}
 
 // Mul sets dst = Mq.
 func (s *system) Mul(dst, q []float64) {

@@ -115,3 +115,19 @@ func (s *woodburyFirst) attempt(solve func() (Effort, error)) (Effort, error) {
 	effort.Steps += slow.Steps
 	return effort, err
 }
+
+// A backoff spaces the attempts at something that may fail, twice as far after each failure.
+type backoff struct{ wait, pause int }
+
+// due counts an opportunity, and reports whether to take it.
+func (b *backoff) due() bool {
+	b.wait--
+	return b.wait < 0
+}
+
+func (b *backoff) fail() {
+	b.pause = max(1, 2*b.pause)
+	b.wait = b.pause
+}
+
+func (b *backoff) succeed() { b.pause = 0 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 
-	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
@@ -22,12 +21,6 @@ const (
 	// The heavy columns are at first limited to a factor that takes as long as affordableSteps
 	// steps. The limit grows by the factor limitGrowth whenever CG takes longer than that factor.
 	affordableSteps, limitGrowth = 60, 1.3
-	// A factor is kept only while at least the fraction stillHeavy of its columns are heavy.
-	stillHeavy = 0.9
-	// A kept factor may waste the fraction keptWaste of a new one's time before it is replaced.
-	keptWaste = 0.25
-	// usualInnerSteps is about the number of solves with a good factor of K in an iteration.
-	usualInnerSteps = 12
 )
 
 // errSlow means that the Woodbury solver would take longer than its budget, or cannot
@@ -75,9 +68,6 @@ func newWoodbury(a *storage.Matrix) (*woodbury, error) {
 	var err error
 	most := mostHeavy(a, w.work)
 	w.split, err = newSplit(&w.system, w.affordable(most), most)
-	if _, overflowed := errors.AsType[*csr.EntryError](err); overflowed {
-		return nil, ErrNotFinite
-	}
 	w.projectedCG = newProjectedCG(a)
 	return w, err
 }
@@ -154,69 +144,6 @@ func (w *woodbury) precondition() error {
 	return w.factor()
 }
 
-// selectHeavy gives K its columns. It reports whether they are those of its factor, and that
-// is worth trying, in which case it restores any that have just turned light.
-func (w *woodbury) selectHeavy() (keep bool, err error) {
-	p, order := w.split, w.k.order()
-	if w.k.columns != nil && p.outside(w.factored) == 0 {
-		worthKeeping := keptWaste*w.k.factorTime(w.k.built) > usualInnerSteps*w.k.stepTime()/2
-		if worthKeeping && float64(p.count) >= stillHeavy*float64(order) && w.keeping.due() {
-			p.take(w.factored)
-			_, err := p.setDiagonal()
-			return true, err
-		}
-		if p.count == order {
-			return false, nil
-		}
-	}
-	w.k.columns = nil // frees them
-	own, err := w.selection.Select(w.stored, p.heavy)
-	if err != nil {
-		return false, err
-	}
-	all, err := storage.Gather(w.team, own)
-	if err != nil {
-		return false, err
-	}
-	w.factored = p.heavy
-	w.k.setColumns(all)
-	return false, nil
-}
-
-// factor makes a new factor of K, in float32 if that saves more than the steps that it adds.
-func (w *woodbury) factor() error {
-	g := singlePrecision
-	if w.needsDouble || w.singleSaving() < usualInnerSteps*w.k.stepTime() {
-		g = doublePrecision
-	}
-	w.used.update += w.k.factorTime(g)
-	w.used.wasted = 0
-	if w.overBudget() {
-		return errSlow
-	}
-	err := w.k.factor(g)
-	w.needsDouble = w.needsDouble || w.k.grade > g
-	return err
-}
-
-func (w *woodbury) singleSaving() float64 {
-	return w.k.factorTime(doublePrecision) - w.k.factorTime(singlePrecision)
-}
-
-// improveFactor replaces a factor that has failed, or has wasted more time than it saved.
-// It reports whether it did.
-func (w *woodbury) improveFactor(failed bool) (bool, error) {
-	switch {
-	case w.k.grade == kept && (failed || w.used.wasted > keptWaste*w.k.factorTime(w.k.built)):
-		w.keeping.fail()
-	case w.k.grade == singlePrecision && (failed || w.used.wasted > 2*w.singleSaving()):
-		w.needsDouble = true
-	default:
-		return false, nil
-	}
-	return true, w.factor()
-}
-
 // release frees the factor, and forgets the iteration that it was for.
 func (w *woodbury) release() {
 	w.k, w.selection, w.used = capacitance{team: w.team}, storage.Selection{}, usage{}
@@ -243,19 +170,3 @@ func (w *woodbury) addHeavy() (bool, error) {
 func (w *woodbury) stepTime() float64 {
 	return 2*w.work.Pass + w.k.pass + 3*w.work.rows*cost.SolverVariable
 }
-
-// A backoff spaces the attempts at something that may fail, twice as far after each failure.
-type backoff struct{ wait, pause int }
-
-// due counts an opportunity, and reports whether to take it.
-func (b *backoff) due() bool {
-	b.wait--
-	return b.wait < 0
-}
-
-func (b *backoff) fail() {
-	b.pause = max(1, 2*b.pause)
-	b.wait = b.pause
-}
-
-func (b *backoff) succeed() { b.pause = 0 }

@@ -19,7 +19,6 @@ const roundingResidual = 1e-13
 // A sensitivity turns the residuals into the size of the adjustment.
 type sensitivity struct {
 	ofHeavy, ofRow []float64
-	ofStored       []float64
 	euclidean      bool
 	limit          float64
 }
@@ -53,11 +52,11 @@ func (s *sensitivity) heavySize(sigma []float64) float64 { return s.size(s.ofHea
 func (w *woodbury) weigh(tol Tolerance) {
 	_, mirrored, units := w.a.Parts()
 	w.euclidean, w.limit = tol.Euclidean, tol.Limit
-	w.ofStored = floats.MulTo(w.image[:w.cols], w.d2[:w.cols], tol.Scale[:w.cols])
+	ofStored := floats.MulTo(w.image[:w.cols], w.d2[:w.cols], tol.Scale[:w.cols])
 	for k, j := range mirrored {
-		w.ofStored[j] = w.combine(w.ofStored[j], w.d2[w.cols+k]*tol.Scale[w.cols+k])
+		ofStored[j] = w.combine(ofStored[j], w.d2[w.cols+k]*tol.Scale[w.cols+k])
 	}
-	w.ofHeavy = w.split.overHeavy(w.ofHeavy, w.ofStored)
+	w.ofHeavy = w.split.overHeavy(w.ofHeavy, ofStored)
 	clear(w.ofRow)
 	first := w.cols + len(mirrored)
 	for k, u := range units {

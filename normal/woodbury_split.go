@@ -28,8 +28,8 @@ const (
 // A light column adds at most its leverage to an eigenvalue of the preconditioned matrix.
 type split struct {
 	*system
-	squares  storage.Products
-	rowNorms []float64 // squared
+	squared  storage.Products // C∘C
+	rowNorms []float64        // squared
 
 	threshold float64
 	// There are at most most heavy columns on all ranks, and beyond limit only those that are always heavy.
@@ -44,12 +44,12 @@ type split struct {
 }
 
 func newSplit(s *system, limit, most int) (*split, error) {
-	squares, err := storage.Squares(s.team, s.stored)
+	squares, err := s.squares()
 	if err != nil {
 		return nil, err
 	}
 	p := &split{
-		system: s, squares: squares, threshold: math.Inf(1), limit: limit, most: most,
+		system: s, squared: squares, threshold: math.Inf(1), limit: limit, most: most,
 		rowNorms: make([]float64, s.rows), light: make([]float64, s.rows), inverseDelta: make([]float64, s.rows),
 		leverage: make([]float64, s.cols), lightWeight: numeric.Filled(s.cols, 1),
 	}
@@ -62,7 +62,7 @@ func newSplit(s *system, limit, most int) (*split, error) {
 func (p *split) choose() error {
 	fall, err := p.setDiagonal()
 	for round := 0; err == nil && round < splitRounds && (round == 0 || fall > settled); round++ {
-		p.squares.MulTransVec(p.leverage, p.inverseDelta)
+		p.squared.MulTransVec(p.leverage, p.inverseDelta)
 		if err := p.team.Err(); err != nil {
 			return err
 		}
@@ -125,7 +125,7 @@ func (p *split) setDiagonal() (fall float64, err error) {
 	if p.count > 0 {
 		floor = diagonalFloor / inverseLightest[0]
 	}
-	p.squares.MulVec(p.light, p.lightWeight)
+	p.squared.MulVec(p.light, p.lightWeight)
 	p.team.Sum(p.light)
 	if err := p.team.Err(); err != nil {
 		return 0, err
