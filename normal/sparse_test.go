@@ -11,6 +11,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
+	"github.com/sketchlp/sketchlp/internal/linalg/supernodal"
 )
 
 // banded returns the given number of columns, each with three adjacent entries,
@@ -68,5 +69,26 @@ func TestFactorTooLargeForMemoryIsAnError(t *testing.T) {
 		if _, err := (Options{Kind: kind}).choose(a); err == nil || !strings.Contains(err.Error(), "GB of memory") {
 			t.Errorf("kind %d: got %v", kind, err)
 		}
+	}
+}
+
+// Ordering a nearly full matrix takes many times as long as factoring it densely.
+func TestNoOrderingThatCannotRepayItself(t *testing.T) {
+	const rows, cols, entries = 3000, 6000, 30
+	random := rand.New(rand.NewPCG(1, 2))
+	var row, col []int
+	for j := range cols {
+		for range entries {
+			row, col = append(row, random.IntN(rows)), append(col, j)
+		}
+	}
+	a := must(storage.New(nil, must(csr.FromTriplets(rows, cols, row, col, slices.Repeat([]float64{1}, len(row))))))
+	work := measure(a)
+	work.updates = 2
+	if !work.repaysAnalysis() {
+		t.Fatal("the size alone rules out an analysis")
+	}
+	if _, err := planSparse(a, work, supernodal.Budget{Factor: math.Inf(1), Ordering: work.updates * work.dense().iteration()}); !errors.Is(err, supernodal.ErrOverBudget) {
+		t.Errorf("got %v", err)
 	}
 }

@@ -14,7 +14,7 @@ const (
 	// A column is heavy above the leverage usualThreshold. Much above that, columns of the
 	// support would be left light. Where no row has a unit column to keep Δ up, each heavy
 	// column makes others heavy, and bareThreshold checks that.
-	usualThreshold, bareThreshold = 1, 2
+	usualThreshold, bareThreshold = 1, 1.5
 	// A solve that is slow lowers the threshold by thresholdFactor at a time, down to
 	// leastThreshold. Each update takes it halfway back.
 	thresholdFactor, leastThreshold = 4, 1e-6
@@ -84,7 +84,7 @@ func mostHeavy(a *storage.Matrix, work workload) int {
 // affordable returns the number of heavy columns whose factor takes as long as affordableSteps steps of CG.
 func (w *woodbury) affordable(most int) int {
 	h := float64(most)
-	for h > 1 && w.work.capacitanceTime(h) > affordableSteps*w.stepTime() {
+	for h > 1 && w.work.capacitanceTime(h) > affordableSteps*(w.stepTime()+workload{rows: h}.square()) {
 		h /= 1.05
 	}
 	return int(h)
@@ -119,6 +119,9 @@ func (w *woodbury) review() {
 	w.lastSolve = w.used.solve / float64(w.used.solves)
 	if w.k.grade == kept {
 		w.keeping.succeed()
+	}
+	if w.k.grade == singlePrecision && w.used.wasted > w.singleSaving() {
+		w.needsDouble = true
 	}
 	if w.split.limited && w.used.solve > w.k.factorTime(w.k.built) {
 		w.raiseLimit()

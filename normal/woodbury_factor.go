@@ -69,7 +69,7 @@ func (w *woodbury) improveFactor(failed bool) (bool, error) {
 	switch {
 	case w.k.grade == kept && (failed || w.used.wasted > keptWaste*w.k.factorTime(w.k.built)):
 		w.keeping.fail()
-	case w.k.grade == singlePrecision && (failed || w.used.wasted > 2*w.singleSaving()):
+	case w.k.grade == singlePrecision && (failed || w.used.wasted > 2*w.k.factorTime(doublePrecision)):
 		w.needsDouble = true
 	default:
 		return false, nil

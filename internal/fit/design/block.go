@@ -61,10 +61,15 @@ func (b *Block) FromCorrelations(g []float64) {
 type Buffer struct{ data []float64 }
 
 func (b *Buffer) take(poller *poll.Poller, n int) []float64 {
+	const minGrowing = 1 << 17 // smaller blocks are cleared, and so touched
 	if len(b.data) < n {
+		// Pages that are never touched take no memory. A block that has grown once will grow again.
+		room := n + n/2
+		if b.data != nil && n >= minGrowing {
+			room = 4 * n
+		}
 		b.data = nil // frees it first
-		// Pages that are never touched take no memory.
-		b.data = memory.Unset[float64](n + n/2)
+		b.data = memory.Unset[float64](room)
 	}
 	return memory.ScatteredIn(poller, b.data[:n])
 }

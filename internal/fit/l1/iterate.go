@@ -7,8 +7,12 @@ import (
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
-// fastStep is the step length from which the end is only a few iterations away.
-const fastStep = 0.95
+const (
+	// fastStep is the step length from which the end is only a few iterations away.
+	fastStep = 0.95
+	// clearFace is the factor below the tolerance at which a large fit is first polished.
+	clearFace = 4
+)
 
 // OnIterate revises the working set while anything outside it would improve the
 // answer, and otherwise tries to finish.
@@ -79,7 +83,9 @@ func (s *solver) finish(now progress) (bool, error) {
 	promising := shape == s.lastFace || shape[0] == shape[1] || s.constrained() && !s.large && 3*shape[0] < shape[1]
 	s.lastFace = shape
 	tolerance := s.run.Tolerance
-	if promising || now.final {
+	// A large polish costs more than a step, which would make the face far clearer.
+	premature := s.tookWoodbury && now.error <= tolerance && now.error > tolerance/clearFace && s.extraIterations == 0
+	if promising || now.final && !premature {
 		polished, err := s.polish(f)
 		if polished == nil && err == nil && now.final && !s.constrained() && shape[0] < shape[1] {
 			polished, err = s.polish(s.vertex(f, shape[0]))

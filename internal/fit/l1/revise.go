@@ -56,13 +56,13 @@ func (s *solver) revise(now progress) (changed bool, err error) {
 		s.restartLarge()
 		return true, nil
 	}
+	leaving := s.leavesLarge(now)
+	s.large = s.large && !leaving
 	inactiveFeature, featureFraction := s.inactiveFeatures(now)
 	inactiveSample, sampleFraction := s.inactiveSamples(now)
-	leaving := s.leavesLarge(now)
 	if s.X.Ranks.Count(len(features))+len(samples) == 0 && !leaving && !s.worthRebuilding(now, featureFraction, sampleFraction) {
 		return false, nil
 	}
-	s.large = s.large && !leaving
 	s.form = nil
 	if featureFraction > 0 {
 		s.features = fixInactive(s.features, inactiveFeature, s.wasFixedFeatures, func(it *item) { s.weights[it.index] = 0 })
@@ -84,6 +84,8 @@ func (s *solver) worthRebuilding(now progress, features, samples float64) bool {
 		return false
 	case s.large:
 		return samples >= largeWorthwhile || features >= largeWorthwhile && now.error < fixSamplesFrom
+	case len(s.features) >= 2*manyFeatures && s.prefersDual(len(s.features)) && features >= worthwhile/3:
+		return true // a step costs their cube
 	}
 	return !now.fast && max(features, samples) >= worthwhile
 }

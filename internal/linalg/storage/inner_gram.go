@@ -133,6 +133,7 @@ func setRowsByProducts(team *kernels.Team, g Triangle, c Columns, weight []float
 // product: row j of g adds up the rows that column j meets, in a vector that stays in the cache.
 func setSparseGram(team *kernels.Team, g Triangle, columns, rows *csr.Matrix, weight []float64) error {
 	cols, _ := columns.Dims()
+	start, _, _ := columns.Raw()
 	var bounds []int
 	for low := 0; low < cols; low += single.RowRun {
 		bounds = append(bounds, low)
@@ -141,9 +142,10 @@ func setSparseGram(team *kernels.Team, g Triangle, columns, rows *csr.Matrix, we
 		sums := make([]float64, high+1) // the last keeps the loads of prefetch alive
 		for j := low; j < high; j++ {
 			index, value := columns.Row(j)
+			fraction := float64(start[j+1]) / float64(columns.NNZ()) // of a row that lies up to column j
 			for k, i := range index {
 				if k%prefetchedRows == 0 {
-					sums[high] += prefetch(rows, index[k:min(k+prefetchedRows, len(index))])
+					sums[high] += prefetch(rows, index[k:min(k+prefetchedRows, len(index))], fraction)
 				}
 				others, entries := rows.Row(int(i))
 				if poller.Stop(len(others)) {
@@ -160,15 +162,17 @@ func setSparseGram(team *kernels.Team, g Triangle, columns, rows *csr.Matrix, we
 // prefetchedRows is the number of rows whose cache misses are made to overlap.
 const prefetchedRows = 16
 
-// prefetch reads an entry from each of the first cache lines of the given rows, and returns their sum.
-func prefetch(m *csr.Matrix, rows []int32) (sum float64) {
-	const valuesPerLine, lines = 8, 4
+// prefetch reads an entry from each cache line in the given fraction of the rows, from their
+// beginnings, and returns the sum.
+func prefetch(m *csr.Matrix, rows []int32, fraction float64) (sum float64) {
+	const valuesPerLine = 8
 	start, index, value := m.Raw()
+	lines := 1 + int(fraction*float64(len(value))/float64(len(start))/valuesPerLine)
 	for _, i := range rows {
 		first, last := start[i], start[i+1]-1
-		sum += float64(index[first] + index[min(first+2*valuesPerLine, last)])
 		for line := range lines {
-			sum += value[min(first+line*valuesPerLine, last)]
+			at := min(first+line*valuesPerLine, last)
+			sum += value[at] + float64(index[at])
 		}
 	}
 	return sum

@@ -40,7 +40,7 @@ type Analysis struct {
 	layout
 }
 
-// A Budget holds the nanoseconds that a factorisation and its ordering may take. Either may be infinite.
+// A Budget holds the nanoseconds that a factorisation and all the orderings may take. Either may be infinite.
 type Budget struct{ Factor, Ordering float64 }
 
 // Unlimited is the budget of a factorisation that is needed whatever it costs.
@@ -61,7 +61,7 @@ func Analyze(team *kernels.Team, columns *csr.Matrix, budget Budget) (*Analysis,
 		if s.atLeast.FactorTime > budget.Factor || handicap*s.atLeast.iteration()+amortisedAnalysis >= bestTime {
 			continue
 		}
-		a, err := analyzeSplit(team, columns, s, budget.Ordering)
+		a, err := analyzeSplit(team, columns, s, &budget)
 		if errors.Is(err, ErrOverBudget) {
 			break // the later splits have more edges still
 		}
@@ -124,7 +124,8 @@ func splits(columns *csr.Matrix) []split {
 	return result
 }
 
-func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split, orderingBudget float64) (*Analysis, error) {
+// analyzeSplit charges its ordering to the budget.
+func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split, budget *Budget) (*Analysis, error) {
 	a := &Analysis{DenseColumns: s.dense, columns: columns, maxLength: s.maxLength}
 	var err error
 	poller := poll.New(team.Context())
@@ -134,7 +135,8 @@ func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split, orderingBudg
 	if a.graph, err = normalGraph(poller, columns, a.rows); err != nil {
 		return nil, err
 	}
-	if ordering.GreedyVisits(a.graph)*cost.OrderVisit > orderingBudget {
+	budget.Ordering -= ordering.GreedyVisits(a.graph) * cost.OrderVisit
+	if budget.Ordering < 0 {
 		return nil, ErrOverBudget
 	}
 	if a.layout, err = bestLayout(team, a.graph); err != nil {
