@@ -206,13 +206,13 @@ func TestCancellationAtAnyTime(t *testing.T) {
 func TestBudget(t *testing.T) {
 	columns := newBuilder(1, 100).random(500, 100).build(t)
 	a, _ := setUp(t, nil, columns)
-	if _, err := Analyze(nil, columns, Budget{a.FactorTime/10, math.Inf(1)}); !errors.Is(err, ErrOverBudget) {
+	if _, err := Analyze(nil, columns, Budget{a.FactorTime / 10, math.Inf(1)}); !errors.Is(err, ErrOverBudget) {
 		t.Errorf("a tenth of the cost gave %v", err)
 	}
 	if _, err := Analyze(nil, columns, Budget{math.Inf(1), 1}); !errors.Is(err, ErrOverBudget) {
 		t.Errorf("with a nanosecond to order in: got %v", err)
 	}
-	if _, err := Analyze(nil, columns, Budget{1.01*a.FactorTime, math.Inf(1)}); err != nil {
+	if _, err := Analyze(nil, columns, Budget{1.01 * a.FactorTime, math.Inf(1)}); err != nil {
 		t.Errorf("the full cost gave %v", err)
 	}
 }
