@@ -139,9 +139,10 @@ func TestSelectingFromFloat32ReusesFloat64Memory(t *testing.T) {
 	for _, layout := range layouts {
 		c := must(NewColumns(nil, layout))
 		var selection Selection
+		first := must(selection.Select(c, []int{1, 5, 6})).(*dense)
 		for _, chosen := range [][]int{{0, 9, 69}, {2, 3, 4, 50}} {
 			reused := must(selection.Select(c, chosen)).(*dense)
-			if &reused.data.Data[0] != &selection.data[0] || len(selection.data) != 2*40*3 {
+			if &reused.data.Data[0] != &first.data.Data[0] {
 				t.Errorf("%T: columns %v have memory of their own", layout, chosen)
 			}
 			want := pickRows(a.T(), chosen).T()
