@@ -27,7 +27,7 @@ func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *meh
 	short, long := vectors(team, rows, 4), vectors(team, cols, 8)
 	m.point, m.rp, m.aty = Point{X: long(), Y: short()}, short(), long()
 	m.newton = newton{rd: long(), d2: long(), proximal: long(), inverseSlack: long(), work: long(), u: long(), p: short()}
-	m.recovery = recovery{stepError: short(), radius: maxRadius}
+	m.recovery = recovery{stepError: short(), radius: maxRadius, radiusLimit: maxRadius}
 	if s := newSide(team, 1, cols, func(j int) float64 { lower, _ := problem.bounds(j); return lower }); s != nil {
 		m.sides, m.point.Lower = append(m.sides, s), Side{s.T, s.Z}
 	}

@@ -26,6 +26,9 @@ const (
 	maxRefinements, maxAdjustedRefinements = 2, 5
 	// The radius of the primal regularisation moves between two limits, by radiusFactor at a time.
 	minRadius, maxRadius, radiusFactor = 1e-4, 30, 4
+	// An adjustment of more than lostAdjustment·μ for each pair, in the root mean square, is
+	// rounding. The radius then falls below 1, and by lostRadiusFactor, for good.
+	lostAdjustment, lostRadiusFactor = 10, 32
 	// While the error exceeds μ, σ is at least heldSigma. That gives the regularisation
 	// time to remove the error, which no step could once μ had collapsed.
 	heldSigma = 0.7
@@ -33,9 +36,9 @@ const (
 
 // recovery is the state that those answers carry from one iteration to the next.
 type recovery struct {
-	stepError  []float64 // r_p − AΔx of the best direction
-	radius     float64
-	leastSigma float64
+	stepError           []float64 // r_p − AΔx of the best direction
+	radius, radiusLimit float64
+	leastSigma          float64
 }
 
 // regularize turns θ = Σ z/t, left in d2, into D² = 1/(θ + ρ). The primal regularisation
@@ -69,14 +72,17 @@ func (m *mehrotra) regularize(at span) {
 }
 
 // adaptRegularization balances the two errors of a step: large weights spoil Ax = b, by
-// primalError, and the regularisation spoils the dual equations.
+// primalError, or the adjustment, and the regularisation spoils the dual equations.
 func (m *mehrotra) adaptRegularization(primalError float64) {
 	relative := primalError / (1 + m.sizeOfB)
 	switch dual := m.state.DualResidual; {
+	case m.pairs > 0 && math.Sqrt(m.best.total.sum[sumSquaredV]/m.pairs) > lostAdjustment*m.state.Mu:
+		m.radiusLimit = max(minRadius, min(m.radius, 1)/lostRadiusFactor)
+		m.radius = m.radiusLimit
 	case primalError > m.allowedError() && relative > dual:
 		m.radius = max(minRadius, m.radius/radiusFactor)
 	case dual > max(relative, roundingError):
-		m.radius = min(maxRadius, m.radius*radiusFactor)
+		m.radius = min(m.radiusLimit, m.radius*radiusFactor)
 	}
 }
 

@@ -201,3 +201,17 @@ func TestInterruptingOneRankOfALargePursuit(t *testing.T) {
 		}
 	}
 }
+
+// Rare words give many features that differ only off the margin, so that K is singular to
+// rounding before the end. Ranks have no direct steps to turn to.
+func TestRanksFinishADegenerateLargeFit(t *testing.T) {
+	skipIfShort(t)
+	in := labelled(centred(4000, 2400, 0.003, 2400, unit), 1.5)
+	for j := range 1200 {
+		in.x.SetCol(1200+j, mat.Col(nil, j, in.x))
+	}
+	s := setup{Options: engine.Options{Tolerance: 1e-11, MaxMemory: 4000 * 4000 * 7}, ranks: 2}.optimum(t, in)
+	if s.LinearSolver != "woodbury" || !s.Exact || s.Iterations > 50 {
+		t.Errorf("got %+v", s.Report)
+	}
+}

@@ -104,11 +104,13 @@ func (m *Gram) Set(g Triangle, weight []float64) (err error) {
 func InnerGramTime(c Columns) float64 {
 	rows, cols := c.Dims()
 	estimate := c.Cost()
-	if joined, ok := c.(*joined); ok {
-		return InnerGramTime(joined.left) + 2*float64(cols-joined.split)*estimate.Pass
+	switch c := c.(type) {
+	case *joined:
+		return InnerGramTime(c.left) + 2*float64(cols-c.split)*estimate.Pass
+	case *inFile:
+		estimate.Dense, estimate.Entries = c.view.Dense(), c.view.Entries()
 	}
-	switch c.(type) {
-	case *dense, *denseSingle:
+	if estimate.Dense {
 		return float64(rows) * packedGramTime(cols)
 	}
 	return float64(rows)*scatteredGramTime(estimate.Entries/max(rows, 1)) + float64(estimate.Entries)*cost.InnerGramEntry
