@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/linalg/supernodal"
 	"github.com/sketchlp/sketchlp/operator"
@@ -97,7 +98,7 @@ func planDense(a *storage.Matrix, work workload) plan {
 // planMixed returns the dense solver, in float32 at first if that pays.
 func planMixed(a *storage.Matrix, work workload) plan {
 	p := planDense(a, work)
-	if _, ranks := a.Team().Rank(); ranks == 1 && work.repaysSingle() && fits(a, normalMatrix, work.mixedBytes()) {
+	if _, ranks := a.Team().Rank(); ranks == 1 && work.repaysSingle() && fits(a, dense.NormalMatrix, work.mixedBytes()) {
 		// It is taken to last for half the iterations.
 		p.update -= work.singleSaving() / 2
 		p.build = func() (costedSolver, error) { return newMixed(a, work) }
@@ -107,20 +108,20 @@ func planMixed(a *storage.Matrix, work workload) plan {
 
 // planDirect returns the dense plan or a cheaper sparse one. It does not look for one
 // whose iterations would take more than budget.
-func planDirect(a *storage.Matrix, work workload, dense plan, budget float64) (plan, error) {
+func planDirect(a *storage.Matrix, work workload, densePlan plan, budget float64) (plan, error) {
 	if _, ranks := a.Team().Rank(); ranks > 1 || work.Dense {
-		return dense, nil
+		return densePlan, nil
 	}
-	if !fits(a, normalMatrix, work.denseBytes()) {
+	if !fits(a, dense.NormalMatrix, work.denseBytes()) {
 		return planSparse(a, work, supernodal.Unlimited)
 	}
 	if !work.repaysAnalysis() {
-		return dense, nil
+		return densePlan, nil
 	}
 	// An ordering cannot save more than all the dense iterations that it would replace.
-	sparse, err := planSparse(a, work, supernodal.Budget{Factor: min(budget, dense.iteration()), Ordering: work.updates * dense.iteration()})
-	if errors.Is(err, supernodal.ErrOverBudget) || err == nil && sparse.iteration() >= dense.iteration() {
-		return dense, nil
+	sparse, err := planSparse(a, work, supernodal.Budget{Factor: min(budget, densePlan.iteration()), Ordering: work.updates * densePlan.iteration()})
+	if errors.Is(err, supernodal.ErrOverBudget) || err == nil && sparse.iteration() >= densePlan.iteration() {
+		return densePlan, nil
 	}
 	return sparse, err
 }
@@ -139,7 +140,7 @@ func fits(a *storage.Matrix, what string, bytes float64) bool {
 func planMatrix(a *storage.Matrix, options SketchOptions, work workload, size sketchSize) (plan, error) {
 	sketch := work.sketched(size, size.usualSteps(work)).scaled(extraIterations)
 	direct, err := planDirect(a, work, planMixed(a, work), sketch.iteration())
-	if err != nil || direct.iteration() <= sketch.iteration() || !fits(a, normalMatrix, work.sketchBytes(size)) {
+	if err != nil || direct.iteration() <= sketch.iteration() || !fits(a, dense.NormalMatrix, work.sketchBytes(size)) {
 		return direct, err
 	}
 	return plan{sketch, work.sketchBytes(size), func() (costedSolver, error) {
@@ -155,7 +156,7 @@ func newAuto(a *storage.Matrix, work workload, planOther func() (plan, error)) (
 	}
 	// Columns that were chosen for a few iterations are mostly heavy.
 	chosen := work.updates < shortSolve && work.storedCols > work.rows
-	if (chosen || other.iteration() < max(woodburyGain*work.woodbury().iteration(), woodburyFrom)) && fits(a, normalMatrix, other.bytes) {
+	if (chosen || other.iteration() < max(woodburyGain*work.woodbury().iteration(), woodburyFrom)) && fits(a, dense.NormalMatrix, other.bytes) {
 		return other.build()
 	}
 	return newWoodburyFirst(a, other, func() (plan, error) { return other, nil }, 0)

@@ -50,9 +50,6 @@ func measure(a *storage.Matrix) workload {
 // driverCost is the driver's part of a solve.
 func (w workload) driverCost() float64 { return 2*w.Pass + w.cols*cost.DriverVariable }
 
-// normalMatrix names the memory of a dense step solver. One takes the place of another.
-const normalMatrix = "the normal matrix"
-
 func (w workload) denseBytes() float64 { return 8 * w.rows * w.rows }
 
 func (w workload) sketchBytes(size sketchSize) float64 {

@@ -20,7 +20,7 @@ func NewDense(a *operator.Matrix) (Solver, error) {
 
 func newDense(a *storage.Matrix) (costedSolver, error) {
 	work := measure(a)
-	if err := memory.Claim(a.Team().Context(), normalMatrix, work.denseBytes()); err != nil {
+	if err := memory.Claim(a.Team().Context(), dense.NormalMatrix, work.denseBytes()); err != nil {
 		return nil, err
 	}
 	s := newSystem(a)

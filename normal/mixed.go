@@ -44,7 +44,7 @@ func (w workload) repaysSingle() bool {
 }
 
 func newMixed(a *storage.Matrix, work workload) (costedSolver, error) {
-	if err := memory.Claim(a.Team().Context(), normalMatrix, work.mixedBytes()); err != nil {
+	if err := memory.Claim(a.Team().Context(), dense.NormalMatrix, work.mixedBytes()); err != nil {
 		return nil, err
 	}
 	s := newSystem(a)
@@ -92,14 +92,14 @@ func (m *mixed) SolveV(dy, u, p []float64, tol Tolerance) (Effort, error) {
 	}
 	it := m.iteration
 	it.Start(dy, p)
-	first := it.ErrorNorm()
+	first, allowed := it.ErrorNorm(), max(tol.Residual, roundingResidual*numeric.MaxAbs(p))
 	for m.team.Err() == nil {
 		r, z := it.Residual()
 		if tol.Residual == 0 && tol.Inexact > 0 && it.ErrorNorm() <= inexactReduction*first {
 			floats.Add(dy, z) // a step of length 1 needs no product
 			return Effort{Steps: it.Steps()}, nil
 		}
-		if numeric.MaxAbs(r) <= max(tol.Residual, roundingResidual*numeric.MaxAbs(p)) {
+		if numeric.MaxAbs(r) <= allowed {
 			return Effort{Steps: it.Steps()}, nil
 		}
 		if it.Steps() == coarseSteps || it.Step() != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/operator"
@@ -65,7 +66,7 @@ func newSketched(a *storage.Matrix, options SketchOptions) (*sketched, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := memory.Claim(a.Team().Context(), normalMatrix, work.sketchBytes(size)); err != nil {
+	if err := memory.Claim(a.Team().Context(), dense.NormalMatrix, work.sketchBytes(size)); err != nil {
 		return nil, err
 	}
 	if _, ranks := a.Team().Rank(); options.SVD && ranks > 1 {
@@ -126,7 +127,7 @@ func (s *sketched) drawLarger() error {
 		size.heavy = s.q.totalCols
 	}
 	if size.heavy < s.q.totalCols {
-		if err := memory.Claim(s.team.Context(), normalMatrix, s.work.sketchBytes(size)); err != nil {
+		if err := memory.Claim(s.team.Context(), dense.NormalMatrix, s.work.sketchBytes(size)); err != nil {
 			return err
 		}
 	}

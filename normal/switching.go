@@ -3,6 +3,7 @@ package normal
 import (
 	"errors"
 
+	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 )
 
@@ -53,7 +54,7 @@ func newWoodburyFirst(a *storage.Matrix, bound plan, planOther func() (plan, err
 	if err != nil {
 		return nil, err
 	}
-	if fits(a, normalMatrix, bound.bytes) {
+	if fits(a, dense.NormalMatrix, bound.bytes) {
 		w.budget = max(bound.iteration()/extraIterations, leastBudget)
 	}
 	return &woodburyFirst{costedSolver: w, woodbury: w, planOther: planOther, leastBudget: leastBudget}, nil

@@ -38,6 +38,7 @@ type capacitance struct {
 	columns                     storage.Columns // C_H
 	inverseWeight, inverseDelta []float64
 	pass, gram                  float64 // the times of a product with C_H, and of forming K
+	denseGram                   bool    // float32 speeds up forming K too
 
 	grade   grade
 	built   grade // of the factor in use, when it was new
@@ -50,7 +51,8 @@ type capacitance struct {
 func (k *capacitance) order() int { return len(k.inverseWeight) }
 
 func (k *capacitance) setColumns(columns storage.Columns) {
-	k.columns, k.pass, k.gram = columns, columns.Cost().Pass, storage.InnerGramTime(columns)
+	c := columns.Cost()
+	k.columns, k.pass, k.gram, k.denseGram = columns, c.Pass, storage.InnerGramTime(columns), c.Dense
 }
 
 // set takes the weights and leverages of the heavy columns. With keep it goes on with the
@@ -76,7 +78,7 @@ func (k *capacitance) factorTime(g grade) float64 {
 	if g == doublePrecision {
 		return k.gram + time
 	}
-	if k.columns.Cost().Dense {
+	if k.denseGram {
 		return (k.gram + time) * cost.SinglePrecision
 	}
 	return k.gram + time*cost.SinglePrecision

@@ -72,7 +72,7 @@ func (z *projector) factor(team *kernels.Team, buffers *faceBuffers, x *design.M
 func factorGram(gram *dense.Cholesky, a *storage.Matrix, d2 []float64) error {
 	stored, _, _ := a.Parts()
 	rows, cols := stored.Dims()
-	if err := memory.Claim(a.Team().Context(), "the normal matrix", 8*float64(rows)*float64(rows)); err != nil {
+	if err := memory.Claim(a.Team().Context(), dense.NormalMatrix, 8*float64(rows)*float64(rows)); err != nil {
 		return err
 	}
 	weight, diagonal := make([]float64, cols), make([]float64, rows)

@@ -15,6 +15,9 @@ import (
 // ErrOverflow means that the normal matrix to be factored is not finite.
 var ErrOverflow = errors.New("normal: the normal matrix is not finite")
 
+// NormalMatrix names the memory of a dense factor in claims. One takes the place of another.
+const NormalMatrix = "the normal matrix"
+
 // LeastRegularization keeps every pivot above its rounding error.
 const LeastRegularization = 2e-15
 

@@ -2,7 +2,7 @@ package engine
 
 import "github.com/sketchlp/sketchlp/pc"
 
-// CountInner adds inner steps taken outside [Run.Solve], and names the solver that took them.
+// CountInner adds inner steps, and names the solver that took them.
 func (r *Run) CountInner(solver string, steps int) {
 	r.solverName = solver
 	r.inner += steps

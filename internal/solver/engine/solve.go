@@ -106,8 +106,7 @@ func (m *ipm) open(sub *Subproblem) error {
 		return err
 	}
 	m.parent, m.solver, m.driver, m.history = sub.Parent, solver, driver, history{}
-	m.solverName = solver.Name()
-	m.inner += driver.Iteration().InnerSteps
+	m.CountInner(solver.Name(), driver.Iteration().InnerSteps)
 	return nil
 }
 
@@ -151,8 +150,7 @@ func (m *ipm) step() error {
 	}
 	state := m.driver.Iteration()
 	m.iterations++
-	m.inner += state.InnerSteps
-	m.solverName = m.solver.Name()
+	m.CountInner(m.solver.Name(), state.InnerSteps)
 	abandoned := math.IsNaN(worst(state)) && m.Team.Err() != nil
 	if m.Progress != nil && !abandoned {
 		state.Index = m.iterations
