@@ -37,9 +37,13 @@ type Report struct {
 	Objective, DualObjective float64
 	// PrimalResidual, DualResidual and Gap are relative, on the caller's own data.
 	PrimalResidual, DualResidual, Gap float64
+	// MaxViolation is the largest absolute violation of a row or a bound.
+	MaxViolation float64
 
-	// InnerIterations counts the CG or L-BFGS steps of all iterations.
+	// Iterations counts the interior point steps, and InnerIterations their CG or L-BFGS steps.
 	Iterations, InnerIterations int
+	// Pivots counts the changes of basis in the simplex method and in crossover.
+	Pivots int
 	// LinearSolver names the last step solver used, and Kernels the SIMD level. It is
 	// "matrix-free" if basis pursuit on an operator needed none.
 	LinearSolver, Kernels string

@@ -40,7 +40,9 @@ type Report struct {
 	Status                            Status
 	Objective, DualObjective          float64
 	PrimalResidual, DualResidual, Gap float64
+	MaxViolation                      float64
 	Iterations, InnerIterations       int
+	Pivots                            int
 	LinearSolver, Kernels             string
 	Elapsed                           time.Duration
 }
