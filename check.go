@@ -21,7 +21,7 @@ var ErrNotProven = errors.New("not proven")
 // Check recomputes a claim about p, from Solve or from anywhere else, and returns
 // no error if it holds. It reads only what the claim's Status depends on:
 //
-//	Optimal     X, Duals and Objective
+//	Optimal     X, Duals and Objective, and Activities and ReducedCosts unless nil or NaN
 //	Infeasible  Certificate.Rows
 //	Unbounded   X and Certificate.Columns
 //
@@ -46,11 +46,10 @@ func Check(ctx context.Context, p Problem, claim *Result, opts *Options) (Report
 	if err != nil {
 		return Report{}, fmt.Errorf("sketchlp: %w", err)
 	}
-	nan := math.NaN()
 	a := audit{
 		ctx: ctx, lp: lp, checker: verify.New(ctx, lp, units), sense: p.sense(), tolerance: run.Tolerance,
 		row: axis{"row", len(lp.RowLower), p.RowNames}, col: axis{"column", len(lp.C), p.ColumnNames},
-		measures: verify.Measures{Objective: nan, DualObjective: nan, PrimalResidual: nan, DualResidual: nan, Gap: nan},
+		measures: verify.Unmeasured(math.NaN()),
 	}
 	if err = a.claim(claim); err != nil && ctx.Err() != nil {
 		return Report{}, fmt.Errorf("sketchlp: %w", ctx.Err()) // a pass may have been given up
@@ -87,16 +86,26 @@ func (a *audit) claim(claim *Result) error {
 }
 
 func (a *audit) optimal(claim *Result) error {
-	if err := cmp.Or(a.col.checkValues("X", claim.X, 0), a.row.checkValues("Duals", claim.Duals, 0)); err != nil {
+	if err := cmp.Or(
+		a.col.checkValues("X", claim.X, 0), a.row.checkValues("Duals", claim.Duals, 0),
+		a.row.checkLength("Activities", len(claim.Activities), claim.Activities == nil),
+		a.col.checkLength("ReducedCosts", len(claim.ReducedCosts), claim.ReducedCosts == nil),
+	); err != nil {
 		return err
 	}
-	m := a.checker.Point(model.Point{X: claim.X, Y: scaled(a.sense, slices.Clone(claim.Duals))})
+	point := model.Point{X: claim.X, Y: scaled(a.sense, slices.Clone(claim.Duals))}
+	m, images := a.checker.Measure(point)
 	a.measures = m
 	if err := cmp.Or(a.within("primal residual", m.PrimalResidual), a.within("dual residual", m.DualResidual), a.within("gap", m.Gap)); err != nil {
 		return err
 	}
-	if !(math.Abs(a.sense*claim.Objective-m.Objective) <= a.tolerance*max(m.ObjectiveSize, math.Abs(m.Objective))) {
+	switch i, j := a.checker.Misreported(point, images, claim.Activities, scaled(a.sense, slices.Clone(claim.ReducedCosts)), a.tolerance); {
+	case !m.HasObjective(a.sense*claim.Objective, a.tolerance):
 		return fmt.Errorf("the objective is %v, not %v", a.sense*m.Objective, claim.Objective)
+	case i >= 0:
+		return fmt.Errorf("the activity of %s is %v, not %v", a.row.describe(i), images.Activities[i], claim.Activities[i])
+	case j >= 0:
+		return fmt.Errorf("the reduced cost of %s is %v, not %v", a.col.describe(j), a.sense*images.ReducedCosts[j]+0, claim.ReducedCosts[j])
 	}
 	return nil
 }
@@ -123,7 +132,8 @@ func (a *audit) unbounded(x, d []float64) error {
 	if err := cmp.Or(a.col.checkValues("X", x, 0), a.col.checkValues("Certificate.Columns", d, 0)); err != nil {
 		return err
 	}
-	a.measures.PrimalResidual = a.checker.Feasibility(x)
+	m := a.checker.Point(model.Point{X: x, Y: make([]float64, a.row.count)})
+	a.measures.PrimalResidual, a.measures.MaxViolation = m.PrimalResidual, m.MaxViolation
 	proof, _ := verify.Improving(a.ctx, a.lp, d)
 	return cmp.Or(a.within("primal residual", a.measures.PrimalResidual), explain(proof, "runs into a bound", "does not improve the objective"))
 }

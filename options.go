@@ -11,7 +11,7 @@ import (
 
 // Options configures a solve. Nil, and the zero value of each field, is the default.
 type Options struct {
-	// Method is the driver.
+	// Method is an interior point driver, or the simplex method.
 	Method Method
 	// StepRule sets the length of the predictor in Adjusted and Inexact.
 	StepRule pc.StepRule
@@ -24,6 +24,11 @@ type Options struct {
 	// NoWorkingSet keeps every row and column in every iteration. Otherwise a
 	// problem may be solved on promising subsets and checked on the whole.
 	NoWorkingSet bool
+	// NoCrossover lets [Solve] end at an interior solution. Otherwise it goes on to a vertex.
+	NoCrossover bool
+	// InteriorFirst keeps Solve from taking the simplex method in place of Mehrotra's where
+	// that looks quicker. So does any choice of a step solver, and MaxIterations.
+	InteriorFirst bool
 	// Rank, if known, is the rank of the equality rows given to [Solve]. It spares
 	// the estimate, and a wrong value costs only time.
 	Rank int
@@ -33,7 +38,8 @@ type Options struct {
 	Tolerance float64
 	// TimeLimit defaults to none.
 	TimeLimit time.Duration
-	// MaxIterations defaults to a limit that only a failing solve meets.
+	// MaxIterations bounds the interior point steps, or the pivots if Method is Simplex. It
+	// defaults to a limit that only a failing solve meets.
 	MaxIterations int
 
 	// MaxMemory bounds the estimated bytes that the call allocates. A call that would
@@ -48,9 +54,12 @@ type Options struct {
 
 	// Progress is called after every iteration, on the caller's goroutine.
 	Progress func(Iteration)
+	// PivotProgress is called there a few times a second while Solve pivots, with the pivots so
+	// far, the objective and the sum of the violations in scaled units.
+	PivotProgress func(pivots int, objective, infeasibility float64)
 }
 
-// A Method is an interior point driver.
+// A Method is an algorithm.
 type Method = engine.Method
 
 const (
@@ -60,6 +69,8 @@ const (
 	Adjusted = engine.Adjusted
 	// Inexact is their Algorithm 2.
 	Inexact = engine.Inexact
+	// Simplex is the dual and primal simplex method alone. Package ml does not take it.
+	Simplex = engine.Simplex
 )
 
 // A Linear is a way to solve the normal equations of a step.

@@ -130,6 +130,14 @@ type axis struct {
 	names []string
 }
 
+// describe names a row or column in a message.
+func (a axis) describe(k int) string {
+	if k < len(a.names) {
+		return fmt.Sprintf("%s %q", a.noun, a.names[k])
+	}
+	return fmt.Sprintf("%s %d", a.noun, k)
+}
+
 func (a axis) checkLength(field string, length int, absent bool) error {
 	if length != a.count && !absent {
 		return fmt.Errorf("%s has %d entries for %d %ss", field, length, a.count, a.noun)
@@ -144,7 +152,7 @@ func (a axis) checkValues(field string, values []float64, allowed float64) error
 	case k < 0:
 		return a.checkLength(field, len(values), false)
 	case k < len(a.names):
-		return fmt.Errorf("%s[%d], of %s %q, is %v", field, k, a.noun, a.names[k], values[k])
+		return fmt.Errorf("%s[%d], of %s, is %v", field, k, a.describe(k), values[k])
 	}
 	return fmt.Errorf("%s[%d] is %v", field, k, values[k])
 }

@@ -31,18 +31,27 @@ func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	answer, err := general.Solve(run, lp, p.sense())
+	return solve(run, new(general.Warm), lp, p.sense())
+}
+
+func solve(run *engine.Run, warm *general.Warm, lp *model.LP, sense float64) (*Result, error) {
+	answer, err := warm.Solve(run, lp, sense)
 	if err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
 	result := &Result{
-		X: answer.X, ReducedCosts: scaled(p.sense(), answer.ReducedCosts),
-		Activities: answer.Activities, Duals: scaled(p.sense(), answer.Y),
+		X: answer.X, ReducedCosts: scaled(sense, answer.ReducedCosts),
+		Activities: answer.Activities, Duals: scaled(sense, answer.Y),
 	}
 	result.Report = Report(run.Report(answer.Status))
-	result.setMeasures(answer.Measures, p.sense())
-	infinity := math.Inf(int(p.sense()))
+	result.setMeasures(answer.Measures, sense)
+	infinity := math.Inf(int(sense))
+	if answer.Vertex() {
+		result.Basis = &Basis{slices.Clone(answer.Basis.Columns), slices.Clone(answer.Basis.Rows)}
+	}
 	switch answer.Status {
+	case Stalled:
+		result.Reason = answer.Shortfall(run.Tolerance)
 	case Infeasible:
 		result.Objective, result.DualObjective, result.Gap = infinity, infinity, math.NaN()
 		result.Certificate = &Certificate{Rows: answer.Ray, Columns: answer.RayImage}
@@ -60,13 +69,13 @@ func unstarted(lp *model.LP, sense float64, report engine.Report) *Result {
 	p, nan := model.Point{X: make([]float64, cols), Y: make([]float64, rows)}, math.NaN()
 	lp.Project(p)
 	result := &Result{Report: Report(report), X: p.X, Duals: p.Y, ReducedCosts: scaled(sense, lp.C), Activities: slices.Repeat([]float64{nan}, rows)}
-	result.setMeasures(verify.Measures{Objective: lp.Objective(p.X), DualObjective: nan, PrimalResidual: nan, DualResidual: nan, Gap: nan}, sense)
+	result.setMeasures(verify.Unmeasured(lp.Objective(p.X)), sense)
 	return result
 }
 
 func (r *Report) setMeasures(m verify.Measures, sense float64) {
 	r.Objective, r.DualObjective = sense*m.Objective+0, sense*m.DualObjective+0
-	r.PrimalResidual, r.DualResidual, r.Gap = m.PrimalResidual, m.DualResidual, m.Gap
+	r.PrimalResidual, r.DualResidual, r.Gap, r.MaxViolation = m.PrimalResidual, m.DualResidual, m.Gap, m.MaxViolation
 }
 
 // scaled multiplies v in place, and returns it. Adding 0 turns −0 into 0.

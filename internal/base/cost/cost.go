@@ -44,6 +44,18 @@ const (
 	AnalysisEntry   = 30.0  // the same for an entry of M
 )
 
+// The simplex method, in nanoseconds.
+const (
+	FactorEntry    = 1.2 // an entry or a line of L or U, in a solve
+	FactorizeRow   = 20  // the fixed cost of a row, in factoring a basis
+	FactorizeEntry = 8   // loading or storing one of its entries
+	MarkowitzPivot = 150 // choosing a pivot in its kernel
+	MarkowitzEntry = 3   // an entry of a column that the pivot updates
+	PricedEntry    = 1.0 // an entry of A, in forming a row of the tableau
+	PivotEntry     = 4   // an entry of the pivot row or column, in the ratio test and the updates
+	Pivot          = 300 // the fixed cost of a pivot
+)
+
 // An interior point iteration against a pass that prices a working set, in nanoseconds.
 const (
 	IterationPasses   = 8     // products with A in an iteration: a count, not a time

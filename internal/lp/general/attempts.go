@@ -8,6 +8,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/presolve"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
 )
 
@@ -32,19 +33,9 @@ type attempt struct {
 	dualise bool
 }
 
-// attempts scales the LP and returns the ways to try it, from the fastest to the
+// attempts returns the ways to try the scaled LP, from the fastest to the
 // most literal.
 func (s *solver) attempts() (attempts []attempt, err error) {
-	if s.scaled, err = s.units.Apply(s.ctx, s.original); err != nil {
-		return nil, err
-	}
-	// Bounds that cross by mere rounding are made to meet.
-	for i, upper := range s.scaled.RowUpper {
-		s.scaled.RowLower[i] = min(s.scaled.RowLower[i], upper)
-	}
-	for j, upper := range s.scaled.Upper {
-		s.scaled.Lower[j] = min(s.scaled.Lower[j], upper)
-	}
 	plain, simplified, err := s.simplify()
 	if err != nil {
 		return nil, err
@@ -60,6 +51,39 @@ func (s *solver) attempts() (attempts []attempt, err error) {
 		attempts = append(attempts, attempt{lp: s.scaled, presolve: presolve.Reduce, dualise: true})
 	}
 	return attempts, nil
+}
+
+// attempt tries to settle the LP in one formulation. The status is Stalled if it cannot.
+func (s *solver) attempt(a attempt) (engine.Status, error) {
+	r, ok, err := s.reduce(a)
+	if err != nil {
+		return "", err
+	}
+	if s.run.Method == engine.Simplex {
+		return s.bySimplex(r, model.Point{}, 0)
+	}
+	outcome := interiorOutcome{status: engine.Stalled}
+	if ok {
+		if outcome, err = s.byInteriorPoint(r, s.evaluate, s.sense/s.units.Cost); err != nil {
+			return "", err
+		}
+	}
+	if s.best.X != nil && s.best.strictError() <= s.run.Tolerance {
+		if !s.run.NoCrossover {
+			s.bySimplex(r, outcome.evaluated, 0)
+		}
+		return engine.Optimal, nil
+	}
+	if outcome.status != engine.Stalled && (outcome.status != engine.IterationLimit || s.run.MaxIterations > 0) {
+		return outcome.status, nil
+	}
+	if !outcome.near {
+		outcome.evaluated = model.Point{}
+		if status, err := s.diagnose(a, outcome.last); status != engine.Stalled || err != nil {
+			return status, err
+		}
+	}
+	return s.bySimplex(r, outcome.evaluated, 0)
 }
 
 // presolvePays reports whether to presolve on the first attempt. A large dense
@@ -79,13 +103,9 @@ func (s *solver) presolvePays(lp *model.LP) bool {
 func (s *solver) simplify() (lp *model.LP, changed bool, err error) {
 	plain := *s.scaled
 	if changed = s.units.Signal != s.original.Columns; changed {
-		signal := *s.original
-		signal.Columns = s.units.Signal
-		quiet, err := s.units.Apply(s.ctx, &signal)
-		if err != nil {
+		if plain.Columns, err = s.units.Matrix(s.ctx, s.units.Signal); err != nil {
 			return nil, false, err
 		}
-		plain.Columns = quiet.Columns
 	}
 	// outward is the sign of the infinity that a loose value stands for, or 0.
 	clean := func(values []float64, outward float64) []float64 {

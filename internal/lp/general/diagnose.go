@@ -44,9 +44,14 @@ func (s *solver) diagnose(a attempt, last model.Point) (engine.Status, error) {
 			return unproven(status), err
 		}
 	}
+	return s.unbounded(), nil
+}
+
+// unbounded makes the feasible point and the improving ray the answer.
+func (s *solver) unbounded() engine.Status {
 	s.best = *s.feasible
 	s.best.Ray, s.best.RayImage = s.improving, s.change
-	return engine.Unbounded, nil
+	return engine.Unbounded
 }
 
 func stopped(status engine.Status) bool { return status != engine.Optimal && status != engine.Stalled }
@@ -66,24 +71,24 @@ func (s *solver) seekFeasible(a attempt) (status engine.Status, err error) {
 	}
 	var proofs backoff
 	rows, cols := s.original.Dims()
-	status, last, err := s.try(a, func(p model.Point) float64 {
+	outcome, err := s.try(a, func(p model.Point) float64 {
 		s.evaluate(model.Point{X: p.X[:cols], Y: make([]float64, rows)})
 		if s.feasible != nil && s.feasible.PrimalResidual <= clearlyFeasible*s.run.Tolerance || proofs.due() && s.proveInfeasible(p.Y) {
 			return decided
 		}
 		return undecided
-	}, 1)
-	if status == engine.Stalled && last.Y != nil {
-		s.proveInfeasible(last.Y)
+	})
+	if outcome.status == engine.Stalled && outcome.last.Y != nil {
+		s.proveInfeasible(outcome.last.Y)
 	}
-	return status, err
+	return outcome.status, err
 }
 
 // seekImproving looks for an improving ray, on the recession cone.
 func (s *solver) seekImproving(a attempt) (engine.Status, error) {
 	a.lp = certificate.Recession(a.lp)
 	var proofs backoff
-	status, last, err := s.try(a, func(p model.Point) float64 {
+	outcome, err := s.try(a, func(p model.Point) float64 {
 		if proofs.due() && s.proveImproving(p.X) {
 			return decided
 		}
@@ -96,11 +101,11 @@ func (s *solver) seekImproving(a attempt) (engine.Status, error) {
 			return decided
 		}
 		return undecided
-	}, 1)
-	if status == engine.Stalled && last.X != nil {
-		s.proveImproving(last.X)
+	})
+	if outcome.status == engine.Stalled && outcome.last.X != nil {
+		s.proveImproving(outcome.last.X)
 	}
-	return status, err
+	return outcome.status, err
 }
 
 // A backoff is due at the first, second, fourth, eighth … call. A proof that fails
@@ -115,9 +120,12 @@ func (calls *backoff) due() bool {
 // proveInfeasible reports whether y, in scaled units, leads to a Farkas ray of the
 // original.
 func (s *solver) proveInfeasible(y []float64) bool {
-	if y = certificate.Farkas(s.run.Team, s.scaled, y); y == nil {
-		return false
-	}
+	y = certificate.Farkas(s.run.Team, s.scaled, y)
+	return y != nil && s.isFarkasRay(y)
+}
+
+// isFarkasRay is proveInfeasible for a ray that needs no cleaning. It takes over y.
+func (s *solver) isFarkasRay(y []float64) bool {
 	s.units.Undo(model.Point{Y: y})
 	if proof, z := verify.Farkas(s.ctx, s.original, normalized(y)); proof.Holds() {
 		s.best.Ray, s.best.RayImage = y, z
@@ -128,9 +136,12 @@ func (s *solver) proveInfeasible(y []float64) bool {
 // proveImproving reports whether d, in scaled units, leads to an improving ray of
 // the original.
 func (s *solver) proveImproving(d []float64) bool {
-	if d = certificate.Improving(s.run.Team, s.scaled, d); d == nil {
-		return false
-	}
+	d = certificate.Improving(s.run.Team, s.scaled, d)
+	return d != nil && s.isImprovingRay(d)
+}
+
+// isImprovingRay is proveImproving for a ray that needs no cleaning. It takes over d.
+func (s *solver) isImprovingRay(d []float64) bool {
 	s.units.Undo(model.Point{X: d})
 	if proof, change := verify.Improving(s.ctx, s.original, normalized(d)); proof.Holds() {
 		s.improving, s.change = d, change

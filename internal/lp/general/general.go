@@ -1,11 +1,13 @@
-// Package general solves a linear program in general form. It scales and
-// presolves the problem, has the engine solve a standard form of it, and takes
-// only what verifies on the original for an answer.
+// Package general solves a linear program in general form. It scales and presolves the
+// problem, solves that by an interior point method and crossover or by the simplex method, and
+// takes only what verifies on the original for an answer.
 package general
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
@@ -13,7 +15,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/lp/scale"
 	"github.com/sketchlp/sketchlp/internal/lp/verify"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
-	"github.com/sketchlp/sketchlp/normal"
+	"github.com/sketchlp/sketchlp/pc"
 )
 
 // An Answer is the best point found, and what has been verified about the LP.
@@ -22,18 +24,37 @@ type Answer struct {
 	model.Point
 	verify.Measures
 	verify.Images
+	// Basis is set if the point is optimal and its basic solution.
+	Basis model.Basis
 	// Ray is a Farkas ray if the LP is infeasible, and an improving ray from the
 	// feasible point X if it is unbounded. RayImage is what verify returns for it.
 	Ray, RayImage []float64
 }
 
+// Vertex reports whether the answer is an optimal basic solution.
+func (a *Answer) Vertex() bool { return a.Basis.Columns != nil }
+
+// Shortfall says why a stalled answer is not optimal.
+func (a *Answer) Shortfall(tolerance float64) string {
+	measure := "gap"
+	switch worst := a.Worst(); {
+	case math.IsInf(worst, 0) || math.IsNaN(worst):
+		return "the data span more than float64 can hold"
+	case worst == a.PrimalResidual:
+		measure = "primal residual"
+	case worst == a.DualResidual:
+		measure = "dual residual"
+	}
+	return fmt.Sprintf("float64 cannot bring the %s from %.1e to the tolerance of %g, nor prove that there is no optimum", measure, a.Worst(), tolerance)
+}
+
 // A solver is one LP under way.
 type solver struct {
+	*Warm
 	run      *engine.Run
 	ctx      context.Context
 	sense    float64
 	original *model.LP
-	units    *scale.Scaling
 	scaled   *model.LP
 	checker  *verify.Checker
 
@@ -48,7 +69,12 @@ type solver struct {
 // Solve minimises lp. The objectives in the run's progress reports are
 // multiplied by sense.
 func Solve(run *engine.Run, lp *model.LP, sense float64) (*Answer, error) {
-	s := &solver{run: run, ctx: run.Team.Context(), sense: sense, original: lp}
+	return new(Warm).Solve(run, lp, sense)
+}
+
+// Solve is the package's [Solve], from the start that w has. It leaves its last basis as the next.
+func (w *Warm) Solve(run *engine.Run, lp *model.LP, sense float64) (*Answer, error) {
+	s := w.newSolver(run, lp, sense)
 	status, err := s.solve()
 	if err != nil {
 		if status, err = engine.StatusOf(err); err != nil {
@@ -57,26 +83,39 @@ func Solve(run *engine.Run, lp *model.LP, sense float64) (*Answer, error) {
 	}
 	if s.best.X == nil {
 		if s.checker == nil {
-			s.units = scale.Identity(lp)
+			w.matrix, w.units = nil, scale.Identity(lp)
 			s.checker = verify.New(s.ctx, lp, s.units)
 		}
 		rows, cols := lp.Dims()
 		run.WithGrace(func() { s.evaluate(model.Point{X: memory.Make[float64](cols), Y: memory.Make[float64](rows)}) })
 	}
-	s.best.Status = status
+	if s.best.Status = status; s.best.Vertex() {
+		w.Basis = s.best.Basis
+	}
 	return &s.best, nil
 }
 
-func (s *solver) solve() (status engine.Status, err error) {
+func (w *Warm) newSolver(run *engine.Run, lp *model.LP, sense float64) *solver {
+	return &solver{Warm: w, run: run, ctx: run.Team.Context(), sense: sense, original: lp}
+}
+
+func (s *solver) solve() (engine.Status, error) {
 	if row, col := verify.Crossed(s.original); row >= 0 || col >= 0 {
 		s.best.Ray, s.best.RayImage = make([]float64, len(s.original.RowLower)), make([]float64, len(s.original.C))
 		return engine.Infeasible, nil
 	}
-	if s.units, err = scale.Fit(s.ctx, s.original); err != nil {
-		return "", err
+	if s.hasStart() {
+		if err := s.scale(); err != nil {
+			return "", err
+		}
+		if status, err := s.resume(); status != engine.Stalled || err != nil {
+			return status, err
+		}
+		s.run.Retries++
+		s.best, s.feasible = Answer{}, nil
 	}
-	s.checker = verify.New(s.ctx, s.original, s.units)
-	if err := s.run.Team.Err(); err != nil {
+	s.matrix = nil // the bounds and costs may call for other units
+	if err := s.scale(); err != nil {
 		return "", err
 	}
 	attempts, err := s.attempts()
@@ -88,27 +127,15 @@ func (s *solver) solve() (status engine.Status, err error) {
 		return engine.Infeasible, err
 	}
 	for k, a := range attempts {
-		status, last, err := s.try(a, s.evaluate, s.sense/s.units.Cost)
-		if err == nil && s.best.X != nil && s.best.strictError() <= s.run.Tolerance {
-			return engine.Optimal, nil
-		}
-		if status == engine.Stalled || status == engine.IterationLimit && s.run.MaxIterations == 0 {
-			status = engine.Stalled
-			if !s.passes(&s.best) {
-				status, err = s.diagnose(a, last)
-			}
-		}
+		status, err := s.attempt(a)
 		if errors.Is(err, memory.ErrTooLarge) && k > 0 {
 			continue // keep the best point of the earlier attempts
 		}
-		if status != engine.Stalled {
+		if status != engine.Stalled || err != nil {
 			return status, err
 		}
 		s.failedAttempts++
-		s.run.Retries++
-		if s.run.Linear == normal.Auto {
-			s.run.Linear = normal.Cholesky // the more accurate, should auto have sketched
-		}
+		s.run.Retry()
 	}
 	if err := s.run.Team.Err(); err != nil || !s.passes(&s.best) {
 		return engine.Stalled, err
@@ -116,8 +143,36 @@ func (s *solver) solve() (status engine.Status, err error) {
 	return engine.Optimal, nil
 }
 
-// strictError returns the worst measure without the gap's allowance for rounding. A
-// point with huge entries gets a large allowance, so that counts only after the last attempt.
+// scale sets the units, the scaled LP and the checker. It keeps the units that it has for the same matrix.
+func (s *solver) scale() (err error) {
+	same := s.matrix == s.original.Columns
+	if !same {
+		s.matrix = nil
+		units, err := scale.Fit(s.ctx, s.original)
+		if err != nil {
+			return err
+		}
+		s.units = units
+	}
+	s.checker = verify.New(s.ctx, s.original, s.units)
+	if !same {
+		if s.scaledMatrix, err = s.units.Matrix(s.ctx, s.original.Columns); err != nil {
+			return cmp.Or(s.run.Team.Err(), pc.ErrStalled) // the data span more than float64 can scale
+		}
+	}
+	s.matrix, s.scaled = s.original.Columns, s.units.WithMatrix(s.original, s.scaledMatrix)
+	// Bounds that cross by mere rounding are made to meet.
+	for i, upper := range s.scaled.RowUpper {
+		s.scaled.RowLower[i] = min(s.scaled.RowLower[i], upper)
+	}
+	for j, upper := range s.scaled.Upper {
+		s.scaled.Lower[j] = min(s.scaled.Lower[j], upper)
+	}
+	return s.run.Team.Err()
+}
+
+// strictError returns the worst measure without the gap's allowance for rounding. A point with
+// huge entries gets a large allowance, so that counts only at a vertex or after the last attempt.
 func (a *Answer) strictError() float64 { return max(a.Worst(), a.BareGap) }
 
 // passes reports whether a is optimal, with the allowance for rounding.
@@ -126,23 +181,29 @@ func (s *solver) passes(a *Answer) bool { return a.X != nil && a.Worst() <= s.ru
 // improves reports whether a is better than the best point so far.
 func (s *solver) improves(a *Answer) bool {
 	if s.passes(a) && s.passes(&s.best) {
-		return a.strictError() < s.best.strictError()
+		return a.strictError() < s.best.strictError() && !s.best.Vertex()
 	}
 	return s.best.X == nil || a.Worst() < s.best.Worst() || math.IsNaN(s.best.Worst())
 }
 
-// evaluate measures a point of the scaled LP on the original, and keeps it if it is
-// the best so far. It takes over the point's storage.
-func (s *solver) evaluate(p model.Point) float64 {
+// measure measures a point of the scaled LP on the original, and keeps it if it is the most
+// feasible so far. It takes over the point's storage.
+func (s *solver) measure(p model.Point) Answer {
 	s.units.Undo(p)
 	s.original.Project(p)
 	a := Answer{Point: p}
 	a.Measures, a.Images = s.checker.Measure(p)
-	if s.improves(&a) {
-		s.best.Point, s.best.Measures, s.best.Images = a.Point, a.Measures, a.Images
-	}
 	if a.PrimalResidual <= s.run.Tolerance && (s.feasible == nil || a.PrimalResidual < s.feasible.PrimalResidual) {
 		s.feasible = &a
+	}
+	return a
+}
+
+// evaluate is measure, and also keeps the point if it is the best so far.
+func (s *solver) evaluate(p model.Point) float64 {
+	a := s.measure(p)
+	if s.improves(&a) {
+		s.best.Point, s.best.Measures, s.best.Images = a.Point, a.Measures, a.Images
 	}
 	return a.strictError()
 }

@@ -1,6 +1,9 @@
 package general
 
 import (
+	"cmp"
+	"errors"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/presolve"
 	"github.com/sketchlp/sketchlp/internal/lp/reform"
@@ -25,47 +28,52 @@ func (s *solver) withLowRank(attempts []attempt) (_ []attempt, infeasible bool, 
 	return append([]attempt{first}, attempts...), false, nil
 }
 
-// A reduced LP is what the engine solves in an attempt: the attempt's LP after
-// presolve, or the dual of that.
+// A reduced LP is that of an attempt, after presolve.
 type reduced struct {
 	lp        *model.LP
 	presolved *presolve.Reduction // nil if presolve was skipped
-	dual      *reform.Dual        // nil for the primal
+	// leastGain is the reform.DualGain from which an interior point method takes the dual.
+	leastGain float64
 }
 
-func (s *solver) reduce(a attempt) (r reduced, err error) {
-	leastGain := firstDualGain
-	if a.dualise {
-		leastGain = 0
-	} else if s.failedAttempts > 0 {
-		leastGain = laterDualGain
+// reduce presolves the LP of an attempt. If presolve suspects that there is no optimum, ok is
+// false and the LP is left as it is.
+func (s *solver) reduce(a attempt) (r reduced, ok bool, err error) {
+	if err := s.run.Team.Err(); err != nil {
+		return r, false, err
 	}
-	r.lp = a.lp
+	r = reduced{lp: a.lp, leastGain: firstDualGain}
+	if a.dualise {
+		r.leastGain = 0
+	} else if s.failedAttempts > 0 {
+		r.leastGain = laterDualGain
+	}
 	rows, cols := a.lp.Dims()
 	dense := 2*float64(a.lp.Columns.NNZ()) > float64(rows)*float64(cols)
 	// Presolve would copy a tall, dense matrix three times to find next to nothing.
-	if s.failedAttempts > 0 || !dense || a.lp.HasFixedOrFree() || reform.DualGain(s.ctx, a.lp) < laterDualGain {
-		if r.presolved, err = a.presolve(s.ctx, a.lp); err != nil {
-			return r, err
-		}
-		r.lp = r.presolved.LP
-		if reform.DualGain(s.ctx, r.lp) < leastGain {
-			return r, nil
-		}
+	if s.failedAttempts == 0 && dense && !a.lp.HasFixedOrFree() && reform.DualGain(s.ctx, a.lp) >= laterDualGain {
+		return r, true, s.run.Team.Err()
 	}
-	if r.dual, err = reform.NewDual(s.ctx, r.lp); err == nil {
-		r.lp = r.dual.LP
+	presolved, err := a.presolve(s.ctx, a.lp)
+	if err == nil {
+		r.lp, r.presolved = presolved.LP, presolved
 	}
-	return r, err
+	return r, err == nil, s.failure(err)
 }
 
-// postsolve maps a point of the reduced LP to the attempt's.
-func (r reduced) postsolve(p model.Point) model.Point {
-	if r.dual != nil {
-		p = r.dual.Restore(p)
+// failure returns the error that ends the run after a reformulation has failed. It is nil if
+// the reformulation only met a contradiction or an overflow.
+func (s *solver) failure(err error) error {
+	if !errors.Is(err, memory.ErrTooLarge) {
+		err = nil
 	}
+	return cmp.Or(s.run.Team.Err(), err)
+}
+
+// restore maps a point of the reduced LP to the attempt's, in storage of its own.
+func (r reduced) restore(p model.Point) model.Point {
 	if r.presolved != nil {
-		p = r.presolved.Restore(p)
+		return r.presolved.Restore(p)
 	}
-	return p
+	return p.Clone()
 }

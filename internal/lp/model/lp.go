@@ -8,8 +8,10 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
 
 // An LP is min Cᵀx + Offset subject to RowLower ≤ Ax ≤ RowUpper and
@@ -49,6 +51,9 @@ func (lp *LP) HasFixedOrFree() bool {
 type Point struct {
 	X, Y []float64
 }
+
+// Clone returns p in storage of its own.
+func (p Point) Clone() Point { return Point{memory.Clone(p.X), memory.Clone(p.Y)} }
 
 // Objective returns Cᵀx + Offset.
 func (lp *LP) Objective(x []float64) float64 {
@@ -125,3 +130,6 @@ func BoundOf(multiplier, lower, upper float64) float64 {
 	}
 	return 0
 }
+
+// A Basis has the status of each column and each row. That of a row is its activity's.
+type Basis struct{ Columns, Rows []tableau.Status }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
 
 // An escapingColumn cost nothing and could move for ever in a direction that
@@ -35,7 +37,7 @@ func (w *workspace) fixUnopposed(j int32) {
 	}
 	switch {
 	case down && up:
-		w.fix(j, col.clamp(0))
+		w.fix(j, col.at(col.home()))
 	case numeric.Finite(bound):
 		w.fix(j, bound)
 	case cost == 0:
@@ -55,10 +57,30 @@ func (w *workspace) escape(j int32) {
 
 func (s *escapingColumn) undo(p *point) {
 	allowed := s.bounds
-	for k, e := range s.entries {
-		allowed = allowed.meet(s.rowBounds[k].minus(dot(s.rowEntries[k], p.x)).over(e.value))
+	for k := range s.entries {
+		allowed = allowed.meet(s.allowedBy(k, p))
 	}
 	p.x[s.col], p.z[s.col] = allowed.clamp(0), 0
+}
+
+// undoBasis leaves the column at its own bound if its rows allow. Otherwise it is basic, and
+// the row that needs most of it is at a bound.
+func (s *escapingColumn) undoBasis(p *point, b model.Basis) {
+	b.Columns[s.col] = s.bounds.home()
+	x, binding, side := s.bounds.at(b.Columns[s.col]), -1, tableau.Basic
+	for k, e := range s.entries {
+		if moved := s.allowedBy(k, p).clamp(x); moved != x {
+			x, binding, side = moved, k, sideOf((moved-x)*e.value)
+		}
+	}
+	if p.x[s.col], p.z[s.col] = x, 0; binding >= 0 {
+		b.Columns[s.col], b.Rows[s.entries[binding].index] = tableau.Basic, side
+	}
+}
+
+// allowedBy returns the values of the column that meet its kth row.
+func (s *escapingColumn) allowedBy(k int, p *point) interval {
+	return s.rowBounds[k].minus(dot(s.rowEntries[k], p.x)).over(s.entries[k].value)
 }
 
 // dualBounds returns the range of each row's dual, from the sides that the row has

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
 
 // forParallel calls merge(a, b, ratio) for lines with b = ratio·a. merge may remove
@@ -78,13 +79,14 @@ type duplicateRow struct {
 	kept, dropped int32
 	ratio         float64
 	tightened
+	bounds interval // the kept row's new ones
 }
 
 func (w *workspace) mergeDuplicateRows() {
 	w.forParallel(w.rows, w.cols, func(kept, dropped int32, ratio float64) {
 		other := &w.rows[dropped]
 		t := w.tighten(&w.rows[kept], other.over(ratio), other.mass/math.Abs(ratio))
-		w.steps = append(w.steps, &duplicateRow{kept, dropped, ratio, t})
+		w.steps = append(w.steps, &duplicateRow{kept, dropped, ratio, t, w.rows[kept].interval})
 		w.removeRow(dropped)
 		w.touchRow(kept)
 	})
@@ -94,6 +96,13 @@ func (s *duplicateRow) undo(p *point) {
 	if y := p.y[s.kept]; s.owns(y) {
 		p.y[s.kept], p.y[s.dropped] = 0, y/s.ratio
 	}
+}
+
+func (s *duplicateRow) undoBasis(p *point, b model.Basis) {
+	if b.Rows[s.kept] = s.bounds.side(b.Rows[s.kept], p.y[s.kept]); s.holds(b.Rows[s.kept]) {
+		b.Rows[s.kept], b.Rows[s.dropped] = tableau.Basic, scaledStatus(b.Rows[s.kept], s.ratio)
+	}
+	s.undo(p)
 }
 
 // A duplicateColumn was ratio times the kept column, cost included. The kept
@@ -139,4 +148,11 @@ func (s *duplicateColumn) undo(p *point) {
 	kept := s.keptBounds.clamp(sum - s.ratio*s.droppedBounds.clamp(0))
 	p.x[s.kept], p.x[s.dropped] = kept, s.droppedBounds.clamp((sum-kept)/s.ratio)
 	p.z[s.dropped] = s.ratio * p.z[s.kept]
+}
+
+func (s *duplicateColumn) undoBasis(p *point, b model.Basis) {
+	kept, term := part{interval: s.keptBounds}, part{interval: s.droppedBounds.times(s.ratio)}
+	split(p.x[s.kept], b.Columns[s.kept], &kept, &term)
+	p.x[s.kept], p.x[s.dropped], p.z[s.dropped] = kept.value, term.value/s.ratio, s.ratio*p.z[s.kept]
+	b.Columns[s.kept], b.Columns[s.dropped] = kept.status, scaledStatus(term.status, s.ratio)
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
 
 // A forcingRow could be met only with every variable at a bound. sign is that of
@@ -67,9 +68,26 @@ func (w *workspace) force(i int32, activityBound extreme, bound, sign float64) b
 // undo gives the row the smallest dual that turns every reduced cost towards the
 // bound its variable is at.
 func (s *forcingRow) undo(p *point) {
-	size := 0.0
-	for _, e := range s.entries {
-		size = max(size, s.sign*p.z[e.index]/e.value)
-	}
+	size, _ := s.dual(p)
 	p.raiseDual(s.row, s.entries, s.sign*size)
+}
+
+// dual returns the size of the row's dual, and the column that sets it if it is not zero.
+func (s *forcingRow) dual(p *point) (size float64, col int32) {
+	for _, e := range s.entries {
+		if needed := s.sign * p.z[e.index] / e.value; needed > size {
+			size, col = needed, e.index
+		}
+	}
+	return size, col
+}
+
+func (s *forcingRow) undoBasis(p *point, b model.Basis) {
+	for _, e := range s.entries {
+		b.Columns[e.index] = sideOf(-s.sign * e.value)
+	}
+	if size, col := s.dual(p); size > 0 {
+		b.Columns[col], b.Rows[s.row] = tableau.Basic, sideOf(s.sign)
+	}
+	s.undo(p)
 }

@@ -1,4 +1,4 @@
-// Package presolve shrinks a linear program, and maps primal-dual points of the
+// Package presolve shrinks a linear program, and maps primal-dual points and bases of the
 // result back. Every rule undoes itself by the signs of the multipliers and needs
 // no basis, so the points of an interior point method stay as good as they were.
 //
@@ -13,6 +13,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
 
 // Presolve gives no certificates, so these are suspicions for the caller to settle.
@@ -49,8 +50,12 @@ type Reduction struct {
 }
 
 // A step is a change to the problem. undo turns a point of the problem after it
-// into one of the problem before it.
-type step interface{ undo(p *point) }
+// into one of the problem before it. undoBasis does that for a vertex with its basis, in
+// which a row is basic from its removal on.
+type step interface {
+	undo(p *point)
+	undoBasis(p *point, b model.Basis)
+}
 
 // A point has the original indices. z holds the reduced costs.
 type point struct{ x, y, z []float64 }
@@ -203,17 +208,43 @@ func byIndex(a, b entry) int { return int(a.index - b.index) }
 // the context is done, the duals of removed rows may be unfinished.
 func (r *Reduction) Restore(p model.Point) model.Point {
 	if r.unchanged {
-		return p
+		return p.Clone()
 	}
-	full := point{memory.Make[float64](r.cols), memory.Make[float64](r.rows), memory.Make[float64](r.cols)}
+	full := r.spread(p)
+	for _, s := range slices.Backward(r.steps) {
+		s.undo(full)
+	}
+	return model.Point{X: full.x, Y: full.y}
+}
+
+// RestoreBasis returns the basis of the original LP that b, a basis of r.LP with the solution
+// p, stands for. It is optimal if b is, up to rounding.
+func (r *Reduction) RestoreBasis(p model.Point, b model.Basis) model.Basis {
+	if r.unchanged {
+		return b
+	}
+	full := r.spread(p)
+	basis := model.Basis{Columns: make([]tableau.Status, r.cols), Rows: slices.Repeat([]tableau.Status{tableau.Basic}, r.rows)}
+	for i, status := range b.Rows {
+		basis.Rows[r.rowOf[i]] = status
+	}
+	for j, status := range b.Columns {
+		basis.Columns[r.colOf[j]] = status
+	}
+	for _, s := range slices.Backward(r.steps) {
+		s.undoBasis(full, basis)
+	}
+	return basis
+}
+
+// spread gives a point of r.LP the original indices.
+func (r *Reduction) spread(p model.Point) *point {
+	full := &point{memory.Make[float64](r.cols), memory.Make[float64](r.rows), memory.Make[float64](r.cols)}
 	for i, y := range p.Y {
 		full.y[r.rowOf[i]] = y
 	}
 	for j, z := range r.LP.ReducedCosts(r.ctx, p.Y) {
 		full.x[r.colOf[j]], full.z[r.colOf[j]] = p.X[j], z
 	}
-	for _, s := range slices.Backward(r.steps) {
-		s.undo(&full)
-	}
-	return model.Point{X: full.x, Y: full.y}
+	return full
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
 
 // A slackColumn had one entry, and was absorbed into the bounds of its row.
@@ -68,4 +69,16 @@ func (s *slackColumn) undo(p *point) {
 	p.x[s.col] = s.bounds.clamp(s.rowBounds.minus(dot(s.rest, p.x)).over(s.pivot).clamp(0))
 	p.z[s.col] = -s.pivot * p.y[s.row]
 	p.y[s.row] += s.dual
+}
+
+// undoBasis splits the rest of the row into its activity and minus the column's term.
+func (s *slackColumn) undoBasis(p *point, b model.Basis) {
+	row, term := part{interval: s.rowBounds}, part{interval: s.bounds.times(-s.pivot)}
+	rest := dot(s.rest, p.x)
+	if s.undo(p); s.dual != 0 {
+		b.Columns[s.col], b.Rows[s.row] = tableau.Basic, sideOf(s.dual)
+		return
+	}
+	split(rest, b.Rows[s.row], &row, &term)
+	p.x[s.col], b.Columns[s.col], b.Rows[s.row] = -term.value/s.pivot, scaledStatus(term.status, -s.pivot), row.status
 }

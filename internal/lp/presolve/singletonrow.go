@@ -1,6 +1,12 @@
 package presolve
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
+)
 
 // A boundFromRow records that a row gave a column tighter bounds.
 type boundFromRow struct {
@@ -8,6 +14,7 @@ type boundFromRow struct {
 	entries []entry
 	pivot   entry
 	tightened
+	bounds interval // the column's new ones
 }
 
 // removeSingletonRow turns a row with one entry into bounds on its variable.
@@ -20,7 +27,7 @@ func (w *workspace) removeSingletonRow(i int32) {
 func (w *workspace) boundColumn(i int32, entries []entry, pivot entry, v interval) {
 	t := w.tighten(&w.cols[pivot.index], v.over(pivot.value), w.rows[i].mass/math.Abs(pivot.value))
 	if t.lower || t.upper {
-		w.steps = append(w.steps, &boundFromRow{i, entries, pivot, t})
+		w.steps = append(w.steps, &boundFromRow{i, entries, pivot, t, w.cols[pivot.index].interval})
 		w.touchColumn(pivot.index)
 	}
 }
@@ -31,4 +38,20 @@ func (s *boundFromRow) undo(p *point) {
 		p.raiseDual(s.row, s.entries, z/s.pivot.value)
 		p.z[s.pivot.index] = 0
 	}
+}
+
+// undoBasis makes a column at the row's bound basic. In its place the row is at a bound, or
+// the other variable of a doubleton equation.
+func (s *boundFromRow) undoBasis(p *point, b model.Basis) {
+	j := s.pivot.index
+	b.Columns[j] = s.bounds.side(b.Columns[j], p.z[j])
+	if status := scaledStatus(b.Columns[j], s.pivot.value); s.holds(b.Columns[j]) {
+		b.Columns[j] = tableau.Basic
+		if other := slices.IndexFunc(s.entries, func(e entry) bool { return e.index != j }); other >= 0 {
+			b.Columns[s.entries[other].index] = scaledStatus(status, -s.entries[other].value)
+		} else {
+			b.Rows[s.row] = status
+		}
+	}
+	s.undo(p)
 }

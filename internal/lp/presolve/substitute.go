@@ -3,6 +3,9 @@ package presolve
 import (
 	"math"
 	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
 
 const (
@@ -105,4 +108,9 @@ func (w *workspace) subtract(i, j int32, delta float64) {
 func (s *substitution) undo(p *point) {
 	p.x[s.col], p.z[s.col] = (s.side-dot(s.rest, p.x))/s.pivot, 0
 	p.y[s.row] = (s.cost - dot(s.column, p.y)) / s.pivot
+}
+
+func (s *substitution) undoBasis(p *point, b model.Basis) {
+	s.undo(p)
+	b.Columns[s.col], b.Rows[s.row] = tableau.Basic, sideOf(p.y[s.row])
 }

@@ -62,29 +62,50 @@ func log2(v float64) float64 {
 
 // Apply returns lp in the scaled units. It fails if an entry overflows or ctx is done.
 func (s *Scaling) Apply(ctx context.Context, lp *model.LP) (*model.LP, error) {
+	columns, err := s.Matrix(ctx, lp.Columns)
+	return s.WithMatrix(lp, columns), err
+}
+
+// WithMatrix is Apply for an LP whose matrix has been scaled already.
+func (s *Scaling) WithMatrix(lp *model.LP, columns *csr.Matrix) *model.LP {
 	rows, cols := lp.Dims()
 	out := &model.LP{
-		C: make([]float64, cols), Offset: lp.Offset * s.Cost,
+		Columns: columns, C: make([]float64, cols), Offset: lp.Offset * s.Cost,
 		Lower: make([]float64, cols), Upper: make([]float64, cols),
 		RowLower: make([]float64, rows), RowUpper: make([]float64, rows),
 	}
 	for i, r := range s.Row {
 		out.RowLower[i], out.RowUpper[i] = lp.RowLower[i]*r, lp.RowUpper[i]*r
 	}
-	start, index, value := lp.Columns.Raw()
+	for j, c := range s.Col {
+		out.C[j], out.Lower[j], out.Upper[j] = lp.C[j]*c*s.Cost, lp.Lower[j]/c, lp.Upper[j]/c
+	}
+	return out
+}
+
+// Matrix is Apply for Aᵀ alone.
+func (s *Scaling) Matrix(ctx context.Context, columns *csr.Matrix) (*csr.Matrix, error) {
+	start, index, value := columns.Raw()
 	scaled, poller := memory.Unset[float64](len(value)), poll.New(ctx)
 	for j, c := range s.Col {
 		if poller.Stop(start[j+1] - start[j]) {
 			return nil, poller.Err()
 		}
-		out.C[j], out.Lower[j], out.Upper[j] = lp.C[j]*c*s.Cost, lp.Lower[j]/c, lp.Upper[j]/c
 		for k := start[j]; k < start[j+1]; k++ {
 			scaled[k] = value[k] * (c * s.Row[index[k]])
 		}
 	}
-	var err error
-	out.Columns, err = csr.NewContext(ctx, cols, rows, start, index, scaled)
-	return out, err
+	return csr.NewContext(ctx, len(s.Col), len(s.Row), start, index, scaled)
+}
+
+// Do turns a point of the original LP into one of the scaled, in place.
+func (s *Scaling) Do(p model.Point) {
+	for j := range p.X {
+		p.X[j] /= s.Col[j]
+	}
+	for i := range p.Y {
+		p.Y[i] *= s.Cost / s.Row[i]
+	}
 }
 
 // Undo turns a point of the scaled LP into one of the original, in place.

@@ -15,7 +15,9 @@ const (
 	maxDefect = 1e-13
 	// minMargin is the smallest relative change to the bounds or costs that a ray
 	// must survive, so that data that conflict only by rounding prove nothing.
-	minMargin = 1e-12
+	minMargin = 2 * rounding
+	// A ray's margin must also be marginPerDefect times its defect, which could otherwise be its cause.
+	marginPerDefect = 10
 	// roundedZero is the size up to which a bound may be a zero that was computed.
 	roundedZero = 1e-15
 )
@@ -34,7 +36,7 @@ type Proof struct {
 func (p Proof) Exact() bool { return p.Defect <= maxDefect }
 
 // Holds reports whether the ray proves its claim.
-func (p Proof) Holds() bool { return p.Exact() && p.Margin >= minMargin }
+func (p Proof) Holds() bool { return p.Exact() && p.Margin >= max(minMargin, marginPerDefect*p.Defect) }
 
 // sizeOf returns |a·b|, which is zero only if a factor is.
 func sizeOf(a, b float64) float64 {
@@ -56,14 +58,16 @@ func reliable(mass float64) bool {
 // fails if ctx ends a long pass.
 func Farkas(ctx context.Context, lp *model.LP, y []float64) (Proof, []float64) {
 	var proof Proof
-	total, totalMass, noise := 0.0, 0.0, boundNoise(lp)
+	var total numeric.Sum
+	totalMass, noise := 0.0, boundNoise(lp)
 	add := func(multiplier, mass, lower, upper float64) {
 		bound := model.BoundOf(multiplier, lower, upper)
 		if math.Abs(bound) <= noise && multiplier*bound > 0 {
 			return // it must not be what makes the contradiction
 		}
 		if numeric.Finite(bound) {
-			total, totalMass = total+multiplier*bound, totalMass+sizeOf(mass, bound)
+			total.AddProduct(multiplier, bound)
+			totalMass += sizeOf(mass, bound)
 		} else {
 			proof.Defect = max(proof.Defect, math.Abs(multiplier/mass))
 		}
@@ -73,21 +77,26 @@ func Farkas(ctx context.Context, lp *model.LP, y []float64) (Proof, []float64) {
 	}
 	z, poller := make([]float64, len(lp.C)), poll.New(ctx)
 	for j := range z {
-		sum, mass := 0.0, 0.0
+		sum, mass := numeric.Sum{}, 0.0
 		index, value := lp.Columns.Row(j)
 		for k, i := range index {
-			sum, mass = sum-value[k]*y[i], mass+sizeOf(value[k], y[i])
+			if y[i] != 0 {
+				sum.AddProduct(-value[k], y[i])
+				mass += sizeOf(value[k], y[i])
+			}
 		}
 		if !reliable(mass) || poller.Stop(len(index)) {
 			return Proof{Defect: math.Inf(1)}, z
 		}
-		if math.Abs(sum) > maxDefect*mass {
-			z[j] = sum
-			add(sum, mass, lp.Lower[j], lp.Upper[j])
+		if v := sum.Value(); math.Abs(v) > maxDefect*mass {
+			z[j] = v
+			add(v, mass, lp.Lower[j], lp.Upper[j])
+		} else if v != 0 {
+			proof.Defect = max(proof.Defect, math.Abs(v/mass))
 		}
 	}
 	if totalMass > 0 && reliable(totalMass) {
-		proof.Margin = total / totalMass
+		proof.Margin = total.Value() / totalMass
 	}
 	return proof, z
 }
@@ -139,33 +148,30 @@ func Improving(ctx context.Context, lp *model.LP, d []float64) (Proof, []float64
 			proof.Defect = max(proof.Defect, math.Abs(change/mass))
 		}
 	}
-	change, mass := make([]float64, len(lp.RowLower)), make([]float64, len(lp.RowLower))
-	fall, fallMass, poller := 0.0, 0.0, poll.New(ctx)
+	sums, change, mass := make([]numeric.Sum, len(lp.RowLower)), make([]float64, len(lp.RowLower)), make([]float64, len(lp.RowLower))
+	fall, fallMass, poller := numeric.Sum{}, 0.0, poll.New(ctx)
 	for j, v := range d {
 		add(v, v, lp.Lower[j], lp.Upper[j])
-		fall, fallMass = fall-lp.C[j]*v, fallMass+sizeOf(lp.C[j], v)
+		fall.AddProduct(-lp.C[j], v)
+		fallMass += sizeOf(lp.C[j], v)
 		index, value := lp.Columns.Row(j)
 		if poller.Stop(len(index)) {
 			return Proof{Defect: math.Inf(1)}, change
 		}
 		for k, i := range index {
-			change[i] += value[k] * v
+			sums[i].AddProduct(value[k], v)
 			mass[i] += sizeOf(value[k], v)
 		}
 	}
-	for i := range change {
+	for i, sum := range sums {
+		change[i] = sum.Value()
 		add(change[i], mass[i], lp.RowLower[i], lp.RowUpper[i])
 		if math.Abs(change[i]) <= maxDefect*mass[i] {
 			change[i] = 0
 		}
 	}
 	if fallMass > 0 && reliable(fallMass) {
-		proof.Margin = fall / fallMass
+		proof.Margin = fall.Value() / fallMass
 	}
 	return proof, change
-}
-
-// Feasibility returns the primal residual of x.
-func (c *Checker) Feasibility(x []float64) float64 {
-	return c.Point(model.Point{X: x, Y: make([]float64, len(c.lp.RowLower))}).PrimalResidual
 }

@@ -1,5 +1,9 @@
 // Package verify checks points and certificates on the problem as it was given.
 // It knows nothing of how they were found.
+//
+// No large number in the problem can loosen a test. A sum is computed in twice the precision, and
+// is allowed a few roundings of its terms. What it misses by beyond that is divided by a size
+// that the data can lower without limit, but raise only to 101.
 package verify
 
 import (
@@ -7,27 +11,23 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
-	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
-	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/scale"
 )
 
 const (
-	// latitude is how far a denominator may be moved from the size that the data
-	// give it: down, towards the customary absolute 1, and up, for large terms
-	// that cancel. Without the upper limit any far enough point would be feasible.
-	latitude = 1e3
-	// roundingFraction is the fraction of a sum's terms that always counts towards its
-	// denominator. At a tolerance of 1e-8 it allows for some 50 roundings.
-	roundingFraction = 1e-6
-	// rounding is the relative error of a sum that is put down to float64.
-	rounding = 1e-14
+	// rounding is the error of a sum, relative to its terms, that is put down to float64.
+	rounding = 8 * numeric.Epsilon
+	// farthest is how far the terms that count for rounding may exceed the largest bound or
+	// cost. Without a limit any far enough point would be feasible.
+	farthest = 1e6
+	// datumWeight is the most units that a bound or cost adds to its denominator.
+	datumWeight = 100
 	// remote is how many times more a multiplier must weigh in the gap than in the
 	// dual residual for its bound to be treated as missing. Otherwise a bound of
-	// 1e15 would turn the rounding in a reduced cost into a gap.
+	// 1e15 would turn a reduced cost within the tolerance into a gap.
 	remote = 100
 )
 
@@ -38,30 +38,110 @@ type Checker struct {
 	units *scale.Scaling
 	// largestBound and largestCost are the largest finite bound and cost, in units.
 	largestBound, largestCost float64
-	// largestForcedBound is the largest bound that excludes zero, in units.
-	largestForcedBound float64
+	// rowEntry and columnEntry hold the largest entry of each row and column, but at most 1.
+	// Fixed variables do not count, and an empty line has 1.
+	rowEntry, columnEntry []float64
 }
 
 // New returns a checker for lp, whose scaling supplies a natural unit for each
 // row and column. It gives up a long pass once ctx is done.
 func New(ctx context.Context, lp *model.LP, units *scale.Scaling) *Checker {
-	c := &Checker{ctx: ctx, lp: lp, units: units, largestBound: 1, largestCost: 1}
+	rows, cols := lp.Dims()
+	c := &Checker{ctx: ctx, lp: lp, units: units, largestBound: 1, largestCost: 1, rowEntry: make([]float64, rows), columnEntry: make([]float64, cols)}
 	include := func(lower, upper float64) {
-		for _, bound := range [...]float64{lower, upper} {
-			if numeric.Finite(bound) {
-				c.largestBound = max(c.largestBound, math.Abs(bound))
+		for _, bound := range [...]float64{math.Abs(lower), math.Abs(upper)} {
+			if bound > c.largestBound && numeric.Finite(bound) {
+				c.largestBound = bound
 			}
 		}
-		c.largestForcedBound = max(c.largestForcedBound, lower, -upper)
 	}
 	for i, r := range units.Row {
 		include(lp.RowLower[i]*r, lp.RowUpper[i]*r)
 	}
+	poller := poll.New(ctx)
 	for j, u := range units.Col {
 		include(lp.Lower[j]/u, lp.Upper[j]/u)
 		c.largestCost = max(c.largestCost, math.Abs(lp.C[j])*u*units.Cost)
+		index, value := units.Signal.Row(j)
+		if lp.Lower[j] == lp.Upper[j] || poller.Stop(len(index)) {
+			continue
+		}
+		largest := 0.0
+		for k, i := range index {
+			size := math.Abs(value[k])
+			if size > c.rowEntry[i] {
+				c.rowEntry[i] = size
+			}
+			if size > largest {
+				largest = size
+			}
+		}
+		c.columnEntry[j] = largest
+	}
+	for _, entries := range [...][]float64{c.rowEntry, c.columnEntry} {
+		for k, size := range entries {
+			if size == 0 || size > 1 {
+				entries[k] = 1
+			}
+		}
 	}
 	return c
+}
+
+// A quantity is a value or a multiplier, with what its errors are judged by.
+type quantity struct {
+	value float64
+	// allowance is the error that is put down to rounding, and unit the least denominator of the rest.
+	allowance, unit float64
+}
+
+// newQuantity describes a sum whose terms have the given mass. natural is its size by the
+// scaling, entry the largest of its coefficients, and largest the LP's largest datum in units.
+func newQuantity(value, mass, natural, entry, largest float64) quantity {
+	if limit := farthest * largest * natural; mass > limit {
+		mass = limit
+	}
+	if natural < entry {
+		entry = natural
+	}
+	return quantity{value, rounding * (mass + natural), entry}
+}
+
+// denominator returns what an error is divided by, beside the given bound or cost.
+func (q quantity) denominator(datum float64) float64 {
+	return q.unit + min(math.Abs(datum), datumWeight*q.unit)
+}
+
+// beyondRounding returns the part of an error that the allowance does not cover, with its sign.
+func (q quantity) beyondRounding(err float64) float64 {
+	if math.Abs(err) <= q.allowance {
+		return 0
+	}
+	return err - math.Copysign(q.allowance, err)
+}
+
+// A term is a row or a column at a point.
+type term struct {
+	primal, multiplier quantity
+	lower, upper, cost float64
+}
+
+func (c *Checker) column(j int, x float64, images *Images) term {
+	lp, unit := c.lp, c.units.Col[j]
+	return term{
+		newQuantity(x, math.Abs(x), unit, 1, c.largestBound),
+		newQuantity(images.ReducedCosts[j], images.columnMass[j], 1/(unit*c.units.Cost), c.columnEntry[j], c.largestCost),
+		lp.Lower[j], lp.Upper[j], lp.C[j],
+	}
+}
+
+func (c *Checker) row(i int, y float64, images *Images) term {
+	lp, factor := c.lp, c.units.Row[i]
+	return term{
+		newQuantity(images.Activities[i], images.rowMass[i], 1/factor, c.rowEntry[i], c.largestBound),
+		newQuantity(y, math.Abs(y), factor/c.units.Cost, 1, c.largestCost),
+		lp.RowLower[i], lp.RowUpper[i], 0,
+	}
 }
 
 // Measures says how near a point is to optimal. The residuals are the worst over
@@ -71,60 +151,23 @@ func New(ctx context.Context, lp *model.LP, units *scale.Scaling) *Checker {
 type Measures struct {
 	Objective, DualObjective          float64
 	PrimalResidual, DualResidual, Gap float64
-	// ObjectiveSize is what the gap is relative to. It has an allowance for the
-	// rounding of terms that cancel, and BareGap is the gap without that.
-	ObjectiveSize, BareGap float64
+	// MaxViolation is the largest absolute violation of a row or bound.
+	MaxViolation float64
+	// BareGap is the gap without its allowance for rounding.
+	BareGap float64
+
+	// objective has the objective's denominator as its unit.
+	objective quantity
+}
+
+// Unmeasured returns the measures of a point of which only the objective is known.
+func Unmeasured(objective float64) Measures {
+	nan := math.NaN()
+	return Measures{objective, nan, nan, nan, nan, nan, nan, quantity{}}
 }
 
 // Worst returns the largest of the three measures.
 func (m Measures) Worst() float64 { return max(m.PrimalResidual, m.DualResidual, m.Gap) }
-
-// denominator returns what the error of a constraint is divided by. unit is the
-// constraint's natural unit, datum its bound or cost, and mass the sum of the
-// sizes of its terms. largest is the LP's largest bound or cost, in units.
-func denominator(unit, datum, mass, largest float64) float64 {
-	base := min(unit, max(1, unit/latitude)) + math.Abs(datum)
-	return base + min(mass, latitude*base) + roundingFraction*min(mass, latitude*largest*unit)
-}
-
-// A term is a row or a column at a point.
-type term struct {
-	value, lower, upper float64 // the activity or variable, and its bounds
-	multiplier, cost    float64 // the dual or reduced cost, and the cost behind it
-	mass, dualMass      float64 // the sizes of the terms of value and of multiplier
-	unit                float64 // of value
-}
-
-// An accumulator gathers the measures term by term.
-type accumulator struct {
-	Measures
-	*Checker
-	dualMass float64 // the sizes of the terms of the dual objective
-	// Violations can cancel a gap, so their effects on the objectives count too.
-	primalRepair, dualRepair repair
-}
-
-// A repair is the first-order change in an objective from removing violations.
-type repair struct{ sum, mass float64 }
-
-func (r *repair) add(price, violation, mass float64) {
-	r.sum += price * violation
-	r.mass += math.Abs(price) * min(math.Abs(violation), rounding*mass)
-}
-
-// size leaves out what rounding can explain.
-func (r repair) size() float64 { return math.Abs(r.sum) - r.mass }
-
-// Images are the products of a point with the matrix: Ax and C − Aᵀy.
-type Images struct{ Activities, ReducedCosts []float64 }
-
-// unmeasured returns what is known of a point whose pass was given up.
-func unmeasured(objective float64, images Images) (Measures, Images) {
-	nan := math.NaN()
-	shard.Abandon(images.Activities)
-	shard.Abandon(images.ReducedCosts)
-	return Measures{objective, nan, nan, nan, nan, nan, nan}, images
-}
 
 // Point measures p, which must have the dimensions of the LP.
 func (c *Checker) Point(p model.Point) Measures {
@@ -134,78 +177,86 @@ func (c *Checker) Point(p model.Point) Measures {
 
 // Measure is [Checker.Point] with the products that it takes.
 func (c *Checker) Measure(p model.Point) (Measures, Images) {
-	lp := c.lp
-	linear, costMass := 0.0, 0.0
-	for j, x := range p.X {
-		linear += lp.C[j] * x
-		costMass += math.Abs(lp.C[j] * x)
+	poller := poll.New(c.ctx)
+	images := multiply(poller, c.lp, p)
+	t := accumulator{Measures: c.objective(p.X, images.ReducedCosts)}
+	for j := 0; j < len(p.X) && !poller.Stop(cost.ScalarEntries); j++ {
+		t.add(c.column(j, p.X[j], &images))
 	}
-	t := accumulator{Checker: c}
-	t.ObjectiveSize = min(1, 1/c.units.Cost) + min(math.Abs(linear), math.Abs(linear+lp.Offset))
-
-	rows := make([]struct{ activity, mass float64 }, len(p.Y))
-	images := Images{make([]float64, len(p.Y)), memory.Unset[float64](len(p.X))}
-	noDuals, poller := model.AllZero(p.Y), poll.New(c.ctx)
-	for j, x := range p.X {
-		z, mass := lp.C[j], 0.0
-		index, value := lp.Columns.Row(j)
-		if x == 0 && noDuals {
-			index = nil
-		}
-		if poller.Stop(len(index) + cost.ScalarEntries) {
-			return unmeasured(linear+lp.Offset, images)
-		}
-		for k, i := range index {
-			ax, ay := value[k]*x, value[k]*p.Y[i]
-			z, mass = z-ay, mass+math.Abs(ay)
-			rows[i].activity += ax
-			rows[i].mass += math.Abs(ax)
-		}
-		images.ReducedCosts[j] = z
-		t.add(&term{x, lp.Lower[j], lp.Upper[j], z, lp.C[j], 0, mass, c.units.Col[j]})
+	for i := 0; i < len(p.Y) && !poller.Stop(cost.ScalarEntries); i++ {
+		t.add(c.row(i, p.Y[i], &images))
 	}
-	for i, row := range rows {
-		images.Activities[i] = row.activity
-		if poller.Stop(cost.ScalarEntries) {
-			return unmeasured(linear+lp.Offset, images)
-		}
-		t.add(&term{row.activity, lp.RowLower[i], lp.RowUpper[i], p.Y[i], 0, row.mass, 0, 1 / c.units.Row[i]})
+	if poller.Err() != nil {
+		images.abandon()
+		return Unmeasured(t.Objective), images
 	}
-
-	// Terms that cancel excuse a gap only as far as the bounds call for large ones.
-	perBound := latitude * latitude * c.largestCost / c.units.Cost
-	cancelled := min(min(costMass, perBound*c.largestForcedBound)+t.dualMass, perBound*c.largestBound)
-	difference := max(math.Abs(linear-t.DualObjective), t.primalRepair.size(), t.dualRepair.size())
-	t.BareGap = difference / t.ObjectiveSize
-	t.ObjectiveSize += roundingFraction * cancelled
-	t.Gap = difference / t.ObjectiveSize
-	t.Objective, t.DualObjective = linear+lp.Offset, t.DualObjective+lp.Offset
-	if !numeric.Finite(t.Worst() + costMass + t.dualMass) {
+	// Violations can cancel a gap, so each part counts by itself too.
+	t.Gap = max(t.slackness, math.Abs(t.primalRepair), math.Abs(t.dualRepair), math.Abs(t.slackness+t.primalRepair+t.dualRepair)) / t.objective.unit
+	t.BareGap = max(t.Gap, math.Abs(t.difference)/t.objective.unit)
+	t.DualObjective = t.Objective - t.difference
+	if !numeric.Finite(t.Worst() + t.DualObjective + t.objective.allowance) {
 		t.PrimalResidual, t.DualResidual, t.Gap = math.Inf(1), math.Inf(1), math.Inf(1)
 	}
 	return t.Measures, images
 }
 
-func (t *accumulator) add(e *term) {
-	if !(e.value >= e.lower && e.value <= e.upper) {
+// objective returns the objective of x, and the denominator of the gap. Neither the offset nor
+// bounds that exclude zero may raise that, so it takes the least of the objective with and
+// without the offset, from the point x₀ of the bounds nearest zero, and less zᵀx₀.
+func (c *Checker) objective(x, z []float64) Measures {
+	var linear numeric.Sum
+	mass, atOrigin, pricedOrigin := 0.0, 0.0, 0.0
+	for j, cj := range c.lp.C {
+		linear.AddProduct(cj, x[j])
+		mass += math.Abs(cj * x[j])
+		if lower, upper := c.lp.Lower[j], c.lp.Upper[j]; lower > 0 || upper < 0 {
+			origin := min(max(0, lower), upper)
+			atOrigin, pricedOrigin = atOrigin+cj*origin, pricedOrigin+z[j]*origin
+		}
+	}
+	size := linear.Value()
+	linear.Add(c.lp.Offset)
+	value := linear.Value()
+	size = min(math.Abs(size), math.Abs(value), math.Abs(size-atOrigin), math.Abs(size-pricedOrigin))
+	return Measures{Objective: value, objective: quantity{value, rounding * (mass + math.Abs(value)), min(1, 1/c.units.Cost) + size}}
+}
+
+// An accumulator gathers the measures term by term. The primal objective exceeds the dual by
+// Σ multiplier·(value − bound), where nothing large cancels.
+type accumulator struct {
+	Measures
+	difference float64
+	// Its parts beyond rounding: from distances to bounds, from violations, and from multipliers of missing bounds.
+	slackness, primalRepair, dualRepair float64
+}
+
+func (t *accumulator) add(e term) {
+	x, multiplier := e.primal.value, e.multiplier.value
+	if !(x >= e.lower && x <= e.upper) {
 		bound := e.upper
-		if e.value < e.lower {
+		if x < e.lower {
 			bound = e.lower
 		}
-		violation := math.Abs(e.value - bound)
-		t.PrimalResidual = max(t.PrimalResidual, violation/denominator(e.unit, bound, e.mass, t.largestBound))
-		t.primalRepair.add(e.multiplier, e.value-bound, e.mass)
+		t.MaxViolation = max(t.MaxViolation, math.Abs(x-bound))
+		t.PrimalResidual = max(t.PrimalResidual, math.Abs(e.primal.beyondRounding(x-bound))/e.primal.denominator(bound))
 	}
-	if e.multiplier == 0 {
+	bound := model.BoundOf(multiplier, e.lower, e.upper)
+	if multiplier == 0 || x == bound {
 		return
 	}
-	bound, size := model.BoundOf(e.multiplier, e.lower, e.upper), math.Abs(e.multiplier)
-	divisor := denominator(1/(e.unit*t.units.Cost), e.cost, e.dualMass, t.largestCost)
-	if distance := math.Abs(e.value - bound); distance*divisor <= remote*t.ObjectiveSize || distance <= math.Abs(e.value) {
-		t.DualObjective += e.multiplier * bound
-		t.dualMass += math.Abs(e.multiplier * bound)
+	significant, denominator := e.multiplier.beyondRounding(multiplier), e.multiplier.denominator(e.cost)
+	// A missing or remote bound is replaced by the value nearest zero that the other allows.
+	nearest := min(max(0, e.lower), e.upper)
+	if distance := math.Abs(x - bound); distance*denominator > remote*t.objective.unit && distance > math.Abs(x-nearest) {
+		t.DualResidual = max(t.DualResidual, math.Abs(significant)/denominator)
+		t.difference += multiplier * (x - nearest)
+		t.dualRepair += significant * (x - nearest)
 		return
 	}
-	t.DualResidual = max(t.DualResidual, size/divisor)
-	t.dualRepair.add(e.value, e.multiplier, e.dualMass)
+	t.difference += multiplier * (x - bound)
+	if product := significant * e.primal.beyondRounding(x-bound); x >= e.lower && x <= e.upper {
+		t.slackness += product
+	} else {
+		t.primalRepair += product
+	}
 }

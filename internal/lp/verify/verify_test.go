@@ -44,7 +44,7 @@ func TestKnownAnswersHold(t *testing.T) {
 			}
 		case testlp.Unbounded:
 			proof, _ := verify.Improving(context.Background(), c.LP, c.Ray)
-			residual := checker(t, c.LP).Feasibility(c.Point.X)
+			residual := checker(t, c.LP).Point(c.Point).PrimalResidual
 			if !proof.Holds() || residual > tolerance {
 				t.Errorf("seed %d, %v: %+v, residual %g", seed, c, proof, residual)
 			}

@@ -1,6 +1,9 @@
 package engine
 
-import "github.com/sketchlp/sketchlp/pc"
+import (
+	"github.com/sketchlp/sketchlp/pc"
+	"math"
+)
 
 // CountInner adds inner steps, and names the solver that took them.
 func (r *Run) CountInner(solver string, steps int) {
@@ -17,4 +20,24 @@ func (r *Run) CountIteration(state pc.Iteration) (last bool) {
 		r.Progress(state)
 	}
 	return r.MaxIterations > 0 && r.iterations >= r.MaxIterations
+}
+
+// CountPivots adds changes of basis.
+func (r *Run) CountPivots(pivots int) { r.pivots += pivots }
+
+// PivotsLeft returns how many more pivots MaxIterations allows. It counts them only if they are
+// the method that was asked for.
+func (r *Run) PivotsLeft() int {
+	if r.Method != Simplex || r.MaxIterations == 0 {
+		return math.MaxInt
+	}
+	return max(r.MaxIterations-r.pivots, 0)
+}
+
+// ReportPivots passes the measures of a basis to PivotProgress.
+func (r *Run) ReportPivots(measures func() (objective, infeasibility float64)) {
+	if r.PivotProgress != nil {
+		objective, infeasibility := measures()
+		r.PivotProgress(r.pivots, objective, infeasibility)
+	}
 }

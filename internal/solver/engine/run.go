@@ -25,6 +25,8 @@ type Options struct {
 	Sketch        normal.SketchOptions
 	StepSolver    func(*operator.Matrix) (normal.Solver, error)
 	NoWorkingSet  bool
+	NoCrossover   bool
+	InteriorFirst bool
 	Rank          int
 	Tolerance     float64
 	TimeLimit     time.Duration
@@ -33,11 +35,13 @@ type Options struct {
 	Threads       int
 	Seed          uint64
 	Progress      func(pc.Iteration)
+	PivotProgress func(pivots int, objective, infeasibility float64)
 }
 
 // Report has the fields of sketchlp.Report, to which it converts.
 type Report struct {
 	Status                            Status
+	Reason                            string
 	Objective, DualObjective          float64
 	PrimalResidual, DualResidual, Gap float64
 	MaxViolation                      float64
@@ -51,7 +55,7 @@ const defaultTolerance = 1e-8
 
 func (o *Options) validate() error {
 	switch {
-	case o.Method < Mehrotra || o.Method > Inexact:
+	case o.Method < Mehrotra || o.Method > Simplex:
 		return fmt.Errorf("unknown method %d", o.Method)
 	case o.StepRule < pc.LongestStep || o.StepRule > pc.PaperStep:
 		return fmt.Errorf("unknown step rule %d", o.StepRule)
@@ -87,6 +91,7 @@ type Run struct {
 	cancel            context.CancelFunc
 	began             time.Time
 	iterations, inner int
+	pivots            int
 	solverName        string
 }
 
@@ -126,8 +131,16 @@ func (r *Run) End() {
 // Report returns the run's counts. The caller adds the measures.
 func (r *Run) Report(status Status) Report {
 	return Report{
-		Status: status, Iterations: r.iterations, InnerIterations: r.inner,
+		Status: status, Iterations: r.iterations, InnerIterations: r.inner, Pivots: r.pivots,
 		LinearSolver: r.solverName, Kernels: kernels.Level(), Elapsed: time.Since(r.began),
+	}
+}
+
+// Retry counts an attempt that has failed. Later ones take direct steps, which are the more
+// accurate, should auto have sketched.
+func (r *Run) Retry() {
+	if r.Retries++; r.Linear == normal.Auto {
+		r.Linear = normal.Cholesky
 	}
 }
 

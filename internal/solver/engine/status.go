@@ -10,6 +10,8 @@ const (
 	Adjusted
 	// Inexact is the paper's Algorithm 2, which makes no adjustment.
 	Inexact
+	// Simplex is no driver, and serves only general LPs.
+	Simplex
 )
 
 // A Status says how a solve ended.

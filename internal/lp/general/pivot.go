@@ -1,0 +1,110 @@
+package general
+
+import (
+	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/solver/crossover"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/internal/solver/simplex"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
+)
+
+// This file states an LP for the simplex method and for crossover, in which the logical of a
+// row is minus its activity.
+
+// A pivoter is the simplex method on one LP, within a run.
+type pivoter struct {
+	*simplex.Solver
+	run  *engine.Run
+	lp   *model.LP
+	data tableau.Data
+	// objectiveScale turns an objective of lp into the caller's.
+	objectiveScale float64
+	counted        int // the solver's pivots that the run has counted
+}
+
+// newPivoter goes on with the given solver if that has the matrix of lp.
+func (s *solver) newPivoter(lp *model.LP, kept *simplex.Solver) (*pivoter, error) {
+	if kept == nil || kept.Columns != lp.Columns {
+		if err := simplex.Claim(s.ctx, lp.Columns); err != nil {
+			return nil, err
+		}
+		kept = simplex.New(tableau.New(lp.Columns))
+	}
+	rows, cols := lp.Dims()
+	data := tableau.NewData(rows + cols)
+	data.CopyFrom(tableau.Data{Cost: lp.C, Lower: lp.Lower, Upper: lp.Upper})
+	for i := range rows {
+		data.Lower[cols+i], data.Upper[cols+i] = -lp.RowUpper[i], -lp.RowLower[i]
+	}
+	kept.Load(data)
+	return &pivoter{kept, s.run, lp, data, s.sense / s.units.Cost, kept.Pivots}, nil
+}
+
+// start sets the basis, or that of the logicals if it is empty.
+func (p *pivoter) start(basis model.Basis) error {
+	all := slices.Concat(basis.Columns, basis.Rows)
+	for j := len(basis.Columns); j < len(all); j++ {
+		all[j] = all[j].Mirrored()
+	}
+	return p.Start(p.run.Team.Context(), all)
+}
+
+func (p *pivoter) basis() model.Basis {
+	all := p.Basis()
+	for j := p.N; j < len(all); j++ {
+		all[j] = all[j].Mirrored()
+	}
+	return model.Basis{Columns: all[:p.N:p.N], Rows: all[p.N:]}
+}
+
+func (p *pivoter) point() model.Point {
+	x, y := p.Point()
+	return model.Point{X: x, Y: y}
+}
+
+// crossOver starts from the basis that a nearly optimal point leads to.
+func (p *pivoter) crossOver(from model.Point) error {
+	ctx := p.run.Team.Context()
+	x, z := append(slices.Clone(from.X), p.lp.Activities(ctx, from.X)...), append(p.lp.ReducedCosts(ctx, from.Y), from.Y...)
+	for j := p.N; j < len(x); j++ {
+		x[j], z[j] = -x[j], -z[j]
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	objective := p.objectiveScale * p.lp.Objective(from.X)
+	defer p.watch(func() (float64, float64) { return objective, 0 })()
+	basis, err := crossover.Run(ctx, p.Tableau, p.data, x, z)
+	if err != nil {
+		return err
+	}
+	return p.Start(ctx, basis)
+}
+
+// solve pivots for at most so much more work, or without that limit if it is 0.
+func (p *pivoter) solve(work float64) (simplex.Outcome, error) {
+	defer p.watch(func() (float64, float64) {
+		objective, infeasibility := p.Measures()
+		return p.objectiveScale * (objective + p.lp.Offset), infeasibility
+	})()
+	limits := simplex.Limits{Pivots: p.run.PivotsLeft(), Work: work}
+	return p.Solve(p.run.Team.Context(), limits)
+}
+
+// watch reports progress with the given measures. The function that it returns ends that.
+func (p *pivoter) watch(measures func() (objective, infeasibility float64)) (done func()) {
+	count := func() {
+		p.run.CountPivots(p.Pivots - p.counted)
+		p.counted = p.Pivots
+	}
+	p.Progress = func() {
+		count()
+		p.run.ReportPivots(measures)
+	}
+	return func() {
+		count()
+		p.Progress = nil
+	}
+}

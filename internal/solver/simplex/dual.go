@@ -1,0 +1,260 @@
+package simplex
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
+)
+
+// dualPhases runs the dual method. A basis that is not dual feasible is made so by shifting
+// costs, for the primal method to mend. If it is the first of a solve and would need many shifts,
+// a first phase comes before that.
+func (s *Solver) dualPhases(first bool, damping float64) (Outcome, error) {
+	cold := len(s.rows.listed) > unperturbedPivots
+	if first && Phase1 && s.needsFirstPhase() {
+		s.perturbCosts(damping)
+		if outcome, err := s.firstPhase(); outcome == Limit || err != nil {
+			return outcome, err
+		}
+		return s.dual(0, 0)
+	}
+	if s.makeDualFeasible() {
+		s.computePrimals()
+	}
+	if cold {
+		return s.dual(0, damping)
+	}
+	return s.dual(unperturbedPivots, damping)
+}
+
+var Phase1 = true
+
+func (s *Solver) needsFirstPhase() bool {
+	for j := range int32(len(s.side)) {
+		if s.gain(j) > 1e-4 && !s.boxed(j) {
+			return true
+		}
+	}
+	return false
+}
+
+// firstPhase minimises the sum of the dual infeasibilities. That is the same problem with each
+// bound at zero, and a unit box in place of those that are missing, so every basis is dual feasible.
+func (s *Solver) firstPhase() (Outcome, error) {
+	sides := append([]side(nil), s.side...)
+	for j := range s.side {
+		lower, upper := 0.0, 0.0
+		if !s.boxed(int32(j)) {
+			switch s.Home(j) {
+			case tableau.AtLower:
+				upper = 1
+			case tableau.AtUpper:
+				lower = -1
+			default:
+				lower, upper = -freeBox, freeBox
+			}
+		}
+		s.Lower[j], s.Upper[j] = lower, upper
+		s.place(j)
+	}
+	s.makeDualFeasible()
+	s.computePrimals()
+	tolerance := s.primalTolerance
+	s.primalTolerance = usualTolerance
+	outcome, err := s.dual(0, 0)
+	s.primalTolerance = tolerance
+	copy(s.Lower, s.base.Lower)
+	copy(s.Upper, s.base.Upper)
+	for j := range s.side {
+		if s.side[j] = sides[j]; !s.boxed(int32(j)) {
+			s.side[j] = either
+		}
+		s.place(j)
+	}
+	if err == nil {
+		s.makeDualFeasible()
+		s.computePrimals()
+	}
+	return outcome, err
+}
+
+// makeDualFeasible flips each variable whose reduced cost has the wrong sign, or shifts its
+// cost if it has no other bound. It reports whether any has moved.
+func (s *Solver) makeDualFeasible() (flipped bool) {
+	for j := range int32(len(s.side)) {
+		switch {
+		case s.gain(j) <= s.dualTolerance:
+		case s.boxed(j):
+			s.flip(j)
+			flipped = true
+		case s.side[j] == either:
+			s.shiftCost(j, -s.reduced[j])
+		default:
+			s.shiftCost(j, float64(s.side[j])*(1+s.uniform())*s.dualTolerance-s.reduced[j])
+		}
+	}
+	return flipped
+}
+
+func (s *Solver) shiftCost(j int32, change float64) {
+	s.Cost[j] += change
+	s.reduced[j] += change
+}
+
+// perturbCosts moves the reduced cost of each nonbasic variable away from zero by a random amount.
+// It breaks the ties among them, on which the dual method would stall.
+func (s *Solver) perturbCosts(damping float64) {
+	const largestCost = 100 // a penalty needs no larger perturbation, and would pass it on to others
+	size := perturbation * damping * s.dualTolerance
+	for j, side := range s.side {
+		if side == atLower || side == atUpper {
+			s.shiftCost(int32(j), float64(side)*size*(1+min(math.Abs(s.Cost[j]), largestCost))*(1+s.uniform()))
+		}
+	}
+}
+
+// dual pivots from a dual feasible basis until it is primal feasible too. Unless damping is
+// zero, it perturbs the costs after so many pivots.
+func (s *Solver) dual(perturbAfter int, damping float64) (Outcome, error) {
+	perturbAt := s.Pivots + perturbAfter
+	for {
+		if s.Stale() {
+			if err := s.factorize(); err != nil {
+				return Stalled, err
+			}
+			s.computeDuals()
+			s.makeDualFeasible()
+			s.computePrimals()
+		}
+		if damping > 0 && s.Pivots >= perturbAt {
+			s.perturbCosts(damping)
+			damping = 0
+		}
+		slot, inverseRow := s.chooseLeaving()
+		if slot < 0 {
+			return Optimal, nil
+		}
+		if end, outcome, err := s.pause(); end {
+			return outcome, err
+		}
+		if !s.dualPivot(slot, inverseRow) {
+			s.blocked = slot
+			return Infeasible, nil
+		}
+	}
+}
+
+// chooseLeaving returns the slot with the steepest edge, or −1, and its row of B⁻¹. The squared
+// length of that row is the true weight.
+func (s *Solver) chooseLeaving() (slot int32, inverseRow []tableau.Entry) {
+	for {
+		slot, scanned := s.rows.choose()
+		if s.Work += cost.PricedEntry * float64(scanned); slot < 0 {
+			return slot, nil
+		}
+		inverseRow, weight := s.InverseRow(slot), 0.0
+		for _, e := range inverseRow {
+			weight += e.Value * e.Value
+		}
+		estimate := s.rows.items[slot].weight
+		if s.rows.items[slot].weight = max(weight, leastEdgeWeight*leastEdgeWeight); !(estimate < understated*weight) {
+			return slot, inverseRow
+		}
+	}
+}
+
+// dualPivot takes the variable in a slot to the bound that it violates, or else finds the
+// factors wanting. It returns false if no variable can enter.
+func (s *Solver) dualPivot(slot int32, inverseRow []tableau.Entry) bool {
+	leaving := &s.basic[slot]
+	rest, bound := atUpper, leaving.upper
+	if leaving.value < leaving.lower {
+		rest, bound = atLower, leaving.lower
+	}
+	row, sign := s.Row(inverseRow), -float64(rest)
+	entering, passed, found := s.dualRatioTest(row, sign, leaving.violation(), smallestPivot)
+	if (!found || entering.rate < doubtfulPivot) && s.Updates() > 0 {
+		s.Invalidate()
+		return true
+	}
+	if !found {
+		if entering, passed, found = s.dualRatioTest(row, sign, leaving.violation(), lastResortPivot); !found {
+			return false
+		}
+	}
+	q := entering.variable
+	column := s.Column(q)
+	pivot := tableau.At(column, slot)
+	if !tableau.Agree(row[entering.at].Value, pivot) {
+		if s.Updates() > 0 {
+			s.Distrust()
+			return true
+		}
+		if pivot*row[entering.at].Value <= 0 { // it is only rounding
+			return false
+		}
+	}
+	if entering.slack < 0 { // a step backwards would make others infeasible
+		s.shiftCost(q, -s.reduced[q])
+	}
+	dualStep := s.reduced[q] / row[entering.at].Value
+	if reduced := s.reduced; dualStep != 0 {
+		for _, e := range row {
+			reduced[e.Index] -= dualStep * e.Value
+		}
+	}
+	s.reduced[s.Basic[slot]] = -dualStep
+	s.flipPassed(passed)
+	step := (leaving.value - bound) / pivot
+	s.updateRows(column, inverseRow, slot, pivot, step)
+	s.exchange(slot, q, pivot, step, rest)
+	s.rows.set(slot, s.basic[slot].violation(), s.primalTolerance)
+	return true
+}
+
+// flipPassed flips the variables whose reduced costs a long step has turned round.
+func (s *Solver) flipPassed(passed []breakpoint) {
+	rhs := s.rhs[:0]
+	for _, b := range passed {
+		if s.gain(b.variable) > 0 {
+			rhs = s.AppendColumn(rhs, b.variable, s.flip(b.variable))
+		}
+	}
+	if s.rhs = rhs; len(rhs) == 0 {
+		return
+	}
+	s.solve = s.Factor.Solve(s.solve, rhs)
+	for _, e := range s.solve {
+		b := &s.basic[e.Index]
+		b.value -= e.Value
+		s.rows.set(e.Index, b.violation(), s.primalTolerance)
+	}
+	s.Work += cost.PivotEntry * float64(len(rhs)+len(s.solve))
+}
+
+// updateRows takes a step along the entering column α, and updates the weights for a pivot in
+// slot r with the row ρ of B⁻¹. With τ = B⁻¹ρ and κ = αᵢ/αᵣ,
+//
+//	wᵢ ← wᵢ − 2κτᵢ + κ²wᵣ,   wᵣ ← wᵣ/αᵣ².
+func (s *Solver) updateRows(column, inverseRow []tableau.Entry, slot int32, pivot, step float64) {
+	s.solve = s.Factor.Solve(s.solve, inverseRow)
+	tau, items, basic := s.scratch, s.rows.items, s.basic
+	for _, e := range s.solve {
+		tau[e.Index] = e.Value
+	}
+	weight, twice := items[slot].weight/(pivot*pivot), 2/pivot
+	for _, e := range column {
+		b, it := &basic[e.Index], &items[e.Index]
+		b.value -= step * e.Value
+		if it.weight += e.Value * (weight*e.Value - twice*tau[e.Index]); it.weight < leastEdgeWeight {
+			it.weight = leastEdgeWeight
+		}
+		s.rows.set(e.Index, b.violation(), s.primalTolerance)
+	}
+	items[slot].weight = max(weight, leastEdgeWeight)
+	for _, e := range s.solve {
+		tau[e.Index] = 0
+	}
+	s.Work += cost.PivotEntry * float64(len(column))
+}

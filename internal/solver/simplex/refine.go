@@ -1,0 +1,222 @@
+package simplex
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
+)
+
+// This file is iterative refinement for linear programs (Gleixner, Steffy and Wolter, 2016). The
+// origin moves to the solution (x₀, y₀), which gives the same problem with
+//
+//	bounds l − x₀ and u − x₀,   costs c − Aᵀy₀,
+//
+// from compensated sums. Whatever is still wrong is then near zero, where float64 resolves it
+// however large x₀ and y₀ are, and the same basis goes on with smaller tolerances.
+
+const (
+	// tightening is the new tolerance, as a fraction of the largest violation.
+	tightening = 1e-3
+	// dataRounding is the relative change of the data by which a violation may be explained.
+	dataRounding = 64 * numeric.Epsilon
+	// rowWidening is how far [Solver.WidenRows] moves a bound, relative to the row's terms.
+	rowWidening = 3 * numeric.Epsilon
+)
+
+type origin struct {
+	x, y []float64
+	// rowMass and columnMass hold Σ|aᵢⱼxⱼ| and |cⱼ| + Σ|aᵢⱼyᵢ|.
+	rowMass, columnMass []float64
+	objective           float64
+	widened             bool
+}
+
+// Point returns the basic solution: the columns' values, and the duals of the rows.
+func (s *Solver) Point() (x, y []float64) {
+	x, y = make([]float64, s.N), make([]float64, s.M)
+	copy(x, s.origin.x)
+	copy(y, s.origin.y)
+	// What is left of a zero after a correction is smaller again by the precision.
+	primalChange, dualChange := 0.0, 0.0
+	for slot, j := range s.Basic {
+		if int(j) < s.N {
+			x[j] += s.basic[slot].value
+			primalChange = max(primalChange, math.Abs(s.basic[slot].value))
+		}
+	}
+	for i := range y {
+		change := s.Cost[s.N+i] - s.reduced[s.N+i]
+		y[i], dualChange = y[i]+change, max(dualChange, math.Abs(change))
+	}
+	dropResidue(x, primalChange)
+	dropResidue(y, dualChange)
+	for j, side := range s.side[:s.N] {
+		if side == atUpper {
+			x[j] = s.given.Upper[j]
+		} else if side != either && s.Slot[j] == tableau.Nonbasic {
+			x[j] = s.given.Lower[j]
+		}
+	}
+	return x, y
+}
+
+// dropResidue zeroes the entries of v that are only the rounding of a correction of the given size.
+func dropResidue(v []float64, correction float64) {
+	const fraction, largest = 1e-6, 1e-20
+	residue := min(fraction*correction, largest)
+	for k := range v {
+		if math.Abs(v[k]) < residue {
+			v[k] = 0
+		}
+	}
+}
+
+// Recenter moves the origin to the basic solution and computes that again, which makes
+// [Solver.Point] accurate to its last digits.
+func (s *Solver) Recenter() error {
+	o := &s.origin
+	o.x, o.y = s.Point()
+	o.rowMass, o.columnMass, o.objective = make([]float64, s.M), make([]float64, s.N), 0
+	activities := make([]numeric.Sum, s.M)
+	for j, x := range o.x {
+		index, value := s.Columns.Row(j)
+		var reduced numeric.Sum
+		reduced.Add(s.given.Cost[j])
+		mass := math.Abs(s.given.Cost[j])
+		for k, i := range index {
+			if y := o.y[i]; y != 0 {
+				reduced.AddProduct(-value[k], y)
+				mass += math.Abs(value[k] * y)
+			}
+			if x != 0 {
+				activities[i].AddProduct(value[k], x)
+				o.rowMass[i] += math.Abs(value[k] * x)
+			}
+		}
+		s.base.Cost[j], s.base.Lower[j], s.base.Upper[j] = reduced.Value(), s.given.Lower[j]-x, s.given.Upper[j]-x
+		o.columnMass[j], o.objective = mass, o.objective+s.given.Cost[j]*x
+		s.Work += 3 * cost.PricedEntry * float64(len(index)+2)
+		if err := s.Stop(); err != nil {
+			return err
+		}
+	}
+	for i, activity := range activities {
+		j, lower, upper, margin := s.N+i, activity, activity, 0.0
+		if o.widened {
+			margin = rowWidening * o.rowMass[i]
+		}
+		lower.Add(s.given.Lower[j])
+		upper.Add(s.given.Upper[j])
+		s.base.Cost[j], s.base.Lower[j], s.base.Upper[j] = -o.y[i], lower.Value()-margin, upper.Value()+margin
+	}
+	return s.restore()
+}
+
+// Tighten follows Recenter. It lowers the tolerances below the violations that remain, and reports
+// whether there are any. Unless it is strict, it first removes those that rounding the data can
+// explain, by moving their bounds and costs: no basis need be free of them.
+func (s *Solver) Tighten(strict bool) bool {
+	primal, dual := s.largestViolations()
+	if primal > 0 && !strict {
+		s.excuseViolations()
+	}
+	if dual > 0 && !strict {
+		s.excuseGains()
+	}
+	if primal, dual = s.largestViolations(); primal > 0 {
+		s.primalTolerance = min(s.primalTolerance, tightening*primal)
+	}
+	if dual > 0 {
+		s.dualTolerance = min(s.dualTolerance, tightening*dual)
+	}
+	return primal > 0 || dual > 0
+}
+
+func (s *Solver) largestViolations() (primal, dual float64) {
+	for slot := range s.basic {
+		if v := s.basic[slot].violation(); v > primal {
+			primal = v
+		}
+	}
+	for j := range int32(len(s.side)) {
+		if v := s.gain(j); v > dual {
+			dual = v
+		}
+	}
+	return primal, dual
+}
+
+// noise returns a random change of a sum that has terms of the given size, as rounding might make.
+func (s *Solver) noise(mass float64) float64 { return dataRounding * mass * (2*s.uniform() - 1) }
+
+// excuseViolations moves each bound whose violation is below the effect of noise in the rows.
+func (s *Solver) excuseViolations() {
+	effect := s.scratch
+	for i, mass := range s.origin.rowMass {
+		effect[i] = s.noise(mass)
+	}
+	s.SolveDense(effect)
+	floor := numeric.Epsilon * numeric.MaxAbs(effect)
+	for slot, j := range s.Basic {
+		if b := &s.basic[slot]; b.violation() <= math.Abs(effect[slot])+floor {
+			b.lower, b.upper = min(b.lower, b.value), max(b.upper, b.value)
+			if s.base.Lower[j] == s.base.Upper[j] {
+				b.lower, b.upper = b.value, b.value
+			}
+			s.base.Lower[j], s.base.Upper[j] = b.lower, b.upper
+		}
+	}
+	clear(effect)
+}
+
+// excuseGains zeroes each reduced cost of the wrong sign that is below the effect of noise in the costs.
+func (s *Solver) excuseGains() {
+	duals := s.scratch
+	for slot, j := range s.Basic {
+		if int(j) < s.N {
+			duals[slot] = s.noise(s.origin.columnMass[j])
+		}
+	}
+	s.SolveDenseTransposed(duals)
+	floor := numeric.Epsilon * numeric.MaxAbs(duals)
+	for j := range s.side {
+		gain, effect := s.gain(int32(j)), 0.0
+		if gain <= 0 {
+			continue
+		}
+		if j < s.N {
+			effect = math.Abs(s.Dot(j, duals)) + dataRounding*s.origin.columnMass[j]/2
+		} else {
+			effect = math.Abs(duals[j-s.N])
+		}
+		if gain <= effect+floor {
+			s.excuseGain(j)
+		}
+	}
+	clear(duals)
+}
+
+func (s *Solver) excuseGain(j int) {
+	s.base.Cost[j] -= s.reduced[j]
+	s.shiftCost(int32(j), -s.reduced[j])
+}
+
+// WidenRows is for an infeasible outcome that is too slight to prove. From the next Recenter on,
+// each row may miss its bounds by a few roundings of its terms. It reports whether that is new.
+func (s *Solver) WidenRows() bool {
+	defer func() { s.origin.widened = true }()
+	return !s.origin.widened
+}
+
+// Excuse is for an infeasible or unbounded outcome that could not be proven. It moves the
+// bound or the cost that caused it, until the next Recenter.
+func (s *Solver) Excuse(outcome Outcome) {
+	if outcome == Unbounded {
+		s.excuseGain(int(s.blocked))
+		return
+	}
+	j, x := s.Basic[s.blocked], s.basic[s.blocked].value
+	s.base.Lower[j], s.base.Upper[j] = min(s.base.Lower[j], x), max(s.base.Upper[j], x)
+}

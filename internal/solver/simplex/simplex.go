@@ -1,0 +1,242 @@
+// Package simplex solves min cᵀx subject to Ax + s = 0 and bounds on x and s, by the
+// revised simplex method.
+//
+// The dual method does most of the work. It has steepest edge pricing (Forrest and Goldfarb,
+// 1992), a ratio test that flips bounds, and perturbed costs, much as in Koberstein's thesis
+// (2005). The primal method, with Devex pricing and shifted bounds, takes over whenever the
+// basis is primal feasible. Each removes what the other's perturbation leaves.
+//
+// The problem should be scaled first: pivots are chosen by size. The solver proves nothing, and
+// its caller verifies what it finds.
+package simplex
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
+)
+
+// An Outcome is how a call of [Solver.Solve] ended.
+type Outcome int
+
+const (
+	// Optimal means that the basis is primal and dual feasible, to the solver's tolerances.
+	Optimal Outcome = iota
+	// Infeasible and Unbounded come with a ray. An unbounded problem may be infeasible too.
+	Infeasible
+	Unbounded
+	// Limit means that the pivots or the work have run out.
+	Limit
+	// Stalled means that the two methods undo each other, or cycle.
+	Stalled
+)
+
+// Limits bounds one solve.
+type Limits struct {
+	Pivots int
+	// Work is in the units of the tableau's, and 0 for no limit.
+	Work float64
+}
+
+// A Solver holds a problem and a basis, and goes on from that basis in each solve.
+type Solver struct {
+	*tableau.Tableau
+
+	// given is the problem as loaded. base is that seen from the origin (see refine.go), and
+	// Data is base with the perturbations and shifts of the method at work.
+	given, base tableau.Data
+	tableau.Data
+	origin origin
+
+	primalTolerance, dualTolerance float64
+
+	side    []side
+	value   []float64 // of each nonbasic variable
+	reduced []float64 // the reduced cost of each nonbasic variable
+	basic   []basicVariable
+	duals   []float64
+
+	// rows prices the slots for the dual method, and columns the variables for the primal.
+	rows, columns pricing
+	// edgeWeights holds the dual weights by variable while the slots are renumbered.
+	edgeWeights []float64
+	// blocked is the slot that proved infeasibility, or the variable that proved unboundedness.
+	blocked int32
+
+	limits     Limits
+	firstPivot int
+	firstWork  float64
+	random     rand.PCG
+
+	scratch    []float64 // by row or slot, and zero between uses
+	breaks     []breakpoint
+	rhs, solve []tableau.Entry
+}
+
+// A side is the direction in which a variable may move if it enters.
+type side int8
+
+const (
+	atUpper side = -1
+	locked  side = 0 // basic or fixed
+	atLower side = 1
+	either  side = 2
+)
+
+// A basicVariable is what the methods need of the variable in a slot.
+type basicVariable struct{ value, lower, upper float64 }
+
+// violation returns the distance from the bounds, which is negative within them.
+func (b *basicVariable) violation() float64 {
+	if b.value < b.lower {
+		return b.lower - b.value
+	}
+	return b.value - b.upper
+}
+
+// Claim claims the memory of a solver and its tableau, apart from the factors and the copy by rows.
+func Claim(ctx context.Context, columns *csr.Matrix) error {
+	const perRow, perVariable = 260, 150
+	n, m := columns.Dims()
+	return memory.Claim(ctx, "the simplex method", perRow*float64(m)+perVariable*(float64(m)+float64(n)))
+}
+
+// New returns a solver on a tableau. [Solver.Load] and then [Solver.Start] must come before a solve.
+func New(t *tableau.Tableau) *Solver {
+	variables := t.N + t.M
+	s := &Solver{
+		Tableau: t, base: tableau.NewData(variables), Data: tableau.NewData(variables),
+		side: make([]side, variables), value: make([]float64, variables), reduced: make([]float64, variables),
+		basic: make([]basicVariable, t.M), duals: make([]float64, t.M), scratch: make([]float64, t.M),
+		rows: newPricing(t.M), edgeWeights: make([]float64, variables),
+	}
+	return s
+}
+
+// Load sets the costs and bounds, which must not cross. It keeps them, and the basis.
+func (s *Solver) Load(data tableau.Data) {
+	s.given = data
+	s.base.CopyFrom(data)
+	s.origin = origin{}
+	s.primalTolerance, s.dualTolerance = usualTolerance, usualTolerance
+	s.random.Seed(1, 1)
+}
+
+// Start sets the basis, which need not have the right size or be regular. If the tableau has
+// that basis already, it is not factored again. Nil stands for the basis of all logicals.
+func (s *Solver) Start(ctx context.Context, basis []tableau.Status) error {
+	s.Watch(ctx)
+	candidates, same := make([]int32, 0, s.M), s.Basic != nil
+	for j := range s.side {
+		s.side[j] = either
+		isBasic := j >= s.N
+		if len(basis) > 0 {
+			isBasic, s.side[j] = basis[j] == tableau.Basic, [...]side{tableau.AtLower: atLower, tableau.AtUpper: atUpper, tableau.Free: either, tableau.Basic: either}[basis[j]]
+		}
+		if isBasic {
+			candidates = append(candidates, int32(j))
+		}
+		same = same && isBasic == (s.Slot[j] != tableau.Nonbasic)
+	}
+	s.rows.resetWeights()
+	if same {
+		return nil
+	}
+	return s.Select(candidates, 0)
+}
+
+// Basis returns the status of each variable. A fixed one is on the side that its reduced cost selects.
+func (s *Solver) Basis() []tableau.Status {
+	basis := make([]tableau.Status, len(s.side))
+	for j, side := range s.side {
+		switch {
+		case s.Slot[j] != tableau.Nonbasic:
+			basis[j] = tableau.Basic
+		case side == either:
+			basis[j] = tableau.Free
+		case side == atUpper || side == locked && s.reduced[j] < 0:
+			basis[j] = tableau.AtUpper
+		}
+	}
+	return basis
+}
+
+// Solve pivots until it has an outcome. Its error is that of ctx, or a lack of memory.
+func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
+	s.Watch(ctx)
+	s.limits, s.firstPivot, s.firstWork = limits, s.Pivots, s.Work
+	pushed := false
+	for round := range maxRounds {
+		if err := s.restore(); err != nil {
+			return Stalled, err
+		}
+		// Later rounds have less to mend, and must not make as much again.
+		damping := math.Pow(perturbationDecay, float64(round/2))
+		outcome, err := Optimal, error(nil)
+		switch {
+		case len(s.rows.listed) > 0:
+			outcome, err = s.dualPhases(round == 0, damping)
+		case s.dualInfeasible():
+			outcome, err = s.primal(damping)
+		case pushed:
+			return Optimal, nil
+		default:
+			if pushed, outcome, err = s.pushFreeVariables(); !pushed {
+				return outcome, err
+			}
+		}
+		if outcome != Optimal || err != nil {
+			return outcome, err
+		}
+	}
+	return Stalled, nil
+}
+
+// restore removes all perturbations, and computes the basic solution.
+func (s *Solver) restore() error {
+	s.CopyFrom(s.base)
+	if s.Stale() {
+		if err := s.factorize(); err != nil {
+			return err
+		}
+	}
+	for j := range s.side {
+		s.place(j)
+	}
+	s.computeDuals()
+	s.computePrimals()
+	return s.Stop()
+}
+
+// pause is called before each pivot. It reports whether the solve must end, and how.
+func (s *Solver) pause() (end bool, _ Outcome, _ error) {
+	if err := s.Stop(); err != nil {
+		return true, Stalled, err
+	}
+	pivots := s.Pivots - s.firstPivot
+	if pivots >= s.limits.Pivots || s.limits.Work > 0 && s.Work-s.firstWork >= s.limits.Work {
+		return true, Limit, nil
+	}
+	return pivots >= pivotsPerVariable*(s.M+s.N)+basePivots, Stalled, nil
+}
+
+// Measures returns the objective of the basic solution, and the sum of its violations.
+func (s *Solver) Measures() (objective, infeasibility float64) {
+	objective = s.origin.objective
+	for j, slot := range s.Slot {
+		x := s.value[j]
+		if slot != tableau.Nonbasic {
+			x = s.basic[slot].value
+			infeasibility += max(s.basic[slot].violation(), 0)
+		}
+		objective += s.base.Cost[j] * x
+	}
+	return objective, infeasibility
+}
+
+// uniform returns a number in [0, 1), the same in every run.
+func (s *Solver) uniform() float64 { return float64(s.random.Uint64()>>11) * 0x1p-53 }
