@@ -13,7 +13,7 @@ func (p *parser) readBound() error {
 		if !p.kind.isComparison() {
 			return p.unexpected("<=, >= or =")
 		}
-		limits.restrict(mirrored(p.kind), value)
+		limits.restrict(mirrored(p.kind), p.side(value, 0))
 		p.next()
 	}
 	if spells(p.text(), "nan") && p.Columns.Find(p.text()) < 0 {
@@ -41,7 +41,7 @@ func (p *parser) readBound() error {
 
 func (p *parser) applyBounds(j int, limits interval) error {
 	if !lpfile.Attainable(limits.lower, limits.upper) {
-		return p.ErrorAt(p.previousLine, 0, "%s has an infinite bound that no value can meet", p.ColumnName(j))
+		return p.ErrorAt(p.previousLine, 0, "%s has an infinite bound that no value can meet"+lpfile.InfinityRule, p.ColumnName(j))
 	}
 	if limits.hasLower {
 		p.hasLower = append(p.hasLower, make([]bool, max(0, j+1-len(p.hasLower)))...)

@@ -4,7 +4,7 @@
 //
 //   - Repeated terms add up, and a constant on the left moves to the right.
 //   - A row may have two bounds, as in "1 <= x + y <= 3".
-//   - A bound of 1e30 or more in size is infinite.
+//   - A bound of 1e20 or more in size is infinite, with a warning if below 1e30.
 //   - A variable's lower bound is 0 unless the file gives another, even under a
 //     negative upper bound.
 //   - A binary variable lies in [0, 1] and within any bounds that it is given.

@@ -21,12 +21,18 @@ func unbounded() interval { return interval{lower: math.Inf(-1), upper: math.Inf
 func (v *interval) restrict(comparison tokenKind, value float64) bool {
 	fresh := true
 	if comparison != atMost {
-		fresh, v.lower, v.hasLower = !v.hasLower, lpfile.Bound(value), true
+		fresh, v.lower, v.hasLower = !v.hasLower, value, true
 	}
 	if comparison != atLeast {
-		fresh, v.upper, v.hasUpper = fresh && !v.hasUpper, lpfile.Bound(value), true
+		fresh, v.upper, v.hasUpper = fresh && !v.hasUpper, value, true
 	}
 	return fresh
+}
+
+// side returns the bound that a value just read puts on a sum that includes a
+// constant. An infinite value stays so, though the constant may make it smaller.
+func (p *parser) side(value, constant float64) float64 {
+	return p.ReadBound(p.previousLine, p.ReadBound(p.previousLine, value)-constant)
 }
 
 // mirrored turns the comparison in "a ≤ b" into the one in "b ≥ a".
@@ -62,7 +68,7 @@ func (p *parser) readRow() error {
 		return err
 	}
 	if !numeric.Finite(sum.constant) || !lpfile.Attainable(limits.lower, limits.upper) {
-		return p.ErrorAt(p.previousLine, 0, "the row has an infinite constant that no point can meet")
+		return p.ErrorAt(p.previousLine, 0, "the row has an infinite constant that no point can meet"+lpfile.InfinityRule)
 	}
 	// Anything else here, as in "x >= 2 y", would pass for the start of a row.
 	if !p.opensLine && !p.atLabel() && !p.atHeader() {
@@ -86,11 +92,11 @@ func (p *parser) readAfterConstant(sum *expression, limits *interval) error {
 	}
 	switch {
 	case sum.variables > 0 || p.kind.isComparison():
-		limits.restrict(mirrored(comparison), left-sum.constant)
+		limits.restrict(mirrored(comparison), p.side(left, sum.constant))
 	case sum.terms == 0:
 		return p.unexpected("a number or a variable")
 	default: // "0 <= 5" is an empty row with an upper bound of 5
-		limits.restrict(comparison, sum.constant-left)
+		limits.restrict(comparison, p.side(sum.constant, left))
 		sum.constant = 0
 	}
 	return nil
@@ -105,7 +111,7 @@ func (p *parser) readRightSide(limits *interval, constant float64) error {
 	}
 	p.next()
 	value, err := p.readConstant()
-	if err == nil && !limits.restrict(comparison, value-constant) {
+	if err == nil && !limits.restrict(comparison, p.side(value, constant)) {
 		return p.ErrorAt(p.previousLine, 0, "two comparisons must be both <= or both >=")
 	}
 	return err

@@ -153,7 +153,7 @@ func (w *writer) writeRows() {
 		case hasUpper:
 			w.text(" <= ").number(upper)
 		default:
-			w.text(" >= ").number(max(lower, -lpfile.Infinity)) // not all readers know inf in a row
+			w.text(" >= ").number(max(lower, -lpfile.UsualInfinity)) // not all readers know inf in a row
 		}
 		w.endLine()
 	}

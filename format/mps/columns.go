@@ -128,7 +128,7 @@ func (p *parser) readBound(line []byte) error {
 	case !p.inFirstSet(&p.boundSet, setName):
 		return nil
 	}
-	return p.applyBound(kind, j, lpfile.Bound(value))
+	return p.applyBound(kind, j, value)
 }
 
 // boundFields finds the fields after the type. The set may be left out, and so
@@ -162,6 +162,7 @@ func (p *parser) boundFields(line []byte, needsValue bool) (set, column, value [
 
 func (p *parser) applyBound(kind boundType, j int, value float64) error {
 	if kind.needsValue {
+		value = p.ReadBound(p.Line(), value)
 		kind.lower, kind.upper = value, value
 	}
 	if kind.setsLower {
@@ -171,7 +172,7 @@ func (p *parser) applyBound(kind boundType, j int, value float64) error {
 		p.Upper[j], p.given[j].upper = kind.upper, true
 	}
 	if !lpfile.Attainable(p.Lower[j], p.Upper[j]) {
-		return p.Failf("%s has an infinite bound that no value can meet", p.ColumnName(j))
+		return p.Failf("%s has an infinite bound that no value can meet"+lpfile.InfinityRule, p.ColumnName(j))
 	}
 	if kind.integer {
 		p.MarkInteger(j)

@@ -6,7 +6,7 @@
 //   - The first N row is the objective, unless OBJNAME names another. Other N
 //     rows are kept as rows without bounds.
 //   - The objective's constant is minus the right-hand side of its row.
-//   - A bound of 1e30 or more in size is infinite.
+//   - A bound of 1e20 or more in size is infinite, with a warning if below 1e30.
 //   - A negative upper bound on a column with no lower bound makes the lower
 //     bound −∞, with a warning.
 //   - An integer column with no bounds lies in [0, 1].

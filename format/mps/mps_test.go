@@ -87,7 +87,7 @@ func TestRoundTripOfAnyNumbers(t *testing.T) {
 func TestFixedNumbers(t *testing.T) {
 	for value, want := range map[float64]string{
 		1.0 / 3: ".33333333333", -2e-20 / 3: "-6.66667e-21", 123456789012: "123456789012",
-		1e15 / 3: "3.3333333e14", math.MaxFloat64: "1.797693e308",
+		1e15 / 3: "3.3333333e14", math.MaxFloat64: "1.797693e308", -9.9999999999e19: "-9.999999e19",
 	} {
 		var file strings.Builder
 		warned := false

@@ -102,16 +102,20 @@ func (p *parser) readRowValues(line []byte) error {
 		case r.kind == 'N' && !isConstant && e.value != 0:
 			p.Warnf("the %s of %s is ignored, since that is an N row", what, source.Quote(name))
 		}
+		if r.kind != 'N' && !*seen {
+			p.ReadBound(p.Line(), e.value)
+		}
 		*seen, *value = true, e.value
 		if lower, upper := r.bounds(); p.section == rightSides && !lpfile.Attainable(lower, upper) {
-			return p.Failf("row %s has an infinite right-hand side that no point can meet", source.Quote(name))
+			return p.Failf("row %s has an infinite right-hand side that no point can meet"+lpfile.InfinityRule, source.Quote(name))
 		}
 	}
 	return nil
 }
 
 // bounds applies the table of RANGES: the range extends a G row upwards, an L
-// row downwards, and an E row in the direction of its sign.
+// row downwards, and an E row in the direction of its sign. A finite range may
+// carry the far side beyond lpfile.Infinity.
 func (r row) bounds() (lower, upper float64) {
 	rhs, width := lpfile.Bound(r.rhs), math.Inf(1)
 	if r.hasRange || r.kind == 'E' {
@@ -124,11 +128,11 @@ func (r row) bounds() (lower, upper float64) {
 		if math.IsInf(width, 1) {
 			return rhs, width
 		}
-		return rhs, lpfile.Bound(rhs + width)
+		return rhs, rhs + width
 	case math.IsInf(width, 1):
 		return -width, rhs
 	}
-	return lpfile.Bound(rhs - width), rhs
+	return rhs - width, rhs
 }
 
 func (p *parser) finishRows() error {
@@ -138,8 +142,9 @@ func (p *parser) finishRows() error {
 			continue
 		}
 		lower, upper := p.rows[i].bounds()
+		lower, upper = p.ReadBound(0, lower), p.ReadBound(0, upper)
 		if !lpfile.Attainable(lower, upper) {
-			return p.Failf("row %s has both a range and an infinite right-hand side", source.Quote(name))
+			return p.Failf("row %s has both a range and an infinite right-hand side"+lpfile.InfinityRule, source.Quote(name))
 		}
 		p.AddRow(name, lower, upper)
 	}

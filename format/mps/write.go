@@ -31,7 +31,8 @@ const nameWidth, numberWidth = 8, 12
 
 // Write writes p in free MPS. [Read] gives back the same numbers and names,
 // except where Warn is called. If p is invalid, nothing is written. MPS has no
-// form for a row whose lower bound exceeds its upper bound, so that is an error.
+// form for a row whose lower bound exceeds its upper bound, or lies 1e20 or more
+// below it, so that is an error.
 func Write(ctx context.Context, w io.Writer, p *sketchlp.Problem, opts *WriteOptions) error {
 	opts = cmp.Or(opts, &WriteOptions{})
 	out := &writer{fixed: opts.Fixed}
@@ -217,9 +218,16 @@ func appendGap(b []byte, name string) []byte {
 	return append(b, "          "[min(len(name), nameWidth):]...)
 }
 
+// largestFixed is the largest finite bound that fits in fixed columns with a sign.
+const largestFixed = 9.999999e19
+
 func (w *writer) appendNumber(b []byte, v float64) []byte {
 	if full := lpfile.AppendNumber(b, v); !w.fixed || len(full)-len(b) <= numberWidth {
 		return full
+	}
+	if size := math.Abs(v); largestFixed < size && size < lpfile.Infinity { // rounding up would make it infinite
+		w.rounded++
+		return append(b, shortExponent.Replace(strconv.FormatFloat(math.Copysign(largestFixed, v), 'e', -1, 64))...)
 	}
 	for digits := numberWidth; ; digits-- {
 		for _, style := range []byte{'g', 'e'} {

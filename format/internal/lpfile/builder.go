@@ -4,6 +4,7 @@ package lpfile
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -52,6 +53,8 @@ type Builder struct {
 	relax    bool
 	integer  *format.Error  // for the first integer variable, unless relaxed
 	warnings map[string]int // counts by message pattern
+
+	hugeCount, hugeLine int // of the bounds from Infinity up to UsualInfinity; the first one's line
 }
 
 // NewBuilder starts reading r.
@@ -106,6 +109,16 @@ func (b *Builder) WarnAt(line int, message string, args ...any) {
 
 // Warnf warns of the current line.
 func (b *Builder) Warnf(message string, args ...any) { b.WarnAt(b.Line(), message, args...) }
+
+// ReadBound is [Bound] for a number on the given line. It counts those that may
+// have been meant as finite, for one warning at the end.
+func (b *Builder) ReadBound(line int, v float64) float64 {
+	if size := math.Abs(v); Infinity <= size && size < UsualInfinity {
+		b.hugeCount++
+		b.hugeLine = cmp.Or(b.hugeLine, line)
+	}
+	return Bound(v)
+}
 
 // CountName checks the limits before a name is stored, for a problem that will
 // then have the given size.
@@ -205,6 +218,9 @@ func (b *Builder) Problem() (*sketchlp.Problem, error) {
 	}
 	if b.integer != nil {
 		return nil, b.integer
+	}
+	if b.hugeCount > 0 {
+		b.WarnAt(b.hugeLine, "a bound, right-hand side or range of 1e20 or more in size is read as infinite (%d in all)", b.hugeCount)
 	}
 	p := &sketchlp.Problem{
 		Name: b.String([]byte(b.Name)), Maximize: b.Maximize, C: nonNil(b.cost), Offset: b.Offset,

@@ -8,8 +8,18 @@ import (
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
-// Infinity is the size from which a bound in a file means no bound.
-const Infinity = 1e30
+const (
+	// Infinity is the size from which a bound in a file means no bound, as it does
+	// to CPLEX and HiGHS.
+	Infinity = 1e20
+
+	// UsualInfinity is what programs write for no bound. From this size on a number
+	// can mean nothing else, so it is read without a warning.
+	UsualInfinity = 1e30
+
+	// InfinityRule ends a message about an infinity that the file may give as a number.
+	InfinityRule = " (a size of 1e20 or more is infinite)"
+)
 
 // Bound returns what a number means as a bound.
 func Bound(v float64) float64 {

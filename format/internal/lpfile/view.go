@@ -112,10 +112,12 @@ func (v *View) normaliseBounds(bounds []float64, field string, absent float64) e
 	huge := 0
 	for i, b := range bounds {
 		bounds[i] = Bound(b)
-		if math.IsNaN(b) || bounds[i] == -absent {
+		switch {
+		case math.IsNaN(b) || b == -absent:
 			return fmt.Errorf("%s[%d] is %v, which no point can meet", field, i, b)
-		}
-		if bounds[i] != b {
+		case bounds[i] == -absent:
+			return fmt.Errorf("%s[%d] is %v, which no point can meet in a file"+InfinityRule, field, i, b)
+		case bounds[i] != b:
 			huge++
 		}
 	}

@@ -65,7 +65,7 @@ func Describe(p *sketchlp.Problem) string {
 }
 
 // A Reading is a file and what it holds. Text is the file's content, or the name
-// of a file in Cases. Warning is part of a warning; if empty, none may be given.
+// of a file relative to Cases. Warning is part of a warning; if empty, none may be given.
 type Reading struct{ Name, Text, Want, Warning string }
 
 // A Refusal is a file, and the line and part of the message that refuse it.

@@ -24,7 +24,7 @@ var inf = math.Inf(1)
 // fit in fixed MPS.
 var (
 	Short = rapid.Map(rapid.IntRange(-4000, 4000), func(k int) float64 { return float64(k) / 8 })
-	Any   = rapid.OneOf(Short, rapid.Float64Range(-4e29, 4e29), rapid.Float64Range(-1, 1))
+	Any   = rapid.OneOf(Short, rapid.Float64Range(-4e19, 4e19), rapid.Float64Range(-1, 1))
 )
 
 // awkwardNames would be syntax in one format or the other.
@@ -137,9 +137,9 @@ func (f Format) CheckWriter(t *testing.T) {
 			t.Errorf("got %s, warned: %v; want %s", Describe(back), warned, want)
 		}
 	}
-	huge := &sketchlp.Problem{C: []float64{1}, Upper: []float64{1e31}}
-	if back, warned := f.RoundTrip(t, huge); !warned || back.Upper[0] != inf || huge.Upper[0] != 1e31 {
-		t.Errorf("a bound of 1e31 was left as %v and read as %v; warned: %v", huge.Upper, back.Upper, warned)
+	huge := &sketchlp.Problem{C: []float64{1}, Upper: []float64{1e20}}
+	if back, warned := f.RoundTrip(t, huge); !warned || back.Upper[0] != inf || huge.Upper[0] != 1e20 {
+		t.Errorf("a bound of 1e20 was left as %v and read as %v; warned: %v", huge.Upper, back.Upper, warned)
 	}
 	for want, p := range map[string]*sketchlp.Problem{
 		"problem is nil":     nil,
@@ -151,6 +151,7 @@ func (f Format) CheckWriter(t *testing.T) {
 		"Offset is +Inf":     {Offset: inf},
 		"A[0, 1] is NaN":     {A: mat.NewDense(1, 2, []float64{1, nan})},
 		"RowUpper[0] is NaN": {A: a, RowUpper: []float64{nan}},
+		"Lower[0] is 1e+20":  {C: []float64{1}, Lower: []float64{1e20}},
 		"Lower[0] is +Inf":   {C: []float64{1}, Lower: []float64{inf}},
 	} {
 		var file bytes.Buffer
