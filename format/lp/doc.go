@@ -3,6 +3,7 @@
 // Where programs differ over the format, [Read] follows these rules:
 //
 //   - Repeated terms add up, and a constant on the left moves to the right.
+//   - A comment runs from a backslash to the end of the line, or from /* to */.
 //   - A row may have two bounds, as in "1 <= x + y <= 3".
 //   - A bound of 1e20 or more in size is infinite, with a warning if below 1e30.
 //   - A variable's lower bound is 0 unless the file gives another, even under a

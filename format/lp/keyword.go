@@ -94,7 +94,7 @@ func (p *parser) header() (section, int) {
 	case k.section <= maximize || k.section == rows && p.section > maximize:
 		return noSection, 0
 	}
-	indented := !p.opensLine || p.start > p.indent
+	indented := !p.opensLine || p.margin > p.indent
 	then, text := p.peek()
 	var isName bool
 	switch {

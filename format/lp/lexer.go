@@ -34,12 +34,16 @@ type lexer struct {
 	kind  tokenKind
 	value float64 // of a number
 
-	line       []byte // without its comment
+	line       []byte // without its comments
+	margin     int    // the line's indentation, which a comment does not add to
 	start, end int    // of the token in line
 	opensLine  bool   // no token precedes it on its line
 	upperSide  bool   // it follows upperSideComment
 
 	previousLine int // where the token before it stood
+
+	commentLine int    // where the block comment that is still open began, or 0
+	blanked     []byte // holds line if that had a block comment
 }
 
 func (l *lexer) text() []byte { return l.line[l.start:l.end] }
@@ -49,19 +53,24 @@ func (l *lexer) next() {
 	l.previousLine, l.opensLine, l.upperSide = l.Line(), false, false
 	at := skipSpace(l.line, l.end)
 	for at == len(l.line) {
-		if !l.Scan() {
-			l.kind, l.line, l.start, l.end, l.opensLine = endOfFile, nil, 0, 0, true
+		l.opensLine = true
+		if !l.nextLine() {
+			l.kind, l.line, l.start, l.end = endOfFile, nil, 0, 0
 			return
-		}
-		l.line, l.opensLine = l.Content(), true
-		if i := bytes.IndexByte(l.line, '\\'); i >= 0 {
-			l.readComment(l.line[i+1:])
-			l.line = l.line[:i]
 		}
 		at = skipSpace(l.line, 0)
 	}
 	l.start = at
 	l.kind, l.value, l.end = scanToken(l.line, at)
+}
+
+func (l *lexer) nextLine() bool {
+	if !l.Scan() {
+		return false
+	}
+	content := l.Content()
+	l.line, l.margin = l.withoutComments(content), skipSpace(content, 0)
+	return true
 }
 
 // peek returns the token after this one, or endOfFile if the line has no more.
@@ -72,24 +81,6 @@ func (l *lexer) peek() (tokenKind, []byte) {
 	}
 	kind, _, end := scanToken(l.line, at)
 	return kind, l.line[at:end]
-}
-
-// upperSideComment joins the two rows that stand for one ranged row.
-const upperSideComment = "upper side of the same row"
-
-// readComment takes what writers put in comments because
-// the format has no syntax for it.
-func (l *lexer) readComment(comment []byte) {
-	comment = bytes.TrimSpace(comment)
-	l.upperSide = string(comment) == upperSideComment
-	if rest, ok := bytes.CutPrefix(comment, []byte("Problem name")); ok && l.Name == "" {
-		if name, ok := bytes.CutPrefix(bytes.TrimSpace(rest), []byte(":")); ok {
-			l.Name = string(bytes.TrimSpace(name))
-		}
-	}
-	if bytes.HasPrefix(comment, []byte("* constant term = ")) {
-		l.Warnf("the objective's constant is in a comment, and so does not count")
-	}
 }
 
 func skipSpace(line []byte, at int) int {
@@ -142,7 +133,7 @@ func scanName(line []byte, at int) int {
 	first, unclosed := at, false
 	for ; at < len(line); at++ {
 		c := line[at]
-		if (c == '[' || c == '(') && at > first && !unclosed {
+		if opensSubscript(c) && at > first && !unclosed {
 			end := closeOfSubscript(line, at)
 			if unclosed = end < 0; !unclosed {
 				at = end
@@ -155,6 +146,8 @@ func scanName(line []byte, at int) int {
 	}
 	return at
 }
+
+func opensSubscript(c byte) bool { return c == '[' || c == '(' }
 
 // closeOfSubscript returns the position of the bracket that closes line[at], or
 // −1. It looks no further than a name can reach, to keep scanning linear.

@@ -37,6 +37,9 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*sketchlp.Problem, e
 	if b.Err() != nil { // a failed read looks like an early end to the parser
 		return nil, b.Err()
 	}
+	if p.kind == endOfFile && p.commentLine > 0 {
+		return nil, p.ErrorAt(p.commentLine, 0, "the comment that opens with /* is never closed with */")
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +70,7 @@ func (p *parser) readSections() error {
 	for p.kind != endOfFile {
 		s, stop := p.header()
 		if p.opensLine {
-			p.indent = p.start
+			p.indent = p.margin
 		}
 		p.section, p.end = s, stop
 		if _, text := p.peek(); string(text) == ":" {

@@ -32,7 +32,7 @@ func KindOf(name string) Kind {
 }
 
 // lpOpening matches how an LP file begins, and an MPS file cannot.
-var lpOpening = regexp.MustCompile(`(?i)^\x{feff}?\s*(\\|(min|max)(imi[sz]e|imum)?\b)`)
+var lpOpening = regexp.MustCompile(`(?i)^\x{feff}?\s*(\\|/\*|(min|max)(imi[sz]e|imum)?\b)`)
 
 // openingLength is how much of a file is matched against lpOpening.
 const openingLength = 512
