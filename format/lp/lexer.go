@@ -129,8 +129,11 @@ var delimits = func() (table [256]bool) {
 
 // scanName returns the end of a name. A subscript, as in x[-1] or flow(a-b), is
 // part of it, operators and all, provided that it closes before any space.
-func scanName(line []byte, at int) int {
-	first, unclosed := at, false
+func scanName(line []byte, at int) int { return scanNameFrom(line, at, at) }
+
+// scanNameFrom goes on from line[at] with a name that starts at line[first].
+func scanNameFrom(line []byte, first, at int) int {
+	unclosed := false
 	for ; at < len(line); at++ {
 		c := line[at]
 		if opensSubscript(c) && at > first && !unclosed {
@@ -168,14 +171,15 @@ func closeOfSubscript(line []byte, at int) int {
 }
 
 // labelEnd returns where the label that starts at this token ends, and where its
-// colon does, or two zeros. A label may start with a digit and hold hyphens.
+// colon does, or two zeros. A label may start with a digit or a subscript, and
+// hold hyphens.
 func (l *lexer) labelEnd() (name, colon int) {
-	if l.kind != word && l.kind != number {
+	if l.kind != word && l.kind != number && (l.kind != symbol || !opensSubscript(l.line[l.start])) {
 		return 0, 0
 	}
-	name = scanName(l.line, l.start)
+	name = scanLabelPart(l.line, l.start)
 	for name+1 < len(l.line) && l.line[name] == '-' && !delimits[l.line[name+1]] {
-		name = scanName(l.line, name+1)
+		name = scanLabelPart(l.line, name+1)
 	}
 	colon = skipSpace(l.line, name)
 	if colon == len(l.line) || l.line[colon] != ':' {
@@ -185,6 +189,16 @@ func (l *lexer) labelEnd() (name, colon int) {
 		colon++
 	}
 	return name, colon
+}
+
+// scanLabelPart is scanName for a name that may open with a subscript, as in (w=0.5)load.
+func scanLabelPart(line []byte, at int) int {
+	if opensSubscript(line[at]) {
+		if end := closeOfSubscript(line, at); end >= 0 {
+			return scanNameFrom(line, at, end+1)
+		}
+	}
+	return scanName(line, at)
 }
 
 func (l *lexer) atLabel() bool {
