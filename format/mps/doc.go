@@ -10,6 +10,7 @@
 //   - A negative upper bound on a column with no lower bound makes the lower
 //     bound −∞, with a warning.
 //   - An integer column with no bounds lies in [0, 1].
+//   - A column that appears only in BOUNDS is added, with a warning.
 //   - Repeated entries add up.
 //   - Only the first set in each of RHS, RANGES and BOUNDS counts.
 //
