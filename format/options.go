@@ -71,4 +71,6 @@ const (
 	OptionMissing   // csv.Options.DropMissing
 
 	OptionRelax // mps.Options.Relax and lp.Options.Relax
+
+	OptionMaximize // sketchlp.Problem.Maximize, which the caller may set after reading
 )

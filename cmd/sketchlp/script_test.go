@@ -31,15 +31,20 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"sketchlp": main})
 }
 
-// TestScripts runs testdata/script, where $EXAMPLES is the examples folder.
+// TestScripts runs testdata/script, where $EXAMPLES is the examples folder and
+// $TESTDATA is the module's testdata folder.
 func TestScripts(t *testing.T) {
-	examples, err := filepath.Abs(filepath.Join("..", "..", "examples"))
+	root, err := filepath.Abs(filepath.Join("..", ".."))
 	if err != nil {
 		t.Fatal(err)
 	}
 	testscript.Run(t, testscript.Params{
-		Dir:   filepath.Join("testdata", "script"),
-		Setup: func(env *testscript.Env) error { env.Setenv("EXAMPLES", examples); return nil },
+		Dir: filepath.Join("testdata", "script"),
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("EXAMPLES", filepath.Join(root, "examples"))
+			env.Setenv("TESTDATA", filepath.Join(root, "testdata"))
+			return nil
+		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"exits": exits,
 			"float32": func(ts *testscript.TestScript, _ bool, args []string) {

@@ -35,6 +35,7 @@ var readings = []lptest.Reading{
 	reads("sense not indented", "NAME\nOBJSENS\nmax\n"+head+"ENDATA", "max"+base[3:], ""),
 	reads("sense last", head+"OBJSENSE\n MAX\nENDATA", "max"+base[3:], ""),
 	reads("sense in a comment", "*SENSE:Maximize\n"+head+"ENDATA", base, "only an OBJSENSE"),
+	reads("sense in a comment and a section", "* Sense: MAX\nOBJSENSE MAX\n"+head+"ENDATA", "max"+base[3:], ""),
 	reads("OBJNAME", "OBJNAME\n b\nROWS\n N a\n N b\nCOLUMNS\n x a 1 b 2\nENDATA", "min 2 x; a: 1 x in [-Inf,+Inf]", ""),
 	reads("no objective", "ROWS\n E r\nCOLUMNS\n x r 1\nENDATA", "min 0 x; r: 1 x in [0,0]", ""),
 	reads("objective between rows", "ROWS\n E a\n N z\n L b\nCOLUMNS\n x b 3 z 2 a 1\nENDATA", "min 2 x; a: 1 x in [0,0]; b: 3 x in [-Inf,0]", ""),

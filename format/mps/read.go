@@ -6,6 +6,7 @@ import (
 	"context"
 	"io"
 	"math"
+	"regexp"
 	"strings"
 
 	"github.com/sketchlp/sketchlp"
@@ -40,6 +41,10 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*sketchlp.Problem, e
 		return nil, err
 	}
 	p.finishColumns()
+	if p.senseCommentLine > 0 && !p.hasSense {
+		p.Warn(source.WithOption(format.OptionMaximize, p.ErrorAt(p.senseCommentLine, 0,
+			"this comment asks to maximise, but only an OBJSENSE section can, so the objective is minimised")))
+	}
 	return b.Problem()
 }
 
@@ -77,6 +82,9 @@ var extensions = map[string]string{
 	"PWLOBJ": "piecewise-linear terms",
 }
 
+// senseComment is all that PuLP writes to ask for a maximum.
+var senseComment = regexp.MustCompile(`(?i)^\*\s*SENSE\s*:\s*MAX`)
+
 type parser struct {
 	*lpfile.Builder
 
@@ -85,6 +93,9 @@ type parser struct {
 	trailer   bool   // there is text after ENDATA
 	words     [][]byte
 	record    record
+
+	hasSense         bool // OBJSENSE gave one
+	senseCommentLine int  // where senseComment stood, or 0
 
 	notFixed bool // ROWS has a line that is not in fixed columns
 	spaced   bool // some name has a space, so the file is in fixed columns
@@ -106,8 +117,8 @@ type parser struct {
 func (p *parser) readSections() error {
 	for p.Scan() {
 		line := p.Content()
-		if bytes.HasPrefix(line, []byte("*SENSE:Max")) {
-			p.Warnf("this comment asks to maximise, but only an OBJSENSE section can")
+		if bytes.HasPrefix(line, []byte("*")) && senseComment.Match(line) {
+			p.senseCommentLine = p.Line()
 		}
 		if len(line) == 0 || line[0] == '*' {
 			continue
@@ -223,6 +234,7 @@ func (p *parser) readSense() error {
 	default:
 		return p.Failf("OBJSENSE is %s; want MAX or MIN", source.Quote(p.words[0]))
 	}
+	p.hasSense = true
 	return nil
 }
 

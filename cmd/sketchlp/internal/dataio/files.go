@@ -103,7 +103,17 @@ func (f *Files) withFile(path string, read func(io.Reader, format.Options) error
 // ReadProblem reads a linear program.
 func (f *Files) ReadProblem(ctx context.Context, path string, o Options) (*sketchlp.Problem, error) {
 	return readFile(ctx, f, path, func(r io.Reader, opts format.Options) (*sketchlp.Problem, error) {
-		return problemfile.Read(ctx, r, problemKinds[o.Format], opts, o.Relax)
+		senseGiven := o.Maximize || o.Minimize
+		opts.Warn = func(warning *format.Error) {
+			if !senseGiven || warning.Option != format.OptionMaximize {
+				f.Warn(warning)
+			}
+		}
+		problem, err := problemfile.Read(ctx, r, problemKinds[o.Format], opts, o.Relax)
+		if err == nil && senseGiven {
+			problem.Maximize = o.Maximize
+		}
+		return problem, err
 	})
 }
 

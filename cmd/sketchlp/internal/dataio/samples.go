@@ -24,6 +24,8 @@ type Options struct {
 	Format Format
 	// Relax reads the integer variables of a problem as continuous.
 	Relax bool
+	// Maximize or Minimize sets the sense of a problem's objective, whatever its file says.
+	Maximize, Minimize bool
 	// Table.Target also selects a column of a Matrix Market or NumPy file.
 	Table  csv.Options
 	LIBSVM libsvm.Options

@@ -18,6 +18,7 @@ func AddConversion(cmd *cobra.Command, c *dataio.Conversion) {
 	set := cmd.Flags()
 	readable := append([]string{"lp", "mps"}, dataFormats...)
 	set.BoolVar(&c.From.Relax, "relax", false, "read integer variables as continuous")
+	addSense(cmd, &c.From)
 	set.Var(formats(&c.From.Format, readable...), "format", "format of IN")
 	set.Var(formats(&c.To, append(readable, "npz")...), "to", "format of OUT")
 	set.BoolVar(&c.Fixed, "fixed", false, "write MPS in fixed columns, which may shorten names and numbers")
@@ -61,9 +62,9 @@ func inapplicableFlag(cmd *cobra.Command, to dataio.Format) string {
 	var names []string
 	switch {
 	case to == dataio.ColumnFile:
-		names = []string{"fixed", "relax"}
+		names = []string{"fixed", "relax", "maximize", "minimize"}
 	case to.IsData():
-		names = []string{"fixed", "relax", "order", "sort-memory", "temp-dir"}
+		names = []string{"fixed", "relax", "maximize", "minimize", "order", "sort-memory", "temp-dir"}
 	default:
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 			if slices.Contains(flag.Annotations[headingKey], dataHeading) {

@@ -55,6 +55,7 @@ var flagOf = map[format.Option]string{
 	format.OptionIgnore:     "--ignore",
 	format.OptionMissing:    "--drop-missing",
 	format.OptionRelax:      "--relax",
+	format.OptionMaximize:   "--maximize",
 }
 
 // Explain returns the message of an error, and names the flag that can avoid it if cmd has one.
@@ -73,6 +74,13 @@ func Explain(cmd *cobra.Command, err error) string {
 func AddProblem(cmd *cobra.Command, o *dataio.Options) {
 	cmd.Flags().BoolVar(&o.Relax, "relax", false, "read integer variables as continuous")
 	cmd.Flags().Var(formats(&o.Format, "lp", "mps"), "format", "format of the problem file")
+	addSense(cmd, o)
+}
+
+func addSense(cmd *cobra.Command, o *dataio.Options) {
+	cmd.Flags().BoolVar(&o.Maximize, "maximize", false, "maximise the objective, whatever the file says")
+	cmd.Flags().BoolVar(&o.Minimize, "minimize", false, "minimise the objective, whatever the file says")
+	cmd.MarkFlagsMutuallyExclusive("maximize", "minimize")
 }
 
 var dataFormats = []string{"cols", "csv", "libsvm", "mtx", "npy"}
