@@ -1,6 +1,10 @@
 package lp
 
-import "github.com/sketchlp/sketchlp/format/internal/lpfile"
+import (
+	"bytes"
+
+	"github.com/sketchlp/sketchlp/format/internal/lpfile"
+)
 
 // readBound reads "x free", or x with a comparison on either side or both.
 func (p *parser) readBound() error {
@@ -74,5 +78,18 @@ func (p *parser) finishColumns() {
 		if upper < 0 && (j >= len(p.hasLower) || !p.hasLower[j]) {
 			p.WarnAt(0, "%s has a negative upper bound and the default lower bound of 0, so no value meets both", p.ColumnName(j))
 		}
+		p.warnOfOddName(j)
+	}
+}
+
+// warnOfOddName warns of a name that the format allows, but that more likely comes
+// from a slip, as "x(a," does from "x(a, -1)".
+func (p *parser) warnOfOddName(j int) {
+	name := p.Columns.Name(j)
+	if hasOpenParenthesis(name) {
+		p.WarnAt(0, "%s is read as a whole name, since a name cannot have a space, even between parentheses", p.ColumnName(j))
+	}
+	if stem, ok := bytes.CutSuffix(name, []byte(";")); ok && p.Columns.Find(stem) >= 0 {
+		p.WarnAt(0, "%s is read as a variable of its own, since a semicolon ends a statement only in lp_solve's LP format", p.ColumnName(j))
 	}
 }

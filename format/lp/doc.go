@@ -10,6 +10,7 @@
 //     negative upper bound.
 //   - A binary variable lies in [0, 1] and within any bounds that it is given.
 //
-// Nonlinear, SOS, indicator and semi-continuous content is refused with an error
-// that wraps [errors.ErrUnsupported].
+// Nonlinear, SOS, indicator, semi-continuous and multi-objective content is refused
+// with an error that wraps [errors.ErrUnsupported]. The LP format of lp_solve is a
+// different one, and is refused too.
 package lp

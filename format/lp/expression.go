@@ -92,7 +92,7 @@ func (p *parser) atFactor(e *expression) bool {
 	if p.kind != word || !p.opensLine {
 		return p.kind == word
 	}
-	return !(e.mayStop && e.variables == 0) && !p.atHeader() && !p.atLabel()
+	return !(e.mayStop && e.variables == 0) && !p.atHeader() && !p.atLabel() && !(e.row == objective && p.margin <= p.indent && p.atSense())
 }
 
 // variable returns the column that this token names. It refuses new names that
@@ -106,6 +106,8 @@ func (p *parser) variable() (int, error) {
 		return j, nil
 	}
 	switch {
+	case string(name) == ";":
+		return 0, p.semicolonError()
 	case bytes.ContainsAny(name, "−≤≥×") || bytes.HasPrefix(name, []byte("–")):
 		return 0, p.Errorf(p.start+1, "%s has a typographic sign: use -, <=, >= or *", source.Quote(name))
 	case name[0] == '(' && bytes.IndexByte(name, ')') < 0:

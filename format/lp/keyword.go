@@ -100,6 +100,8 @@ func (p *parser) header() (section, int) {
 	switch {
 	case then.isComparison(), spells(text, "free"):
 		isName = true
+	case p.section == rows && p.opensLine && p.opensRow(k.section):
+		isName = true
 	case then == symbol: // of these, only a colon that ends the line can follow a header
 		isName = indented || k.section == end || string(bytes.TrimSpace(p.line[p.end:])) != ":"
 	case then.isSign(): // a row or a bound may start on its header's line
@@ -111,6 +113,12 @@ func (p *parser) header() (section, int) {
 		return noSection, 0
 	}
 	return k.section, stop
+}
+
+// opensRow reports whether the keyword of s, among the rows, is the first word of
+// a name with a space, as in "end stock: x >= 1".
+func (p *parser) opensRow(s section) bool {
+	return hasComparison(p.line) && (s == end || bounds <= s && s <= binaries && p.checkLabel() != nil)
 }
 
 func (p *parser) atHeader() bool {

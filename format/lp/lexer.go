@@ -40,7 +40,11 @@ type lexer struct {
 	opensLine  bool   // no token precedes it on its line
 	upperSide  bool   // it follows upperSideComment
 
-	previousLine int // where the token before it stood
+	// The token before it, and where that stood.
+	previousKind                tokenKind
+	previousLine, previousStart int
+
+	semicolonLine int // the first that ends in a semicolon, or 0
 
 	commentLine int    // where the block comment that is still open began, or 0
 	blanked     []byte // holds line if that had a block comment
@@ -50,7 +54,8 @@ func (l *lexer) text() []byte { return l.line[l.start:l.end] }
 
 // next moves to the next token.
 func (l *lexer) next() {
-	l.previousLine, l.opensLine, l.upperSide = l.Line(), false, false
+	l.previousKind, l.previousLine, l.previousStart = l.kind, l.Line(), l.start
+	l.opensLine, l.upperSide = false, false
 	at := skipSpace(l.line, l.end)
 	for at == len(l.line) {
 		l.opensLine = true
@@ -70,6 +75,9 @@ func (l *lexer) nextLine() bool {
 	}
 	content := l.Content()
 	l.line, l.margin = l.withoutComments(content), skipSpace(content, 0)
+	if l.semicolonLine == 0 && endsInSemicolon(l.line) {
+		l.semicolonLine = l.Line()
+	}
 	return true
 }
 
@@ -152,11 +160,16 @@ func scanNameFrom(line []byte, first, at int) int {
 
 func opensSubscript(c byte) bool { return c == '[' || c == '(' }
 
-// closeOfSubscript returns the position of the bracket that closes line[at], or
-// −1. It looks no further than a name can reach, to keep scanning linear.
-func closeOfSubscript(line []byte, at int) int {
+// closeOfSubscript is closeOfBracket, but gives −1 if a space comes first.
+func closeOfSubscript(line []byte, at int) int { return findClose(line, at, false) }
+
+// closeOfBracket returns the position of the bracket that closes line[at], or −1.
+func closeOfBracket(line []byte, at int) int { return findClose(line, at, true) }
+
+// findClose looks no further than a name can reach, to keep scanning linear.
+func findClose(line []byte, at int, acrossSpaces bool) int {
 	depth := 0
-	for i := at; i < min(len(line), at+lpfile.MaxNameBytes) && line[i] > ' '; i++ {
+	for i := at; i < min(len(line), at+lpfile.MaxNameBytes) && (acrossSpaces || line[i] > ' '); i++ {
 		switch line[i] {
 		case '[', '(':
 			depth++
@@ -209,7 +222,7 @@ func (l *lexer) atLabel() bool {
 // takeLabel passes over a label, if there is one, and appends its name to b.
 func (l *lexer) takeLabel(b []byte) []byte {
 	if name, colon := l.labelEnd(); name > 0 {
-		b, l.end = append(b, l.line[l.start:name]...), colon
+		b, l.kind, l.end = append(b, l.line[l.start:name]...), symbol, colon
 		l.next()
 	}
 	return b

@@ -1,15 +1,15 @@
 package lp
 
 import (
-	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"io"
+	"strings"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
-	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
 
@@ -33,14 +33,7 @@ func Read(ctx context.Context, r io.Reader, opts *Options) (*sketchlp.Problem, e
 		return nil, err
 	}
 	p := &parser{lexer: lexer{Builder: b}}
-	err = p.readSections()
-	if b.Err() != nil { // a failed read looks like an early end to the parser
-		return nil, b.Err()
-	}
-	if p.kind == endOfFile && p.commentLine > 0 {
-		return nil, p.ErrorAt(p.commentLine, 0, "the comment that opens with /* is never closed with */")
-	}
-	if err != nil {
+	if err := p.rootCause(p.readSections()); err != nil {
 		return nil, err
 	}
 	p.finishRows()
@@ -52,7 +45,8 @@ type parser struct {
 	lexer
 
 	section section
-	indent  int // of the latest header
+	indent  int  // of the latest header
+	hasRows bool // Subject To has been seen
 
 	labels  lpfile.Table
 	labelOf []int32 // by row; −1 if it has none
@@ -60,6 +54,21 @@ type parser struct {
 
 	binaries []int
 	hasLower []bool // by column, as far as the last one with a bound
+}
+
+// rootCause takes the result of parsing, and puts in its place any fault of the
+// whole file that explains it.
+func (p *parser) rootCause(err error) error {
+	_, overLimit := errors.AsType[*format.LimitError](err)
+	switch {
+	case p.Err() != nil: // a failed read looks like an early end to the parser
+		return p.Err()
+	case p.kind == endOfFile && p.commentLine > 0:
+		return p.ErrorAt(p.commentLine, 0, "the comment that opens with /* is never closed with */")
+	case err != nil && !overLimit && p.isLPSolve():
+		return cmp.Or(p.Err(), p.lpSolveError())
+	}
+	return err
 }
 
 func (p *parser) readSections() error {
@@ -72,7 +81,8 @@ func (p *parser) readSections() error {
 		if p.opensLine {
 			p.indent = p.margin
 		}
-		p.section, p.end = s, stop
+		p.section, p.kind, p.end = s, symbol, stop
+		p.hasRows = p.hasRows || s == rows
 		if _, text := p.peek(); string(text) == ":" {
 			p.next()
 		}
@@ -107,7 +117,13 @@ func (p *parser) readSection() error {
 		statement = func() error { return p.Unsupported(extensions[p.section]) }
 	}
 	for !p.sectionEnds() {
-		if err := statement(); err != nil {
+		if p.atSense() {
+			// Any word would pass for an integer variable.
+			several, isList := p.Unsupported(lpfile.MultipleObjectives), p.section == generals || p.section == binaries
+			if isList && p.margin <= p.indent || statement() != nil {
+				return several
+			}
+		} else if err := statement(); err != nil {
 			return err
 		}
 	}
@@ -123,38 +139,19 @@ func (p *parser) skipTrailer() {
 	}
 }
 
-func (p *parser) readObjective() error {
-	p.Maximize = p.section == maximize
-	if bytes.HasPrefix(bytes.ToLower(p.line[p.start:min(len(p.line), p.start+len(multiObjective))]), []byte(multiObjective)) {
-		return p.Unsupported("multiple objectives")
-	}
-	if !p.atHeader() {
-		p.takeLabel(nil)
-	}
-	e := expression{row: objective}
-	if err := p.readTerms(&e); err != nil {
-		return err
-	}
-	if p.Offset = e.constant; !numeric.Finite(p.Offset) {
-		return p.ErrorAt(p.previousLine, 0, "the objective's constant is infinite")
-	}
-	if !p.sectionEnds() {
-		return p.unexpected("+, - or a section such as Subject To")
-	}
-	return nil
-}
-
-const multiObjective = "multi-objective"
-
 // unexpected refuses the current token, naming the feature if it begins one.
 func (p *parser) unexpected(want string) error {
-	switch text := string(p.text()); {
+	switch text, splitName := string(p.text()), p.checkSplitName(); {
 	case p.kind == endOfFile && p.section == noSection:
 		return p.Failf("the file holds no objective")
 	case p.kind == endOfFile:
 		return p.CutOff(p.Line(), "it ends before End")
 	case p.kind == arrow:
 		return p.Unsupported("indicator constraints")
+	case text == ";" || strings.EqualFold(text, "free;"):
+		return p.semicolonError()
+	case splitName != nil:
+		return splitName
 	case p.section != noSection && (text == "[" || text == "^" || text == "*"):
 		return p.Unsupported("quadratic and other nonlinear terms")
 	case len(text) > 1 && text[0] == ',' && isDigit(text[1]):

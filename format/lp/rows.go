@@ -118,6 +118,9 @@ func (p *parser) readRightSide(limits *interval, constant float64) error {
 }
 
 func (p *parser) readLabel() error {
+	if err := p.checkLabel(); err != nil {
+		return err
+	}
 	line := p.Line()
 	p.scratch = p.takeLabel(p.scratch[:0])
 	if (spells(p.text(), "s1") || spells(p.text(), "s2")) && p.atLabel() {

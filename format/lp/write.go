@@ -52,7 +52,7 @@ func fits(name string) bool {
 		}
 	}
 	lower := strings.ToLower(name)
-	reserved := slices.Contains([]string{"free", "inf", "infinity", "nan"}, lower) ||
+	reserved := slices.Contains([]string{"free", "inf", "infinity", "nan", ";"}, lower) ||
 		slices.ContainsFunc(keywords[:], func(k keyword) bool { return k.first == lower })
 	return !reserved && !isDigit(name[0]) && strings.IndexByte(".(/,", name[0]) < 0
 }

@@ -46,6 +46,8 @@ func (p *parser) readBound(line []byte) error {
 	setName, name, number := p.boundFields(line, kind.needsValue)
 	value, isNumber := lpfile.ParseNumber(number)
 	switch {
+	case len(name) == 0 && len(p.words) > 4, !kind.needsValue && len(number) > 0 && !isNumber:
+		return p.Failf("too many words follow %s: a name may have a space only in fixed columns", kind.code)
 	case len(name) == 0 || kind.needsValue && len(number) == 0:
 		return p.Failf("want a set, a column and a value after %s", kind.code)
 	case len(number) > 0 && !isNumber:

@@ -2,6 +2,7 @@ package mps
 
 import (
 	"bytes"
+	"cmp"
 
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 )
@@ -11,7 +12,7 @@ func (p *parser) readColumn(line []byte) error {
 		if kind, ok := p.marker(); ok {
 			return p.readMarker(kind)
 		}
-		return err
+		return cmp.Or(p.checkSplitName(), err)
 	}
 	if err := p.selectColumn(p.record.name); err != nil {
 		return err

@@ -209,7 +209,11 @@ func (p *parser) readData(line []byte) error {
 	case sense:
 		return p.readSense()
 	case objectiveName:
-		p.objectiveName = string(bytes.TrimSpace(line))
+		name := string(bytes.TrimSpace(line))
+		if p.objectiveName != "" && p.objectiveName != name {
+			return p.Unsupported(lpfile.MultipleObjectives + " (a second OBJNAME)")
+		}
+		p.objectiveName = name
 		return nil
 	case rows:
 		return p.readRow(line)
@@ -226,6 +230,7 @@ func (p *parser) readData(line []byte) error {
 }
 
 func (p *parser) readSense() error {
+	before := p.Maximize
 	switch strings.ToUpper(string(p.words[0])) {
 	case "MAX", "MAXIMIZE", "MAXIMISE", "MAXIMUM":
 		p.Maximize = true
@@ -233,6 +238,9 @@ func (p *parser) readSense() error {
 		p.Maximize = false
 	default:
 		return p.Failf("OBJSENSE is %s; want MAX or MIN", source.Quote(p.words[0]))
+	}
+	if p.hasSense && p.Maximize != before {
+		return p.Unsupported(lpfile.MultipleObjectives + " (a second OBJSENSE)")
 	}
 	p.hasSense = true
 	return nil

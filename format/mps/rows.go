@@ -1,6 +1,7 @@
 package mps
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/sketchlp/sketchlp/format"
@@ -34,8 +35,8 @@ func (p *parser) readRow(line []byte) error {
 		p.noteName(name)
 	case len(words) == 2 || isComment(words[2]):
 		p.notFixed = !p.spaced
-	case kind == 'N' && len(words) == 6 && isNumber(words[2]): // priority, weight and two tolerances
-		return p.Unsupported("multiple objectives")
+	case kind == 'N' && len(words) > 3 && isNumber(words[2]) && isNumber(words[3]): // priority, weight and perhaps tolerances
+		return p.Unsupported(lpfile.MultipleObjectives)
 	default:
 		return p.Failf("%s follows the row's name; a name with spaces must lie in columns 5 to 12", source.Quote(words[2]))
 	}
@@ -78,7 +79,7 @@ func (p *parser) chooseObjective() error {
 // readRowValues reads a line of RHS or RANGES.
 func (p *parser) readRowValues(line []byte) error {
 	if err := p.readRecord(line); err != nil {
-		return err
+		return cmp.Or(p.checkSplitName(), err)
 	}
 	s, what := &p.rhsSet, "right-hand side"
 	if p.section == ranges {

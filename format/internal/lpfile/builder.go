@@ -80,6 +80,9 @@ func (b *Builder) Content() []byte {
 // Failf returns an error at the current line.
 func (b *Builder) Failf(message string, args ...any) error { return b.Errorf(0, message, args...) }
 
+// MultipleObjectives is content for [Builder.Unsupported], which each format has several ways to write.
+const MultipleObjectives = "multiple objectives"
+
 // Unsupported refuses content that no linear program can hold.
 func (b *Builder) Unsupported(content string) error {
 	e := b.Errorf(0, "%s are not supported: only linear programs can be read", content)

@@ -31,8 +31,9 @@ func KindOf(name string) Kind {
 	return map[string]Kind{".mps": MPS, ".lp": LP}[filepath.Ext(name)]
 }
 
-// lpOpening matches how an LP file begins, and an MPS file cannot.
-var lpOpening = regexp.MustCompile(`(?i)^\x{feff}?\s*(\\|/\*|(min|max)(imi[sz]e|imum)?\b)`)
+// lpOpening matches how an LP file begins, and an MPS file cannot. It takes in
+// lp_solve's format, which the LP reader refuses by name.
+var lpOpening = regexp.MustCompile(`(?i)^\x{feff}?\s*(\\|/[*/]|[-+\d].*;|(min|max)(imi[sz]e|imum)?\b)`)
 
 // openingLength is how much of a file is matched against lpOpening.
 const openingLength = 512
