@@ -113,6 +113,21 @@ func TestRanksPartitionEveryFormat(t *testing.T) {
 	}
 }
 
+// Only row 3 is noise, although row 2 looks so on all ranks but the last.
+func TestRanksFindNoiseRowsTogether(t *testing.T) {
+	a, b := filepath.Join(t.TempDir(), "a.csv"), filepath.Join(t.TempDir(), "b.csv")
+	for path, text := range map[string]string{a: "1,2,1\n1e-16,1e-16,1\n1e-16,-1e-16,1e-16\n", b: "1\n0\n0\n"} {
+		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, ranks := range []int{3, 4} {
+		if got := onGoroutines(t, ranks, "bp", a, b); strings.Count(got.log, "row 3 ") != 1 || !strings.Contains(got.log, "(1 in all)") {
+			t.Errorf("on %d ranks: %+v", ranks, got)
+		}
+	}
+}
+
 func TestAFaultOfOneRankGivesOneMessage(t *testing.T) {
 	output := filepath.Join(t.TempDir(), "model.json")
 	for culprit, prefix := range []string{"sketchlp: cannot read absent", "sketchlp: rank 1: cannot read absent"} {

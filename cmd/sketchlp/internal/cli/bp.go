@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/dataio"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/flags"
@@ -55,6 +56,11 @@ func (f *pursuitFlags) solve(ctx context.Context, r *run, args []string) (*outco
 		f.options.Weights = f.options.Weights[first:][:cols]
 	}
 	r.doneReading()
+	if f.options.Noise == 0 {
+		if err := r.warnOfNoiseRows(ctx, a, args[0]); err != nil {
+			return nil, err
+		}
+	}
 	f.options.Options, f.options.Ranks, f.options.Checkpoint = r.Options, r.ranks, r.Checkpoint
 	signal, err := ml.BasisPursuit(ctx, a, b, &f.options)
 	if err != nil {
@@ -62,6 +68,17 @@ func (f *pursuitFlags) solve(ctx context.Context, r *run, args []string) (*outco
 	}
 	r.gatherSignal(signal)
 	return r.fitted(signal, signal.Summary, report.SignalFields(signal)), nil
+}
+
+// warnOfNoiseRows warns of rows that should have been zero. Ax = b holds for them
+// as strictly as for any other, which changes the answer.
+func (c *Console) warnOfNoiseRows(ctx context.Context, a mat.Matrix, path string) error {
+	rows, err := dataio.NoiseRows(ctx, a, c.ranks)
+	if len(rows) > 0 {
+		c.note("warning: %s: row %d is so small beside the others that it looks like rounding noise (%d in all), "+
+			"yet it constrains x as much as any row; remove it, or allow a small residual (see --noise)", dataio.Name(path), rows[0]+1, len(rows))
+	}
+	return err
 }
 
 // gatherSignal gives rank 0 all of x, from the nonzeros in each rank's columns.
