@@ -102,6 +102,8 @@ var refusals = []lptest.Refusal{
 	{Name: "space after Bin in a label", Text: head + " bin size: x >= 1\nEnd", Line: 4, Want: `"bin size" has a space`},
 	{Name: "space in the objective's label", Text: "Minimize\n total cost: x\nst", Line: 2, Want: `"total cost" has a space`},
 	{Name: "product with no sign", Text: head + " x [ x * x ] <= 1", Line: 4, Want: "quadratic"},
+	{Name: "indented second sense", Text: "Minimize\n a: x\n Maximize b: y\nst", Line: 3, Want: "multiple objectives"},
+	{Name: "space between two bounds", Text: head + "Bounds\n 0 <= ice cream <= 4\nEnd", Line: 5, Want: `"ice cream" has a space`},
 	{Name: "no objective", Text: "\\ nothing\n", Line: 1, Want: "no objective"},
 	{Name: "another format", Text: "NAME a\n", Line: 1, Want: "want Minimize or Maximize"},
 	{Name: "no End", Text: head + " x >= 1\n", Line: 4, Want: "before End"},

@@ -23,6 +23,7 @@ func (p *parser) readBound() error {
 	if spells(p.text(), "nan") && p.Columns.Find(p.text()) < 0 {
 		return p.NotNumber(p.text())
 	}
+	columns := p.Columns.Len()
 	j, err := p.variable()
 	if err != nil {
 		return err
@@ -34,6 +35,9 @@ func (p *parser) readBound() error {
 			return err
 		}
 	case limits.hasLower || limits.hasUpper:
+		if j == columns && p.kind == word && !p.opensLine && !p.atHeader() { // "0 <= ice cream <= 4" would pass for two bounds
+			return p.spaceError(p.previousStart, p.end)
+		}
 	case spells(p.text(), "free"):
 		limits.hasLower, limits.hasUpper = true, true
 		p.next()

@@ -49,7 +49,7 @@ func (p *parser) readObjective() error {
 // starts another objective, or a row that lacks Subject To.
 func (p *parser) afterObjective() error {
 	several := p.Unsupported(lpfile.MultipleObjectives)
-	if p.atSense() {
+	if p.atSense() || p.atSenseWithLabel() {
 		return several
 	}
 	err := p.unexpected("+, - or a section such as Subject To")
@@ -77,6 +77,12 @@ func (p *parser) atSense() bool {
 		return false
 	}
 	return p.margin <= p.indent || len(bytes.Trim(p.line[stop:], " \t:")) == 0
+}
+
+// atSenseWithLabel reports whether the line goes on like "Maximize profit: x".
+func (p *parser) atSenseWithLabel() bool {
+	k, stop := p.spelledKeyword()
+	return k != nil && k.section <= maximize && bytes.IndexByte(p.line[stop:], ':') >= 0 && !hasComparison(p.line[stop:])
 }
 
 func hasComparison(text []byte) bool { return bytes.ContainsAny(text, "<=>") }
