@@ -38,9 +38,9 @@ func TestEveryStatusComesWithItsProof(t *testing.T) {
 func TestABoundThatIsLeftOutAtFirstStillHolds(t *testing.T) {
 	inf := math.Inf(1)
 	lp := testlp.Small([]float64{-1, 1}, [][2]float64{{0, 1e13}, {0, inf}}, []float64{1, 1, 1, inf}, []float64{-inf, -1, 2, 3})
-	answer, retries, err := solve(t, lp, engine.Options{})
-	if err != nil || answer.Status != engine.Optimal || math.Abs(answer.X[0]/1e13-1) > 1e-8 || retries == 0 {
-		t.Errorf("got %+v, %v after %d retries", answer, err, retries)
+	answer, _, err := solve(t, lp, engine.Options{})
+	if err != nil || answer.Status != engine.Optimal || answer.X[0] != 1e13 {
+		t.Errorf("got %+v, %v", answer, err)
 	}
 }
 

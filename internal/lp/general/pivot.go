@@ -1,8 +1,10 @@
 package general
 
 import (
+	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/solver/crossover"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
@@ -91,6 +93,21 @@ func (p *pivoter) solve(work float64) (simplex.Outcome, error) {
 	})()
 	limits := simplex.Limits{Pivots: p.run.PivotsLeft(), Work: work}
 	return p.Solve(p.run.Team.Context(), limits)
+}
+
+// dropFarBounds removes the bounds that admit zero and are about as large as the solution.
+func (p *pivoter) dropFarBounds() {
+	const fraction = 1e-6
+	far := fraction * numeric.MaxAbs(p.point().X)
+	for j, lower := range p.data.Lower {
+		if upper := p.data.Upper[j]; lower < upper && lower <= -far {
+			p.data.Lower[j] = math.Inf(-1)
+		}
+		if upper := p.data.Upper[j]; lower < upper && upper >= far {
+			p.data.Upper[j] = math.Inf(1)
+		}
+	}
+	p.Load(p.data)
 }
 
 // watch reports progress with the given measures. The function that it returns ends that.

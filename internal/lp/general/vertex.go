@@ -47,10 +47,24 @@ func (s *solver) bySimplex(r reduced, from model.Point, budget float64) (engine.
 	return s.finish(p)
 }
 
-// finish pivots on the scaled LP, and refines the solution until it is exact or something is proven.
-func (s *solver) finish(p *pivoter) (status engine.Status, err error) {
-	s.simplex = p.Solver
-	defer func() { s.Basis = p.basis() }()
+// finish solves the scaled LP from the basis that p has.
+func (s *solver) finish(p *pivoter) (engine.Status, error) {
+	status, err := s.refine(p)
+	if status == engine.Optimal && s.best.ObjectiveRounding() > s.run.Tolerance {
+		// The vertex is so far out that its objective is lost in rounding. A nearer one may be optimal too.
+		far := s.best
+		p.dropFarBounds()
+		if s.refine(p); s.best.ObjectiveRounding() >= far.ObjectiveRounding()/2 {
+			s.best = far
+		}
+	}
+	s.simplex, s.Basis = p.Solver, p.basis()
+	return status, err
+}
+
+// refine pivots, and refines the solution until it is exact or something is proven. Once there
+// is a vertex that passes, the status is Optimal whatever ends it.
+func (s *solver) refine(p *pivoter) (status engine.Status, err error) {
 	for round := 0; round < maxRefinements && status == "" && err == nil; round++ {
 		var outcome simplex.Outcome
 		switch outcome, err = p.solve(0); {

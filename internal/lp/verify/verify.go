@@ -166,6 +166,9 @@ func Unmeasured(objective float64) Measures {
 	return Measures{objective, nan, nan, nan, nan, nan, nan, quantity{}}
 }
 
+// ObjectiveRounding returns the error that rounding X may cause in the objective, on the scale of the gap.
+func (m Measures) ObjectiveRounding() float64 { return m.objective.allowance / m.objective.unit }
+
 // Worst returns the largest of the three measures.
 func (m Measures) Worst() float64 { return max(m.PrimalResidual, m.DualResidual, m.Gap) }
 
@@ -247,7 +250,7 @@ func (t *accumulator) add(e term) {
 	significant, denominator := e.multiplier.beyondRounding(multiplier), e.multiplier.denominator(e.cost)
 	// A missing or remote bound is replaced by the value nearest zero that the other allows.
 	nearest := min(max(0, e.lower), e.upper)
-	if distance := math.Abs(x - bound); distance*denominator > remote*t.objective.unit && distance > math.Abs(x-nearest) {
+	if distance := math.Abs(x - bound); (significant == 0 || distance*denominator > remote*t.objective.unit) && distance > math.Abs(x-nearest) {
 		t.DualResidual = max(t.DualResidual, math.Abs(significant)/denominator)
 		t.difference += multiplier * (x - nearest)
 		t.dualRepair += significant * (x - nearest)

@@ -7,32 +7,32 @@ import (
 	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
 
-// dualPhases runs the dual method. A basis that is not dual feasible is made so by shifting
-// costs, for the primal method to mend. If it is the first of a solve and would need many shifts,
-// a first phase comes before that.
-func (s *Solver) dualPhases(first bool, damping float64) (Outcome, error) {
-	cold := len(s.rows.listed) > unperturbedPivots
-	if first && Phase1 && s.needsFirstPhase() {
-		s.perturbCosts(damping)
+// dualPhases runs the dual method. A cold start is made dual feasible by a first phase. A warm
+// one needs little, and gets that by shifting costs, for the primal method to mend.
+func (s *Solver) dualPhases(damping float64) (Outcome, error) {
+	if !s.cold {
+		if s.makeDualFeasible() {
+			s.computePrimals()
+		}
+		return s.dual(unperturbedPivots, damping)
+	}
+	if s.needsFirstPhase() {
+		s.perturbAll()
 		if outcome, err := s.firstPhase(); outcome == Limit || err != nil {
 			return outcome, err
 		}
-		return s.dual(0, 0)
 	}
-	if s.makeDualFeasible() {
-		s.computePrimals()
+	if s.makeDualFeasible(); s.Pivots == s.firstPivot {
+		s.perturbAll()
 	}
-	if cold {
-		return s.dual(0, damping)
-	}
-	return s.dual(unperturbedPivots, damping)
+	s.computePrimals()
+	return s.dual(0, damping)
 }
 
-var Phase1 = true
-
+// needsFirstPhase reports whether flipping bounds cannot make the basis dual feasible.
 func (s *Solver) needsFirstPhase() bool {
 	for j := range int32(len(s.side)) {
-		if s.gain(j) > 1e-4 && !s.boxed(j) {
+		if s.gain(j) > s.dualTolerance && !s.boxed(j) {
 			return true
 		}
 	}
@@ -42,7 +42,6 @@ func (s *Solver) needsFirstPhase() bool {
 // firstPhase minimises the sum of the dual infeasibilities. That is the same problem with each
 // bound at zero, and a unit box in place of those that are missing, so every basis is dual feasible.
 func (s *Solver) firstPhase() (Outcome, error) {
-	sides := append([]side(nil), s.side...)
 	for j := range s.side {
 		lower, upper := 0.0, 0.0
 		if !s.boxed(int32(j)) {
@@ -60,21 +59,12 @@ func (s *Solver) firstPhase() (Outcome, error) {
 	}
 	s.makeDualFeasible()
 	s.computePrimals()
-	tolerance := s.primalTolerance
-	s.primalTolerance = usualTolerance
-	outcome, err := s.dual(0, 0)
-	s.primalTolerance = tolerance
+	outcome, err := s.dual(0, 1)
 	copy(s.Lower, s.base.Lower)
 	copy(s.Upper, s.base.Upper)
 	for j := range s.side {
-		if s.side[j] = sides[j]; !s.boxed(int32(j)) {
-			s.side[j] = either
-		}
+		s.side[j] = either
 		s.place(j)
-	}
-	if err == nil {
-		s.makeDualFeasible()
-		s.computePrimals()
 	}
 	return outcome, err
 }
@@ -102,22 +92,25 @@ func (s *Solver) shiftCost(j int32, change float64) {
 	s.reduced[j] += change
 }
 
-// perturbCosts moves the reduced cost of each nonbasic variable away from zero by a random amount.
-// It breaks the ties among them, on which the dual method would stall.
-func (s *Solver) perturbCosts(damping float64) {
+// perturb moves the reduced cost of a variable at a bound away from zero by a random amount.
+// That breaks the ties on which the dual method would stall.
+func (s *Solver) perturb(j int32, damping float64) {
 	const largestCost = 100 // a penalty needs no larger perturbation, and would pass it on to others
-	size := perturbation * damping * s.dualTolerance
-	for j, side := range s.side {
-		if side == atLower || side == atUpper {
-			s.shiftCost(int32(j), float64(side)*size*(1+min(math.Abs(s.Cost[j]), largestCost))*(1+s.uniform()))
-		}
+	if side := s.side[j]; side != either {
+		s.shiftCost(j, float64(side)*perturbation*damping*s.dualTolerance*(1+min(math.Abs(s.Cost[j]), largestCost))*(1+s.uniform()))
 	}
 }
 
-// dual pivots from a dual feasible basis until it is primal feasible too. Unless damping is
-// zero, it perturbs the costs after so many pivots.
-func (s *Solver) dual(perturbAfter int, damping float64) (Outcome, error) {
-	perturbAt := s.Pivots + perturbAfter
+func (s *Solver) perturbAll() {
+	for j := range int32(len(s.side)) {
+		s.perturb(j, 1)
+	}
+}
+
+// dual pivots from a dual feasible basis until it is primal feasible too. After so many pivots
+// it begins to perturb the costs that would allow no step.
+func (s *Solver) dual(unperturbed int, damping float64) (Outcome, error) {
+	perturbFrom := s.Pivots + unperturbed
 	for {
 		if s.Stale() {
 			if err := s.factorize(); err != nil {
@@ -127,10 +120,6 @@ func (s *Solver) dual(perturbAfter int, damping float64) (Outcome, error) {
 			s.makeDualFeasible()
 			s.computePrimals()
 		}
-		if damping > 0 && s.Pivots >= perturbAt {
-			s.perturbCosts(damping)
-			damping = 0
-		}
 		slot, inverseRow := s.chooseLeaving()
 		if slot < 0 {
 			return Optimal, nil
@@ -138,7 +127,11 @@ func (s *Solver) dual(perturbAfter int, damping float64) (Outcome, error) {
 		if end, outcome, err := s.pause(); end {
 			return outcome, err
 		}
-		if !s.dualPivot(slot, inverseRow) {
+		perturbing := 0.0
+		if s.Pivots >= perturbFrom {
+			perturbing = damping
+		}
+		if !s.dualPivot(slot, inverseRow, perturbing) {
 			s.blocked = slot
 			return Infeasible, nil
 		}
@@ -166,7 +159,7 @@ func (s *Solver) chooseLeaving() (slot int32, inverseRow []tableau.Entry) {
 
 // dualPivot takes the variable in a slot to the bound that it violates, or else finds the
 // factors wanting. It returns false if no variable can enter.
-func (s *Solver) dualPivot(slot int32, inverseRow []tableau.Entry) bool {
+func (s *Solver) dualPivot(slot int32, inverseRow []tableau.Entry, damping float64) bool {
 	leaving := &s.basic[slot]
 	rest, bound := atUpper, leaving.upper
 	if leaving.value < leaving.lower {
@@ -174,6 +167,14 @@ func (s *Solver) dualPivot(slot int32, inverseRow []tableau.Entry) bool {
 	}
 	row, sign := s.Row(inverseRow), -float64(rest)
 	entering, passed, found := s.dualRatioTest(row, sign, leaving.violation(), smallestPivot)
+	if tie := tiedFraction * damping * s.dualTolerance; found && math.Abs(entering.slack) < tie && s.side[entering.variable] != either {
+		for _, b := range s.breaks {
+			if b.slack < tie {
+				s.perturb(b.variable, damping)
+			}
+		}
+		entering, passed, found = s.dualRatioTest(row, sign, leaving.violation(), smallestPivot)
+	}
 	if (!found || entering.rate < doubtfulPivot) && s.Updates() > 0 {
 		s.Invalidate()
 		return true

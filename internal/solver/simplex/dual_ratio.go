@@ -29,6 +29,7 @@ func (s *Solver) dualRatioTest(row []tableau.Entry, sign, slope, smallest float6
 		}
 	}
 	breaks = breaks[:count]
+	s.breaks = breaks
 	passed = breaks[:passable(breaks, slope-s.primalTolerance)]
 	if len(passed) == len(breaks) {
 		return entering, nil, false
@@ -70,7 +71,6 @@ func (s *Solver) breakpoints(row []tableau.Entry, sign, slope, smallest float64)
 		}
 		breaks = append(breaks, breakpoint{e.Index, int32(at), slack, rate, slack / rate, drop})
 	}
-	s.breaks = breaks
 	return breaks, longest * (1 + 0x1p-50)
 }
 

@@ -14,7 +14,8 @@ type item struct {
 	square, weight float64
 }
 
-const cured = -1
+// leastSquare keeps a square from underflowing to zero.
+const cured, leastSquare = -1, 1e-300
 
 func newPricing(items int) pricing {
 	return pricing{items: make([]item, items), listed: make([]int32, 0, items)}
@@ -40,7 +41,7 @@ func (p *pricing) set(k int32, violation, tolerance float64) {
 		if *square == 0 {
 			p.listed = append(p.listed, k)
 		}
-		*square = violation * violation
+		*square = violation*violation + leastSquare
 	} else if *square != 0 {
 		*square = cured
 	}

@@ -67,9 +67,13 @@ type Solver struct {
 	// blocked is the slot that proved infeasibility, or the variable that proved unboundedness.
 	blocked int32
 
+	// cold says that the basis is that of the logicals, and no method has had a turn.
+	cold bool
+
 	limits     Limits
 	firstPivot int
 	firstWork  float64
+	turns      int // the pivots of this solve, and the tries and flips that made none
 	random     rand.PCG
 
 	scratch    []float64 // by row or slot, and zero between uses
@@ -143,6 +147,7 @@ func (s *Solver) Start(ctx context.Context, basis []tableau.Status) error {
 		same = same && isBasic == (s.Slot[j] != tableau.Nonbasic)
 	}
 	s.rows.resetWeights()
+	s.cold = len(basis) == 0
 	if same {
 		return nil
 	}
@@ -168,7 +173,7 @@ func (s *Solver) Basis() []tableau.Status {
 // Solve pivots until it has an outcome. Its error is that of ctx, or a lack of memory.
 func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 	s.Watch(ctx)
-	s.limits, s.firstPivot, s.firstWork = limits, s.Pivots, s.Work
+	s.limits, s.firstPivot, s.firstWork, s.turns = limits, s.Pivots, s.Work, 0
 	pushed := false
 	for round := range maxRounds {
 		if err := s.restore(); err != nil {
@@ -178,8 +183,8 @@ func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 		damping := math.Pow(perturbationDecay, float64(round/2))
 		outcome, err := Optimal, error(nil)
 		switch {
-		case len(s.rows.listed) > 0:
-			outcome, err = s.dualPhases(round == 0, damping)
+		case len(s.rows.listed) > 0, s.cold && s.dualInfeasible() && !s.needsFirstPhase():
+			outcome, err = s.dualPhases(damping)
 		case s.dualInfeasible():
 			outcome, err = s.primal(damping)
 		case pushed:
@@ -189,7 +194,7 @@ func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 				return outcome, err
 			}
 		}
-		if outcome != Optimal || err != nil {
+		if s.cold = false; outcome != Optimal || err != nil {
 			return outcome, err
 		}
 	}
@@ -217,11 +222,10 @@ func (s *Solver) pause() (end bool, _ Outcome, _ error) {
 	if err := s.Stop(); err != nil {
 		return true, Stalled, err
 	}
-	pivots := s.Pivots - s.firstPivot
-	if pivots >= s.limits.Pivots || s.limits.Work > 0 && s.Work-s.firstWork >= s.limits.Work {
+	if s.turns++; s.Pivots-s.firstPivot >= s.limits.Pivots || s.limits.Work > 0 && s.Work-s.firstWork >= s.limits.Work {
 		return true, Limit, nil
 	}
-	return pivots >= pivotsPerVariable*(s.M+s.N)+basePivots, Stalled, nil
+	return s.turns > turnsPerVariable*(s.M+s.N)+baseTurns, Stalled, nil
 }
 
 // Measures returns the objective of the basic solution, and the sum of its violations.

@@ -15,6 +15,8 @@ const (
 
 	// perturbation is the relative change of a cost that breaks ties, in tolerances.
 	perturbation = 5
+	// tiedFraction is the reduced cost, in tolerances, that counts as a tie with zero.
+	tiedFraction = 1e-3
 	// perturbationDecay scales it down each time that both methods have had a turn.
 	perturbationDecay = 0.2
 	// unperturbedPivots are taken from a warm start before the costs are perturbed, since
@@ -36,6 +38,6 @@ const (
 
 	// maxRounds is the number of turns that the two methods get.
 	maxRounds = 24
-	// A solve cycles if it takes pivotsPerVariable for each variable, plus basePivots.
-	pivotsPerVariable, basePivots = 30, 2000
+	// A solve cycles if it takes turnsPerVariable for each variable, plus baseTurns.
+	turnsPerVariable, baseTurns = 30, 2000
 )
