@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
-	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
 
 // A Status says how a solve ended. Its value is the name used in JSON.
@@ -70,24 +69,6 @@ type Result struct {
 	// Certificate is set if the status is Infeasible or Unbounded.
 	Certificate *Certificate
 }
-
-// A Basis has the status of each column and each row. As many are Basic as there are rows.
-type Basis struct {
-	Columns, Rows []BasisStatus
-}
-
-// A BasisStatus says where a variable, or the activity of a row, is at a vertex.
-type BasisStatus = tableau.Status
-
-const (
-	// Basic is solved for, and has no reduced cost or dual.
-	Basic = tableau.Basic
-	// AtLower and AtUpper are at that bound. Of equal bounds it is the one that the multiplier belongs to.
-	AtLower = tableau.AtLower
-	AtUpper = tableau.AtUpper
-	// Free is at zero, because it could move either way without meeting a bound that matters.
-	Free = tableau.Free
-)
 
 // A Certificate proves that a problem has no optimum. Rows and columns that take
 // no part in it have zeros.

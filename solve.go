@@ -31,14 +31,15 @@ func Solve(ctx context.Context, p Problem, opts *Options) (*Result, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return solve(run, new(general.Warm), lp, p.sense())
-}
-
-func solve(run *engine.Run, warm *general.Warm, lp *model.LP, sense float64) (*Result, error) {
-	answer, err := warm.Solve(run, lp, sense)
+	answer, err := general.Solve(run, lp, p.sense())
 	if err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)
 	}
+	return newResult(run, answer, p.sense()), nil
+}
+
+// newResult takes over the storage of the answer.
+func newResult(run *engine.Run, answer *general.Answer, sense float64) *Result {
 	result := &Result{
 		X: answer.X, ReducedCosts: scaled(sense, answer.ReducedCosts),
 		Activities: answer.Activities, Duals: scaled(sense, answer.Y),
@@ -47,7 +48,7 @@ func solve(run *engine.Run, warm *general.Warm, lp *model.LP, sense float64) (*R
 	result.setMeasures(answer.Measures, sense)
 	infinity := math.Inf(int(sense))
 	if answer.Vertex() {
-		result.Basis = &Basis{slices.Clone(answer.Basis.Columns), slices.Clone(answer.Basis.Rows)}
+		result.Basis = newBasis(answer.Basis)
 	}
 	switch answer.Status {
 	case Stalled:
@@ -59,7 +60,7 @@ func solve(run *engine.Run, warm *general.Warm, lp *model.LP, sense float64) (*R
 		result.Objective, result.DualObjective, result.Gap = -infinity, -infinity, math.NaN()
 		result.Certificate = &Certificate{Rows: answer.RayImage, Columns: answer.Ray}
 	}
-	return result, nil
+	return result
 }
 
 // unstarted returns the point nearest zero, for a solve that stopped while it was

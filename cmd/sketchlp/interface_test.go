@@ -64,9 +64,9 @@ func (inv inventory) addOutputs(t *testing.T) {
 	}
 	folders := strings.NewReplacer("examples/", "../../examples/", "tmp/", dir+"/")
 	for _, line := range []string{
-		"solve examples/plan.lp -o tmp/out",
+		"solve examples/plan.lp --ranges -o tmp/out",
 		"check examples/plan.lp tmp/out",
-		"solve tmp/infeasible.lp -o tmp/out",
+		"solve tmp/infeasible.lp --conflict -o tmp/out",
 		"solve tmp/unbounded.lp -o tmp/out",
 		"svm tmp/three.csv --target class --lambda 0.1 -o tmp/out",
 		"svm examples/train.svm --lambda 5,9 -o tmp/out",

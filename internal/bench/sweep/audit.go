@@ -23,27 +23,32 @@ const (
 	tolerance = 1e-6
 	// infiniteBound is the size from which a generated bound stands for a missing one.
 	infiniteBound = 1e11
+	// lostToShift is the error that a shifted variable may have, relative to its shift: a few roundings.
+	lostToShift = 2e-15
 )
 
 // audit returns an error unless r is the right answer, with a proof, to plain as
-// rescaled in scaled.
-func audit(plain, scaled *testlp.Case, r *sketchlp.Result) error {
+// it is disguised.
+func audit(plain, disguised *testlp.Case, r *sketchlp.Result) error {
 	if string(r.Status) != plain.Kind.String() {
 		return fmt.Errorf("%s, but it is %v", r.Status, plain.Kind)
 	}
 	unscale := func(x, y []float64) model.Point {
 		p := model.Point{X: slices.Clone(x), Y: slices.Clone(y)}
-		if scaled.Units != nil {
-			scaled.Units.Undo(p)
+		if disguised.Units != nil {
+			disguised.Units.Undo(p)
 		}
-		return p
+		return model.Point{X: p.X[:min(len(x), plain.Cols)], Y: p.Y[:min(len(y), plain.Rows)]}
 	}
-	p := unscale(r.X, r.Duals)
+	p := point{unscale(r.X, r.Duals), make([]float64, plain.Cols)}
+	for j := 0; j < plain.Cols && disguised.Origin != nil; j++ {
+		p.X[j], p.lost[j] = p.X[j]-disguised.Origin[j], lostToShift*math.Abs(disguised.Origin[j])
+	}
 	switch {
-	case plain.Kind == testlp.Optimal && !scaled.Matches(r.Objective, tolerance):
-		return fmt.Errorf("the objective is %v, not %v", r.Objective, scaled.Objective)
+	case plain.Kind == testlp.Optimal && !disguised.Matches(r.Objective, tolerance):
+		return fmt.Errorf("the objective is %v, not %v", r.Objective, disguised.Objective)
 	case plain.Kind == testlp.Optimal:
-		return cmp.Or(feasible(plain.LP, p.X, 1), optimal(plain, p))
+		return cmp.Or(feasible(plain.LP, p.X, p.lost, 1), optimal(plain, p))
 	case r.Certificate == nil:
 		return errors.New("there is no certificate")
 	case plain.Kind == testlp.Infeasible:
@@ -53,7 +58,13 @@ func audit(plain, scaled *testlp.Case, r *sketchlp.Result) error {
 	if slope := floats.Dot(plain.LP.C, ray); !(slope < 0) {
 		return fmt.Errorf("the objective changes by %v along the ray", slope)
 	}
-	return cmp.Or(feasible(plain.LP, p.X, 1), feasible(plain.LP, ray, 0))
+	return cmp.Or(feasible(plain.LP, p.X, p.lost, 1), feasible(plain.LP, ray, make([]float64, len(ray)), 0))
+}
+
+// A point is one of the plain problem. lost holds the error that a shift has left in each variable.
+type point struct {
+	model.Point
+	lost []float64
 }
 
 // unit scales v to a largest entry of 1.
@@ -65,25 +76,26 @@ func unit(v []float64) []float64 {
 }
 
 // A sum keeps the size of its terms, by which its error is judged.
-type sum struct{ value, size float64 }
+type sum struct{ value, size, lost float64 }
 
 func (s *sum) add(term float64) { s.value, s.size = s.value+term, s.size+math.Abs(term) }
 
-func (s sum) allowance() float64 { return tolerance * (1 + s.size) }
+func (s sum) allowance() float64 { return tolerance*(1+s.size) + s.lost }
 
 // feasible checks x against the bounds times weight: 1 for a point, 0 for a direction.
-func feasible(lp *model.LP, x []float64, weight float64) error {
+func feasible(lp *model.LP, x, lost []float64, weight float64) error {
 	within := func(s sum, lower, upper float64) bool {
 		return (math.IsInf(lower, 0) || s.value >= weight*lower-s.allowance()) &&
 			(math.IsInf(upper, 0) || s.value <= weight*upper+s.allowance()) && !math.IsNaN(s.value)
 	}
 	rows := make([]sum, len(lp.RowLower))
 	for j := range lp.C {
-		if !within(sum{x[j], math.Abs(x[j])}, lp.Lower[j], lp.Upper[j]) {
+		if !within(sum{x[j], math.Abs(x[j]), lost[j]}, lp.Lower[j], lp.Upper[j]) {
 			return fmt.Errorf("column %d is out of bounds at %v", j, x[j])
 		}
 		for i := range rows {
 			rows[i].add(lp.Columns.At(j, i) * x[j])
+			rows[i].lost += math.Abs(lp.Columns.At(j, i)) * lost[j]
 		}
 	}
 	for i, row := range rows {
@@ -111,7 +123,7 @@ func dualBound(lp *model.LP, cost, y []float64) (bound sum, err error) {
 		price(sum{value: y[i]}, lp.RowLower[i], lp.RowUpper[i])
 	}
 	for j, c := range cost {
-		reduced := sum{c, math.Abs(c)}
+		reduced := sum{value: c, size: math.Abs(c)}
 		for i := range y {
 			reduced.add(-lp.Columns.At(j, i) * y[i])
 		}
@@ -120,10 +132,11 @@ func dualBound(lp *model.LP, cost, y []float64) (bound sum, err error) {
 	return bound, err
 }
 
-func optimal(c *testlp.Case, p model.Point) error {
+func optimal(c *testlp.Case, p point) error {
 	var primal sum
 	for j, cost := range c.LP.C {
 		primal.add(cost * p.X[j])
+		primal.lost += math.Abs(cost) * p.lost[j]
 	}
 	dual, err := dualBound(c.LP, c.LP.C, p.Y)
 	for _, s := range []sum{primal, dual} {

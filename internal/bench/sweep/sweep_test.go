@@ -15,7 +15,7 @@ func TestASliceIsSolvedAndRight(t *testing.T) {
 	if err := Run(t.Context(), &table, 2000, 40); err != nil {
 		t.Error(err)
 	}
-	if strings.Count(table.String(), " 0.00%") != len(configurations()) {
+	if strings.Count(table.String(), " 0.00%") != len(families)*len(configurations()) {
 		t.Errorf("some problems are unsolved:\n%s", &table)
 	}
 }

@@ -1,3 +1,7 @@
+// Package certificate turns the approximate rays that an interior point method finds
+// into certificates of infeasibility or unboundedness.
+//
+// The problem should be scaled first: noise is told from signal by size.
 package certificate
 
 import (

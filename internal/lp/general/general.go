@@ -58,12 +58,13 @@ type solver struct {
 	scaled   *model.LP
 	checker  *verify.Checker
 
-	failedAttempts int
+	// wantsRay says that the LP is known to be infeasible, so that no point is an answer.
+	wantsRay bool
 
-	best     Answer
-	feasible *Answer // the least infeasible point within the tolerance
-	// improving is a verified ray that waits for a feasible point, and change its image.
+	best Answer
+	// improving is a verified ray, and change its image. With a feasible point it shows that there is no optimum.
 	improving, change []float64
+	feasible          *Answer
 }
 
 // Solve minimises lp. The objectives in the run's progress reports are
@@ -112,35 +113,39 @@ func (s *solver) solve() (engine.Status, error) {
 			return status, err
 		}
 		s.run.Retries++
-		s.best, s.feasible = Answer{}, nil
+		s.best = Answer{}
 	}
 	s.matrix = nil // the bounds and costs may call for other units
 	if err := s.scale(); err != nil {
 		return "", err
 	}
-	attempts, err := s.attempts()
-	if err != nil {
-		return engine.Stalled, s.run.Team.Err() // or else the data span more than float64 can scale
+	status, err := s.afresh()
+	if errors.Is(err, memory.ErrTooLarge) && s.best.X != nil {
+		status, err = engine.Stalled, nil // the simplex method does not fit, so the best point stands
 	}
-	attempts, infeasible, err := s.withLowRank(attempts)
-	if infeasible || err != nil {
-		return engine.Infeasible, err
+	if status == engine.Stalled && err == nil && s.passes(&s.best) {
+		status = engine.Optimal
 	}
-	for k, a := range attempts {
-		status, err := s.attempt(a)
-		if errors.Is(err, memory.ErrTooLarge) && k > 0 {
-			continue // keep the best point of the earlier attempts
-		}
-		if status != engine.Stalled || err != nil {
-			return status, err
-		}
-		s.failedAttempts++
-		s.run.Retry()
+	return status, err
+}
+
+// afresh chooses a method for the scaled LP.
+func (s *solver) afresh() (engine.Status, error) {
+	r, err := s.reduce()
+	switch {
+	case err != nil:
+		return "", err
+	case r.lp == nil:
+		return engine.Infeasible, nil
+	case s.run.Method == engine.Simplex || r.contradictory:
+		return s.bySimplex(r, model.Point{}, 0)
 	}
-	if err := s.run.Team.Err(); err != nil || !s.passes(&s.best) {
-		return engine.Stalled, err
-	}
-	return engine.Optimal, nil
+	return s.byInteriorPoint(r)
+}
+
+// callersObjective converts the linear part of the objective of an LP in scaled units.
+func (s *solver) callersObjective(lp *model.LP, linear float64) float64 {
+	return s.sense / s.units.Cost * (linear + lp.Offset)
 }
 
 // scale sets the units, the scaled LP and the checker. It keeps the units that it has for the same matrix.
@@ -172,7 +177,7 @@ func (s *solver) scale() (err error) {
 }
 
 // strictError returns the worst measure without the gap's allowance for rounding. A point with
-// huge entries gets a large allowance, so that counts only at a vertex or after the last attempt.
+// huge entries gets a large allowance, so that counts only at a vertex or when all else has failed.
 func (a *Answer) strictError() float64 { return max(a.Worst(), a.BareGap) }
 
 // passes reports whether a is optimal, with the allowance for rounding.
@@ -186,16 +191,12 @@ func (s *solver) improves(a *Answer) bool {
 	return s.best.X == nil || a.Worst() < s.best.Worst() || math.IsNaN(s.best.Worst())
 }
 
-// measure measures a point of the scaled LP on the original, and keeps it if it is the most
-// feasible so far. It takes over the point's storage.
+// measure measures a point of the scaled LP on the original. It takes over the point's storage.
 func (s *solver) measure(p model.Point) Answer {
 	s.units.Undo(p)
 	s.original.Project(p)
 	a := Answer{Point: p}
 	a.Measures, a.Images = s.checker.Measure(p)
-	if a.PrimalResidual <= s.run.Tolerance && (s.feasible == nil || a.PrimalResidual < s.feasible.PrimalResidual) {
-		s.feasible = &a
-	}
 	return a
 }
 

@@ -7,9 +7,9 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/solver/crossover"
-	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/simplex"
 	"github.com/sketchlp/sketchlp/internal/solver/tableau"
+	"gonum.org/v1/gonum/floats"
 )
 
 // This file states an LP for the simplex method and for crossover, in which the logical of a
@@ -18,16 +18,15 @@ import (
 // A pivoter is the simplex method on one LP, within a run.
 type pivoter struct {
 	*simplex.Solver
-	run  *engine.Run
-	lp   *model.LP
-	data tableau.Data
-	// objectiveScale turns an objective of lp into the caller's.
-	objectiveScale float64
-	counted        int // the solver's pivots that the run has counted
+	owner   *solver
+	lp      *model.LP
+	data    tableau.Data
+	counted int // the solver's pivots that the run has counted
 }
 
-// newPivoter goes on with the given solver if that has the matrix of lp.
-func (s *solver) newPivoter(lp *model.LP, kept *simplex.Solver) (*pivoter, error) {
+// newPivoter starts by crossover if there is a point, and otherwise from the basis, or from
+// that of the logicals if it is empty. It goes on with the kept solver if that has the matrix of lp.
+func (s *solver) newPivoter(lp *model.LP, kept *simplex.Solver, basis model.Basis, from model.Point) (*pivoter, error) {
 	if kept == nil || kept.Columns != lp.Columns {
 		if err := simplex.Claim(s.ctx, lp.Columns); err != nil {
 			return nil, err
@@ -40,17 +39,19 @@ func (s *solver) newPivoter(lp *model.LP, kept *simplex.Solver) (*pivoter, error
 	for i := range rows {
 		data.Lower[cols+i], data.Upper[cols+i] = -lp.RowUpper[i], -lp.RowLower[i]
 	}
+	if s.improving != nil { // only a feasible point is wanted
+		clear(data.Cost)
+	}
 	kept.Load(data)
-	return &pivoter{kept, s.run, lp, data, s.sense / s.units.Cost, kept.Pivots}, nil
-}
-
-// start sets the basis, or that of the logicals if it is empty.
-func (p *pivoter) start(basis model.Basis) error {
+	p := &pivoter{kept, s, lp, data, kept.Pivots}
+	if from.X != nil {
+		return p, p.crossOver(from)
+	}
 	all := slices.Concat(basis.Columns, basis.Rows)
 	for j := len(basis.Columns); j < len(all); j++ {
 		all[j] = all[j].Mirrored()
 	}
-	return p.Start(p.run.Team.Context(), all)
+	return p, p.Start(s.ctx, all)
 }
 
 func (p *pivoter) basis() model.Basis {
@@ -68,7 +69,7 @@ func (p *pivoter) point() model.Point {
 
 // crossOver starts from the basis that a nearly optimal point leads to.
 func (p *pivoter) crossOver(from model.Point) error {
-	ctx := p.run.Team.Context()
+	ctx := p.owner.ctx
 	x, z := append(slices.Clone(from.X), p.lp.Activities(ctx, from.X)...), append(p.lp.ReducedCosts(ctx, from.Y), from.Y...)
 	for j := p.N; j < len(x); j++ {
 		x[j], z[j] = -x[j], -z[j]
@@ -76,7 +77,7 @@ func (p *pivoter) crossOver(from model.Point) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	objective := p.objectiveScale * p.lp.Objective(from.X)
+	objective := p.owner.callersObjective(p.lp, floats.Dot(p.lp.C, from.X))
 	defer p.watch(func() (float64, float64) { return objective, 0 })()
 	basis, err := crossover.Run(ctx, p.Tableau, p.data, x, z)
 	if err != nil {
@@ -89,10 +90,10 @@ func (p *pivoter) crossOver(from model.Point) error {
 func (p *pivoter) solve(work float64) (simplex.Outcome, error) {
 	defer p.watch(func() (float64, float64) {
 		objective, infeasibility := p.Measures()
-		return p.objectiveScale * (objective + p.lp.Offset), infeasibility
+		return p.owner.callersObjective(p.lp, objective), infeasibility
 	})()
-	limits := simplex.Limits{Pivots: p.run.PivotsLeft(), Work: work}
-	return p.Solve(p.run.Team.Context(), limits)
+	limits := simplex.Limits{Pivots: p.owner.run.PivotsLeft(), Work: work}
+	return p.Solve(p.owner.ctx, limits)
 }
 
 // dropFarBounds removes the bounds that admit zero and are about as large as the solution.
@@ -113,12 +114,12 @@ func (p *pivoter) dropFarBounds() {
 // watch reports progress with the given measures. The function that it returns ends that.
 func (p *pivoter) watch(measures func() (objective, infeasibility float64)) (done func()) {
 	count := func() {
-		p.run.CountPivots(p.Pivots - p.counted)
+		p.owner.run.CountPivots(p.Pivots - p.counted)
 		p.counted = p.Pivots
 	}
 	p.Progress = func() {
 		count()
-		p.run.ReportPivots(measures)
+		p.owner.run.ReportPivots(measures)
 	}
 	return func() {
 		count()

@@ -3,62 +3,71 @@ package general
 import (
 	"cmp"
 	"errors"
+	"math"
+	"slices"
+
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/presolve"
 	"github.com/sketchlp/sketchlp/internal/lp/reform"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
+	"github.com/sketchlp/sketchlp/internal/solver/workset"
 )
 
-// The first attempt solves the dual if reform.DualGain is at least firstDualGain. Later
-// ones should differ from it, and take the primal unless that is far more costly.
-const firstDualGain, laterDualGain = 1.5, 50
+// looseBound is the size, in scaled units, from which a bound that admits zero is
+// left out at first. Kept, it would draw the iterates so far out that the other
+// rows were lost in rounding.
+const looseBound = tableau.Far
 
-// withLowRank puts first an attempt without the dependent equalities, if those are
-// most of them. It reports whether they prove the LP infeasible instead.
-func (s *solver) withLowRank(attempts []attempt) (_ []attempt, infeasible bool, err error) {
-	first := attempts[0]
-	reduction, err := reform.ReduceRank(s.run.Team, first.lp, s.run.Rank, s.run.Seed)
-	if reduction == nil || err != nil {
-		return attempts, false, err
-	}
-	if reduction.Conflict > s.run.Tolerance && s.proveInfeasible(reduction.Ray) {
-		return nil, true, nil
-	}
-	first.lp = reduction.LP
-	return append([]attempt{first}, attempts...), false, nil
-}
+// noiseLevel is the size, in scaled units, below which a bound or cost is at first
+// taken for zero.
+const noiseLevel = 1e-13
 
-// A reduced LP is that of an attempt, after presolve.
+// tallDualGain is the reform.DualGain from which a dense problem is not presolved.
+const tallDualGain = 50
+
+// A reduced LP is the scaled one, simplified and presolved. Its answer need not hold on the
+// whole, where the simplex method then goes on.
 type reduced struct {
 	lp        *model.LP
 	presolved *presolve.Reduction // nil if presolve was skipped
-	// leastGain is the reform.DualGain from which an interior point method takes the dual.
-	leastGain float64
+	// contradictory says that even the least presolve failed, so that lp has no standard form.
+	contradictory bool
 }
 
-// reduce presolves the LP of an attempt. If presolve suspects that there is no optimum, ok is
-// false and the LP is left as it is.
-func (s *solver) reduce(a attempt) (r reduced, ok bool, err error) {
-	if err := s.run.Team.Err(); err != nil {
-		return r, false, err
+// reduce returns no LP if it has proven the scaled one infeasible instead.
+func (s *solver) reduce() (r reduced, err error) {
+	if r.lp, err = s.simplify(); err != nil {
+		return r, err
 	}
-	r = reduced{lp: a.lp, leastGain: firstDualGain}
-	if a.dualise {
-		r.leastGain = 0
-	} else if s.failedAttempts > 0 {
-		r.leastGain = laterDualGain
+	lowRank, err := reform.ReduceRank(s.run.Team, r.lp, s.run.Rank, s.run.Seed)
+	if err != nil {
+		return r, err
 	}
-	rows, cols := a.lp.Dims()
-	dense := 2*float64(a.lp.Columns.NNZ()) > float64(rows)*float64(cols)
+	full := s.presolvePays(r.lp)
+	if lowRank != nil {
+		if lowRank.Conflict > s.run.Tolerance && s.proveInfeasible(lowRank.Ray) {
+			return reduced{}, nil
+		}
+		r.lp = lowRank.LP
+	}
+	rows, cols := r.lp.Dims()
+	dense := 2*float64(r.lp.Columns.NNZ()) > float64(rows)*float64(cols)
 	// Presolve would copy a tall, dense matrix three times to find next to nothing.
-	if s.failedAttempts == 0 && dense && !a.lp.HasFixedOrFree() && reform.DualGain(s.ctx, a.lp) >= laterDualGain {
-		return r, true, s.run.Team.Err()
+	if dense && !r.lp.HasFixedOrFree() && reform.DualGain(s.ctx, r.lp) >= tallDualGain {
+		return r, s.run.Team.Err()
 	}
-	presolved, err := a.presolve(s.ctx, a.lp)
-	if err == nil {
-		r.lp, r.presolved = presolved.LP, presolved
+	if full {
+		r.presolved, err = presolve.Reduce(s.ctx, r.lp)
 	}
-	return r, err == nil, s.failure(err)
+	if !full || err != nil { // presolve gives no proof of what it suspects
+		r.presolved, err = presolve.MinimalPresolve(s.ctx, r.lp)
+	}
+	if r.contradictory = err != nil; err == nil {
+		r.lp = r.presolved.LP
+	}
+	return r, s.failure(err)
 }
 
 // failure returns the error that ends the run after a reformulation has failed. It is nil if
@@ -70,10 +79,52 @@ func (s *solver) failure(err error) error {
 	return cmp.Or(s.run.Team.Err(), err)
 }
 
-// restore maps a point of the reduced LP to the attempt's, in storage of its own.
+// restore maps a point of the reduced LP to the scaled one, in storage of its own.
 func (r reduced) restore(p model.Point) model.Point {
 	if r.presolved != nil {
 		return r.presolved.Restore(p)
 	}
 	return p.Clone()
+}
+
+// presolvePays reports whether to presolve in full. A large dense
+// matrix has little to remove, and a working set never meets most of it.
+func (s *solver) presolvePays(lp *model.LP) bool {
+	const large, denseFraction = 1 << 20, 0.5
+	rows, cols := lp.Dims()
+	entries := lp.Columns.NNZ()
+	if entries >= large && float64(entries) >= denseFraction*float64(rows)*float64(cols) {
+		return false
+	}
+	return (!s.run.AllowsWorkingSet() || !workset.Pays(rows, cols, entries)) && presolve.Fits(s.ctx, lp)
+}
+
+// simplify returns the scaled LP without its noise and its loose bounds.
+func (s *solver) simplify() (lp *model.LP, err error) {
+	plain := *s.scaled
+	if s.units.Signal != s.original.Columns {
+		if plain.Columns, err = s.units.Matrix(s.ctx, s.units.Signal); err != nil {
+			return nil, err
+		}
+	}
+	// outward is the sign of the infinity that a loose value stands for, or 0.
+	clean := func(values []float64, outward float64) []float64 {
+		noise := func(v float64) bool { return v != 0 && math.Abs(v) < noiseLevel }
+		loose := func(v float64) bool { return outward*v >= looseBound && numeric.Finite(v) }
+		if !slices.ContainsFunc(values, func(v float64) bool { return noise(v) || loose(v) }) {
+			return values
+		}
+		values = slices.Clone(values)
+		for k, v := range values {
+			if noise(v) {
+				values[k] = 0
+			} else if loose(v) {
+				values[k] = outward * math.Inf(1)
+			}
+		}
+		return values
+	}
+	plain.RowLower, plain.RowUpper = clean(plain.RowLower, -1), clean(plain.RowUpper, 1)
+	plain.Lower, plain.Upper, plain.C = clean(plain.Lower, -1), clean(plain.Upper, 1), clean(plain.C, 0)
+	return &plain, nil
 }

@@ -1,28 +1,29 @@
 package general
 
 import (
+	"cmp"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/simplex"
+	"os"
 	"slices"
 )
 
-// maxRefinements limits the times that the simplex method goes on from a basis that is not yet exact.
-const maxRefinements = 12
+const (
+	// maxRefinements limits the times that the simplex method goes on from a basis that is not yet exact.
+	maxRefinements = 12
+	// largestRounded is the size, in the caller's units, up to which the rounding of a sum's terms is
+	// too slight to refine away.
+	largestRounded = 1e4
+	// slightLeniency is the fraction of the data's rounding that is left in any case. It covers that of the refinement.
+	slightLeniency = 1e-6
+)
 
 // bySimplex solves a presolved LP by the simplex method, and then the whole from the basis
 // that it leads to. It starts by crossover if there is a point. If there is a budget of work for
 // the presolved LP and that runs out, the status is Stalled.
 func (s *solver) bySimplex(r reduced, from model.Point, budget float64) (engine.Status, error) {
-	p, err := s.newPivoter(r.lp, nil)
-	if err != nil {
-		return "", err
-	}
-	if from.X != nil {
-		err = p.crossOver(from)
-	} else {
-		err = p.start(model.Basis{})
-	}
+	p, err := s.newPivoter(r.lp, nil, model.Basis{}, from)
 	if err != nil {
 		return "", err
 	}
@@ -38,10 +39,7 @@ func (s *solver) bySimplex(r reduced, from model.Point, budget float64) (engine.
 	if r.presolved != nil {
 		basis = r.presolved.RestoreBasis(p.point(), basis)
 	}
-	if p, err = s.newPivoter(s.scaled, p.Solver); err != nil {
-		return "", err
-	}
-	if err := p.start(basis); err != nil {
+	if p, err = s.newPivoter(s.scaled, p.Solver, basis, model.Point{}); err != nil {
 		return "", err
 	}
 	return s.finish(p)
@@ -62,33 +60,39 @@ func (s *solver) finish(p *pivoter) (engine.Status, error) {
 	return status, err
 }
 
-// refine pivots, and refines the solution until it is exact or something is proven. Once there
-// is a vertex that passes, the status is Optimal whatever ends it.
+// refine pivots, and refines the solution until it is exact or something is proven. Once a vertex
+// has passed, only a proof takes that answer away.
 func (s *solver) refine(p *pivoter) (status engine.Status, err error) {
 	for round := 0; round < maxRefinements && status == "" && err == nil; round++ {
 		var outcome simplex.Outcome
-		switch outcome, err = p.solve(0); {
+		outcome, err = p.solve(0)
+		if Debug {
+			println("round", round, outcome, p.Pivots, s.best.PrimalResidual, s.best.DualResidual, s.best.Gap, s.improving != nil)
+		}
+		switch {
 		case err != nil || outcome == simplex.Limit:
 			s.run.WithGrace(func() { s.evaluate(p.point()) })
 			status = engine.IterationLimit
 		case outcome == simplex.Optimal:
 			status, err = s.judgeVertex(p)
-		case s.best.Vertex() || outcome == simplex.Stalled:
-			// What is left to refine is within the tolerance, or beyond float64.
-			status = engine.Stalled
 		case outcome == simplex.Infeasible:
 			status, err = s.judgeConflict(p)
+		case outcome == simplex.Unbounded:
+			status = s.judgeRay(p)
 		default:
-			s.judgeRay(p)
+			status = engine.Stalled
 		}
 	}
 	switch {
+	case status == engine.Infeasible:
+	case s.feasible != nil:
+		s.best = *s.feasible
+		s.best.Ray, s.best.RayImage = s.improving, s.change
+		return engine.Unbounded, nil
 	case s.best.Vertex():
 		return engine.Optimal, nil
-	case status == "":
-		return engine.Stalled, err
 	}
-	return status, err
+	return cmp.Or(status, engine.Stalled), err
 }
 
 // judgeVertex evaluates an optimal basis. It returns no status if refinement should go on.
@@ -96,21 +100,40 @@ func (s *solver) judgeVertex(p *pivoter) (engine.Status, error) {
 	if err := p.Recenter(); err != nil {
 		return "", err
 	}
-	a := s.measure(p.point())
-	if s.improving != nil && s.feasible != nil {
-		return s.unbounded(), nil
-	}
-	passes := s.passes(&a) && s.improving == nil
-	if passes {
+	switch a := s.measure(p.point()); {
+	case s.improving != nil && a.PrimalResidual <= s.run.Tolerance:
+		s.feasible = &a
+	case s.improving == nil && s.passes(&a) && !s.wantsRay:
 		a.Basis = p.basis()
 		s.best = a
-	} else if s.improves(&a) {
+	case s.improves(&a):
 		s.best = a
 	}
-	if p.Tighten(!passes) {
-		return "", nil
+	// Violations that rounding can explain are left, unless they keep the vertex from passing.
+	for _, leniency := range [...]float64{1, slightLeniency} {
+		if p.Tighten(leniency, s.roundedUpTo) {
+			return "", nil
+		}
+		if s.settled() {
+			break
+		}
+		if err := p.Recenter(); err != nil {
+			return "", err
+		}
 	}
 	return engine.Stalled, s.run.Team.Err()
+}
+
+// settled reports whether there is an answer within the tolerance, which refinement can only improve.
+func (s *solver) settled() bool { return s.best.Vertex() || s.feasible != nil }
+
+// roundedUpTo returns largestRounded in the scaled units of a variable: those of its reduced cost
+// if it is a column, and of its activity if it is a row.
+func (s *solver) roundedUpTo(variable int) float64 {
+	if cols := len(s.units.Col); variable >= cols {
+		return largestRounded * s.units.Row[variable-cols]
+	}
+	return largestRounded * s.units.Col[variable] * s.units.Cost
 }
 
 // judgeConflict tries to prove the LP infeasible. Failing that, the conflict is one of rounding,
@@ -122,6 +145,9 @@ func (s *solver) judgeConflict(p *pivoter) (engine.Status, error) {
 		}
 		return engine.Infeasible, nil
 	}
+	if s.settled() {
+		return engine.Stalled, nil
+	}
 	if p.WidenRows() {
 		return "", p.Recenter()
 	}
@@ -130,11 +156,17 @@ func (s *solver) judgeConflict(p *pivoter) (engine.Status, error) {
 }
 
 // judgeRay tries to prove that the cost can fall for ever. Then only a feasible point is wanted.
-func (s *solver) judgeRay(p *pivoter) {
-	if d := p.ImprovingRay(); !s.isImprovingRay(slices.Clone(d)) && !s.proveImproving(d) {
-		p.Excuse(simplex.Unbounded)
-		return
+func (s *solver) judgeRay(p *pivoter) engine.Status {
+	if s.settled() {
+		return engine.Stalled
 	}
-	clear(p.data.Cost)
-	p.Load(p.data)
+	if d := p.ImprovingRay(); s.isImprovingRay(slices.Clone(d)) || s.proveImproving(d) {
+		clear(p.data.Cost)
+		p.Load(p.data)
+	} else {
+		p.Excuse(simplex.Unbounded)
+	}
+	return ""
 }
+
+var Debug = os.Getenv("DBG") != ""

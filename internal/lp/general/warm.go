@@ -6,6 +6,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/lp/scale"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/simplex"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
 
 // A Warm is what one solve leaves for the next. The zero value starts from nothing.
@@ -21,21 +22,36 @@ type Warm struct {
 	simplex              *simplex.Solver
 }
 
+// AddRow extends the start by a row that is basic.
+func (w *Warm) AddRow() {
+	if w.Basis.Columns != nil {
+		w.Basis.Rows = append(w.Basis.Rows, tableau.Basic)
+	}
+	if w.Point.X != nil {
+		w.Point.Y = append(w.Point.Y, 0)
+	}
+}
+
+// AddColumn extends the start by a column that rests where its bounds allow.
+func (w *Warm) AddColumn() {
+	if w.Basis.Columns != nil {
+		w.Basis.Columns = append(w.Basis.Columns, tableau.Free)
+	}
+	if w.Point.X != nil {
+		w.Point.X = append(w.Point.X, 0)
+	}
+}
+
 func (w *Warm) hasStart() bool { return w.Basis.Columns != nil || w.Point.X != nil }
 
 // resume solves the scaled LP from the start that was given or left, without presolve.
 func (s *solver) resume() (engine.Status, error) {
-	p, err := s.newPivoter(s.scaled, s.simplex)
-	if err != nil {
-		return "", err
-	}
-	if s.Basis.Columns != nil {
-		err = p.start(s.Basis)
-	} else {
-		from := s.Point.Clone()
+	from := model.Point{}
+	if s.Basis.Columns == nil {
+		from = s.Point.Clone()
 		s.units.Do(from)
-		err = p.crossOver(from)
 	}
+	p, err := s.newPivoter(s.scaled, s.simplex, s.Basis, from)
 	if err != nil {
 		return "", err
 	}

@@ -72,3 +72,35 @@ func Filter(poller *poll.Poller, m *csr.Matrix, entries int, keep func(k int) bo
 	}
 	return csr.NewContext(poller.Context(), rows, cols, keptStart, keptIndex, keptValue)
 }
+
+// An Entry is one of a column.
+type Entry struct {
+	Row   int32
+	Value float64
+}
+
+// Extend returns a copy of Aᵀ for a larger A, with the added entries of each column.
+func Extend(ctx context.Context, columns *csr.Matrix, rows, cols int, added map[int][]Entry) (*csr.Matrix, error) {
+	oldCols, _ := columns.Dims()
+	entries := columns.NNZ()
+	for _, column := range added {
+		entries += len(column)
+	}
+	if err := memory.Claim(ctx, "the larger matrix", 12*float64(entries)); err != nil {
+		return nil, err
+	}
+	start, index, value, poller := make([]int, cols+1), memory.Reserve[int32](entries), memory.Reserve[float64](entries), poll.New(ctx)
+	for j := range cols {
+		if j < oldCols {
+			oldIndex, oldValue := columns.Row(j)
+			index, value = append(index, oldIndex...), append(value, oldValue...)
+		}
+		for _, e := range added[j] {
+			index, value = append(index, e.Row), append(value, e.Value)
+		}
+		if start[j+1] = len(index); poller.Stop(start[j+1] - start[j]) {
+			return nil, poller.Err()
+		}
+	}
+	return csr.NewContext(ctx, cols, rows, start, index, value)
+}

@@ -3,9 +3,10 @@ package reform_test
 import (
 	"context"
 	"math"
+	"slices"
 	"testing"
 
-	"github.com/sketchlp/sketchlp/internal/lp/certificate"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/general"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/reform"
@@ -46,13 +47,26 @@ func TestEveryKindOfBoundMapsBack(t *testing.T) {
 	}
 }
 
+// withPenalties returns the problem of violating the rows of lp least, in the 1-norm.
+func withPenalties(t *testing.T, lp *model.LP) *model.LP {
+	rows, cols := lp.Dims()
+	elastic, added := *lp, map[int][]model.Entry{}
+	for k := range 2 * rows {
+		added[cols+k] = []model.Entry{{Row: int32(k / 2), Value: float64(1 - 2*(k%2))}}
+	}
+	elastic.C = slices.Concat(make([]float64, cols), numeric.Filled(2*rows, 1))
+	elastic.Lower, elastic.Upper = slices.Concat(lp.Lower, make([]float64, 2*rows)), slices.Concat(lp.Upper, numeric.Filled(2*rows, math.Inf(1)))
+	var err error
+	if elastic.Columns, err = model.Extend(t.Context(), lp.Columns, rows, cols+2*rows, added); err != nil {
+		t.Fatal(err)
+	}
+	return &elastic
+}
+
 func TestPenaltiesNeedNoRows(t *testing.T) {
 	for seed := range uint64(30) {
 		c := testlp.Generate(seed, testlp.Spec{Kind: testlp.Infeasible, Rows: 60, Cols: 6, PerColumn: 30})
-		elastic, err := certificate.Elastic(context.Background(), c.LP)
-		if err != nil {
-			t.Fatal(err)
-		}
+		elastic := withPenalties(t, c.LP)
 		form, objective := throughDual(t, elastic)
 		rows, _ := form.LP.Dims()
 		if _, cols := c.LP.Dims(); rows > cols || objective <= 0 || reform.DualGain(context.Background(), elastic) < 2 {

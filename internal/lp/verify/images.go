@@ -60,7 +60,7 @@ const plainSum = 64
 
 // differs reports whether a claimed value is further from q than the tolerance allows. NaN claims nothing.
 func (q quantity) differs(claimed, tolerance float64) bool {
-	return math.Abs(claimed-q.value) > tolerance*q.denominator(q.value)+plainSum*q.allowance
+	return math.Abs(claimed-q.value) > tolerance*q.denominator()+plainSum*q.allowance
 }
 
 // HasObjective reports whether a claimed objective is the measured one.

@@ -22,7 +22,7 @@ const (
 	roundedZero = 1e-15
 )
 
-// A Proof says how well a ray holds. Neither figure changes when the ray, a row,
+// A Proof says how well a ray holds. Neither its defect nor its margin changes when the ray, a row,
 // a column, the bounds or the costs are scaled.
 type Proof struct {
 	// Defect is the largest sum that has the wrong sign, over the sizes of its terms.
@@ -30,6 +30,8 @@ type Proof struct {
 	// Margin is the size of the contradiction, or of the fall in cost, over the
 	// sizes of its terms.
 	Margin float64
+	// Excess is the contradiction itself, which does scale with the ray.
+	Excess float64
 }
 
 // Exact reports whether the ray has the right signs, up to rounding.
@@ -96,7 +98,7 @@ func Farkas(ctx context.Context, lp *model.LP, y []float64) (Proof, []float64) {
 		}
 	}
 	if totalMass > 0 && reliable(totalMass) {
-		proof.Margin = total.Value() / totalMass
+		proof.Margin, proof.Excess = total.Value()/totalMass, total.Value()
 	}
 	return proof, z
 }

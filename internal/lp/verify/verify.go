@@ -22,9 +22,9 @@ const (
 	rounding = 8 * numeric.Epsilon
 	// farthest is how far the terms that count for rounding may exceed the largest bound or
 	// cost. Without a limit any far enough point would be feasible.
-	farthest = 1e6
-	// datumWeight is the most units that a bound or cost adds to its denominator.
-	datumWeight = 100
+	farthest = 1e3
+	// mostUnits is the most units that the terms of a sum add to its denominator.
+	mostUnits = 100
 	// remote is how many times more a multiplier must weigh in the gap than in the
 	// dual residual for its bound to be treated as missing. Otherwise a bound of
 	// 1e15 would turn a reduced cost within the tolerance into a gap.
@@ -91,6 +91,7 @@ func New(ctx context.Context, lp *model.LP, units *scale.Scaling) *Checker {
 // A quantity is a value or a multiplier, with what its errors are judged by.
 type quantity struct {
 	value float64
+	mass  float64 // the sum of the sizes of its terms
 	// allowance is the error that is put down to rounding, and unit the least denominator of the rest.
 	allowance, unit float64
 }
@@ -104,12 +105,12 @@ func newQuantity(value, mass, natural, entry, largest float64) quantity {
 	if natural < entry {
 		entry = natural
 	}
-	return quantity{value, rounding * (mass + natural), entry}
+	return quantity{value, mass, rounding * (mass + natural), entry}
 }
 
-// denominator returns what an error is divided by, beside the given bound or cost.
-func (q quantity) denominator(datum float64) float64 {
-	return q.unit + min(math.Abs(datum), datumWeight*q.unit)
+// denominator returns what an error is divided by.
+func (q quantity) denominator() float64 {
+	return q.unit + min(q.mass, mostUnits*q.unit)
 }
 
 // beyondRounding returns the part of an error that the allowance does not cover, with its sign.
@@ -123,7 +124,7 @@ func (q quantity) beyondRounding(err float64) float64 {
 // A term is a row or a column at a point.
 type term struct {
 	primal, multiplier quantity
-	lower, upper, cost float64
+	lower, upper       float64
 }
 
 func (c *Checker) column(j int, x float64, images *Images) term {
@@ -131,7 +132,7 @@ func (c *Checker) column(j int, x float64, images *Images) term {
 	return term{
 		newQuantity(x, math.Abs(x), unit, 1, c.largestBound),
 		newQuantity(images.ReducedCosts[j], images.columnMass[j], 1/(unit*c.units.Cost), c.columnEntry[j], c.largestCost),
-		lp.Lower[j], lp.Upper[j], lp.C[j],
+		lp.Lower[j], lp.Upper[j],
 	}
 }
 
@@ -140,7 +141,7 @@ func (c *Checker) row(i int, y float64, images *Images) term {
 	return term{
 		newQuantity(images.Activities[i], images.rowMass[i], 1/factor, c.rowEntry[i], c.largestBound),
 		newQuantity(y, math.Abs(y), factor/c.units.Cost, 1, c.largestCost),
-		lp.RowLower[i], lp.RowUpper[i], 0,
+		lp.RowLower[i], lp.RowUpper[i],
 	}
 }
 
@@ -182,7 +183,9 @@ func (c *Checker) Point(p model.Point) Measures {
 func (c *Checker) Measure(p model.Point) (Measures, Images) {
 	poller := poll.New(c.ctx)
 	images := multiply(poller, c.lp, p)
-	t := accumulator{Measures: c.objective(p.X, images.ReducedCosts)}
+	var t accumulator
+	t.objective = c.objective(p, &images)
+	t.Objective = t.objective.value
 	for j := 0; j < len(p.X) && !poller.Stop(cost.ScalarEntries); j++ {
 		t.add(c.column(j, p.X[j], &images))
 	}
@@ -203,27 +206,6 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 	return t.Measures, images
 }
 
-// objective returns the objective of x, and the denominator of the gap. Neither the offset nor
-// bounds that exclude zero may raise that, so it takes the least of the objective with and
-// without the offset, from the point x₀ of the bounds nearest zero, and less zᵀx₀.
-func (c *Checker) objective(x, z []float64) Measures {
-	var linear numeric.Sum
-	mass, atOrigin, pricedOrigin := 0.0, 0.0, 0.0
-	for j, cj := range c.lp.C {
-		linear.AddProduct(cj, x[j])
-		mass += math.Abs(cj * x[j])
-		if lower, upper := c.lp.Lower[j], c.lp.Upper[j]; lower > 0 || upper < 0 {
-			origin := min(max(0, lower), upper)
-			atOrigin, pricedOrigin = atOrigin+cj*origin, pricedOrigin+z[j]*origin
-		}
-	}
-	size := linear.Value()
-	linear.Add(c.lp.Offset)
-	value := linear.Value()
-	size = min(math.Abs(size), math.Abs(value), math.Abs(size-atOrigin), math.Abs(size-pricedOrigin))
-	return Measures{Objective: value, objective: quantity{value, rounding * (mass + math.Abs(value)), min(1, 1/c.units.Cost) + size}}
-}
-
 // An accumulator gathers the measures term by term. The primal objective exceeds the dual by
 // Σ multiplier·(value − bound), where nothing large cancels.
 type accumulator struct {
@@ -241,13 +223,13 @@ func (t *accumulator) add(e term) {
 			bound = e.lower
 		}
 		t.MaxViolation = max(t.MaxViolation, math.Abs(x-bound))
-		t.PrimalResidual = max(t.PrimalResidual, math.Abs(e.primal.beyondRounding(x-bound))/e.primal.denominator(bound))
+		t.PrimalResidual = max(t.PrimalResidual, math.Abs(e.primal.beyondRounding(x-bound))/e.primal.denominator())
 	}
 	bound := model.BoundOf(multiplier, e.lower, e.upper)
 	if multiplier == 0 || x == bound {
 		return
 	}
-	significant, denominator := e.multiplier.beyondRounding(multiplier), e.multiplier.denominator(e.cost)
+	significant, denominator := e.multiplier.beyondRounding(multiplier), e.multiplier.denominator()
 	// A missing or remote bound is replaced by the value nearest zero that the other allows.
 	nearest := min(max(0, e.lower), e.upper)
 	if distance := math.Abs(x - bound); (significant == 0 || distance*denominator > remote*t.objective.unit) && distance > math.Abs(x-nearest) {

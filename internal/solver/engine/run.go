@@ -136,14 +136,6 @@ func (r *Run) Report(status Status) Report {
 	}
 }
 
-// Retry counts an attempt that has failed. Later ones take direct steps, which are the more
-// accurate, should auto have sketched.
-func (r *Run) Retry() {
-	if r.Retries++; r.Linear == normal.Auto {
-		r.Linear = normal.Cholesky
-	}
-}
-
 // AllowsWorkingSet reports whether rows and columns may be left out for a time. The
 // paper's algorithms keep their guarantees only on a problem that does not change.
 func (r *Run) AllowsWorkingSet() bool { return !r.NoWorkingSet && r.Method == Mehrotra }

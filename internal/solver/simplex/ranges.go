@@ -21,6 +21,12 @@ func (r *Interval) admit(rate, slack float64) {
 	}
 }
 
+// Times returns the interval multiplied by a factor that is not zero.
+func (r Interval) Times(factor float64) Interval {
+	a, b := factor*r.Lower+0, factor*r.Upper+0
+	return Interval{min(a, b), max(a, b)}
+}
+
 func (r Interval) plus(v float64) Interval { return Interval{r.Lower + v, r.Upper + v} }
 
 // Ranges returns the values that each cost of a column, and a bound of each variable, may take

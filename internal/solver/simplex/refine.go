@@ -21,16 +21,18 @@ const (
 	tightening = 1e-3
 	// dataRounding is the relative change of the data by which a violation may be explained.
 	dataRounding = 64 * numeric.Epsilon
+	// stepRounding is the error that a step leaves in the solution, relative to its length.
+	stepRounding = 1e-12
 	// rowWidening is how far [Solver.WidenRows] moves a bound, relative to the row's terms.
 	rowWidening = 3 * numeric.Epsilon
 )
 
 type origin struct {
 	x, y []float64
-	// rowMass and columnMass hold Σ|aᵢⱼxⱼ| and |cⱼ| + Σ|aᵢⱼyᵢ|.
-	rowMass, columnMass []float64
-	objective           float64
-	widened             bool
+	// mass holds |cⱼ| + Σ|aᵢⱼyᵢ| for each column, and Σ|aᵢⱼxⱼ| for each logical.
+	mass      []float64
+	objective float64
+	widened   bool
 }
 
 // Point returns the basic solution: the columns' values, and the duals of the rows.
@@ -78,7 +80,7 @@ func dropResidue(v []float64, correction float64) {
 func (s *Solver) Recenter() error {
 	o := &s.origin
 	o.x, o.y = s.Point()
-	o.rowMass, o.columnMass, o.objective = make([]float64, s.M), make([]float64, s.N), 0
+	o.mass, o.objective = make([]float64, s.N+s.M), 0
 	activities := make([]numeric.Sum, s.M)
 	for j, x := range o.x {
 		index, value := s.Columns.Row(j)
@@ -92,11 +94,11 @@ func (s *Solver) Recenter() error {
 			}
 			if x != 0 {
 				activities[i].AddProduct(value[k], x)
-				o.rowMass[i] += math.Abs(value[k] * x)
+				o.mass[s.N+int(i)] += math.Abs(value[k] * x)
 			}
 		}
 		s.base.Cost[j], s.base.Lower[j], s.base.Upper[j] = reduced.Value(), s.given.Lower[j]-x, s.given.Upper[j]-x
-		o.columnMass[j], o.objective = mass, o.objective+s.given.Cost[j]*x
+		o.mass[j], o.objective = mass, o.objective+s.given.Cost[j]*x
 		s.Work += 3 * cost.PricedEntry * float64(len(index)+2)
 		if err := s.Stop(); err != nil {
 			return err
@@ -105,7 +107,7 @@ func (s *Solver) Recenter() error {
 	for i, activity := range activities {
 		j, lower, upper, margin := s.N+i, activity, activity, 0.0
 		if o.widened {
-			margin = rowWidening * o.rowMass[i]
+			margin = rowWidening * o.mass[j]
 		}
 		lower.Add(s.given.Lower[j])
 		upper.Add(s.given.Upper[j])
@@ -115,15 +117,19 @@ func (s *Solver) Recenter() error {
 }
 
 // Tighten follows Recenter. It lowers the tolerances below the violations that remain, and reports
-// whether there are any. Unless it is strict, it first removes those that rounding the data can
-// explain, by moving their bounds and costs: no basis need be free of them.
-func (s *Solver) Tighten(strict bool) bool {
+// whether there are any.
+//
+// It first removes those that leniency times the rounding of the data can explain, by moving their
+// bounds and costs, since no basis need be free of them. Large terms may well be exact, so they count
+// only up to a limit for each column's reduced cost and each logical's row.
+func (s *Solver) Tighten(leniency float64, limit func(variable int) float64) bool {
+	rounding := func(j int) float64 { return leniency * dataRounding * min(s.origin.mass[j], limit(j)) }
 	primal, dual := s.largestViolations()
-	if primal > 0 && !strict {
-		s.excuseViolations()
+	if primal > 0 {
+		s.excuseViolations(rounding)
 	}
-	if dual > 0 && !strict {
-		s.excuseGains()
+	if dual > 0 {
+		s.excuseGains(rounding)
 	}
 	if primal, dual = s.largestViolations(); primal > 0 {
 		s.primalTolerance = min(s.primalTolerance, tightening*primal)
@@ -148,14 +154,14 @@ func (s *Solver) largestViolations() (primal, dual float64) {
 	return primal, dual
 }
 
-// noise returns a random change of a sum that has terms of the given size, as rounding might make.
-func (s *Solver) noise(mass float64) float64 { return dataRounding * mass * (2*s.uniform() - 1) }
+// noise returns a random number of at most the given size.
+func (s *Solver) noise(size float64) float64 { return size * (2*s.uniform() - 1) }
 
 // excuseViolations moves each bound whose violation is below the effect of noise in the rows.
-func (s *Solver) excuseViolations() {
+func (s *Solver) excuseViolations(rounding func(int) float64) {
 	effect := s.scratch
-	for i, mass := range s.origin.rowMass {
-		effect[i] = s.noise(mass)
+	for i := range effect {
+		effect[i] = s.noise(rounding(s.N + i))
 	}
 	s.SolveDense(effect)
 	floor := numeric.Epsilon * numeric.MaxAbs(effect)
@@ -172,11 +178,11 @@ func (s *Solver) excuseViolations() {
 }
 
 // excuseGains zeroes each reduced cost of the wrong sign that is below the effect of noise in the costs.
-func (s *Solver) excuseGains() {
+func (s *Solver) excuseGains(rounding func(int) float64) {
 	duals := s.scratch
 	for slot, j := range s.Basic {
 		if int(j) < s.N {
-			duals[slot] = s.noise(s.origin.columnMass[j])
+			duals[slot] = s.noise(rounding(int(j)))
 		}
 	}
 	s.SolveDenseTransposed(duals)
@@ -187,7 +193,7 @@ func (s *Solver) excuseGains() {
 			continue
 		}
 		if j < s.N {
-			effect = math.Abs(s.Dot(j, duals)) + dataRounding*s.origin.columnMass[j]/2
+			effect = math.Abs(s.Dot(j, duals)) + rounding(j)/2
 		} else {
 			effect = math.Abs(duals[j-s.N])
 		}
@@ -219,4 +225,11 @@ func (s *Solver) Excuse(outcome Outcome) {
 	}
 	j, x := s.Basic[s.blocked], s.basic[s.blocked].value
 	s.base.Lower[j], s.base.Upper[j] = min(s.base.Lower[j], x), max(s.base.Upper[j], x)
+}
+
+// allowFor raises a tolerance that has been tightened above the rounding of a step.
+func allowFor(tolerance *float64, step float64) {
+	if noise := stepRounding * math.Abs(step); noise > *tolerance {
+		*tolerance = min(noise, usualTolerance)
+	}
 }

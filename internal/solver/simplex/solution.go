@@ -68,6 +68,7 @@ func (s *Solver) flip(j int32) float64 {
 	} else {
 		s.value[j] = s.Upper[j]
 	}
+	allowFor(&s.primalTolerance, s.value[j]-before)
 	return s.value[j] - before
 }
 
@@ -140,6 +141,8 @@ func (s *Solver) dualInfeasible() bool {
 // comes to rest on the given side. The other basic values and the reduced costs are the caller's.
 func (s *Solver) exchange(slot, entering int32, pivot, step float64, rest side) {
 	leaving := s.Basic[slot]
+	allowFor(&s.primalTolerance, step)
+	allowFor(&s.dualTolerance, s.reduced[leaving])
 	s.Exchange(slot, entering, pivot)
 	s.basic[slot] = basicVariable{s.value[entering] + step, s.Lower[entering], s.Upper[entering]}
 	s.side[entering], s.reduced[entering], s.side[leaving] = locked, 0, rest

@@ -55,6 +55,8 @@ type Case struct {
 	Objective, ObjectiveUnit float64
 	// Units is the scaling that made the case from another, or nil.
 	Units *scale.Scaling
+	// Origin is the point that stands for zero in the case that this one was made from, or nil.
+	Origin []float64
 }
 
 func (c *Case) String() string { return fmt.Sprintf("%+v", c.Spec) }

@@ -90,3 +90,8 @@ func (c *Console) printIteration(it sketchlp.Iteration) {
 	c.note("%4d %16.8e %16.8e %8.1e %8.1e %8.1e %5.2f %5d", it.Index, it.PrimalObjective, it.DualObjective,
 		it.PrimalResidual, it.DualResidual, it.Mu, min(it.PrimalStep, it.DualStep), it.InnerSteps)
 }
+
+// printPivots writes a line on the simplex method or on crossover.
+func (c *Console) printPivots(pivots int, objective, infeasibility float64) {
+	c.note("%9d pivots   objective %16.8e   infeasibility %8.1e", pivots, objective, infeasibility)
+}

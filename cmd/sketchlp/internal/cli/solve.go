@@ -1,9 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -19,29 +23,84 @@ func (c *Console) solveCommand() *cobra.Command {
 		Short: "Solve a linear program in MPS or CPLEX LP format",
 		Long: `Solve a linear program in MPS or CPLEX LP format.
 
-The answer is verified on the problem as read. If there is no optimum, the rows
-and bounds that prove it are listed.`,
+The answer is a vertex, verified on the problem as read. If there is no optimum,
+the rows and bounds that prove it are listed.`,
 		Example: `  sketchlp solve plan.mps --output plan.json
+  sketchlp solve changed.mps --start plan.json --ranges
   sketchlp solve crews.lp.gz --relax --json`,
 		Args: flags.Arguments("FILE"),
 	}
-	var file dataio.Options
+	var (
+		file   dataio.Options
+		vertex flags.Vertex
+	)
 	flags.AddProblem(cmd, &file)
+	flags.AddVertex(cmd, &vertex)
 	return c.solving(cmd, func(ctx context.Context, r *run, args []string) (*outcome, error) {
+		if err := vertex.Check(&r.Solving, args[0]); err != nil {
+			return nil, err
+		}
 		problem, err := c.files.ReadProblem(ctx, args[0], file)
 		if err != nil {
 			return nil, err
 		}
-		r.doneReading()
-		result, err := sketchlp.Solve(ctx, *problem, &r.Options)
+		start, err := c.readStart(ctx, vertex.Start, problem)
 		if err != nil {
 			return nil, err
 		}
-		return &outcome{
-			report: result.Report, fields: report.CertificateFields(problem, result),
-			save: func(w io.Writer) error { return report.WriteSolution(w, problem, result) },
-		}, nil
+		r.doneReading()
+		return r.solveProblem(ctx, problem, start, vertex)
 	})
+}
+
+// readStart returns nil if there is no path.
+func (c *Console) readStart(ctx context.Context, path string, problem *sketchlp.Problem) (*sketchlp.Result, error) {
+	if path == "" {
+		return nil, nil
+	}
+	return dataio.ReadJSON(ctx, c.files, path, func(r io.Reader) (*sketchlp.Result, error) {
+		start, unknown, err := report.ReadStart(r, problem)
+		if unknown > 0 && err == nil {
+			c.note("warning: the problem lacks %d of the rows and columns in %s", unknown, dataio.Name(path))
+		}
+		return start, err
+	})
+}
+
+// solveProblem solves from the start, if any, and then analyses the answer as the flags ask. If the
+// analysis fails, the answer still stands.
+func (r *run) solveProblem(ctx context.Context, problem *sketchlp.Problem, start *sketchlp.Result, asked flags.Vertex) (*outcome, error) {
+	// A matrix that has been read needs no conversion, so even a stopped solve has a point to show.
+	solver, err := sketchlp.NewSolver(context.WithoutCancel(ctx), *problem)
+	if err != nil {
+		return nil, err
+	}
+	if err := solver.SetStart(start); err != nil {
+		return nil, fmt.Errorf("%s: %w", dataio.Name(asked.Start), err)
+	}
+	result, err := solver.Solve(ctx, &r.Options)
+	if err != nil {
+		return nil, err
+	}
+	var ranges *sketchlp.Ranges
+	if asked.Ranges {
+		if ranges, err = solver.Ranges(ctx, &r.Options); err != nil {
+			r.note("warning: there are no ranges: %s", strings.TrimPrefix(err.Error(), "sketchlp: "))
+		}
+	}
+	fields := []report.Field{report.NewField("vertex", result.Basis != nil, "%v")}
+	if asked.Conflict && result.Status == sketchlp.Infeasible {
+		conflict, err := solver.Conflict(ctx, &r.Options)
+		if err != nil {
+			r.note("warning: the conflict may not be irreducible: %s", strings.TrimPrefix(err.Error(), "sketchlp: "))
+		}
+		result.Certificate = cmp.Or(conflict, result.Certificate)
+		fields = append(fields, report.NewField("irreducible", err == nil, "%v"))
+	}
+	return &outcome{
+		report: result.Report, fields: slices.Concat(fields, report.CertificateFields(problem, result), report.RangeFields(problem, result, ranges)),
+		save: func(w io.Writer) error { return report.WriteSolution(w, problem, result, ranges) },
+	}, nil
 }
 
 func (c *Console) checkCommand() *cobra.Command {

@@ -100,6 +100,11 @@ func (r *run) prepare(inputs []string) error {
 	if r.Verbose || r.terminal || r.Plot != "" || r.Trace != "" {
 		r.Options.Progress = r.observe
 	}
+	if r.Verbose || r.terminal {
+		r.Options.PivotProgress = r.printPivots
+	}
+	// These two show the iterations, so there must be some.
+	r.Options.InteriorFirst = r.Options.InteriorFirst || r.Plot != "" || r.Trace != ""
 	r.start = time.Now()
 	return nil
 }
@@ -150,7 +155,7 @@ func (r *run) stoppedBy(err error) (*outcome, error) {
 	}
 	none := math.NaN()
 	return &outcome{report: sketchlp.Report{
-		Status: status, Objective: none, DualObjective: none, PrimalResidual: none, DualResidual: none, Gap: none,
+		Status: status, Objective: none, DualObjective: none, PrimalResidual: none, DualResidual: none, Gap: none, MaxViolation: none,
 		LinearSolver: "none", Kernels: kernels.Level(),
 	}}, nil
 }

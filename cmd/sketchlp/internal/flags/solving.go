@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -54,8 +55,18 @@ func (s *Solving) addSolver(cmd *cobra.Command) {
 	defer section(cmd, solverHeading)()
 	set, o := cmd.Flags(), &s.Options
 	o.Tolerance = 1e-8
-	set.Var(choice(&o.Method, map[string]sketchlp.Method{"mehrotra": sketchlp.Mehrotra, "adjusted": sketchlp.Adjusted, "inexact": sketchlp.Inexact}),
-		"method", "interior point driver")
+	methods := map[string]sketchlp.Method{"mehrotra": sketchlp.Mehrotra, "adjusted": sketchlp.Adjusted, "inexact": sketchlp.Inexact}
+	if cmd.Name() == "solve" {
+		methods["auto"], methods["simplex"] = sketchlp.Mehrotra, sketchlp.Simplex
+		set.Var(choice(&o.NoCrossover, map[string]bool{"on": false, "off": true}), "crossover", "go on from an interior solution to a vertex")
+	}
+	method := choice(&o.Method, methods)
+	parse := method.parse
+	method.parse = func(text string) (sketchlp.Method, error) {
+		o.InteriorFirst = !strings.EqualFold(text, "auto")
+		return parse(text)
+	}
+	set.Var(method, "method", "algorithm")
 	set.Var(choice(&o.Linear, map[string]sketchlp.Linear{"auto": sketchlp.Auto, "sketch": sketchlp.Sketch, "cholesky": sketchlp.Cholesky, "woodbury": sketchlp.Woodbury}),
 		"linear", "step solver")
 	set.Var(choice(&o.NoWorkingSet, map[string]bool{"auto": false, "off": true}),
@@ -63,7 +74,7 @@ func (s *Solving) addSolver(cmd *cobra.Command) {
 	set.Var(Number(&o.Tolerance, Fraction), "tol", "relative residuals and gap of an optimal answer")
 	set.Var(&value[time.Duration]{target: &s.TimeLimit, kind: "TIME", parse: parseDuration},
 		"time-limit", "stop after this long, such as 30s, reading included")
-	set.Var(Count(&o.MaxIterations, 1), "max-iter", "stop after this many iterations")
+	set.Var(Count(&o.MaxIterations, 1), "max-iter", "stop after this many iterations, or pivots of the simplex method alone")
 	set.Var(Count(&o.Threads, 0), "threads", "use at most this many threads (default: all)")
 	set.Uint64Var(&o.Seed, "seed", 0, "seed `N` of all random choices")
 }

@@ -43,10 +43,8 @@ func choice[T comparable](target *T, words map[string]T) *value[T] {
 // orderedChoice is a choice that lists the words in the order of names.
 func orderedChoice[T comparable](target *T, names []string, words map[string]T) *value[T] {
 	v := &value[T]{target: target, kind: strings.Join(names, "|")}
-	for _, name := range names {
-		if words[name] == *target {
-			v.shown = name
-		}
+	if k := slices.IndexFunc(names, func(name string) bool { return words[name] == *target }); k >= 0 {
+		v.shown = names[k]
 	}
 	v.parse = func(text string) (T, error) {
 		chosen, ok := words[strings.ToLower(text)]

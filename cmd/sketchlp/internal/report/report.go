@@ -46,14 +46,20 @@ func measures(r sketchlp.Report) []Field {
 		NewField("primal_residual", persist.Float(r.PrimalResidual), "%.1e"),
 		NewField("dual_residual", persist.Float(r.DualResidual), "%.1e"),
 		NewField("gap", persist.Float(r.Gap), "%.1e"),
+		NewField("max_violation", persist.Float(r.MaxViolation), "%.1e"),
 	}
 }
 
 // SolveFields returns what every solving command reports.
 func SolveFields(r sketchlp.Report, readTime, solveTime time.Duration) []Field {
-	return slices.Concat([]Field{NewField("status", r.Status, "%s")}, measures(r), []Field{
+	status := []Field{NewField("status", r.Status, "%s")}
+	if r.Reason != "" {
+		status = append(status, NewField("reason", r.Reason, "%s"))
+	}
+	return slices.Concat(status, measures(r), []Field{
 		NewField("iterations", r.Iterations, "%d"),
 		NewField("inner_iterations", r.InnerIterations, "%d"),
+		NewField("pivots", r.Pivots, "%d"),
 		NewField("linear_solver", r.LinearSolver, "%s"),
 		NewField("kernels", r.Kernels, "%s"),
 		NewField("read_seconds", readTime.Seconds(), "%.4f"),
@@ -124,4 +130,17 @@ func WriteTrace(w io.Writer, history []sketchlp.Iteration) error {
 	}
 	_, err := w.Write(text)
 	return err
+}
+
+// listing returns the first lines of a list of rows or columns, and says how many more there are.
+func listing(count int, line func(k int) string) string {
+	const maxListed = 40
+	var lines []string
+	for k := range min(count, maxListed) {
+		lines = append(lines, line(k))
+	}
+	if count > maxListed {
+		lines = append(lines, fmt.Sprintf("and %d more (see --json or --output)", count-maxListed))
+	}
+	return strings.Join(lines, "\n")
 }

@@ -1,0 +1,120 @@
+package general
+
+import (
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/lp/model"
+	"github.com/sketchlp/sketchlp/internal/lp/reform"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/internal/solver/workset"
+	"github.com/sketchlp/sketchlp/pc"
+)
+
+const (
+	// leastDualGain is the reform.DualGain from which the dual is solved.
+	leastDualGain = 1.5
+	// nearlyOptimal is the error of an iterate, in standard form, from which crossover is likely to
+	// finish a solve that stalls.
+	nearlyOptimal = 1e-4
+	// exhausted is the fraction of the tolerance at which an iterate that still fails on the
+	// original is left to crossover.
+	exhausted = 1e-3
+)
+
+// byInteriorPoint solves a reduced LP by an interior point method, and goes on by crossover. If that
+// method finds neither an optimum nor a Farkas ray, the simplex method takes over.
+func (s *solver) byInteriorPoint(r reduced) (engine.Status, error) {
+	p := &parent{solver: s, reduced: r, solved: r.lp}
+	outcome, err := p.iterate()
+	switch {
+	case err != nil:
+		return "", err
+	case s.best.X != nil && s.best.strictError() <= s.run.Tolerance:
+		if s.run.NoCrossover {
+			return engine.Optimal, nil
+		}
+		// Whatever ends crossover, short of a proof, the interior answer stands.
+		if status, _ := s.bySimplex(r, p.evaluated, 0); status == engine.Infeasible || status == engine.Unbounded {
+			return status, nil
+		}
+		return engine.Optimal, nil
+	case engine.StoppedEarly(outcome.Status) && (outcome.Status != engine.IterationLimit || s.run.MaxIterations > 0):
+		return outcome.Status, nil
+	case p.near:
+		s.run.Retries++
+		return s.bySimplex(r, p.evaluated, 0)
+	case outcome.Last != nil:
+		last := r.restore(p.reducedPoint(outcome.Last.X, outcome.Last.Y))
+		if s.proveInfeasible(last.Y) {
+			return engine.Infeasible, nil
+		}
+		s.proveImproving(last.X)
+	}
+	s.run.Retries++
+	return s.bySimplex(r, model.Point{}, 0)
+}
+
+// A parent is a reduced LP as the [engine.Parent] of a standard form.
+type parent struct {
+	*solver
+	reduced
+	dual   *reform.Dual // nil for the primal
+	solved *model.LP    // the reduced LP or its dual
+
+	// evaluated is the last point of the reduced LP that was measured, which is the best after a
+	// stall. near says that some iterate was nearly optimal.
+	evaluated model.Point
+	near      bool
+}
+
+// iterate runs the interior point method on the reduced LP or on its dual.
+func (p *parent) iterate() (_ engine.Outcome, err error) {
+	if reform.DualGain(p.ctx, p.lp) >= leastDualGain {
+		if p.dual, err = reform.NewDual(p.ctx, p.lp); err != nil {
+			return engine.Outcome{}, p.failure(err)
+		}
+		p.solved = p.dual.LP
+	}
+	if rows, cols := p.solved.Dims(); cols == 0 {
+		p.Evaluate(nil, make([]float64, rows))
+		return engine.Outcome{}, p.run.Team.Err()
+	}
+	sub, err := p.standardForm(p.solved)
+	if err != nil {
+		return engine.Outcome{}, err
+	}
+	sub.Parent = p
+	return workset.Solve(p.run, sub)
+}
+
+func (p *parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
+	worst := max(it.PrimalResidual, it.DualResidual, it.Gap)
+	p.near = p.near || worst <= nearlyOptimal
+	if !p.run.NearlySolved(it.Iteration) {
+		return engine.Decision{}, nil
+	}
+	passes := p.Evaluate(it.X, it.Y) <= p.run.Tolerance
+	return engine.Decision{Optimal: passes || !p.run.NoCrossover && worst <= exhausted*p.run.Tolerance}, nil
+}
+
+func (p *parent) Evaluate(x, y []float64) float64 {
+	p.evaluated = p.reducedPoint(x, y)
+	return p.evaluate(p.restore(p.evaluated))
+}
+
+func (p *parent) MapProgress(state *pc.Iteration) {
+	state.PrimalObjective, state.DualObjective = p.callersObjective(p.solved, state.PrimalObjective), p.callersObjective(p.solved, state.DualObjective)
+	if p.dual != nil {
+		state.PrimalObjective, state.DualObjective = -state.DualObjective, -state.PrimalObjective
+		engine.SwapSides(state)
+	}
+}
+
+// reducedPoint maps a point of the standard form to the reduced LP.
+func (p *parent) reducedPoint(x, y []float64) model.Point {
+	rows, cols := p.solved.Dims()
+	point := model.Point{X: memory.Clone(x[:cols]), Y: memory.Clone(y[:rows])}
+	if p.solved.Project(point); p.dual != nil {
+		return p.dual.Restore(point)
+	}
+	return point
+}
