@@ -86,15 +86,9 @@ func (x *Matrix) BlockIn(buffer *Buffer, samples, features []int, intercept bool
 		empty, err := csr.FromTriplets(len(samples), 0, nil, nil, nil)
 		return &Block{Matrix: empty}, err
 	}
-	view := x.Columns.View()
-	if x.Tall {
-		view = view.T()
-	} else if view == nil {
-		chosen, err := x.Columns.Select(features)
-		if err != nil {
-			return nil, err
-		}
-		view, features = chosen.View(), numeric.Indices(len(features))
+	view, features, err := x.viewOf(features)
+	if err != nil {
+		return nil, err
 	}
 	width := len(features)
 	if intercept {
@@ -106,7 +100,6 @@ func (x *Matrix) BlockIn(buffer *Buffer, samples, features []int, intercept bool
 		if !part.Small(x.team.Context()) {
 			return b, b.standardiseView(x.team, part)
 		}
-		var err error
 		if view, err = new(mapped.Buffer).Copy(x.team.Context(), part); err != nil {
 			return nil, err
 		}

@@ -149,6 +149,30 @@ func (x *Matrix) byFeatures() (_ storage.Columns, err error) {
 	return x.transposed, err
 }
 
+// viewOf returns a stored matrix that has the given features, and where they lie in it.
+// It reads them off an operator.
+func (x *Matrix) viewOf(features []int) (mat.Matrix, []int, error) {
+	switch view := x.Columns.View(); {
+	case x.Tall:
+		return view.T(), features, nil
+	case view != nil:
+		return view, features, nil
+	}
+	chosen, err := x.Columns.Select(features)
+	if err != nil {
+		return nil, nil, err
+	}
+	return chosen.View(), numeric.Indices(len(features)), nil
+}
+
+// At returns an entry of a matrix that is stored.
+func (x *Matrix) At(i, j int) float64 {
+	if x.Tall {
+		i, j = j, i
+	}
+	return x.Columns.View().At(i, j)
+}
+
 // Gather returns, on every rank, the given features of all ranks.
 func (x *Matrix) Gather(features []int) (*Matrix, error) {
 	own, err := x.Columns.Select(features)
