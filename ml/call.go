@@ -75,6 +75,9 @@ func (c *call) unsolved(err error, objective float64) (*l1.Solution, error) {
 	}
 	s := &l1.Solution{Report: c.Report(status)}
 	s.Objective, s.DualObjective, s.DualResidual, s.Gap = objective, math.NaN(), math.NaN(), math.NaN()
+	if status == sketchlp.Stalled {
+		s.Reason = "the data gives numbers that are not finite"
+	}
 	return s, nil
 }
 

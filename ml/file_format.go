@@ -33,12 +33,14 @@ type header struct {
 	DualResidual   persist.Float   `json:"dual_residual"`
 	Gap            persist.Float   `json:"gap"`
 	Exact          bool            `json:"exact"`
+	MaxViolation   persist.Float   `json:"max_violation,omitzero"`
+	Reason         string          `json:"reason,omitzero"`
 }
 
 func headerOf(kind string, s Summary) header {
 	return header{
 		version{formatVersion, kind}, s.Status, persist.Float(s.Objective), persist.Float(s.DualObjective),
-		persist.Float(s.PrimalResidual), persist.Float(s.DualResidual), persist.Float(s.Gap), s.Exact,
+		persist.Float(s.PrimalResidual), persist.Float(s.DualResidual), persist.Float(s.Gap), s.Exact, persist.Float(s.MaxViolation), s.Reason,
 	}
 }
 
@@ -46,6 +48,7 @@ func (h header) summary() Summary {
 	return Summary{Exact: h.Exact, Report: sketchlp.Report{
 		Status: h.Status, Objective: float64(h.Objective), DualObjective: float64(h.DualObjective),
 		PrimalResidual: float64(h.PrimalResidual), DualResidual: float64(h.DualResidual), Gap: float64(h.Gap),
+		MaxViolation: float64(h.MaxViolation), Reason: h.Reason,
 	}}
 }
 

@@ -27,8 +27,8 @@ type Summary struct {
 	sketchlp.Report
 
 	// Exact says that the weights were solved for on their support, so that all
-	// others are exactly zero. Otherwise they are those of an interior point, in
-	// which tiny weights may stand for zeros. Status alone says if they are optimal.
+	// others are exactly zero, and that they meet each optimality condition on that
+	// face. Otherwise tiny weights may stand for zeros. Status alone says if they are optimal.
 	Exact bool
 }
 
@@ -86,8 +86,9 @@ func planesOf(solutions []*l1.Solution) ([]Plane, Summary) {
 	for k, s := range solutions {
 		planes[k] = planeOf(s.Weights, s.Intercept, s.Objective)
 		if total.Status == sketchlp.Optimal || engine.StoppedEarly(s.Status) {
-			total.Status = s.Status
+			total.Status, total.Reason = s.Status, s.Reason
 		}
+		total.Pivots += s.Pivots
 		total.Objective += s.Objective
 		total.DualObjective += s.DualObjective
 		total.PrimalResidual = math.Max(total.PrimalResidual, s.PrimalResidual)

@@ -106,7 +106,7 @@ func (c *call) pursue(a shaped, b []float64, opts *PursuitOptions) (*Signal, err
 		if s, err = c.unsolved(err, 0); err != nil {
 			return nil, err
 		}
-		s.Weights, s.PrimalResidual = make([]float64, cols), math.NaN()
+		s.Weights, s.PrimalResidual, s.MaxViolation = make([]float64, cols), math.NaN(), max(numeric.MaxAbs(b)-opts.Noise, 0)
 	}
 	signal := &Signal{Summary: Summary{sketchlp.Report(s.Report), s.Exact}, X: s.Weights, Duals: s.Duals}
 	if s.Status == sketchlp.Infeasible {

@@ -100,12 +100,15 @@ func (p parent) Evaluate(x, y []float64) float64 {
 	}
 	p.own.readValues(x, y)
 	p.keepIfBest(p.measureIterate())
+	if !p.best.optimal() {
+		return math.Inf(1)
+	}
 	return p.best.worst()
 }
 
 func (p parent) MapProgress(state *pc.Iteration) {
 	primal, dual := p.own.objectives(*state)
-	state.PrimalObjective, state.DualObjective = primal*p.targetScale, dual*p.targetScale
+	state.PrimalObjective, state.DualObjective = primal*p.targetScale+p.cutLoss, dual*p.targetScale+p.cutLoss
 	if _, isDual := p.own.(*dualForm); isDual {
 		engine.SwapSides(state)
 	}

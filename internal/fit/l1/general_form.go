@@ -27,12 +27,15 @@ func solveInGeneralForm(run *engine.Run, p Problem) (optimal *Solution, ray []fl
 		return nil, nil, nil
 	}
 	s := newSolver(run, p, false)
-	switch ray, err = s.solveGeneralForm(); {
+	if ray, err = s.solveGeneralForm(); err == nil && s.best.optimal() {
+		err = s.checkInteriorDuals(s.best)
+	}
+	switch {
 	case errors.Is(err, memory.ErrTooLarge):
 		return nil, nil, nil
 	case err != nil:
 		return nil, nil, err
-	case s.best.worst() > run.Tolerance:
+	case !s.best.optimal():
 		return nil, ray, nil
 	}
 	optimal, err = s.solution(engine.Optimal)
@@ -58,7 +61,7 @@ func (s *solver) solveGeneralForm() (ray []float64, err error) {
 		}
 		floats.ScaleTo(s.duals, 1/factor, answer.Y)
 		s.keepIfBest(s.measureIterate())
-		if pass == 2 || answer.Status != engine.Optimal || s.best.worst() <= s.run.Tolerance {
+		if pass == 2 || answer.Status != engine.Optimal || s.best.optimal() {
 			return answer.Ray, s.run.StopError()
 		}
 		factor = magnifiedObjective / max(s.best.primal.objective, s.leastObjective)

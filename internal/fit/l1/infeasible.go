@@ -74,6 +74,7 @@ func leastViolation(run *engine.Run, p Problem) (*Solution, error) {
 	}
 	p.X = design.FromColumns(run.Team, run.Ranks, widened)
 	p.Penalty = append(make([]float64, cols), numeric.Filled(slacks, 1)...)
+	p.auxiliary = true
 	return solveWithRetries(run, p)
 }
 
@@ -144,7 +145,8 @@ func proveInfeasible(run *engine.Run, p Problem, nearest *Solution) *Solution {
 	}
 	report := run.Report(engine.Infeasible)
 	report.Objective, report.DualObjective, report.Gap = math.NaN(), math.NaN(), math.NaN()
-	report.PrimalResidual = (floats.Distance(fitted, p.Target, math.Inf(1)) - p.Noise) / size
+	report.MaxViolation = floats.Distance(fitted, p.Target, math.Inf(1)) - p.Noise
+	report.PrimalResidual = report.MaxViolation / size
 	report.DualResidual = residual
 	return &Solution{Report: report, Weights: x, Duals: y}
 }

@@ -2,7 +2,6 @@ package l1
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
@@ -19,6 +18,9 @@ const (
 func (s *solver) OnIterate(it engine.Iterate) (engine.Decision, error) {
 	primal, dual := s.form.objectives(it.Iteration)
 	size := max(math.Abs(primal), math.Abs(dual), s.leastObjective)
+	if len(s.far) > 0 {
+		size = min(size, s.nearObjective)
+	}
 	now := progress{
 		mu:         it.Mu,
 		size:       size,
@@ -33,6 +35,7 @@ func (s *solver) OnIterate(it engine.Iterate) (engine.Decision, error) {
 		return engine.Decision{}, nil
 	}
 	s.form.read(it.Point)
+	s.lastGap = now.gap
 	if s.Checkpoint != nil && s.sampledFraction == 1 && !it.Stalled {
 		s.lastMu = it.Mu
 		if s.Checkpoint.Due() {
@@ -94,11 +97,15 @@ func (s *solver) finish(now progress) (bool, error) {
 			return false, err
 		}
 		if polished != nil {
-			if now.final && polished.worst() > tolerance {
-				s.keepIfBest(s.pair(polished.primal, s.measureDual(slices.Clone(s.duals), polished.primal)))
+			if now.final && !polished.exact {
+				paired, err := s.withInteriorDuals(polished.primal, f)
+				if err != nil {
+					return false, err
+				}
+				s.keepIfBest(paired)
 			}
 			s.keepIfBest(polished)
-			if s.best.primal.exact && s.best.worst() <= tolerance {
+			if s.best.exact {
 				return true, nil
 			}
 		}
@@ -108,5 +115,5 @@ func (s *solver) finish(now progress) (bool, error) {
 	}
 	s.keepIfBest(s.measureIterate())
 	s.extraIterations++
-	return s.extraIterations > polishPatience && s.best.worst() <= tolerance, nil
+	return s.extraIterations > polishPatience && s.best.flaw != wideGap, nil
 }

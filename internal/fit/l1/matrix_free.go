@@ -77,14 +77,17 @@ func solveMatrixFree(run *engine.Run, p Problem) (*Solution, error) {
 	if workingSetFits(run, p) {
 		status, err := f.attempt(max(workingSetProducts(p)/decades, usualProducts))
 		stuck := status == engine.Stalled || status == engine.IterationLimit && f.slow
-		if !stuck || f.best.worst() <= run.Tolerance {
+		// The simplex method can settle a doubt, after the interior point method has found it a start.
+		doubtful := status == engine.Optimal && f.suspect && !f.best.exact && run.Tolerance < looseTolerance &&
+			p.X.Ranks.Total(p.X.WrittenEntries()) <= mostWrittenOut
+		if !doubtful && (!stuck || f.best.optimal()) {
 			return f.conclude(status, err)
 		}
 		run.Retries++
 		solution, err := solveByInteriorPoint(run, p)
 		if !p.X.Ranks.Any(errors.Is(err, memory.ErrTooLarge)) {
 			if err == nil && f.beats(solution) {
-				return f.solution(solution.Status)
+				return f.conclude(solution.Status, nil)
 			}
 			return solution, err
 		}
@@ -107,7 +110,7 @@ func (f *matrixFree) conclude(status engine.Status, err error) (*Solution, error
 		return nil, err
 	case status == engine.Infeasible:
 		return f.proof, nil
-	case f.best.worst() <= f.run.Tolerance:
+	case f.best.optimal():
 		status = engine.Optimal
 	}
 	return f.solution(status)
@@ -144,7 +147,7 @@ func (f *matrixFree) iterateByProducts(patience float64) (engine.Status, error) 
 		if now == f.best {
 			idle = 0
 		}
-		if now.worst() <= tolerance {
+		if now.optimal() {
 			if exact, err := f.polishByProducts(now.dual); exact || err != nil || failedPolishes == polishPatience {
 				return engine.Optimal, err
 			}
@@ -202,11 +205,10 @@ func (f *matrixFree) polishByProducts(dual dualPoint) (exact bool, err error) {
 		return false, err
 	}
 	primal := f.measurePrimal(weights, 0)
-	primal.exact = true
+	primal.polished = true
 	polished := f.pair(primal, f.measureDual(memory.Clone(dual.duals), primal))
-	if polished.worst() > f.run.Tolerance {
-		return false, nil
+	if polished.optimal() {
+		f.keepIfBest(polished)
 	}
-	f.keepIfBest(polished)
-	return true, nil
+	return polished.exact, nil
 }

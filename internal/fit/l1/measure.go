@@ -40,21 +40,36 @@ type primalPoint struct {
 	weights             []float64
 	intercept           float64
 	objective, residual float64
-	exact               bool
+	// polished says that the weights were solved for on a face.
+	polished bool
+	// farLoss and reachedFar are the results of [solver.farLoss].
+	farLoss    float64
+	reachedFar bool
 }
 
 // A dualPoint is a π, measured on all the data.
 type dualPoint struct {
 	duals           []float64
 	bound, residual float64
+	// excess is the factor by which the duals must shrink to be feasible. The bound allows for it.
+	excess float64
 }
 
-// An answer is a pair of them.
+// An answer is a pair of them, with its verdict.
 type answer struct {
 	primal primalPoint
 	dual   dualPoint
 	gap    float64
+
+	flaw flaw
+	// exact says that each optimality condition holds on the face, and rough that
+	// some do so only by a rounding error that is not negligible.
+	exact, rough bool
+	// checked says that the duals have been through [solver.checkDuals].
+	checked bool
 }
+
+func (a *answer) optimal() bool { return a.flaw == "" }
 
 func (a *answer) worst() float64 {
 	if worst := max(a.primal.residual, a.dual.residual, a.gap); worst >= 0 {
@@ -63,19 +78,21 @@ func (a *answer) worst() float64 {
 	return math.Inf(1)
 }
 
+// pair judges two points. The dual must be the last that was measured.
 func (s *solver) pair(primal primalPoint, dual dualPoint) *answer {
 	if primal.objective <= s.leastObjective {
 		// π = 0 is feasible, and proves a perfect fit optimal.
-		if gap := max(primal.objective-s.rounding(primal), 0) / s.leastObjective; gap <= s.run.Tolerance {
-			return &answer{primal, dualPoint{duals: make([]float64, len(dual.duals))}, gap}
+		if gap := max(primal.objective-s.roundingLoss(primal), 0) / s.leastObjective; gap <= s.run.Tolerance {
+			clear(s.correlations)
+			return s.judged(&answer{primal: primal, dual: dualPoint{duals: make([]float64, len(dual.duals)), excess: 1}, gap: gap})
 		}
 	}
 	size := max(math.Abs(primal.objective), math.Abs(dual.bound), s.leastObjective)
-	return &answer{primal, dual, math.Abs(primal.objective-dual.bound) / size}
+	return s.judged(&answer{primal: primal, dual: dual, gap: math.Abs(primal.objective-dual.bound) / size})
 }
 
-// rounding bounds the loss that comes of rounding each term of Xw once.
-func (s *solver) rounding(at primalPoint) float64 {
+// roundingLoss bounds the loss that comes of rounding each term of Xw once.
+func (s *solver) roundingLoss(at primalPoint) float64 {
 	terms := 0.0
 	for j, norm := range s.X.FeatureNorms() {
 		terms += norm * math.Abs(at.weights[j])
@@ -111,6 +128,7 @@ func (s *solver) measurePrimal(weights []float64, intercept float64) primalPoint
 		return p
 	}
 	p.objective += s.loss(s.residuals)
+	p.farLoss, p.reachedFar = s.farLoss()
 	return p
 }
 
@@ -123,7 +141,7 @@ func (s *solver) loss(residuals []float64) float64 {
 	})
 }
 
-// measureDual makes π feasible by clipping and shrinking it, so that its
+// measureDual clips π, and finds how far it must shrink so that its
 // objective is a true lower bound. Only the constraints with λ = 0 cannot be met
 // that way. The residual is their violation over ‖xⱼ‖‖π‖, and the bound is
 // lowered by what they could be worth at the given primal point. It takes over duals.
@@ -160,14 +178,14 @@ func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 	if s.Intercept {
 		residual(math.Abs(floats.Sum(d.duals)), math.Sqrt(float64(len(duals))), at.intercept)
 	}
-	floats.Scale(1/excess, d.duals)
 	if math.IsNaN(allowance) {
 		d.residual = allowance
 	}
-	d.bound = kernels.Dot(s.Target, d.duals) - allowance/excess
+	d.bound = kernels.Dot(s.Target, d.duals) - allowance
 	if s.Noise > 0 {
 		d.bound -= s.Noise * floats.Norm(d.duals, 1)
 	}
+	d.bound, d.excess = d.bound/excess, excess
 	return d
 }
 
@@ -186,10 +204,22 @@ func (s *solver) measureIterate() *answer {
 	return s.pair(primal, s.measureDual(memory.Clone(s.duals), primal))
 }
 
-// keepIfBest keeps the answer if it is the best so far. Among optimal answers an
-// exact one is best.
+// rank orders answers by their verdicts. Among optimal ones, zeros come before a smaller gap.
+func (a *answer) rank() int {
+	switch {
+	case !a.optimal():
+		return 0
+	case a.exact:
+		return 3
+	case a.primal.polished:
+		return 2
+	}
+	return 1
+}
+
+// keepIfBest keeps the answer if it is the best so far.
 func (s *solver) keepIfBest(a *answer) {
-	if s.best == nil || a.worst() < s.best.worst() || a.primal.exact && a.worst() <= s.run.Tolerance {
+	if s.best == nil || a.rank() > s.best.rank() || a.rank() == s.best.rank() && a.worst() < s.best.worst() {
 		s.best = a
 	}
 }

@@ -101,14 +101,36 @@ func (s *solver) polish(f face) (*answer, error) {
 		intercept = w[len(features)]
 	}
 	primal := s.measurePrimal(weights, s.X.Ranks.Total(intercept))
-	primal.exact = true
+	primal.polished = true
 	duals := s.boundDuals(f)
 	if z != nil {
 		if err := s.projectDuals(z, f, duals); err != nil {
 			return nil, err
 		}
 	}
-	return s.pair(primal, s.measureDual(duals, primal)), s.run.StopError()
+	polished := s.pair(primal, s.measureDual(duals, primal))
+	if polished.exact && s.checksDuals() {
+		if err := s.checkDuals(polished, z, samples, features, s.faceLimits(f)); err != nil {
+			return nil, err
+		}
+	}
+	return polished, s.run.StopError()
+}
+
+// withInteriorDuals pairs a polished point with the iterate's duals, since projecting those can take them
+// out of their intervals on a degenerate face. It is exact only if those off the face might as well be at their bounds.
+func (s *solver) withInteriorDuals(primal primalPoint, f face) (a *answer, err error) {
+	if a = s.pair(primal, s.measureDual(slices.Clone(s.duals), primal)); !a.exact || s.constrained() || numeric.MaxAbs(a.dual.duals) == 0 {
+		return a, nil
+	}
+	distances := s.boundDuals(f)
+	floats.Sub(distances, a.dual.duals)
+	features, _ := support(primal.weights, math.Abs)
+	small, err := s.barelyCorrelates(distances, features, s.atBound(), s.dualScale(a.dual.duals))
+	if s.X.Ranks.Any(!small) {
+		a.exact, s.suspect = false, true
+	}
+	return a, err
 }
 
 // boundDuals returns π with every sample off the face at the end of its interval.
@@ -133,12 +155,21 @@ func (s *solver) boundDual(it *item) float64 {
 	return s.Low[it.index]
 }
 
+// faceLimits returns the ±λⱼ that each of the face's features is near.
+func (s *solver) faceLimits(f face) []float64 {
+	limits := make([]float64, len(f.features), len(f.features)+1)
+	for k, it := range f.features {
+		limits[k] = math.Copysign(s.Penalty[it.index], it.lowerSlack-it.upperSlack)
+	}
+	return limits
+}
+
 // projectDuals moves the face's duals the least that gives xⱼᵀπ = ±λⱼ on its features.
 func (s *solver) projectDuals(z *projector, f face, duals []float64) error {
 	s.X.MulTransVec(s.correlations, duals)
-	residual := make([]float64, len(f.features), len(f.features)+1)
+	residual := s.faceLimits(f)
 	for k, it := range f.features {
-		residual[k] = math.Copysign(s.Penalty[it.index], it.lowerSlack-it.upperSlack) - s.correlations[it.index]
+		residual[k] -= s.correlations[it.index]
 	}
 	if s.holdsIntercept() {
 		residual = append(residual, -floats.Sum(duals))

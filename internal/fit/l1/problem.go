@@ -10,7 +10,8 @@
 // The primal has a row for each sample and the dual a row for each feature. Both
 // have the same central path, so the solver takes whichever is shorter, on a
 // working set of features and samples that it revises as it goes. It ends by
-// solving exactly on the support, and checks the answer on all the data.
+// solving exactly on the support, and checks the optimality conditions on all the
+// data. Where float64 leaves them in doubt, package vertex finishes the job.
 //
 // Among ranks, whatever is indexed by feature is the rank's own range, and whatever
 // is indexed by sample is the same on all. Every decision rests on sums over the
@@ -45,6 +46,9 @@ type Problem struct {
 	Guess *Solution
 	// Checkpoint, if set, keeps the iterate of Mehrotra's method, and may have one to go on from.
 	Checkpoint *checkpoint.Store
+
+	// auxiliary says that the caller checks the answer itself, so that a small gap is enough.
+	auxiliary bool
 }
 
 // constrained reports whether the samples are constraints and not losses.
@@ -70,7 +74,7 @@ type Solution struct {
 	// Duals holds π. If the status is infeasible it is a Farkas ray: tᵀπ > Noise·‖π‖₁, and
 	// Xᵀπ = 0, or Xᵀπ ≤ 0 if w ≥ 0. The weights then violate the constraints by the least sum.
 	Duals []float64
-	// Exact says that the weights were solved for on their support, so that all
-	// others are exactly zero. Otherwise they are those of an interior point.
+	// Exact says that the weights were solved for on their support, so that all others
+	// are exactly zero, and that they meet each optimality condition on that face.
 	Exact bool
 }

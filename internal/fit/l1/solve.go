@@ -3,13 +3,11 @@ package l1
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/dist/checkpoint"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
@@ -28,14 +26,12 @@ const (
 	polishPatience = 4
 )
 
-// A solver is a solve under way. It works on a copy of the problem whose targets
-// are divided by targetScale.
+// A solver is a solve under way. It works on a copy of the problem with other targets.
 type solver struct {
 	Problem
+	targets
 	given          *Problem
 	run            *engine.Run
-	targetScale    float64
-	sizeOfTarget   float64
 	leastObjective float64
 
 	// The working set, in order of index, and the iterate on it.
@@ -76,7 +72,14 @@ type solver struct {
 	lastFace        [2]int // the unknowns and the equations of the last guess at the optimal face
 	extraIterations int
 	search          signalSearch
+	lastGap         float64
 	best            *answer
+
+	// suspect says that a polished answer had a small gap and yet was not exact.
+	suspect bool
+	// finished is the simplex method's answer, which replaces the best, or simplexFailure says why it has none.
+	finished       *Solution
+	simplexFailure error
 }
 
 // Solve solves p. It returns an error only for a failure: a solve that stops
@@ -96,17 +99,30 @@ func solveByInteriorPoint(run *engine.Run, p Problem) (*Solution, error) {
 	if err != nil || !p.constrained() {
 		return solution, err
 	}
-	if solution.Status == engine.Stalled || solution.Status == engine.IterationLimit && run.MaxIterations == 0 {
-		return diagnose(run, p, solution)
+	if gaveUp(run, solution.Status) {
+		if solution, err = diagnose(run, p, solution); solution != nil && solution.Status != engine.Stalled {
+			solution.Reason = ""
+		}
 	}
-	return solution, nil
+	return solution, err
 }
 
-// solveWithRetries repeats a solve that stalls: first with direct steps, then without a
-// working set or a guess, and then from the driver's own start.
+// gaveUp reports whether a solve ended without an answer, and not by a limit of the caller's.
+func gaveUp(run *engine.Run, status engine.Status) bool {
+	return status == engine.Stalled || status == engine.IterationLimit && run.MaxIterations == 0
+}
+
+// solveWithRetries repeats a solve that stalls: with the far targets where they were, with
+// direct steps, without a working set or a guess, and then from the driver's own start.
 func solveWithRetries(run *engine.Run, p Problem) (*Solution, error) {
 	s := newSolver(run, p, run.AllowsWorkingSet())
 	status, err := s.solve(true)
+	if status == engine.Stalled && s.best.primal.reachedFar {
+		run.Retries++
+		s = newSolverOn(run, p, run.AllowsWorkingSet(), false)
+		s.Checkpoint = nil // its iterate is that of the other targets
+		status, err = s.solve(false)
+	}
 	if status == engine.Stalled && s.tookWoodbury && run.Linear == normal.Auto {
 		s = s.retry(false)
 		s.screens, s.directOnly = run.AllowsWorkingSet(), true
@@ -129,8 +145,9 @@ func solveWithRetries(run *engine.Run, p Problem) (*Solution, error) {
 // retry returns a solver on all the data, which keeps the best answer so far.
 func (s *solver) retry(cold bool) *solver {
 	s.run.Retries++
-	next := newSolver(s.run, *s.given, false)
+	next := newSolverOn(s.run, *s.given, false, len(s.far) > 0)
 	next.Guess, next.best, next.cold, next.directOnly = nil, s.best, cold, s.directOnly
+	next.Checkpoint, next.simplexFailure = s.Checkpoint, s.simplexFailure
 	return next
 }
 
@@ -178,8 +195,32 @@ func (s *solver) solve(first bool) (engine.Status, error) {
 			return engine.StatusOf(err)
 		}
 	}
-	if s.best.worst() <= s.run.Tolerance {
+	return s.conclude(status)
+}
+
+// conclude completes the check of the best answer, lets the simplex method settle any doubt, and returns the status.
+func (s *solver) conclude(status engine.Status) (engine.Status, error) {
+	err := s.run.Together(func() error {
+		if s.best.optimal() {
+			if err := s.checkInteriorDuals(s.best); err != nil {
+				return err
+			}
+		}
+		// Constraints that are far from met may have no solution, which diagnose can prove.
+		hopeless := s.best.primal.reachedFar || s.best.primal.residual > polishFrom
+		if hopeless || status != engine.Optimal && !gaveUp(s.run, status) {
+			return nil
+		}
+		return s.finishBySimplex()
+	})
+	switch {
+	case err != nil:
+		s.finished = nil
+		return engine.StatusOf(err)
+	case s.finished != nil || s.best.optimal():
 		return engine.Optimal, nil
+	case status == engine.Optimal:
+		return engine.Stalled, nil
 	}
 	return status, nil
 }
@@ -221,38 +262,19 @@ func (s *solver) iterate() (engine.Status, error) {
 }
 
 func newSolver(run *engine.Run, p Problem, screens bool) *solver {
+	return newSolverOn(run, p, screens, !p.constrained())
+}
+
+// newSolverOn returns a solver whose far targets are pulled in, or left.
+func newSolverOn(run *engine.Run, p Problem, screens, pull bool) *solver {
 	samples, features := p.X.Samples, p.X.Features
 	s := &solver{
-		Problem: p, given: &p, run: run, targetScale: 1, sampledFraction: 1, screens: screens,
+		Problem: p, given: &p, run: run, sampledFraction: 1, screens: screens,
 		weights: memory.Make[float64](features), correlations: memory.Make[float64](features), wasFixedFeatures: make([]bool, features),
 		duals: make([]float64, samples), residuals: make([]float64, samples), wasFixedSamples: make([]bool, samples),
 	}
 	s.schedule = workset.NewSchedule(p.X.PassCost(), samples+p.X.Total)
-	if total := min(floats.Norm(p.Target, 1), math.MaxFloat64); total > 0 {
-		s.targetScale = math.Ldexp(1, math.Ilogb(max(total/float64(samples), math.SmallestNonzeroFloat64)))
-	}
-	if s.targetScale != 1 {
-		s.Target, s.Noise = make([]float64, samples), p.Noise/s.targetScale
-		for i, t := range p.Target {
-			s.Target[i] = t / s.targetScale // whose inverse may overflow
-		}
-	}
-	s.sizeOfTarget = max(floats.Norm(s.Target, math.Inf(1)), 1)
+	s.placeTargets(pull)
 	s.leastObjective = max(math.SmallestNonzeroFloat64, nearZero*s.naturalObjective())
 	return s
-}
-
-var errOverflow = errors.New("the solution overflows float64: scale the data or the targets")
-
-func (s *solver) solution(status engine.Status) (*Solution, error) {
-	primal, dual := s.best.primal, s.best.dual
-	floats.Scale(s.targetScale, primal.weights)
-	report := s.run.Report(status)
-	report.Objective, report.DualObjective = primal.objective*s.targetScale, dual.bound*s.targetScale
-	report.PrimalResidual, report.DualResidual, report.Gap = primal.residual, dual.residual, s.best.gap
-	intercept := primal.intercept * s.targetScale
-	if s.X.Ranks.Any(slices.ContainsFunc(primal.weights, numeric.NotFinite) || !numeric.Finite(intercept) || status == engine.Optimal && math.IsInf(report.Objective, 0)) {
-		return nil, errOverflow
-	}
-	return &Solution{Report: report, Weights: primal.weights, Intercept: intercept, Duals: dual.duals, Exact: primal.exact}, nil
 }

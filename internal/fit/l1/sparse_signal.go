@@ -49,7 +49,7 @@ func (s *solver) finishSparse(now progress) (bool, error) {
 	if proved != nil {
 		s.keepIfBest(proved)
 	}
-	return proved != nil, err
+	return proved != nil && proved.exact, err
 }
 
 // likelySupport returns the features of a cautious guess at the face, or the likeliest that leave room to add more.
@@ -97,7 +97,7 @@ func (s *solver) completeSupport(features []int) (*primalPoint, error) {
 			return nil, err
 		}
 		if solved && primal.residual <= s.run.Tolerance {
-			primal.exact = true
+			primal.polished = true
 			return &primal, nil
 		}
 		s.X.MulTransVec(s.correlations, s.residuals)
@@ -152,7 +152,7 @@ func (s *solver) proveOptimal(primal primalPoint) (*answer, error) {
 		if err := s.run.StopError(); err != nil {
 			return nil, err
 		}
-		if proved.worst() <= s.run.Tolerance {
+		if proved.optimal() {
 			return proved, nil
 		}
 		var held []int

@@ -192,7 +192,7 @@ const warmGap = 0.1
 // face, and reports whether that is still optimal.
 func (s *solver) warmStart() (optimal bool, err error) {
 	floats.ScaleTo(s.weights, 1/s.targetScale, s.Guess.Weights)
-	s.intercept = s.Guess.Intercept / s.targetScale
+	s.intercept = (s.Guess.Intercept - s.targetShift) / s.targetScale
 	copy(s.duals, s.Guess.Duals)
 	s.X.MulTransVec(s.correlations, s.duals)
 	objective := s.measurePrimal(s.weights, s.intercept).objective
@@ -230,7 +230,7 @@ func (s *solver) warmStart() (optimal bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		if polished != nil && polished.worst() <= tolerance {
+		if polished != nil && polished.exact {
 			s.keepIfBest(polished)
 			return true, nil
 		}

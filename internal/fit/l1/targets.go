@@ -1,0 +1,82 @@
+package l1
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/internal/fit/design"
+)
+
+// farSpreads is the distance, in spreads of the targets, from which an offset or a sample is far.
+const farSpreads = 1 << 12
+
+// targets says how the solver's targets follow from the given ones: (given − cut − targetShift)/targetScale.
+type targets struct {
+	targetScale, targetShift float64
+	// far lists the samples whose targets are pulled in. That changes the objective only by a
+	// constant, wherever their residuals keep their signs.
+	far []farSample
+	// cutLoss is that constant, and nearObjective is about the most that the objective is without those samples.
+	cutLoss, nearObjective float64
+	// center and spread are those of [design.Spread], and sizeOfTarget is ‖t‖∞, in the solver's units.
+	center, spread, sizeOfTarget float64
+}
+
+type farSample struct {
+	index int
+	cut   float64
+}
+
+// placeTargets leaves a large offset to the intercept, pulls far targets in if
+// asked, and scales them all to a mean size of about one.
+func (s *solver) placeTargets(pull bool) {
+	center, spread := design.Spread(s.Target)
+	reach := farSpreads * spread
+	if s.Intercept && math.Abs(center) > reach {
+		s.targetShift = center
+	}
+	placed := make([]float64, len(s.Target))
+	for i, t := range s.Target {
+		placed[i] = t - s.targetShift
+		if distance := t - center; pull && math.Abs(distance) > reach {
+			edge := math.Copysign(reach, distance)
+			placed[i], s.far = center-s.targetShift+edge, append(s.far, farSample{i, distance - edge})
+		}
+	}
+	s.targetScale = 1
+	if total := min(floats.Norm(placed, 1), math.MaxFloat64); total > 0 {
+		s.targetScale = math.Ldexp(1, math.Ilogb(max(total/float64(len(placed)), math.SmallestNonzeroFloat64)))
+	}
+	for i := range placed {
+		placed[i] /= s.targetScale // whose inverse may overflow
+	}
+	s.Target, s.Noise = placed, s.Noise/s.targetScale
+	s.center, s.spread, s.sizeOfTarget = (center-s.targetShift)/s.targetScale, spread/s.targetScale, max(floats.Norm(placed, math.Inf(1)), 1)
+	for _, far := range s.far {
+		s.cutLoss += max(s.High[far.index]*far.cut, s.Low[far.index]*far.cut)
+	}
+	if len(s.far) > 0 {
+		s.nearObjective = s.spread * s.typicalWidth() * float64(len(placed))
+	}
+}
+
+// farLoss returns what the cuts add to the loss of the residuals, in the given units. It also reports
+// whether the fit has come near a pulled target, which the given one might then have moved.
+func (s *solver) farLoss() (added float64, reached bool) {
+	for _, far := range s.far {
+		r, low, high := s.residuals[far.index], s.Low[far.index], s.High[far.index]
+		reached = reached || !(math.Copysign(1, far.cut)*r > s.spread)
+		r *= s.targetScale
+		added += max(high*(r+far.cut), low*(r+far.cut)) - max(high*r, low*r)
+	}
+	return added, reached
+}
+
+// farBound returns what the cuts add to tᵀπ, in the given units.
+func (s *solver) farBound(duals []float64) (added float64) {
+	for _, far := range s.far {
+		added += duals[far.index] * far.cut
+	}
+	return added
+}

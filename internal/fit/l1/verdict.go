@@ -1,0 +1,218 @@
+package l1
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/base/topk"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
+)
+
+// A small gap is not enough: one outlier or offset can inflate the objective until any model has
+// one. An answer with a small gap is therefore judged by its optimality conditions as well.
+
+const (
+	// rounding is the fraction of its terms that a sum may be off by.
+	rounding = 4 * numeric.Epsilon
+	// mostTypical is the multiple of a typical size at which any one size is cut off.
+	mostTypical = 64
+	// clearSign is the fraction of the tolerance, times a typical residual, below which a residual has no sign.
+	clearSign = 0.1
+	// spikes is the number of a signal's largest entries that never set its typical size.
+	spikes = 3
+)
+
+// A flaw is why an answer is not optimal, as a clause. It is empty if there is none.
+type flaw string
+
+const (
+	wideGap     flaw = "rounding keeps the gap or a residual above the tolerance"
+	reachedFar  flaw = "the fit depends on targets far beyond the others"
+	wrongSigns  flaw = "the signs of the residuals or the weights do not match the duals"
+	violatedRow flaw = "a constraint is violated by more than the tolerance of its own size"
+	vagueDuals  flaw = "the features are too ill-conditioned, or the samples too unequal, for float64 to determine the duals"
+	vagueModel  flaw = "the optimal weights cancel more digits than float64 can hold"
+)
+
+// judged sets the verdict of an answer. The correlations must be those of its duals.
+func (s *solver) judged(a *answer) *answer {
+	switch {
+	case a.worst() > s.run.Tolerance:
+		a.flaw = wideGap
+	case a.primal.reachedFar:
+		a.flaw = reachedFar
+	case s.auxiliary:
+		a.exact = a.primal.polished
+	case s.constrained():
+		s.judgeConstraints(a)
+	default:
+		s.judgeLoss(a)
+	}
+	a.exact = a.exact && a.flaw == ""
+	s.suspect = s.suspect || a.primal.polished && a.flaw != wideGap && !a.exact
+	return a
+}
+
+// support returns this rank's features with a weight, and size(|wⱼ|) for each.
+func support(weights []float64, size func(float64) float64) (features []int, sizes []float64) {
+	for j, w := range weights {
+		if w != 0 {
+			features, sizes = append(features, j), append(sizes, size(math.Abs(w)))
+		}
+	}
+	return features, sizes
+}
+
+// mulAbs returns |X|·size(|w|). An abandoned pass leaves NaN, which fails every test.
+func (s *solver) mulAbs(weights []float64, size func(float64) float64) []float64 {
+	features, sizes := support(weights, size)
+	product := make([]float64, s.X.Samples)
+	_ = s.X.MulAbs(product, features, sizes)
+	return product
+}
+
+// atBound is the relative distance within which a dual counts as lying at its bound. The
+// products, whose sum is within the tolerance, split it between their two factors.
+func (s *solver) atBound() float64 { return math.Sqrt(s.run.Tolerance) }
+
+// judgeLoss sums the complementary products, max(highᵢ·rᵢ, lowᵢ·rᵢ) − πᵢrᵢ and λⱼ|wⱼ| − wⱼxⱼᵀπ. A far
+// sample whose dual is at its bound adds nothing to them, and little to the size that they are measured by.
+func (s *solver) judgeLoss(a *answer) {
+	s.computeResiduals(a.primal.weights, a.primal.intercept)
+	noise := s.mulAbs(a.primal.weights, math.Abs)
+	for i, t := range s.Target {
+		noise[i] = rounding * (noise[i] + math.Abs(t) + math.Abs(a.primal.intercept))
+	}
+	typical := design.Median(len(noise), func(i int) (float64, bool) {
+		r := math.Abs(s.residuals[i])
+		return r, r > mostTypical*noise[i]
+	})
+	if typical == 0 || typical > s.spread {
+		typical = s.spread
+	}
+	signless, atBound, dualScale := clearSign*s.run.Tolerance*typical, s.atBound(), s.dualScale(a.dual.duals)
+	products, penalty, matched := s.featureProducts(a, 0)
+	mostWidth, mostResidual := mostTypical*s.typicalWidth(), mostTypical*s.spread
+	var loss, natural, mostNoise, noisyLoss float64
+	for i, r := range s.residuals {
+		slope, width := s.High[i], s.High[i]-s.Low[i]
+		if r < 0 {
+			slope = s.Low[i]
+		}
+		slack, beyond, weight := math.Abs(slope-a.dual.duals[i]), max(math.Abs(r)-noise[i], 0), min(width, mostWidth)
+		products += slack * beyond
+		loss += min(math.Abs(slope), weight) * min(math.Abs(r), mostResidual)
+		natural += weight * min(math.Abs(s.Target[i]-s.center), mostResidual)
+		matched = matched && (beyond <= signless || slack <= atBound*min(width, dualScale))
+		if beyond <= noise[i] {
+			mostNoise, noisyLoss = max(mostNoise, noise[i]), noisyLoss+width*min(math.Abs(r), noise[i])
+		}
+	}
+	if natural == 0 {
+		natural = mostWidth * s.spread
+	}
+	allowed := s.run.Tolerance * max(min(loss+penalty, natural), nearZero*natural)
+	if !(products <= allowed) {
+		a.flaw = wrongSigns
+	}
+	a.exact, a.rough = a.primal.polished && matched, mostNoise > signless || noisyLoss > allowed
+}
+
+func (s *solver) typicalWidth() float64 {
+	return design.Typical(len(s.Low), func(i int) float64 { return s.High[i] - s.Low[i] })
+}
+
+// dualScale is the size of an ordinary dual. On separable data all are far smaller than their intervals.
+func (s *solver) dualScale(duals []float64) float64 {
+	largest := numeric.MaxAbs(duals)
+	if s.constrained() {
+		return largest
+	}
+	if width := s.typicalWidth(); largest == 0 || largest > width {
+		return width
+	}
+	return largest
+}
+
+// featureProducts sums λⱼ|wⱼ| − wⱼxⱼᵀπ and λⱼ|wⱼ| over the penalised features, and reports
+// whether every one with a weight above signless has xⱼᵀπ at the limit of that sign.
+func (s *solver) featureProducts(a *answer, signless float64) (products, penalty float64, matched bool) {
+	atBound, unmatched := s.atBound(), false
+	for j, w := range a.primal.weights {
+		if lambda := s.Penalty[j]; w != 0 && lambda > 0 {
+			slack := max(lambda-math.Copysign(1, w)*s.correlations[j], 0)
+			products, penalty = products+slack*math.Abs(w), penalty+lambda*math.Abs(w)
+			unmatched = unmatched || math.Abs(w) > signless && !(slack <= atBound*lambda)
+		}
+	}
+	ranks := s.X.Ranks
+	return ranks.Total(products), ranks.Total(penalty), !ranks.Any(unmatched)
+}
+
+// judgeConstraints holds each row to the tolerance of its own target, or of an ordinary one. To
+// be exact, it must also hold to the tolerance of its terms, with the signal's spikes cut off.
+func (s *solver) judgeConstraints(a *answer) {
+	tolerance := s.run.Tolerance
+	weight := s.typicalWeight(a.primal)
+	noise, cutTerms := s.rowSizes(a.primal, weight)
+	s.computeResiduals(a.primal.weights, 0)
+	typical := design.Typical(len(s.Target), func(i int) float64 { return s.Target[i] })
+	_, _, matched := s.featureProducts(a, tolerance*weight)
+	leastDual := s.atBound() * s.dualScale(a.dual.duals)
+	for i, r := range s.residuals {
+		size, dual := mostTypical*max(math.Abs(s.Target[i]), typical), a.dual.duals[i]
+		beyond := math.Abs(r) - s.Noise - noise[i]
+		if !(beyond <= tolerance*size) {
+			a.flaw = violatedRow
+		}
+		if a.primal.polished {
+			slack := s.Noise - math.Copysign(1, dual)*r - noise[i]
+			matched = matched && beyond <= tolerance*cutTerms[i] && (slack <= tolerance*cutTerms[i]+s.atBound()*s.Noise || math.Abs(dual) <= leastDual)
+		}
+	}
+	a.exact = a.primal.polished && matched
+}
+
+// typicalWeight returns the median size of a polished point's weights, without its spikes, or else 0.
+func (s *solver) typicalWeight(at primalPoint) float64 {
+	if !at.polished {
+		return 0
+	}
+	_, own := support(at.weights, math.Abs)
+	sizes, _ := s.X.Ranks.Gather(own)
+	if len(sizes) <= spikes {
+		return 0
+	}
+	return topk.Nth(sizes, (len(sizes)-spikes-1)/2)
+}
+
+// rowSizes returns the rounding of each residual, and for a polished point |X|·min(|w|, cut).
+// An operator does not show the terms of its sums, so a multiple of their typical result stands for them.
+func (s *solver) rowSizes(at primalPoint, cut float64) (noise, cutTerms []float64) {
+	terms := func(limit float64) []float64 {
+		if !s.byProducts() {
+			return s.mulAbs(at.weights, func(w float64) float64 { return min(w, limit) })
+		}
+		limited := make([]float64, len(at.weights))
+		for j, w := range at.weights {
+			limited[j] = min(max(w, -limit), limit)
+		}
+		product := make([]float64, s.X.Samples)
+		s.X.MulVec(product, limited)
+		typical := design.Typical(len(product), func(i int) float64 { return product[i] })
+		for i, v := range product {
+			product[i] = math.Abs(v) + mostTypical/4*typical
+		}
+		return product
+	}
+	if noise = terms(math.Inf(1)); at.polished {
+		cutTerms = terms(cut)
+	}
+	for i, t := range s.Target {
+		noise[i] = rounding * (noise[i] + math.Abs(t))
+	}
+	return noise, cutTerms
+}
+
+// byProducts reports whether some rank knows X only by its products.
+func (s *solver) byProducts() bool { return s.X.Ranks.Any(s.X.Columns.View() == nil) }
