@@ -87,7 +87,8 @@ func (b *basis) solve(rhs []twofold.Float, terms []float64, transposed bool) (x 
 		converged := true
 		for k := range x {
 			change, bound := b.inverseDot(k, residual, sizes, transposed)
-			x[k], noise[k] = x[k].Add(change), roundoff*bound
+			// The bound never falls: on entries that are zero, it would shrink as fast as their errors.
+			x[k], noise[k] = x[k].Add(change), max(noise[k], roundoff*bound)
 			converged = converged && change.Abs() <= noise[k] && numeric.Finite(bound)
 		}
 		b.work += 2 * n * n

@@ -53,7 +53,7 @@ func (s *simplex) crash(start []float64) error {
 func (s *simplex) rebuild(features, kinks []int) error {
 	const goodPivot = 1e-3 // of the best
 	s.basis = basis{}
-	kinks = slices.Clone(kinks)
+	kinks = slices.DeleteFunc(slices.Clone(kinks), func(k int) bool { return k == noKink })
 	rows := make([][]float64, len(kinks))
 	for _, j := range features {
 		if err := s.openFeature(j); err != nil {

@@ -227,12 +227,14 @@ func (s *simplex) solution() (*Solution, error) {
 	}
 	out := &Solution{Weights: make([]float64, len(s.Penalties)), Duals: make([]float64, s.X.Samples), Pivots: s.pivots}
 	var loss twofold.Float
+	// A row of tiny terms also gets the errors of ordinary rows, through the weights that they determine.
+	floor := roundoff * design.Typical(len(s.terms), func(i int) float64 { return s.terms[i] })
 	for k, kink := range s.Kinks {
 		r, size := s.residuals[k], s.terms[kink.Sample]+kink.Target.Abs()
 		switch {
 		case !numeric.Finite(size):
 			return nil, ErrPrecision
-		case math.Abs(r) <= tie*size:
+		case math.Abs(r) <= tie*size+floor:
 		case s.duals[k] != kink.at(r):
 			return nil, errPerturbed
 		default:
