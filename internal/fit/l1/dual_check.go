@@ -67,21 +67,15 @@ func (s *solver) checkDuals(a *answer, z *projector, samples, features []int, wa
 		if err != nil {
 			return err
 		}
+		moved = floats.Norm(change, 2)
+		s.subtractCorrelations(residual, features, samples, change)
 		for k, i := range samples {
-			duals[i] = duals[i].Add(twofold.Of(change[k]))
-			if !s.constrained() {
+			if duals[i] = duals[i].Add(twofold.Of(change[k])); !s.constrained() {
 				outside[i] = duals[i].Outside(s.Low[i], s.High[i])
 			}
 		}
-		moved = floats.Norm(change, 2)
 	}
-	met := s.meetsEquations(residual, terms, features, a.dual.duals, 0)
-	if !met && z != nil {
-		if residual, _, err = s.dualResidual(duals, features, wanted); err != nil {
-			return err
-		}
-		met = s.meetsEquations(residual, terms, features, a.dual.duals, moved)
-	}
+	met := s.meetsEquations(residual, terms, features, a.dual.duals, moved)
 	inside, err := s.staysInside(a, outside, features)
 	if err != nil {
 		return err
@@ -106,6 +100,21 @@ func (s *solver) dualResidual(duals []twofold.Float, features []int, wanted []fl
 	return residual, terms, err
 }
 
+// subtractCorrelations updates a residual for a change in the duals of the samples, which is so small that float64 will do.
+func (s *solver) subtractCorrelations(residual []float64, features, samples []int, change []float64) {
+	all, correlations := make([]float64, s.X.Samples), make([]float64, s.X.Features)
+	for k, i := range samples {
+		all[i] = change[k]
+	}
+	s.X.MulTransVec(correlations, all)
+	for k, j := range features {
+		residual[k] -= correlations[j]
+	}
+	if s.holdsIntercept() {
+		residual[len(features)] -= floats.Sum(change)
+	}
+}
+
 // meetsEquations allows a residual what independent roundings of the entries of X add up to, which no
 // change can remove if features repeat others. It also allows the error of a change of the given length.
 func (s *solver) meetsEquations(residual, terms []float64, features []int, duals []float64, moved float64) bool {
@@ -114,10 +123,7 @@ func (s *solver) meetsEquations(residual, terms []float64, features []int, duals
 	for k, r := range residual {
 		allowed, norm := rounding*terms[k]/math.Sqrt(float64(count)), math.Sqrt(float64(len(duals)))
 		if k < len(features) {
-			allowed += s.run.Tolerance * s.Penalty[features[k]]
-		}
-		if k < len(features) && moved > 0 {
-			norm = s.X.FeatureNorms()[features[k]]
+			allowed, norm = allowed+s.run.Tolerance*s.Penalty[features[k]], s.X.FeatureNorms()[features[k]]
 		}
 		allowed += changeError * moved * norm
 		met = met && math.Abs(r) <= allowed && numeric.Finite(allowed)

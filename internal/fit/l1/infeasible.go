@@ -20,7 +20,7 @@ import (
 const rayTolerance = 1e-11
 
 // diagnose follows constraints on which a solve has stalled. It looks for a proof that no
-// w meets them, and then tries the general solver. If neither helps it returns stalled.
+// w meets them, and then tries the simplex method and the general solver. If nothing helps it returns stalled.
 func diagnose(run *engine.Run, p Problem, stalled *Solution) (_ *Solution, err error) {
 	run.Retries++
 	var nearest *Solution
@@ -40,6 +40,15 @@ func diagnose(run *engine.Run, p Problem, stalled *Solution) (_ *Solution, err e
 			stalled.Status = nearest.Status
 			return stalled, nil
 		}
+		s := newSolver(run, p, false)
+		if err := s.finishBySimplex(stalled.Weights, statusBudget); err != nil {
+			stalled.Status, err = engine.StatusOf(err)
+			return stalled, err
+		}
+		if s.finished != nil {
+			return s.solution(engine.Optimal)
+		}
+		stalled.Reason = reason(wideGap, s.simplexFailure)
 	}
 	optimal, ray, err := solveInGeneralForm(run, p)
 	if optimal != nil {

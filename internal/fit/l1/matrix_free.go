@@ -101,7 +101,7 @@ func solveMatrixFree(run *engine.Run, p Problem) (*Solution, error) {
 // beats reports whether the best answer is better than a solution that proves nothing.
 func (f *matrixFree) beats(other *Solution) bool {
 	proved := other.Status == engine.Optimal || other.Status == engine.Infeasible
-	return !proved && !(max(other.PrimalResidual, other.DualResidual, other.Gap) <= f.best.worst())
+	return !proved && (f.best.optimal() || !(max(other.PrimalResidual, other.DualResidual, other.Gap) <= f.best.worst()))
 }
 
 func (f *matrixFree) conclude(status engine.Status, err error) (*Solution, error) {

@@ -93,11 +93,15 @@ func (s *solver) pair(primal primalPoint, dual dualPoint) *answer {
 
 // roundingLoss bounds the loss that comes of rounding each term of Xw once.
 func (s *solver) roundingLoss(at primalPoint) float64 {
-	terms := 0.0
+	return numeric.Epsilon * s.termsBound(at.weights) * floats.Distance(s.High, s.Low, 2)
+}
+
+// termsBound returns Σ‖xⱼ‖|wⱼ|, which bounds the length of |X||w|.
+func (s *solver) termsBound(weights []float64) (sum float64) {
 	for j, norm := range s.X.FeatureNorms() {
-		terms += norm * math.Abs(at.weights[j])
+		sum += norm * math.Abs(weights[j])
 	}
-	return numeric.Epsilon * s.X.Ranks.Total(terms) * floats.Distance(s.High, s.Low, 2)
+	return s.X.Ranks.Total(sum)
 }
 
 // computeResiduals sets residuals = t − Xw − b.

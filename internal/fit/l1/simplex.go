@@ -48,14 +48,10 @@ var (
 	errViolated = errors.New("the simplex method finds no point that meets the constraints")
 )
 
-// finishBySimplex sets finished, or else simplexFailure, if the best answer leaves a doubt.
-func (s *solver) finishBySimplex() error {
-	budget := s.simplexBudget()
-	if budget == 0 {
-		return nil
-	}
+// finishBySimplex sets finished, or else simplexFailure. The start has this rank's weights, and then b, in the given units.
+func (s *solver) finishBySimplex(start []float64, budget float64) error {
 	err := s.run.Ranks.Together(func() (err error) {
-		s.finished, err = s.solveBySimplex(budget)
+		s.finished, err = s.solveBySimplex(start, budget)
 		for _, failure := range []error{vertex.ErrBudget, vertex.ErrPrecision, errDrift, errViolated} {
 			if errors.Is(err, failure) {
 				s.simplexFailure, err = err, nil
@@ -70,7 +66,7 @@ func (s *solver) finishBySimplex() error {
 }
 
 // solveBySimplex works on the problem as given. Ranks gather it, and all take the same pivots.
-func (s *solver) solveBySimplex(budget float64) (solution *Solution, err error) {
+func (s *solver) solveBySimplex(start []float64, budget float64) (solution *Solution, err error) {
 	p, ranks := *s.given, s.X.Ranks
 	if s.X.Distributed() || s.byProducts() {
 		if ranks.Total(s.X.WrittenEntries()) > mostWrittenOut {
@@ -80,8 +76,8 @@ func (s *solver) solveBySimplex(budget float64) (solution *Solution, err error) 
 			return nil, err
 		}
 		p.Penalty, _ = ranks.Gather(p.Penalty)
+		start, _ = ranks.Gather(start)
 	}
-	start := s.simplexStart()
 	if err := ranks.Alone(func() (err error) {
 		solution, err = p.optimalVertex(s.run, start, budget)
 		return err
@@ -92,7 +88,7 @@ func (s *solver) solveBySimplex(budget float64) (solution *Solution, err error) 
 	return solution, nil
 }
 
-// simplexStart returns the likely support of all ranks with its weights, and then b, in the given units.
+// simplexStart returns the weights on the likely support, and then b, in the given units.
 func (s *solver) simplexStart() []float64 {
 	weights, intercept := slices.Clone(s.best.primal.weights), s.best.primal.intercept
 	if !s.best.primal.polished || s.best.flaw == wideGap {
@@ -103,8 +99,7 @@ func (s *solver) simplexStart() []float64 {
 		}
 	}
 	floats.Scale(s.targetScale, weights)
-	weights, _ = s.X.Ranks.Gather(weights)
-	if s.Intercept {
+	if s.holdsIntercept() {
 		weights = append(weights, intercept*s.targetScale+s.targetShift)
 	}
 	return weights
@@ -120,7 +115,7 @@ func (p *Problem) optimalVertex(run *engine.Run, start []float64, budget float64
 	if err != nil {
 		return nil, err
 	}
-	out := &Solution{Weights: v.Weights, Duals: v.Duals, Exact: true}
+	out := &Solution{Weights: v.Weights[:p.X.Features], Duals: v.Duals, Exact: true}
 	out.Pivots, out.Objective = v.Pivots, v.Loss+v.Penalty
 	out.DualObjective = out.Objective
 	if p.Intercept {
@@ -167,15 +162,24 @@ func (p *Problem) lossVertex(run *engine.Run, start []float64, budget float64) (
 func (p *Problem) constrainedVertex(run *engine.Run, start []float64, budget float64) (*vertex.Solution, error) {
 	problem, all := p.vertexProblem(), numeric.Indices(p.X.Features)
 	slopes, margins := make([]float64, p.X.Samples), make([]float64, p.X.Samples)
-	if err := p.X.MulAbs(slopes, all, numeric.Filled(len(all), 1)); err != nil {
+	entries, err := p.X.TypicalEntries(all)
+	if err != nil {
 		return nil, err
 	}
-	steep := barrier * positiveOrOne(slices.Max(p.Penalty))
+	// In units of each feature's typical entry, a natural dual is the largest penalty over the size of its row.
+	units, steep := make([]float64, len(all)), 0.0
+	for j, entry := range entries {
+		units[j], steep = 1/entry, max(steep, barrier*p.Penalty[j]/entry)
+	}
+	if err := p.X.MulAbs(slopes, all, units); err != nil {
+		return nil, err
+	}
+	steep = positiveOrOne(steep)
 	for i, size := range slopes {
 		slopes[i] = steep / positiveOrOne(size)
 	}
 	for j := 0; p.NonNegative && j < len(all); j++ {
-		problem.Penalties[j].Low = -2 * steep * float64(len(slopes)) // beyond any xⱼᵀπ
+		problem.Penalties[j].Low = -2 * steep * float64(len(slopes)) * entries[j] // beyond any xⱼᵀπ
 	}
 	// Dependent rows may agree only to rounding. A second round allows them that.
 	for round := range 2 {
@@ -203,6 +207,7 @@ func (p *Problem) constrainedVertex(run *engine.Run, start []float64, budget flo
 			if err := p.X.MulAbs(margins, features, sizes); err != nil {
 				return nil, err
 			}
+			floats.AddConst(design.Typical(len(margins), func(i int) float64 { return margins[i] }), margins)
 		}
 	}
 	return nil, errViolated

@@ -25,7 +25,7 @@ func (s *solver) solution(status engine.Status) (*Solution, error) {
 	out.LinearSolver, out.Kernels, out.Elapsed = counts.LinearSolver, counts.Kernels, counts.Elapsed
 	out.Exact = out.Exact && status == engine.Optimal
 	if status == engine.Stalled {
-		out.Reason = s.reason()
+		out.Reason = reason(s.best.flaw, s.simplexFailure)
 	}
 	if s.X.Ranks.Any(slices.ContainsFunc(out.Weights, numeric.NotFinite) || !numeric.Finite(out.Intercept) || status == engine.Optimal && math.IsInf(out.Objective, 0)) {
 		return nil, errOverflow
@@ -47,10 +47,13 @@ func (s *solver) bestSolution() *Solution {
 	return out
 }
 
-// reason says why the solve has stalled.
-func (s *solver) reason() string {
-	if s.simplexFailure == nil {
-		return string(s.best.flaw)
+// reason says why a solve has stalled, given its best answer's flaw and the simplex method's failure, if it ran.
+func reason(f flaw, failure error) string {
+	switch failure {
+	case nil:
+		return string(f)
+	case errDrift:
+		return string(vagueModel)
 	}
-	return fmt.Sprintf("%s, and %v", s.best.flaw, s.simplexFailure)
+	return fmt.Sprintf("%s, and %v", f, failure)
 }

@@ -102,6 +102,8 @@ func solveByInteriorPoint(run *engine.Run, p Problem) (*Solution, error) {
 	if gaveUp(run, solution.Status) {
 		if solution, err = diagnose(run, p, solution); solution != nil && solution.Status != engine.Stalled {
 			solution.Reason = ""
+		} else if solution != nil && solution.Reason == "" {
+			solution.Reason = string(wideGap)
 		}
 	}
 	return solution, err
@@ -206,12 +208,12 @@ func (s *solver) conclude(status engine.Status) (engine.Status, error) {
 				return err
 			}
 		}
-		// Constraints that are far from met may have no solution, which diagnose can prove.
-		hopeless := s.best.primal.reachedFar || s.best.primal.residual > polishFrom
-		if hopeless || status != engine.Optimal && !gaveUp(s.run, status) {
-			return nil
+		// A retry moves the far targets back, and diagnose first asks if violated constraints have a solution.
+		deferred := s.best.primal.reachedFar || !(s.best.primal.residual <= s.run.Tolerance)
+		if budget := s.simplexBudget(); budget > 0 && !deferred && (status == engine.Optimal || gaveUp(s.run, status)) {
+			return s.finishBySimplex(s.simplexStart(), budget)
 		}
-		return s.finishBySimplex()
+		return nil
 	})
 	switch {
 	case err != nil:

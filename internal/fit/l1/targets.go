@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
 )
 
@@ -52,7 +53,7 @@ func (s *solver) placeTargets(pull bool) {
 		placed[i] /= s.targetScale // whose inverse may overflow
 	}
 	s.Target, s.Noise = placed, s.Noise/s.targetScale
-	s.center, s.spread, s.sizeOfTarget = (center-s.targetShift)/s.targetScale, spread/s.targetScale, max(floats.Norm(placed, math.Inf(1)), 1)
+	s.center, s.spread, s.sizeOfTarget = (center-s.targetShift)/s.targetScale, spread/s.targetScale, max(numeric.MaxAbs(placed), 1)
 	for _, far := range s.far {
 		s.cutLoss += max(s.High[far.index]*far.cut, s.Low[far.index]*far.cut)
 	}

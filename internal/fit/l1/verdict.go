@@ -79,10 +79,7 @@ func (s *solver) atBound() float64 { return math.Sqrt(s.run.Tolerance) }
 // sample whose dual is at its bound adds nothing to them, and little to the size that they are measured by.
 func (s *solver) judgeLoss(a *answer) {
 	s.computeResiduals(a.primal.weights, a.primal.intercept)
-	noise := s.mulAbs(a.primal.weights, math.Abs)
-	for i, t := range s.Target {
-		noise[i] = rounding * (noise[i] + math.Abs(t) + math.Abs(a.primal.intercept))
-	}
+	noise := s.residualNoise(a.primal)
 	typical := design.Median(len(noise), func(i int) (float64, bool) {
 		r := math.Abs(s.residuals[i])
 		return r, r > mostTypical*noise[i]
@@ -114,8 +111,25 @@ func (s *solver) judgeLoss(a *answer) {
 	allowed := s.run.Tolerance * max(min(loss+penalty, natural), nearZero*natural)
 	if !(products <= allowed) {
 		a.flaw = wrongSigns
+	} else if design.Typical(len(noise), func(i int) float64 { return noise[i] }) > mostDrift*s.spread+4*rounding*math.Abs(s.center) {
+		a.flaw = vagueModel
 	}
 	a.exact, a.rough = a.primal.polished && matched, mostNoise > signless || noisyLoss > allowed
+}
+
+// residualNoise returns the rounding of each residual, which is that of |t| + |X||w| + |b|. The
+// bound Σ‖xⱼ‖|wⱼ| saves a pass where even that is negligible beside most residuals.
+func (s *solver) residualNoise(at primalPoint) []float64 {
+	bound := rounding * (s.sizeOfTarget + s.termsBound(at.weights) + math.Abs(at.intercept))
+	median := design.Median(len(s.residuals), func(i int) (float64, bool) { return math.Abs(s.residuals[i]), true })
+	if bound <= clearSign*min(s.run.Tolerance, looseTolerance)*min(median, s.spread) {
+		return numeric.Filled(len(s.Target), bound)
+	}
+	noise := s.mulAbs(at.weights, math.Abs)
+	for i, t := range s.Target {
+		noise[i] = rounding * (noise[i] + math.Abs(t) + math.Abs(at.intercept))
+	}
+	return noise
 }
 
 func (s *solver) typicalWidth() float64 {
@@ -208,8 +222,10 @@ func (s *solver) rowSizes(at primalPoint, cut float64) (noise, cutTerms []float6
 	if noise = terms(math.Inf(1)); at.polished {
 		cutTerms = terms(cut)
 	}
+	// A row also gets the rounding of ordinary rows, through the weights that they determine.
+	ordinary := design.Typical(len(noise), func(i int) float64 { return noise[i] })
 	for i, t := range s.Target {
-		noise[i] = rounding * (noise[i] + math.Abs(t))
+		noise[i] = rounding * (max(noise[i], ordinary) + math.Abs(t))
 	}
 	return noise, cutTerms
 }
