@@ -139,7 +139,7 @@ var distortions = []struct {
 	{"polynomial", func(s *sample) {
 		for i := range s.y {
 			year := 1990 + 30*s.Float64()
-			s.x.SetRow(i, []float64{year, year * year, math.Pow(year, 3), math.Pow(year, 4)})
+			copy(s.x.RawRowView(i), []float64{year, year * year, math.Pow(year, 3), math.Pow(year, 4)})
 		}
 	}},
 	{"timestamps and outliers", func(s *sample) {
@@ -297,6 +297,20 @@ func TestAFeatureThatRepeatsOthersToRoundingGainsNothing(t *testing.T) {
 	}
 }
 
+// The two heavy samples contradict each other, and so add a constant to the loss of a moderate model.
+func TestHeavySamplesDoNotHideTheWeights(t *testing.T) {
+	s := newSample(5, 50, 4)
+	s.x.SetRow(0, make([]float64, 4))
+	s.x.SetRow(1, make([]float64, 4))
+	s.labels[0], s.labels[1], s.weights[0], s.weights[1] = 0, 1, 1e3, 1e3
+	_, want := s.svm(t, s.x, 0.5)
+	for _, weight := range []float64{1e8, 1e12, 1e18} {
+		s.weights[0], s.weights[1] = weight, weight
+		_, got := s.svm(t, s.x, 0.5)
+		wantSamePlane(t, got, want)
+	}
+}
+
 func TestAModelBeyondFloat64StallsAndSaysWhy(t *testing.T) {
 	s := newSample(1, 40, 3)
 	s.setFeature(0, func(i int) float64 { return 1e15 + math.Round(8*s.x.At(i, 0))/8 })
@@ -322,7 +336,10 @@ func TestPursuitWithOneHugePart(t *testing.T) {
 	for name, distort := range map[string]func(a *mat.Dense, b []float64, factor float64){
 		"measurement": func(_ *mat.Dense, b []float64, factor float64) { b[1] = factor },
 		"row":         func(a *mat.Dense, b []float64, factor float64) { floats.Scale(factor, a.RawRowView(1)); b[1] *= factor },
-		"entry":       func(a *mat.Dense, b []float64, factor float64) { floats.AddScaled(b, factor, mat.Col(nil, 5, a)) },
+		"column": func(a *mat.Dense, _ []float64, factor float64) {
+			a.SetCol(5, floats.ScaleTo(make([]float64, rows), factor, mat.Col(nil, 5, a)))
+		},
+		"entry": func(a *mat.Dense, b []float64, factor float64) { floats.AddScaled(b, factor, mat.Col(nil, 5, a)) },
 	} {
 		for seed := range uint64(2 * *seeds) {
 			t.Run(fmt.Sprint(name, "/", seed), func(t *testing.T) {
@@ -350,6 +367,20 @@ func TestSmallEntriesSurviveAHugeOne(t *testing.T) {
 		signal := must(ml.BasisPursuit(ctx, s.x, times(s.x, planted), opts))
 		wantExact(t, signal.Summary)
 		near(t, "the error", floats.Distance(signal.X, planted, math.Inf(1)), 0, 1e-9+10*opts.Noise)
+	}
+}
+
+// So few entries have no typical size, and their residual is allowed only its rounding.
+func TestASignalOfFewEntriesKeepsItsZeros(t *testing.T) {
+	for seed := range uint64(5 * *seeds) {
+		random := seeded(seed)
+		a, planted := gaussian(random, 30, 60), make([]float64, 60)
+		for j := range 1 + int(seed%3) {
+			planted[j] = math.Pow(10, 4*random.Float64())
+		}
+		signal := must(ml.BasisPursuit(ctx, a, times(a, planted), nil))
+		wantExact(t, signal.Summary)
+		wantSignal(t, signal.X, planted)
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
 )
 
@@ -89,7 +91,10 @@ func (t *svmTrainer) fitPlane(h hinge, lambda float64, guess *l1.Solution) (*l1.
 		return s, err
 	}
 	intercept, objective := t.empty(h)
-	if gap := math.Abs(objective-s.DualObjective) / objective; gap <= t.Tolerance {
+	// A few heavy samples must not hide what the weights gain on the others.
+	const mostTypical = 64
+	ordinary := mostTypical * float64(len(t.y)) * design.Typical(len(t.y), func(i int) float64 { return t.weights[i] })
+	if gap := math.Abs(objective-s.DualObjective) / objective; gap+numeric.Epsilon <= t.Tolerance*min(1, ordinary/objective) {
 		clear(s.Weights)
 		s.Intercept, s.Objective, s.Gap, s.Exact = intercept, objective, gap, true
 	}
