@@ -311,6 +311,17 @@ func TestHeavySamplesDoNotHideTheWeights(t *testing.T) {
 	}
 }
 
+// Such responses have no spread to measure anything by.
+func TestAConstantResponseIsFittedExactly(t *testing.T) {
+	x := mat.NewDense(3, 4, []float64{3, 4, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0})
+	for _, value := range []float64{0, 2, -1e15} {
+		y := []float64{value, value, value}
+		model := must(ml.FitQuantile(ctx, x, y, []float64{0.25}, &ml.QuantileOptions{Options: sketchlp.Options{Linear: sketchlp.Sketch}}))
+		wantExact(t, model.Summary)
+		near(t, "the prediction", must(model.Predict(x)).At(0, 0), value, 1e-14*math.Abs(value))
+	}
+}
+
 func TestAModelBeyondFloat64StallsAndSaysWhy(t *testing.T) {
 	s := newSample(1, 40, 3)
 	s.setFeature(0, func(i int) float64 { return 1e15 + math.Round(8*s.x.At(i, 0))/8 })

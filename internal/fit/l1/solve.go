@@ -85,7 +85,7 @@ type solver struct {
 // Solve solves p. It returns an error only for a failure: a solve that stops
 // early says so in its status.
 func Solve(run *engine.Run, p Problem) (*Solution, error) {
-	if p.constrained() && floats.Norm(p.Target, math.Inf(1)) <= p.Noise {
+	if floats.Norm(p.Target, math.Inf(1)) <= p.Noise { // w = 0 has no loss and no penalty
 		return &Solution{Report: run.Report(engine.Optimal), Weights: make([]float64, p.X.Features), Duals: make([]float64, p.X.Samples), Exact: true}, nil
 	}
 	if suitsMatrixFree(run, p) {

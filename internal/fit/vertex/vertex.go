@@ -12,6 +12,7 @@
 package vertex
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -185,7 +186,8 @@ func (s *simplex) locate() error {
 		return err
 	}
 	level := max(design.Median(len(s.terms), func(i int) (float64, bool) { return s.terms[i], true }),
-		design.Typical(len(s.Kinks), func(k int) float64 { return s.Kinks[k].Target.Value() }), math.SmallestNonzeroFloat64)
+		design.Typical(len(s.Kinks), func(k int) float64 { return s.Kinks[k].Target.Value() }))
+	level = cmp.Or(level, 1)
 	if level < far*s.level && s.level < far*level {
 		return nil
 	}
