@@ -48,6 +48,9 @@ func onThisRank[T any](ctx context.Context, x shaped, opts *sketchlp.Options, gr
 		return result, err
 	}
 	defer run.End()
+	if run.Method == sketchlp.Simplex {
+		return result, errors.New("the method Simplex serves only general linear programs")
+	}
 	if err := run.Join(group); err != nil {
 		return result, err
 	}

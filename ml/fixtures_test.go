@@ -14,6 +14,7 @@ import (
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/ml"
 )
 
@@ -112,11 +113,12 @@ func (r trial) weights(n int) []float64 {
 	return weights
 }
 
-// eachTrial runs test on every shape and flaw, with a random storage and route.
-func eachTrial(t *testing.T, shapes [][2]int, test func(*testing.T, trial)) {
+// eachTrial runs test on every shape and flaw, with a random storage and route. It takes the first
+// few seeds, and the pinned ones.
+func eachTrial(t *testing.T, shapes [][2]int, test func(*testing.T, trial), pinned ...int) {
 	for s, shape := range shapes {
 		for f, flaw := range flaws {
-			for seed := range *seeds {
+			for _, seed := range append(numeric.Indices(*seeds), pinned...) {
 				t.Run(fmt.Sprintf("%dx%d/%s/%d", shape[0], shape[1], flaw.name, seed), func(t *testing.T) {
 					r := trial{Rand: rand.New(rand.NewPCG(uint64(seed), uint64(100*s+f))), dense: new(mat.Dense)}
 					x := gaussian(r.Rand, shape[0], shape[1])

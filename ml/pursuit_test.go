@@ -86,8 +86,11 @@ func TestPursuitAgainstSolve(t *testing.T) {
 		near(t, "the recomputed objective", objective, signal.Objective, 1e-12*objective)
 		near(t, "the objective", objective, want.Objective, 1e-6*(1+objective))
 		near(t, "the largest miss", floats.Distance(times(r.dense, signal.X), b, math.Inf(1)), 0, opts.Noise+1e-8*floats.Norm(b, math.Inf(1)))
-	})
+	}, hardSeeds...)
 }
+
+// hardSeeds give badly scaled problems that an interior point method alone does not solve.
+var hardSeeds = []int{301}
 
 func checkCertificate(t *testing.T, a *mat.Dense, b, y []float64, opts *ml.PursuitOptions) {
 	t.Helper()

@@ -62,8 +62,9 @@ func timingFlags(flags *flag.FlagSet) (c *ratios.Config, start func(out io.Write
 
 func defineCompare(flags *flag.FlagSet) action {
 	c, start := timingFlags(flags)
-	peers := regexpFlag(flags, "peers", "run only the peers that match `REGEXP`: clp, highs-simplex, highs-ipm, gonum, svm_cg, homotopy, spgl1, quantreg, release")
+	peers := regexpFlag(flags, "peers", "run only the peers that match `REGEXP`: clp, clp-dual, highs-simplex, highs-ipm, gonum, svm_cg, homotopy, spgl1, quantreg, release")
 	flags.BoolVar(&c.Cold, "cold", false, "make both sides pay for page faults, as a new process does")
+	flags.BoolVar(&c.NoCrossover, "no-crossover", false, "let both sides end at an interior solution of an MPS file")
 	csv := flags.String("csv", "", "write every method's result to `FILE`")
 	return func(ctx context.Context, suites []string, out, _ io.Writer) error {
 		if err := start(out); err != nil {

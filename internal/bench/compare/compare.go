@@ -71,22 +71,26 @@ func (c Config) StepSolvers(ctx context.Context, out io.Writer) error {
 		return err
 	}
 	for k := range suites {
+		suites[k].options.InteriorFirst = true
 		suites[k].groups = []group{{"forced choices", []string{"cholesky", "sketch", "woodbury"}}}
 	}
 	forced := func(linear sketchlp.Linear) peer.Peer {
-		return peer.Peer{Methods: func(in *peer.Input) ([]peer.Method, error) { return []peer.Method{c.ours(in.Instance, linear)}, nil }}
+		return peer.Peer{Methods: func(in *peer.Input) ([]peer.Method, error) {
+			return []peer.Method{c.ours(in.Instance, sketchlp.Options{Linear: linear})}, nil
+		}}
 	}
 	peers := map[string]peer.Peer{"cholesky": forced(sketchlp.Cholesky), "sketch": forced(sketchlp.Sketch), "woodbury": forced(sketchlp.Woodbury)}
 	return c.run(ctx, suites, peers, out, io.Discard)
 }
 
 // ours returns sketchlp as a method.
-func (c Config) ours(in workload.Instance, linear sketchlp.Linear) peer.Method {
+func (c Config) ours(in workload.Instance, opts sketchlp.Options) peer.Method {
 	return peer.Method{Run: func(ctx context.Context, limit time.Duration) ([]workload.Answer, error) {
 		if c.Cold {
 			debug.FreeOSMemory()
 		}
-		answer, err := in.Time(ctx, sketchlp.Options{Linear: linear, Threads: c.Threads, TimeLimit: limit})
+		opts.Threads, opts.TimeLimit, opts.NoCrossover = c.Threads, limit, c.NoCrossover
+		answer, err := in.Time(ctx, opts)
 		return []workload.Answer{answer}, err
 	}}
 }
@@ -109,7 +113,7 @@ func (c Config) run(ctx context.Context, suites []suite, peers map[string]peer.P
 		t := newTable(out, s, peers)
 		previous := new(race)
 		for _, problem := range s.cases {
-			r, err := c.newRace(ctx, problem, dir, t.groups, peers, previous)
+			r, err := c.newRace(ctx, problem, s.options, dir, t.groups, peers, previous)
 			if err == nil {
 				r.exact = s.exact
 				err = r.run(ctx, c.Rounds, s.limit)

@@ -61,13 +61,13 @@ type race struct {
 
 // newRace loads a problem and lists the methods. One of each peer goes before all the
 // others, so that those are cut off early: its fastest in the previous race, or else its first.
-func (c Config) newRace(ctx context.Context, problem workload.Case, dir string, groups []group, peers map[string]peer.Peer, previous *race) (*race, error) {
+func (c Config) newRace(ctx context.Context, problem workload.Case, opts sketchlp.Options, dir string, groups []group, peers map[string]peer.Peer, previous *race) (*race, error) {
 	in, err := problem.Load(ctx)
 	if err != nil {
 		return nil, err
 	}
 	input := &peer.Input{Instance: in, Dir: dir}
-	first := []*entry{{peer: us, Method: c.ours(in, sketchlp.Auto)}}
+	first := []*entry{{peer: us, Method: c.ours(in, opts)}}
 	var later []*entry
 	for _, name := range members(groups) {
 		methods, err := peers[name].Methods(input)

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/bench/workload"
 )
 
@@ -27,6 +28,7 @@ var (
 	// An interior point method goes first, since its time varies least and cuts off the others.
 	general       = group{"general solvers", []string{"highs-ipm", "clp", "highs-simplex"}}
 	interiorPoint = group{"interior point only", []string{"highs-ipm"}}
+	dualSimplex   = group{"dual simplex of Clp", []string{"clp-dual"}}
 	pureGo        = group{"pure Go", []string{"gonum"}}
 	lastRelease   = group{"last release", []string{"release"}}
 
@@ -41,6 +43,8 @@ type definition struct {
 	name   string
 	list   func(workload.Source) ([]workload.Case, error)
 	groups []group
+	// options are ours, apart from the threads, the limit and crossover.
+	options sketchlp.Options
 	// limit replaces DefaultLimit.
 	limit time.Duration
 	// exact says that our answer is right only if it is exact, and adds its details to the table.
@@ -59,6 +63,7 @@ var definitions = []definition{
 	{name: "wide", list: workload.Folder("wide"), groups: []group{general, pureGo}},
 	{name: "netlib", list: workload.Folder("netlib"), groups: []group{general, interiorPoint, pureGo}},
 	{name: "kennington", list: workload.Folder("kennington"), groups: []group{general, interiorPoint}},
+	{name: "simplex", list: workload.Folder("netlib"), groups: []group{dualSimplex}, options: sketchlp.Options{Method: sketchlp.Simplex}, slow: true},
 	{name: "hard", list: workload.Folder("hard"), groups: []group{general}, slow: true},
 	{name: "large", list: workload.Source.Large, groups: []group{lastRelease, largeSpecialist}, limit: LargeLimit, exact: true, slow: true},
 }

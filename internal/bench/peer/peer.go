@@ -39,6 +39,8 @@ type Config struct {
 	// Threads and Cold are as in [Environment].
 	Threads int
 	Cold    bool
+	// NoCrossover lets an interior point method end inside the optimal face of a general LP.
+	NoCrossover bool
 	// Rounds is the most times that a method solves a problem.
 	Rounds int
 	// Self is a command that runs this program, to which a job and its argument are
@@ -48,7 +50,8 @@ type Config struct {
 
 // finders has, for the name of each peer, a function that fills in its version and methods.
 var finders = map[string]func(Config, context.Context) (Peer, error){
-	"clp":           Config.clp,
+	"clp":           clp("dual", "default", "primal"),
+	"clp-dual":      clp("dual"),
 	"highs-simplex": highs("simplex"),
 	"highs-ipm":     highs("ipx", "hipo"),
 	"gonum":         Config.gonum,

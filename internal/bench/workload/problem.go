@@ -50,6 +50,12 @@ type General struct{ sketchlp.Problem }
 // Solve implements Problem.
 func (p General) Solve(ctx context.Context, opts sketchlp.Options) (Solution, error) {
 	result, err := sketchlp.Solve(ctx, p.Problem, &opts)
+	if err == nil && result.Status == sketchlp.Optimal && result.Basis == nil && !opts.NoCrossover {
+		// An answer without the vertex that was asked for does not count.
+		if result.Status = sketchlp.Stalled; opts.TimeLimit > 0 && result.Elapsed >= opts.TimeLimit {
+			result.Status = sketchlp.TimeLimit
+		}
+	}
 	if err != nil {
 		return Solution{}, err
 	}
