@@ -206,7 +206,14 @@ func (s *Solver) dualPivot(slot int32, inverseRow []tableau.Entry, damping float
 		}
 	}
 	s.reduced[s.Basic[slot]] = -dualStep
+	s.reduced[q] = 0
 	s.flipPassed(passed)
+	// Left as they are, the reduced costs that the step has overshot can make the method cycle.
+	for _, b := range s.breaks[len(passed):] {
+		if s.gain(b.variable) > 0 {
+			s.shiftCost(b.variable, -s.reduced[b.variable])
+		}
+	}
 	step := (leaving.value - bound) / pivot
 	s.updateRows(column, inverseRow, slot, pivot, step)
 	s.exchange(slot, q, pivot, step, rest)
