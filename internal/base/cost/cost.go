@@ -56,6 +56,12 @@ const (
 	Pivot          = 300 // the fixed cost of a pivot
 )
 
+// A whole interior point solve of a sparse LP whose factor has little fill, in nanoseconds.
+const (
+	InteriorRow   = 4000
+	InteriorEntry = 200
+)
+
 // An interior point iteration against a pass that prices a working set, in nanoseconds.
 const (
 	IterationPasses   = 8     // products with A in an iteration: a count, not a time

@@ -127,3 +127,12 @@ func NewMatrix(rows, cols int) blas64.General {
 func UnsetMatrix(rows, cols int) blas64.General {
 	return blas64.General{Rows: rows, Cols: cols, Stride: max(cols, 1), Data: Unset[float64](rows * max(cols, 1))}
 }
+
+// Reuse returns n zeros, in the storage of s if that is large enough.
+func Reuse[T any](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n)
+	}
+	clear(s[:n])
+	return s[:n]
+}

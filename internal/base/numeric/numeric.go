@@ -49,6 +49,14 @@ func MaxAbs(v []float64) float64 {
 	return largest
 }
 
+// Exceeds returns 1 if |v| is above a size, and otherwise 0. It compiles to no branch.
+func Exceeds(v, size float64) (one int) {
+	if math.Abs(v) > size {
+		one = 1
+	}
+	return one
+}
+
 // PrefixSums replaces counts by their running sums.
 func PrefixSums(counts []int) {
 	for i := 1; i < len(counts); i++ {

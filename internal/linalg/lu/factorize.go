@@ -17,7 +17,7 @@ type Pivoting struct {
 }
 
 // spareInRow is the room that a row of U has for updates before it must move.
-const spareInRow = 3
+const spareInRow = 1
 
 const unpivoted = -1
 
@@ -34,6 +34,7 @@ type elimination struct {
 	rows       []extent
 	rowEntries []int32
 	stack      []int32
+	given      int // the entries of the columns
 
 	kernel
 }
@@ -116,6 +117,7 @@ func (e *elimination) begin(candidates []int32) error {
 		}
 		entries += len(index)
 	}
+	e.given = entries
 	if err := e.claim(entries); err != nil {
 		return err
 	}
@@ -227,7 +229,7 @@ func (e *elimination) takeRowSingletons() {
 func (e *elimination) assemble(basis []int32, singletons int32) []int32 {
 	f := e.Factor
 	f.upper.lines = f.upper.lines[:f.m]
-	lower, upper := f.lower.entries[:0], f.upper.entries[:0]
+	lower, upper := f.lower.entries[:0], resized(f.upper.entries, e.given)[:0]
 	for k, c := range e.pivots {
 		position, pivot := int32(k), 1.0
 		lowerStart, upperStart := len(lower), len(upper)
@@ -270,6 +272,8 @@ func (e *elimination) assemble(basis []int32, singletons int32) []int32 {
 	f.lower.entries, f.upper.entries = lower, upper
 	f.lowerByRows.transposeOf(&f.lower, 0)
 	f.upperByRows.transposeOf(&f.upper, spareInRow)
+	f.lowerByRows.countDiagonal()
+	f.upper.countDiagonal()
 	for k, row := range f.upperByRows.lines {
 		f.rowLimit[k] = row.end + spareInRow
 	}

@@ -18,6 +18,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 )
 
 // negligible is the size below which an entry is taken for a zero with rounding in it. A is
@@ -58,17 +59,16 @@ type Factor struct {
 // product of the vector with etaEntries[start:end].
 type eta struct{ position, start, end int32 }
 
-// New returns a factor for the matrix whose transpose is given. It holds no basis yet.
-func New(columns *csr.Matrix) *Factor {
+// Reset makes f a factor for the matrix whose transpose is given, with no basis yet. It keeps its storage.
+func (f *Factor) Reset(columns *csr.Matrix) {
 	n, m := columns.Dims()
-	f := &Factor{columns: columns, m: m, n: n}
+	f.columns, f.m, f.n, f.etas = columns, m, n, f.etas[:0]
 	positions := m + f.maxUpdates()
-	f.rowAt, f.ofRow, f.ofSlot = make([]int32, m), make([]int32, m), make([]int32, m)
-	f.slotAt, f.rowLimit = make([]int32, positions), make([]int32, positions)
-	f.lower.lines, f.lowerByRows.lines = make([]line, m), make([]line, m)
-	f.upper.lines, f.upperByRows.lines = make([]line, m, positions), make([]line, m, positions)
-	f.work = vector{make([]float64, positions), make([]uint64, positions/64+1)}
-	return f
+	f.rowAt, f.ofRow, f.ofSlot = resized(f.rowAt, m), resized(f.ofRow, m), resized(f.ofSlot, m)
+	f.slotAt, f.rowLimit = resized(f.slotAt, positions), resized(f.rowLimit, positions)
+	f.lower.lines, f.lowerByRows.lines = resized(f.lower.lines, m), resized(f.lowerByRows.lines, m)
+	f.upper.lines, f.upperByRows.lines = resized(f.upper.lines, positions)[:m], resized(f.upperByRows.lines, positions)[:m]
+	f.work = vector{memory.Reuse(f.work.value, positions), memory.Reuse(f.work.marks, positions/64+1)}
 }
 
 // maxUpdates bounds the error that updates gather. In a large basis most do not meet each other.
@@ -97,12 +97,14 @@ func (f *Factor) Update(slot int32, pivot float64) {
 
 	// eᵀU⁻¹ combines the rows of U into one that is zero outside the old column.
 	start := len(f.etaEntries)
-	for _, e := range f.leavingRow {
-		f.etaEntries = append(f.etaEntries, Entry{e.Index, e.Value * diagonal})
+	f.etaEntries = extend(f.etaEntries, len(f.leavingRow))
+	for k, e := range f.leavingRow {
+		f.etaEntries[start+k] = Entry{e.Index, e.Value * diagonal}
 	}
 	f.etas = append(f.etas, eta{old, int32(start), int32(len(f.etaEntries))})
 
 	inverse, first := 1/(pivot*diagonal), len(f.upper.entries)
+	f.upper.entries = extend(f.upper.entries, len(f.spike))[:first]
 	for _, e := range f.spike {
 		if e.Index != old {
 			f.upper.entries = append(f.upper.entries, e)
@@ -121,7 +123,7 @@ func (f *Factor) appendToRow(position int32, e Entry) {
 	row := &u.lines[position]
 	if row.end == f.rowLimit[position] {
 		length, start := row.end-row.start, int32(len(u.entries))
-		u.entries = extend(u.entries, int(length+length/2+4))
+		u.entries = extend(u.entries, int(2*length+2))
 		copy(u.entries[start:], u.entries[row.start:row.end])
 		row.start, row.end, f.rowLimit[position] = start, start+length, int32(len(u.entries))
 	}
@@ -132,13 +134,18 @@ func (f *Factor) appendToRow(position int32, e Entry) {
 // extend returns s with n more values, which are arbitrary.
 func extend[T any](s []T, n int) []T {
 	if len(s)+n > cap(s) {
-		s = append(make([]T, 0, max(2*cap(s), len(s)+n+n/4)), s...)
+		s = append(make([]T, 0, max(2*cap(s), len(s)+n)), s...)
 	}
 	return s[:len(s)+n]
 }
 
 // resized returns n arbitrary values, in the storage of s if that is large enough.
-func resized[T any](s []T, n int) []T { return extend(s[:0], n) }
+func resized[T any](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n, n+cap(s)/2)
+	}
+	return s[:n]
+}
 
 func largest(entries []Entry) (size float64) {
 	for _, e := range entries {

@@ -94,7 +94,7 @@ func (e *elimination) loadKernel() {
 	if e.activeCols == 0 {
 		return
 	}
-	e.cols, e.entries = resized(e.cols, len(e.count)), resized(e.entries, 4*e.activeEntries)[:0]
+	e.cols, e.entries = resized(e.cols, len(e.count)), resized(e.entries, 3*e.activeEntries)[:0]
 	e.multiplier, e.met = resized(e.multiplier, e.m), resized(e.met, e.m)
 	longest := max(e.activeRows, e.activeCols)
 	e.rowBuckets.reset(e.m, longest)
@@ -115,8 +115,8 @@ func (e *elimination) loadKernel() {
 				e.rows[i].end++
 			}
 		}
-		e.cols[c] = column{extent{start, start + count, start + 2*count}, start, largest(e.entries[start:])}
-		e.entries = extend(e.entries, int(count))
+		e.cols[c] = column{extent{start, start + count, start + count + count/2 + 1}, start, largest(e.entries[start:])}
+		e.entries = extend(e.entries, int(count/2+1))
 		e.colBuckets.insert(c, count)
 	}
 	for i, position := range e.ofRow {

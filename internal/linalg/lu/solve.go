@@ -23,7 +23,7 @@ func (f *Factor) SolveEntering(dst []Entry, variable int32) []Entry {
 		}
 	}
 	f.applyLower(negligible)
-	f.spike = f.work.nonzeros(f.spike[:0], negligible)
+	f.spike = f.work.nonzeros(f.spike, negligible)
 	return f.applyUpper(dst, negligible)
 }
 
@@ -31,7 +31,7 @@ func (f *Factor) SolveEntering(dst []Entry, variable int32) []Entry {
 func (f *Factor) SolveLeaving(dst []Entry, slot int32) []Entry {
 	f.work.add(f.ofSlot[slot], 1)
 	f.count(f.upperByRows.forward(&f.work, negligible))
-	f.leavingRow = f.work.nonzeros(f.leavingRow[:0], 0)
+	f.leavingRow = f.work.nonzeros(f.leavingRow, 0)
 	return f.applyLowerTransposed(dst, negligible)
 }
 
@@ -85,7 +85,7 @@ func (f *Factor) applyLower(drop float64) {
 }
 
 func (f *Factor) applyUpper(dst []Entry, drop float64) []Entry {
-	dst, visited := f.upper.backward(dst[:0], &f.work, f.slotAt, drop)
+	dst, visited := f.upper.backward(resized(dst, len(f.work.value))[:0], &f.work, f.slotAt, drop)
 	f.count(visited + 2*len(dst))
 	return dst
 }
@@ -102,7 +102,7 @@ func (f *Factor) applyLowerTransposed(dst []Entry, drop float64) []Entry {
 		}
 	}
 	f.surplus += cost.FactorEntry * float64(len(f.etas)+applied)
-	dst, visited := f.lowerByRows.backward(dst[:0], &f.work, f.rowAt, drop)
+	dst, visited := f.lowerByRows.backward(resized(dst, len(f.work.value))[:0], &f.work, f.rowAt, drop)
 	f.count(applied + visited + 2*len(dst))
 	return dst
 }

@@ -3,6 +3,8 @@ package lu
 import (
 	"math"
 	"math/bits"
+
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // A vector is indexed by position, and has a bit for each that may be nonzero. Taking the
@@ -36,23 +38,25 @@ func (v *vector) markRange(first, end int) {
 	}
 }
 
-// nonzeros appends the entries of v that are larger than drop.
+// nonzeros returns the entries of v that are larger than drop, in the storage of dst.
 func (v *vector) nonzeros(dst []Entry, drop float64) []Entry {
+	dst, count := resized(dst, len(v.value)), 0
 	for word, marks := range v.marks {
 		for ; marks != 0; marks &= marks - 1 {
 			p := word<<6 | bits.TrailingZeros64(marks)
-			if x := v.value[p]; math.Abs(x) > drop {
-				dst = append(dst, Entry{int32(p), x})
-			}
+			dst[count] = Entry{int32(p), v.value[p]}
+			count += numeric.Exceeds(v.value[p], drop)
 		}
 	}
-	return dst
+	return dst[:count]
 }
 
 // A triangle is a triangular matrix, by rows or by columns.
 type triangle struct {
 	lines   []line
 	entries []Entry
+	// diagonal counts the first lines that have no entries, such as those of logicals.
+	diagonal int
 }
 
 // A line has the entries[start:end] beside its diagonal, of which it holds the inverse.
@@ -109,7 +113,7 @@ func (t *triangle) forwardFrom(first int, v *vector, drop float64) (visited int)
 }
 
 // backward solves with a triangle whose lines reach only earlier positions. It appends the
-// results above drop to dst, under their labels, and leaves v zero.
+// results above drop to dst, under their labels, and leaves v zero. dst has room for every position.
 func (t *triangle) backward(dst []Entry, v *vector, label []int32, drop float64) (_ []Entry, visited int) {
 	value, marks := v.value, v.marks
 	for word := len(marks) - 1; word >= 0; word-- {
@@ -138,22 +142,35 @@ func (t *triangle) backward(dst []Entry, v *vector, label []int32, drop float64)
 }
 
 func (t *triangle) backwardFrom(last int, dst []Entry, value []float64, label []int32, drop float64) (_ []Entry, visited int) {
-	for p := last; p >= 0; p-- {
-		if value[p] == 0 {
-			continue
-		}
-		l := &t.lines[p]
+	count := len(dst)
+	dst = dst[:count+last+1]
+	lines, label := t.lines[:last+1], label[:last+1]
+	for p := last; p >= t.diagonal; p-- {
+		l := &lines[p]
 		x := value[p] * l.inverse
-		value[p] = 0
-		if math.Abs(x) > drop {
-			dst = append(dst, Entry{label[p], x})
+		if value[p] = 0; math.Abs(x) > drop {
+			dst[count] = Entry{label[p], x}
+			count++
 			visited += int(l.end-l.start) + 1
 			for _, e := range t.entries[l.start:l.end] {
 				value[e.Index] -= x * e.Value
 			}
 		}
 	}
-	return dst, visited + last/2
+	// Writing every result and keeping some spares a branch that cannot be predicted.
+	for p := min(last, t.diagonal-1); p >= 0; p-- {
+		x := value[p] * lines[p].inverse
+		value[p], dst[count] = 0, Entry{label[p], x}
+		count += numeric.Exceeds(x, drop)
+	}
+	return dst[:count], visited + last/2
+}
+
+// countDiagonal sets diagonal.
+func (t *triangle) countDiagonal() {
+	for t.diagonal = 0; t.diagonal < len(t.lines) && t.lines[t.diagonal].start == t.lines[t.diagonal].end; {
+		t.diagonal++
+	}
 }
 
 // transposeOf makes t the transpose of another triangle, with spare room after each line.

@@ -21,7 +21,7 @@ func (w *Warm) Ranges(run *engine.Run, lp *model.LP, basis model.Basis) (Ranges,
 	if err := s.scale(); err != nil {
 		return Ranges{}, err
 	}
-	p, err := s.newPivoter(s.scaled, s.simplex, basis, model.Point{})
+	p, err := s.newPivoter(s.scaled, basis, model.Point{})
 	if err != nil {
 		return Ranges{}, err
 	}
@@ -56,7 +56,7 @@ func Irreducible(run *engine.Run, lp *model.LP, ray []float64) (y, z []float64, 
 	conflict.RowLower, conflict.RowUpper = selectedBounds(ray, s.scaled.RowLower, s.scaled.RowUpper)
 	conflict.Lower, conflict.Upper = selectedBounds(image, s.scaled.Lower, s.scaled.Upper)
 	s.scaled = conflict
-	p, err := s.newPivoter(conflict, nil, model.Basis{}, model.Point{})
+	p, err := s.newPivoter(conflict, model.Basis{}, model.Point{})
 	if err != nil {
 		return nil, nil, err
 	}

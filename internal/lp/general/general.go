@@ -138,7 +138,12 @@ func (s *solver) afresh() (engine.Status, error) {
 	case r.lp == nil:
 		return engine.Infeasible, nil
 	case s.run.Method == engine.Simplex || r.contradictory:
-		return s.bySimplex(r, model.Point{}, 0)
+		return s.bySimplex(r, 0)
+	}
+	if budget := s.simplexBudget(r.lp); budget > 0 {
+		if status, err := s.bySimplex(r, budget); status != engine.Stalled && !errors.Is(err, memory.ErrTooLarge) {
+			return status, err
+		}
 	}
 	return s.byInteriorPoint(r)
 }
@@ -179,6 +184,10 @@ func (s *solver) scale() (err error) {
 // strictError returns the worst measure without the gap's allowance for rounding. A point with
 // huge entries gets a large allowance, so that counts only at a vertex or when all else has failed.
 func (a *Answer) strictError() float64 { return max(a.Worst(), a.BareGap) }
+
+func (s *solver) strictlyOptimal() bool {
+	return s.best.X != nil && s.best.strictError() <= s.run.Tolerance
+}
 
 // passes reports whether a is optimal, with the allowance for rounding.
 func (s *solver) passes(a *Answer) bool { return a.X != nil && a.Worst() <= s.run.Tolerance }

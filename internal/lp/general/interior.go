@@ -18,6 +18,8 @@ const (
 	// exhausted is the fraction of the tolerance at which an iterate that still fails on the
 	// original is left to crossover.
 	exhausted = 1e-3
+	// With fewer rows than fewRows, crossover is so brief that an iterate is measured only if that fails.
+	fewRows = 800
 )
 
 // byInteriorPoint solves a reduced LP by an interior point method, and goes on by crossover. If that
@@ -28,20 +30,15 @@ func (s *solver) byInteriorPoint(r reduced) (engine.Status, error) {
 	switch {
 	case err != nil:
 		return "", err
-	case s.best.X != nil && s.best.strictError() <= s.run.Tolerance:
-		if s.run.NoCrossover {
-			return engine.Optimal, nil
-		}
-		// Whatever ends crossover, short of a proof, the interior answer stands.
-		if status, _ := s.bySimplex(r, p.evaluated, 0); status == engine.Infeasible || status == engine.Unbounded {
-			return status, nil
-		}
+	case s.run.NoCrossover && s.strictlyOptimal():
 		return engine.Optimal, nil
+	case s.strictlyOptimal() || outcome.Status == engine.Optimal:
+		return p.crossOver()
 	case engine.StoppedEarly(outcome.Status) && (outcome.Status != engine.IterationLimit || s.run.MaxIterations > 0):
 		return outcome.Status, nil
 	case p.near:
 		s.run.Retries++
-		return s.bySimplex(r, p.evaluated, 0)
+		return s.byCrossover(r, p.point)
 	case outcome.Last != nil:
 		last := r.restore(p.reducedPoint(outcome.Last.X, outcome.Last.Y))
 		if s.proveInfeasible(last.Y) {
@@ -50,7 +47,22 @@ func (s *solver) byInteriorPoint(r reduced) (engine.Status, error) {
 		s.proveImproving(last.X)
 	}
 	s.run.Retries++
-	return s.bySimplex(r, model.Point{}, 0)
+	return s.bySimplex(r, 0)
+}
+
+// crossOver goes on from the last point. Whatever ends that, short of a proof, an interior answer that passes stands.
+func (p *parent) crossOver() (engine.Status, error) {
+	status, err := p.byCrossover(p.reduced, p.point)
+	if err == nil && status != engine.Stalled {
+		return status, nil
+	}
+	if !p.strictlyOptimal() {
+		p.run.WithGrace(func() { p.evaluate(p.restore(p.point)) })
+	}
+	if p.strictlyOptimal() {
+		return engine.Optimal, nil
+	}
+	return status, err
 }
 
 // A parent is a reduced LP as the [engine.Parent] of a standard form.
@@ -60,10 +72,10 @@ type parent struct {
 	dual   *reform.Dual // nil for the primal
 	solved *model.LP    // the reduced LP or its dual
 
-	// evaluated is the last point of the reduced LP that was measured, which is the best after a
+	// point is the last of the reduced LP that was offered as an answer, which is the best after a
 	// stall. near says that some iterate was nearly optimal.
-	evaluated model.Point
-	near      bool
+	point model.Point
+	near  bool
 }
 
 // iterate runs the interior point method on the reduced LP or on its dual.
@@ -89,6 +101,10 @@ func (p *parent) iterate() (_ engine.Outcome, err error) {
 func (p *parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
 	worst := max(it.PrimalResidual, it.DualResidual, it.Gap)
 	p.near = p.near || worst <= nearlyOptimal
+	if rows, _ := p.lp.Dims(); rows < fewRows && !p.run.NoCrossover && worst <= p.run.Tolerance {
+		p.point = p.reducedPoint(it.X, it.Y)
+		return engine.Decision{Optimal: true}, nil
+	}
 	if !p.run.NearlySolved(it.Iteration) {
 		return engine.Decision{}, nil
 	}
@@ -97,8 +113,8 @@ func (p *parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
 }
 
 func (p *parent) Evaluate(x, y []float64) float64 {
-	p.evaluated = p.reducedPoint(x, y)
-	return p.evaluate(p.restore(p.evaluated))
+	p.point = p.reducedPoint(x, y)
+	return p.evaluate(p.restore(p.point))
 }
 
 func (p *parent) MapProgress(state *pc.Iteration) {

@@ -20,30 +20,33 @@ type pivoter struct {
 	*simplex.Solver
 	owner   *solver
 	lp      *model.LP
-	data    tableau.Data
 	counted int // the solver's pivots that the run has counted
 }
 
 // newPivoter starts by crossover if there is a point, and otherwise from the basis, or from
-// that of the logicals if it is empty. It goes on with the kept solver if that has the matrix of lp.
-func (s *solver) newPivoter(lp *model.LP, kept *simplex.Solver, basis model.Basis, from model.Point) (*pivoter, error) {
-	if kept == nil || kept.Columns != lp.Columns {
-		if err := simplex.Claim(s.ctx, lp.Columns); err != nil {
+// that of the logicals if it is empty. An earlier pivoter is of no more use.
+func (s *solver) newPivoter(lp *model.LP, basis model.Basis, from model.Point) (*pivoter, error) {
+	if s.simplex == nil {
+		// The storage for the whole LP serves a reduced one too.
+		whole := new(simplex.Solver)
+		if err := whole.Reset(s.ctx, s.scaled.Columns); err != nil {
 			return nil, err
 		}
-		kept = simplex.New(tableau.New(lp.Columns))
+		s.simplex = whole
 	}
-	rows, cols := lp.Dims()
-	data := tableau.NewData(rows + cols)
-	data.CopyFrom(tableau.Data{Cost: lp.C, Lower: lp.Lower, Upper: lp.Upper})
-	for i := range rows {
-		data.Lower[cols+i], data.Upper[cols+i] = -lp.RowUpper[i], -lp.RowLower[i]
+	if s.simplex.Columns != lp.Columns {
+		if err := s.simplex.Reset(s.ctx, lp.Columns); err != nil {
+			return nil, err
+		}
 	}
-	if s.improving != nil { // only a feasible point is wanted
-		clear(data.Cost)
+	p := &pivoter{s.simplex, s, lp, s.simplex.Pivots}
+	if p.Given.CopyFrom(tableau.Data{Cost: lp.C, Lower: lp.Lower, Upper: lp.Upper}); s.improving != nil {
+		clear(p.Given.Cost) // only a feasible point is wanted
 	}
-	kept.Load(data)
-	p := &pivoter{kept, s, lp, data, kept.Pivots}
+	for i := range p.M {
+		p.Given.Lower[p.N+i], p.Given.Upper[p.N+i] = -lp.RowUpper[i], -lp.RowLower[i]
+	}
+	p.Load()
 	if from.X != nil {
 		return p, p.crossOver(from)
 	}
@@ -79,7 +82,7 @@ func (p *pivoter) crossOver(from model.Point) error {
 	}
 	objective := p.owner.callersObjective(p.lp, floats.Dot(p.lp.C, from.X))
 	defer p.watch(func() (float64, float64) { return objective, 0 })()
-	basis, err := crossover.Run(ctx, p.Tableau, p.data, x, z)
+	basis, err := crossover.Run(ctx, &p.Tableau, p.Given, x, z)
 	if err != nil {
 		return err
 	}
@@ -100,15 +103,15 @@ func (p *pivoter) solve(work float64) (simplex.Outcome, error) {
 func (p *pivoter) dropFarBounds() {
 	const fraction = 1e-6
 	far := fraction * numeric.MaxAbs(p.point().X)
-	for j, lower := range p.data.Lower {
-		if upper := p.data.Upper[j]; lower < upper && lower <= -far {
-			p.data.Lower[j] = math.Inf(-1)
+	for j, lower := range p.Given.Lower {
+		if upper := p.Given.Upper[j]; lower < upper && lower <= -far {
+			p.Given.Lower[j] = math.Inf(-1)
 		}
-		if upper := p.data.Upper[j]; lower < upper && upper >= far {
-			p.data.Upper[j] = math.Inf(1)
+		if upper := p.Given.Upper[j]; lower < upper && upper >= far {
+			p.Given.Upper[j] = math.Inf(1)
 		}
 	}
-	p.Load(p.data)
+	p.Load()
 }
 
 // watch reports progress with the given measures. The function that it returns ends that.

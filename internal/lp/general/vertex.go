@@ -5,7 +5,6 @@ import (
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/simplex"
-	"os"
 	"slices"
 )
 
@@ -19,11 +18,10 @@ const (
 	slightLeniency = 1e-6
 )
 
-// bySimplex solves a presolved LP by the simplex method, and then the whole from the basis
-// that it leads to. It starts by crossover if there is a point. If there is a budget of work for
-// the presolved LP and that runs out, the status is Stalled.
-func (s *solver) bySimplex(r reduced, from model.Point, budget float64) (engine.Status, error) {
-	p, err := s.newPivoter(r.lp, nil, model.Basis{}, from)
+// bySimplex solves a reduced LP by the simplex method, and then the whole from the basis that
+// it leads to. If there is a budget of work for the reduced LP and that runs out, the status is Stalled.
+func (s *solver) bySimplex(r reduced, budget float64) (engine.Status, error) {
+	p, err := s.newPivoter(r.lp, model.Basis{}, model.Point{})
 	if err != nil {
 		return "", err
 	}
@@ -35,11 +33,35 @@ func (s *solver) bySimplex(r reduced, from model.Point, budget float64) (engine.
 	case outcome == simplex.Limit:
 		return engine.Stalled, nil
 	}
-	basis := p.basis()
-	if r.presolved != nil {
-		basis = r.presolved.RestoreBasis(p.point(), basis)
+	return s.postsolve(r, p.point(), p.basis())
+}
+
+// byCrossover is bySimplex from a nearly optimal point of the reduced LP.
+func (s *solver) byCrossover(r reduced, from model.Point) (engine.Status, error) {
+	if rows, cols := r.lp.Dims(); rows > 0 && cols >= leastSiftedAspect*rows {
+		point, basis, err := s.sift(r.lp, from.Clone())
+		if err != nil {
+			return "", err
+		}
+		return s.postsolve(r, point, basis)
 	}
-	if p, err = s.newPivoter(s.scaled, p.Solver, basis, model.Point{}); err != nil {
+	p, err := s.newPivoter(r.lp, model.Basis{}, from)
+	if err == nil {
+		_, err = p.solve(0)
+	}
+	if err != nil {
+		return "", err
+	}
+	return s.postsolve(r, p.point(), p.basis())
+}
+
+// postsolve finishes from a basis of the reduced LP, whatever the outcome was there.
+func (s *solver) postsolve(r reduced, point model.Point, basis model.Basis) (engine.Status, error) {
+	if r.presolved != nil {
+		basis = r.presolved.RestoreBasis(point, basis)
+	}
+	p, err := s.newPivoter(s.scaled, basis, model.Point{})
+	if err != nil {
 		return "", err
 	}
 	return s.finish(p)
@@ -56,7 +78,7 @@ func (s *solver) finish(p *pivoter) (engine.Status, error) {
 			s.best = far
 		}
 	}
-	s.simplex, s.Basis = p.Solver, p.basis()
+	s.Basis = p.basis()
 	return status, err
 }
 
@@ -65,11 +87,7 @@ func (s *solver) finish(p *pivoter) (engine.Status, error) {
 func (s *solver) refine(p *pivoter) (status engine.Status, err error) {
 	for round := 0; round < maxRefinements && status == "" && err == nil; round++ {
 		var outcome simplex.Outcome
-		outcome, err = p.solve(0)
-		if Debug {
-			println("round", round, outcome, p.Pivots, s.best.PrimalResidual, s.best.DualResidual, s.best.Gap, s.improving != nil)
-		}
-		switch {
+		switch outcome, err = p.solve(0); {
 		case err != nil || outcome == simplex.Limit:
 			s.run.WithGrace(func() { s.evaluate(p.point()) })
 			status = engine.IterationLimit
@@ -139,7 +157,7 @@ func (s *solver) roundedUpTo(variable int) float64 {
 // judgeConflict tries to prove the LP infeasible. Failing that, the conflict is one of rounding,
 // and the solve goes on without it.
 func (s *solver) judgeConflict(p *pivoter) (engine.Status, error) {
-	if y := p.FarkasRay(); s.isFarkasRay(slices.Clone(y)) || s.proveInfeasible(y) {
+	if y := p.FarkasRay(); s.isFarkasRay(slices.Clone(y)) || !s.settled() && s.proveInfeasible(y) {
 		if s.best.X == nil {
 			s.evaluate(p.point())
 		}
@@ -161,12 +179,10 @@ func (s *solver) judgeRay(p *pivoter) engine.Status {
 		return engine.Stalled
 	}
 	if d := p.ImprovingRay(); s.isImprovingRay(slices.Clone(d)) || s.proveImproving(d) {
-		clear(p.data.Cost)
-		p.Load(p.data)
+		clear(p.Given.Cost)
+		p.Load()
 	} else {
 		p.Excuse(simplex.Unbounded)
 	}
 	return ""
 }
-
-var Debug = os.Getenv("DBG") != ""

@@ -51,7 +51,7 @@ func (s *solver) resume() (engine.Status, error) {
 		from = s.Point.Clone()
 		s.units.Do(from)
 	}
-	p, err := s.newPivoter(s.scaled, s.simplex, s.Basis, from)
+	p, err := s.newPivoter(s.scaled, s.Basis, from)
 	if err != nil {
 		return "", err
 	}

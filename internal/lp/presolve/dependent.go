@@ -31,7 +31,7 @@ func (w *workspace) removeDependentRows() {
 	if len(rows) == 0 {
 		return
 	}
-	e := echelon{uses: uses, pivotRow: make([]int32, len(w.cols)), dense: make([]float64, len(w.cols))}
+	e := echelon{uses: uses, pivotRow: make([]int32, len(w.cols)), dense: w.zeros()}
 	for _, i := range rows {
 		if w.work > limit || !w.running() {
 			return

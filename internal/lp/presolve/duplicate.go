@@ -5,10 +5,17 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
+
+// A slot of an open-addressed table holds one line, plus 1, for each hash.
+type slot struct {
+	tag  uint32
+	line int32
+}
 
 // forParallel calls merge(a, b, ratio) for lines with b = ratio·a. merge may remove
 // either line, and change nothing else in the matrix.
@@ -16,14 +23,8 @@ func (w *workspace) forParallel(lines, crossing []line, merge func(a, b int32, r
 	if !w.running() {
 		return
 	}
-	// An open-addressed table holds one line, plus 1, for each hash.
-	type slot struct {
-		tag  uint32
-		line int32
-	}
-	table := make([]slot, 1<<bits.Len(uint(len(lines)+len(lines)/2)))
-	mask := uint64(len(table) - 1)
-	dense := make([]float64, len(crossing))
+	w.table = memory.Reuse(w.table, 1<<bits.Len(uint(len(lines)+len(lines)/2)))
+	table, mask, dense := w.table, uint64(len(w.table)-1), w.zeros()
 	for b := int32(0); int(b) < len(lines) && w.running(); b++ {
 		if lines[b].removed || lines[b].count == 0 {
 			continue

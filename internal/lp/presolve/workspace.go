@@ -68,6 +68,8 @@ type workspace struct {
 	steps      []step
 
 	changedRows, changedCols queue
+	table                    []slot
+	dense                    []float64
 
 	poller        *poll.Poller
 	work, maxWork int // entries that the rules have visited, and may visit
@@ -131,6 +133,14 @@ func newWorkspace(ctx context.Context, lp *model.LP) *workspace {
 		}
 	}
 	return w
+}
+
+// zeros returns a vector as long as any line, which the caller must leave zero.
+func (w *workspace) zeros() []float64 {
+	if w.dense == nil {
+		w.dense = make([]float64, max(len(w.rows), len(w.cols)))
+	}
+	return w.dense
 }
 
 // running reports whether the rules should go on.

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 )
 
@@ -49,7 +50,7 @@ func balance(poller *poll.Poller, columns *csr.Matrix) (row, col []float64, err 
 		for i, r := range residual {
 			step[i] = r / max(count[i], 1)
 		}
-		if floats.Norm(step, math.Inf(1)) <= balanced {
+		if numeric.MaxAbs(step) <= balanced {
 			break
 		}
 		energy := floats.Dot(step, residual)

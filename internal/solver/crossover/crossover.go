@@ -92,7 +92,7 @@ func (c *crossover) each(needs func(j int) bool, push func(j int32)) error {
 	for j := range c.x {
 		for needs(j) {
 			if c.Stale() {
-				if err := c.Factorize(); err != nil {
+				if _, err := c.Factorize(); err != nil {
 					return err
 				}
 				continue

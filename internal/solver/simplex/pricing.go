@@ -1,5 +1,11 @@
 package simplex
 
+import (
+	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+)
+
 // A pricing chooses, among the items with a violation, the one with the largest
 // violation²/weight. It lists them, so that a pivot that changes few costs little.
 type pricing struct {
@@ -17,8 +23,9 @@ type item struct {
 // leastSquare keeps a square from underflowing to zero.
 const cured, leastSquare = -1, 1e-300
 
-func newPricing(items int) pricing {
-	return pricing{items: make([]item, items), listed: make([]int32, 0, items)}
+func (p *pricing) reset(items int) {
+	*p = pricing{items: memory.Reuse(p.items, items), listed: slices.Grow(p.listed[:0], items)}
+	p.resetWeights()
 }
 
 func (p *pricing) resetWeights() {

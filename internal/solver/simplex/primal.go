@@ -10,10 +10,7 @@ import (
 // primal pivots from a primal feasible basis until it is dual feasible too. It widens the
 // bounds that would block a step at once, for the dual method to mend.
 func (s *Solver) primal(damping float64) (Outcome, error) {
-	if s.columns.items == nil {
-		s.columns = newPricing(len(s.side))
-	}
-	s.columns.resetWeights()
+	s.columns.reset(len(s.side))
 	s.listGains()
 	widenAt := s.Pivots + unperturbedPivots
 	for {

@@ -44,7 +44,7 @@ func (s *Solver) Ranges(ctx context.Context) (costs, bounds []Interval, err erro
 	costs, bounds = make([]Interval, s.N), make([]Interval, s.N+s.M)
 	for j := range int32(len(bounds)) {
 		if int(j) < s.N {
-			costs[j] = s.costChanges(j).plus(s.given.Cost[j])
+			costs[j] = s.costChanges(j).plus(s.Given.Cost[j])
 		}
 		bounds[j] = s.boundRange(j)
 		if err := s.Stop(); err != nil {
@@ -79,11 +79,11 @@ func (s *Solver) boundRange(j int32) Interval {
 		x = s.basic[slot].value
 	}
 	below, above := x-s.Lower[j], s.Upper[j]-x
-	bound, outward := s.given.Lower[j], -1.0
+	bound, outward := s.Given.Lower[j], -1.0
 	if above < below {
-		bound, outward = s.given.Upper[j], 1
+		bound, outward = s.Given.Upper[j], 1
 	}
-	changes, fixed := everything, s.given.Lower[j] == s.given.Upper[j]
+	changes, fixed := everything, s.Given.Lower[j] == s.Given.Upper[j]
 	switch {
 	case math.IsInf(bound, 0):
 		return everything

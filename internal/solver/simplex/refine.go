@@ -2,8 +2,10 @@ package simplex
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
@@ -30,35 +32,41 @@ const (
 type origin struct {
 	x, y []float64
 	// mass holds |cⱼ| + Σ|aᵢⱼyᵢ| for each column, and Σ|aᵢⱼxⱼ| for each logical.
-	mass      []float64
-	objective float64
-	widened   bool
+	mass       []float64
+	activities []numeric.Sum
+	objective  float64
+	widened    bool
 }
 
 // Point returns the basic solution: the columns' values, and the duals of the rows.
 func (s *Solver) Point() (x, y []float64) {
-	x, y = make([]float64, s.N), make([]float64, s.M)
-	copy(x, s.origin.x)
-	copy(y, s.origin.y)
+	return s.addSolution(slices.Clone(s.origin.x), slices.Clone(s.origin.y))
+}
+
+// addSolution adds the basic solution to the origin, which is empty if it has not moved.
+func (s *Solver) addSolution(x, y []float64) (_, _ []float64) {
+	if len(x)+len(y) == 0 {
+		x, y = memory.Reuse(x, s.N), memory.Reuse(y, s.M)
+	}
 	// What is left of a zero after a correction is smaller again by the precision.
 	primalChange, dualChange := 0.0, 0.0
 	for slot, j := range s.Basic {
 		if int(j) < s.N {
 			x[j] += s.basic[slot].value
-			primalChange = max(primalChange, math.Abs(s.basic[slot].value))
+			primalChange += math.Abs(s.basic[slot].value)
 		}
 	}
 	for i := range y {
 		change := s.Cost[s.N+i] - s.reduced[s.N+i]
-		y[i], dualChange = y[i]+change, max(dualChange, math.Abs(change))
+		y[i], dualChange = y[i]+change, dualChange+math.Abs(change)
 	}
 	dropResidue(x, primalChange)
 	dropResidue(y, dualChange)
 	for j, side := range s.side[:s.N] {
 		if side == atUpper {
-			x[j] = s.given.Upper[j]
+			x[j] = s.Given.Upper[j]
 		} else if side != either && s.Slot[j] == tableau.Nonbasic {
-			x[j] = s.given.Lower[j]
+			x[j] = s.Given.Lower[j]
 		}
 	}
 	return x, y
@@ -79,14 +87,14 @@ func dropResidue(v []float64, correction float64) {
 // [Solver.Point] accurate to its last digits.
 func (s *Solver) Recenter() error {
 	o := &s.origin
-	o.x, o.y = s.Point()
-	o.mass, o.objective = make([]float64, s.N+s.M), 0
-	activities := make([]numeric.Sum, s.M)
+	o.x, o.y = s.addSolution(o.x, o.y)
+	o.mass, o.activities, o.objective = memory.Reuse(o.mass, s.N+s.M), memory.Reuse(o.activities, s.M), 0
+	activities := o.activities
 	for j, x := range o.x {
 		index, value := s.Columns.Row(j)
 		var reduced numeric.Sum
-		reduced.Add(s.given.Cost[j])
-		mass := math.Abs(s.given.Cost[j])
+		reduced.Add(s.Given.Cost[j])
+		mass := math.Abs(s.Given.Cost[j])
 		for k, i := range index {
 			if y := o.y[i]; y != 0 {
 				reduced.AddProduct(-value[k], y)
@@ -97,8 +105,8 @@ func (s *Solver) Recenter() error {
 				o.mass[s.N+int(i)] += math.Abs(value[k] * x)
 			}
 		}
-		s.base.Cost[j], s.base.Lower[j], s.base.Upper[j] = reduced.Value(), s.given.Lower[j]-x, s.given.Upper[j]-x
-		o.mass[j], o.objective = mass, o.objective+s.given.Cost[j]*x
+		s.base.Cost[j], s.base.Lower[j], s.base.Upper[j] = reduced.Value(), s.Given.Lower[j]-x, s.Given.Upper[j]-x
+		o.mass[j], o.objective = mass, o.objective+s.Given.Cost[j]*x
 		s.Work += 3 * cost.PricedEntry * float64(len(index)+2)
 		if err := s.Stop(); err != nil {
 			return err
@@ -109,8 +117,8 @@ func (s *Solver) Recenter() error {
 		if o.widened {
 			margin = rowWidening * o.mass[j]
 		}
-		lower.Add(s.given.Lower[j])
-		upper.Add(s.given.Upper[j])
+		lower.Add(s.Given.Lower[j])
+		upper.Add(s.Given.Upper[j])
 		s.base.Cost[j], s.base.Lower[j], s.base.Upper[j] = -o.y[i], lower.Value()-margin, upper.Value()+margin
 	}
 	return s.restore()

@@ -44,11 +44,13 @@ type Limits struct {
 
 // A Solver holds a problem and a basis, and goes on from that basis in each solve.
 type Solver struct {
-	*tableau.Tableau
+	tableau.Tableau
 
-	// given is the problem as loaded. base is that seen from the origin (see refine.go), and
-	// Data is base with the perturbations and shifts of the method at work.
-	given, base tableau.Data
+	// Given holds the costs and bounds.
+	Given tableau.Data
+	// base is Given as seen from the origin (see refine.go), and Data is base with the
+	// perturbations and shifts of the method at work.
+	base tableau.Data
 	tableau.Data
 	origin origin
 
@@ -58,12 +60,9 @@ type Solver struct {
 	value   []float64 // of each nonbasic variable
 	reduced []float64 // the reduced cost of each nonbasic variable
 	basic   []basicVariable
-	duals   []float64
 
 	// rows prices the slots for the dual method, and columns the variables for the primal.
 	rows, columns pricing
-	// edgeWeights holds the dual weights by variable while the slots are renumbered.
-	edgeWeights []float64
 	// blocked is the slot that proved infeasibility, or the variable that proved unboundedness.
 	blocked int32
 
@@ -102,30 +101,28 @@ func (b *basicVariable) violation() float64 {
 	return b.value - b.upper
 }
 
-// Claim claims the memory of a solver and its tableau, apart from the factors and the copy by rows.
-func Claim(ctx context.Context, columns *csr.Matrix) error {
-	const perRow, perVariable = 260, 150
+// Reset makes s a solver for the matrix whose transpose is given, and keeps its storage. The
+// caller then fills in Given, and calls Load and Start. Its error is a lack of memory.
+func (s *Solver) Reset(ctx context.Context, columns *csr.Matrix) error {
+	const perRow, perVariable = 300, 150 // apart from the factors and the copy by rows
 	n, m := columns.Dims()
-	return memory.Claim(ctx, "the simplex method", perRow*float64(m)+perVariable*(float64(m)+float64(n)))
-}
-
-// New returns a solver on a tableau. [Solver.Load] and then [Solver.Start] must come before a solve.
-func New(t *tableau.Tableau) *Solver {
-	variables := t.N + t.M
-	s := &Solver{
-		Tableau: t, base: tableau.NewData(variables), Data: tableau.NewData(variables),
-		side: make([]side, variables), value: make([]float64, variables), reduced: make([]float64, variables),
-		basic: make([]basicVariable, t.M), duals: make([]float64, t.M), scratch: make([]float64, t.M),
-		rows: newPricing(t.M), edgeWeights: make([]float64, variables),
+	if err := memory.Claim(ctx, "the simplex method", perRow*float64(m)+perVariable*(float64(m)+float64(n))); err != nil {
+		return err
 	}
-	return s
+	s.Tableau.Reset(columns)
+	for _, data := range [...]*tableau.Data{&s.Given, &s.base, &s.Data} {
+		data.Reset(n + m)
+	}
+	s.side, s.value, s.reduced = memory.Reuse(s.side, n+m), memory.Reuse(s.value, n+m), memory.Reuse(s.reduced, n+m)
+	s.basic, s.scratch = memory.Reuse(s.basic, m), memory.Reuse(s.scratch, m)
+	s.rows.reset(m)
+	return nil
 }
 
-// Load sets the costs and bounds, which must not cross. It keeps them, and the basis.
-func (s *Solver) Load(data tableau.Data) {
-	s.given = data
-	s.base.CopyFrom(data)
-	s.origin = origin{}
+// Load takes up a change of Given, whose bounds must not cross. The basis stays.
+func (s *Solver) Load() {
+	s.base.CopyFrom(s.Given)
+	s.origin = origin{x: s.origin.x[:0], y: s.origin.y[:0], mass: s.origin.mass, activities: s.origin.activities}
 	s.primalTolerance, s.dualTolerance = usualTolerance, usualTolerance
 	s.random.Seed(1, 1)
 }
@@ -134,7 +131,7 @@ func (s *Solver) Load(data tableau.Data) {
 // that basis already, it is not factored again. Nil stands for the basis of all logicals.
 func (s *Solver) Start(ctx context.Context, basis []tableau.Status) error {
 	s.Watch(ctx)
-	candidates, same := make([]int32, 0, s.M), s.Basic != nil
+	candidates, same := make([]int32, 0, s.M), len(s.Basic) > 0
 	for j := range s.side {
 		s.side[j] = either
 		isBasic := j >= s.N

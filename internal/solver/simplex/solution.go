@@ -9,24 +9,23 @@ import (
 
 // This file computes the basic solution from scratch.
 
-// factorize factors the basis afresh, and carries the dual weights to the new slots.
+// factorize factors the basis afresh, and carries the dual weights to the new slots. A basic
+// variable has no other use for its value.
 func (s *Solver) factorize() error {
-	before := append([]int32(nil), s.Basic...)
-	for slot, j := range before {
-		s.edgeWeights[j] = s.rows.items[slot].weight
+	for slot, j := range s.Basic {
+		s.value[j] = s.rows.items[slot].weight
 	}
-	if err := s.Factorize(); err != nil {
+	singular, err := s.Factorize()
+	if err != nil {
 		return err
 	}
 	for slot, j := range s.Basic {
-		s.side[j] = locked
-		if s.rows.items[slot].weight = s.edgeWeights[j]; s.edgeWeights[j] == 0 {
-			s.rows.items[slot].weight = 1
-		}
+		s.rows.items[slot].weight = s.value[j]
 	}
-	for _, j := range before {
-		if s.edgeWeights[j] = 0; s.Slot[j] == tableau.Nonbasic { // the basis was singular
-			s.place(int(j))
+	if singular {
+		s.rows.resetWeights()
+		for j := range s.side {
+			s.place(j)
 		}
 	}
 	return nil
@@ -103,18 +102,20 @@ func (s *Solver) computePrimals() {
 
 // computeDuals solves Bᵀy = c_B, and prices the nonbasic variables.
 func (s *Solver) computeDuals() {
+	duals := s.scratch
+	defer clear(duals)
 	for slot, j := range s.Basic {
-		s.duals[slot] = s.Cost[j]
+		duals[slot] = s.Cost[j]
 	}
-	s.SolveDenseTransposed(s.duals)
+	s.SolveDenseTransposed(duals)
 	for j, slot := range s.Slot {
 		switch {
 		case slot != tableau.Nonbasic:
 			s.reduced[j] = 0
 		case j >= s.N:
-			s.reduced[j] = s.Cost[j] - s.duals[j-s.N]
+			s.reduced[j] = s.Cost[j] - duals[j-s.N]
 		default:
-			s.reduced[j] = s.Cost[j] - s.Dot(j, s.duals)
+			s.reduced[j] = s.Cost[j] - s.Dot(j, duals)
 		}
 	}
 	s.Work += cost.PricedEntry*float64(s.Columns.NNZ()) + cost.SparseColumn*float64(s.N+s.M)

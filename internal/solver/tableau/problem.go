@@ -1,5 +1,9 @@
 package tableau
 
+import (
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+)
+
 // A Status says where a variable is in a basic solution.
 type Status uint8
 
@@ -27,10 +31,9 @@ const Far = 1e8
 // Data holds the cost and the bounds of every variable, logicals included.
 type Data struct{ Cost, Lower, Upper []float64 }
 
-// NewData returns zeros for so many variables.
-func NewData(variables int) Data {
-	all := make([]float64, 3*variables)
-	return Data{all[:variables:variables], all[variables : 2*variables : 2*variables], all[2*variables:]}
+// Reset makes d zeros for so many variables. It keeps its storage.
+func (d *Data) Reset(variables int) {
+	*d = Data{memory.Reuse(d.Cost, variables), memory.Reuse(d.Lower, variables), memory.Reuse(d.Upper, variables)}
 }
 
 // CopyFrom makes d the same as other.

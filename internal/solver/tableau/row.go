@@ -2,9 +2,11 @@ package tableau
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -42,7 +44,7 @@ type rowEntry struct {
 
 // Row returns inverseRowᵀ[A I] on the nonbasic variables. It lasts until the next call.
 func (t *Tableau) Row(inverseRow []Entry) []Entry {
-	t.row = t.row[:0]
+	t.row = slices.Grow(t.row[:0], t.N+t.M)
 	entries := t.Columns.NNZ()
 	if t.byRows == nil {
 		t.forgone += entries + t.N - int(float64(entries)*float64(len(inverseRow))/float64(t.M))
@@ -79,9 +81,6 @@ func (t *Tableau) priceByColumns(inverseRow []Entry) {
 }
 
 func (t *Tableau) spread(inverseRow []Entry) {
-	if t.dense == nil {
-		t.dense = make([]float64, t.M)
-	}
 	for _, e := range inverseRow {
 		t.dense[e.Index] = e.Value
 	}
@@ -128,10 +127,10 @@ func (t *Tableau) priceByRows(inverseRow []Entry) {
 			}
 		}
 		// Writing every entry and keeping some spares a branch that cannot be predicted.
-		row, count := a.room(t.row), 0
+		row, count := t.row[:t.N+1], 0
 		for j, sum := range sums {
 			row[count] = Entry{Index: int32(j), Value: sum}
-			count += significant(sum)
+			count += numeric.Exceeds(sum, negligible)
 		}
 		clear(sums)
 		t.row = row[:count]
@@ -146,29 +145,13 @@ func (t *Tableau) priceByRows(inverseRow []Entry) {
 			count++
 		}
 	}
-	row, count := a.room(t.row), 0
+	row, count := t.row[:t.N+1], 0
 	for _, j := range touched {
 		row[count] = Entry{Index: j, Value: sums[j]}
-		count += significant(sums[j])
+		count += numeric.Exceeds(sums[j], negligible)
 		sums[j] = 0
 	}
 	t.row = row[:count]
-}
-
-// room returns storage for a whole row, which is that of the given one if it is large enough.
-func (a *rowCopy) room(row []Entry) []Entry {
-	if cap(row) <= len(a.sums) {
-		row = make([]Entry, 0, len(a.sums)+len(a.rows))
-	}
-	return row[:len(a.sums)+1]
-}
-
-// significant returns 1 if v is more than rounding, and otherwise 0.
-func significant(v float64) (one int) {
-	if math.Abs(v) > negligible {
-		one = 1
-	}
-	return one
 }
 
 // copyByRows leaves byRows nil if memory or time runs out.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/linalg/lu"
 )
@@ -22,7 +23,7 @@ const Nonbasic = -1
 
 // A Tableau is a matrix with a factored basis.
 type Tableau struct {
-	*lu.Factor
+	lu.Factor
 	// Columns is Aᵀ, and A is M×N.
 	Columns *csr.Matrix
 	M, N    int
@@ -42,15 +43,18 @@ type Tableau struct {
 
 	pricer
 	column, inverseRow []Entry
+	candidates         []int32
 }
 
 // usualPivoting favours sparsity. Each sign of instability raises the threshold.
 var usualPivoting = lu.Pivoting{Threshold: 0.1, Smallest: 1e-11}
 
-// New returns a tableau of the matrix whose transpose is given. It has no basis yet.
-func New(columns *csr.Matrix) *Tableau {
-	n, m := columns.Dims()
-	return &Tableau{Factor: lu.New(columns), Columns: columns, M: m, N: n, Slot: make([]int32, n+m), pivoting: usualPivoting}
+// Reset makes t a tableau of the matrix whose transpose is given, with no basis yet. It keeps its storage.
+func (t *Tableau) Reset(columns *csr.Matrix) {
+	t.Factor.Reset(columns)
+	t.N, t.M = columns.Dims()
+	t.Columns, t.Basic, t.Slot, t.pivoting, t.factored = columns, t.Basic[:0], memory.Reuse(t.Slot, t.N+t.M), usualPivoting, false
+	t.pricer = pricer{row: t.row, dense: memory.Reuse(t.dense, t.M)}
 }
 
 // Watch sets the context that [Tableau.Stop] polls, and whose budget memory is claimed from.
@@ -89,7 +93,21 @@ func (t *Tableau) Select(candidates []int32, smallest float64) error {
 }
 
 // Factorize factors the basis afresh. If it is singular, logicals replace some of its variables.
-func (t *Tableau) Factorize() error { return t.Select(append([]int32(nil), t.Basic...), 0) }
+func (t *Tableau) Factorize() (singular bool, err error) {
+	t.candidates = append(t.candidates[:0], t.Basic...)
+	logicals := t.logicals()
+	err = t.Select(t.candidates, 0)
+	return t.logicals() > logicals, err
+}
+
+func (t *Tableau) logicals() (count int) {
+	for _, slot := range t.Slot[t.N:] {
+		if slot != Nonbasic {
+			count++
+		}
+	}
+	return count
+}
 
 // Stale reports whether to factorise before the next exchange. The caller is taken to make
 // two passes over the matrix when it does.
