@@ -88,6 +88,7 @@ func (s *Solver) makeDualFeasible() (flipped bool) {
 }
 
 func (s *Solver) shiftCost(j int32, change float64) {
+	s.shifted = true
 	s.Cost[j] += change
 	s.reduced[j] += change
 }

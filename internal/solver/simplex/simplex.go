@@ -53,6 +53,8 @@ type Solver struct {
 	base tableau.Data
 	tableau.Data
 	origin origin
+	// shifted says that some cost differs from its base.
+	shifted bool
 
 	primalTolerance, dualTolerance float64
 
@@ -89,6 +91,9 @@ const (
 	atLower side = 1
 	either  side = 2
 )
+
+// sideOf gives a variable of each status its side. With either, [Solver.place] chooses.
+var sideOf = [...]side{tableau.AtLower: atLower, tableau.AtUpper: atUpper, tableau.Free: either, tableau.Basic: either}
 
 // A basicVariable is what the methods need of the variable in a slot.
 type basicVariable struct{ value, lower, upper float64 }
@@ -136,18 +141,17 @@ func (s *Solver) Start(ctx context.Context, basis []tableau.Status) error {
 		s.side[j] = either
 		isBasic := j >= s.N
 		if len(basis) > 0 {
-			isBasic, s.side[j] = basis[j] == tableau.Basic, [...]side{tableau.AtLower: atLower, tableau.AtUpper: atUpper, tableau.Free: either, tableau.Basic: either}[basis[j]]
+			isBasic, s.side[j] = basis[j] == tableau.Basic, sideOf[basis[j]]
 		}
 		if isBasic {
 			candidates = append(candidates, int32(j))
 		}
 		same = same && isBasic == (s.Slot[j] != tableau.Nonbasic)
 	}
-	s.rows.resetWeights()
-	s.cold = len(basis) == 0
-	if same {
+	if s.cold = len(basis) == 0; same {
 		return nil
 	}
+	s.rows.resetWeights()
 	return s.Select(candidates, 0)
 }
 
@@ -171,17 +175,20 @@ func (s *Solver) Basis() []tableau.Status {
 func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 	s.Watch(ctx)
 	s.limits, s.firstPivot, s.firstWork, s.turns = limits, s.Pivots, s.Work, 0
-	pushed := false
+	pushed, current := false, false
 	for round := range maxRounds {
-		if err := s.restore(); err != nil {
-			return Stalled, err
+		if !current {
+			if err := s.restore(); err != nil {
+				return Stalled, err
+			}
 		}
 		// Later rounds have less to mend, and must not make as much again.
 		damping := math.Pow(perturbationDecay, float64(round/2))
 		outcome, err := Optimal, error(nil)
-		switch {
+		switch current = false; {
 		case len(s.rows.listed) > 0, s.cold && s.dualInfeasible() && !s.needsFirstPhase():
 			outcome, err = s.dualPhases(damping)
+			current = !s.shifted
 		case s.dualInfeasible():
 			outcome, err = s.primal(damping)
 		case pushed:
@@ -201,7 +208,7 @@ func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 // restore removes all perturbations, and computes the basic solution.
 func (s *Solver) restore() error {
 	s.CopyFrom(s.base)
-	if s.Stale() {
+	if s.shifted = false; s.Stale() {
 		if err := s.factorize(); err != nil {
 			return err
 		}
