@@ -50,3 +50,37 @@ func ExampleCheck() {
 	fmt.Println(err)
 	// Output: sketchlp: not proven: the gap is 0.333, above the tolerance of 1e-08
 }
+
+// A Solver goes on from its last vertex, and says how far that stays optimal.
+func ExampleSolver() {
+	ctx := context.Background()
+	solver, err := sketchlp.NewSolver(ctx, sketchlp.Problem{
+		Maximize: true,
+		C:        []float64{3, 2},
+		A:        mat.NewDense(2, 2, []float64{1, 1, 2, 1}),
+		RowUpper: []float64{4, 7},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if _, err := solver.Solve(ctx, nil); err != nil {
+		log.Fatal(err)
+	}
+	ranges, err := solver.Ranges(ctx, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("the first cost may be in", ranges.Costs[0])
+
+	if err := solver.SetBounds(0, 0, 2); err != nil {
+		log.Fatal(err)
+	}
+	result, err := solver.Solve(ctx, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(result.Objective, "at", result.X, "after", result.Pivots, "pivot")
+	// Output:
+	// the first cost may be in {2 4}
+	// 10 at [2 2] after 1 pivot
+}

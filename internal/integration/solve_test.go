@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/testkit/testlp"
 )
@@ -25,6 +26,20 @@ func asProblem(lp *model.LP) sketchlp.Problem {
 		C: lp.C, Offset: lp.Offset, A: lp.Columns.T(),
 		RowLower: lp.RowLower, RowUpper: lp.RowUpper, Lower: lp.Lower, Upper: lp.Upper,
 	}
+}
+
+// asLP returns the problem of a solver as a minimisation.
+func asLP(t *testing.T, solver *sketchlp.Solver) *model.LP {
+	t.Helper()
+	p, err := solver.Problem(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if p.Maximize {
+		floats.Scale(-1, p.C)
+		p.Offset = -p.Offset
+	}
+	return &model.LP{Columns: p.A.T().(*csr.Matrix), C: p.C, Offset: p.Offset, RowLower: p.RowLower, RowUpper: p.RowUpper, Lower: p.Lower, Upper: p.Upper}
 }
 
 func mustSolve(t *testing.T, p sketchlp.Problem, opts *sketchlp.Options) *sketchlp.Result {
@@ -55,13 +70,15 @@ func seedCount(full uint64) uint64 {
 
 func TestRandomProblems(t *testing.T) {
 	for seed := range seedCount(1500) {
-		expectKnownAnswer(t, seed, testlp.Random(seed), nil)
+		for _, opts := range []*sketchlp.Options{{InteriorFirst: true}, {NoCrossover: true}, {Method: sketchlp.Simplex}} {
+			expectKnownAnswer(t, seed, testlp.Random(seed), opts)
+		}
 	}
 }
 
 func TestRandomProblemsBySketch(t *testing.T) {
 	for seed := range seedCount(500) {
-		expectKnownAnswer(t, seed, testlp.Random(seed), &sketchlp.Options{Linear: sketchlp.Sketch, Seed: seed})
+		expectKnownAnswer(t, seed, testlp.Random(seed), &sketchlp.Options{Linear: sketchlp.Sketch, Seed: seed, NoCrossover: true})
 	}
 }
 
@@ -120,10 +137,10 @@ func TestStoppingEarlyGivesTheBestPoint(t *testing.T) {
 func TestMaximizingMirrorsMinimizing(t *testing.T) {
 	p := asProblem(testlp.Generate(2, testlp.Spec{Rows: 20, Cols: 40, PerColumn: 4}).LP)
 	negated := func(v []float64) []float64 { return floats.ScaleTo(make([]float64, len(v)), -1, v) }
-	least := mustSolve(t, p, nil)
+	least := mustSolve(t, p, &sketchlp.Options{InteriorFirst: true})
 	p.Maximize, p.C, p.Offset = true, negated(p.C), -p.Offset
 	var shown float64
-	most := mustSolve(t, p, &sketchlp.Options{Progress: func(it sketchlp.Iteration) { shown = it.PrimalObjective }})
+	most := mustSolve(t, p, &sketchlp.Options{InteriorFirst: true, Progress: func(it sketchlp.Iteration) { shown = it.PrimalObjective }})
 	if most.Objective != -least.Objective || !slices.Equal(most.Duals, negated(least.Duals)) || !slices.Equal(most.ReducedCosts, negated(least.ReducedCosts)) {
 		t.Errorf("got %+v and %+v", least, most)
 	}
@@ -259,13 +276,11 @@ func TestCancellingDualTermsKeepTheObjectiveAccurate(t *testing.T) {
 // Loose bounds that are rescaled pass for real ones, and let the iterates stray to
 // where rounding hides the gap. These seeds are the hardest of 300,000.
 func TestRescaledLooseBoundsNeverExcuseAGap(t *testing.T) {
-	mayStall := []uint64{108450, 290464}
-	for _, seed := range append([]uint64{32471, 42817, 71082, 99783, 135818}, mayStall...) {
+	for _, seed := range []uint64{32471, 42817, 71082, 99783, 108450, 135818, 290464} {
 		spec := testlp.Random(seed).Spec
 		spec.Kind, spec.Loose, spec.Decades = testlp.Optimal, true, 8
-		c := testlp.Generate(seed, spec)
-		if !slices.Contains(mayStall, seed) || mustSolve(t, asProblem(c.LP), nil).Status != sketchlp.Stalled {
-			expectKnownAnswer(t, seed, c, nil)
+		for _, opts := range []*sketchlp.Options{nil, {InteriorFirst: true}, {NoCrossover: true}, {Method: sketchlp.Simplex}} {
+			expectKnownAnswer(t, seed, testlp.Generate(seed, spec), opts)
 		}
 	}
 }

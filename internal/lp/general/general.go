@@ -120,6 +120,9 @@ func (s *solver) solve() (engine.Status, error) {
 		return "", err
 	}
 	status, err := s.afresh()
+	if status == engine.Stalled && err == nil && !s.passes(&s.best) {
+		status, err = s.literally()
+	}
 	if errors.Is(err, memory.ErrTooLarge) && s.best.X != nil {
 		status, err = engine.Stalled, nil // the simplex method does not fit, so the best point stands
 	}
@@ -153,19 +156,35 @@ func (s *solver) callersObjective(lp *model.LP, linear float64) float64 {
 	return s.sense / s.units.Cost * (linear + lp.Offset)
 }
 
-// scale sets the units, the scaled LP and the checker. It keeps the units that it has for the same matrix.
-func (s *solver) scale() (err error) {
-	same := s.matrix == s.original.Columns
-	if !same {
-		s.matrix = nil
+// literally is the last resort. It pivots without presolve, in units that take no entry for noise.
+func (s *solver) literally() (engine.Status, error) {
+	s.run.Retries++
+	units, err := scale.FitLiterally(s.ctx, s.original)
+	if err != nil {
+		return "", err
+	}
+	s.matrix, s.units = nil, units
+	if err := s.applyUnits(); err != nil {
+		return "", err
+	}
+	return s.postsolve(reduced{}, model.Point{}, model.Basis{})
+}
+
+// scale sets the units, the checker and the scaled LP. It keeps the units that it has for the same matrix.
+func (s *solver) scale() error {
+	if s.matrix != s.original.Columns {
 		units, err := scale.Fit(s.ctx, s.original)
 		if err != nil {
 			return err
 		}
-		s.units = units
+		s.matrix, s.units = nil, units
 	}
 	s.checker = verify.New(s.ctx, s.original, s.units)
-	if !same {
+	return s.applyUnits()
+}
+
+func (s *solver) applyUnits() (err error) {
+	if s.matrix != s.original.Columns {
 		if s.scaledMatrix, err = s.units.Matrix(s.ctx, s.original.Columns); err != nil {
 			return cmp.Or(s.run.Team.Err(), pc.ErrStalled) // the data span more than float64 can scale
 		}

@@ -64,14 +64,19 @@ func split(sum float64, status tableau.Status, a, b *part) {
 		return
 	}
 	// One part rests, in the place that leaves the other least outside its bounds, and nearest zero.
+	// Resting free comes last, since the part may be a sum itself and have no such place.
 	leastExcess, leastSize := math.Inf(1), math.Inf(1)
 	for _, pair := range [...][2]*part{{a, b}, {b, a}} {
 		resting, basic := pair[0], pair[1]
 		for _, place := range [...]tableau.Status{resting.home(), resting.home().Mirrored()} {
 			x := resting.at(place)
 			excess := math.Abs(snap(sum-x-basic.clamp(sum-x), math.Abs(sum)))
-			if numeric.Finite(x) && (excess < leastExcess || excess == leastExcess && math.Abs(x) < leastSize) {
-				leastExcess, leastSize = excess, math.Abs(x)
+			size := math.Abs(x)
+			if place == tableau.Free {
+				size = tableau.Far
+			}
+			if numeric.Finite(x) && (excess < leastExcess || excess == leastExcess && size < leastSize) {
+				leastExcess, leastSize = excess, size
 				resting.status, resting.value, basic.status, basic.value = place, x, tableau.Basic, sum-x
 			}
 		}

@@ -54,7 +54,7 @@ func withPenalties(t *testing.T, lp *model.LP) *model.LP {
 	for k := range 2 * rows {
 		added[cols+k] = []model.Entry{{Row: int32(k / 2), Value: float64(1 - 2*(k%2))}}
 	}
-	elastic.C = slices.Concat(make([]float64, cols), numeric.Filled(2*rows, 1))
+	elastic.Offset, elastic.C = 0, slices.Concat(make([]float64, cols), numeric.Filled(2*rows, 1))
 	elastic.Lower, elastic.Upper = slices.Concat(lp.Lower, make([]float64, 2*rows)), slices.Concat(lp.Upper, numeric.Filled(2*rows, math.Inf(1)))
 	var err error
 	if elastic.Columns, err = model.Extend(t.Context(), lp.Columns, rows, cols+2*rows, added); err != nil {

@@ -28,12 +28,26 @@ type Scaling struct {
 }
 
 // Fit returns the scaling of lp. It fails only if ctx is done.
-func Fit(ctx context.Context, lp *model.LP) (*Scaling, error) {
+func Fit(ctx context.Context, lp *model.LP) (*Scaling, error) { return fit(ctx, lp, noiseSuspects) }
+
+// FitLiterally is Fit with only zeros taken for noise.
+func FitLiterally(ctx context.Context, lp *model.LP) (*Scaling, error) {
+	return fit(ctx, lp, func(poller *poll.Poller, columns *csr.Matrix) []bool {
+		_, _, value := columns.Raw()
+		zeros := make([]bool, len(value))
+		for k := 0; k < len(value) && !poller.Stop(0); k++ {
+			zeros[k] = value[k] == 0
+		}
+		return zeros
+	})
+}
+
+func fit(ctx context.Context, lp *model.LP, suspects func(*poll.Poller, *csr.Matrix) []bool) (*Scaling, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	poller := poll.New(ctx)
-	suspect := noiseSuspects(poller, lp.Columns)
+	suspect := suspects(poller, lp.Columns)
 	e, err := fitExponents(poller, lp, suspect)
 	if err == nil && e.keepTinyEntries(poller, lp, suspect) {
 		e, err = fitExponents(poller, lp, suspect)

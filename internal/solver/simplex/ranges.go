@@ -14,7 +14,10 @@ var everything = Interval{math.Inf(-1), math.Inf(1)}
 
 // admit narrows a range of changes t to those with rate·t ≤ slack. It always keeps zero.
 func (r *Interval) admit(rate, slack float64) {
-	if limit := max(slack, 0) / rate; rate > lastResortPivot {
+	if slack < largestResidue {
+		slack = 0
+	}
+	if limit := slack / rate; rate > lastResortPivot {
 		r.Upper = min(r.Upper, limit)
 	} else if rate < -lastResortPivot {
 		r.Lower = max(r.Lower, limit)

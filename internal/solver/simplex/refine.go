@@ -25,6 +25,8 @@ const (
 	dataRounding = 64 * numeric.Epsilon
 	// stepRounding is the error that a step leaves in the solution, relative to its length.
 	stepRounding = 1e-12
+	// largestResidue is the most that a correction leaves of a zero.
+	largestResidue = 1e-20
 	// rowWidening is how far [Solver.WidenRows] moves a bound, relative to the row's terms.
 	rowWidening = 3 * numeric.Epsilon
 )
@@ -74,8 +76,8 @@ func (s *Solver) addSolution(x, y []float64) (_, _ []float64) {
 
 // dropResidue zeroes the entries of v that are only the rounding of a correction of the given size.
 func dropResidue(v []float64, correction float64) {
-	const fraction, largest = 1e-6, 1e-20
-	residue := min(fraction*correction, largest)
+	const fraction = 1e-6
+	residue := min(fraction*correction, largestResidue)
 	for k := range v {
 		if math.Abs(v[k]) < residue {
 			v[k] = 0

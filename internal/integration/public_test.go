@@ -1,0 +1,101 @@
+package integration
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats/scalar"
+
+	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/bench/workload"
+	"github.com/sketchlp/sketchlp/internal/lp/general"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/internal/testkit/publicdata"
+)
+
+// eachPublicLP runs a test on the LPs of some folders, apart from those named as too slow for it.
+// The test passes its answer to expect.
+func eachPublicLP(t *testing.T, folders, slow []string, test func(t *testing.T, p sketchlp.Problem, expect func(sketchlp.Status, float64))) {
+	if testing.Short() {
+		t.Skip("reads public data")
+	}
+	for _, folder := range folders {
+		for _, row := range publicdata.Expected(t, folder) {
+			name, _, _ := strings.Cut(row[0], ".mps")
+			if slices.Contains(slow, name) {
+				continue
+			}
+			t.Run(folder+"/"+name, func(t *testing.T) {
+				t.Parallel()
+				p, err := workload.ReadLP(t.Context(), publicdata.Path(t, folder, row[0]))
+				if err != nil {
+					t.Fatal(err)
+				}
+				test(t, *p, func(status sketchlp.Status, objective float64) {
+					t.Helper()
+					want, _ := strconv.ParseFloat(row[len(row)-1], 64)
+					if string(status) != row[1] || status == sketchlp.Optimal && !scalar.EqualWithinAbsOrRel(objective, want, 1e-7, 1e-7) {
+						t.Fatalf("got %s at %v, want %v", status, objective, row[1:])
+					}
+				})
+			})
+		}
+	}
+}
+
+// needSimplex lists the public LPs that the interior point method does not settle.
+var needSimplex = []string{"gran", "cplex2"}
+
+// The simplex method would otherwise hide a regression of the interior point method.
+func TestTheInteriorPointMethodSettlesPublicLPs(t *testing.T) {
+	eachPublicLP(t, []string{"netlib", "infeas", "kennington", "wide"}, needSimplex, func(t *testing.T, p sketchlp.Problem, expect func(sketchlp.Status, float64)) {
+		run, err := engine.Begin(t.Context(), &engine.Options{NoCrossover: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer run.End()
+		answer, err := general.Solve(run, asLP(t, mustSolver(t, p)), 1)
+		if err != nil || run.Retries > 0 {
+			t.Fatalf("%v after %d retries", err, run.Retries)
+		}
+		if p.Maximize {
+			answer.Objective = -answer.Objective
+		}
+		expect(answer.Status, answer.Objective)
+	})
+}
+
+func TestPublicLPsEndAtAVertexThatIsItsOwnStart(t *testing.T) {
+	eachPublicLP(t, []string{"netlib", "infeas", "kennington", "wide"}, []string{"qap15"}, func(t *testing.T, p sketchlp.Problem, expect func(sketchlp.Status, float64)) {
+		solver := mustSolver(t, p)
+		r := resolve(t, solver)
+		if expect(r.Status, r.Objective); r.Status == sketchlp.Infeasible {
+			conflict, err := solver.Conflict(t.Context(), nil)
+			if r.Certificate = conflict; err == nil {
+				_, err = sketchlp.Check(t.Context(), p, r, nil)
+			}
+			if err != nil {
+				t.Error(err)
+			}
+			return
+		}
+		again := mustSolver(t, p)
+		if err := again.SetStart(r); err != nil || r.Basis == nil {
+			t.Fatalf("the basis is %v: %v", r.Basis, err)
+		}
+		if r = resolve(t, again); r.Iterations > 0 || r.Pivots > 5 {
+			t.Errorf("from its own solution: %+v", r.Report)
+		}
+	})
+}
+
+func TestTheSimplexMethodSolvesPublicLPs(t *testing.T) {
+	eachPublicLP(t, []string{"netlib", "infeas"}, []string{"qap12", "qap15", "dfl001", "pilot87"}, func(t *testing.T, p sketchlp.Problem, expect func(sketchlp.Status, float64)) {
+		r := mustSolve(t, p, &sketchlp.Options{Method: sketchlp.Simplex})
+		if expect(r.Status, r.Objective); r.Iterations > 0 {
+			t.Errorf("it took %d interior point steps", r.Iterations)
+		}
+	})
+}
