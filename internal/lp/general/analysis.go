@@ -39,8 +39,8 @@ func (w *Warm) Ranges(run *engine.Run, lp *model.LP, basis model.Basis) (Ranges,
 	return r, nil
 }
 
-// Irreducible returns a Farkas ray of lp whose conflict is irreducible and part of that of the
-// given one, and its image. The dual simplex method finds such a ray on the given conflict alone.
+// Irreducible returns a Farkas ray of lp whose conflict is irreducible, and its image. Every ray of
+// the dual simplex method is so, and it finds one soonest on the conflict of the given ray alone.
 func Irreducible(run *engine.Run, lp *model.LP, ray []float64) (y, z []float64, err error) {
 	ctx := run.Team.Context()
 	_, image := verify.Farkas(ctx, lp, ray)
@@ -55,20 +55,20 @@ func Irreducible(run *engine.Run, lp *model.LP, ray []float64) (y, z []float64, 
 	conflict := &model.LP{Columns: s.scaled.Columns, C: make([]float64, len(lp.C))}
 	conflict.RowLower, conflict.RowUpper = selectedBounds(ray, s.scaled.RowLower, s.scaled.RowUpper)
 	conflict.Lower, conflict.Upper = selectedBounds(image, s.scaled.Lower, s.scaled.Upper)
-	s.scaled = conflict
-	p, err := s.newPivoter(conflict, model.Basis{}, model.Point{})
-	if err != nil {
-		return nil, nil, err
+	// With few bounds the conflict alone can be ill-conditioned where the whole LP is not.
+	for _, part := range [...]*model.LP{conflict, s.scaled} {
+		p, err := s.newPivoter(part, model.Basis{}, model.Point{})
+		if err != nil {
+			return nil, nil, err
+		}
+		switch status, err := s.refine(p); {
+		case err != nil || status == engine.Infeasible:
+			return s.best.Ray, s.best.RayImage, err
+		case status == engine.IterationLimit:
+			return nil, nil, errors.New("the limit on pivots came before an irreducible conflict")
+		}
 	}
-	switch status, err := s.refine(p); {
-	case err != nil:
-		return nil, nil, err
-	case status == engine.IterationLimit:
-		return nil, nil, errors.New("the limit on pivots came before an irreducible conflict")
-	case status != engine.Infeasible:
-		return nil, nil, errors.New("float64 cannot prove a smaller conflict")
-	}
-	return s.best.Ray, s.best.RayImage, nil
+	return nil, nil, errors.New("float64 cannot prove an irreducible conflict")
 }
 
 // selectedBounds returns only the bounds that the multipliers belong to.

@@ -48,5 +48,9 @@ func (s *solver) simplexBudget(lp *model.LP) float64 {
 	if pivots > mostPivots {
 		return 0
 	}
-	return cost.InteriorRow*float64(rows+1) + cost.InteriorEntry*float64(lp.Columns.NNZ())
+	return leastInteriorWork(lp)
+}
+
+func leastInteriorWork(lp *model.LP) float64 {
+	return cost.InteriorRow*float64(len(lp.RowLower)+1) + cost.InteriorEntry*float64(lp.Columns.NNZ())
 }

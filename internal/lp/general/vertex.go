@@ -11,6 +11,8 @@ import (
 const (
 	// maxRefinements limits the times that the simplex method goes on from a basis that is not yet exact.
 	maxRefinements = 12
+	// settledWork limits each of them once there is an answer, as a multiple of leastInteriorWork.
+	settledWork = 4
 	// largestRounded is the size, in the caller's units, up to which the rounding of a sum's terms is
 	// too slight to refine away.
 	largestRounded = 1e4
@@ -86,8 +88,13 @@ func (s *solver) finish(p *pivoter) (engine.Status, error) {
 // has passed, only a proof takes that answer away.
 func (s *solver) refine(p *pivoter) (status engine.Status, err error) {
 	for round := 0; round < maxRefinements && status == "" && err == nil; round++ {
+		// The exact optimum of rounded data can be many pivots from a vertex that is as good.
+		budget := 0.0
+		if s.settled() {
+			budget = settledWork * leastInteriorWork(p.lp)
+		}
 		var outcome simplex.Outcome
-		switch outcome, err = p.solve(0); {
+		switch outcome, err = p.solve(budget); {
 		case err != nil || outcome == simplex.Limit:
 			s.run.WithGrace(func() { s.evaluate(p.point()) })
 			status = engine.IterationLimit

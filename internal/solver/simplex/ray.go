@@ -61,7 +61,8 @@ func (s *Solver) ImprovingRay() []float64 {
 
 // withoutRounding zeroes the entries of a ray that come of rounded data.
 func withoutRounding(ray []float64) []float64 {
-	noise := dataRounding * numeric.MaxAbs(ray)
+	const rayRounding = 64 * numeric.Epsilon
+	noise := rayRounding * numeric.MaxAbs(ray)
 	for k, v := range ray {
 		if math.Abs(v) <= noise {
 			ray[k] = 0

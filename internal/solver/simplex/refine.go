@@ -22,7 +22,9 @@ const (
 	// tightening is the new tolerance, as a fraction of the largest violation.
 	tightening = 1e-3
 	// dataRounding is the relative change of the data by which a violation may be explained.
-	dataRounding = 64 * numeric.Epsilon
+	dataRounding = 32 * numeric.Epsilon
+	// probes is the number of random changes that may explain it. The effect of one is often small by chance.
+	probes = 4
 	// stepRounding is the error that a step leaves in the solution, relative to its length.
 	stepRounding = 1e-12
 	// largestResidue is the most that a correction leaves of a zero.
@@ -135,13 +137,16 @@ func (s *Solver) Recenter() error {
 func (s *Solver) Tighten(leniency float64, limit func(variable int) float64) bool {
 	rounding := func(j int) float64 { return leniency * dataRounding * min(s.origin.mass[j], limit(j)) }
 	primal, dual := s.largestViolations()
+	for probe := 0; probe < probes && primal+dual > 0; probe++ {
+		if primal > 0 {
+			s.excuseViolations(rounding)
+		}
+		if dual > 0 {
+			s.excuseGains(rounding)
+		}
+		primal, dual = s.largestViolations()
+	}
 	if primal > 0 {
-		s.excuseViolations(rounding)
-	}
-	if dual > 0 {
-		s.excuseGains(rounding)
-	}
-	if primal, dual = s.largestViolations(); primal > 0 {
 		s.primalTolerance = min(s.primalTolerance, tightening*primal)
 	}
 	if dual > 0 {
