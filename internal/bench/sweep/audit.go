@@ -41,11 +41,13 @@ func audit(plain, disguised *testlp.Case, r *sketchlp.Result) error {
 		return model.Point{X: p.X[:min(len(x), plain.Cols)], Y: p.Y[:min(len(y), plain.Rows)]}
 	}
 	p := point{unscale(r.X, r.Duals), make([]float64, plain.Cols)}
+	lostCost := 0.0
 	for j := 0; j < plain.Cols && disguised.Origin != nil; j++ {
 		p.X[j], p.lost[j] = p.X[j]-disguised.Origin[j], lostToShift*math.Abs(disguised.Origin[j])
+		lostCost += math.Abs(plain.LP.C[j]) * p.lost[j]
 	}
 	switch {
-	case plain.Kind == testlp.Optimal && !disguised.Matches(r.Objective, tolerance):
+	case plain.Kind == testlp.Optimal && !disguised.Matches(r.Objective, tolerance) && !(math.Abs(r.Objective-disguised.Objective) <= lostCost):
 		return fmt.Errorf("the objective is %v, not %v", r.Objective, disguised.Objective)
 	case plain.Kind == testlp.Optimal:
 		return cmp.Or(feasible(plain.LP, p.X, p.lost, 1), optimal(plain, p))

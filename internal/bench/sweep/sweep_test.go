@@ -49,3 +49,16 @@ func TestTheAuditRefusesSpoiledAnswers(t *testing.T) {
 		}
 	}
 }
+
+// These have optimal vertices at loose bounds, costs that rounding leaves slightly unbounded, or a conflict that M hides.
+func TestHardSeeds(t *testing.T) {
+	for _, seed := range []uint64{2636, 13811, 16588, 19395, 21859} {
+		for _, f := range families {
+			for _, c := range configurations()[:3] {
+				if err := try(t.Context(), f, seed, c.options); err != nil {
+					t.Errorf("%s, %s, seed %d: %v", f.name, c.method, seed, err)
+				}
+			}
+		}
+	}
+}

@@ -1,10 +1,8 @@
 package general
 
 import (
-	"math"
 	"slices"
 
-	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/solver/crossover"
 	"github.com/sketchlp/sketchlp/internal/solver/simplex"
@@ -97,21 +95,6 @@ func (p *pivoter) solve(work float64) (simplex.Outcome, error) {
 	})()
 	limits := simplex.Limits{Pivots: p.owner.run.PivotsLeft(), Work: work}
 	return p.Solve(p.owner.ctx, limits)
-}
-
-// dropFarBounds removes the bounds that admit zero and are about as large as the solution.
-func (p *pivoter) dropFarBounds() {
-	const fraction = 1e-6
-	far := fraction * numeric.MaxAbs(p.point().X)
-	for j, lower := range p.Given.Lower {
-		if upper := p.Given.Upper[j]; lower < upper && lower <= -far {
-			p.Given.Lower[j] = math.Inf(-1)
-		}
-		if upper := p.Given.Upper[j]; lower < upper && upper >= far {
-			p.Given.Upper[j] = math.Inf(1)
-		}
-	}
-	p.Load()
 }
 
 // watch reports progress with the given measures. The function that it returns ends that.

@@ -65,7 +65,7 @@ func (q quantity) differs(claimed, tolerance float64) bool {
 
 // HasObjective reports whether a claimed objective is the measured one.
 func (m Measures) HasObjective(claimed, tolerance float64) bool {
-	return math.Abs(claimed-m.Objective) <= tolerance*m.objective.unit+plainSum*m.objective.allowance
+	return math.Abs(claimed-m.Objective) <= tolerance*m.ObjectiveSize+plainSum*m.ObjectiveRounding
 }
 
 // Misreported returns the first row with a wrong activity and the first column with a wrong

@@ -7,11 +7,11 @@ import (
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
-// objective returns the objective of a point, with the denominator of the gap as its unit. Neither
-// the offset nor a shift of the variables may raise that. So it takes the least of the objective
-// with and without the offset, measured from the point x₀ of the bounds that is nearest zero, and
-// less zᵀx₀, and no more than its change when each variable moves by mostUnits.
-func (c *Checker) objective(p model.Point, images *Images) quantity {
+// objective returns the objective of a point, the denominator of the gap, and the allowance for
+// rounding. Neither the offset nor a shift of the variables may raise the denominator. So it takes
+// the least of the objective with and without the offset, less cᵀx₀ and less zᵀx₀, where x₀ is the
+// point of the bounds nearest zero. It is also at most the change from moving each variable by mostUnits.
+func (c *Checker) objective(p model.Point, images *Images) (value, size, allowance float64) {
 	var linear numeric.Sum
 	costs, mass, atOrigin, pricedOrigin := 0.0, 0.0, 0.0, 0.0
 	for j, cj := range c.lp.C {
@@ -23,9 +23,9 @@ func (c *Checker) objective(p model.Point, images *Images) quantity {
 			atOrigin, pricedOrigin = atOrigin+cj*origin, pricedOrigin+images.ReducedCosts[j]*origin
 		}
 	}
-	size := linear.Value()
+	size = linear.Value()
 	linear.Add(c.lp.Offset)
-	value := linear.Value()
+	value = linear.Value()
 	size = min(math.Abs(size), math.Abs(value), math.Abs(size-atOrigin), math.Abs(size-pricedOrigin), mostUnits*costs)
-	return quantity{value, mass, rounding * (mass + math.Abs(value)), min(1, 1/c.units.Cost) + size}
+	return value, min(1, 1/c.units.Cost) + size, rounding * (mass + math.Abs(value))
 }

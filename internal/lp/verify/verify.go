@@ -156,19 +156,15 @@ type Measures struct {
 	MaxViolation float64
 	// BareGap is the gap without its allowance for rounding.
 	BareGap float64
-
-	// objective has the objective's denominator as its unit.
-	objective quantity
+	// ObjectiveSize is what the gap is relative to, and ObjectiveRounding the error that rounding X may cause.
+	ObjectiveSize, ObjectiveRounding float64
 }
 
 // Unmeasured returns the measures of a point of which only the objective is known.
 func Unmeasured(objective float64) Measures {
 	nan := math.NaN()
-	return Measures{objective, nan, nan, nan, nan, nan, nan, quantity{}}
+	return Measures{objective, nan, nan, nan, nan, nan, nan, nan, nan}
 }
-
-// ObjectiveRounding returns the error that rounding X may cause in the objective, on the scale of the gap.
-func (m Measures) ObjectiveRounding() float64 { return m.objective.allowance / m.objective.unit }
 
 // Worst returns the largest of the three measures.
 func (m Measures) Worst() float64 { return max(m.PrimalResidual, m.DualResidual, m.Gap) }
@@ -184,8 +180,7 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 	poller := poll.New(c.ctx)
 	images := multiply(poller, c.lp, p)
 	var t accumulator
-	t.objective = c.objective(p, &images)
-	t.Objective = t.objective.value
+	t.Objective, t.ObjectiveSize, t.ObjectiveRounding = c.objective(p, &images)
 	for j := 0; j < len(p.X) && !poller.Stop(cost.ScalarEntries); j++ {
 		t.add(c.column(j, p.X[j], &images))
 	}
@@ -197,10 +192,10 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 		return Unmeasured(t.Objective), images
 	}
 	// Violations can cancel a gap, so each part counts by itself too.
-	t.Gap = max(t.slackness, math.Abs(t.primalRepair), math.Abs(t.dualRepair), math.Abs(t.slackness+t.primalRepair+t.dualRepair)) / t.objective.unit
-	t.BareGap = max(t.Gap, math.Abs(t.difference)/t.objective.unit)
+	t.Gap = max(t.slackness, math.Abs(t.primalRepair), math.Abs(t.dualRepair), math.Abs(t.slackness+t.primalRepair+t.dualRepair)) / t.ObjectiveSize
+	t.BareGap = max(t.Gap, math.Abs(t.difference)/t.ObjectiveSize)
 	t.DualObjective = t.Objective - t.difference
-	if !numeric.Finite(t.Worst() + t.DualObjective + t.objective.allowance) {
+	if !numeric.Finite(t.Worst() + t.DualObjective + t.ObjectiveRounding) {
 		t.PrimalResidual, t.DualResidual, t.Gap = math.Inf(1), math.Inf(1), math.Inf(1)
 	}
 	return t.Measures, images
@@ -232,7 +227,7 @@ func (t *accumulator) add(e term) {
 	significant, denominator := e.multiplier.beyondRounding(multiplier), e.multiplier.denominator()
 	// A missing or remote bound is replaced by the value nearest zero that the other allows.
 	nearest := min(max(0, e.lower), e.upper)
-	if distance := math.Abs(x - bound); (significant == 0 || distance*denominator > remote*t.objective.unit) && distance > math.Abs(x-nearest) {
+	if distance := math.Abs(x - bound); (significant == 0 || distance*denominator > remote*t.ObjectiveSize) && distance > math.Abs(x-nearest) {
 		t.DualResidual = max(t.DualResidual, math.Abs(significant)/denominator)
 		t.difference += multiplier * (x - nearest)
 		t.dualRepair += significant * (x - nearest)

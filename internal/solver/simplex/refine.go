@@ -39,6 +39,8 @@ type origin struct {
 	mass       []float64
 	activities []numeric.Sum
 	objective  float64
+	// These are the lasting changes that WidenRows and ExcuseRay make.
+	costChange []float64
 	widened    bool
 }
 
@@ -97,7 +99,9 @@ func (s *Solver) Recenter() error {
 	for j, x := range o.x {
 		index, value := s.Columns.Row(j)
 		var reduced numeric.Sum
-		reduced.Add(s.Given.Cost[j])
+		if reduced.Add(s.Given.Cost[j]); o.costChange != nil {
+			reduced.Add(o.costChange[j])
+		}
 		mass := math.Abs(s.Given.Cost[j])
 		for k, i := range index {
 			if y := o.y[i]; y != 0 {
@@ -213,15 +217,11 @@ func (s *Solver) excuseGains(rounding func(int) float64) {
 			effect = math.Abs(duals[j-s.N])
 		}
 		if gain <= effect+floor {
-			s.excuseGain(j)
+			s.base.Cost[j] -= s.reduced[j]
+			s.shiftCost(int32(j), -s.reduced[j])
 		}
 	}
 	clear(duals)
-}
-
-func (s *Solver) excuseGain(j int) {
-	s.base.Cost[j] -= s.reduced[j]
-	s.shiftCost(int32(j), -s.reduced[j])
 }
 
 // WidenRows is for an infeasible outcome that is too slight to prove. From the next Recenter on,
@@ -231,15 +231,34 @@ func (s *Solver) WidenRows() bool {
 	return !s.origin.widened
 }
 
-// Excuse is for an infeasible or unbounded outcome that could not be proven. It moves the
-// bound or the cost that caused it, until the next Recenter.
-func (s *Solver) Excuse(outcome Outcome) {
-	if outcome == Unbounded {
-		s.excuseGain(int(s.blocked))
-		return
-	}
+// ExcuseConflict is for an infeasible outcome that widening has not helped. It moves the bound
+// that caused it, until the next Recenter.
+func (s *Solver) ExcuseConflict() {
 	j, x := s.Basic[s.blocked], s.basic[s.blocked].value
 	s.base.Lower[j], s.base.Upper[j] = min(s.base.Lower[j], x), max(s.base.Upper[j], x)
+}
+
+// ExcuseRay is for an unbounded outcome that is too slight to prove. It raises the costs along the
+// ray until it is level, each in proportion to the terms of its reduced cost.
+func (s *Solver) ExcuseRay(ray []float64) error {
+	gain, o := s.gain(s.blocked), &s.origin
+	if err := s.Recenter(); err != nil {
+		return err
+	}
+	total := 0.0
+	for j, d := range ray {
+		total += math.Abs(d) * o.mass[j]
+	}
+	if o.costChange == nil {
+		o.costChange = make([]float64, s.N)
+	}
+	for j, d := range ray {
+		if d != 0 && total > 0 {
+			change := math.Copysign(gain*o.mass[j]/total, d)
+			o.costChange[j], s.base.Cost[j] = o.costChange[j]+change, s.base.Cost[j]+change
+		}
+	}
+	return nil
 }
 
 // allowFor raises a tolerance that has been tightened above the rounding of a step.
