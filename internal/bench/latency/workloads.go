@@ -39,6 +39,7 @@ var (
 	whole    = sketchlp.Options{Threads: 1, MaxIterations: 2, NoWorkingSet: true}
 	sketched = sketchlp.Options{Threads: 1, MaxIterations: 2, NoWorkingSet: true, Linear: sketchlp.Sketch}
 	factored = sketchlp.Options{Threads: 1, MaxIterations: 1, NoWorkingSet: true, Linear: sketchlp.Cholesky}
+	pivoting = sketchlp.Options{Threads: 1, MaxIterations: 300, Method: sketchlp.Simplex}
 	adjusted = sketchlp.Options{Threads: 1, MaxIterations: 1, Method: sketchlp.Adjusted}
 )
 
@@ -64,6 +65,8 @@ func jobs() []job {
 		{"write-cols", banded, writing(writeColumns)},
 		{"solve-sparse", banded, solving(equalities, whole)},
 		{"solve-adjusted", banded, solving(equalities, adjusted)},
+		{"solve-simplex", banded, solving(equalities, pivoting)},
+		{"solve-simplex-thin", thin, solving(covering, pivoting)},
 		{"solve-infeasible", banded, solving(infeasible, whole)},
 		{"solve-dense", dense, solving(covering, brief)},
 		{"solve-tall", tall, solving(covering, brief)},

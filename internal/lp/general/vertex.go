@@ -105,6 +105,7 @@ func (s *solver) dropIdleFarBounds(p *pivoter) (dropped bool) {
 	}
 	if dropped {
 		p.Load()
+		p.LongestPush = far
 	}
 	return dropped
 }

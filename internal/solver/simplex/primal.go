@@ -193,7 +193,7 @@ func (s *Solver) pushFreeVariables() (moved bool, _ Outcome, _ error) {
 		if down := s.primalRatioTest(q, column, -1, doubtfulPivot); down.step < b.step {
 			b, direction = down, -1
 		}
-		if b.step >= tableau.Far {
+		if b.step >= s.LongestPush {
 			continue
 		}
 		if b.slot != tableau.Nonbasic {

@@ -48,6 +48,8 @@ type Solver struct {
 
 	// Given holds the costs and bounds.
 	Given tableau.Data
+	// LongestPush is how far a free variable moves to become basic. Load sets it to tableau.Far.
+	LongestPush float64
 	// base is Given as seen from the origin (see refine.go), and Data is base with the
 	// perturbations and shifts of the method at work.
 	base tableau.Data
@@ -128,7 +130,7 @@ func (s *Solver) Reset(ctx context.Context, columns *csr.Matrix) error {
 func (s *Solver) Load() {
 	s.base.CopyFrom(s.Given)
 	s.origin = origin{x: s.origin.x[:0], y: s.origin.y[:0], mass: s.origin.mass, activities: s.origin.activities}
-	s.primalTolerance, s.dualTolerance = usualTolerance, usualTolerance
+	s.primalTolerance, s.dualTolerance, s.LongestPush = usualTolerance, usualTolerance, tableau.Far
 	s.random.Seed(1, 1)
 }
 

@@ -138,7 +138,7 @@ func (r *run) readTraining(ctx context.Context, path string, o dataio.Options) (
 // fitted returns the outcome of a fit, and warns if its zeros are not exact.
 func (r *run) fitted(model ml.Model, summary ml.Summary, fields []report.Field) *outcome {
 	if summary.Status == sketchlp.Optimal && !summary.Exact {
-		r.note("warning: the answer is optimal but could not be made exact, so tiny weights may stand for zeros")
+		r.note("warning: the answer is optimal but could not be made exact, so tiny weights and zeros may stand for each other")
 	}
 	return &outcome{report: summary.Report, fields: fields, save: func(w io.Writer) error { return ml.Write(w, model) }}
 }
