@@ -142,6 +142,9 @@ func (k *capacitance) factorSingle() (ok bool, err error) {
 
 // precondition sets dst to about K⁻¹x.
 func (k *capacitance) precondition(dst, x []float64) {
+	if k.order() == 0 { // there is no factor, or only that of earlier columns
+		return
+	}
 	floats.MulTo(dst, x, k.rescale)
 	if k.built == singlePrecision {
 		k.single.Solve(dst)

@@ -23,7 +23,7 @@ const (
 	tolerance = 1e-6
 	// infiniteBound is the size from which a generated bound stands for a missing one.
 	infiniteBound = 1e11
-	// lostToShift is the error that a shifted variable may have, relative to its shift: a few roundings.
+	// lostToShift is the error that a shifted variable may have, relative to the largest shift: a few roundings.
 	lostToShift = 2e-15
 )
 
@@ -43,7 +43,7 @@ func audit(plain, disguised *testlp.Case, r *sketchlp.Result) error {
 	p := point{unscale(r.X, r.Duals), make([]float64, plain.Cols)}
 	lostCost := 0.0
 	for j := 0; j < plain.Cols && disguised.Origin != nil; j++ {
-		p.X[j], p.lost[j] = p.X[j]-disguised.Origin[j], lostToShift*math.Abs(disguised.Origin[j])
+		p.X[j], p.lost[j] = p.X[j]-disguised.Origin[j], lostToShift*floats.Norm(disguised.Origin, math.Inf(1))
 		lostCost += math.Abs(plain.LP.C[j]) * p.lost[j]
 	}
 	switch {

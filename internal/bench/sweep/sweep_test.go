@@ -50,13 +50,14 @@ func TestTheAuditRefusesSpoiledAnswers(t *testing.T) {
 	}
 }
 
-// These have optimal vertices at loose bounds, costs that rounding leaves slightly unbounded, or a conflict that M hides.
+// These have optimal vertices at loose bounds, costs that rounding leaves slightly unbounded, a conflict that M
+// hides, or an iterate that overflows with no heavy column.
 func TestHardSeeds(t *testing.T) {
-	for _, seed := range []uint64{2636, 13811, 16588, 19395, 21859} {
+	for _, seed := range []uint64{2636, 2779, 13811, 16588, 19395, 21859} {
 		for _, f := range families {
-			for _, c := range configurations()[:3] {
+			for _, c := range configurations() {
 				if err := try(t.Context(), f, seed, c.options); err != nil {
-					t.Errorf("%s, %s, seed %d: %v", f.name, c.method, seed, err)
+					t.Errorf("%s, %s, %s, seed %d: %v", f.name, c.method, c.linear, seed, err)
 				}
 			}
 		}
