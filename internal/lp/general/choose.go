@@ -17,21 +17,32 @@ func mayChooseSimplex(o *engine.Options) bool {
 // simplexBudget returns the work that the simplex method gets before an interior point method is
 // tried, which is about the least that the latter takes. It is 0 if the simplex method is unlikely to win.
 //
-// It wins if it needs few pivots for the size of the problem, and if its vectors stay sparse. Each
-// equality, violated row and cost of the wrong sign calls for a pivot, and the work of one grows
-// about as the square of the length of a column.
+// Each equality, violated row and cost of the wrong sign calls for a pivot, whose work grows about as
+// the square of the length of a column. The simplex method wins if that adds up to little for the
+// size of the problem. It also wins if the problem is tall and most rows hold from the start, since
+// those stay out of its factors.
 func (s *solver) simplexBudget(lp *model.LP) float64 {
 	const workPerRow, extraRows = 6, 200 // a small problem has the fixed costs of each iteration
+	const rowsPerPivot = 3
 	rows, cols := lp.Dims()
 	length := float64(lp.Columns.NNZ()) / float64(max(cols, 1))
 	mostPivots := workPerRow * float64(rows+extraRows) / max(length*length, 1)
 	if !mayChooseSimplex(&s.run.Options) || mostPivots < 1 {
 		return 0
 	}
-	pivots, x := 0.0, make([]float64, cols)
+	forRows, forCosts := s.pivotsCalledFor(lp)
+	if float64(forRows+forCosts) <= mostPivots || rows >= cols && rowsPerPivot*forRows <= rows {
+		return leastInteriorWork(lp)
+	}
+	return 0
+}
+
+// pivotsCalledFor counts what is wrong with the basis of the logicals.
+func (s *solver) pivotsCalledFor(lp *model.LP) (forRows, forCosts int) {
+	x := make([]float64, len(lp.C))
 	for j, c := range lp.C {
 		if x[j] = model.BoundOf(c, lp.Lower[j], lp.Upper[j]); math.IsInf(x[j], 0) {
-			pivots++
+			forCosts++
 		}
 		if c == 0 || math.IsInf(x[j], 0) {
 			x[j] = min(max(0, lp.Lower[j]), lp.Upper[j])
@@ -39,16 +50,13 @@ func (s *solver) simplexBudget(lp *model.LP) float64 {
 	}
 	for i, activity := range lp.Activities(s.ctx, x) {
 		if lp.RowLower[i] == lp.RowUpper[i] {
-			pivots++
+			forRows++
 		}
 		if activity < lp.RowLower[i] || activity > lp.RowUpper[i] {
-			pivots++
+			forRows++
 		}
 	}
-	if pivots > mostPivots {
-		return 0
-	}
-	return leastInteriorWork(lp)
+	return forRows, forCosts
 }
 
 func leastInteriorWork(lp *model.LP) float64 {

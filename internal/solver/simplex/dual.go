@@ -8,7 +8,7 @@ import (
 )
 
 // dualPhases runs the dual method. A cold start is made dual feasible by a first phase. A warm
-// one needs little, and gets that by shifting costs, for the primal method to mend.
+// one, or one that is much nearer to primal feasible, has its costs shifted for the primal method to mend.
 func (s *Solver) dualPhases(damping float64) (Outcome, error) {
 	if !s.cold {
 		if s.makeDualFeasible() {
@@ -16,7 +16,7 @@ func (s *Solver) dualPhases(damping float64) (Outcome, error) {
 		}
 		return s.dual(unperturbedPivots, damping)
 	}
-	if s.needsFirstPhase() {
+	if wrong := s.unflippable(); wrong > 0 && wrong <= nearlyPrimalFeasible*len(s.rows.listed) {
 		s.perturbAll()
 		if outcome, err := s.firstPhase(); outcome == Limit || err != nil {
 			return outcome, err
@@ -29,14 +29,14 @@ func (s *Solver) dualPhases(damping float64) (Outcome, error) {
 	return s.dual(0, damping)
 }
 
-// needsFirstPhase reports whether flipping bounds cannot make the basis dual feasible.
-func (s *Solver) needsFirstPhase() bool {
+// unflippable counts the reduced costs of the wrong sign that flipping a bound cannot mend.
+func (s *Solver) unflippable() (count int) {
 	for j := range int32(len(s.side)) {
 		if s.gain(j) > s.dualTolerance && !s.boxed(j) {
-			return true
+			count++
 		}
 	}
-	return false
+	return count
 }
 
 // firstPhase minimises the sum of the dual infeasibilities. That is the same problem with each

@@ -188,7 +188,7 @@ func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 		damping := math.Pow(perturbationDecay, float64(round/2))
 		outcome, err := Optimal, error(nil)
 		switch current = false; {
-		case len(s.rows.listed) > 0, s.cold && s.dualInfeasible() && !s.needsFirstPhase():
+		case len(s.rows.listed) > 0, s.cold && s.dualInfeasible() && s.unflippable() == 0:
 			outcome, err = s.dualPhases(damping)
 			current = !s.shifted
 		case s.dualInfeasible():

@@ -23,6 +23,9 @@ const (
 	// removing the perturbation may take as many.
 	unperturbedPivots = 30
 
+	// nearlyPrimalFeasible is the number of dual infeasibilities for each primal one beyond which the
+	// first phase is left out.
+	nearlyPrimalFeasible = 4
 	// freeBox is the bound of a free variable in the first phase, where the others have 1.
 	// It makes them enter first.
 	freeBox = 1000
