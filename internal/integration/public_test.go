@@ -71,9 +71,11 @@ func TestPublicLPsEndAtAVertexThatIsItsOwnStart(t *testing.T) {
 	eachPublicLP(t, []string{"netlib", "infeas", "kennington", "wide"}, []string{"qap15"}, func(t *testing.T, p sketchlp.Problem, expect func(sketchlp.Status, float64)) {
 		solver := mustSolver(t, p)
 		r := resolve(t, solver)
-		if expect(r.Status, r.Objective); r.Status == sketchlp.Infeasible {
+		expect(r.Status, r.Objective)
+		if r.Status == sketchlp.Infeasible {
 			conflict, err := solver.Conflict(t.Context(), nil)
-			if r.Certificate = conflict; err == nil {
+			r.Certificate = conflict
+			if err == nil {
 				_, err = sketchlp.Check(t.Context(), p, r, nil)
 			}
 			if err != nil {
@@ -94,7 +96,8 @@ func TestPublicLPsEndAtAVertexThatIsItsOwnStart(t *testing.T) {
 func TestTheSimplexMethodSolvesPublicLPs(t *testing.T) {
 	eachPublicLP(t, []string{"netlib", "infeas"}, []string{"qap12", "qap15", "dfl001", "pilot87"}, func(t *testing.T, p sketchlp.Problem, expect func(sketchlp.Status, float64)) {
 		r := mustSolve(t, p, &sketchlp.Options{Method: sketchlp.Simplex})
-		if expect(r.Status, r.Objective); r.Iterations > 0 {
+		expect(r.Status, r.Objective)
+		if r.Iterations > 0 {
 			t.Errorf("it took %d interior point steps", r.Iterations)
 		}
 	})

@@ -89,7 +89,8 @@ func TestResolvingAgreesWithSolvingAfresh(t *testing.T) {
 				}
 			}
 			warm, fresh := resolve(t, solver), mustSolve(t, p, nil)
-			if seen[warm.Status] = true; warm.Status != fresh.Status || !scalar.EqualWithinAbsOrRel(warm.Objective, fresh.Objective, 1e-12, 1e-12) || warm.Iterations > 0 {
+			seen[warm.Status] = true
+			if warm.Status != fresh.Status || !scalar.EqualWithinAbsOrRel(warm.Objective, fresh.Objective, 1e-12, 1e-12) || warm.Iterations > 0 {
 				t.Fatalf("seed %d, step %d: got %+v, and afresh %+v", seed, step, warm.Report, fresh.Report)
 			}
 		}
@@ -275,7 +276,8 @@ func TestAConflictIsIrreducible(t *testing.T) {
 		}
 		for _, multipliers := range [][]float64{r.Certificate.Rows, r.Certificate.Columns} {
 			for k, multiplier := range multipliers {
-				if multipliers[k] = 0; multiplier != 0 && mustSolve(t, onlyConflict(p, r.Certificate), nil).Status != sketchlp.Optimal {
+				multipliers[k] = 0
+				if multiplier != 0 && mustSolve(t, onlyConflict(p, r.Certificate), nil).Status != sketchlp.Optimal {
 					t.Errorf("seed %d: the conflict does not need member %d", seed, k)
 				}
 				multipliers[k] = multiplier

@@ -199,7 +199,8 @@ func TestStoppedCrossoverLeavesTheInteriorAnswer(t *testing.T) {
 				cancel()
 			}
 		}})
-		if cancel(); err != nil {
+		cancel()
+		if err != nil {
 			t.Fatal(err)
 		}
 		if _, err := sketchlp.Check(t.Context(), p, r, nil); err != nil || r.Basis != nil {

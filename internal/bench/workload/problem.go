@@ -52,7 +52,8 @@ func (p General) Solve(ctx context.Context, opts sketchlp.Options) (Solution, er
 	result, err := sketchlp.Solve(ctx, p.Problem, &opts)
 	if err == nil && result.Status == sketchlp.Optimal && result.Basis == nil && !opts.NoCrossover {
 		// An answer without the vertex that was asked for does not count.
-		if result.Status = sketchlp.Stalled; opts.TimeLimit > 0 && result.Elapsed >= opts.TimeLimit {
+		result.Status = sketchlp.Stalled
+		if opts.TimeLimit > 0 && result.Elapsed >= opts.TimeLimit {
 			result.Status = sketchlp.TimeLimit
 		}
 	}

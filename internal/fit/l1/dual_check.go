@@ -70,7 +70,8 @@ func (s *solver) checkDuals(a *answer, z *projector, samples, features []int, wa
 		moved = floats.Norm(change, 2)
 		s.subtractCorrelations(residual, features, samples, change)
 		for k, i := range samples {
-			if duals[i] = duals[i].Add(twofold.Of(change[k])); !s.constrained() {
+			duals[i] = duals[i].Add(twofold.Of(change[k]))
+			if !s.constrained() {
 				outside[i] = duals[i].Outside(s.Low[i], s.High[i])
 			}
 		}

@@ -202,7 +202,8 @@ func (p *Problem) constrainedVertex(run *engine.Run, start []float64, budget flo
 		if feasible {
 			return v, nil
 		}
-		if start = v.Weights; round == 0 {
+		start = v.Weights
+		if round == 0 {
 			features, sizes := support(start, func(w float64) float64 { return rounding * w })
 			if err := p.X.MulAbs(margins, features, sizes); err != nil {
 				return nil, err

@@ -219,7 +219,8 @@ func (s *solver) rowSizes(at primalPoint, cut float64) (noise, cutTerms []float6
 		}
 		return product
 	}
-	if noise = terms(math.Inf(1)); at.polished {
+	noise = terms(math.Inf(1))
+	if at.polished {
 		cutTerms = terms(cut)
 	}
 	// A row also gets the rounding of ordinary rows, through the weights that they determine.

@@ -148,7 +148,8 @@ func (t *triangle) backwardFrom(last int, dst []Entry, value []float64, label []
 	for p := last; p >= t.diagonal; p-- {
 		l := &lines[p]
 		x := value[p] * l.inverse
-		if value[p] = 0; math.Abs(x) > drop {
+		value[p] = 0
+		if math.Abs(x) > drop {
 			dst[count] = Entry{label[p], x}
 			count++
 			visited += int(l.end-l.start) + 1

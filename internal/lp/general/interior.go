@@ -129,7 +129,8 @@ func (p *parent) MapProgress(state *pc.Iteration) {
 func (p *parent) reducedPoint(x, y []float64) model.Point {
 	rows, cols := p.solved.Dims()
 	point := model.Point{X: memory.Clone(x[:cols]), Y: memory.Clone(y[:rows])}
-	if p.solved.Project(point); p.dual != nil {
+	p.solved.Project(point)
+	if p.dual != nil {
 		return p.dual.Restore(point)
 	}
 	return point

@@ -38,7 +38,8 @@ func (s *solver) newPivoter(lp *model.LP, basis model.Basis, from model.Point) (
 		}
 	}
 	p := &pivoter{s.simplex, s, lp, s.simplex.Pivots}
-	if p.Given.CopyFrom(tableau.Data{Cost: lp.C, Lower: lp.Lower, Upper: lp.Upper}); s.improving != nil {
+	p.Given.CopyFrom(tableau.Data{Cost: lp.C, Lower: lp.Lower, Upper: lp.Upper})
+	if s.improving != nil {
 		clear(p.Given.Cost) // only a feasible point is wanted
 	}
 	for i := range p.M {

@@ -20,7 +20,7 @@ func (s *solver) proveInfeasible(y []float64) bool {
 func (s *solver) isFarkasRay(y []float64) bool {
 	s.units.Undo(model.Point{Y: y})
 	proof, z := verify.Farkas(s.ctx, s.original, normalized(y))
-	if !proof.Holds() || s.passes(&s.best) && !s.wantsRay && s.isSlight(proof, y, z) {
+	if !proof.Holds() || s.passes(&s.best) && s.isSlight(proof, y, z) {
 		return false
 	}
 	s.best.Ray, s.best.RayImage, s.best.Basis = y, z, model.Basis{}

@@ -64,7 +64,8 @@ func (s *solver) reduce() (r reduced, err error) {
 	if !full || err != nil { // presolve gives no proof of what it suspects
 		r.presolved, err = presolve.MinimalPresolve(s.ctx, r.lp)
 	}
-	if r.contradictory = err != nil; err == nil {
+	r.contradictory = err != nil
+	if err == nil {
 		r.lp = r.presolved.LP
 	}
 	return r, s.failure(err)

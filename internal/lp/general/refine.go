@@ -66,7 +66,7 @@ func (s *solver) judgeVertex(p *pivoter) (engine.Status, error) {
 		s.feasible = &a
 	case s.best.Vertex() && s.blurred(&a) && !s.blurred(&s.best):
 		return engine.Stalled, nil // rounding in the costs has led to a far bound
-	case s.improving == nil && s.passes(&a) && !s.wantsRay:
+	case s.passes(&a):
 		a.Basis = p.basis()
 		s.best = a
 	case s.improves(&a):

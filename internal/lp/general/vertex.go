@@ -62,8 +62,8 @@ func (s *solver) postsolve(r reduced, point model.Point, basis model.Basis) (eng
 
 // finish solves the scaled LP from the basis that p has.
 func (s *solver) finish(p *pivoter) (engine.Status, error) {
-	status, err := s.refine(p)
 	const retreats = 6 // the tries for a nearer vertex that is optimal too
+	status, err := s.refine(p)
 	nearest := s.best
 	for try := 0; try < retreats && status == engine.Optimal && s.blurred(&nearest) && s.dropIdleFarBounds(p); try++ {
 		s.best = Answer{}
@@ -96,7 +96,8 @@ func (s *solver) dropIdleFarBounds(p *pivoter) (dropped bool) {
 		if !atFar || *lower == *upper || math.Abs(values[j]*multipliers[j]) > idle*s.best.ObjectiveRounding {
 			continue
 		}
-		if dropped = true; *lower <= -far {
+		dropped = true
+		if *lower <= -far {
 			*lower = math.Inf(-1)
 		}
 		if *upper >= far {

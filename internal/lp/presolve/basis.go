@@ -56,7 +56,8 @@ type part struct {
 func split(sum float64, status tableau.Status, a, b *part) {
 	if status != tableau.Basic {
 		for _, p := range [...]*part{a, b} {
-			if p.status = status; status == tableau.Free {
+			p.status = status
+			if status == tableau.Free {
 				p.status = p.home()
 			}
 			p.value = p.at(p.status)

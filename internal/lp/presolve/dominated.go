@@ -73,7 +73,8 @@ func (s *escapingColumn) undoBasis(p *point, b model.Basis) {
 			x, binding, side = moved, k, sideOf((moved-x)*e.value)
 		}
 	}
-	if p.x[s.col], p.z[s.col] = x, 0; binding >= 0 {
+	p.x[s.col], p.z[s.col] = x, 0
+	if binding >= 0 {
 		b.Columns[s.col], b.Rows[s.entries[binding].index] = tableau.Basic, side
 	}
 }

@@ -75,7 +75,8 @@ func (s *slackColumn) undo(p *point) {
 func (s *slackColumn) undoBasis(p *point, b model.Basis) {
 	row, term := part{interval: s.rowBounds}, part{interval: s.bounds.times(-s.pivot)}
 	rest := dot(s.rest, p.x)
-	if s.undo(p); s.dual != 0 {
+	s.undo(p)
+	if s.dual != 0 {
 		b.Columns[s.col], b.Rows[s.row] = tableau.Basic, sideOf(s.dual)
 		return
 	}

@@ -102,7 +102,8 @@ func (c *crossover) pushPrimal(j int32) {
 	}
 	leaving := c.Basic[block.Index]
 	c.x[j] += sign * step
-	if c.status[leaving], c.x[leaving] = tableau.AtLower, c.Lower[leaving]; sign*block.Value < 0 {
+	c.status[leaving], c.x[leaving] = tableau.AtLower, c.Lower[leaving]
+	if sign*block.Value < 0 {
 		c.status[leaving], c.x[leaving] = tableau.AtUpper, c.Upper[leaving]
 	}
 	c.Exchange(block.Index, j, block.Value)

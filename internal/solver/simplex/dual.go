@@ -22,7 +22,8 @@ func (s *Solver) dualPhases(damping float64) (Outcome, error) {
 			return outcome, err
 		}
 	}
-	if s.makeDualFeasible(); s.Pivots == s.firstPivot {
+	s.makeDualFeasible()
+	if s.Pivots == s.firstPivot {
 		s.perturbAll()
 	}
 	s.computePrimals()
@@ -144,7 +145,8 @@ func (s *Solver) dual(unperturbed int, damping float64) (Outcome, error) {
 func (s *Solver) chooseLeaving() (slot int32, inverseRow []tableau.Entry) {
 	for {
 		slot, scanned := s.rows.choose()
-		if s.Work += cost.PricedEntry * float64(scanned); slot < 0 {
+		s.Work += cost.PricedEntry * float64(scanned)
+		if slot < 0 {
 			return slot, nil
 		}
 		inverseRow, weight := s.InverseRow(slot), 0.0
@@ -152,7 +154,8 @@ func (s *Solver) chooseLeaving() (slot int32, inverseRow []tableau.Entry) {
 			weight += e.Value * e.Value
 		}
 		estimate := s.rows.items[slot].weight
-		if s.rows.items[slot].weight = max(weight, leastEdgeWeight*leastEdgeWeight); !(estimate < understated*weight) {
+		s.rows.items[slot].weight = max(weight, leastEdgeWeight*leastEdgeWeight)
+		if !(estimate < understated*weight) {
 			return slot, inverseRow
 		}
 	}
@@ -230,7 +233,8 @@ func (s *Solver) flipPassed(passed []breakpoint) {
 			rhs = s.AppendColumn(rhs, b.variable, s.flip(b.variable))
 		}
 	}
-	if s.rhs = rhs; len(rhs) == 0 {
+	s.rhs = rhs
+	if len(rhs) == 0 {
 		return
 	}
 	s.solve = s.Factor.Solve(s.solve, rhs)

@@ -76,7 +76,8 @@ func (p *pricing) choose() (best int32, scanned int) {
 				listed = listed[:len(listed)-1]
 			}
 		}
-		if p.next, scanned = end, scanned+end-first; first == 0 && end >= len(listed) {
+		p.next, scanned = end, scanned+end-first
+		if first == 0 && end >= len(listed) {
 			break
 		}
 	}

@@ -23,7 +23,8 @@ func (s *Solver) primal(damping float64) (Outcome, error) {
 			s.listGains()
 		}
 		entering, scanned := s.columns.choose()
-		if s.Work += cost.PricedEntry * float64(scanned); entering < 0 {
+		s.Work += cost.PricedEntry * float64(scanned)
+		if entering < 0 {
 			return Optimal, nil
 		}
 		if end, outcome, err := s.pause(); end {

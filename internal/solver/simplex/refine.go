@@ -99,7 +99,8 @@ func (s *Solver) Recenter() error {
 	for j, x := range o.x {
 		index, value := s.Columns.Row(j)
 		var reduced numeric.Sum
-		if reduced.Add(s.Given.Cost[j]); o.costChange != nil {
+		reduced.Add(s.Given.Cost[j])
+		if o.costChange != nil {
 			reduced.Add(o.costChange[j])
 		}
 		mass := math.Abs(s.Given.Cost[j])

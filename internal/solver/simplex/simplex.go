@@ -150,7 +150,8 @@ func (s *Solver) Start(ctx context.Context, basis []tableau.Status) error {
 		}
 		same = same && isBasic == (s.Slot[j] != tableau.Nonbasic)
 	}
-	if s.cold = len(basis) == 0; same {
+	s.cold = len(basis) == 0
+	if same {
 		return nil
 	}
 	s.rows.resetWeights()
@@ -187,7 +188,8 @@ func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 		// Later rounds have less to mend, and must not make as much again.
 		damping := math.Pow(perturbationDecay, float64(round/2))
 		outcome, err := Optimal, error(nil)
-		switch current = false; {
+		current = false
+		switch {
 		case len(s.rows.listed) > 0, s.cold && s.dualInfeasible() && s.unflippable() == 0:
 			outcome, err = s.dualPhases(damping)
 			current = !s.shifted
@@ -200,7 +202,8 @@ func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 				return outcome, err
 			}
 		}
-		if s.cold = false; outcome != Optimal || err != nil {
+		s.cold = false
+		if outcome != Optimal || err != nil {
 			return outcome, err
 		}
 	}
@@ -210,7 +213,8 @@ func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 // restore removes all perturbations, and computes the basic solution.
 func (s *Solver) restore() error {
 	s.CopyFrom(s.base)
-	if s.shifted = false; s.Stale() {
+	s.shifted = false
+	if s.Stale() {
 		if err := s.factorize(); err != nil {
 			return err
 		}
@@ -228,7 +232,8 @@ func (s *Solver) pause() (end bool, _ Outcome, _ error) {
 	if err := s.Stop(); err != nil {
 		return true, Stalled, err
 	}
-	if s.turns++; s.Pivots-s.firstPivot >= s.limits.Pivots || s.limits.Work > 0 && s.Work-s.firstWork >= s.limits.Work {
+	s.turns++
+	if s.Pivots-s.firstPivot >= s.limits.Pivots || s.limits.Work > 0 && s.Work-s.firstWork >= s.limits.Work {
 		return true, Limit, nil
 	}
 	return s.turns > turnsPerVariable*(s.M+s.N)+baseTurns, Stalled, nil

@@ -157,7 +157,8 @@ func (t *Tableau) priceByRows(inverseRow []Entry) {
 // copyByRows leaves byRows nil if memory or time runs out.
 func (t *Tableau) copyByRows() {
 	start, index, value := t.Columns.Raw()
-	if t.forgone = 0; memory.Claim(t.poller.Context(), "the matrix by rows", 20*float64(len(index))+32*float64(t.N)) != nil {
+	t.forgone = 0
+	if memory.Claim(t.poller.Context(), "the matrix by rows", 20*float64(len(index))+32*float64(t.N)) != nil {
 		return
 	}
 	a := &rowCopy{

@@ -66,7 +66,8 @@ const reportInterval = 3e8
 // Stop returns the context's error, once the work since the last poll calls for another.
 func (t *Tableau) Stop() error {
 	t.poller.Stop(int(t.Work - t.polled))
-	if t.polled = t.Work; t.Progress != nil && t.Work >= t.reported+reportInterval {
+	t.polled = t.Work
+	if t.Progress != nil && t.Work >= t.reported+reportInterval {
 		t.reported = t.Work
 		t.Progress()
 	}
@@ -77,7 +78,8 @@ func (t *Tableau) Stop() error {
 // that leaves no pivot of the smallest size counts as dependent. It takes over candidates.
 func (t *Tableau) Select(candidates []int32, smallest float64) error {
 	basic, err := t.Factor.Factorize(t.poller, candidates, lu.Pivoting{Threshold: t.pivoting.Threshold, Smallest: max(smallest, t.pivoting.Smallest)})
-	if t.factored = err == nil; err != nil {
+	t.factored = err == nil
+	if err != nil {
 		return err
 	}
 	t.Basic = append(t.Basic[:0], basic...)
