@@ -57,7 +57,7 @@ func (s *Solver) Problem(ctx context.Context) (Problem, error) {
 }
 
 // Solve is the package's [Solve] for the problem as it stands. If there is a basis or a start,
-// it pivots from there, whatever opts.Method is.
+// it pivots from there. If that takes long it starts afresh, unless opts.Method is Simplex.
 func (s *Solver) Solve(ctx context.Context, opts *Options) (*Result, error) {
 	run, err := engine.Begin(ctx, (*engine.Options)(opts))
 	if err != nil {

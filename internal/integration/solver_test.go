@@ -118,6 +118,20 @@ func TestAnAnswerIsItsOwnStart(t *testing.T) {
 	}
 }
 
+func TestAPoorStartGivesWayToAFreshSolve(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves a large problem")
+	}
+	c := testlp.Generate(1, testlp.Spec{Rows: 1000, Cols: 3000, PerColumn: 8})
+	solver := mustSolver(t, asProblem(c.LP))
+	if err := solver.SetStart(&sketchlp.Result{X: make([]float64, c.Cols), Duals: make([]float64, c.Rows)}); err != nil {
+		t.Fatal(err)
+	}
+	if r := resolve(t, solver); r.Iterations == 0 || r.Basis == nil || !c.Matches(r.Objective, 1e-12) {
+		t.Errorf("got %+v", r.Report)
+	}
+}
+
 func TestASolverRefusesBadInputAndChangesNothing(t *testing.T) {
 	p := sketchlp.Problem{C: []float64{1, 2}, A: mat.NewDense(1, 2, []float64{1, 1}), RowLower: []float64{1}, Upper: []float64{5, 5}}
 	solver, nan, inf := mustSolver(t, p), math.NaN(), math.Inf(1)

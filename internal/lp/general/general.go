@@ -24,6 +24,8 @@ type solver struct {
 	scaled   *model.LP
 	checker  *verify.Checker
 
+	// budget limits the work of each solve of the scaled LP, unless it is 0.
+	budget float64
 	// wantsRay says that the LP is known to be infeasible, so that no point is an answer.
 	wantsRay bool
 

@@ -25,7 +25,7 @@ const (
 func (s *solver) refine(p *pivoter) (status engine.Status, err error) {
 	for round := 0; round < maxRefinements && status == "" && err == nil; round++ {
 		// The exact optimum of rounded data can be many pivots from a vertex that is as good.
-		budget := 0.0
+		budget := s.budget
 		if s.settled() {
 			budget = settledWork * leastInteriorWork(p.lp)
 		}

@@ -44,7 +44,12 @@ func (w *Warm) AddColumn() {
 
 func (w *Warm) hasStart() bool { return w.Basis.Columns != nil || w.Point.X != nil }
 
-// resume solves the scaled LP from the start that was given or left, without presolve.
+// A change can send the simplex method a long way. It gives way to a fresh solve after warmWork
+// times leastInteriorWork, which leaves room for fill, or after leastWarmWork if that is more.
+const warmWork, leastWarmWork = 20, 1e8
+
+// resume solves the scaled LP from the start that was given or left, without presolve. The status
+// is Stalled if a fresh solve should follow.
 func (s *solver) resume() (engine.Status, error) {
 	from := model.Point{}
 	if s.Basis.Columns == nil {
@@ -55,5 +60,14 @@ func (s *solver) resume() (engine.Status, error) {
 	if err != nil {
 		return "", err
 	}
-	return s.finish(p)
+	if s.run.Method == engine.Simplex {
+		return s.finish(p)
+	}
+	s.budget = max(warmWork*leastInteriorWork(s.scaled), leastWarmWork)
+	status, err := s.finish(p)
+	if status == engine.IterationLimit {
+		status = engine.Stalled
+	}
+	s.budget = 0
+	return status, err
 }
