@@ -26,3 +26,18 @@ func (s Sum) Value() float64 {
 	}
 	return s.high + s.low
 }
+
+// SubtractDot subtracts Σ value[k]·y[index[k]], and returns the sum of the sizes of those terms.
+func (s *Sum) SubtractDot(index []int32, value, y []float64) (mass float64) {
+	high, low := s.high, s.low
+	value = value[:len(index)]
+	for k, i := range index {
+		product := float64(-value[k] * y[i])
+		sum := high + product
+		part := sum - high
+		high, low = sum, low+(math.FMA(-value[k], y[i], -product)+((high-(sum-part))+(product-part)))
+		mass += math.Abs(product)
+	}
+	s.high, s.low = high, low
+	return mass
+}

@@ -59,9 +59,6 @@ func (w *Warm) Solve(run *engine.Run, lp *model.LP, sense float64) (*Answer, err
 		run.WithGrace(func() { s.evaluate(model.Point{X: memory.Make[float64](cols), Y: memory.Make[float64](rows)}) })
 	}
 	s.best.Status = status
-	if s.best.Vertex() {
-		w.Basis = s.best.Basis
-	}
 	return &s.best, nil
 }
 

@@ -74,8 +74,10 @@ func (s *solver) finish(p *pivoter) (engine.Status, error) {
 			nearest = s.best
 		}
 	}
-	s.best = nearest
-	s.Basis = p.basis()
+	s.best, s.Basis = nearest, nearest.Basis
+	if !nearest.Vertex() {
+		s.Basis = p.basis()
+	}
 	return status, err
 }
 

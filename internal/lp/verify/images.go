@@ -32,11 +32,7 @@ func multiply(poller *poll.Poller, lp *model.LP, p model.Point) Images {
 		}
 		var z numeric.Sum
 		z.Add(lp.C[j])
-		mass := math.Abs(lp.C[j])
-		for k, i := range index {
-			z.AddProduct(-value[k], p.Y[i])
-			mass += math.Abs(value[k] * p.Y[i])
-		}
+		mass := math.Abs(lp.C[j]) + z.SubtractDot(index, value, p.Y)
 		images.ReducedCosts[j], images.columnMass[j] = z.Value(), mass
 		for k := 0; k < len(index) && x != 0; k++ {
 			activities[index[k]].AddProduct(value[k], x)

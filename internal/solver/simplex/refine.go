@@ -103,16 +103,10 @@ func (s *Solver) Recenter() error {
 		if o.costChange != nil {
 			reduced.Add(o.costChange[j])
 		}
-		mass := math.Abs(s.Given.Cost[j])
-		for k, i := range index {
-			if y := o.y[i]; y != 0 {
-				reduced.AddProduct(-value[k], y)
-				mass += math.Abs(value[k] * y)
-			}
-			if x != 0 {
-				activities[i].AddProduct(value[k], x)
-				o.mass[s.N+int(i)] += math.Abs(value[k] * x)
-			}
+		mass := math.Abs(s.Given.Cost[j]) + reduced.SubtractDot(index, value, o.y)
+		for k := 0; k < len(index) && x != 0; k++ {
+			activities[index[k]].AddProduct(value[k], x)
+			o.mass[s.N+int(index[k])] += math.Abs(value[k] * x)
 		}
 		s.base.Cost[j], s.base.Lower[j], s.base.Upper[j] = reduced.Value(), s.Given.Lower[j]-x, s.Given.Upper[j]-x
 		o.mass[j], o.objective = mass, o.objective+s.Given.Cost[j]*x
@@ -160,14 +154,16 @@ func (s *Solver) Tighten(leniency float64, limit func(variable int) float64) boo
 	return primal > 0 || dual > 0
 }
 
+// largestViolations leaves out those that are only what a correction leaves of a zero.
 func (s *Solver) largestViolations() (primal, dual float64) {
+	const residue = 1e-8 * largestResidue
 	for slot := range s.basic {
-		if v := s.basic[slot].violation(); v > primal {
+		if v := s.basic[slot].violation(); v > primal && v > residue {
 			primal = v
 		}
 	}
 	for j := range int32(len(s.side)) {
-		if v := s.gain(j); v > dual {
+		if v := s.gain(j); v > dual && v > residue {
 			dual = v
 		}
 	}
