@@ -193,7 +193,7 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 	}
 	// Violations can cancel a gap, so each part counts by itself too.
 	t.Gap = max(t.slackness, math.Abs(t.primalRepair), math.Abs(t.dualRepair), math.Abs(t.slackness+t.primalRepair+t.dualRepair)) / t.ObjectiveSize
-	t.BareGap = max(t.Gap, math.Abs(t.difference)/t.ObjectiveSize)
+	t.BareGap = max(t.Gap, max(math.Abs(t.difference), math.Abs(t.bareRepair))/t.ObjectiveSize)
 	t.DualObjective = t.Objective - t.difference
 	if !numeric.Finite(t.Worst() + t.DualObjective + t.ObjectiveRounding) {
 		t.PrimalResidual, t.DualResidual, t.Gap = math.Inf(1), math.Inf(1), math.Inf(1)
@@ -205,7 +205,8 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 // Σ multiplier·(value − bound), where nothing large cancels.
 type accumulator struct {
 	Measures
-	difference float64
+	// bareRepair is the part of the difference that comes of violations.
+	difference, bareRepair float64
 	// Its parts beyond rounding: from distances to bounds, from violations, and from multipliers of missing bounds.
 	slackness, primalRepair, dualRepair float64
 }
@@ -221,6 +222,9 @@ func (t *accumulator) add(e term) {
 		t.PrimalResidual = max(t.PrimalResidual, math.Abs(e.primal.beyondRounding(x-bound))/e.primal.denominator())
 	}
 	bound := model.BoundOf(multiplier, e.lower, e.upper)
+	if !numeric.Finite(multiplier) {
+		t.DualResidual = math.Inf(1)
+	}
 	if multiplier == 0 || x == bound {
 		return
 	}
@@ -238,5 +242,6 @@ func (t *accumulator) add(e term) {
 		t.slackness += product
 	} else {
 		t.primalRepair += product
+		t.bareRepair += multiplier * (x - bound)
 	}
 }

@@ -89,6 +89,7 @@ func TestWrongPointsFail(t *testing.T) {
 		}(), vec{0, 1}, vec{1}},
 		"NaN variable":      {testlp.Small(vec{0}, positive), vec{math.NaN()}, nil},
 		"infinite variable": {testlp.Small(vec{0}, positive), vec{inf}, nil},
+		"infinite dual":     {testlp.Small(vec{0}, positive, vec{0, 0, 0}), vec{0}, vec{inf}},
 		"NaN dual":          {testlp.Small(vec{0}, positive, vec{1, 1, 1}), vec{1}, vec{math.NaN()}},
 	} {
 		if m := checker(t, c.lp).Point(model.Point{X: c.x, Y: c.y}); !(m.Worst() > 100*tolerance) {
