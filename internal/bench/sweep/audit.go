@@ -40,7 +40,7 @@ func audit(plain, disguised *testlp.Case, r *sketchlp.Result) error {
 		}
 		return model.Point{X: p.X[:min(len(x), plain.Cols)], Y: p.Y[:min(len(y), plain.Rows)]}
 	}
-	p := point{unscale(r.X, r.Duals), make([]float64, plain.Cols), r.Basis == nil && len(disguised.Origin) == plain.Cols}
+	p := point{unscale(r.X, r.Duals), make([]float64, plain.Cols)}
 	lostCost := 0.0
 	for j := 0; j < plain.Cols && disguised.Origin != nil; j++ {
 		p.X[j], p.lost[j] = p.X[j]-disguised.Origin[j], lostToShift*floats.Norm(disguised.Origin, math.Inf(1))
@@ -67,8 +67,6 @@ func audit(plain, disguised *testlp.Case, r *sketchlp.Result) error {
 type point struct {
 	model.Point
 	lost []float64
-	// shiftedInterior says that a relative gap would mean nothing, so that each variable is held to the tolerance.
-	shiftedInterior bool
 }
 
 // unit scales v to a largest entry of 1.
@@ -141,9 +139,6 @@ func optimal(c *testlp.Case, p point) error {
 	for j, cost := range c.LP.C {
 		primal.add(cost * p.X[j])
 		primal.lost += math.Abs(cost) * p.lost[j]
-		if p.shiftedInterior {
-			primal.lost += math.Abs(cost) * tolerance
-		}
 	}
 	dual, err := dualBound(c.LP, c.LP.C, p.Y)
 	for _, s := range []sum{primal, dual} {

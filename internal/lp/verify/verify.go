@@ -10,6 +10,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
@@ -154,7 +156,7 @@ type Measures struct {
 	PrimalResidual, DualResidual, Gap float64
 	// MaxViolation is the largest absolute violation of a row or bound.
 	MaxViolation float64
-	// BareGap is the gap without its allowance for rounding.
+	// BareGap is the gap without its allowance for rounding, and relative to no more than 1 + Σ|cⱼ|.
 	BareGap float64
 	// ObjectiveSize is what the gap is relative to, and ObjectiveRounding the error that rounding X may cause.
 	ObjectiveSize, ObjectiveRounding float64
@@ -193,7 +195,7 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 	}
 	// Violations can cancel a gap, so each part counts by itself too.
 	t.Gap = max(t.slackness, math.Abs(t.primalRepair), math.Abs(t.dualRepair), math.Abs(t.slackness+t.primalRepair+t.dualRepair)) / t.ObjectiveSize
-	t.BareGap = max(t.Gap, max(math.Abs(t.difference), math.Abs(t.bareRepair))/t.ObjectiveSize)
+	t.BareGap = max(t.Gap, max(math.Abs(t.difference), math.Abs(t.bareRepair))/min(t.ObjectiveSize, 1+floats.Norm(c.lp.C, 1)))
 	t.DualObjective = t.Objective - t.difference
 	if !numeric.Finite(t.Worst() + t.DualObjective + t.ObjectiveRounding) {
 		t.PrimalResidual, t.DualResidual, t.Gap = math.Inf(1), math.Inf(1), math.Inf(1)
