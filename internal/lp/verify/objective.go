@@ -7,10 +7,13 @@ import (
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 )
 
+// farthestMove is the size of variables up to which the gap is relative.
+const farthestMove = 1e4
+
 // objective returns the objective of a point, the denominator of the gap, and the allowance for
 // rounding. Neither the offset nor a shift of the variables may raise the denominator. So it takes
 // the least of the objective with and without the offset, less cᵀx₀ and less zᵀx₀, where x₀ is the
-// point of the bounds nearest zero. It is also at most the change from moving each variable by mostUnits.
+// point of the bounds nearest zero. It is also at most the change from moving each variable by farthestMove.
 func (c *Checker) objective(p model.Point, images *Images) (value, size, allowance float64) {
 	var linear numeric.Sum
 	costs, mass, atOrigin, pricedOrigin := 0.0, 0.0, 0.0, 0.0
@@ -26,6 +29,6 @@ func (c *Checker) objective(p model.Point, images *Images) (value, size, allowan
 	size = linear.Value()
 	linear.Add(c.lp.Offset)
 	value = linear.Value()
-	size = min(math.Abs(size), math.Abs(value), math.Abs(size-atOrigin), math.Abs(size-pricedOrigin), mostUnits*costs)
+	size = min(math.Abs(size), math.Abs(value), math.Abs(size-atOrigin), math.Abs(size-pricedOrigin), farthestMove*costs)
 	return value, min(1, 1/c.units.Cost) + size, rounding * (mass + math.Abs(value))
 }

@@ -193,8 +193,8 @@ func (c *Checker) Measure(p model.Point) (Measures, Images) {
 		images.abandon()
 		return Unmeasured(t.Objective), images
 	}
-	// Violations can cancel a gap, so each part counts by itself too.
-	t.Gap = max(t.slackness, math.Abs(t.primalRepair), math.Abs(t.dualRepair), math.Abs(t.slackness+t.primalRepair+t.dualRepair)) / t.ObjectiveSize
+	// Violations can cancel a gap, so their effects count by themselves too.
+	t.Gap = max(math.Abs(t.primalRepair), math.Abs(t.dualRepair), math.Abs(t.slackness+t.primalRepair+t.dualRepair)) / t.ObjectiveSize
 	t.BareGap = max(t.Gap, max(math.Abs(t.difference), math.Abs(t.bareRepair))/min(t.ObjectiveSize, 1+floats.Norm(c.lp.C, 1)))
 	t.DualObjective = t.Objective - t.difference
 	if !numeric.Finite(t.Worst() + t.DualObjective + t.ObjectiveRounding) {
