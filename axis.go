@@ -3,6 +3,7 @@ package sketchlp
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
@@ -68,7 +69,7 @@ func (a axis) checkEntries(index []int, values []float64) error {
 		if err := cmp.Or(a.checkIndex(at), checkFinite("an entry", values[k])); err != nil {
 			return err
 		}
-		mass += max(values[k], -values[k])
+		mass += math.Abs(values[k])
 	}
 	return checkFinite("the sum of the entries", mass)
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"gonum.org/v1/gonum/mat"
 )
@@ -70,8 +69,8 @@ func (p *Problem) model(ctx context.Context) (*model.LP, error) {
 	if len(p.C) != cols {
 		return nil, fmt.Errorf("sketchlp: C has %d entries for %d columns", len(p.C), cols)
 	}
-	if !numeric.Finite(p.Offset) {
-		return nil, fmt.Errorf("sketchlp: Offset is %v", p.Offset)
+	if err := checkFinite("sketchlp: Offset", p.Offset); err != nil {
+		return nil, err
 	}
 	if err := claimMemory(ctx, rows, cols, 0); err != nil {
 		return nil, fmt.Errorf("sketchlp: %w", err)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/certificate"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/verify"
@@ -55,7 +56,7 @@ func (s *solver) isImprovingRay(d []float64) bool {
 
 // normalized scales a ray, in place, so that its largest entry is ±1.
 func normalized(v []float64) []float64 {
-	largest := max(slices.Max(v), -slices.Min(v))
+	largest := numeric.MaxAbs(v)
 	for k := range v {
 		v[k] /= largest
 	}

@@ -224,8 +224,9 @@ func (s *Solver) excuseGains(rounding func(int) float64) {
 // WidenRows is for an infeasible outcome that is too slight to prove. From the next Recenter on,
 // each row may miss its bounds by a few roundings of its terms. It reports whether that is new.
 func (s *Solver) WidenRows() bool {
-	defer func() { s.origin.widened = true }()
-	return !s.origin.widened
+	isNew := !s.origin.widened
+	s.origin.widened = true
+	return isNew
 }
 
 // ExcuseConflict is for an infeasible outcome that widening has not helped. It moves the bound

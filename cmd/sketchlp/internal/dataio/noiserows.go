@@ -10,6 +10,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/dense32"
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/dist/collective"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
@@ -44,7 +45,7 @@ func NoiseRows(ctx context.Context, a mat.Matrix, ranks *collective.Group) (nois
 // noiseRatio is the relative size of rounding noise. The error of sin(πj) grows
 // with j, and so with the columns, but the limit spares rows in other units.
 func noiseRatio(a mat.Matrix, cols int) float64 {
-	epsilon, least, most := 0x1p-52, 1e-12, 1e-10
+	epsilon, least, most := numeric.Epsilon, 1e-12, 1e-10
 	if stored, _, _ := argcheck.Matrix(a); isFloat32(stored) {
 		epsilon, least, most = 0x1p-23, 1e-6, 1e-4
 	}
@@ -134,7 +135,7 @@ func (s rowSizes) addAll(ctx context.Context, a mat.Matrix) {
 }
 
 // addLine adds row k, or column k if the matrix is stored by columns.
-func addLine[T float32 | float64](s rowSizes, k int, line []T, isColumn bool) {
+func addLine[T numeric.Float](s rowSizes, k int, line []T, isColumn bool) {
 	for p, v := range line {
 		if isColumn {
 			k = p
