@@ -140,6 +140,11 @@ func (r *Run) Report(status Status) Report {
 // paper's algorithms keep their guarantees only on a problem that does not change.
 func (r *Run) AllowsWorkingSet() bool { return !r.NoWorkingSet && r.Method == Mehrotra }
 
+// AllowsPivoting reports whether the options leave a fit free to pivot in place of the interior point method.
+func (r *Run) AllowsPivoting() bool {
+	return r.AllowsWorkingSet() && !r.InteriorFirst && r.MaxIterations == 0 && r.Linear == normal.Auto && r.StepSolver == nil && r.Ranks == nil
+}
+
 // StatusOf returns the status that an error stands for. It returns the error
 // itself if that is a failure and not a way of stopping early.
 func StatusOf(err error) (Status, error) {
