@@ -15,6 +15,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/linalg/compressed"
 )
 
 // FromTriplets returns the matrix with value[k] in row row[k] and column
@@ -25,11 +26,10 @@ func FromTriplets(rows, cols int, row, col []int, value []float64) (*Matrix, err
 
 // checkSize refuses a matrix whose indices or storage would not fit.
 func checkSize(poller *poll.Poller, rows, cols, entries int) error {
-	const bytesPerRow, bytesPerEntry = 16, 12 // the offsets and a working copy; an index and a value
 	if err := checkDims(rows, cols); err != nil {
 		return err
 	}
-	return memory.Claim(poller.Context(), "the sparse matrix", bytesPerRow*float64(rows)+bytesPerEntry*float64(entries))
+	return compressed.Claim(poller.Context(), rows, entries)
 }
 
 func fromTriplets(poller *poll.Poller, rows, cols int, row, col []int, value []float64) (*Matrix, error) {
@@ -81,6 +81,8 @@ func FromContext(ctx context.Context, a mat.Matrix) (*Matrix, error) {
 		if a.start == nil {
 			return nil, fmt.Errorf("csr: %w", argcheck.ErrNil)
 		}
+	case *compressed.Rows:
+		m, err = adopt(a, nil)
 	case *mat.Dense:
 		if transposed && !a.IsEmpty() {
 			return fromColumns(poller, a)
@@ -112,8 +114,7 @@ func FromContext(ctx context.Context, a mat.Matrix) (*Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	m = m.transpose(poller)
-	return m, poller.Err()
+	return m.transpose(ctx)
 }
 
 // fromCompressed copies the storage of a CSR matrix, or of the transpose of a CSC one.

@@ -12,6 +12,8 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/linalg/compressed"
+	"github.com/sketchlp/sketchlp/kernels"
 )
 
 // maxDimension keeps every index within 32 bits. Offsets are ints, so the
@@ -182,54 +184,34 @@ func (m *Matrix) Raw() (start []int, index []int32, value []float64) {
 }
 
 // Transpose returns the transpose in storage of its own.
-func (m *Matrix) Transpose() *Matrix { return m.transpose(poll.New(context.Background())) }
-
-// transpose returns nil if the poller stops it.
-func (m *Matrix) transpose(poller *poll.Poller) *Matrix {
-	// next[j+1] runs from the start of row j to its end, and so becomes the offsets.
-	next := make([]int, m.cols+2)
-	for run := range poll.Chunks(poller, m.index) {
-		for _, j := range run {
-			next[int(j)+2]++
-		}
-	}
-	numeric.PrefixSums(next)
-	t := &Matrix{m.cols, m.rows, next[:m.cols+1], memory.Scattered[int32](poller, m.NNZ()), memory.Scattered[float64](poller, m.NNZ())}
-	for i := range m.rows {
-		index, value := m.Row(i)
-		if poller.Stop(len(index)) {
-			return nil
-		}
-		for k, j := range index {
-			at := next[int(j)+1]
-			next[int(j)+1]++
-			t.index[at], t.value[at] = int32(i), value[k]
-		}
-	}
+func (m *Matrix) Transpose() *Matrix {
+	t, _ := m.transpose(context.Background()) // only a cancellation fails it
 	return t
+}
+
+func (m *Matrix) transpose(ctx context.Context) (*Matrix, error) {
+	return adopt(compressed.Of(m).Transpose(nil, kernels.NewTeam(ctx, 1), false))
+}
+
+// adopt returns rows that need no check as a Matrix, or passes on an error.
+func adopt(r *compressed.Rows, err error) (*Matrix, error) {
+	if err != nil {
+		return nil, err
+	}
+	return &Matrix{len(r.Start) - 1, r.Cols, r.Start, r.Index, r.Value}, nil
 }
 
 // SelectRows returns a copy of the given rows, in the given order. It gives up a
 // long copy once ctx is done.
 func (m *Matrix) SelectRows(ctx context.Context, rows []int) (*Matrix, error) {
-	start := make([]int, len(rows)+1)
-	for k, i := range rows {
+	for _, i := range rows {
 		if i < 0 || i >= m.rows {
 			return nil, fmt.Errorf("csr: cannot select row %d of %d", i, m.rows)
 		}
-		start[k+1] = start[k] + m.start[i+1] - m.start[i]
 	}
-	entries, poller := start[len(rows)], poll.New(ctx)
-	if err := checkSize(poller, len(rows), m.cols, entries); err != nil {
+	all, poller := compressed.Of(m), poll.New(ctx)
+	if err := checkSize(poller, len(rows), m.cols, all.Entries(rows)); err != nil {
 		return nil, err
 	}
-	out := &Matrix{len(rows), m.cols, start, memory.Reserve[int32](entries), memory.Reserve[float64](entries)}
-	for _, i := range rows {
-		index, value := m.Row(i)
-		out.index, out.value = append(out.index, index...), append(out.value, value...)
-		if poller.Stop(len(index)) {
-			return nil, poller.Err()
-		}
-	}
-	return out, nil
+	return adopt(all.Select(nil, poller, rows))
 }

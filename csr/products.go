@@ -4,17 +4,9 @@ import (
 	"fmt"
 
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
-	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
-	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
+	"github.com/sketchlp/sketchlp/internal/linalg/compressed"
 	"github.com/sketchlp/sketchlp/kernels"
-)
-
-const (
-	// rowOverhead is the cost of starting a row, in entries.
-	rowOverhead = 4
-	// workPerPartial keeps a chunk's work this many times that of adding up its partial sum.
-	workPerPartial = 4
 )
 
 // Products multiplies by a matrix M on a team, in chunks of rows with equal
@@ -31,14 +23,11 @@ func NewProducts(team *kernels.Team, m *Matrix) (*Products, error) {
 	if m == nil {
 		return nil, fmt.Errorf("csr: %w", argcheck.ErrNil)
 	}
-	all, err := dispatch.NewSparseRows(team.Context(), m.cols, m.start, m.index, m.value)
+	rows, err := compressed.Of(m).Products(nil, team)
 	if err != nil {
 		return nil, err
 	}
-	before := func(i int) int { return m.start[i] + rowOverhead*i }
-	count := shard.Count(before(m.rows), max(cost.SparseGrain, workPerPartial*m.cols))
-	block := func(low, high int) shard.Block { return all.Slice(low, high) }
-	return &Products{shard.NewProducts(team, m.cols, before(m.rows), shard.Balanced(m.rows, count, before), block)}, nil
+	return &Products{rows}, nil
 }
 
 // MulVec sets dst = Mx.

@@ -26,6 +26,7 @@ var layers = [][]string{
 	{"operator", "cg"},
 	{"internal/linalg", "internal/dist"},
 	{"countsketch", "csr", "dense32", "internal/fileio/persist"},
+	{"internal/linalg/compressed"},
 	{"internal/base/shard"},
 	{"kernels"},
 	{"internal/simd", "kernels/asm"},

@@ -64,6 +64,11 @@ type piece struct {
 // given work in entries. The bounds cut them into chunks, and block(low, high)
 // gives those of any range.
 func NewProducts(team *kernels.Team, width, work int, bounds []int, block func(low, high int) Block) *Products {
+	return NewProductsIn(nil, team, width, work, bounds, block)
+}
+
+// NewProductsIn is [NewProducts] with its partial sums in an arena.
+func NewProductsIn(arena *memory.Arena, team *kernels.Team, width, work int, bounds []int, block func(low, high int) Block) *Products {
 	count, interval := len(bounds)-1, cost.ProductsPerEntry*poll.Interval(team.Context())
 	p := &Products{
 		team: team, count: bounds[count], width: width, long: work > interval,
@@ -77,7 +82,7 @@ func NewProducts(team *kernels.Team, width, work int, bounds []int, block func(l
 			p.chunks[chunk] = append(p.chunks[chunk], piece{block(low, high), low, high})
 		}
 		if chunk > 0 {
-			p.partials[chunk] = memory.Unset[float64]((width + 7) &^ 7)[:width]
+			p.partials[chunk] = memory.Take[float64](arena, (width+7)&^7)[:width]
 		}
 	}
 	p.dotTask = p.task(false, func(b piece, _ []float64) { b.MulVec(p.dst[b.low:b.high], p.q) })

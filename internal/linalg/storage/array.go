@@ -7,6 +7,7 @@ import (
 	"github.com/sketchlp/sketchlp/dense32"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/linalg/single"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -17,13 +18,14 @@ type array[T numeric.Float] struct {
 	kernels            rowKernels[T]
 }
 
-// rowKernels are the row products of package kernels, and two routines for one row.
+// rowKernels are the row products of package kernels, and three routines for one row.
 // Every sum is in float64.
 type rowKernels[T numeric.Float] interface {
 	mulVec(dst []float64, a array[T], x []float64)
 	addMulTransVec(dst []float64, a array[T], x []float64)
 	addNormal(dst, dots []float64, a array[T], weight, q []float64)
 	squaredNorm(row []T) float64
+	addSquares(sums []float64, row []T)
 	widen(dst []float64, row []T)
 }
 
@@ -57,6 +59,7 @@ func (kernels64) addNormal(dst, dots []float64, a array[float64], weight, q []fl
 }
 
 func (kernels64) squaredNorm(row []float64) float64 { return kernels.Dot(row, row) }
+func (kernels64) addSquares(sums, row []float64)    { dispatch.AddProduct(sums, sums, 1, row, row) }
 func (kernels64) widen(dst, row []float64)          { copy(dst, row) }
 
 func array32(m *dense32.Matrix) array[float32] {
@@ -82,5 +85,6 @@ func (kernels32) addNormal(dst, dots []float64, a array[float32], weight, q []fl
 	single.AddNormal(dst, dots, general32(a), weight, q)
 }
 
-func (kernels32) squaredNorm(row []float32) float64  { return single.SquaredNorm(row) }
-func (kernels32) widen(dst []float64, row []float32) { single.Widen(dst, row) }
+func (kernels32) squaredNorm(row []float32) float64        { return single.SquaredNorm(row) }
+func (kernels32) addSquares(sums []float64, row []float32) { numeric.AddSquares(sums, row) }
+func (kernels32) widen(dst []float64, row []float32)       { single.Widen(dst, row) }

@@ -72,7 +72,10 @@ const denseFraction = 1.0 / 3
 // A *mat.Dense, a *dense32.Matrix, the transpose of either, and the transpose of a
 // sparse enough *csr.Matrix are used in place, as is the matrix of a column file.
 // The team may be nil.
-func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
+func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) { return NewColumnsIn(nil, team, a) }
+
+// NewColumnsIn is [NewColumns] with its copies and vectors in an arena, which must outlast the result.
+func NewColumnsIn(arena *memory.Arena, team *kernels.Team, a mat.Matrix) (Columns, error) {
 	if view, transposed := mapped.Of(a); view != nil {
 		return newInFile(team, view, transposed), nil
 	}
@@ -81,16 +84,12 @@ func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
 		return nil, err
 	}
 	if d, ok := stored.(*mat.Dense); ok {
-		if err := checkFinite(team, array64(d.RawMatrix()), transposed); err != nil {
-			return nil, err
-		}
-		return newDense(team, d.RawMatrix(), transposed), nil
+		c := newDense(arena, team, d.RawMatrix(), transposed)
+		return checked(c, c.denseColumns)
 	}
 	if d, ok := stored.(*dense32.Matrix); ok && len(d.Raw()) > 0 {
-		if err := checkFinite(team, array32(d), transposed); err != nil {
-			return nil, err
-		}
-		return newDenseSingle(team, d, transposed), nil
+		c := newDenseSingle(arena, team, d, transposed)
+		return checked(c, c.denseColumns)
 	}
 	m, err := csr.FromContext(team.Context(), stored)
 	if entry := (*csr.EntryError)(nil); transposed && errors.As(err, &entry) {
@@ -100,23 +99,21 @@ func NewColumns(team *kernels.Team, a mat.Matrix) (Columns, error) {
 		return nil, err
 	}
 	if rows, cols := m.Dims(); m.NNZ() > 0 && float64(m.NNZ()) >= denseFraction*float64(rows)*float64(cols) {
-		return expand(team, m, transposed)
+		return expand(arena, team, m, transposed)
 	}
-	if !transposed {
-		if m, err = csr.FromContext(team.Context(), m.T()); err != nil {
-			return nil, err
-		}
+	if transposed {
+		return newSparse(arena, team, m, nil)
 	}
-	return newSparse(team, m)
+	return newSparseFromRows(arena, team, m)
 }
 
 // expand returns a dense copy of m, or of its transpose.
-func expand(team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error) {
+func expand(arena *memory.Arena, team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error) {
 	rows, cols := m.Dims()
 	if err := memory.Claim(team.Context(), "the dense matrix", 8*float64(rows)*float64(cols)); err != nil {
 		return nil, err
 	}
-	data, poller := memory.UnsetMatrix(rows, cols), poll.New(team.Context())
+	data, poller := memory.TakeMatrix(arena, rows, cols), poll.New(team.Context())
 	for i := range rows {
 		if poller.Stop(cols) {
 			return nil, poller.Err()
@@ -128,5 +125,5 @@ func expand(team *kernels.Team, m *csr.Matrix, transposed bool) (Columns, error)
 			dst[j] = value[k]
 		}
 	}
-	return newDense(team, data, transposed), nil
+	return newDense(arena, team, data, transposed), nil
 }

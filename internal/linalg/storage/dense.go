@@ -7,6 +7,7 @@ import (
 	"github.com/sketchlp/sketchlp/countsketch"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -16,8 +17,8 @@ type dense struct {
 	data blas64.General // Cᵀ if byColumns, else C
 }
 
-func newDense(team *kernels.Team, data blas64.General, byColumns bool) *dense {
-	return &dense{newDenseColumns(team, array64(data), byColumns), data}
+func newDense(arena *memory.Arena, team *kernels.Team, data blas64.General, byColumns bool) *dense {
+	return &dense{newDenseColumns(arena, team, array64(data), byColumns), data}
 }
 
 // newDensePanel returns a matrix that serves only for AddGram and AddSketch.

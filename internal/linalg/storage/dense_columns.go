@@ -4,7 +4,6 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
@@ -28,6 +27,7 @@ const (
 // denseColumns is a dense matrix, stored by columns or by rows. It has the methods of
 // [Columns] that are the same in both precisions.
 type denseColumns[T numeric.Float] struct {
+	arena                 *memory.Arena
 	team                  *kernels.Team
 	entries               array[T] // Cᵀ if byColumns, else C
 	byColumns             bool
@@ -38,8 +38,8 @@ type denseColumns[T numeric.Float] struct {
 	dots, weighted, norms []float64
 }
 
-func newDenseColumns[T numeric.Float](team *kernels.Team, entries array[T], byColumns bool) *denseColumns[T] {
-	d := &denseColumns[T]{team: team, entries: entries, byColumns: byColumns, rows: entries.rows, cols: entries.cols}
+func newDenseColumns[T numeric.Float](arena *memory.Arena, team *kernels.Team, entries array[T], byColumns bool) *denseColumns[T] {
+	d := &denseColumns[T]{arena: arena, team: team, entries: entries, byColumns: byColumns, rows: entries.rows, cols: entries.cols}
 	narrowest := chunkColumnsByRows
 	if byColumns {
 		d.rows, d.cols, narrowest = entries.cols, entries.rows, chunkColumns
@@ -49,19 +49,18 @@ func newDenseColumns[T numeric.Float](team *kernels.Team, entries array[T], byCo
 		d.transposed = d.transpose()
 		return d
 	}
-	d.products = shard.NewProducts(team, d.rows, d.rows*d.cols, d.bounds, func(low, high int) shard.Block {
+	d.products = shard.NewProductsIn(arena, team, d.rows, d.rows*d.cols, d.bounds, func(low, high int) shard.Block {
 		if byColumns {
 			return &columnBlock[T]{d.entries.block(low, 0, high-low, d.rows), &d.dots, low}
 		}
-		panel := min(high-low, max(panelEntries/max(d.rows, 1), minPanel))
-		return &rowBlock[T]{d.entries.block(0, low, d.rows, high-low), &d.dots, low, make([]float64, d.rows), make([]float64, panel)}
+		return &rowBlock[T]{d.entries.block(0, low, d.rows, high-low), &d.dots, &d.weighted, low, memory.Take[float64](arena, d.rows)}
 	})
 	return d
 }
 
 // transpose returns Cᵀ, on the same entries.
 func (d *denseColumns[T]) transpose() *denseColumns[T] {
-	return newDenseColumns(d.team, d.entries, !d.byColumns)
+	return newDenseColumns(d.arena, d.team, d.entries, !d.byColumns)
 }
 
 // A columnBlock is a range of the columns of a C that is stored by columns.
@@ -71,8 +70,8 @@ type columnBlock[T numeric.Float] struct {
 	first int
 }
 
-func (b *columnBlock[T]) MulVec(dst, x []float64)         { b.kernels.mulVec(dst, b.array, x) }
-func (b *columnBlock[T]) AddMulTransVec(dst, x []float64) { b.kernels.addMulTransVec(dst, b.array, x) }
+func (b *columnBlock[T]) MulVec(dst, x []float64)         { b.multiply(dst, x) }
+func (b *columnBlock[T]) AddMulTransVec(dst, x []float64) { b.combine(dst, x) }
 
 func (b *columnBlock[T]) AddNormal(dst, weight, q []float64) {
 	b.kernels.addNormal(dst, (*b.dots)[b.first:][:len(weight)], b.array, weight, q)
@@ -81,27 +80,28 @@ func (b *columnBlock[T]) AddNormal(dst, weight, q []float64) {
 // A rowBlock is a range of the columns of a C that is stored by rows.
 type rowBlock[T numeric.Float] struct {
 	array[T]
-	dots          *[]float64 // of all columns
-	first         int
-	sum, weighted []float64
+	dots, weighted *[]float64 // of all columns
+	first          int
+	sum            []float64
 }
 
 func (b *rowBlock[T]) MulVec(dst, x []float64) {
 	clear(dst)
-	b.kernels.addMulTransVec(dst, b.array, x)
+	b.combine(dst, x)
 }
 
 func (b *rowBlock[T]) AddMulTransVec(dst, x []float64) {
-	b.kernels.mulVec(b.sum, b.array, x)
+	b.multiply(b.sum, x)
 	kernels.Axpy(1, b.sum, dst)
 }
 
 func (b *rowBlock[T]) AddNormal(dst, weight, q []float64) {
-	for low := 0; low < b.cols; low += len(b.weighted) {
-		high := min(low+len(b.weighted), b.cols)
+	width := max(panelEntries/max(b.rows, 1), minPanel)
+	for low := 0; low < b.cols; low += width {
+		high := min(low+width, b.cols)
 		panel, dots := rowBlock[T]{array: b.block(0, low, b.rows, high-low), sum: b.sum}, (*b.dots)[b.first:][low:high]
 		panel.MulVec(dots, q)
-		panel.AddMulTransVec(dst, floats.MulTo(b.weighted[:high-low], dots, weight[low:high]))
+		panel.AddMulTransVec(dst, floats.MulTo((*b.weighted)[b.first:][:high-low], dots, weight[low:high]))
 	}
 }
 
@@ -125,36 +125,18 @@ func (d *denseColumns[T]) MulTransVec(dst, y []float64) {
 
 func (d *denseColumns[T]) MulNormal(dst, weight, q []float64) []float64 {
 	if d.dots == nil {
-		d.dots = make([]float64, d.cols)
+		d.dots = memory.Take[float64](d.arena, d.cols)
+		if !d.byColumns {
+			d.weighted = memory.Take[float64](d.arena, d.cols)
+		}
 	}
 	if d.transposed == nil {
 		d.products.Fused(dst, weight, q)
 		return d.dots
 	}
 	d.MulTransVec(d.dots, q)
-	d.weighted = append(d.weighted[:0], weight...)
-	floats.Mul(d.weighted, d.dots)
-	d.MulVec(dst, d.weighted)
+	d.MulVec(dst, floats.MulTo(d.weighted, weight, d.dots))
 	return d.dots
-}
-
-func (d *denseColumns[T]) SquaredNorms() []float64 {
-	if d.norms != nil {
-		return d.norms
-	}
-	d.norms = make([]float64, d.cols)
-	if shard.Polled(d.team, d.bounds, func(poller *poll.Poller, low, high int) {
-		norms := d.norms[low:high]
-		for j := 0; d.byColumns && j < len(norms) && !poller.Stop(d.rows); j++ {
-			norms[j] = d.entries.kernels.squaredNorm(d.entries.row(low + j))
-		}
-		for i := 0; !d.byColumns && i < d.rows && !poller.Stop(len(norms)); i++ {
-			numeric.AddSquares(norms, d.entries.row(i)[low:high])
-		}
-	}) != nil {
-		shard.Abandon(d.norms)
-	}
-	return d.norms
 }
 
 // claimChosen allows for two dense copies, since the next is made while the last is in use.
@@ -163,16 +145,14 @@ func claimChosen(team *kernels.Team, rows, cols int) error {
 }
 
 // Select returns float64, whatever is stored.
-func (d *denseColumns[T]) Select(columns []int) (Columns, error) {
+func (d *denseColumns[T]) Select(columns []int) (Columns, error) { return d.selectIn(nil, columns) }
+
+// selectIn keeps the layout, so that it reads and writes in order.
+func (d *denseColumns[T]) selectIn(arena *memory.Arena, columns []int) (Columns, error) {
 	if err := claimChosen(d.team, d.rows, len(columns)); err != nil {
 		return nil, err
 	}
-	return d.selectInto(memory.Unset[float64](d.rows*len(columns)), columns)
-}
-
-// selectInto keeps the layout, so that it reads and writes in order.
-func (d *denseColumns[T]) selectInto(data []float64, columns []int) (Columns, error) {
-	out := blas64.General{Rows: d.rows, Cols: len(columns), Data: data}
+	out := blas64.General{Rows: d.rows, Cols: len(columns), Data: memory.Take[float64](arena, d.rows*len(columns))}
 	if d.byColumns {
 		out.Rows, out.Cols = out.Cols, out.Rows
 	}
@@ -192,29 +172,5 @@ func (d *denseColumns[T]) selectInto(data []float64, columns []int) (Columns, er
 	}); err != nil {
 		return nil, err
 	}
-	return newDense(d.team, out, d.byColumns), d.team.Err()
-}
-
-// checkFinite returns a *csr.EntryError for the first entry that is not finite.
-// The product with zero finds the row at the speed of a pass: only NaN and ±∞
-// leave anything behind.
-func checkFinite[T numeric.Float](team *kernels.Team, a array[T], transposed bool) error {
-	residue := make([]float64, a.rows)
-	newDenseColumns(team, a, true).MulTransVec(residue, make([]float64, a.cols))
-	if err := team.Err(); err != nil {
-		return err
-	}
-	for i, r := range residue {
-		if r == 0 {
-			continue
-		}
-		if j := numeric.IndexNotFinite(a.row(i)); j >= 0 {
-			v := float64(a.row(i)[j])
-			if transposed {
-				i, j = j, i
-			}
-			return &csr.EntryError{Row: i, Column: j, Value: v}
-		}
-	}
-	return nil
+	return newDense(arena, d.team, out, d.byColumns), d.team.Err()
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/dense32"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -19,9 +20,9 @@ type denseSingle struct {
 	panels widener
 }
 
-func newDenseSingle(team *kernels.Team, m *dense32.Matrix, byColumns bool) *denseSingle {
+func newDenseSingle(arena *memory.Arena, team *kernels.Team, m *dense32.Matrix, byColumns bool) *denseSingle {
 	entries := array32(m)
-	return &denseSingle{newDenseColumns(team, entries, byColumns), m, widener{team: team, source: entries}}
+	return &denseSingle{newDenseColumns(arena, team, entries, byColumns), m, widener{team: team, source: entries}}
 }
 
 func (d *denseSingle) AddGram(blocks *kernels.Blocks, g blas64.General, weight []float64) error {

@@ -124,7 +124,7 @@ func (c *implicit) Select(columns []int) (Columns, error) {
 			c.MulVec(numeric.Row(out, k), unit)
 			unit[columns[k]] = 0
 		}
-		return newDense(c.team, out, true), c.team.Err()
+		return newDense(nil, c.team, out, true), c.team.Err()
 	}
 	unit := make([]float64, rows)
 	for i := 0; i < rows && c.team.Err() == nil; i++ {
@@ -135,7 +135,7 @@ func (c *implicit) Select(columns []int) (Columns, error) {
 			out.Data[k*out.Stride+i] = c.dots[j]
 		}
 	}
-	return newDense(c.team, out, true), c.team.Err()
+	return newDense(nil, c.team, out, true), c.team.Err()
 }
 
 func (c *implicit) Sparse() (*csr.Matrix, error) {

@@ -88,11 +88,11 @@ func (c *joined) SquaredNorms() []float64 {
 	return c.norms
 }
 
-func (c *joined) Select(columns []int) (Columns, error) { return c.selectBy(Columns.Select, columns) }
+func (c *joined) Select(columns []int) (Columns, error) { return c.selectIn(nil, columns) }
 
-func (c *joined) selectBy(selectLeft func(Columns, []int) (Columns, error), columns []int) (Columns, error) {
+func (c *joined) selectIn(arena *memory.Arena, columns []int) (Columns, error) {
 	cut, _ := slices.BinarySearch(columns, c.split)
-	left, err := selectLeft(c.left, columns[:cut])
+	left, err := SelectIn(arena, c.left, columns[:cut])
 	if err != nil || cut == len(columns) {
 		return left, err
 	}
@@ -100,7 +100,7 @@ func (c *joined) selectBy(selectLeft func(Columns, []int) (Columns, error), colu
 	for k, j := range columns[cut:] {
 		shifted[k] = j - c.split
 	}
-	right, err := c.right.Select(shifted)
+	right, err := SelectIn(arena, c.right, shifted)
 	if err != nil {
 		return nil, err
 	}

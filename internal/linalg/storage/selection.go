@@ -1,34 +1,28 @@
 package storage
 
-import (
-	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/numeric"
-)
+import "github.com/sketchlp/sketchlp/internal/base/memory"
 
-// A Selection copies one choice of columns after another. Dense copies share their memory,
-// so each overwrites the last, and none leaves garbage that would double the heap.
-type Selection struct{ data []float64 }
-
-// Select is [Columns.Select].
-func (s *Selection) Select(c Columns, columns []int) (Columns, error) {
+// SelectIn is [Columns.Select] into an arena, which must outlast the result.
+func SelectIn(arena *memory.Arena, c Columns, columns []int) (Columns, error) {
 	switch c := c.(type) {
 	case *joined:
-		return c.selectBy(s.Select, columns)
+		return c.selectIn(arena, columns)
 	case *dense:
-		return selectDense(s, c.denseColumns, columns)
+		return c.selectIn(arena, columns)
 	case *denseSingle:
-		return selectDense(s, c.denseColumns, columns)
+		return c.selectIn(arena, columns)
+	case *sparse:
+		return c.selectIn(arena, columns)
 	}
 	return c.Select(columns)
 }
 
-func selectDense[T numeric.Float](s *Selection, c *denseColumns[T], columns []int) (Columns, error) {
-	if err := claimChosen(c.team, c.rows, len(columns)); err != nil {
-		return nil, err
-	}
-	if entries := c.rows * len(columns); entries > len(s.data) {
-		// Pages that are never touched take no memory.
-		s.data = memory.Unset[float64](min(4*entries, c.rows*c.cols))
-	}
-	return c.selectInto(s.data[:c.rows*len(columns)], columns)
+// A Selection copies one choice of columns after another. The copies share their memory,
+// so each overwrites the last, and none leaves garbage that would double the heap.
+type Selection struct{ arena memory.Arena }
+
+// Select is [Columns.Select].
+func (s *Selection) Select(c Columns, columns []int) (Columns, error) {
+	s.arena.Reset()
+	return SelectIn(&s.arena, c, columns)
 }

@@ -30,6 +30,7 @@ func packedGramTime(rows int) float64 {
 // sparseGram adds up the outer products of sparse columns in a dense matrix:
 // short columns entry by entry, and long ones through the dense kernel.
 type sparseGram struct {
+	arena       *memory.Arena
 	team        *kernels.Team
 	columns     *csr.Matrix
 	longest     int   // the most entries of a short column
@@ -46,7 +47,7 @@ func (s *sparseGram) prepare(columns *csr.Matrix) error {
 	for scatteredGramTime(s.longest+1) <= packedGramTime(rows) {
 		s.longest++
 	}
-	before := make([]int, rows+1) // multiply-adds that land above each row
+	before := memory.TakeCleared[int](s.arena, rows+1) // multiply-adds that land above each row
 	poller := poll.New(s.team.Context())
 	for j := range cols {
 		index, _ := columns.Row(j)
@@ -65,7 +66,7 @@ func (s *sparseGram) prepare(columns *csr.Matrix) error {
 	parts := min(s.team.Threads(), 1+before[rows]/parallelProducts)
 	s.rowBounds = shard.Balanced(rows, parts, func(i int) int { return before[i] })
 	if width := min(gramPanel, len(s.long)); width > s.panel.Rows {
-		s.panel, s.panelWeight = memory.UnsetMatrix(width, rows), make([]float64, width)
+		s.panel, s.panelWeight = memory.TakeMatrix(s.arena, width, rows), memory.Take[float64](s.arena, width)
 	}
 	return nil
 }

@@ -57,7 +57,7 @@ func (s *sparse) squared() (Columns, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newSparse(s.team, m)
+	return newSparse(nil, s.team, m, nil)
 }
 
 // rankOne is the matrix left·rightᵀ.
