@@ -44,6 +44,7 @@ type solver struct {
 
 	// The memory of the form's block, and of a projector.
 	formBuffer design.Buffer
+	workspace  workspace
 	face       faceBuffers
 
 	// The iterate on all the data, and storage for Xᵀπ and t − Xw − b.
