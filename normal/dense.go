@@ -24,7 +24,7 @@ func newDense(a *storage.Matrix) (costedSolver, error) {
 		return nil, err
 	}
 	s := newSystem(a)
-	return newDirect("cholesky", s, denseFactorization{dense.NewCholesky(s.team, s.rows), s.stored}, work.dense()), nil
+	return newDirect("cholesky", s, denseFactorization{dense.NewCholeskyIn(a.Arena(), s.team, s.rows), s.stored}, work.dense()), nil
 }
 
 func (f denseFactorization) factor(weight, diagonal []float64, regularization float64) (dropped int, err error) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -96,7 +97,7 @@ type system struct {
 func newSystem(a *storage.Matrix) system {
 	stored, _, _ := a.Parts()
 	rows, cols := stored.Dims()
-	return system{a, a.Team(), stored, rows, cols, make([]float64, cols), make([]float64, rows), nil}
+	return system{a, a.Team(), stored, rows, cols, memory.TakeCleared[float64](a.Arena(), cols), memory.TakeCleared[float64](a.Arena(), rows), nil}
 }
 
 func (s *system) fold(d2 []float64) { s.a.Fold(s.weight, s.diagonal, d2) }

@@ -24,17 +24,18 @@ const (
 func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *mehrotra {
 	rows, cols := problem.A.Dims()
 	m := &mehrotra{problem: problem, solver: solver, sweep: newSweeper(team, cols), sizeOfB: numeric.MaxAbs(problem.B)}
-	short, long := vectors(team, rows, 4), vectors(team, cols, 8)
+	arena := problem.arena()
+	short, long := vectors(arena, team, rows, 4), vectors(arena, team, cols, 8)
 	m.point, m.rp, m.aty = Point{X: long(), Y: short()}, short(), long()
 	m.newton = newton{rd: long(), d2: long(), proximal: long(), inverseSlack: long(), work: long(), u: long(), p: short()}
 	m.recovery = recovery{stepError: short(), radius: maxRadius, radiusLimit: maxRadius}
-	if s := newSide(team, 1, cols, func(j int) float64 { lower, _ := problem.bounds(j); return lower }); s != nil {
+	if s := newSide(arena, team, 1, cols, func(j int) float64 { lower, _ := problem.bounds(j); return lower }); s != nil {
 		m.sides, m.point.Lower = append(m.sides, s), Side{s.T, s.Z}
 	}
-	if s := newSide(team, -1, len(problem.Upper), func(j int) float64 { return problem.Upper[j] }); s != nil {
+	if s := newSide(arena, team, -1, len(problem.Upper), func(j int) float64 { return problem.Upper[j] }); s != nil {
 		m.sides, m.point.Upper = append(m.sides, s), Side{s.T, s.Z}
 	}
-	m.best, m.trial = newDirection(team, rows, cols, len(m.sides)), newDirection(team, rows, cols, len(m.sides))
+	m.best, m.trial = newDirection(arena, team, rows, cols, len(m.sides)), newDirection(arena, team, rows, cols, len(m.sides))
 	total := m.sweep.total(func(at span, total *reduction) {
 		for _, s := range m.sides {
 			total.sum[0] += kernels.Dot(at.of(s.Finite), at.of(s.Finite))

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
@@ -50,9 +51,9 @@ type direction struct {
 
 func (d *direction) length() float64 { return (d.primal + d.dual) / 2 }
 
-func newDirection(team *kernels.Team, rows, cols, sides int) *direction {
-	v := vectors(team, cols, 2+3*sides)
-	d := &direction{dx: v(), atdy: v(), dy: make([]float64, rows), sides: make([]sideStep, sides)}
+func newDirection(arena *memory.Arena, team *kernels.Team, rows, cols, sides int) *direction {
+	v := vectors(arena, team, cols, 2+3*sides)
+	d := &direction{dx: v(), atdy: v(), dy: memory.TakeCleared[float64](arena, rows), sides: make([]sideStep, sides)}
 	for k := range d.sides {
 		d.sides[k] = sideStep{v(), v(), v()}
 	}

@@ -2,6 +2,7 @@ package pc
 
 import (
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
@@ -19,7 +20,7 @@ type sideStep struct {
 }
 
 // newSide returns nil if no bound is finite.
-func newSide(team *kernels.Team, sign float64, variables int, bound func(j int) float64) *side {
+func newSide(arena *memory.Arena, team *kernels.Team, sign float64, variables int, bound func(j int) float64) *side {
 	first := 0
 	for first < variables && !numeric.Finite(bound(first)) {
 		first++
@@ -27,7 +28,7 @@ func newSide(team *kernels.Team, sign float64, variables int, bound func(j int) 
 	if first == variables {
 		return nil
 	}
-	v := vectors(team, variables, 6)
+	v := vectors(arena, team, variables, 6)
 	s := &side{dispatch.Side{Sign: sign, Bound: v(), Finite: v(), T: v(), Z: v(), Inverse: v(), Residual: v()}}
 	poller := poll.New(team.Context())
 	for j := 0; j < variables && !poller.Stop(cost.VariableEntries); j++ {

@@ -151,7 +151,7 @@ func newPath(adjusts bool, team *kernels.Team, problem Problem, solver normal.So
 	w.pairing = newPairing(team, &w.problem)
 	w.report = newReport(w, &problem, free)
 	rows, cols := w.problem.A.Dims()
-	long, short := vectors(team, cols, 6), vectors(team, rows, 3)
+	long, short := vectors(nil, team, cols, 6), vectors(nil, team, rows, 3)
 	w.rd, w.d2, w.vPerU, w.u, w.shift, w.zeros = long(), long(), long(), long(), long(), long()
 	w.rp, w.p, w.stepError = short(), short(), short()
 	w.at, w.delta, w.refinement = w.newVector(), w.newVector(), w.newVector()

@@ -44,8 +44,8 @@ type vector struct {
 }
 
 func (w *path) newVector() vector {
-	byPair := vectors(w.byPair.team, len(w.sign), 2)
-	return vector{x: vectors(w.byPair.team, len(w.rd), 1)(), y: make([]float64, len(w.rp)), t: byPair(), z: byPair()}
+	byPair := vectors(nil, w.byPair.team, len(w.sign), 2)
+	return vector{x: vectors(nil, w.byPair.team, len(w.rd), 1)(), y: make([]float64, len(w.rp)), t: byPair(), z: byPair()}
 }
 
 // add sets v += alpha·d, but for τ and κ.

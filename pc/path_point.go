@@ -24,7 +24,7 @@ type report struct {
 
 func newReport(w *path, problem *Problem, free []int) report {
 	n := len(problem.C)
-	long := vectors(w.byPair.team, n, 3)
+	long := vectors(nil, w.byPair.team, n, 3)
 	r := report{point: Point{X: long(), Y: make([]float64, len(problem.B)), Lower: Side{long(), long()}}, free: free}
 	if problem.Upper != nil {
 		r.point.Upper = Side{make([]float64, n), make([]float64, n)}

@@ -8,7 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
+	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/operator"
 )
 
@@ -32,6 +34,14 @@ func (p *Problem) bounds(j int) (lower, upper float64) {
 		upper = p.Upper[j]
 	}
 	return lower, upper
+}
+
+// arena returns the memory that lasts as long as A, or nil for the heap. Only the matrix of a working set has any.
+func (p *Problem) arena() *memory.Arena {
+	if a, ok := p.A.(*storage.Matrix); ok {
+		return a.Arena()
+	}
+	return nil
 }
 
 // primalResidual sets dst = b − Ax.

@@ -30,11 +30,18 @@ type sweeper struct {
 	bounds   []int
 	partials []reduction
 	long     bool
+
+	// The sweep in hand. Its task is bound once, so that no sweep allocates one.
+	body    func(span, *reduction)
+	mayStop bool
+	task    func(chunk, worker int)
 }
 
 func newSweeper(team *kernels.Team, variables int) *sweeper {
 	count := shard.Count(variables, cost.SweepGrain)
-	return &sweeper{team, shard.Even(variables, count), make([]reduction, count), cost.VariableEntries*variables > poll.Interval(team.Context())}
+	w := &sweeper{team: team, bounds: shard.Even(variables, count), partials: make([]reduction, count)}
+	w.long, w.task = cost.VariableEntries*variables > poll.Interval(team.Context()), w.runChunk
+	return w
 }
 
 // each calls body on every span.
@@ -44,17 +51,20 @@ func (w *sweeper) each(body func(span, *reduction)) { w.run(body, w.long) }
 func (w *sweeper) eachToEnd(body func(span, *reduction)) { w.run(body, false) }
 
 func (w *sweeper) run(body func(span, *reduction), mayStop bool) {
-	w.team.Run(len(w.partials), func(chunk, _ int) {
-		t, end := &w.partials[chunk], w.bounds[chunk+1]
-		*t = (reduction{})
-		if mayStop && w.team.Err() != nil {
-			shard.Abandon(t.sum[:])
-			return
-		}
-		for low := w.bounds[chunk]; low < end; low += spanLength {
-			body(span{low, min(low+spanLength, end)}, t)
-		}
-	})
+	w.body, w.mayStop = body, mayStop
+	w.team.Run(len(w.partials), w.task)
+}
+
+func (w *sweeper) runChunk(chunk, _ int) {
+	t, end := &w.partials[chunk], w.bounds[chunk+1]
+	*t = (reduction{})
+	if w.mayStop && w.team.Err() != nil {
+		shard.Abandon(t.sum[:])
+		return
+	}
+	for low := w.bounds[chunk]; low < end; low += spanLength {
+		w.body(span{low, min(low+spanLength, end)}, t)
+	}
 }
 
 // total calls body on every span and returns the reduction of them all.
@@ -76,9 +86,9 @@ func (w *sweeper) total(body func(span, *reduction)) reduction {
 
 // vectors returns a source of count vectors of zeros, cut from one allocation. They
 // hold anything if the team is cancelled.
-func vectors(team *kernels.Team, length, count int) func() []float64 {
+func vectors(arena *memory.Arena, team *kernels.Team, length, count int) func() []float64 {
 	stride := (length+7)&^7 | 8 // an odd number of cache lines spreads them over the cache's sets
-	pool := memory.Zeros[float64](poll.New(team.Context()), stride*count)
+	pool := memory.TakeZeros[float64](arena, poll.New(team.Context()), stride*count)
 	return func() []float64 {
 		v := pool[:length:length]
 		pool = pool[stride:]

@@ -2,6 +2,7 @@ package memory
 
 import (
 	"math"
+	"slices"
 	"unsafe"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -12,45 +13,60 @@ import (
 const (
 	// lineWords words are a cache line. No two slices of an arena share one.
 	lineWords = 8
-	// firstSpare bounds, in words, the room to spare in an arena that may never be reset.
-	firstSpare = 2 << 20
+	// A new block has leastWords at least. One of more than hugeWords is freed once it is outgrown.
+	leastWords, hugeWords = 4 << 10, 2 << 20
 )
 
 // An Arena is memory for slices that all die at once, such as those of one working set.
-// After a few rounds it has room for them all, and allocates no more. It serves one
+// It keeps its blocks, and so allocates only when a round needs more than any before. It serves one
 // goroutine. The zero Arena is ready for use, and the nil Arena stands for the heap.
 type Arena struct {
-	block []float64
-	next  int // the first free word of the block
-	taken int // words since the last reset, those of outgrown blocks included
-	reset bool
+	blocks [][]float64 // the length of each is the part in use
+	reused bool
 }
 
 // Reset ends the life of every slice that was taken. The build tag poison overwrites them.
 func (a *Arena) Reset() {
-	if a == nil || a.taken == 0 {
+	if a == nil {
 		return
 	}
-	for k := 0; poison && k < a.next; k++ {
-		a.block[k] = math.Float64frombits(math.MaxUint64)
+	for k, block := range a.blocks {
+		for i := 0; poison && i < len(block); i++ {
+			block[i] = math.Float64frombits(math.MaxUint64)
+		}
+		a.blocks[k], a.reused = block[:0], true
 	}
-	a.next, a.taken, a.reset = 0, 0, true
 }
 
+// take cuts words from the first block that has room.
 func (a *Arena) take(words int) []float64 {
 	words = (words + lineWords - 1) &^ (lineWords - 1)
-	a.taken += words
-	if a.next+words > len(a.block) {
-		// Pages that are never touched take no memory, and what has grown once will grow again.
-		room := 2 * a.taken
-		if !a.reset {
-			room = min(room, words+firstSpare)
-		}
-		a.block = nil // frees it first, if nothing lives in it
-		a.block, a.next = Unset[float64](room), 0
+	k := slices.IndexFunc(a.blocks, func(block []float64) bool { return len(block)+words <= cap(block) })
+	if k < 0 {
+		a.grow(words)
+		k = len(a.blocks) - 1
 	}
-	a.next += words
-	return a.block[a.next-words : a.next]
+	used := len(a.blocks[k])
+	a.blocks[k] = a.blocks[k][:used+words]
+	return a.blocks[k][used:]
+}
+
+// grow adds a block for so many words, and room for more.
+func (a *Arena) grow(words int) {
+	a.blocks = slices.DeleteFunc(a.blocks, func(block []float64) bool { return len(block) == 0 && cap(block) > hugeWords })
+	total := 0
+	for _, block := range a.blocks {
+		total += cap(block)
+	}
+	// What has grown once will grow again, and pages that are never touched take no memory.
+	switch {
+	case a.reused && words > hugeWords:
+		words *= 3
+	case a.reused:
+		words += words / 2
+	}
+	room := max(words, leastWords, min(total/4, hugeWords))
+	a.blocks = append(a.blocks, Reserve[float64]((room+lineWords-1)&^(lineWords-1)))
 }
 
 // A number is what an arena can hold: the collector does not look for pointers in it.

@@ -12,6 +12,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/internal/linalg/compressed"
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -56,32 +57,14 @@ func (b *Block) FromCorrelations(g []float64) {
 	floats.Mul(g, b.Scale)
 }
 
-// A Buffer holds one dense block after another, each of which overwrites the last. Large blocks
-// would otherwise fault in fresh pages, and leave as much garbage as the data itself.
-type Buffer struct{ data []float64 }
-
-func (b *Buffer) take(poller *poll.Poller, n int) []float64 {
-	const minGrowing = 1 << 17 // smaller blocks are cleared, and so touched
-	if len(b.data) < n {
-		// Pages that are never touched take no memory. A block that has grown once will grow again.
-		room := n + n/2
-		if b.data != nil && n >= minGrowing {
-			room = 4 * n
-		}
-		b.data = nil // frees it first
-		b.data = memory.Unset[float64](room)
-	}
-	return memory.ScatteredIn(poller, b.data[:n])
-}
-
 // Block copies the given samples and features, both in increasing order. There
 // is at least one sample.
 func (x *Matrix) Block(samples, features []int, intercept bool) (*Block, error) {
-	return x.BlockIn(new(Buffer), samples, features, intercept)
+	return x.BlockIn(nil, samples, features, intercept)
 }
 
-// BlockIn is [Matrix.Block] in a buffer.
-func (x *Matrix) BlockIn(buffer *Buffer, samples, features []int, intercept bool) (*Block, error) {
+// BlockIn is [Matrix.Block] in an arena, which must outlast the block.
+func (x *Matrix) BlockIn(arena *memory.Arena, samples, features []int, intercept bool) (*Block, error) {
 	if len(features) == 0 && !intercept {
 		empty, err := csr.FromTriplets(len(samples), 0, nil, nil, nil)
 		return &Block{Matrix: empty}, err
@@ -94,7 +77,7 @@ func (x *Matrix) BlockIn(buffer *Buffer, samples, features []int, intercept bool
 	if intercept {
 		width++
 	}
-	b := &Block{Scale: make([]float64, width), shift: make([]float64, width), intercept: intercept}
+	b := &Block{Scale: memory.TakeCleared[float64](arena, width), shift: memory.TakeCleared[float64](arena, width), intercept: intercept}
 	if inFile, _ := mapped.Of(view); inFile != nil {
 		part := inFile.Rows(samples).Columns(features)
 		if !part.Small(x.team.Context()) {
@@ -107,25 +90,21 @@ func (x *Matrix) BlockIn(buffer *Buffer, samples, features []int, intercept bool
 	}
 	s := layoutOf(view)
 	if s.sparse == nil {
-		return b, b.copyDense(x.team, buffer, s, samples, features)
+		return b, b.copyDense(arena, x.team, s, samples, features)
 	}
-	gather := gatherBySample
+	copySparse := b.copyBySample
 	if s.byFeature {
-		gather = gatherByFeature
+		copySparse = b.copyByFeature
 	}
-	rows, err := gather(poll.New(x.team.Context()), s.sparse, samples, features, intercept)
-	if err != nil {
-		return nil, err
-	}
-	return b, b.adoptSparse(x.team.Context(), rows)
+	return b, copySparse(arena, poll.New(x.team.Context()), compressed.Of(s.sparse), samples, features)
 }
 
 // copyDense stores the block by features, whose long runs suit the kernels.
-func (b *Block) copyDense(team *kernels.Team, buffer *Buffer, s layout, samples, features []int) error {
+func (b *Block) copyDense(arena *memory.Arena, team *kernels.Team, s layout, samples, features []int) error {
 	if err := memory.Claim(team.Context(), blockName, 8*float64(len(b.Scale))*float64(len(samples))); err != nil {
 		return err
 	}
-	data, stride := buffer.take(poll.New(team.Context()), len(b.Scale)*len(samples)), len(samples)
+	data, stride := memory.ScatteredIn(poll.New(team.Context()), memory.Take[float64](arena, len(b.Scale)*len(samples))), len(samples)
 	if err := team.Err(); err != nil {
 		return err
 	}

@@ -1,138 +1,139 @@
 package design
 
 import (
-	"context"
-	"slices"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/linalg/compressed"
+	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// sparseRows is a matrix in CSR form that is still being written.
-type sparseRows struct {
-	start []int
-	index []int32
-	value []float64
+// A sparse block keeps the orientation of the data, so that it is read and written in order.
+// It is scaled but not centred, which would fill it in.
+
+// copyBySample takes x with a row for each sample.
+func (b *Block) copyBySample(arena *memory.Arena, poller *poll.Poller, x *compressed.Rows, samples, features []int) (err error) {
+	e, err := newExtract(arena, poller, x, samples, features, len(samples))
+	if err != nil {
+		return err
+	}
+	for _, i := range samples {
+		read := e.appendKept(x.Row(i))
+		if b.intercept {
+			e.appendOne(len(features))
+		}
+		e.endRow()
+		if poller.Stop(read) {
+			return poller.Err()
+		}
+	}
+	e.Cols = len(b.Scale)
+	if err := e.AddSquares(poller, b.Scale); err != nil {
+		return err
+	}
+	for j, square := range b.Scale {
+		b.Scale[j] = inverseLength(square, 0)
+	}
+	for low, high := range poller.Spans(len(e.Index), 1) {
+		value := e.Value[low:high]
+		for k, j := range e.Index[low:high] {
+			value[k] *= b.Scale[j]
+		}
+	}
+	if err := poller.Err(); err != nil {
+		return err
+	}
+	b.Matrix, err = csr.From(&e.Rows)
+	return err
 }
 
-func claimSparse(poller *poll.Poller, entries int) error {
-	return memory.Claim(poller.Context(), blockName, 12*float64(entries))
+// copyByFeature takes xt with a row for each feature.
+func (b *Block) copyByFeature(arena *memory.Arena, poller *poll.Poller, xt *compressed.Rows, samples, features []int) error {
+	e, err := newExtract(arena, poller, xt, features, samples, len(samples))
+	if err != nil {
+		return err
+	}
+	for k := range b.Scale {
+		read := len(samples)
+		if k < len(features) {
+			read = e.appendKept(xt.Row(features[k]))
+		}
+		for i := 0; k == len(features) && i < len(samples); i++ {
+			e.appendOne(i)
+		}
+		e.endRow()
+		_, value := e.Row(k)
+		b.Scale[k] = inverseLength(kernels.Dot(value, value), 0)
+		floats.Scale(b.Scale[k], value)
+		if poller.Stop(read) {
+			return poller.Err()
+		}
+	}
+	e.Cols = len(samples)
+	transposed, err := csr.From(&e.Rows)
+	b.Matrix = transposed.T()
+	return err
+}
+
+// An extract is some rows and columns of a sparse matrix, while they are being copied.
+type extract struct {
+	compressed.Rows
+	position []int32 // where each column of the source stands, or −1
+}
+
+// newExtract leaves room for a further row, and for so many entries of an intercept.
+func newExtract(arena *memory.Arena, poller *poll.Poller, x *compressed.Rows, rows, cols []int, ones int) (*extract, error) {
+	room := ones + 1 // appendKept writes one entry ahead
+	for _, i := range rows {
+		room += min(x.Start[i+1]-x.Start[i], len(cols))
+	}
+	if err := memory.Claim(poller.Context(), blockName, 12*float64(room)); err != nil {
+		return nil, err
+	}
+	e := &extract{position: positionsIn(arena, x.Cols, cols)}
+	e.Start = append(memory.Take[int](arena, len(rows)+2)[:0], 0)
+	e.Index, e.Value = memory.Take[int32](arena, room)[:0], memory.Take[float64](arena, room)[:0]
+	return e, nil
 }
 
 // positions returns where each of n indices stands in list, or −1.
-func positions(n int, list []int) []int32 {
-	at := slices.Repeat([]int32{-1}, n)
+func positions(n int, list []int) []int32 { return positionsIn(nil, n, list) }
+
+func positionsIn(arena *memory.Arena, n int, list []int) []int32 {
+	at := memory.Take[int32](arena, n)
+	for i := range at {
+		at[i] = -1
+	}
 	for k, i := range list {
 		at[i] = int32(k)
 	}
 	return at
 }
 
-func gatherBySample(poller *poll.Poller, x *csr.Matrix, samples, features []int, intercept bool) (sparseRows, error) {
-	_, all := x.Dims()
-	at, room := positions(all, features), len(samples)
-	for _, i := range samples {
-		index, _ := x.Row(i)
-		room += min(len(index), len(features))
+// appendKept appends the entries whose columns are kept, and returns how many it read.
+// It writes each and then moves on or not, since a branch would often be mispredicted.
+func (e *extract) appendKept(index []int32, value []float64) (read int) {
+	n, position := len(e.Index), e.position
+	keptIndex, keptValue := e.Index[:cap(e.Index)], e.Value[:cap(e.Index)]
+	value = value[:len(index)]
+	for k, j := range index {
+		at := position[j]
+		keptIndex[n], keptValue[n] = at, value[k]
+		n += int(uint32(^at) >> 31)
 	}
-	if err := claimSparse(poller, room); err != nil {
-		return sparseRows{}, err
-	}
-	out := sparseRows{make([]int, 1, len(samples)+1), memory.Reserve[int32](room), memory.Reserve[float64](room)}
-	for _, i := range samples {
-		index, value := x.Row(i)
-		if poller.Stop(len(index)) {
-			return sparseRows{}, poller.Err()
-		}
-		for k, j := range index {
-			if at[j] >= 0 {
-				out.index, out.value = append(out.index, at[j]), append(out.value, value[k])
-			}
-		}
-		if intercept {
-			out.index, out.value = append(out.index, int32(len(features))), append(out.value, 1)
-		}
-		out.start = append(out.start, len(out.index))
-	}
-	return out, nil
+	e.Index, e.Value = keptIndex[:n], keptValue[:n]
+	return len(index)
 }
 
-func gatherByFeature(poller *poll.Poller, xt *csr.Matrix, samples, features []int, intercept bool) (sparseRows, error) {
-	_, all := xt.Dims()
-	at := positions(all, samples)
-	// next[k+1] runs from the start of sample k to its end, and so becomes the offsets.
-	next := make([]int, len(samples)+2)
-	for _, j := range features {
-		index, _ := xt.Row(j)
-		if poller.Stop(len(index)) {
-			return sparseRows{}, poller.Err()
-		}
-		for _, i := range index {
-			next[at[i]+2]++
-		}
-	}
-	next[1] = 0 // it counted the samples left out
-	for k := range samples {
-		next[k+2] += next[k+1]
-		if intercept {
-			next[k+2]++
-		}
-	}
-	total := next[len(samples)+1]
-	if err := claimSparse(poller, total); err != nil {
-		return sparseRows{}, err
-	}
-	out := sparseRows{next[:len(samples)+1], memory.Scattered[int32](poller, total), memory.Scattered[float64](poller, total)}
-	put := func(sample int32, feature int, v float64) {
-		slot := &next[sample+1]
-		out.index[*slot], out.value[*slot] = int32(feature), v
-		*slot++
-	}
-	for k, j := range features {
-		index, value := xt.Row(j)
-		if poller.Stop(len(index)) {
-			return sparseRows{}, poller.Err()
-		}
-		for n, i := range index {
-			if at[i] >= 0 {
-				put(at[i], k, value[n])
-			}
-		}
-	}
-	for k := 0; intercept && k < len(samples); k++ {
-		put(int32(k), len(features), 1)
-	}
-	return out, nil
+func (e *extract) appendOne(column int) {
+	e.Index, e.Value = append(e.Index, int32(column)), append(e.Value, 1)
 }
 
-// adoptSparse scales the rows. Centring would fill them in, and is left out.
-func (b *Block) adoptSparse(ctx context.Context, rows sparseRows) (err error) {
-	poller := poll.New(ctx)
-	if err := addSquares(poller, b.Scale, rows.index, rows.value); err != nil {
-		return err
-	}
-	for j, square := range b.Scale {
-		b.Scale[j] = inverseLength(square, 0)
-	}
-	for low, high := range poller.Spans(len(rows.index), 1) {
-		for k := low; k < high; k++ {
-			rows.value[k] *= b.Scale[rows.index[k]]
-		}
-	}
-	if err := poller.Err(); err != nil {
-		return err
-	}
-	b.Matrix, err = csr.NewContext(ctx, len(rows.start)-1, len(b.Scale), rows.start, rows.index, rows.value)
-	return err
-}
+func (e *extract) endRow() { e.Start = append(e.Start, len(e.Index)) }
 
 // addSquares adds the square of each value to the sum of its column.
 func addSquares(poller *poll.Poller, sums []float64, index []int32, value []float64) error {
-	for low, high := range poller.Spans(len(index), 1) {
-		for k := low; k < high; k++ {
-			sums[index[k]] += value[k] * value[k]
-		}
-	}
-	return poller.Err()
+	return (&compressed.Rows{Index: index, Value: value}).AddSquares(poller, sums)
 }

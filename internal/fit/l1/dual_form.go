@@ -3,6 +3,7 @@ package l1
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
@@ -19,27 +20,29 @@ import (
 type dualForm struct {
 	*solver
 	block     *design.Block
-	penalised []int   // the features with a column g
-	offset    float64 // tᵀπ over the samples outside
+	values    []float64 // storage for w and b
+	penalised []int     // the features with a column g
+	offset    float64   // tᵀπ over the samples outside
 }
 
 func (s *solver) dualForm() (form, *engine.Subproblem, error) {
-	block, err := s.X.BlockIn(&s.formBuffer, indices(s.samples), indices(s.features), s.Intercept)
+	block, err := s.workingBlock()
 	if err != nil {
 		return nil, nil, err
 	}
-	stored, err := storage.NewColumns(s.run.Team, block.Matrix.T())
+	stored, err := storage.NewColumnsIn(s.arena(), s.run.Team, block.Matrix.T())
 	if err != nil {
 		return nil, nil, err
 	}
-	f := &dualForm{solver: s, block: block}
-	var units []storage.Unit
+	f := &dualForm{solver: s, block: block, values: memory.Take[float64](s.arena(), len(block.Scale))}
+	f.penalised = memory.Take[int](s.arena(), len(s.features))[:0]
+	units := s.reserveUnits(len(s.features))
 	for k, it := range s.features {
 		if !s.free(it.index) {
 			f.penalised, units = append(f.penalised, k), append(units, storage.Unit{Row: k, Sign: -1})
 		}
 	}
-	a, err := storage.Compose(s.run.Team, stored, nil, units)
+	a, err := storage.ComposeIn(s.arena(), s.run.Team, stored, nil, units)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -47,7 +50,6 @@ func (s *solver) dualForm() (form, *engine.Subproblem, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	sub.B = make([]float64, len(block.Scale))
 	f.writeColumns(sub)
 	f.writeRows(sub)
 	return f, sub, nil
@@ -107,7 +109,7 @@ func (f *dualForm) read(point *pc.Point) {
 }
 
 func (f *dualForm) readValues(x, y []float64) {
-	w := floats.ScaleTo(make([]float64, len(y)), -1, y)
+	w := floats.ScaleTo(f.values, -1, y)
 	f.block.ToWeights(w)
 	for k, it := range f.features {
 		f.weights[it.index] = w[k]

@@ -24,8 +24,9 @@ type form interface {
 	objectives(state pc.Iteration) (primal, dual float64)
 }
 
-// subproblem writes the working set in the form with fewer rows, unless it is large.
+// subproblem writes the working set in the form with fewer rows, unless it is large. It overwrites the last subproblem.
 func (s *solver) subproblem() (sub *engine.Subproblem, err error) {
+	s.arena().Reset()
 	if !s.large && s.prefersDual(len(s.features)) {
 		s.form, sub, err = s.dualForm()
 	} else {
@@ -73,14 +74,20 @@ func (s *solver) sumFixedSamples(dst []float64, block *design.Block) float64 {
 	return offset
 }
 
-// newSubproblem returns a subproblem on a whose costs, lower bounds and start are zero.
+// workingBlock copies the working set.
+func (s *solver) workingBlock() (*design.Block, error) {
+	arena := s.arena()
+	return s.X.BlockIn(arena, indices(arena, s.samples), indices(arena, s.features), s.Intercept)
+}
+
+// newSubproblem returns a subproblem on a whose right-hand sides, costs, lower bounds and start are zero.
 // So are its upper bounds, if it has any.
 func newSubproblem(a *storage.Matrix, hasUpper bool) (*engine.Subproblem, error) {
 	rows, cols := a.Dims()
 	poller := poll.New(a.Team().Context())
-	vector := func() []float64 { return memory.Zeros[float64](poller, cols) }
-	sub := &engine.Subproblem{A: a, C: vector(), Lower: vector()}
-	sub.Start = &pc.Point{X: vector(), Y: make([]float64, rows), Lower: pc.Side{Slack: vector(), Dual: vector()}}
+	vector := func() []float64 { return memory.TakeZeros[float64](a.Arena(), poller, cols) }
+	sub := &engine.Subproblem{A: a, B: memory.TakeCleared[float64](a.Arena(), rows), C: vector(), Lower: vector()}
+	sub.Start = &pc.Point{X: vector(), Y: memory.TakeCleared[float64](a.Arena(), rows), Lower: pc.Side{Slack: vector(), Dual: vector()}}
 	if hasUpper {
 		sub.Upper, sub.Start.Upper = vector(), pc.Side{Slack: vector(), Dual: vector()}
 	}

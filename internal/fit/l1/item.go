@@ -1,6 +1,11 @@
 package l1
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/sketchlp/sketchlp/internal/base/memory"
+)
 
 // An item is the part of an interior point that belongs to one feature or one
 // sample. Each has a primal value plus − minus, which is a weight or a residual,
@@ -54,23 +59,23 @@ func itemAtValue(index int, value, low, high, mu float64) item {
 	return it
 }
 
-func indices(items []item) []int {
-	list := make([]int, len(items))
+func indices(arena *memory.Arena, items []item) []int {
+	list := memory.Take[int](arena, len(items))
 	for k := range items {
 		list[k] = items[k].index
 	}
 	return list
 }
 
-// merged returns two lists that are in order of index as one.
+// merged returns two lists that are in order of index as one, in the storage of a if that has room.
 func merged(a, b []item) []item {
-	out := make([]item, 0, len(a)+len(b))
-	for len(a) > 0 && len(b) > 0 {
-		if a[0].index < b[0].index {
-			out, a = append(out, a[0]), a[1:]
+	out := slices.Grow(a, len(b))[:len(a)+len(b)]
+	for i, k := len(a), len(b); k > 0; {
+		if i > 0 && a[i-1].index > b[k-1].index {
+			out[i+k-1], i = a[i-1], i-1
 		} else {
-			out, b = append(out, b[0]), b[1:]
+			out[i+k-1], k = b[k-1], k-1
 		}
 	}
-	return append(append(out, a...), b...)
+	return out
 }

@@ -31,7 +31,8 @@ type face struct {
 // guessFace splits the items at the geometric mean of the two sizes that their
 // relative slack tends to: the relative gap on one side, and one on the other.
 func (s *solver) guessFace(gap float64) face {
-	var f face
+	f := face{features: make([]*item, 0, min(len(s.features), len(s.samples)))}
+	f.samples = make([]*item, 0, cap(f.features))
 	cut := math.Sqrt(gap)
 	for k := range s.features {
 		if it := &s.features[k]; s.free(it.index) || it.slack() < cut*s.featureScale(it.index) {

@@ -37,14 +37,15 @@ func (s *solver) primalForm() (form, *engine.Subproblem, error) {
 		return nil, nil, err
 	}
 	_, f.firstMinus = stored.Dims()
-	f.mirrored = memory.Reserve[int](len(s.features))
+	f.values = memory.Take[float64](s.arena(), f.firstMinus)
+	f.mirrored = memory.Take[int](s.arena(), len(s.features))[:0]
 	for k := range s.features {
 		if j := s.features[k].index; !s.free(j) && !s.NonNegative {
 			f.mirrored = append(f.mirrored, k)
 		}
 	}
 	f.firstUnit = f.firstMinus + len(f.mirrored)
-	a, err := storage.Compose(s.run.Team, stored, f.mirrored, f.units())
+	a, err := storage.ComposeIn(s.arena(), s.run.Team, stored, f.mirrored, f.units())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -52,7 +53,6 @@ func (s *solver) primalForm() (form, *engine.Subproblem, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	sub.B = make([]float64, len(s.samples))
 	floats.AddConst(math.Inf(1), sub.Upper)
 	f.writeFeatures(sub)
 	f.writeSamples(sub)
@@ -61,12 +61,12 @@ func (s *solver) primalForm() (form, *engine.Subproblem, error) {
 
 func (f *primalForm) columns() (_ storage.Columns, err error) {
 	if len(f.samples) == f.X.Samples {
-		return f.X.WithIntercept(indices(f.features), f.holdsIntercept())
+		return f.X.FeaturesIn(f.arena(), indices(f.arena(), f.features), f.holdsIntercept())
 	}
-	if f.block, err = f.X.BlockIn(&f.formBuffer, indices(f.samples), indices(f.features), f.Intercept); err != nil {
+	if f.block, err = f.workingBlock(); err != nil {
 		return nil, err
 	}
-	return storage.NewColumns(f.run.Team, f.block.Matrix)
+	return storage.NewColumnsIn(f.arena(), f.run.Team, f.block.Matrix)
 }
 
 // scale returns the weight of feature k for a unit of its variable.
@@ -87,7 +87,7 @@ func (f *primalForm) units() []storage.Unit {
 	} else if f.last && f.Noise > 0 {
 		signs = []float64{1}
 	}
-	units := make([]storage.Unit, 0, len(signs)*len(f.samples))
+	units := f.reserveUnits(len(signs) * len(f.samples))
 	for i := range f.samples {
 		for _, sign := range signs {
 			units = append(units, storage.Unit{Row: i, Sign: sign})
@@ -103,7 +103,7 @@ func setColumn(sub *engine.Subproblem, column int, cost, x, reducedCost float64)
 }
 
 func (f *primalForm) writeFeatures(sub *engine.Subproblem) {
-	fixed, x := make([]float64, f.firstMinus), sub.Start.X[:f.firstMinus]
+	fixed, x := memory.TakeCleared[float64](f.arena(), f.firstMinus), sub.Start.X[:f.firstMinus]
 	if f.holdsIntercept() {
 		b := len(f.features)
 		sub.Lower[b], x[b] = math.Inf(-1), f.intercept
@@ -191,8 +191,8 @@ func (f *primalForm) broadcastSamples() {
 }
 
 func (f *primalForm) readValues(x, y []float64) {
-	w := append(f.values[:0], x[:f.firstMinus]...)
-	f.values = w
+	w := f.values
+	copy(w, x)
 	for n, k := range f.mirrored {
 		w[k] -= x[f.firstMinus+n]
 	}

@@ -29,7 +29,7 @@ type projector struct {
 
 // faceBuffers is the memory that one projector after another uses.
 type faceBuffers struct {
-	block design.Buffer
+	arena memory.Arena
 	gram  dense.Cholesky
 }
 
@@ -53,14 +53,20 @@ func (s *solver) newProjector(samples, features []int, width int) (z *projector,
 }
 
 func (z *projector) factor(team *kernels.Team, buffers *faceBuffers, x *design.Matrix, samples, features []int, intercept bool) (err error) {
-	if z.block, err = x.BlockIn(&buffers.block, samples, features, intercept); err != nil {
+	arena := &buffers.arena
+	arena.Reset()
+	if z.block, err = x.BlockIn(arena, samples, features, intercept); err != nil {
 		return err
 	}
 	matrix := z.block.Matrix
 	if z.transposed {
 		matrix = matrix.T()
 	}
-	if z.short, err = storage.New(team, matrix); err != nil {
+	stored, err := storage.NewColumnsIn(arena, team, matrix)
+	if err != nil {
+		return err
+	}
+	if z.short, err = storage.ComposeIn(arena, team, stored, nil, nil); err != nil {
 		return err
 	}
 	_, cols := z.short.Dims()
@@ -75,7 +81,7 @@ func factorGram(gram *dense.Cholesky, a *storage.Matrix, d2 []float64) error {
 	if err := memory.Claim(a.Team().Context(), dense.NormalMatrix, 8*float64(rows)*float64(rows)); err != nil {
 		return err
 	}
-	weight, diagonal := make([]float64, cols), make([]float64, rows)
+	weight, diagonal := memory.Take[float64](a.Arena(), cols), memory.Take[float64](a.Arena(), rows)
 	a.Fold(weight, diagonal, d2)
 	gram.Resize(a.Team(), rows)
 	gram.Regularization = dense.LeastRegularization

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/topk"
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
 )
@@ -28,6 +29,8 @@ const (
 	worthwhile = 0.25
 	// manySamples, beyond a few for each feature, are worth screening.
 	manySamples = 500
+	// manyCandidates to enter, and a few times those wanted, are worth thinning out.
+	manyCandidates = 512
 )
 
 func (s *solver) screensFeatures() bool { return s.screens && s.X.Total > fewFeatures }
@@ -200,22 +203,40 @@ func (s *solver) correlation(j int) float64 {
 // mostCorrelated returns up to limit penalised features outside the working set,
 // those with the largest correlation/λ above least.
 func (s *solver) mostCorrelated(least float64, limit int) []int {
+	// The candidates are thinned out whenever there are many, which raises the least score of the next.
+	many := max(4*limit, manyCandidates)
 	candidates, scores, inside := s.candidates[:0], s.scores[:0], s.features
-	if least < 0 {
-		candidates, scores = slices.Grow(candidates, len(s.Penalty)), slices.Grow(scores, len(s.Penalty))
-	}
-	for j, lambda := range s.Penalty {
-		if g := s.correlation(j); g > least*lambda && lambda > 0 {
-			for len(inside) > 0 && inside[0].index < j {
-				inside = inside[1:]
+	for j := s.nextCorrelated(0, least); j < len(s.Penalty); j = s.nextCorrelated(j+1, least) {
+		for len(inside) > 0 && inside[0].index < j {
+			inside = inside[1:]
+		}
+		if len(inside) > 0 && inside[0].index == j {
+			continue
+		}
+		candidates, scores = append(candidates, j), append(scores, s.correlation(j)/s.Penalty[j])
+		if len(candidates) == many {
+			candidates, scores = topk.Largest(candidates, scores, max(limit, 1)), scores[:0]
+			for _, j := range candidates {
+				scores = append(scores, s.correlation(j)/s.Penalty[j])
 			}
-			if len(inside) == 0 || inside[0].index != j {
-				candidates, scores = append(candidates, j), append(scores, g/lambda)
-			}
+			cut := slices.Min(scores)
+			least = max(least, cut-2*numeric.Epsilon*math.Abs(cut)) // allows for the rounding of a product with λ
 		}
 	}
 	s.candidates, s.scores = candidates, scores
 	return slices.Clone(s.X.Ranks.Largest(candidates, scores, limit))
+}
+
+// nextCorrelated returns the first penalised feature from first on with correlation/λ above
+// least, or the number of features.
+func (s *solver) nextCorrelated(first int, least float64) int {
+	penalties, signed := s.Penalty[first:], s.NonNegative
+	for k, g := range s.correlations[first:][:len(penalties)] {
+		if bound := least * penalties[k]; (g > bound || -g > bound && !signed) && penalties[k] > 0 {
+			return first + k
+		}
+	}
+	return len(s.Penalty)
 }
 
 // centredFeatures centres the features at mu, at least the fraction margin of λ inside their intervals.

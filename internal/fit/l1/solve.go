@@ -9,7 +9,6 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/dist/checkpoint"
-	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
 	"github.com/sketchlp/sketchlp/normal"
@@ -42,10 +41,9 @@ type solver struct {
 	sampledFraction float64
 	schedule        workset.Schedule
 
-	// The memory of the form's block, and of a projector.
-	formBuffer design.Buffer
-	workspace  workspace
-	face       faceBuffers
+	// The memory of the subproblem, and of a projector.
+	workspace workspace
+	face      faceBuffers
 
 	// The iterate on all the data, and storage for Xᵀπ and t − Xw − b.
 	weights, duals          []float64

@@ -41,8 +41,11 @@ type Cholesky struct {
 }
 
 // NewCholesky returns a matrix of the given order, whose entries are yet to be set.
-func NewCholesky(team *kernels.Team, order int) *Cholesky {
-	return &Cholesky{team: team, blocks: kernels.NewBlocks(team), lower: memory.UnsetMatrix(order, order), floor: make([]float64, order)}
+func NewCholesky(team *kernels.Team, order int) *Cholesky { return NewCholeskyIn(nil, team, order) }
+
+// NewCholeskyIn is [NewCholesky] in an arena.
+func NewCholeskyIn(arena *memory.Arena, team *kernels.Team, order int) *Cholesky {
+	return &Cholesky{team: team, blocks: kernels.NewBlocks(team), lower: memory.TakeMatrix(arena, order, order), floor: memory.TakeCleared[float64](arena, order)}
 }
 
 // Resize gives c, which may be the zero value, a new order and arbitrary entries. It keeps its memory if that is enough.

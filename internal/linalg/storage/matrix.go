@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -19,6 +20,7 @@ type Unit struct {
 // In a distributed solve it is this rank's columns, and MulVec and Fold are
 // collective. It implements [Products].
 type Matrix struct {
+	arena    *memory.Arena
 	team     *kernels.Team
 	stored   Columns
 	mirrored []int
@@ -40,6 +42,12 @@ func New(team *kernels.Team, a mat.Matrix) (*Matrix, error) {
 // Compose returns the matrix of the stored columns, then the negatives of those
 // that mirrored lists, then the units. It keeps the slices.
 func Compose(team *kernels.Team, stored Columns, mirrored []int, units []Unit) (*Matrix, error) {
+	return ComposeIn(nil, team, stored, mirrored, units)
+}
+
+// ComposeIn is [Compose] for a matrix that lasts until the arena is reset. One step solver
+// and one driver may work on it, and they keep their vectors in the same arena.
+func ComposeIn(arena *memory.Arena, team *kernels.Team, stored Columns, mirrored []int, units []Unit) (*Matrix, error) {
 	rows, cols := stored.Dims()
 	for _, j := range mirrored {
 		if j < 0 || j >= cols {
@@ -51,9 +59,9 @@ func Compose(team *kernels.Team, stored Columns, mirrored []int, units []Unit) (
 			return nil, fmt.Errorf("%v·e_%d is not a unit column of %d rows", u.Sign, u.Row, rows)
 		}
 	}
-	a := &Matrix{team: team, stored: stored, mirrored: mirrored, units: units, rows: rows, split: cols}
+	a := &Matrix{arena: arena, team: team, stored: stored, mirrored: mirrored, units: units, rows: rows, split: cols}
 	if len(mirrored) > 0 {
-		a.net = make([]float64, cols)
+		a.net = memory.Take[float64](arena, cols)
 	}
 	return a, nil
 }
@@ -63,6 +71,9 @@ func (a *Matrix) Composed() bool { return a != nil && a.stored != nil }
 
 // Team returns the team that runs the matrix's products.
 func (a *Matrix) Team() *kernels.Team { return a.team }
+
+// Arena returns the arena that the matrix lives in, or nil.
+func (a *Matrix) Arena() *memory.Arena { return a.arena }
 
 // Parts returns what the matrix was composed of. The caller must not change it.
 func (a *Matrix) Parts() (stored Columns, mirrored []int, units []Unit) {

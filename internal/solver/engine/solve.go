@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/operator"
 	"github.com/sketchlp/sketchlp/pc"
@@ -105,7 +106,8 @@ func (m *ipm) open(sub *Subproblem) error {
 	} else if err != nil {
 		return err
 	}
-	m.parent, m.solver, m.driver, m.history = sub.Parent, solver, driver, history{}
+	m.parent, m.solver, m.driver = sub.Parent, solver, driver
+	m.history = history{arena: sub.A.Arena()}
 	m.CountInner(solver.Name(), driver.Iteration().InnerSteps)
 	return nil
 }
@@ -171,6 +173,7 @@ const (
 
 // A history keeps the best iterate of a subproblem, and detects a stall.
 type history struct {
+	arena        *memory.Arena
 	bestX, bestY []float64
 	bestError    float64
 	lowest       [3]float64 // of the two residuals and μ
@@ -184,10 +187,12 @@ func worst(state pc.Iteration) float64 {
 func (h *history) record(point *pc.Point, state pc.Iteration) (stalled bool) {
 	first := h.bestY == nil
 	if first {
-		h.bestY = []float64{} // not nil, even if there are no rows
+		// bestY is not nil, even if there are no rows.
+		h.bestX, h.bestY = memory.Take[float64](h.arena, len(point.X)), memory.Take[float64](h.arena, len(point.Y))
 	}
 	if first || worst(state) < h.bestError {
-		h.bestX, h.bestY = append(h.bestX[:0], point.X...), append(h.bestY[:0], point.Y...)
+		copy(h.bestX, point.X)
+		copy(h.bestY, point.Y)
 		h.bestError = worst(state)
 	}
 	h.idle++

@@ -6,6 +6,9 @@ import (
 )
 
 // A Subproblem is min Cᵀx subject to Ax = B and Lower ≤ x ≤ Upper, as in pc.Problem.
+//
+// If A lives in an arena, so does the iterate. A parent that resets the arena for the next
+// subproblem must from then on ignore the points of this one, in Evaluate and in the Outcome.
 type Subproblem struct {
 	A            *storage.Matrix
 	B, C         []float64
