@@ -9,6 +9,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
+	"github.com/sketchlp/sketchlp/internal/linalg/compressed"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -98,26 +99,62 @@ func (s *sparseGram) add(blocks *kernels.Blocks, g blas64.General, weight []floa
 // addShort fills the rows [low, high) of g. Each entry takes its terms in column
 // order, so the result does not depend on how the rows are partitioned.
 func (s *sparseGram) addShort(poller *poll.Poller, g blas64.General, weight []float64, low, high int32) {
+	columns := compressed.Of(s.columns)
 	for j, w := range weight {
-		index, value := s.columns.Row(j)
+		index, value := columns.Row(j)
 		if len(index) > s.longest {
 			continue
 		}
 		if poller.Stop(len(index) * len(index) / 2) {
 			return
 		}
-		value = value[:len(index)]
-		for k, i := range index {
-			if i < low {
-				continue
-			}
-			if i >= high {
-				break
-			}
-			sums, factor := numeric.Row(g, int(i)), w*value[k]
-			for at, column := range index[:k+1] {
-				sums[column] += factor * value[at]
-			}
+		first, end := 0, len(index)
+		for first < end && index[first] < low {
+			first++
 		}
+		for end > first && index[end-1] >= high {
+			end--
+		}
+		addOuterRows(g.Data, g.Stride, w, index[:end], value, first)
+	}
+}
+
+// addOuterRows adds the lower triangle of w·aaᵀ to g, from the row of the first given entry of a on.
+// Four rows share each loop, whose end is hard to predict.
+func addOuterRows(g []float64, stride int, w float64, index []int32, value []float64, first int) {
+	value = value[:len(index)]
+	k := first
+	for ; (len(index)-k)%4 != 0; k++ {
+		sums, factor := g[int(index[k])*stride:], w*value[k]
+		for at, column := range index[:k+1] {
+			sums[column] += factor * value[at]
+		}
+	}
+	for ; k < len(index); k += 4 {
+		i, v := (*[4]int32)(index[k:]), (*[4]float64)(value[k:])
+		width := int(i[0]) + 1
+		r0, r1, r2, r3 := g[int(i[0])*stride:], g[int(i[1])*stride:], g[int(i[2])*stride:], g[int(i[3])*stride:]
+		f0, f1, f2, f3 := w*v[0], w*v[1], w*v[2], w*v[3]
+		addToFour(r0[:width], r1, r2, r3, f0, f1, f2, f3, index[:k+1], value)
+		r1[i[1]] += f1 * v[1]
+		r2[i[1]] += f2 * v[1]
+		r2[i[2]] += f2 * v[2]
+		r3[i[1]] += f3 * v[1]
+		r3[i[2]] += f3 * v[2]
+		r3[i[3]] += f3 * v[3]
+	}
+}
+
+// addToFour adds multiples of a sparse vector to four rows. Alone in a function, its loop has registers enough.
+//
+//go:noinline
+func addToFour(r0, r1, r2, r3 []float64, f0, f1, f2, f3 float64, index []int32, value []float64) {
+	r1, r2, r3, value = r1[:len(r0)], r2[:len(r0)], r3[:len(r0)], value[:len(index)]
+	for at, column := range index {
+		v := value[at]
+		r0[column] += f0 * v
+		r1[column] += f1 * v
+		r2[column] += f2 * v
+		r3[column] += f3 * v
 	}
 }
