@@ -73,7 +73,7 @@ func (m *mixed) Update(d2 []float64) error {
 // promote factors the present matrix in float64, as it will all later ones.
 func (m *mixed) promote() error {
 	m.single, m.factors = nil, nil // frees it first
-	m.factors, m.estimate = denseFactorization{dense.NewCholesky(m.team, m.rows), m.stored}, m.work.dense()
+	m.factors, m.estimate = denseFactorization{dense.NewCholeskyIn(m.a.Arena(), m.team, m.rows), m.stored}, m.work.dense()
 	return m.factor()
 }
 

@@ -17,6 +17,9 @@ const (
 	// faceTolerance is the fraction of the targets' size within which a face's
 	// equations count as solved. Further off, the face was guessed wrongly.
 	faceTolerance = 1e-9
+	// clashTolerance is the fraction beyond which no better iterate would solve them: a Gram
+	// matrix loses only the directions that change Zw by less than 1e-7 of their length.
+	clashTolerance = 1e-5
 	// negligibleTerm is the fraction of the targets' size below which a feature's contribution is rounding.
 	negligibleTerm = 1e-13
 )
@@ -72,7 +75,6 @@ func (s *solver) vertex(f face, unknowns int) face {
 // polish projects the iterate on to a face, and measures the result on all the
 // data. It returns nil if the face's equations have no solution.
 func (s *solver) polish(f face) (*answer, error) {
-	weights := make([]float64, len(s.weights))
 	samples, features := make([]int, len(f.samples)), make([]int, len(f.features))
 	w, targets := make([]float64, len(features), len(features)+1), make([]float64, len(samples))
 	for k, it := range f.features {
@@ -87,13 +89,11 @@ func (s *solver) polish(f face) (*answer, error) {
 	var z *projector
 	if len(samples) > 0 && (f.width > 0 || s.Intercept) {
 		var err error
-		if z, err = s.newProjector(samples, features, f.width); err != nil {
-			return nil, err
-		}
-		if solved, err := z.fit(w, targets, s.sizeOfTarget); !solved {
+		if z, err = s.solveFace(w, targets, samples, features, f.width); z == nil {
 			return nil, err
 		}
 	}
+	weights := make([]float64, len(s.weights))
 	for k, j := range features {
 		weights[j] = w[k]
 	}
@@ -116,6 +116,25 @@ func (s *solver) polish(f face) (*answer, error) {
 		}
 	}
 	return polished, s.run.StopError()
+}
+
+// solveFace changes w to meet the targets of a face, and returns its projector, or nil if there is no such w.
+func (s *solver) solveFace(w, targets []float64, samples, features []int, width int) (*projector, error) {
+	if s.face.clashed.names(s.X.Ranks, samples, features) {
+		return nil, nil
+	}
+	z, err := s.newProjector(samples, features, width)
+	if err != nil {
+		return nil, err
+	}
+	solved, err := z.fit(w, targets, s.sizeOfTarget)
+	if solved {
+		return z, nil
+	}
+	if z.clashes && s.Noise == 0 { // with noise, the targets change with the signs of the duals
+		s.face.clashed.set(samples, features)
+	}
+	return nil, err
 }
 
 // withInteriorDuals pairs a polished point with the iterate's duals, since projecting those can take them

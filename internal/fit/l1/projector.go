@@ -2,6 +2,7 @@ package l1
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,16 +26,50 @@ type projector struct {
 	transposed bool
 	gram       *dense.Cholesky
 	gatheredBy *collective.Group // nil unless Z was gathered
+	// clashes says that the last fit was too far off for rounding or a poor start to explain.
+	clashes bool
 }
 
-// faceBuffers is the memory that one projector after another uses.
+// faceBuffers is what one projector after another uses, and what is remembered of their faces.
 type faceBuffers struct {
-	arena memory.Arena
-	gram  dense.Cholesky
+	arena  memory.Arena
+	factor dense.Cholesky
+	// gram is for the Newton steps of the pilot.
+	gram dense.Cholesky
+
+	// last is the projector of the face factored, or nil. The equations of the face clashed have no solution.
+	last              *projector
+	factored, clashed faceIndices
 }
 
-// newProjector takes this rank's features, of width on all ranks. The projector lasts until the next is made.
-func (s *solver) newProjector(samples, features []int, width int) (z *projector, err error) {
+// faceIndices names a face by its samples, of which it has some, and this rank's features.
+type faceIndices struct{ samples, features []int }
+
+func (f *faceIndices) set(samples, features []int) {
+	f.samples, f.features = append(f.samples[:0], samples...), append(f.features[:0], features...)
+}
+
+// names reports whether f is the given face on all ranks.
+func (f *faceIndices) names(ranks *collective.Group, samples, features []int) bool {
+	return !ranks.Any(!slices.Equal(f.samples, samples) || !slices.Equal(f.features, features))
+}
+
+// newProjector takes this rank's features, of width on all ranks. The projector lasts until one
+// is made for another face.
+func (s *solver) newProjector(samples, features []int, width int) (_ *projector, err error) {
+	buffers := &s.face
+	if buffers.factored.names(s.X.Ranks, samples, features) {
+		return buffers.last, nil
+	}
+	buffers.factored.set(nil, nil)
+	if buffers.last, err = s.factorFace(samples, features, width); err != nil {
+		return nil, err
+	}
+	buffers.factored.set(samples, features)
+	return buffers.last, nil
+}
+
+func (s *solver) factorFace(samples, features []int, width int) (z *projector, err error) {
 	if s.Intercept {
 		width++
 	}
@@ -70,7 +105,7 @@ func (z *projector) factor(team *kernels.Team, buffers *faceBuffers, x *design.M
 		return err
 	}
 	_, cols := z.short.Dims()
-	z.gram = &buffers.gram
+	z.gram = &buffers.factor
 	return factorGram(z.gram, z.short, numeric.Filled(cols, 1))
 }
 
@@ -105,7 +140,9 @@ func (z *projector) fit(w, targets []float64, size float64) (solved bool, err er
 	var residual float64
 	err = z.overFeatures(w, func(w []float64) (err error) {
 		z.block.FromWeights(w)
+		start := numeric.MaxAbs(w)
 		residual, err = z.project(w, targets, false)
+		z.clashes = err == nil && residual > clashTolerance*max(size, start)
 		for k, coefficient := range w {
 			if math.Abs(coefficient) < negligibleTerm*size {
 				w[k] = 0
