@@ -27,15 +27,16 @@ const (
 // denseColumns is a dense matrix, stored by columns or by rows. It has the methods of
 // [Columns] that are the same in both precisions.
 type denseColumns[T numeric.Float] struct {
-	arena                 *memory.Arena
-	team                  *kernels.Team
-	entries               array[T] // Cᵀ if byColumns, else C
-	byColumns             bool
-	rows, cols            int
-	bounds                []int
-	products              *shard.Products  // nil if transposed is set
-	transposed            *denseColumns[T] // Cᵀ, by its columns
-	dots, weighted, norms []float64
+	arena           *memory.Arena
+	team            *kernels.Team
+	entries         array[T] // Cᵀ if byColumns, else C
+	byColumns       bool
+	rows, cols      int
+	bounds          []int
+	products        *shard.Products  // nil if transposed is set
+	transposed      *denseColumns[T] // Cᵀ, by its columns
+	dots, weighted  []float64
+	norms, rowNorms []float64
 }
 
 func newDenseColumns[T numeric.Float](arena *memory.Arena, team *kernels.Team, entries array[T], byColumns bool) *denseColumns[T] {

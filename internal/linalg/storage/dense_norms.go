@@ -11,49 +11,72 @@ import (
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// foldedRun is the number of entries that short rows, where they lie end to end, are taken in.
-const foldedRun = 512
+const (
+	// foldedRun is the number of entries that short rows, where they lie end to end, are taken in.
+	foldedRun = 512
+	// Many stored columns shorter than shortColumn are most likely the samples of tall data.
+	shortColumn = 256
+)
 
 func (d *denseColumns[T]) SquaredNorms() []float64 {
 	if d.norms != nil {
 		return d.norms
 	}
-	d.norms = memory.TakeCleared[float64](d.arena, d.cols)
-	var err error
-	switch a := &d.entries; {
-	case d.byColumns:
-		err = shard.Polled(d.team, d.bounds, func(poller *poll.Poller, low, high int) {
-			for j := low; j < high && !poller.Stop(d.rows); j++ {
-				d.norms[j] = a.kernels.squaredNorm(a.row(j))
-			}
-		})
-	case d.transposed == nil:
-		err = shard.Polled(d.team, d.bounds, func(poller *poll.Poller, low, high int) {
-			a.block(0, low, d.rows, high-low).addSquaredRows(poller, d.norms[low:high])
-		})
-	default:
-		err = d.sumSquaredRows()
+	if d.transposed != nil {
+		d.norms = d.transposed.squaredRowNorms()
+		return d.norms
 	}
-	if err != nil {
+	d.norms = memory.TakeCleared[float64](d.arena, d.cols)
+	if shard.Polled(d.team, d.bounds, func(poller *poll.Poller, low, high int) {
+		if !d.byColumns {
+			d.entries.block(0, low, d.rows, high-low).addSquaredRows(poller, d.norms[low:high])
+			return
+		}
+		for j := low; j < high && !poller.Stop(d.rows); j++ {
+			d.norms[j] = d.entries.kernels.squaredNorm(d.entries.row(j))
+		}
+	}) != nil {
 		shard.Abandon(d.norms)
 	}
 	return d.norms
 }
 
-// sumSquaredRows finds the norms of a matrix of many rows from partial sums over runs of whole rows.
-func (d *denseColumns[T]) sumSquaredRows() error {
-	bounds := d.transposed.bounds
-	partials := make([][]float64, len(bounds)-1)
+// SquaredRowNorms returns the squared length of each row of columns that are dense and in memory,
+// and otherwise nil. The caller must not change it.
+func SquaredRowNorms(c Columns) []float64 {
+	switch c := c.(type) {
+	case *dense:
+		return c.squaredRowNorms()
+	case *denseSingle:
+		return c.squaredRowNorms()
+	}
+	return nil
+}
+
+func (d *denseColumns[T]) squaredRowNorms() []float64 {
+	if d.rowNorms != nil {
+		return d.rowNorms
+	}
+	if !d.byColumns {
+		d.rowNorms = d.transpose().SquaredNorms()
+		return d.rowNorms
+	}
+	partials := make([][]float64, len(d.bounds)-1)
 	for chunk := range partials {
-		partials[chunk] = memory.TakeCleared[float64](d.arena, d.cols)
+		partials[chunk] = memory.TakeCleared[float64](d.arena, d.rows)
 	}
-	err := shard.Polled(d.team, numeric.Indices(len(bounds)), func(poller *poll.Poller, chunk, _ int) {
-		d.entries.block(bounds[chunk], 0, bounds[chunk+1]-bounds[chunk], d.cols).addSquaredRows(poller, partials[chunk])
+	err := shard.Polled(d.team, numeric.Indices(len(d.bounds)), func(poller *poll.Poller, chunk, _ int) {
+		low, high := d.bounds[chunk], d.bounds[chunk+1]
+		d.entries.block(low, 0, high-low, d.rows).addSquaredRows(poller, partials[chunk])
 	})
-	for _, sums := range partials {
-		kernels.Axpy(1, sums, d.norms)
+	d.rowNorms = partials[0]
+	for _, sums := range partials[1:] {
+		kernels.Axpy(1, sums, d.rowNorms)
 	}
-	return err
+	if err != nil {
+		shard.Abandon(d.rowNorms)
+	}
+	return d.rowNorms
 }
 
 // addSquaredRows adds aᵢ∘aᵢ to sums, for every row aᵢ.
@@ -74,9 +97,13 @@ func (a array[T]) addSquaredRows(poller *poll.Poller, sums []float64) {
 }
 
 // checked returns c, whose entries are those of d, or a *csr.EntryError for the first that is
-// not finite. The pass that finds the norms is the check, since NaN and ±∞ carry into them.
+// not finite. The pass that finds the norms of the features is the check, since NaN and ±∞ carry into them.
 func checked[T numeric.Float](c Columns, d *denseColumns[T]) (Columns, error) {
-	suspect := numeric.IndexNotFinite(d.SquaredNorms()) >= 0
+	norms := d.SquaredNorms
+	if d.byColumns && d.rows < shortColumn && d.cols > manyRows {
+		norms = d.squaredRowNorms
+	}
+	suspect := numeric.IndexNotFinite(norms()) >= 0
 	if err := d.team.Err(); err != nil {
 		return nil, err
 	}

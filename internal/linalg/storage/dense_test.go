@@ -22,7 +22,7 @@ func gaussian(rows, cols int) *mat.Dense {
 }
 
 // denseShapes reach every way of cutting a dense matrix: wide, and tall with short or with long rows.
-var denseShapes = [][2]int{{70, 5000}, {5003, 7}, {1500, 90}}
+var denseShapes = [][2]int{{70, 5000}, {9, 5003}, {5003, 7}, {1500, 90}}
 
 func bothLayouts(a *mat.Dense) map[string]mat.Matrix {
 	return map[string]mat.Matrix{"by rows": a, "by columns": mat.DenseCopyOf(a.T()).T()}
@@ -47,6 +47,11 @@ func TestDenseProductsSkipZerosAndNormsAreRight(t *testing.T) {
 			for j, got := range c.SquaredNorms() {
 				if want := mat.Dot(a.ColView(j), a.ColView(j)); math.Abs(got-want) > 1e-12*want {
 					t.Fatalf("%v %s: column %d has the squared norm %v, want %v", shape, name, j, got, want)
+				}
+			}
+			for i, got := range SquaredRowNorms(c)[:shape[0]] {
+				if want := mat.Dot(a.RowView(i), a.RowView(i)); math.Abs(got-want) > 1e-12*want {
+					t.Fatalf("%v %s: row %d has the squared norm %v, want %v", shape, name, i, got, want)
 				}
 			}
 			for _, n := range []int{1, 3, 7, 60, 10000} {

@@ -19,10 +19,8 @@ func Squares(team *kernels.Team, c Columns) (Products, error) {
 	switch c := c.(type) {
 	case *sparse:
 		return c.squared()
-	case *dense:
-		return newRankOne(c.transpose().SquaredNorms(), c.SquaredNorms()), team.Err()
-	case *denseSingle:
-		return newRankOne(c.transpose().SquaredNorms(), c.SquaredNorms()), team.Err()
+	case *dense, *denseSingle:
+		return newRankOne(SquaredRowNorms(c), c.SquaredNorms()), team.Err()
 	case *inFile:
 		if !c.view.Dense() {
 			return squaresInFile{c}, nil
