@@ -56,7 +56,15 @@ func onThisRank[T any](ctx context.Context, x shaped, opts *sketchlp.Options, gr
 	}
 	stored, _ := x.(mat.Matrix)
 	defer mapped.Guard(stored, &result, &err)()
-	return work(&call{Run: run})
+	run.WithTasks(func() { result, err = work(&call{Run: run}) })
+	return result, err
+}
+
+// on returns the part of the call that a task does on its own run.
+func (c *call) on(run *engine.Run) *call {
+	part := *c
+	part.Run = run
+	return &part
 }
 
 // setCounts puts in s the work done since the last model was finished.
@@ -64,6 +72,7 @@ func (c *call) setCounts(s *Summary) {
 	now := c.Report(s.Status)
 	s.Iterations = now.Iterations - c.counted.Iterations
 	s.InnerIterations = now.InnerIterations - c.counted.InnerIterations
+	s.Pivots = now.Pivots - c.counted.Pivots
 	s.Elapsed = now.Elapsed - c.counted.Elapsed
 	s.LinearSolver, s.Kernels = now.LinearSolver, now.Kernels
 	c.counted = now

@@ -28,10 +28,10 @@ func dimsOf(x shaped) (rows, cols int, err error) {
 }
 
 // claimMemory refuses a fit that has no room even for its vectors: about ten to
-// work in, and one for the solution of each plane.
-func (c *call) claimMemory(samples, features, planes int) error {
+// work in, and so many that are kept between fits.
+func (c *call) claimMemory(samples, features, kept int) error {
 	const workVectors = 10
-	if err := memory.Claim(c.Team.Context(), "the fit", 8*float64(workVectors+planes)*(float64(samples)+float64(features))); err != nil {
+	if err := memory.Claim(c.Team.Context(), "the fit", 8*float64(workVectors+kept)*(float64(samples)+float64(features))); err != nil {
 		return fmt.Errorf("with %d samples of %d features, %w", samples, features, err)
 	}
 	return nil

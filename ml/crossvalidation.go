@@ -3,23 +3,15 @@ package ml
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
-	"github.com/sketchlp/sketchlp/internal/fit/design"
-	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
-
-const defaultFolds = 5
 
 // A CrossValidation is a path of SVMs with an estimate of how well each predicts.
 type CrossValidation struct {
@@ -45,168 +37,92 @@ type CrossValidation struct {
 	Stalled int
 }
 
+// A QuantileCrossValidation is a [CrossValidation] of quantile regressions. An error is the
+// weighted mean of ρ_τ over the held-out samples, averaged over the levels.
+type QuantileCrossValidation struct {
+	sketchlp.Report
+
+	Path []*Quantile
+	Best int
+
+	Errors, StandardErrors []float64
+	Folds                  int
+	Stalled                int
+}
+
+// validation converts to either of those.
+type validation[M any] struct {
+	sketchlp.Report
+	Path                   []M
+	Best                   int
+	Errors, StandardErrors []float64
+	Folds, Stalled         int
+}
+
 // CrossValidateSVM fits the path of [FitSVMPath] and scores it by k-fold
 // cross-validation. Zero folds means five, or one for each sample if that is
 // fewer. The folds are drawn from Options.Seed, and each class is spread evenly
 // over them. The loss is a sum, so a fold's λ is scaled by its fraction of the weight.
 func CrossValidateSVM(ctx context.Context, x mat.Matrix, labels, lambdas []float64, folds int, opts *SVMOptions) (*CrossValidation, error) {
-	opts = cmp.Or(opts, new(SVMOptions))
-	return onEveryRank(ctx, x, &opts.Options, opts.Ranks, func(c *call) (*CrossValidation, error) {
-		data, err := c.labelledData(x, labels, opts)
-		if err != nil {
-			return nil, err
-		}
-		return (&pathCall{call: c, opts: opts, data: data}).crossValidate(lambdas, folds)
+	return onSVM(ctx, x, labels, opts, func(c *call, spec specification) (*CrossValidation, error) {
+		cv, err := crossValidate(c, spec, lambdas, folds, (*fitted).svm)
+		return (*CrossValidation)(cv), err
 	})
 }
 
-func (c *pathCall) crossValidate(lambdas []float64, folds int) (*CrossValidation, error) {
-	folds = cmp.Or(folds, min(defaultFolds, len(c.data.y)))
-	foldOf, err := assignFolds(c.data.y, folds, c.Seed)
+// CrossValidateQuantile is [CrossValidateSVM] for the path of [FitQuantilePath]. The folds are
+// drawn at random, whatever the responses. It chooses one λ for all the levels.
+func CrossValidateQuantile(ctx context.Context, x mat.Matrix, y, taus, lambdas []float64, folds int, opts *QuantileOptions) (*QuantileCrossValidation, error) {
+	return onQuantile(ctx, x, y, taus, opts, func(c *call, spec specification) (*QuantileCrossValidation, error) {
+		cv, err := crossValidate(c, spec, lambdas, folds, (*fitted).quantile)
+		return (*QuantileCrossValidation)(cv), err
+	})
+}
+
+func crossValidate[M any](c *call, spec specification, lambdas []float64, folds int, export func(*fitted) M) (*validation[M], error) {
+	p, err := c.fitFolds(spec, lambdas, folds)
 	if err != nil {
 		return nil, err
 	}
-	cv := new(CrossValidation)
-	if cv.Path, err = c.fullPath(lambdas, 1+folds); err != nil {
-		return nil, err
+	cv := &validation[M]{Path: exportAll(p.full, export)}
+	for _, stalled := range p.stalled {
+		cv.Stalled += stalled
 	}
-	stop := cv.countStalled(cv.Path)
-	rates := make([][]float64, len(cv.Path))
-	for fold := 0; fold < folds && stop == ""; fold++ {
-		var foldRates []float64
-		err := c.Ranks.Together(func() (err error) {
-			foldRates, stop, err = c.scoreFold(cv, func(i int) bool { return foldOf[i] == fold })
-			return err
-		})
-		if err != nil {
-			if stop, err = engine.StatusOf(err); err != nil {
-				return nil, err
-			}
-			break
-		}
-		for k, rate := range foldRates {
-			rates[k] = append(rates[k], rate)
-		}
-	}
-	cv.choose(rates)
-	cv.Report = cv.Path[cv.Best].Report
-	cv.Status = cmp.Or(stop, cv.Status)
+	finished := slices.DeleteFunc(p.errors, func(errors []float64) bool { return errors == nil })
+	cv.choose(p.full, finished)
+	cv.Report = p.full[cv.Best].Report
+	cv.Status = cmp.Or(p.stop, cv.Status)
 	whole := c.Report(cv.Status)
-	cv.Iterations, cv.InnerIterations, cv.Elapsed = whole.Iterations, whole.InnerIterations, whole.Elapsed
+	cv.Iterations, cv.InnerIterations, cv.Pivots, cv.Elapsed = whole.Iterations, whole.InnerIterations, whole.Pivots, whole.Elapsed
 	return cv, nil
 }
 
-// assignFolds returns the fold of each sample. It deals the shuffled classes one
-// after another, so that the folds and their fractions of each class are even.
-func assignFolds(labels []float64, folds int, seed uint64) ([]int, error) {
-	if folds < 2 || folds > len(labels) {
-		return nil, fmt.Errorf("%d samples cannot be cut into %d folds; want from 2 to %d", len(labels), folds, len(labels))
-	}
-	order := rand.New(rand.NewPCG(seed, 0)).Perm(len(labels))
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(labels[a], labels[b]) })
-	foldOf := make([]int, len(labels))
-	var repeated []float64
-	for k, i := range order {
-		foldOf[i] = k % folds
-		if k > 0 && labels[i] == labels[order[k-1]] {
-			repeated = append(repeated, labels[i])
-		}
-	}
-	if len(slices.Compact(repeated)) < 2 {
-		return nil, errors.New("cross-validation needs two classes with at least two samples each")
-	}
-	return foldOf, nil
-}
-
-// scoreFold returns the error rate of each λ on the held-out samples, or the
-// status that cut the fold short.
-func (c *pathCall) scoreFold(cv *CrossValidation, heldOut func(i int) bool) (rates []float64, stop sketchlp.Status, err error) {
-	if err := c.data.indexRows(c.Team.Context()); err != nil {
-		return nil, "", err
-	}
-	path, err := c.foldPath(c.data.subset(func(i int) bool { return !heldOut(i) }), cv.Path)
-	if err != nil {
-		return nil, "", err
-	}
-	if stop = cv.countStalled(path); stop != "" {
-		return nil, stop, nil
-	}
-	rates, err = c.errorRates(path, c.data.subset(heldOut))
-	return rates, "", err
-}
-
-// foldPath fits the counterpart of the full path on a part of the data.
-func (c *pathCall) foldPath(part dataset, full []*SVM) ([]*SVM, error) {
-	t, err := c.newSVMTrainer(part, c.opts)
-	if err != nil {
-		return nil, err
-	}
-	fraction, lambdas := floats.Sum(part.weights)/floats.Sum(c.data.weights), make([]float64, len(full))
-	for k, model := range full {
-		lambdas[k] = fraction * model.Lambda
-	}
-	return c.path(t, lambdas)
-}
-
-// countStalled counts the stalled models of a path, and returns the status that cut
-// it short, if any.
-func (cv *CrossValidation) countStalled(path []*SVM) sketchlp.Status {
-	for _, model := range path {
-		if model.Status == sketchlp.Stalled {
-			cv.Stalled++
-		} else if engine.StoppedEarly(model.Status) {
-			return model.Status
-		}
-	}
-	return ""
-}
-
-// errorRates returns the error of each model on the held-out data.
-func (c *pathCall) errorRates(path []*SVM, heldOut dataset) ([]float64, error) {
-	x, err := heldOut.matrix(c.Team.Context())
-	if err != nil {
-		return nil, err
-	}
-	rows, err := design.NewRows(c.Team.Context(), x)
-	if err != nil {
-		return nil, err
-	}
-	rates := make([]float64, len(path))
-	for k, model := range path {
-		scores, err := c.scores(rows, model.Planes)
-		if err != nil {
-			return nil, err
-		}
-		for i, label := range model.labelsOf(scores) {
-			if label != heldOut.y[i] {
-				rates[k] += heldOut.weights[i]
-			}
-		}
-		rates[k] /= floats.Sum(heldOut.weights)
-	}
-	return rates, nil
-}
-
-// tiedErrors is more than the rounding in a mean of error rates, and less than
+// tiedErrors is more than the relative rounding in a mean of errors, and less than
 // one sample's fraction.
 const tiedErrors = 1e-12
 
-func (cv *CrossValidation) choose(rates [][]float64) {
-	cv.Folds = len(rates[0])
-	cv.Errors = numeric.Filled(len(rates), math.NaN())
+// choose takes the errors of each fold that was finished.
+func (cv *validation[M]) choose(path []*fitted, folds [][]float64) {
+	cv.Folds = len(folds)
+	cv.Errors = numeric.Filled(len(path), math.NaN())
 	cv.StandardErrors = slices.Clone(cv.Errors)
 	if cv.Folds == 0 {
-		for k, model := range cv.Path {
+		for k, model := range path {
 			if model.Status == sketchlp.Optimal {
 				cv.Best = k
 			}
 		}
 		return
 	}
-	for k, model := range cv.Path {
-		mean, deviation := stat.MeanStdDev(rates[k], nil)
+	errors := make([]float64, len(folds))
+	for k, model := range path {
+		for fold := range folds {
+			errors[fold] = folds[fold][k]
+		}
+		mean, deviation := stat.MeanStdDev(errors, nil)
 		cv.Errors[k], cv.StandardErrors[k] = mean, stat.StdErr(deviation, float64(cv.Folds))
-		if gain := cv.Errors[cv.Best] - mean; gain > tiedErrors || gain >= -tiedErrors && model.Lambda > cv.Path[cv.Best].Lambda {
+		gain, tie := cv.Errors[cv.Best]-mean, tiedErrors*mean
+		if gain > tie || gain >= -tie && model.lambda > path[cv.Best].lambda {
 			cv.Best = k
 		}
 	}

@@ -55,7 +55,7 @@ func TestCrossValidationCutShort(t *testing.T) {
 	x, labels := twoClasses(6, 50, 80)
 	for stopAt, wantFolds := range map[int]int{2: 0, 7: 1, 13: 3} {
 		stoppable, cancel := context.WithCancel(ctx)
-		opts := &ml.SVMOptions{PathProgress: func(done, _ int) {
+		opts := &ml.SVMOptions{Options: sketchlp.Options{Threads: 1}, PathProgress: func(done, _ int) {
 			if done == stopAt {
 				cancel()
 			}

@@ -52,7 +52,13 @@ func (d dataset) withPositiveWeight() (dataset, error) {
 
 // subset returns the samples to keep, of which there are some.
 func (d dataset) subset(keep func(i int) bool) dataset {
-	part := dataset{x: d.x, rows: d.rows}
+	count := 0
+	for i := range d.y {
+		if keep(i) {
+			count++
+		}
+	}
+	part := dataset{x: d.x, rows: d.rows, samples: make([]int, 0, count), y: make([]float64, 0, count), weights: make([]float64, 0, count)}
 	for i := range d.y {
 		if !keep(i) {
 			continue

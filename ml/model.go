@@ -79,16 +79,15 @@ type Schema struct {
 	ZeroBased bool
 }
 
-// planesOf returns the planes of a model's solutions, and their joint summary.
-func planesOf(solutions []*l1.Solution) ([]Plane, Summary) {
-	planes := make([]Plane, len(solutions))
+func summaryOf(s *l1.Solution) Summary { return Summary{sketchlp.Report(s.Report), s.Exact} }
+
+// jointSummary returns the status and measures of a model, given those of its planes.
+func jointSummary(planes []Summary) Summary {
 	total := Summary{Report: sketchlp.Report{Status: sketchlp.Optimal}, Exact: true}
-	for k, s := range solutions {
-		planes[k] = planeOf(s.Weights, s.Intercept, s.Objective)
+	for _, s := range planes {
 		if total.Status == sketchlp.Optimal || engine.StoppedEarly(s.Status) {
 			total.Status, total.Reason = s.Status, s.Reason
 		}
-		total.Pivots += s.Pivots
 		total.Objective += s.Objective
 		total.DualObjective += s.DualObjective
 		total.PrimalResidual = math.Max(total.PrimalResidual, s.PrimalResidual)
@@ -96,7 +95,7 @@ func planesOf(solutions []*l1.Solution) ([]Plane, Summary) {
 		total.Gap = math.Max(total.Gap, s.Gap)
 		total.Exact = total.Exact && s.Exact
 	}
-	return planes, total
+	return total
 }
 
 var errNilModel = errors.New("the model is nil")

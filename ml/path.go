@@ -1,10 +1,10 @@
 package ml
 
 import (
-	"cmp"
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
@@ -12,7 +12,7 @@ import (
 
 const (
 	// The default path has pathLength values of λ, from λ_max down to a fraction of
-	// it. Wide data is soon separated, and then a smaller λ changes nothing.
+	// it. Wide data is soon fitted exactly, and then a smaller λ changes nothing.
 	pathLength  = 20
 	widePathEnd = 1e-2
 	tallPathEnd = 1e-3
@@ -25,44 +25,59 @@ const (
 //
 // A path that stops early is shorter, and its last model's Status says why.
 func FitSVMPath(ctx context.Context, x mat.Matrix, labels, lambdas []float64, opts *SVMOptions) ([]*SVM, error) {
-	opts = cmp.Or(opts, new(SVMOptions))
-	return onEveryRank(ctx, x, &opts.Options, opts.Ranks, func(c *call) ([]*SVM, error) {
-		data, err := c.labelledData(x, labels, opts)
-		if err != nil {
-			return nil, err
-		}
-		return (&pathCall{call: c, opts: opts, data: data}).fullPath(lambdas, 1)
+	return onSVM(ctx, x, labels, opts, func(c *call, spec specification) ([]*SVM, error) {
+		return fitPath(c, spec, lambdas, (*fitted).svm)
 	})
 }
 
-// A pathCall fits one path, or those of a cross-validation.
-type pathCall struct {
-	*call
-	opts *SVMOptions
-	data dataset
-	// done and planned count the models of all its paths.
-	done, planned int
+// FitQuantilePath is [FitSVMPath] for [FitQuantile]. Each model has a plane for every level, and
+// the default path begins at [QuantileLambdaMax]. It ignores opts.Lambda.
+func FitQuantilePath(ctx context.Context, x mat.Matrix, y, taus, lambdas []float64, opts *QuantileOptions) ([]*Quantile, error) {
+	return onQuantile(ctx, x, y, taus, opts, func(c *call, spec specification) ([]*Quantile, error) {
+		return fitPath(c, spec, lambdas, (*fitted).quantile)
+	})
 }
 
-// fullPath fits the path on all the data, as the first of so many paths.
-func (c *pathCall) fullPath(lambdas []float64, paths int) ([]*SVM, error) {
-	if err := checkWeights(lambdas, "lambda", len(lambdas), ""); err != nil {
-		return nil, err
-	}
-	t, err := c.newSVMTrainer(c.data, c.opts)
-	if err == nil && len(lambdas) == 0 {
-		lambdas, err = t.defaultPath()
-	}
+func fitPath[M any](c *call, spec specification, lambdas []float64, export func(*fitted) M) ([]M, error) {
+	t, err := c.newPathTrainer(spec, lambdas)
 	if err != nil {
 		return nil, err
 	}
-	c.planned = paths * len(lambdas)
-	return c.path(t, lambdas)
+	if lambdas, err = t.orDefault(lambdas); err != nil {
+		return nil, err
+	}
+	path, err := t.path(lambdas, &pathProgress{paths: 1}, nil)
+	if err != nil {
+		return nil, err
+	}
+	return exportAll(path, export), nil
 }
 
-func (c *pathCall) path(t *svmTrainer, lambdas []float64) ([]*SVM, error) {
-	var models []*SVM
-	for _, lambda := range lambdas {
+// newPathTrainer checks the values of λ, and allows for the loss that each chain keeps between them.
+func (c *call) newPathTrainer(spec specification, lambdas []float64) (*trainer, error) {
+	if err := checkWeights(lambdas, "lambda", len(lambdas), ""); err != nil {
+		return nil, err
+	}
+	t, err := c.newTrainer(spec)
+	if err != nil {
+		return nil, err
+	}
+	const keptVectors = 4
+	return t, c.claimMemory(len(spec.data.y), t.features, 1+keptVectors*(len(t.chains)-1))
+}
+
+// pathProgress counts the models of a call that fits so many paths. Only the caller's goroutine uses it.
+type pathProgress struct{ done, paths int }
+
+// path fits a model for each λ until one stops early. It calls before, if set, with the index of each.
+func (t *trainer) path(lambdas []float64, progress *pathProgress, before func(k int) error) ([]*fitted, error) {
+	var models []*fitted
+	for k, lambda := range lambdas {
+		if before != nil {
+			if err := before(k); err != nil {
+				return nil, err
+			}
+		}
 		model, err := t.fit(lambda)
 		if err != nil {
 			return nil, err
@@ -71,27 +86,40 @@ func (c *pathCall) path(t *svmTrainer, lambdas []float64) ([]*SVM, error) {
 		if engine.StoppedEarly(model.Status) {
 			break
 		}
-		c.done++
-		if c.opts.PathProgress != nil {
-			c.opts.PathProgress(c.done, c.planned)
+		if t.pathProgress != nil {
+			t.OnCaller(func() {
+				progress.done++
+				t.pathProgress(progress.done, progress.paths*len(lambdas))
+			})
 		}
 	}
 	return models, nil
 }
 
-func (t *svmTrainer) defaultPath() ([]float64, error) {
+// orDefault returns lambdas, or the default path if there are none.
+func (t *trainer) orDefault(lambdas []float64) ([]float64, error) {
+	if len(lambdas) > 0 {
+		return lambdas, nil
+	}
 	// If the search is cut short, its upper bound serves as well.
 	top, _, err := t.lambdaMax()
 	if err != nil || top == 0 {
 		return []float64{0}, err
 	}
+	lambdas = t.defaultFractions()
+	floats.Scale(top, lambdas)
+	return lambdas, nil
+}
+
+// defaultFractions returns the default path as fractions of λ_max.
+func (t *trainer) defaultFractions() []float64 {
 	end := widePathEnd
-	if len(t.y) > t.total {
+	if len(t.data.y) > t.total {
 		end = tallPathEnd
 	}
-	lambdas := make([]float64, pathLength)
-	for k := range lambdas {
-		lambdas[k] = top * math.Pow(end, float64(k)/(pathLength-1))
+	fractions := make([]float64, pathLength)
+	for k := range fractions {
+		fractions[k] = math.Pow(end, float64(k)/(pathLength-1))
 	}
-	return lambdas, nil
+	return fractions
 }

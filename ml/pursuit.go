@@ -108,7 +108,7 @@ func (c *call) pursue(a shaped, b []float64, opts *PursuitOptions) (*Signal, err
 		}
 		s.Weights, s.PrimalResidual, s.MaxViolation = make([]float64, cols), math.NaN(), max(numeric.MaxAbs(b)-opts.Noise, 0)
 	}
-	signal := &Signal{Summary: Summary{sketchlp.Report(s.Report), s.Exact}, X: s.Weights, Duals: s.Duals}
+	signal := &Signal{Summary: summaryOf(s), X: s.Weights, Duals: s.Duals}
 	if s.Status == sketchlp.Infeasible {
 		signal.Duals, signal.Certificate = nil, s.Duals
 	}

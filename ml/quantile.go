@@ -5,25 +5,25 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/fit/l1"
 )
 
 // QuantileOptions configures a quantile regression. Nil, and the zero value of
-// each field, is the default. The limits in Options span all the levels of a call.
+// each field, is the default. The limits in Options span a whole call, with all its levels,
+// be it one model, a path or a cross-validation.
 type QuantileOptions struct {
 	sketchlp.Options
 
-	// Lambda is the weight of an ℓ1 penalty.
+	// Lambda is the weight of an ℓ1 penalty in [FitQuantile].
 	Lambda float64
-	// SampleWeights, NoIntercept and Standardize are as in [SVMOptions].
+	// SampleWeights, NoIntercept, Standardize and PathProgress are as in [SVMOptions].
 	SampleWeights []float64
 	NoIntercept   bool
 	Standardize   bool
+	PathProgress  func(done, total int)
 }
 
 // A Quantile is a linear model of some quantiles of a response.
@@ -46,36 +46,40 @@ type Quantile struct {
 // sum. opts may be nil.
 func FitQuantile(ctx context.Context, x mat.Matrix, y, taus []float64, opts *QuantileOptions) (*Quantile, error) {
 	opts = cmp.Or(opts, new(QuantileOptions))
-	return onEveryRank(ctx, x, &opts.Options, nil, func(c *call) (*Quantile, error) { return c.fitQuantile(x, y, taus, opts) })
-}
-
-func (c *call) fitQuantile(x mat.Matrix, y, taus []float64, opts *QuantileOptions) (*Quantile, error) {
-	if err := errors.Join(checkTaus(taus), checkNonNegative("lambda", opts.Lambda)); err != nil {
-		return nil, err
-	}
-	d, err := newDataset(x, y, "response", opts.SampleWeights)
-	if err == nil {
-		d, err = d.withPositiveWeight()
-	}
-	if err != nil {
-		return nil, err
-	}
-	t, err := c.newTrainer(d, !opts.NoIntercept, opts.Standardize)
-	if err != nil {
-		return nil, err
-	}
-	solutions := make([]*l1.Solution, len(taus))
-	var last *l1.Solution
-	for k, tau := range taus {
-		if last, err = t.solve(d.pinball(tau), opts.Lambda, last); err != nil {
+	return onQuantile(ctx, x, y, taus, opts, func(c *call, spec specification) (*Quantile, error) {
+		if err := checkNonNegative("lambda", opts.Lambda); err != nil {
 			return nil, err
 		}
-		solutions[k] = last
-	}
-	_, features := x.Dims()
-	model := &Quantile{Schema: Schema{Features: features}, Lambda: opts.Lambda, Taus: slices.Clone(taus)}
-	model.Planes, model.Summary = t.planes(solutions)
-	return model, nil
+		// With no penalty, nothing speaks for the model with no weights.
+		model, err := c.fitOnce(spec, opts.Lambda, opts.Lambda == 0)
+		if err != nil {
+			return nil, err
+		}
+		return model.quantile(), nil
+	})
+}
+
+// onQuantile runs a call that fits quantile regressions.
+func onQuantile[T any](ctx context.Context, x mat.Matrix, y, taus []float64, opts *QuantileOptions, work func(*call, specification) (T, error)) (T, error) {
+	opts = cmp.Or(opts, new(QuantileOptions))
+	return onEveryRank(ctx, x, &opts.Options, nil, func(c *call) (none T, err error) {
+		if err := checkTaus(taus); err != nil {
+			return none, err
+		}
+		d, err := newDataset(x, y, "response", opts.SampleWeights)
+		if err == nil {
+			d, err = d.withPositiveWeight()
+		}
+		if err != nil {
+			return none, err
+		}
+		_, c.total = x.Dims()
+		return work(c, specification{pinball{taus}, d, !opts.NoIntercept, opts.Standardize, opts.PathProgress})
+	})
+}
+
+func (m *fitted) quantile() *Quantile {
+	return &Quantile{Summary: m.Summary, Schema: m.Schema, Lambda: m.lambda, Taus: m.parameters, Planes: m.planes}
 }
 
 func checkTaus(taus []float64) error {
@@ -88,14 +92,6 @@ func checkTaus(taus []float64) error {
 		}
 	}
 	return nil
-}
-
-func (d dataset) pinball(tau float64) loss {
-	f := loss{d.y, make([]float64, len(d.y)), make([]float64, len(d.y))}
-	for i, weight := range d.weights {
-		f.low[i], f.high[i] = (tau-1)*weight, tau*weight
-	}
-	return f
 }
 
 // Predict returns the quantiles, with a row for each row of x and a column for

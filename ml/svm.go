@@ -34,7 +34,8 @@ type SVMOptions struct {
 	// to the data as it is.
 	Standardize bool
 
-	// PathProgress is called after each model of a path or a cross-validation.
+	// PathProgress is called after each model of a path or a cross-validation, on the
+	// caller's goroutine.
 	PathProgress func(done, total int)
 
 	// Ranks, if set, shares the call among processes, such as an mpi.World. Each
@@ -67,22 +68,39 @@ type SVM struct {
 // class is fitted against the rest. opts may be nil.
 func FitSVM(ctx context.Context, x mat.Matrix, labels []float64, lambda float64, opts *SVMOptions) (*SVM, error) {
 	opts = cmp.Or(opts, new(SVMOptions))
-	return onEveryRank(ctx, x, &opts.Options, opts.Ranks, func(c *call) (*SVM, error) { return c.fitSVM(x, labels, lambda, opts) })
+	return onEveryRank(ctx, x, &opts.Options, opts.Ranks, func(c *call) (*SVM, error) {
+		spec, err := c.specifySVM(x, labels, opts)
+		if err != nil {
+			return nil, err
+		}
+		if err := cmp.Or(checkNonNegative("lambda", lambda), c.openCheckpoint(opts.Checkpoint)); err != nil {
+			return nil, err
+		}
+		model, err := c.fitOnce(spec, lambda, false)
+		if err != nil {
+			return nil, err
+		}
+		return model.svm(), nil
+	})
 }
 
-func (c *call) fitSVM(x mat.Matrix, labels []float64, lambda float64, opts *SVMOptions) (*SVM, error) {
-	data, err := c.labelledData(x, labels, opts)
-	if err != nil {
-		return nil, err
-	}
-	if err := cmp.Or(checkNonNegative("lambda", lambda), c.openCheckpoint(opts.Checkpoint)); err != nil {
-		return nil, err
-	}
-	t, err := c.newSVMTrainer(data, opts)
-	if err != nil {
-		return nil, err
-	}
-	return t.fit(lambda)
+// onSVM runs a call that fits SVMs for several λ.
+func onSVM[T any](ctx context.Context, x mat.Matrix, labels []float64, opts *SVMOptions, work func(*call, specification) (T, error)) (T, error) {
+	opts = cmp.Or(opts, new(SVMOptions))
+	return onEveryRank(ctx, x, &opts.Options, opts.Ranks, func(c *call) (none T, err error) {
+		spec, err := c.specifySVM(x, labels, opts)
+		if err != nil {
+			return none, err
+		}
+		if opts.Checkpoint != (Checkpoint{}) {
+			return none, errors.New("a checkpoint keeps the fit of one lambda, not a path")
+		}
+		return work(c, spec)
+	})
+}
+
+func (m *fitted) svm() *SVM {
+	return &SVM{Summary: m.Summary, Schema: m.Schema, Lambda: m.lambda, Classes: m.parameters, Planes: m.planes}
 }
 
 // Scores returns w·x + b, with a row for each row of x and a column for each plane.
@@ -100,10 +118,10 @@ func (m *SVM) Predict(x mat.Matrix) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m.labelsOf(scores), nil
+	return labelsOf(scores, m.Classes), nil
 }
 
-func (m *SVM) labelsOf(scores *mat.Dense) []float64 {
+func labelsOf(scores *mat.Dense, classes []float64) []float64 {
 	labels := make([]float64, scores.RawMatrix().Rows)
 	for i := range labels {
 		row := scores.RawRowView(i)
@@ -111,7 +129,7 @@ func (m *SVM) labelsOf(scores *mat.Dense) []float64 {
 		if len(row) == 1 && row[0] > 0 {
 			best = 1
 		}
-		labels[i] = m.Classes[best]
+		labels[i] = classes[best]
 	}
 	return labels
 }

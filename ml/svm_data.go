@@ -11,16 +11,16 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// labelledData returns the checked data of an SVM, whose weights are final and positive.
-func (c *call) labelledData(x mat.Matrix, labels []float64, opts *SVMOptions) (dataset, error) {
+// specifySVM checks the data of an SVM, and makes its weights final and positive.
+func (c *call) specifySVM(x mat.Matrix, labels []float64, opts *SVMOptions) (specification, error) {
 	if empty := c.locate(x); empty != nil {
 		x = empty
 	}
 	d, err := opts.weigh(x, labels)
-	if err != nil {
-		return d, err
+	if err == nil {
+		err = cmp.Or(c.agree("their labels or sample weights", d.y, d.weights), c.agreeOnSwitches(opts.NoIntercept, opts.Standardize))
 	}
-	return d, cmp.Or(c.agree("their labels or sample weights", d.y, d.weights), c.agreeOnSwitches(opts.NoIntercept, opts.Standardize))
+	return specification{hinge{}, d, !opts.NoIntercept, opts.Standardize, opts.PathProgress}, err
 }
 
 func (o *SVMOptions) weigh(x mat.Matrix, labels []float64) (dataset, error) {

@@ -4,71 +4,193 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
+	"sync/atomic"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
-	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
-	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
-// A trainer fits planes to one dataset, whose weights are positive.
+const (
+	// The shortest fit takes about leastFitTime and leastFitPasses products. Less than sharedTime
+	// does not repay waking other threads. These times, in nanoseconds, have no effect on the answer.
+	leastFitTime   = 10e3
+	leastFitPasses = 10
+	sharedTime     = 200e3
+)
+
+// A trainer fits models to one dataset, whose weights are positive, each from the one before.
 type trainer struct {
 	*call
-	dataset
-	features  int
-	intercept bool
-	// kept holds the caller's index of each feature, if the data was compacted.
-	kept []int32
+	specification
+	parameters, planeParameters []float64
 
 	prepared *design.Matrix
+	features int
+	// kept holds the caller's index of each feature, if the data was compacted.
+	kept []int32
 	// spreads scales the penalty of each feature, which has the effect of
 	// standardising it.
 	spreads []float64
+	penalty []float64
+
+	chains []*chain
+	tasks  *engine.Tasks
+	// nulls holds each plane's model with no weights, once needed.
+	nulls []*nullModel
+	// fitsOnce lets a chain drop its storage as soon as it is done, and takesAnyOptimum
+	// spares the comparison with the null model.
+	fitsOnce, takesAnyOptimum bool
+
 	// stopped is the error that ended the call early, after which nothing is solved.
+	// sawStop says that a chain has met such an error.
 	stopped error
+	sawStop atomic.Bool
 }
 
-func (c *call) newTrainer(d dataset, intercept, standardize bool) (*trainer, error) {
-	t := &trainer{call: c, dataset: d, intercept: intercept}
-	if t.stopped = c.Ranks.Together(func() error { return t.prepare(standardize) }); t.stopped != nil {
-		if _, err := engine.StatusOf(t.stopped); err != nil {
-			return nil, err
-		}
+func (c *call) newTrainer(spec specification) (*trainer, error) {
+	t := &trainer{call: c, specification: spec}
+	t.parameters, t.planeParameters = spec.parameters(spec.data)
+	t.nulls = make([]*nullModel, len(t.planeParameters))
+	for _, planes := range spec.chains(t.planeParameters) {
+		t.chains = append(t.chains, &chain{trainer: t, planes: planes})
 	}
-	return t, nil
+	t.stopped = c.Ranks.Together(t.prepare)
+	return t, failure(t.stopped)
 }
 
-func (t *trainer) prepare(standardize bool) (err error) {
+// failure returns err unless that is a way of stopping early.
+func failure(err error) error {
+	_, err = engine.StatusOf(err)
+	return err
+}
+
+func (t *trainer) prepare() error {
 	ctx := t.Team.Context()
-	if t.x, err = t.matrix(ctx); err != nil {
+	x, err := t.data.matrix(ctx)
+	if err != nil {
 		return t.renumberEntry(err)
 	}
-	t.samples, t.rows = nil, nil
 	// Ranks and checkpoints know features by their place in the whole.
 	if t.Ranks == nil && t.store == nil {
-		if t.x, t.kept, err = design.Compact(ctx, t.x); err != nil {
+		if x, t.kept, err = design.Compact(ctx, x); err != nil {
 			return err
 		}
 	}
-	_, t.features = t.x.Dims()
-	if err := t.claimMemory(len(t.y), t.features, 1); err != nil {
+	_, t.features = x.Dims()
+	if err := t.claimMemory(len(t.data.y), t.features, len(t.chains)); err != nil {
 		return err
 	}
-	if t.prepared, err = t.newDesign(t.x); err != nil || !standardize {
+	t.penalty = make([]float64, t.features)
+	if t.prepared, err = t.newDesign(x); err != nil || !t.standardize {
 		return err
 	}
-	rows, err := design.NewRows(ctx, t.x)
+	rows, err := design.NewRows(ctx, x)
 	if err == nil {
-		t.spreads, err = rows.Spreads(t.Team, t.weights, t.intercept)
+		t.spreads, err = rows.Spreads(t.Team, t.data.weights, t.intercept)
 	}
 	return err
+}
+
+// moveTo hands a trainer that has fitted nothing to a task.
+func (t *trainer) moveTo(c *call) error {
+	t.call = c
+	if t.stopped == nil {
+		t.prepared, t.stopped = t.prepared.Fork(c.Team)
+	}
+	return failure(t.stopped)
+}
+
+// worthSharing reports whether so many models should be fitted on several threads.
+func (t *trainer) worthSharing(models int) bool {
+	if t.stopped != nil || t.store != nil || !t.AllowsForks() { // a checkpoint knows the fits by their order
+		return false
+	}
+	return float64(models*len(t.planeParameters))*(leastFitTime+leastFitPasses*t.prepared.PassCost()) >= sharedTime
+}
+
+// eachChain calls work for every chain, and returns the error of the first that fails.
+func (t *trainer) eachChain(work func(*chain) error) error {
+	if t.tasks == nil {
+		t.tasks = t.NewTasks(len(t.chains), len(t.chains) > 1 && t.worthSharing(1))
+	}
+	return t.tasks.Each(func(k int, run *engine.Run) error {
+		c := t.chains[k]
+		if c.call == nil {
+			c.call = t.on(run)
+		}
+		if t.stopped != nil || c.stopped != nil {
+			return work(c)
+		}
+		if len(t.chains) > 1 {
+			if err := c.claimMemory(len(t.data.y), t.features, 0); err != nil {
+				return err
+			}
+		}
+		if c.x == nil {
+			c.x, c.stopped = t.prepared.Fork(run.Team)
+		}
+		return work(c)
+	})
+}
+
+// fitOnce returns the model for one λ.
+func (c *call) fitOnce(spec specification, lambda float64, takesAnyOptimum bool) (*fitted, error) {
+	t, err := c.newTrainer(spec)
+	if err != nil {
+		return nil, err
+	}
+	t.fitsOnce, t.takesAnyOptimum = true, takesAnyOptimum
+	return t.fit(lambda)
+}
+
+// fit returns the model for λ.
+func (t *trainer) fit(lambda float64) (*fitted, error) {
+	if err := t.agree("lambda", []float64{lambda}); err != nil {
+		return nil, err
+	}
+	if t.stopped == nil {
+		t.stopped = t.setPenalty(t.Team.Context(), t.penalty, lambda)
+	}
+	if err := failure(t.stopped); err != nil {
+		return nil, err
+	}
+	planes, summaries := make([]Plane, len(t.planeParameters)), make([]Summary, len(t.planeParameters))
+	if err := t.eachChain(func(c *chain) error {
+		for _, k := range c.planes {
+			c.turnTo(k)
+			s, err := c.fit(t.penalty)
+			if err != nil {
+				return err
+			}
+			planes[k], summaries[k] = t.planeOf(s), summaryOf(s)
+		}
+		slices.Reverse(c.planes)
+		if t.fitsOnce {
+			c.chainStorage = chainStorage{}
+		}
+		return nil
+	}); err != nil {
+		return nil, err
+	}
+	for k := 0; t.Ranks.Size() > 1 && k < len(planes); k++ {
+		planes[k].Index, planes[k].Value = t.Ranks.GatherEntries(t.first, planes[k].Index, planes[k].Value)
+	}
+	model := &fitted{jointSummary(summaries), Schema{Features: t.total}, lambda, slices.Clone(t.parameters), planes}
+	t.setCounts(&model.Summary)
+	return model, nil
+}
+
+// planeOf returns the plane of a solution, in this rank's features as the caller numbers them.
+func (t *trainer) planeOf(s *l1.Solution) Plane {
+	p := planeOf(s.Weights, s.Intercept, s.Objective)
+	for q := 0; t.kept != nil && q < len(p.Index); q++ {
+		p.Index[q] = int(t.kept[p.Index[q]])
+	}
+	return p
 }
 
 func (t *trainer) spread(j int) float64 {
@@ -78,87 +200,37 @@ func (t *trainer) spread(j int) float64 {
 	return t.spreads[j]
 }
 
-// planes returns the planes of a model's solutions, in the caller's features on all
-// ranks, and their joint summary.
-func (t *trainer) planes(solutions []*l1.Solution) ([]Plane, Summary) {
-	planes, summary := planesOf(solutions)
-	for k := range planes {
-		p := &planes[k]
-		for q := 0; t.kept != nil && q < len(p.Index); q++ {
-			p.Index[q] = int(t.kept[p.Index[q]])
-		}
-		if t.Ranks.Size() > 1 {
-			p.Index, p.Value = t.Ranks.GatherEntries(t.first, p.Index, p.Value)
+// setPenalty gives each feature its λ.
+func (t *trainer) setPenalty(ctx context.Context, penalty []float64, lambda float64) error {
+	for j := range penalty {
+		penalty[j] = lambda * t.spread(j)
+		if !(penalty[j] <= math.MaxFloat64) {
+			return fmt.Errorf("lambda times the spread of feature %d overflows", j)
 		}
 	}
-	t.setCounts(&summary)
-	return planes, summary
-}
-
-// A loss is Σ max(highᵢ·rᵢ, lowᵢ·rᵢ) with r = target − Xw − b.
-type loss struct{ target, low, high []float64 }
-
-// at returns the loss of w = 0 with the given intercept.
-func (f loss) at(intercept float64) (sum float64) {
-	for i, t := range f.target {
-		sum += max(f.high[i]*(t-intercept), f.low[i]*(t-intercept))
+	if lambda > 0 || !t.intercept {
+		return nil
 	}
-	return sum
-}
-
-// solve minimises the loss and penalty, from the solution of a similar problem
-// if guess is not nil.
-func (t *trainer) solve(f loss, lambda float64, guess *l1.Solution) (*l1.Solution, error) {
-	if t.stopped != nil {
-		return t.unsolved(t.stopped, f.at(0))
-	}
-	penalty := numeric.Filled(t.features, lambda)
-	for j, spread := range t.spreads {
-		penalty[j] *= spread
-		if !numeric.Finite(penalty[j]) {
-			return nil, fmt.Errorf("lambda times the spread of feature %d overflows", j)
-		}
-	}
-	if lambda == 0 && t.intercept {
-		if t.stopped = t.Ranks.Together(func() error { return t.penalizeConstants(penalty) }); t.stopped != nil {
-			return t.unsolved(t.stopped, f.at(0))
-		}
-	}
-	s, err := l1.Solve(t.Run, l1.Problem{
-		X: t.prepared, Target: f.target, Low: f.low, High: f.high, Penalty: penalty, Intercept: t.intercept, Guess: guess, Checkpoint: t.store,
-	})
-	switch {
-	case err != nil:
-	case s.Status == sketchlp.TimeLimit:
-		t.stopped = context.DeadlineExceeded
-	case s.Status == sketchlp.Interrupted:
-		t.stopped = context.Canceled
-	}
-	return s, err
+	return t.Ranks.Together(func() error { return t.penalizeConstants(poll.New(ctx), penalty) })
 }
 
 // penalizeConstants keeps out the features that only repeat the intercept, which
 // leaves the optimum as it is. Free, they could cancel it at any size.
-func (t *trainer) penalizeConstants(penalty []float64) (err error) {
-	x := t.x
-	// At may search all the entries of another package's sparse matrix.
-	inFile, _ := mapped.Of(x)
-	if _, sparse := x.(mat.NonZeroDoer); sparse && inFile == nil {
-		if x, err = csr.FromContext(t.Team.Context(), x); err != nil {
-			return err
-		}
+func (t *trainer) penalizeConstants(poller *poll.Poller, penalty []float64) error {
+	x := t.prepared.Columns.View()
+	if t.prepared.Tall {
+		x = x.T()
 	}
-	poller := poll.New(t.Team.Context())
 	for j := range penalty {
 		first, same := x.At(0, j), 1
-		for first != 0 && same < len(t.y) && x.At(same, j) == first {
+		for first != 0 && same < len(t.data.y) && x.At(same, j) == first {
 			same++
 		}
 		if poller.Stop(cost.LookupEntries * same) {
 			return poller.Err()
 		}
-		if same == len(t.y) {
-			penalty[j] = math.Abs(first) * t.weights[0]
+		if same == len(t.data.y) {
+			penalty[j] = math.Abs(first) * t.data.weights[0]
 		}
 	}
 	return nil

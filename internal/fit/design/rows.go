@@ -25,6 +25,8 @@ type Rows struct {
 	Samples, Features int
 	layout                         // by samples if sparse
 	inFile            *mapped.View // if set, there is no layout
+	// byFeatures is the transpose of sparse data, once [Rows.IndexFeatures] has made it.
+	byFeatures *csr.Matrix
 }
 
 // NewRows takes a well-formed x. It returns a *csr.EntryError if an entry is not finite.
@@ -102,11 +104,24 @@ func copySamples[T numeric.Float](ctx context.Context, r *Rows, data []T, sample
 			return nil, poller.Err()
 		}
 		sample := data[i*r.sampleStride:]
+		if r.featureStride == 1 {
+			chosen = append(chosen, sample[:r.Features]...)
+			continue
+		}
 		for j := range r.Features {
 			chosen = append(chosen, sample[j*r.featureStride])
 		}
 	}
 	return chosen, nil
+}
+
+// IndexFeatures readies sparse data for many calls of [Rows.MulSparse], each of which then
+// reads only its own features.
+func (r *Rows) IndexFeatures(ctx context.Context) (err error) {
+	if r.sparse != nil && !isHypersparse(r.sparse) {
+		r.byFeatures, err = csr.FromContext(ctx, r.sparse.T())
+	}
+	return err
 }
 
 // MulSparse returns Xw, where w has the given values at the increasing indices.
@@ -116,6 +131,17 @@ func (r *Rows) MulSparse(team *kernels.Team, index []int, value []float64) ([]fl
 		mapped.NewProducts(team, r.inFile.Columns(index)).MulVec(product, value)
 		return product, team.Err()
 	}
+	poller := poll.New(team.Context())
+	if r.byFeatures != nil {
+		for k := 0; k < len(index) && poller.Err() == nil; k++ {
+			samples, entries := r.byFeatures.Row(index[k])
+			for q, i := range samples {
+				product[i] += value[k] * entries[q]
+			}
+			poller.Stop(len(samples))
+		}
+		return product, team.Err()
+	}
 	var w []float64 // written out, unless most features are empty
 	if r.sparse != nil && !isHypersparse(r.sparse) {
 		w = make([]float64, r.Features)
@@ -123,7 +149,6 @@ func (r *Rows) MulSparse(team *kernels.Team, index []int, value []float64) ([]fl
 			w[j] = value[k]
 		}
 	}
-	poller := poll.New(team.Context())
 	for i := 0; i < r.Samples && poller.Err() == nil; i++ {
 		if r.sparse == nil {
 			for k, j := range index {

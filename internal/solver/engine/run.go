@@ -3,6 +3,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -87,12 +88,23 @@ type Run struct {
 	// Retries counts the times that a solve has failed and fallen back on another attempt.
 	Retries int
 
-	ctx               graceContext
-	cancel            context.CancelFunc
-	began             time.Time
-	iterations, inner int
-	pivots            int
-	solverName        string
+	ctx    graceContext
+	cancel context.CancelFunc
+	began  time.Time
+	counts
+
+	// inOrder rules out forks.
+	inOrder bool
+	// In a fork, handOver makes a call on the caller's goroutine, and earlierSolver is the
+	// last step solver that was used before its task began.
+	handOver      func(call func())
+	earlierSolver string
+}
+
+// counts is the work that a run has done, and the name of its last step solver, if any.
+type counts struct {
+	iterations, inner, pivots int
+	solverName                string
 }
 
 // Begin checks the options, which may be nil, and starts the clock. The caller
@@ -101,7 +113,7 @@ func Begin(ctx context.Context, options *Options) (*Run, error) {
 	if ctx == nil {
 		return nil, errors.New("the context is nil")
 	}
-	r := &Run{began: time.Now(), cancel: func() {}, solverName: "none"}
+	r := &Run{began: time.Now(), cancel: func() {}}
 	if options != nil {
 		r.Options = *options
 	}
@@ -132,7 +144,7 @@ func (r *Run) End() {
 func (r *Run) Report(status Status) Report {
 	return Report{
 		Status: status, Iterations: r.iterations, InnerIterations: r.inner, Pivots: r.pivots,
-		LinearSolver: r.solverName, Kernels: kernels.Level(), Elapsed: time.Since(r.began),
+		LinearSolver: cmp.Or(r.solverName, r.earlierSolver, "none"), Kernels: kernels.Level(), Elapsed: time.Since(r.began),
 	}
 }
 

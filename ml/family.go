@@ -1,0 +1,44 @@
+package ml
+
+import "gonum.org/v1/gonum/mat"
+
+// A family is what sets the SVM and quantile regression apart. Each plane of a model
+// minimises the family's loss for one parameter, which is a class or a level τ.
+type family interface {
+	// parameters returns the classes or levels of a model of d, and those that have a plane.
+	parameters(d dataset) (all, planes []float64)
+	// chains groups the planes that are best fitted each from the one before.
+	chains(planes []float64) [][]int
+	// setLoss makes f the loss of one plane. It reuses the storage of f, if that has any.
+	setLoss(f *loss, d dataset, parameter float64)
+	// assignFolds returns the fold of each sample.
+	assignFolds(d dataset, folds int, seed uint64) ([]int, error)
+	// totalError returns the weighted sum of the errors of a model that gives d these scores.
+	totalError(m *fitted, scores *mat.Dense, d dataset) float64
+}
+
+// A specification says what to fit, but for λ.
+type specification struct {
+	family
+	data                   dataset
+	intercept, standardize bool
+	pathProgress           func(done, total int)
+}
+
+// fitted is a model of either family.
+type fitted struct {
+	Summary
+	Schema
+	lambda     float64
+	parameters []float64
+	planes     []Plane
+}
+
+// exportAll converts the models of a path.
+func exportAll[M any](path []*fitted, export func(*fitted) M) []M {
+	models := make([]M, len(path))
+	for k, m := range path {
+		models[k] = export(m)
+	}
+	return models
+}
