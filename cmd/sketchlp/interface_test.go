@@ -74,6 +74,7 @@ func (inv inventory) addOutputs(t *testing.T) {
 		"quantile examples/trips.csv --target minutes --tau 0.5 -o tmp/out",
 		"quantile examples/trips.csv --target minutes --tau 0.1,0.9 -o tmp/out",
 		"predict tmp/out examples/trips.csv",
+		"quantile examples/trips.csv --target minutes --lambda 5,9",
 		"bp examples/a.mtx examples/b.mtx -o tmp/out",
 		"bp tmp/twice.csv tmp/apart.csv -o tmp/out",
 	} {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/dataio"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/flags"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/report"
@@ -14,8 +15,9 @@ import (
 
 type quantileFlags struct {
 	options ml.QuantileOptions
-	taus    []float64
-	data    dataio.Options
+	lambdaFlags
+	taus []float64
+	data dataio.Options
 }
 
 func (c *Console) quantileCommand() *cobra.Command {
@@ -25,15 +27,17 @@ func (c *Console) quantileCommand() *cobra.Command {
 		Long: `Minimise Σ ρ_τ(yᵢ − w·xᵢ − b) + λ‖w‖₁, where ρ_τ(r) = max(τr, (τ − 1)r).
 The default, τ = 0.5, gives the median, or least absolute deviations.
 
-DATA is CSV, TSV, LIBSVM, Matrix Market, .npy or .npz, with a row for each sample.`,
+DATA is CSV, TSV, LIBSVM, Matrix Market, .npy or .npz, with a row for each sample.
+With --folds or several --lambda, λ is chosen by cross-validation.`,
 		Example: `  sketchlp quantile trips.csv --target minutes --tau 0.9 --output model.json
   sketchlp quantile trips.csv --target minutes --tau 0.1,0.5,0.9 --ignore id
-  sketchlp quantile x.npy --target-file y.npy --lambda 5 --standardize`,
+  sketchlp quantile x.npy --target-file y.npy --lambda 5 --standardize
+  sketchlp quantile trips.csv --target minutes --tau 0.9 --standardize --folds 10`,
 		Args: flags.Arguments("DATA"),
 	}
 	f, set := new(quantileFlags), cmd.Flags()
 	set.Var(flags.Numbers(&f.taus, flags.Fraction), "tau", "the level of the quantile, or several (default 0.5)")
-	set.Var(flags.Number(&f.options.Lambda, flags.NonNegative), "lambda", "weight of an ℓ1 penalty")
+	f.add(cmd, "0, or with --path or --folds 20 values from λ_max down")
 	set.BoolVar(&f.options.Standardize, "standardize", false, "penalise as if every feature had a standard deviation of one")
 	set.BoolVar(&f.options.NoIntercept, "no-intercept", false, "fix b at zero")
 	flags.AddTraining(cmd, &f.data)
@@ -49,10 +53,43 @@ func (f *quantileFlags) solve(ctx context.Context, r *run, args []string) (*outc
 		f.taus = []float64{0.5}
 	}
 	f.options.Options, f.options.SampleWeights = r.Options, data.Weights
-	model, err := ml.FitQuantile(ctx, data.X, data.Target, f.taus, &f.options)
+	if f.many() {
+		f.options.PathProgress = r.expectManyFits()
+	} else if len(f.lambdas) == 1 {
+		f.options.Lambda = f.lambdas[0]
+	}
+	result, err := f.fit(ctx, r, data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", dataio.Name(args[0]), err)
 	}
-	model.Schema = data.Schema
-	return r.fitted(model, model.Summary, report.QuantileFields(model, len(data.Target))), nil
+	return result, nil
+}
+
+func (f *quantileFlags) fit(ctx context.Context, r *run, data *dataio.Samples) (*outcome, error) {
+	keep := func(models ...*ml.Quantile) keeper {
+		return func(k int, whole sketchlp.Report) *outcome {
+			model := models[k]
+			model.Report, model.Schema = whole, data.Schema
+			return r.fitted(model, model.Summary, report.QuantileFields(model, len(data.Target)))
+		}
+	}
+	switch {
+	case f.path:
+		path, err := ml.FitQuantilePath(ctx, data.X, data.Target, f.taus, f.lambdas, &f.options)
+		if err != nil {
+			return nil, err
+		}
+		return fittedPath(report.QuantilePath(path, data.Schema), keep(path...)), nil
+	case f.many():
+		cv, err := ml.CrossValidateQuantile(ctx, data.X, data.Target, f.taus, f.lambdas, f.folds, &f.options)
+		if err != nil {
+			return nil, err
+		}
+		return r.validated(report.QuantilePath(cv.Path, data.Schema), report.QuantileValidation(cv), keep(cv.Path...)), nil
+	}
+	model, err := ml.FitQuantile(ctx, data.X, data.Target, f.taus, &f.options)
+	if err != nil {
+		return nil, err
+	}
+	return keep(model)(0, model.Report), nil
 }

@@ -29,7 +29,9 @@ type run struct {
 	// history holds the iterations for --plot and --trace.
 	history []sketchlp.Iteration
 	// manyFits hides the iteration table unless --verbose is given, since it would have thousands of rows.
-	manyFits bool
+	// A line of progress then gives the models and pivots so far.
+	manyFits                          bool
+	modelsDone, modelsPlanned, pivots int
 
 	start    time.Time
 	readTime time.Duration
@@ -101,7 +103,7 @@ func (r *run) prepare(inputs []string) error {
 		r.Options.Progress = r.observe
 	}
 	if r.Verbose || r.terminal {
-		r.Options.PivotProgress = r.printPivots
+		r.Options.PivotProgress = r.observePivots
 	}
 	// These two show the iterations, so there must be some.
 	r.Options.InteriorFirst = r.Options.InteriorFirst || r.Plot != "" || r.Trace != ""
@@ -116,6 +118,27 @@ func (r *run) observe(it sketchlp.Iteration) {
 	}
 	if r.Verbose || r.terminal && !r.manyFits {
 		r.printIteration(it)
+	}
+}
+
+// observePivots prints a line on the pivots, or among many fits puts them in the line of progress.
+func (r *run) observePivots(pivots int, objective, infeasibility float64) {
+	if r.Verbose || !r.manyFits {
+		r.printPivots(pivots, objective, infeasibility)
+		return
+	}
+	r.pivots = pivots
+	r.showModels()
+}
+
+func (r *run) showModels() {
+	switch {
+	case r.modelsDone == 0:
+		r.progress("%d pivots towards the first model", r.pivots)
+	case r.pivots == 0:
+		r.progress("fitted %d of %d models", r.modelsDone, r.modelsPlanned)
+	default:
+		r.progress("fitted %d of %d models, in over %d pivots", r.modelsDone, r.modelsPlanned, r.pivots)
 	}
 }
 

@@ -10,17 +10,13 @@ import (
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/dataio"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/flags"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/report"
-	"github.com/sketchlp/sketchlp/internal/fileio/chart"
-	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 	"github.com/sketchlp/sketchlp/ml"
 )
 
 type svmFlags struct {
 	options ml.SVMOptions
-	lambdas []float64
-	folds   int
-	path    bool
-	data    dataio.Options
+	lambdaFlags
+	data dataio.Options
 }
 
 func (c *Console) svmCommand() *cobra.Command {
@@ -39,10 +35,7 @@ Unless --lambda gives one value, λ is chosen by cross-validation.`,
 		Args: flags.Arguments("DATA"),
 	}
 	f, set := new(svmFlags), cmd.Flags()
-	set.Var(flags.Numbers(&f.lambdas, flags.NonNegative), "lambda", "weight of the penalty, or several to choose from (default: 20 values from λ_max down)")
-	set.Var(flags.Count(&f.folds, 2), "folds", "cross-validate in this many folds (default 5)")
-	set.BoolVar(&f.path, "path", false, "fit every λ and keep the last, with no cross-validation")
-	cmd.MarkFlagsMutuallyExclusive("folds", "path")
+	f.add(cmd, "20 values from λ_max down")
 	set.BoolVar(&f.options.Standardize, "standardize", false, "fit as if every feature had a standard deviation of one")
 	set.BoolVar(&f.options.NoIntercept, "no-intercept", false, "fix b at zero")
 	set.BoolVar(&f.options.Balanced, "balanced", false, "give every class the same total weight")
@@ -52,7 +45,7 @@ Unless --lambda gives one value, λ is chosen by cross-validation.`,
 }
 
 func (f *svmFlags) solve(ctx context.Context, r *run, args []string) (*outcome, error) {
-	many := f.path || f.folds > 0 || len(f.lambdas) != 1
+	many := f.many() || len(f.lambdas) == 0
 	if many && r.Checkpoint.Path != "" {
 		return nil, flags.Usagef("--checkpoint keeps one fit: give one --lambda, and no --path or --folds")
 	}
@@ -63,78 +56,41 @@ func (f *svmFlags) solve(ctx context.Context, r *run, args []string) (*outcome, 
 	}
 	f.options.Options, f.options.SampleWeights = r.Options, data.Weights
 	f.options.Ranks, f.options.Checkpoint = r.ranks, r.Checkpoint
-	fit := f.fitOne
 	if many {
-		r.manyFits = true
-		f.options.PathProgress = func(done, total int) { r.progress("fitted %d of %d models", done, total) }
-		fit = f.crossValidate
-		if f.path {
-			fit = f.fitPath
-		}
+		f.options.PathProgress = r.expectManyFits()
 	}
-	result, err := fit(ctx, r, data)
+	result, err := f.fit(ctx, r, data, many)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", dataio.Name(args[0]), err)
 	}
 	return result, nil
 }
 
-func (f *svmFlags) fitOne(ctx context.Context, r *run, data *dataio.Samples) (*outcome, error) {
+func (f *svmFlags) fit(ctx context.Context, r *run, data *dataio.Samples, many bool) (*outcome, error) {
+	keep := func(models ...*ml.SVM) keeper {
+		return func(k int, whole sketchlp.Report) *outcome {
+			model := models[k]
+			model.Report, model.Schema = whole, data.Schema
+			return r.fitted(model, model.Summary, report.SVMFields(model, len(data.Target)))
+		}
+	}
+	switch {
+	case f.path:
+		path, err := ml.FitSVMPath(ctx, data.X, data.Target, f.lambdas, &f.options)
+		if err != nil {
+			return nil, err
+		}
+		return fittedPath(report.SVMPath(path, data.Schema), keep(path...)), nil
+	case many:
+		cv, err := ml.CrossValidateSVM(ctx, data.X, data.Target, f.lambdas, f.folds, &f.options)
+		if err != nil {
+			return nil, err
+		}
+		return r.validated(report.SVMPath(cv.Path, data.Schema), report.SVMValidation(cv), keep(cv.Path...)), nil
+	}
 	model, err := ml.FitSVM(ctx, data.X, data.Target, f.lambdas[0], &f.options)
 	if err != nil {
 		return nil, err
 	}
-	return r.fittedSVM(model, data), nil
-}
-
-func (r *run) fittedSVM(model *ml.SVM, data *dataio.Samples) *outcome {
-	model.Schema = data.Schema
-	return r.fitted(model, model.Summary, report.SVMFields(model, len(data.Target)))
-}
-
-func (f *svmFlags) fitPath(ctx context.Context, r *run, data *dataio.Samples) (*outcome, error) {
-	path, err := ml.FitSVMPath(ctx, data.X, data.Target, f.lambdas, &f.options)
-	if err != nil {
-		return nil, err
-	}
-	// The last optimal model is kept, with the counts and the last failure of the whole path.
-	kept, whole := *path[0], sketchlp.Report{Status: sketchlp.Optimal}
-	for _, model := range path {
-		whole.Iterations += model.Iterations
-		whole.InnerIterations += model.InnerIterations
-		if model.Status == sketchlp.Optimal {
-			kept = *model
-		} else {
-			whole.Status = model.Status
-		}
-	}
-	kept.Status, kept.Iterations, kept.InnerIterations = whole.Status, whole.Iterations, whole.InnerIterations
-	result := r.fittedSVM(&kept, data)
-	result.fields = append(result.fields, report.PathTable(path, nil))
-	result.charts = func() []chart.Chart { return []chart.Chart{report.PathChart(path, data.Schema)} }
-	return result, nil
-}
-
-func (f *svmFlags) crossValidate(ctx context.Context, r *run, data *dataio.Samples) (*outcome, error) {
-	cv, err := ml.CrossValidateSVM(ctx, data.X, data.Target, f.lambdas, f.folds, &f.options)
-	if err != nil {
-		return nil, err
-	}
-	best := *cv.Path[cv.Best]
-	best.Report = cv.Report
-	if cv.Folds == 0 {
-		r.note("warning: stopped before any fold was finished, so lambda %.6g is only the last that was reached", best.Lambda)
-	} else {
-		r.note("chose lambda %.6g by %d-fold cross-validation, with an error of %.2f%%", best.Lambda, cv.Folds, 100*cv.Errors[cv.Best])
-	}
-	if cv.Stalled > 0 {
-		r.note("warning: %d of the fits behind that choice stalled short of the tolerance", cv.Stalled)
-	}
-	result := r.fittedSVM(&best, data)
-	result.fields = append(result.fields, report.NewField("folds", cv.Folds, "%d"),
-		report.NewField("cv_error", persist.Float(cv.Errors[cv.Best]), "%.4f"), report.PathTable(cv.Path, cv))
-	result.charts = func() []chart.Chart {
-		return []chart.Chart{report.PathChart(cv.Path, data.Schema), report.ErrorChart(cv)}
-	}
-	return result, nil
+	return keep(model)(0, model.Report), nil
 }

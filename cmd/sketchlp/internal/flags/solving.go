@@ -44,7 +44,7 @@ func (s *Solving) addOutput(cmd *cobra.Command) {
 	set.StringVarP(&s.Output, "output", "o", "", "write the solution or model to `FILE`, as JSON")
 	set.BoolVar(&s.JSON, "json", false, "print the result as one JSON object")
 	set.Var(&value[string]{target: &s.Plot, kind: "FILE", parse: parsePlotName}, "plot", "draw the convergence, or a path of λ, as .png or .svg")
-	set.BoolVarP(&s.Verbose, "verbose", "v", false, "show the iterations even if standard error is not a terminal")
+	set.BoolVarP(&s.Verbose, "verbose", "v", false, "show the iterations and pivots even if standard error is not a terminal")
 	if Distributed(cmd) {
 		set.StringVar(&s.Checkpoint.Path, "checkpoint", "", "keep the progress of the solve in `FILE`")
 		set.BoolVar(&s.Checkpoint.Resume, "resume", false, "go on from the file of --checkpoint, if there is one")
@@ -55,9 +55,9 @@ func (s *Solving) addSolver(cmd *cobra.Command) {
 	defer section(cmd, solverHeading)()
 	set, o := cmd.Flags(), &s.Options
 	o.Tolerance = 1e-8
-	methods := map[string]sketchlp.Method{"mehrotra": sketchlp.Mehrotra, "adjusted": sketchlp.Adjusted, "inexact": sketchlp.Inexact}
+	methods := map[string]sketchlp.Method{"auto": sketchlp.Mehrotra, "mehrotra": sketchlp.Mehrotra, "adjusted": sketchlp.Adjusted, "inexact": sketchlp.Inexact}
 	if cmd.Name() == "solve" {
-		methods["auto"], methods["simplex"] = sketchlp.Mehrotra, sketchlp.Simplex
+		methods["simplex"] = sketchlp.Simplex
 		set.Var(choice(&o.NoCrossover, map[string]bool{"on": false, "off": true}), "crossover", "go on from an interior solution to a vertex")
 	}
 	method := choice(&o.Method, methods)
@@ -136,7 +136,7 @@ func (s *Solving) checkCheckpoint() error {
 	case path == "" && s.Checkpoint.Resume:
 		return Usagef("--resume needs --checkpoint")
 	case path != "" && s.Options.Method != sketchlp.Mehrotra:
-		return Usagef("--checkpoint needs --method mehrotra")
+		return Usagef("--checkpoint needs --method auto or mehrotra")
 	case path == dataio.Stdio || samePath(path, s.Output) || samePath(path, s.Plot) || samePath(path, s.Trace):
 		return Usagef("--checkpoint needs a file of its own, and cannot be %s", path)
 	}

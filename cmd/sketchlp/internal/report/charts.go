@@ -24,24 +24,24 @@ func ConvergenceChart(history []sketchlp.Iteration) chart.Chart {
 const drawnWeights = 200
 
 // PathChart draws the largest weights against λ, and names the first few.
-func PathChart(path []*ml.SVM, schema ml.Schema) chart.Chart {
+func PathChart(path Path) chart.Chart {
 	c := chart.Chart{Title: "Weights along the path", X: lambdaAxis(path), Y: chart.Axis{Label: "weight"}}
-	count := len(path[0].Planes)
+	count := len(path.Steps[0].Planes)
 	for k := range count {
-		planes := make([]ml.Plane, len(path))
-		for step, model := range path {
+		planes := make([]ml.Plane, len(path.Steps))
+		for step, model := range path.Steps {
 			planes[step] = model.Planes[k]
 		}
 		used := byWeight(planes)
 		for rank, j := range used[:min(len(used), max(drawnWeights/count, 1))] {
 			var s chart.Series
-			for step, model := range path {
+			for step, model := range path.Steps {
 				s.X, s.Y = append(s.X, model.Lambda), append(s.Y, planes[step].Weight(j))
 			}
 			if rank*count+k < chart.Colors {
-				s.Name = featureName(schema, j)
+				s.Name = featureName(path.schema, j)
 				if count > 1 {
-					s.Name = fmt.Sprintf("class %v: %s", path[0].Classes[k], s.Name)
+					s.Name = fmt.Sprintf("%s %v: %s", path.heading, path.titles[k], s.Name)
 				}
 			}
 			c.Series = append(c.Series, s)
@@ -53,20 +53,20 @@ func PathChart(path []*ml.SVM, schema ml.Schema) chart.Chart {
 }
 
 // ErrorChart draws the cross-validation error against λ.
-func ErrorChart(cv *ml.CrossValidation) chart.Chart {
+func ErrorChart(path Path, cv *Validation) chart.Chart {
 	mean, above, below := chart.Series{Name: "mean", Y: cv.Errors, Marked: true}, chart.Series{Dashed: true}, chart.Series{Dashed: true}
-	for k, model := range cv.Path {
+	for k, model := range path.Steps {
 		mean.X = append(mean.X, model.Lambda)
 		above.Y, below.Y = append(above.Y, cv.Errors[k]+cv.StandardErrors[k]), append(below.Y, cv.Errors[k]-cv.StandardErrors[k])
 	}
 	above.X, below.X = mean.X, mean.X
 	chosen := chart.Series{Name: "chosen", X: mean.X[cv.Best:][:1], Y: mean.Y[cv.Best:][:1]}
 	return chart.Chart{
-		Title: "Cross-validation, with one standard error", X: lambdaAxis(cv.Path), Y: chart.Axis{Label: "fraction misclassified"},
+		Title: "Cross-validation, with one standard error", X: lambdaAxis(path), Y: chart.Axis{Label: cv.measure},
 		Series: []chart.Series{above, below, mean, chosen},
 	}
 }
 
-func lambdaAxis(path []*ml.SVM) chart.Axis {
-	return chart.Axis{Label: "λ", Log: !slices.ContainsFunc(path, func(model *ml.SVM) bool { return model.Lambda == 0 })}
+func lambdaAxis(path Path) chart.Axis {
+	return chart.Axis{Label: "λ", Log: !slices.ContainsFunc(path.Steps, func(model Step) bool { return model.Lambda == 0 })}
 }

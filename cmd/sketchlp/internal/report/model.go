@@ -11,8 +11,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sketchlp/sketchlp"
-	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 	"github.com/sketchlp/sketchlp/ml"
 )
 
@@ -41,6 +39,7 @@ func SVMFields(model *ml.SVM, samples int) []Field {
 // QuantileFields describes a quantile regression that was fitted to so many samples.
 func QuantileFields(model *ml.Quantile, samples int) []Field {
 	return fitFields(model.Summary, countNonzeros(model.Planes),
+		NewField("lambda", model.Lambda, "%v"),
 		NewField("samples", samples, "%d"),
 		NewField("features", model.Features, "%d"),
 		NewField("taus", model.Taus, "%v"),
@@ -98,39 +97,6 @@ func featureName(schema ml.Schema, j int) string {
 		return fmt.Sprint("feature ", j)
 	}
 	return fmt.Sprint("feature ", j+1)
-}
-
-// PathTable describes each model of a path. cv may be nil.
-func PathTable(path []*ml.SVM, cv *ml.CrossValidation) Field {
-	type step struct {
-		Lambda        float64         `json:"lambda"`
-		Status        sketchlp.Status `json:"status"`
-		Objective     persist.Float   `json:"objective"`
-		Nonzeros      int             `json:"nonzeros"`
-		Error         *persist.Float  `json:"cv_error,omitzero"`
-		StandardError *persist.Float  `json:"cv_standard_error,omitzero"`
-	}
-	steps := make([]step, len(path))
-	rows := [][]string{{"lambda", "status", "objective", "nonzeros"}}
-	if cv != nil {
-		rows[0] = append(rows[0], "cv error")
-	}
-	for k, model := range path {
-		s := step{Lambda: model.Lambda, Status: model.Status, Objective: persist.Float(model.Objective), Nonzeros: countNonzeros(model.Planes)}
-		row := []string{fmt.Sprintf("%.6g", s.Lambda), string(s.Status), fmt.Sprintf(objectiveLayout, s.Objective), fmt.Sprint(s.Nonzeros)}
-		if cv != nil {
-			s.Error, s.StandardError = new(persist.Float(cv.Errors[k])), new(persist.Float(cv.StandardErrors[k]))
-			row = append(row, fmt.Sprintf("%.4f ± %.4f", *s.Error, *s.StandardError))
-			if k == cv.Best {
-				row = append(row, "chosen")
-			}
-		}
-		steps[k] = s
-		rows = append(rows, row)
-	}
-	table := NewField("path", steps, "")
-	table.text = aligned(rows)
-	return table
 }
 
 // aligned lays out a table.
