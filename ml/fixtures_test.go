@@ -129,6 +129,7 @@ func eachTrial(t *testing.T, shapes [][2]int, test func(*testing.T, trial), pinn
 					if r.chance(0.2) {
 						r.options.Linear = sketchlp.Sketch
 					}
+					r.options.InteriorFirst = (seed+f)%3 == 2
 					test(t, r)
 				})
 			}

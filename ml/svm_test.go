@@ -62,8 +62,8 @@ func TestSVMAgainstSolve(t *testing.T) {
 	})
 }
 
-func weightCount(model *ml.SVM) (n int) {
-	for _, plane := range model.Planes {
+func weightCount(planes []ml.Plane) (n int) {
+	for _, plane := range planes {
 		n += len(plane.Index)
 	}
 	return n
@@ -76,8 +76,8 @@ func TestLambdaMaxIsWhereWeightsEnd(t *testing.T) {
 		for _, factor := range []float64{0.999, 1, 1.5} {
 			model := must(ml.FitSVM(ctx, r.stored, labels, factor*top, opts))
 			wantOptimal(t, model.Summary)
-			if got, want := weightCount(model) > 0, factor < 1 && top > 0; got != want {
-				t.Errorf("at %v times %v there are %d weights", factor, top, weightCount(model))
+			if got, want := weightCount(model.Planes) > 0, factor < 1 && top > 0; got != want {
+				t.Errorf("at %v times %v there are %d weights", factor, top, weightCount(model.Planes))
 			}
 		}
 	})
@@ -139,8 +139,8 @@ func TestPathEqualsSeparateFits(t *testing.T) {
 	eachTrial(t, shapes, func(t *testing.T, r trial) {
 		labels, opts, _ := randomSVM(r)
 		path := must(ml.FitSVMPath(ctx, r.stored, labels, nil, opts))
-		if len(path) != 20 && path[0].Lambda > 0 || weightCount(path[0]) != 0 {
-			t.Fatalf("the path has %d models, and the first has %d weights", len(path), weightCount(path[0]))
+		if len(path) != 20 && path[0].Lambda > 0 || weightCount(path[0].Planes) != 0 {
+			t.Fatalf("the path has %d models, and the first has %d weights", len(path), weightCount(path[0].Planes))
 		}
 		for k, model := range path {
 			wantOptimal(t, model.Summary)
