@@ -206,7 +206,7 @@ func TestPanicsReachTheCaller(t *testing.T) {
 	own := errors.New("the caller's own panic")
 	for name, call := range entryPoints(3000) {
 		for place, opts := range map[string]sketchlp.Options{
-			"callback":    {Progress: func(sketchlp.Iteration) { panic(own) }},
+			"callback":    {InteriorFirst: true, Progress: func(sketchlp.Iteration) { panic(own) }},
 			"constructor": {StepSolver: func(*operator.Matrix) (normal.Solver, error) { panic(own) }},
 			"step solver": withFault(func(*operator.Matrix, []float64, *normal.Effort) error { panic(own) }),
 			"worker": withFault(func(a *operator.Matrix, _ []float64, _ *normal.Effort) error {

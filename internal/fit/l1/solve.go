@@ -87,6 +87,9 @@ func Solve(run *engine.Run, p Problem) (*Solution, error) {
 	if floats.Norm(p.Target, math.Inf(1)) <= p.Noise { // w = 0 has no loss and no penalty
 		return &Solution{Report: run.Report(engine.Optimal), Weights: make([]float64, p.X.Features), Duals: make([]float64, p.X.Samples), Exact: true}, nil
 	}
+	if suitsHomotopy(run, p) {
+		return solveByHomotopy(run, p)
+	}
 	if suitsMatrixFree(run, p) {
 		return solveMatrixFree(run, p)
 	}
