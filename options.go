@@ -26,8 +26,9 @@ type Options struct {
 	NoWorkingSet bool
 	// NoCrossover lets [Solve] end at an interior solution. Otherwise it goes on to a vertex.
 	NoCrossover bool
-	// InteriorFirst keeps Solve from taking the simplex method in place of Mehrotra's where
-	// that looks quicker. So does any choice of a step solver, and MaxIterations.
+	// InteriorFirst keeps Solve, and the fits of package ml, from pivoting in place of Mehrotra's
+	// method where that looks quicker. So does any choice of a step solver, and MaxIterations.
+	// For a fit, so do NoWorkingSet and ranks.
 	InteriorFirst bool
 	// Rank, if known, is the rank of the equality rows given to [Solve]. It spares
 	// the estimate, and a wrong value costs only time.
@@ -39,7 +40,8 @@ type Options struct {
 	// TimeLimit defaults to none.
 	TimeLimit time.Duration
 	// MaxIterations bounds the interior point steps, or the pivots if Method is Simplex. It
-	// defaults to a limit that only a failing solve meets.
+	// defaults to a limit that only a failing solve meets. If it is set, the folds, classes
+	// and levels of a fit take their turns in order.
 	MaxIterations int
 
 	// MaxMemory bounds the estimated bytes that the call allocates. A call that would
@@ -52,10 +54,11 @@ type Options struct {
 	// Seed names the random sketches.
 	Seed uint64
 
-	// Progress is called after every iteration, on the caller's goroutine.
+	// Progress is called after every interior point iteration, on the caller's goroutine. A call
+	// that only pivots has none. The iterations of fits that run at once are numbered as they come.
 	Progress func(Iteration)
-	// PivotProgress is called there a few times a second while Solve pivots, with the pivots so
-	// far, the objective and the sum of the violations in scaled units.
+	// PivotProgress is called there a few times a second while Solve or a fit pivots, with the
+	// pivots so far, the objective and the sum of the violations in scaled units.
 	PivotProgress func(pivots int, objective, infeasibility float64)
 }
 

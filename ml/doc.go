@@ -7,6 +7,10 @@
 // A fit ends by solving exactly on the support that it has found, so that unused
 // features have weights of exactly zero, and by checking optimality on all the data.
 //
+// The SVM and quantile regression have a path over λ, and choose from it by
+// cross-validation: see [CrossValidateSVM] and [CrossValidateQuantile]. Folds, classes and
+// levels are fitted at once, with the same answer on any number of threads.
+//
 // The SVM and basis pursuit can share their columns among processes, and keep a
 // [Checkpoint]: see the Ranks field of their options.
 //

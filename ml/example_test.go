@@ -94,6 +94,22 @@ func ExampleFitQuantile() {
 	// tau 0.7: y = 4 + 4 x
 }
 
+func ExampleCrossValidateQuantile() {
+	// The response is twice the first feature, give or take one. The second is of no use.
+	x, y := mat.NewDense(40, 2, nil), make([]float64, 40)
+	for i := range y {
+		x.SetRow(i, []float64{float64(i), float64(i % 7)})
+		y[i] = float64(2*i + i%3 - 1)
+	}
+	cv, err := ml.CrossValidateQuantile(context.Background(), x, y, []float64{0.5}, []float64{1000, 10}, 5, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	best := cv.Path[cv.Best]
+	fmt.Printf("%v %v %.3g\n", best.Lambda, best.Planes[0].Index, best.Planes[0].Value)
+	// Output: 10 [0] [2]
+}
+
 func ExampleBasisPursuit() {
 	a := mat.NewDense(2, 3, []float64{
 		1, 0, 1,
