@@ -73,7 +73,9 @@ type Path struct {
 	factor    cholesky
 	// residual is b − Ax as of the last stage, and correlations is Aᵀ times that.
 	residual, correlations []float64
-	segment                segment
+	// scores ranks the columns as candidates, and previous is Aᵀy when they were last ranked.
+	scores, previous []float64
+	segment          segment
 }
 
 // New returns the path at x = 0.

@@ -10,11 +10,13 @@ import (
 
 const (
 	// A stage has at least fewCandidates inactive columns, and candidatesPerActive for each active one.
-	fewCandidates, candidatesPerActive = 48, 0.2
+	fewCandidates, candidatesPerActive = 48, 0.25
 	// It may have more, as long as bringing them in costs this fraction of a pass.
 	candidatesPerPass = 0.7
 	// It ends when fewMarginals, and the fraction marginalFraction of the candidates, have entered from their worse half.
 	fewMarginals, marginalFraction = 2, 0.02
+	// momentum is the part of the last stage's change in y that is expected of the next.
+	momentum = 0.7
 )
 
 // candidates returns the number of inactive columns for a stage.
@@ -36,7 +38,7 @@ func (p *Path) patience() int {
 	return int(fewMarginals + marginalFraction*float64(len(p.set.members)-p.set.active))
 }
 
-// revise makes the inactive members the columns with the largest |cⱼ|/vⱼ, and all that have no penalty.
+// revise makes the inactive members the columns with the best scores, and all that have no penalty.
 func (p *Path) revise() error {
 	chosen, err := p.screen()
 	if err != nil {
@@ -78,27 +80,43 @@ func (p *Path) raisePenalties() {
 	}
 	level, scores := p.lambda, make([]float64, len(candidates))
 	for i, it := range candidates {
-		if scores[i] = p.score(it.column); p.Penalty[it.column] > 0 {
-			level = max(level, scores[i])
+		scores[i] = p.scores[it.column]
+		if v := p.Penalty[it.column]; v > 0 {
+			level = max(level, p.pull(p.correlations[it.column])/v)
 		}
 	}
 	median := topk.Nth(scores, len(scores)/2)
 	for i, it := range candidates {
 		j, c := it.column, p.correlations[it.column]
-		candidates[i] = member{column: j, u: max(level*p.Penalty[j], p.pull(c)), c: c, marginal: p.score(j) < median}
+		candidates[i] = member{column: j, u: max(level*p.Penalty[j], p.pull(c)), c: c, marginal: p.scores[j] < median}
 	}
 }
 
-// score returns the λ at which column j would be at its limit.
-func (p *Path) score(j int) float64 {
-	if p.Penalty[j] == 0 {
-		return math.Inf(1)
+// score ranks the columns by |aⱼᵀy|/vⱼ, for a y = (b − Ax)/λ that moves on as it did in the last
+// stage. A column that is beyond its limit already scores no less than it does now.
+func (p *Path) score() {
+	onward := momentum
+	if p.scores == nil {
+		p.scores, p.previous, onward = make([]float64, len(p.Penalty)), make([]float64, len(p.Penalty)), 0
 	}
-	return p.pull(p.correlations[j]) / p.Penalty[j]
+	for low, high := range p.poller.Spans(len(p.Penalty), 1) {
+		for j := low; j < high; j++ {
+			v, now := p.Penalty[j], p.correlations[j]/p.lambda
+			ahead := p.pull(now + onward*(now-p.previous[j]))
+			if p.pull(now) > v {
+				ahead = max(ahead, p.pull(now))
+			}
+			p.scores[j], p.previous[j] = ahead/v, now
+			if v == 0 {
+				p.scores[j] = math.Inf(1)
+			}
+		}
+	}
 }
 
 // screen returns the candidates in increasing order.
 func (p *Path) screen() ([]int, error) {
+	p.score()
 	count := p.candidates()
 	for _, v := range p.Penalty {
 		if v == 0 {
@@ -113,7 +131,7 @@ func (p *Path) screen() ([]int, error) {
 	columns, scores, bar := make([]int, 0, 2*count), make([]float64, 0, 2*count), math.Inf(-1)
 	for low, high := range p.poller.Spans(len(active), 1) {
 		for j := low; j < high; j++ {
-			score := p.score(j)
+			score := p.scores[j]
 			if score <= bar || active[j] {
 				continue
 			}
@@ -123,7 +141,7 @@ func (p *Path) screen() ([]int, error) {
 			if columns, scores = append(columns, j), append(scores, score); len(columns) == 2*count {
 				columns, scores = topk.Largest(columns, scores, count), scores[:count]
 				for k, j := range columns {
-					scores[k] = p.score(j)
+					scores[k] = p.scores[j]
 				}
 				bar = slices.Min(scores)
 			}
