@@ -48,7 +48,7 @@ func TestModelsRoundTripExactly(t *testing.T) {
 		binary: &binary.Summary, empty: &empty.Summary, multiple: &multiple.Summary,
 		median: &median.Summary, levels: &levels.Summary, signal: &signal.Summary,
 	} {
-		s.Iterations, s.InnerIterations, s.Elapsed, s.LinearSolver, s.Kernels = 0, 0, 0, "", ""
+		s.Iterations, s.InnerIterations, s.Pivots, s.Elapsed, s.LinearSolver, s.Kernels = 0, 0, 0, 0, "", ""
 		if got := roundTrip(t, model); !reflect.DeepEqual(got, model) {
 			t.Errorf("got %+v; want %+v", got, model)
 		}
