@@ -109,33 +109,12 @@ func (x *Matrix) FeatureNorms() []float64 {
 			shard.Abandon(x.norms)
 		}
 	} else {
-		x.norms = s.squaredNorms(x.team, x.Samples, x.Features)
+		copy(x.norms, storage.SquaredRowNorms(x.Columns))
 	}
 	for j, square := range x.norms {
 		x.norms[j] = math.Sqrt(square)
 	}
 	return x.norms
-}
-
-// WithIntercept returns the given features of all samples as columns, and then
-// a column of ones if asked.
-func (x *Matrix) WithIntercept(features []int, intercept bool) (columns storage.Columns, err error) {
-	if columns, err = x.byFeatures(); err != nil {
-		return nil, err
-	}
-	if len(features) < x.Features {
-		if columns, err = columns.Select(features); err != nil {
-			return nil, err
-		}
-	}
-	if !intercept {
-		return columns, nil
-	}
-	ones, err := storage.NewColumns(x.team, mat.NewDense(1, x.Samples, numeric.Filled(x.Samples, 1)).T())
-	if err != nil {
-		return nil, err
-	}
-	return storage.Join(x.team, columns, ones), nil
 }
 
 // byFeatures returns the columns of X. For tall, sparse data that takes a copy.
