@@ -12,7 +12,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
-	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
 // A projector solves with a block Z, or with Zᵀ, through the Gram matrix of its
@@ -32,7 +32,6 @@ type projector struct {
 
 // faceBuffers is what one projector after another uses, and what is remembered of their faces.
 type faceBuffers struct {
-	arena  memory.Arena
 	factor dense.Cholesky
 	// gram is for the Newton steps of the pilot.
 	gram dense.Cholesky
@@ -75,7 +74,7 @@ func (s *solver) factorFace(samples, features []int, width int) (z *projector, e
 	}
 	z = &projector{transposed: width <= len(samples)}
 	if !z.transposed || !s.X.Distributed() {
-		return z, z.factor(s.run.Team, &s.face, s.X, samples, features, s.holdsIntercept())
+		return z, z.factor(s.run, &s.face.factor, s.X, samples, features, s.holdsIntercept())
 	}
 	support, err := s.X.Gather(features)
 	if err != nil {
@@ -83,12 +82,12 @@ func (s *solver) factorFace(samples, features []int, width int) (z *projector, e
 	}
 	z.gatheredBy = s.X.Ranks
 	return z, z.gatheredBy.Alone(func() error {
-		return z.factor(s.run.Team, &s.face, support, samples, numeric.Indices(support.Features), s.Intercept)
+		return z.factor(s.run, &s.face.factor, support, samples, numeric.Indices(support.Features), s.Intercept)
 	})
 }
 
-func (z *projector) factor(team *kernels.Team, buffers *faceBuffers, x *design.Matrix, samples, features []int, intercept bool) (err error) {
-	arena := &buffers.arena
+func (z *projector) factor(run *engine.Run, gram *dense.Cholesky, x *design.Matrix, samples, features []int, intercept bool) (err error) {
+	arena, team := &run.Arenas.Face, run.Team
 	arena.Reset()
 	if z.block, err = x.BlockIn(arena, samples, features, intercept); err != nil {
 		return err
@@ -105,7 +104,7 @@ func (z *projector) factor(team *kernels.Team, buffers *faceBuffers, x *design.M
 		return err
 	}
 	_, cols := z.short.Dims()
-	z.gram = &buffers.factor
+	z.gram = gram
 	return factorGram(z.gram, z.short, numeric.Filled(cols, 1))
 }
 

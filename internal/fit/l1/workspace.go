@@ -9,18 +9,17 @@ import (
 
 // A workspace is the memory that one working set after another uses.
 type workspace struct {
-	// arena holds the subproblem with its matrix, its step solver and its iterate.
-	arena memory.Arena
 	units []storage.Unit
 }
 
-// arena returns the memory of the subproblem. A caller's own step solver may keep
+// arena returns the memory of the subproblem, with its matrix, its step solver and its iterate.
+// A caller's own step solver may keep
 // the matrix, or make any number of solvers for it, and so gets the heap.
 func (s *solver) arena() *memory.Arena {
 	if s.run.StepSolver != nil {
 		return nil
 	}
-	return &s.workspace.arena
+	return &s.run.Arenas.Subproblem
 }
 
 // reserveUnits returns an empty list with room for n unit columns, which lasts as long as the arena does.

@@ -54,7 +54,7 @@ func TestRevisionsReuseTheirMemory(t *testing.T) {
 		growing, revisions := allocatedByRevisions(t, first, func() {})
 		// In memory that has grown to size, what is left is the cost of the revisions themselves.
 		second := newSolver(first.run, *first.given, true)
-		*second.arena(), second.face.factor = *first.arena(), first.face.factor
+		second.face.factor = first.face.factor
 		if err := second.start(); err != nil {
 			t.Fatal(err)
 		}

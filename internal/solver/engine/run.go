@@ -87,6 +87,8 @@ type Run struct {
 	Ranks *collective.Group
 	// Retries counts the times that a solve has failed and fallen back on another attempt.
 	Retries int
+	// Arenas last from one fit of a path to the next. No two runs may share them.
+	Arenas struct{ Subproblem, Face memory.Arena }
 
 	ctx    graceContext
 	cancel context.CancelFunc
