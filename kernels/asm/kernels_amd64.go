@@ -171,3 +171,12 @@ func multiplySquareSingleAVX512(c *[256]float32, alpha float32, x []float32, y [
 
 //go:noescape
 func solveSquareSingleAVX512(c *[256]float32, l *[256]float32)
+
+//go:noescape
+func combineAVX2(dst []float64, a []float64, stride int, index []int32, coefficient []float64)
+
+//go:noescape
+func eliminateRowsAVX2(squares []float64, a []float64, stride int, factor []float64, row []float64)
+
+//go:noescape
+func crossingsAVX2(dst []int32, first int, values []float64, falls []float64, step float64) int

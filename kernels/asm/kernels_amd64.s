@@ -19285,3 +19285,435 @@ TEXT ·solveSquareSingleAVX512(SB), NOSPLIT, $0-16
 	VMOVUPS      Z0, 960(AX)
 	VZEROUPPER
 	RET
+
+// func combineAVX2(dst []float64, a []float64, stride int, index []int32, coefficient []float64)
+// Requires: AVX, FMA3
+TEXT ·combineAVX2(SB), NOSPLIT, $0-104
+	MOVQ dst_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ stride+48(FP), DX
+	SHLQ $0x03, DX
+	MOVQ index_base+56(FP), BX
+	MOVQ coefficient_base+80(FP), SI
+	MOVQ dst_len+8(FP), DI
+	CMPQ DI, $+48
+	JL   done2
+
+loop1:
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	VMOVUPD 256(AX), Y8
+	VMOVUPD 288(AX), Y9
+	VMOVUPD 320(AX), Y10
+	VMOVUPD 352(AX), Y11
+	MOVQ    index_len+64(FP), R9
+	XORQ    R8, R8
+
+each3:
+	MOVLQSX      (BX)(R8*4), R10
+	IMULQ        DX, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (SI)(R8*8), Y15
+	VFMADD231PD  (R10), Y15, Y0
+	VFMADD231PD  32(R10), Y15, Y1
+	VFMADD231PD  64(R10), Y15, Y2
+	VFMADD231PD  96(R10), Y15, Y3
+	VFMADD231PD  128(R10), Y15, Y4
+	VFMADD231PD  160(R10), Y15, Y5
+	VFMADD231PD  192(R10), Y15, Y6
+	VFMADD231PD  224(R10), Y15, Y7
+	VFMADD231PD  256(R10), Y15, Y8
+	VFMADD231PD  288(R10), Y15, Y9
+	VFMADD231PD  320(R10), Y15, Y10
+	VFMADD231PD  352(R10), Y15, Y11
+	INCQ         R8
+	CMPQ         R8, R9
+	JL           each3
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
+	VMOVUPD      Y8, 256(AX)
+	VMOVUPD      Y9, 288(AX)
+	VMOVUPD      Y10, 320(AX)
+	VMOVUPD      Y11, 352(AX)
+	ADDQ         $+384, AX
+	ADDQ         $+384, CX
+	SUBQ         $+48, DI
+	CMPQ         DI, $+48
+	JGE          loop1
+
+done2:
+	CMPQ DI, $+32
+	JL   done5
+
+loop4:
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	MOVQ    index_len+64(FP), R9
+	XORQ    R8, R8
+
+each6:
+	MOVLQSX      (BX)(R8*4), R10
+	IMULQ        DX, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (SI)(R8*8), Y15
+	VFMADD231PD  (R10), Y15, Y0
+	VFMADD231PD  32(R10), Y15, Y1
+	VFMADD231PD  64(R10), Y15, Y2
+	VFMADD231PD  96(R10), Y15, Y3
+	VFMADD231PD  128(R10), Y15, Y4
+	VFMADD231PD  160(R10), Y15, Y5
+	VFMADD231PD  192(R10), Y15, Y6
+	VFMADD231PD  224(R10), Y15, Y7
+	INCQ         R8
+	CMPQ         R8, R9
+	JL           each6
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, 224(AX)
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	SUBQ         $+32, DI
+	CMPQ         DI, $+32
+	JGE          loop4
+
+done5:
+	CMPQ DI, $+16
+	JL   done8
+
+loop7:
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	MOVQ    index_len+64(FP), R9
+	XORQ    R8, R8
+
+each9:
+	MOVLQSX      (BX)(R8*4), R10
+	IMULQ        DX, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (SI)(R8*8), Y15
+	VFMADD231PD  (R10), Y15, Y0
+	VFMADD231PD  32(R10), Y15, Y1
+	VFMADD231PD  64(R10), Y15, Y2
+	VFMADD231PD  96(R10), Y15, Y3
+	INCQ         R8
+	CMPQ         R8, R9
+	JL           each9
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	SUBQ         $+16, DI
+	CMPQ         DI, $+16
+	JGE          loop7
+
+done8:
+	CMPQ DI, $+12
+	JL   done11
+
+loop10:
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	MOVQ    index_len+64(FP), R9
+	XORQ    R8, R8
+
+each12:
+	MOVLQSX      (BX)(R8*4), R10
+	IMULQ        DX, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (SI)(R8*8), Y15
+	VFMADD231PD  (R10), Y15, Y0
+	VFMADD231PD  32(R10), Y15, Y1
+	VFMADD231PD  64(R10), Y15, Y2
+	INCQ         R8
+	CMPQ         R8, R9
+	JL           each12
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	ADDQ         $+96, AX
+	ADDQ         $+96, CX
+	SUBQ         $+12, DI
+	CMPQ         DI, $+12
+	JGE          loop10
+
+done11:
+	CMPQ DI, $+8
+	JL   done14
+
+loop13:
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	MOVQ    index_len+64(FP), R9
+	XORQ    R8, R8
+
+each15:
+	MOVLQSX      (BX)(R8*4), R10
+	IMULQ        DX, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (SI)(R8*8), Y15
+	VFMADD231PD  (R10), Y15, Y0
+	VFMADD231PD  32(R10), Y15, Y1
+	INCQ         R8
+	CMPQ         R8, R9
+	JL           each15
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	SUBQ         $+8, DI
+	CMPQ         DI, $+8
+	JGE          loop13
+
+done14:
+	CMPQ DI, $+4
+	JL   done17
+
+loop16:
+	VMOVUPD (AX), Y0
+	MOVQ    index_len+64(FP), R9
+	XORQ    R8, R8
+
+each18:
+	MOVLQSX      (BX)(R8*4), R10
+	IMULQ        DX, R10
+	ADDQ         CX, R10
+	VBROADCASTSD (SI)(R8*8), Y15
+	VFMADD231PD  (R10), Y15, Y0
+	INCQ         R8
+	CMPQ         R8, R9
+	JL           each18
+	VMOVUPD      Y0, (AX)
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	SUBQ         $+4, DI
+	CMPQ         DI, $+4
+	JGE          loop16
+
+done17:
+	VZEROUPPER
+	RET
+
+// func eliminateRowsAVX2(squares []float64, a []float64, stride int, factor []float64, row []float64)
+// Requires: AVX, FMA3
+TEXT ·eliminateRowsAVX2(SB), NOSPLIT, $0-104
+	MOVQ squares_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ stride+48(FP), DX
+	SHLQ $0x03, DX
+	MOVQ factor_base+56(FP), BX
+	MOVQ row_base+80(FP), SI
+	MOVQ row_len+88(FP), DI
+	CMPQ DI, $+16
+	JL   done2
+
+loop1:
+	VXORPD  X0, X0, X0
+	VMOVUPD (SI), Y4
+	VXORPD  X1, X1, X1
+	VMOVUPD 32(SI), Y5
+	VXORPD  X2, X2, X2
+	VMOVUPD 64(SI), Y6
+	VXORPD  X3, X3, X3
+	VMOVUPD 96(SI), Y7
+	MOVQ    CX, R8
+	MOVQ    factor_len+64(FP), R10
+	XORQ    R9, R9
+
+each3:
+	VBROADCASTSD (BX)(R9*8), Y15
+	VMOVUPD      (R8), Y14
+	VFNMADD231PD Y4, Y15, Y14
+	VMOVUPD      Y14, (R8)
+	VFMADD231PD  Y14, Y14, Y0
+	VMOVUPD      32(R8), Y14
+	VFNMADD231PD Y5, Y15, Y14
+	VMOVUPD      Y14, 32(R8)
+	VFMADD231PD  Y14, Y14, Y1
+	VMOVUPD      64(R8), Y14
+	VFNMADD231PD Y6, Y15, Y14
+	VMOVUPD      Y14, 64(R8)
+	VFMADD231PD  Y14, Y14, Y2
+	VMOVUPD      96(R8), Y14
+	VFNMADD231PD Y7, Y15, Y14
+	VMOVUPD      Y14, 96(R8)
+	VFMADD231PD  Y14, Y14, Y3
+	ADDQ         DX, R8
+	INCQ         R9
+	CMPQ         R9, R10
+	JL           each3
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	ADDQ         $+128, AX
+	ADDQ         $+128, CX
+	ADDQ         $+128, SI
+	SUBQ         $+16, DI
+	CMPQ         DI, $+16
+	JGE          loop1
+
+done2:
+	CMPQ DI, $+4
+	JL   done5
+
+loop4:
+	VXORPD  X0, X0, X0
+	VMOVUPD (SI), Y4
+	MOVQ    CX, R8
+	MOVQ    factor_len+64(FP), R10
+	XORQ    R9, R9
+
+each6:
+	VBROADCASTSD (BX)(R9*8), Y15
+	VMOVUPD      (R8), Y14
+	VFNMADD231PD Y4, Y15, Y14
+	VMOVUPD      Y14, (R8)
+	VFMADD231PD  Y14, Y14, Y0
+	ADDQ         DX, R8
+	INCQ         R9
+	CMPQ         R9, R10
+	JL           each6
+	VMOVUPD      Y0, (AX)
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	ADDQ         $+32, SI
+	SUBQ         $+4, DI
+	CMPQ         DI, $+4
+	JGE          loop4
+
+done5:
+	VZEROUPPER
+	RET
+
+DATA packedLanes<>+0(SB)/4, $0x00000000
+DATA packedLanes<>+4(SB)/4, $0x00000000
+DATA packedLanes<>+8(SB)/4, $0x00000000
+DATA packedLanes<>+12(SB)/4, $0x00000000
+DATA packedLanes<>+16(SB)/4, $0x00000000
+DATA packedLanes<>+20(SB)/4, $0x00000000
+DATA packedLanes<>+24(SB)/4, $0x00000000
+DATA packedLanes<>+28(SB)/4, $0x00000000
+DATA packedLanes<>+32(SB)/4, $0x00000001
+DATA packedLanes<>+36(SB)/4, $0x00000000
+DATA packedLanes<>+40(SB)/4, $0x00000000
+DATA packedLanes<>+44(SB)/4, $0x00000000
+DATA packedLanes<>+48(SB)/4, $0x00000000
+DATA packedLanes<>+52(SB)/4, $0x00000001
+DATA packedLanes<>+56(SB)/4, $0x00000000
+DATA packedLanes<>+60(SB)/4, $0x00000000
+DATA packedLanes<>+64(SB)/4, $0x00000002
+DATA packedLanes<>+68(SB)/4, $0x00000000
+DATA packedLanes<>+72(SB)/4, $0x00000000
+DATA packedLanes<>+76(SB)/4, $0x00000000
+DATA packedLanes<>+80(SB)/4, $0x00000000
+DATA packedLanes<>+84(SB)/4, $0x00000002
+DATA packedLanes<>+88(SB)/4, $0x00000000
+DATA packedLanes<>+92(SB)/4, $0x00000000
+DATA packedLanes<>+96(SB)/4, $0x00000001
+DATA packedLanes<>+100(SB)/4, $0x00000002
+DATA packedLanes<>+104(SB)/4, $0x00000000
+DATA packedLanes<>+108(SB)/4, $0x00000000
+DATA packedLanes<>+112(SB)/4, $0x00000000
+DATA packedLanes<>+116(SB)/4, $0x00000001
+DATA packedLanes<>+120(SB)/4, $0x00000002
+DATA packedLanes<>+124(SB)/4, $0x00000000
+DATA packedLanes<>+128(SB)/4, $0x00000003
+DATA packedLanes<>+132(SB)/4, $0x00000000
+DATA packedLanes<>+136(SB)/4, $0x00000000
+DATA packedLanes<>+140(SB)/4, $0x00000000
+DATA packedLanes<>+144(SB)/4, $0x00000000
+DATA packedLanes<>+148(SB)/4, $0x00000003
+DATA packedLanes<>+152(SB)/4, $0x00000000
+DATA packedLanes<>+156(SB)/4, $0x00000000
+DATA packedLanes<>+160(SB)/4, $0x00000001
+DATA packedLanes<>+164(SB)/4, $0x00000003
+DATA packedLanes<>+168(SB)/4, $0x00000000
+DATA packedLanes<>+172(SB)/4, $0x00000000
+DATA packedLanes<>+176(SB)/4, $0x00000000
+DATA packedLanes<>+180(SB)/4, $0x00000001
+DATA packedLanes<>+184(SB)/4, $0x00000003
+DATA packedLanes<>+188(SB)/4, $0x00000000
+DATA packedLanes<>+192(SB)/4, $0x00000002
+DATA packedLanes<>+196(SB)/4, $0x00000003
+DATA packedLanes<>+200(SB)/4, $0x00000000
+DATA packedLanes<>+204(SB)/4, $0x00000000
+DATA packedLanes<>+208(SB)/4, $0x00000000
+DATA packedLanes<>+212(SB)/4, $0x00000002
+DATA packedLanes<>+216(SB)/4, $0x00000003
+DATA packedLanes<>+220(SB)/4, $0x00000000
+DATA packedLanes<>+224(SB)/4, $0x00000001
+DATA packedLanes<>+228(SB)/4, $0x00000002
+DATA packedLanes<>+232(SB)/4, $0x00000003
+DATA packedLanes<>+236(SB)/4, $0x00000000
+DATA packedLanes<>+240(SB)/4, $0x00000000
+DATA packedLanes<>+244(SB)/4, $0x00000001
+DATA packedLanes<>+248(SB)/4, $0x00000002
+DATA packedLanes<>+252(SB)/4, $0x00000003
+GLOBL packedLanes<>(SB), RODATA|NOPTR, $256
+
+// func crossingsAVX2(dst []int32, first int, values []float64, falls []float64, step float64) int
+// Requires: AVX, AVX2, FMA3, POPCNT
+TEXT ·crossingsAVX2(SB), NOSPLIT, $0-96
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         values_base+32(FP), CX
+	MOVQ         falls_base+56(FP), DX
+	VBROADCASTSD step+80(FP), Y0
+	VPBROADCASTD first+24(FP), X1
+	MOVQ         $0x00000004, BX
+	VMOVQ        BX, X2
+	VPBROADCASTD X2, X2
+	LEAQ         packedLanes<>+0(SB), SI
+	XORQ         BX, BX
+	MOVQ         values_len+40(FP), DI
+	CMPQ         DI, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD      (CX), Y3
+	VFNMADD231PD (DX), Y0, Y3
+	VXORPD       (CX), Y3, Y3
+	VMOVMSKPD    Y3, R8
+	SHLQ         $0x04, R8
+	VPADDD       (SI)(R8*1), X1, X4
+	VMOVDQU      X4, (AX)(BX*4)
+	POPCNTQ      R8, R8
+	ADDQ         R8, BX
+	VPADDD       X2, X1, X1
+	ADDQ         $+32, CX
+	ADDQ         $+32, DX
+	SUBQ         $+4, DI
+	CMPQ         DI, $+4
+	JGE          loop1
+
+done2:
+	MOVQ BX, ret+88(FP)
+	VZEROUPPER
+	RET

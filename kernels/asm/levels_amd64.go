@@ -39,6 +39,7 @@ func avx2() routine.Set {
 		SolvePanels:    solvePanelsAVX2,
 		CrossRows:      crossRowsAVX2,
 		CrossColumns:   crossColumnsAVX2,
+		Pivots:         routine.Pivots{Combine: combineAVX2, Eliminate: eliminateRowsAVX2, Crossings: crossingsAVX2},
 		Pairs: routine.Pairs{
 			AddProduct: addProductAVX2, Assess: assessAVX2, Eliminate: eliminateAVX2, Substitute: substituteAVX2, Centre: centreAVX2,
 		},
@@ -50,7 +51,7 @@ func avx2() routine.Set {
 	}
 }
 
-// avx512 shares the sparse routines of avx2, which loads and stores limit.
+// avx512 shares the sparse routines and the loops of a pivot with avx2, which loads and stores limit.
 func avx512() routine.Set {
 	narrow := avx2()
 	return routine.Set{
@@ -66,6 +67,7 @@ func avx512() routine.Set {
 		AddNormal:      addNormalAVX512,
 		Sparse:         narrow.Sparse,
 		Ones:           narrow.Ones,
+		Pivots:         narrow.Pivots,
 		PackRows:       packRowsAVX512,
 		PackColumns:    packColumnsAVX512,
 		UnpackRows:     unpackRowsAVX512,

@@ -10,6 +10,7 @@ func supported() []routine.Set {
 	set.Name = "neon"
 	set.Dot = dotNEON
 	set.Axpy = axpyNEON
+	set.Pivots = routine.PortablePivots(axpyNEON)
 	set.MulVec = mulVecNEON
 	set.AddMulTransVec = addMulTransVecNEON
 	set.AddNormal = addNormalNEON

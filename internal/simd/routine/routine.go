@@ -30,6 +30,7 @@ type Set struct {
 	Sqrt func(dst, x []float64)
 
 	Pairs  Pairs
+	Pivots Pivots
 	Single Single
 
 	// The row products take the shape of a from their vectors. They may
@@ -104,6 +105,7 @@ func Portable() Set {
 		UnpackRows:     unpackRows,
 		MultiplyStrip:  multiplyStrip,
 		SolvePanels:    solvePanels,
+		Pivots:         PortablePivots(axpy[float64]),
 		Pairs:          Pairs{addProduct, assess, eliminate, substitute, centre},
 		Single: Single{
 			mulVec[float32], addMulTransVec[float32], addNormal[float32], narrowRows, narrowColumns, multiplySquare, solveSquare,

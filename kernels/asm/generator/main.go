@@ -46,6 +46,9 @@ func main() {
 		s.multiplySquare()
 		s.solveSquare(grid)
 	}
+	levels[0].combine()
+	levels[0].eliminateRows()
+	levels[0].crossings()
 	build.Generate()
 	if err := os.WriteFile("../kernels_arm64.s", neonSource(), 0o644); err != nil {
 		log.Fatal(err)
