@@ -57,6 +57,21 @@ func TestSparseProductsAtEveryRowLength(t *testing.T) {
 	})
 }
 
+func TestSparseCombineAddsTheChosenRows(t *testing.T) {
+	const width = 40
+	eachPlacement(t, func(t *testing.T, m *arena) {
+		for length := range 2 * width {
+			s, dense := randomSparse(m, width, []int{length / 2, 0, m.IntN(width)}, length%2 == 0)
+			rows, dst, coefficient := []int32{2, 0, 1, 2}, m.vector(width), m.vector(4)
+			want := slices.Clone(dst)
+			twin.Pivots.Combine(want, dense.Data, dense.Stride, rows, coefficient)
+			s.Combine(dst, rows, coefficient)
+			wantClose(t, "Combine", dst, want, 4)
+			m.release()
+		}
+	})
+}
+
 func TestSparseProductsWithRowsOrderedByLength(t *testing.T) {
 	const blockRows, orderedRow = 256, 12 // as in package dispatch
 	const rows, width = 7*blockRows + 3, 80

@@ -122,6 +122,9 @@ func addMulTransVecSparse(dst []float64, order []uint8, start []int, index []int
 func addNormalSparse(dst []float64, order []uint8, start []int, index []int32, value []float64, weight []float64, q []float64)
 
 //go:noescape
+func combineSparse(dst []float64, rows []int32, start []int, index []int32, value []float64, coefficient []float64)
+
+//go:noescape
 func mulVecOnes(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)
 
 //go:noescape
@@ -129,6 +132,9 @@ func addMulTransVecOnes(dst []float64, order []uint8, start []int, index []int32
 
 //go:noescape
 func addNormalOnes(dst []float64, order []uint8, start []int, index []int32, value []float64, weight []float64, q []float64)
+
+//go:noescape
+func combineOnes(dst []float64, rows []int32, start []int, index []int32, value []float64, coefficient []float64)
 
 //go:noescape
 func mulVecSingleAVX2(dst []float64, a []float32, stride int, ahead int, x []float64)

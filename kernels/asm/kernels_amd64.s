@@ -12412,6 +12412,91 @@ done2:
 	VZEROUPPER
 	RET
 
+// func combineSparse(dst []float64, rows []int32, start []int, index []int32, value []float64, coefficient []float64)
+// Requires: AVX, FMA3
+TEXT ·combineSparse(SB), NOSPLIT, $0-144
+	MOVQ start_base+48(FP), AX
+	MOVQ index_base+72(FP), CX
+	MOVQ value_base+96(FP), DX
+	MOVQ dst_base+0(FP), SI
+	MOVQ rows_base+24(FP), DI
+	MOVQ coefficient_base+120(FP), R8
+	MOVQ rows_len+32(FP), R9
+	CMPQ R9, $+1
+	JL   done2
+
+loop1:
+	MOVLQSX (DI), BX
+	VMOVSD  (R8), X0
+	MOVQ    (AX)(BX*8), R10
+	MOVQ    8(AX)(BX*8), BX
+	SUBQ    R10, BX
+	CMPQ    BX, $+8
+	JL      done4
+
+loop3:
+	MOVL        (CX)(R10*4), R11
+	VMOVSD      (DX)(R10*8), X1
+	VFMADD213SD (SI)(R11*8), X0, X1
+	VMOVSD      X1, (SI)(R11*8)
+	MOVL        4(CX)(R10*4), R11
+	VMOVSD      8(DX)(R10*8), X1
+	VFMADD213SD (SI)(R11*8), X0, X1
+	VMOVSD      X1, (SI)(R11*8)
+	MOVL        8(CX)(R10*4), R11
+	VMOVSD      16(DX)(R10*8), X1
+	VFMADD213SD (SI)(R11*8), X0, X1
+	VMOVSD      X1, (SI)(R11*8)
+	MOVL        12(CX)(R10*4), R11
+	VMOVSD      24(DX)(R10*8), X1
+	VFMADD213SD (SI)(R11*8), X0, X1
+	VMOVSD      X1, (SI)(R11*8)
+	MOVL        16(CX)(R10*4), R11
+	VMOVSD      32(DX)(R10*8), X1
+	VFMADD213SD (SI)(R11*8), X0, X1
+	VMOVSD      X1, (SI)(R11*8)
+	MOVL        20(CX)(R10*4), R11
+	VMOVSD      40(DX)(R10*8), X1
+	VFMADD213SD (SI)(R11*8), X0, X1
+	VMOVSD      X1, (SI)(R11*8)
+	MOVL        24(CX)(R10*4), R11
+	VMOVSD      48(DX)(R10*8), X1
+	VFMADD213SD (SI)(R11*8), X0, X1
+	VMOVSD      X1, (SI)(R11*8)
+	MOVL        28(CX)(R10*4), R11
+	VMOVSD      56(DX)(R10*8), X1
+	VFMADD213SD (SI)(R11*8), X0, X1
+	VMOVSD      X1, (SI)(R11*8)
+	ADDQ        $+8, R10
+	SUBQ        $+8, BX
+	CMPQ        BX, $+8
+	JGE         loop3
+
+done4:
+	CMPQ BX, $+1
+	JL   done6
+
+loop5:
+	MOVL        (CX)(R10*4), R11
+	VMOVSD      (DX)(R10*8), X1
+	VFMADD213SD (SI)(R11*8), X0, X1
+	VMOVSD      X1, (SI)(R11*8)
+	ADDQ        $+1, R10
+	SUBQ        $+1, BX
+	CMPQ        BX, $+1
+	JGE         loop5
+
+done6:
+	ADDQ $+4, DI
+	ADDQ $+8, R8
+	SUBQ $+1, R9
+	CMPQ R9, $+1
+	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
 // func mulVecOnes(dst []float64, order []uint8, start []int, index []int32, value []float64, x []float64)
 // Requires: AVX, MMX+
 TEXT ·mulVecOnes(SB), NOSPLIT, $0-144
@@ -12721,6 +12806,82 @@ done12:
 skip3:
 	SUBQ $+1, R9
 	CMPQ R9, $+1
+	JGE  loop1
+
+done2:
+	VZEROUPPER
+	RET
+
+// func combineOnes(dst []float64, rows []int32, start []int, index []int32, value []float64, coefficient []float64)
+// Requires: AVX
+TEXT ·combineOnes(SB), NOSPLIT, $0-144
+	MOVQ start_base+48(FP), AX
+	MOVQ index_base+72(FP), CX
+	MOVQ value_base+96(FP), DX
+	MOVQ dst_base+0(FP), BX
+	MOVQ rows_base+24(FP), SI
+	MOVQ coefficient_base+120(FP), DI
+	MOVQ rows_len+32(FP), R8
+	CMPQ R8, $+1
+	JL   done2
+
+loop1:
+	MOVLQSX (SI), DX
+	VMOVSD  (DI), X0
+	MOVQ    (AX)(DX*8), R9
+	MOVQ    8(AX)(DX*8), DX
+	SUBQ    R9, DX
+	CMPQ    DX, $+8
+	JL      done4
+
+loop3:
+	MOVL   (CX)(R9*4), R10
+	VADDSD (BX)(R10*8), X0, X1
+	VMOVSD X1, (BX)(R10*8)
+	MOVL   4(CX)(R9*4), R10
+	VADDSD (BX)(R10*8), X0, X1
+	VMOVSD X1, (BX)(R10*8)
+	MOVL   8(CX)(R9*4), R10
+	VADDSD (BX)(R10*8), X0, X1
+	VMOVSD X1, (BX)(R10*8)
+	MOVL   12(CX)(R9*4), R10
+	VADDSD (BX)(R10*8), X0, X1
+	VMOVSD X1, (BX)(R10*8)
+	MOVL   16(CX)(R9*4), R10
+	VADDSD (BX)(R10*8), X0, X1
+	VMOVSD X1, (BX)(R10*8)
+	MOVL   20(CX)(R9*4), R10
+	VADDSD (BX)(R10*8), X0, X1
+	VMOVSD X1, (BX)(R10*8)
+	MOVL   24(CX)(R9*4), R10
+	VADDSD (BX)(R10*8), X0, X1
+	VMOVSD X1, (BX)(R10*8)
+	MOVL   28(CX)(R9*4), R10
+	VADDSD (BX)(R10*8), X0, X1
+	VMOVSD X1, (BX)(R10*8)
+	ADDQ   $+8, R9
+	SUBQ   $+8, DX
+	CMPQ   DX, $+8
+	JGE    loop3
+
+done4:
+	CMPQ DX, $+1
+	JL   done6
+
+loop5:
+	MOVL   (CX)(R9*4), R10
+	VADDSD (BX)(R10*8), X0, X1
+	VMOVSD X1, (BX)(R10*8)
+	ADDQ   $+1, R9
+	SUBQ   $+1, DX
+	CMPQ   DX, $+1
+	JGE    loop5
+
+done6:
+	ADDQ $+4, SI
+	ADDQ $+8, DI
+	SUBQ $+1, R8
+	CMPQ R8, $+1
 	JGE  loop1
 
 done2:

@@ -83,3 +83,9 @@ func Indices(n int) []int {
 	}
 	return list
 }
+
+// BySign returns negative if the sign bit of v is set, and otherwise positive. It compiles to no branch.
+func BySign(v, negative, positive float64) float64 {
+	mask := uint64(int64(math.Float64bits(v)) >> 63)
+	return math.Float64frombits(math.Float64bits(negative)&mask | math.Float64bits(positive)&^mask)
+}

@@ -3,6 +3,7 @@ package design
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/internal/base/topk"
 )
@@ -14,13 +15,18 @@ const medianSample = 1024
 // random sample of them. It is 0 if none counts.
 func Median(n int, value func(i int) (v float64, counts bool)) float64 {
 	var random rand.PCG
-	var values []float64
+	var sample [medianSample]float64
+	values := sample[:0]
 	// A sample may miss the few values that count, and then all are read.
 	for _, size := range []int{min(n, medianSample), n} {
 		values = values[:0]
 		for k := range size {
-			low, high := k*n/size, (k+1)*n/size
-			if v, counts := value(low + int(random.Uint64()%uint64(high-low))); counts {
+			i := k
+			if size < n {
+				low, high := k*n/medianSample, (k+1)*n/medianSample
+				i = low + int(random.Uint64()%uint64(high-low))
+			}
+			if v, counts := value(i); counts {
 				values = append(values, v)
 			}
 		}
@@ -30,6 +36,9 @@ func Median(n int, value func(i int) (v float64, counts bool)) float64 {
 	}
 	if len(values) == 0 {
 		return 0
+	}
+	if !slices.ContainsFunc(values, func(v float64) bool { return v != values[0] }) {
+		return values[0]
 	}
 	return topk.Nth(values, (len(values)-1)/2)
 }

@@ -52,6 +52,14 @@ func (s *solver) checkInteriorDuals(a *answer) (err error) {
 // Xᵀπ = wanted on the features, and keeps π and the other xⱼᵀπ within their bounds. The projector is for
 // those samples and features, or nil if nothing may change. The correlations must be those of the duals.
 func (s *solver) checkDuals(a *answer, z *projector, samples, features []int, wanted []float64) error {
+	if z == nil {
+		return s.checkDualsBy(a, nil, samples, features, wanted)
+	}
+	return s.checkDualsBy(a, z.dualChange, samples, features, wanted)
+}
+
+// checkDualsBy takes, in place of a projector, what gives the change in π for a change in Xᵀπ and Σπ.
+func (s *solver) checkDualsBy(a *answer, dualChange func([]float64) ([]float64, error), samples, features []int, wanted []float64) error {
 	a.checked = true
 	if numeric.MaxAbs(a.dual.duals) == 0 {
 		return nil
@@ -62,8 +70,8 @@ func (s *solver) checkDuals(a *answer, z *projector, samples, features []int, wa
 		return err
 	}
 	moved, outside := 0.0, make([]float64, len(duals))
-	if z != nil {
-		change, err := z.dualChange(slices.Clone(residual))
+	if dualChange != nil {
+		change, err := dualChange(slices.Clone(residual))
 		if err != nil {
 			return err
 		}
@@ -162,21 +170,23 @@ func (s *solver) barelyCorrelates(change []float64, features []int, fraction, sc
 	return true, err
 }
 
-// staysWithinLimits recomputes xⱼᵀπ for those of the other features whose correlations, being
-// off by up to doubt·‖xⱼ‖, may hide a violation.
-func (s *solver) staysWithinLimits(duals []twofold.Float, doubt float64, solved []int) (bool, error) {
-	if len(solved) == len(s.Penalty) {
-		return true, nil
-	}
-	limit := 1 + dualSlack*s.run.Tolerance
-	var features []int
-	for j, norm := range s.X.FeatureNorms() {
-		if len(solved) > 0 && solved[0] == j {
-			solved = solved[1:]
-		} else if s.Penalty[j] > 0 && !(s.correlation(j)+doubt*norm <= limit*s.Penalty[j]) {
+// doubtfulFeatures returns those of the other features whose correlations, being off by up to doubt·‖xⱼ‖, may hide a violation.
+func (s *solver) doubtfulFeatures(doubt float64, solved []int) (features []int) {
+	limit, norms := 1+dualSlack*s.run.Tolerance, s.X.FeatureNorms()
+	for j, lambda := range s.Penalty {
+		if s.correlation(j)+doubt*norms[j] <= limit*lambda || lambda == 0 {
+			continue
+		}
+		if _, isSolved := slices.BinarySearch(solved, j); !isSolved {
 			features = append(features, j)
 		}
 	}
+	return features
+}
+
+// staysWithinLimits recomputes xⱼᵀπ for the doubtful features.
+func (s *solver) staysWithinLimits(duals []twofold.Float, doubt float64, solved []int) (bool, error) {
+	limit, features := 1+dualSlack*s.run.Tolerance, s.doubtfulFeatures(doubt, solved)
 	sums, _, err := s.X.MulTransTwofold(features, duals)
 	for k, j := range features {
 		if low, high := s.limits(j); !(limit*low <= sums[k].Value() && sums[k].Value() <= limit*high) {

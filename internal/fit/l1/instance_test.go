@@ -98,6 +98,8 @@ type setup struct {
 	engine.Options
 	ranks      int
 	checkpoint string
+	// pivoting lets the solve pivot first, as it does by default.
+	pivoting bool
 	// prepare, if set, sees each rank before its solve.
 	prepare func(r *collectivetest.Rank, cancel func())
 }
@@ -130,7 +132,7 @@ func (r setup) solve(t *testing.T, in instance) (*Solution, error) {
 }
 
 func (r setup) solveOnRank(ctx context.Context, in instance, rank *collectivetest.Rank) (solution *Solution, err error) {
-	r.Threads = 1
+	r.Threads, r.InteriorFirst = 1, !r.pivoting
 	run, p := must(engine.Begin(ctx, &r.Options)), in.Problem
 	defer run.End()
 	first, end := rank.Share(len(p.Penalty))

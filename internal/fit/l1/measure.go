@@ -53,6 +53,8 @@ type dualPoint struct {
 	bound, residual float64
 	// excess is the factor by which the duals must shrink to be feasible. The bound allows for it.
 	excess float64
+	// length and sum are ‖π‖ and Σπ.
+	length, sum float64
 }
 
 // An answer is a pair of them, with its verdict.
@@ -78,7 +80,7 @@ func (a *answer) worst() float64 {
 	return math.Inf(1)
 }
 
-// pair judges two points. The dual must be the last that was measured.
+// pair judges two points. They must be the last that were measured.
 func (s *solver) pair(primal primalPoint, dual dualPoint) *answer {
 	if primal.objective <= s.leastObjective {
 		// π = 0 is feasible, and proves a perfect fit optimal.
@@ -138,8 +140,9 @@ func (s *solver) measurePrimal(weights []float64, intercept float64) primalPoint
 
 func (s *solver) loss(residuals []float64) float64 {
 	return shard.Sum(s.run.Team, len(residuals), func(first, end int) (sum float64) {
-		for i := first; i < end; i++ {
-			sum += max(s.High[i]*residuals[i], s.Low[i]*residuals[i])
+		low, high := s.Low[first:end], s.High[first:end]
+		for i, r := range residuals[first:end] {
+			sum += numeric.BySign(r, low[i], high[i]) * r
 		}
 		return sum
 	})
@@ -152,15 +155,19 @@ func (s *solver) loss(residuals []float64) float64 {
 func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 	d := dualPoint{duals: duals}
 	shard.Each(s.run.Team, len(s.Low), func(first, end int) {
-		for i := first; i < end; i++ {
-			duals[i] = min(max(duals[i], s.Low[i]), s.High[i])
+		duals, low, high := duals[first:end], s.Low[first:end], s.High[first:end]
+		for i, dual := range duals {
+			if dual < low[i] || dual > high[i] {
+				duals[i] = min(max(dual, low[i]), high[i])
+			}
 		}
 	})
+	d.length, d.sum = math.Sqrt(kernels.Dot(duals, duals)), floats.Sum(duals)
 	s.X.MulTransVec(s.correlations, d.duals)
-	excess, allowance, length := 1.0, 0.0, math.Sqrt(kernels.Dot(d.duals, d.duals))
+	excess, allowance := 1.0, 0.0
 	residual := func(g, norm, weight float64) {
 		if g != 0 {
-			d.residual, allowance = max(d.residual, cosine(g, norm, length)), allowance+g*math.Abs(weight)
+			d.residual, allowance = max(d.residual, cosine(g, norm, d.length)), allowance+g*math.Abs(weight)
 		}
 	}
 	for j, g := range s.correlations {
@@ -180,7 +187,7 @@ func (s *solver) measureDual(duals []float64, at primalPoint) dualPoint {
 	ranks := s.X.Ranks
 	excess, allowance, d.residual = ranks.Greatest(excess), ranks.Total(allowance), ranks.Greatest(d.residual)
 	if s.Intercept {
-		residual(math.Abs(floats.Sum(d.duals)), math.Sqrt(float64(len(duals))), at.intercept)
+		residual(math.Abs(d.sum), math.Sqrt(float64(len(duals))), at.intercept)
 	}
 	if math.IsNaN(allowance) {
 		d.residual = allowance

@@ -77,4 +77,7 @@ type Solution struct {
 	// Exact says that the weights were solved for on their support, so that all others
 	// are exactly zero, and that they meet each optimality condition on that face.
 	Exact bool
+
+	// solver is kept for the one later solve that takes this as its guess.
+	solver *solver
 }

@@ -47,16 +47,19 @@ func TestFirstAttemptFitsPublicData(t *testing.T) {
 		for _, row := range publicdata.Expected(t, folder) {
 			parameter, want := must(strconv.ParseFloat(row[1], 64)), must(strconv.ParseFloat(row[2], 64))
 			x, p := readPublic(t, folder, row[0], parameter)
-			run := must(engine.Begin(t.Context(), nil))
-			p.X, p.Intercept = must(design.New(run.Team, x)), true
-			p.Penalty = make([]float64, p.X.Features)
-			if folder == "ml" {
-				p.Penalty = numeric.Filled(p.X.Features, parameter)
-			}
-			s := must(Solve(run, p))
-			run.End()
-			if s.Status != engine.Optimal || !s.Exact || run.Retries > 0 || !scalar.EqualWithinRel(s.Objective, want, 1e-6) {
-				t.Errorf("%v: %+v after %d retries", row, s.Report, run.Retries)
+			for _, interior := range []bool{false, true} {
+				run := must(engine.Begin(t.Context(), &engine.Options{InteriorFirst: interior}))
+				p.X, p.Intercept = must(design.New(run.Team, x)), true
+				p.Penalty = make([]float64, p.X.Features)
+				if folder == "ml" {
+					p.Penalty = numeric.Filled(p.X.Features, parameter)
+				}
+				s := must(Solve(run, p))
+				run.End()
+				handedOver := !interior && s.Iterations > 0 && supportSize(s.Weights) < fewFeatures
+				if s.Status != engine.Optimal || !s.Exact || run.Retries > 0 || handedOver || !scalar.EqualWithinRel(s.Objective, want, 1e-6) {
+					t.Errorf("%v, interior point first %t: %+v after %d retries", row, interior, s.Report, run.Retries)
+				}
 			}
 		}
 	}

@@ -88,16 +88,21 @@ func (s *solver) solveBySimplex(start []float64, budget float64) (solution *Solu
 	return solution, nil
 }
 
-// simplexStart returns the weights on the likely support, and then b, in the given units.
-func (s *solver) simplexStart() []float64 {
-	weights, intercept := slices.Clone(s.best.primal.weights), s.best.primal.intercept
-	if !s.best.primal.polished || s.best.flaw == wideGap {
-		clear(weights)
-		intercept = s.intercept
-		for _, it := range s.guessFace(min(s.lastGap, polishFrom)).features {
-			weights[it.index] = it.value()
-		}
+// likelyWeights returns the weights on the likely support, and b.
+func (s *solver) likelyWeights() (weights []float64, intercept float64) {
+	if s.best.primal.polished && s.best.flaw != wideGap {
+		return slices.Clone(s.best.primal.weights), s.best.primal.intercept
 	}
+	weights = make([]float64, s.X.Features)
+	for _, it := range s.guessFace(min(s.lastGap, polishFrom)).features {
+		weights[it.index] = it.value()
+	}
+	return weights, s.intercept
+}
+
+// simplexStart returns the likely weights, and then b, in the given units.
+func (s *solver) simplexStart() []float64 {
+	weights, intercept := s.likelyWeights()
 	floats.Scale(s.targetScale, weights)
 	if s.holdsIntercept() {
 		weights = append(weights, intercept*s.targetScale+s.targetShift)
@@ -116,7 +121,8 @@ func (p *Problem) optimalVertex(run *engine.Run, start []float64, budget float64
 		return nil, err
 	}
 	out := &Solution{Weights: v.Weights[:p.X.Features], Duals: v.Duals, Exact: true}
-	out.Pivots, out.Objective = v.Pivots, v.Loss+v.Penalty
+	run.CountPivots(v.Pivots)
+	out.Objective = v.Loss + v.Penalty
 	out.DualObjective = out.Objective
 	if p.Intercept {
 		out.Intercept = v.Weights[p.X.Features]

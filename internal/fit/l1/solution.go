@@ -20,8 +20,12 @@ func (s *solver) solution(status engine.Status) (*Solution, error) {
 	if out == nil {
 		out = s.bestSolution()
 	}
+	if status == engine.Optimal && !s.constrained() {
+		out.solver = s
+	}
 	counts := s.run.Report(status)
 	out.Status, out.Iterations, out.InnerIterations = status, counts.Iterations, counts.InnerIterations
+	out.Pivots = counts.Pivots
 	out.LinearSolver, out.Kernels, out.Elapsed = counts.LinearSolver, counts.Kernels, counts.Elapsed
 	out.Exact = out.Exact && status == engine.Optimal
 	if status == engine.Stalled {

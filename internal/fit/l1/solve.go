@@ -9,6 +9,7 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/dist/checkpoint"
+	"github.com/sketchlp/sketchlp/internal/fit/pivot"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
 	"github.com/sketchlp/sketchlp/normal"
@@ -32,6 +33,7 @@ type solver struct {
 	given          *Problem
 	run            *engine.Run
 	leastObjective float64
+	width          float64 // that of [solver.typicalWidth], once known
 
 	// The working set, in order of index, and the iterate on it.
 	features, samples []item
@@ -73,6 +75,12 @@ type solver struct {
 	search          signalSearch
 	lastGap         float64
 	best            *answer
+
+	// pivots is nil unless its vertex is a start for the next solve. outgrown is the order of the basis at which
+	// the pivots of this or an earlier solve gave up, or 0.
+	pivots       *pivot.Solver
+	outgrown     int
+	reportedWork float64
 
 	// suspect says that a polished answer had a small gap and yet was not exact.
 	suspect bool
@@ -210,6 +218,11 @@ func (s *solver) conclude(status engine.Status) (engine.Status, error) {
 				return err
 			}
 		}
+		if s.needsVertex(status) {
+			if err := s.finishByPivots(); err != nil {
+				return err
+			}
+		}
 		// A retry moves the far targets back, and diagnose first asks if violated constraints have a solution.
 		deferred := s.best.primal.reachedFar || !(s.best.primal.residual <= s.run.Tolerance)
 		if budget := s.simplexBudget(); budget > 0 && !deferred && (status == engine.Optimal || gaveUp(s.run, status)) {
@@ -229,6 +242,12 @@ func (s *solver) conclude(status engine.Status) (engine.Status, error) {
 	return status, nil
 }
 
+// needsVertex reports whether an interior point solve has left exact zeros to be found.
+func (s *solver) needsVertex(status engine.Status) bool {
+	ended := status == engine.Optimal || gaveUp(s.run, status)
+	return ended && !s.best.exact && s.pivots == nil && !s.best.primal.reachedFar && s.run.Tolerance < looseTolerance && s.canPivot()
+}
+
 // keepIterateIfInTime measures the iterate, unless there is an answer and no time to measure another.
 func (s *solver) keepIterateIfInTime() {
 	if !s.X.Ranks.Any(s.best != nil && s.run.Team.Err() != nil) {
@@ -244,6 +263,11 @@ func (s *solver) alignRanks() {
 }
 
 func (s *solver) iterate() (engine.Status, error) {
+	if s.screens && !s.directOnly && s.run.AllowsPivoting() && s.Checkpoint == nil && s.canPivot() {
+		if optimal, err := s.pivotFirst(); optimal || err != nil {
+			return engine.Optimal, err
+		}
+	}
 	if s.saved != nil {
 		s.restore()
 		s.large = s.outgrows(s.workingFeatures())
@@ -272,13 +296,42 @@ func newSolver(run *engine.Run, p Problem, screens bool) *solver {
 // newSolverOn returns a solver whose far targets are pulled in, or left.
 func newSolverOn(run *engine.Run, p Problem, screens, pull bool) *solver {
 	samples, features := p.X.Samples, p.X.Features
-	s := &solver{
-		Problem: p, given: &p, run: run, sampledFraction: 1, screens: screens,
-		weights: memory.Make[float64](features), correlations: memory.Make[float64](features), wasFixedFeatures: make([]bool, features),
-		duals: make([]float64, samples), residuals: make([]float64, samples), wasFixedSamples: make([]bool, samples),
+	s := p.Guess.takeSolver(&p, pull)
+	if s == nil {
+		s = &solver{
+			Problem: p, weights: memory.Make[float64](features), correlations: memory.Make[float64](features), wasFixedFeatures: make([]bool, features),
+			duals: memory.Make[float64](samples), residuals: memory.Make[float64](samples), wasFixedSamples: make([]bool, samples),
+		}
+		s.placeTargets(pull)
 	}
+	s.given, s.run, s.sampledFraction, s.screens = &p, run, 1, screens
 	s.schedule = workset.NewSchedule(p.X.PassCost(), samples+p.X.Total)
-	s.placeTargets(pull)
+	s.weighFarTargets()
 	s.leastObjective = max(math.SmallestNonzeroFloat64, nearZero*s.naturalObjective())
+	return s
+}
+
+// takeSolver returns the solver that gave the solution, made ready for p, if that has the same data and targets. It keeps
+// its memory and its basis. Otherwise, and for a nil solution, takeSolver returns nil.
+func (guess *Solution) takeSolver(p *Problem, pull bool) *solver {
+	if guess == nil || guess.solver == nil {
+		return nil
+	}
+	s := guess.solver
+	guess.solver = nil
+	if s.X != p.X || s.Intercept != p.Intercept || s.constrained() || p.constrained() || s.pulls != pull || !s.hasTargets(p.Target) {
+		return nil
+	}
+	placed := s.Target
+	*s = solver{
+		Problem: *p, targets: s.targets, workspace: s.workspace, face: faceBuffers{factor: s.face.factor}, pivots: s.pivots, outgrown: s.outgrown,
+		weights: s.weights, correlations: s.correlations, wasFixedFeatures: s.wasFixedFeatures,
+		duals: s.duals, residuals: s.residuals, wasFixedSamples: s.wasFixedSamples, candidates: s.candidates, scores: s.scores,
+	}
+	s.Target = placed
+	clear(s.weights)
+	clear(s.duals)
+	clear(s.wasFixedFeatures)
+	clear(s.wasFixedSamples)
 	return s
 }

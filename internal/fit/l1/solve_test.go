@@ -15,9 +15,9 @@ func TestEveryKindIsSolvedExactly(t *testing.T) {
 	all["tall"], all["tall and sparse"] = regression(2000, 6, 1, 0), hinge(1500, 60, 0.1, 3)
 	for name, in := range all {
 		t.Run(name, func(t *testing.T) {
-			for _, off := range []bool{false, true} {
-				if s := (setup{Options: engine.Options{NoWorkingSet: off}}).optimum(t, in); !s.Exact {
-					t.Errorf("working set off %t: not exact", off)
+			for _, r := range []setup{{}, {pivoting: true}, {Options: engine.Options{NoWorkingSet: true}}} {
+				if s := r.optimum(t, in); !s.Exact {
+					t.Errorf("%+v: not exact", r)
 				}
 			}
 		})

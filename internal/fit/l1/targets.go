@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
 )
@@ -15,6 +16,9 @@ const farSpreads = 1 << 12
 // targets says how the solver's targets follow from the given ones: (given − cut − targetShift)/targetScale.
 type targets struct {
 	targetScale, targetShift float64
+	// pulls says that targets further than reach from givenCenter are pulled in.
+	pulls              bool
+	givenCenter, reach float64
 	// far lists the samples whose targets are pulled in. That changes the objective only by a
 	// constant, wherever their residuals keep their signs.
 	far []farSample
@@ -33,16 +37,16 @@ type farSample struct {
 // asked, and scales them all to a mean size of about one.
 func (s *solver) placeTargets(pull bool) {
 	center, spread := design.Spread(s.Target)
-	reach := farSpreads * spread
-	if s.Intercept && math.Abs(center) > reach {
+	s.pulls, s.givenCenter, s.reach = pull, center, farSpreads*spread
+	if s.Intercept && math.Abs(center) > s.reach {
 		s.targetShift = center
 	}
-	placed := make([]float64, len(s.Target))
+	placed := memory.Unset[float64](len(s.Target))
 	for i, t := range s.Target {
-		placed[i] = t - s.targetShift
-		if distance := t - center; pull && math.Abs(distance) > reach {
-			edge := math.Copysign(reach, distance)
-			placed[i], s.far = center-s.targetShift+edge, append(s.far, farSample{i, distance - edge})
+		shifted, cut := s.shifted(t)
+		placed[i] = shifted
+		if cut != 0 {
+			s.far = append(s.far, farSample{i, cut})
 		}
 	}
 	s.targetScale = 1
@@ -54,11 +58,43 @@ func (s *solver) placeTargets(pull bool) {
 	}
 	s.Target, s.Noise = placed, s.Noise/s.targetScale
 	s.center, s.spread, s.sizeOfTarget = (center-s.targetShift)/s.targetScale, spread/s.targetScale, max(numeric.MaxAbs(placed), 1)
+}
+
+// shifted returns a given target as it is placed, before scaling, and what is cut off it.
+func (p *targets) shifted(t float64) (placed, cut float64) {
+	if distance := t - p.givenCenter; p.pulls && math.Abs(distance) > p.reach {
+		edge := math.Copysign(p.reach, distance)
+		return p.givenCenter - p.targetShift + edge, distance - edge
+	}
+	return t - p.targetShift, 0
+}
+
+// hasTargets reports whether the solver's targets are those that come of the given ones.
+func (s *solver) hasTargets(given []float64) bool {
+	far := s.far
+	for i, t := range given {
+		placed, cut := s.shifted(t)
+		if placed != s.Target[i]*s.targetScale {
+			return false
+		}
+		if cut != 0 {
+			if len(far) == 0 || far[0] != (farSample{i, cut}) {
+				return false
+			}
+			far = far[1:]
+		}
+	}
+	return len(far) == 0
+}
+
+// weighFarTargets sets what follows from the far targets and the slopes.
+func (s *solver) weighFarTargets() {
+	s.cutLoss = 0
 	for _, far := range s.far {
 		s.cutLoss += max(s.High[far.index]*far.cut, s.Low[far.index]*far.cut)
 	}
 	if len(s.far) > 0 {
-		s.nearObjective = s.spread * s.typicalWidth() * float64(len(placed))
+		s.nearObjective = s.spread * s.typicalWidth() * float64(len(s.Target))
 	}
 }
 

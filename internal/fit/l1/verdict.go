@@ -2,6 +2,7 @@ package l1
 
 import (
 	"math"
+	"sync"
 
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
@@ -75,31 +76,31 @@ func (s *solver) atBound() float64 { return math.Sqrt(s.run.Tolerance) }
 // judgeLoss sums the complementary products, max(highᵢ·rᵢ, lowᵢ·rᵢ) − πᵢrᵢ and λⱼ|wⱼ| − wⱼxⱼᵀπ. A far
 // sample whose dual is at its bound adds nothing to them, and little to the size that they are measured by.
 func (s *solver) judgeLoss(a *answer) {
-	s.computeResiduals(a.primal.weights, a.primal.intercept)
 	noise := s.residualNoise(a.primal)
-	typical := design.Median(len(noise), func(i int) (float64, bool) {
-		r := math.Abs(s.residuals[i])
-		return r, r > mostTypical*noise[i]
-	})
-	if typical == 0 || typical > s.spread {
-		typical = s.spread
-	}
-	signless, atBound, dualScale := clearSign*s.run.Tolerance*typical, s.atBound(), s.dualScale(a.dual.duals)
+	signless := sync.OnceValue(func() float64 { return clearSign * s.run.Tolerance * s.typicalResidual(noise) })
 	products, penalty, matched := s.featureProducts(a, 0)
 	mostWidth, mostResidual := mostTypical*s.typicalWidth(), mostTypical*s.spread
-	var loss, natural, mostNoise, noisyLoss float64
-	for i, r := range s.residuals {
-		slope, width := s.High[i], s.High[i]-s.Low[i]
-		if r < 0 {
-			slope = s.Low[i]
+	var loss, natural, mostNoise, noisyLoss, dualScale float64
+	residuals := s.residuals
+	low, high, duals, targets := s.Low[:len(residuals)], s.High[:len(residuals)], a.dual.duals[:len(residuals)], s.Target[:len(residuals)]
+	for i, r := range residuals {
+		slope, width, size, rounded := numeric.BySign(r, low[i], high[i]), high[i]-low[i], math.Abs(r), noise.of(i)
+		weight := atMost(width, mostWidth)
+		loss += atMost(math.Abs(slope), weight) * atMost(size, mostResidual)
+		natural += weight * atMost(math.Abs(targets[i]-s.center), mostResidual)
+		if size <= 2*rounded {
+			mostNoise, noisyLoss = max(mostNoise, rounded), noisyLoss+width*min(size, rounded)
 		}
-		slack, beyond, weight := math.Abs(slope-a.dual.duals[i]), max(math.Abs(r)-noise[i], 0), min(width, mostWidth)
+		if size <= rounded || slope == duals[i] {
+			continue
+		}
+		slack, beyond := math.Abs(slope-duals[i]), size-rounded
 		products += slack * beyond
-		loss += min(math.Abs(slope), weight) * min(math.Abs(r), mostResidual)
-		natural += weight * min(math.Abs(s.Target[i]-s.center), mostResidual)
-		matched = matched && (beyond <= signless || slack <= atBound*min(width, dualScale))
-		if beyond <= noise[i] {
-			mostNoise, noisyLoss = max(mostNoise, noise[i]), noisyLoss+width*min(math.Abs(r), noise[i])
+		if matched && !(beyond <= signless()) {
+			if dualScale == 0 {
+				dualScale = s.dualScale(duals)
+			}
+			matched = slack <= s.atBound()*min(width, dualScale)
 		}
 	}
 	if natural == 0 {
@@ -108,29 +109,76 @@ func (s *solver) judgeLoss(a *answer) {
 	allowed := s.run.Tolerance * max(min(loss+penalty, natural), nearZero*natural)
 	if !(products <= allowed) {
 		a.flaw = wrongSigns
-	} else if design.Typical(len(noise), func(i int) float64 { return noise[i] }) > mostDrift*s.spread+4*rounding*math.Abs(s.center) {
+	} else if noise.typical() > mostDrift*s.spread+4*rounding*math.Abs(s.center) {
 		a.flaw = vagueModel
 	}
-	a.exact, a.rough = a.primal.polished && matched, mostNoise > signless || noisyLoss > allowed
+	a.exact, a.rough = a.primal.polished && matched, noise.each != nil && mostNoise > signless() || noisyLoss > allowed
 }
 
-// residualNoise returns the rounding of each residual, which is that of |t| + |X||w| + |b|. The
-// bound Σ‖xⱼ‖|wⱼ| saves a pass where even that is negligible beside most residuals.
-func (s *solver) residualNoise(at primalPoint) []float64 {
+// atMost is min for a size that is seldom above its limit, where a branch is the quicker. It keeps a NaN.
+func atMost(size, limit float64) float64 {
+	if size > limit {
+		return limit
+	}
+	return size
+}
+
+// typicalResidual returns the median size of the residuals that are well above their noise, or the spread of the targets if that is less.
+func (s *solver) typicalResidual(noise residualNoise) float64 {
+	typical := design.Median(len(s.residuals), func(i int) (float64, bool) {
+		r := math.Abs(s.residuals[i])
+		return r, r > mostTypical*noise.of(i)
+	})
+	if typical == 0 || typical > s.spread {
+		return s.spread
+	}
+	return typical
+}
+
+// residualNoise is the rounding of each residual, or else a negligible bound on all.
+type residualNoise struct {
+	each  []float64
+	bound float64
+}
+
+func (n residualNoise) of(i int) float64 {
+	if n.each == nil {
+		return n.bound
+	}
+	return n.each[i]
+}
+
+func (n residualNoise) typical() float64 {
+	if n.each == nil {
+		return n.bound
+	}
+	return design.Typical(len(n.each), n.of)
+}
+
+// residualNoise returns the rounding of |t| + |X||w| + |b|. The bound Σ‖xⱼ‖|wⱼ| saves a pass where
+// even that is negligible beside most residuals.
+func (s *solver) residualNoise(at primalPoint) residualNoise {
 	bound := rounding * (s.sizeOfTarget + s.termsBound(at.weights) + math.Abs(at.intercept))
-	median := design.Median(len(s.residuals), func(i int) (float64, bool) { return math.Abs(s.residuals[i]), true })
-	if bound <= clearSign*min(s.run.Tolerance, looseTolerance)*min(median, s.spread) {
-		return numeric.Filled(len(s.Target), bound)
+	distinct, larger := bound/(clearSign*min(s.run.Tolerance, looseTolerance)), 0
+	for _, r := range s.residuals {
+		larger += numeric.Exceeds(r, distinct)
+	}
+	if distinct <= s.spread && 2*larger > len(s.residuals) {
+		return residualNoise{bound: bound}
 	}
 	noise := s.mulAbs(at.weights, math.Abs)
 	for i, t := range s.Target {
 		noise[i] = rounding * (noise[i] + math.Abs(t) + math.Abs(at.intercept))
 	}
-	return noise
+	return residualNoise{each: noise}
 }
 
+// typicalWidth returns that of the duals' intervals.
 func (s *solver) typicalWidth() float64 {
-	return design.Typical(len(s.Low), func(i int) float64 { return s.High[i] - s.Low[i] })
+	if s.width == 0 {
+		s.width = design.Typical(len(s.Low), func(i int) float64 { return s.High[i] - s.Low[i] })
+	}
+	return s.width
 }
 
 // dualScale is the size of an ordinary dual. On separable data all are far smaller than their intervals.

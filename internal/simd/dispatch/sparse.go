@@ -104,6 +104,15 @@ func (s SparseRows) AddMulTransVec(dst, x []float64) {
 	}
 }
 
+// Combine computes dst += Σ coefficient[k]·a[rows[k]], and returns the number of entries in those rows.
+func (s *SparseRows) Combine(dst []float64, rows []int32, coefficient []float64) (entries int) {
+	for _, i := range rows {
+		entries += s.start[i+1] - s.start[i]
+	}
+	s.routines("SparseRows.Combine", s.rows(), len(dst)).Combine(dst, rows, s.start, s.index, s.value, coefficient[:len(rows)])
+	return entries
+}
+
 // AddNormal computes dst += Σ weight[i]·(aᵢ·q)·aᵢ in one pass, skipping rows
 // where weight[i] is 0.
 func (s SparseRows) AddNormal(dst, weight, q []float64) {

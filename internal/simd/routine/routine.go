@@ -83,11 +83,13 @@ type Sparse struct {
 	MulVec         func(dst []float64, order []uint8, start []int, index []int32, value, x []float64)
 	AddMulTransVec func(dst []float64, order []uint8, start []int, index []int32, value, x []float64)
 	AddNormal      func(dst []float64, order []uint8, start []int, index []int32, value, weight, q []float64)
+	// Combine is AddMulTransVec for any rows, with a coefficient for each.
+	Combine func(dst []float64, rows []int32, start []int, index []int32, value, coefficient []float64)
 }
 
 // Portable returns the routines written in Go.
 func Portable() Set {
-	sparse := Sparse{mulVecSparse, addMulTransVecSparse, addNormalSparse}
+	sparse := Sparse{mulVecSparse, addMulTransVecSparse, addNormalSparse, combineSparse}
 	return Set{
 		Name:     "portable",
 		Blocking: Blocking{Width: SquareWidth, Depth: 256, Columns: 96},

@@ -125,6 +125,12 @@ func addMulTransVecSparse(dst []float64, order []uint8, start []int, index []int
 	}
 }
 
+func combineSparse(dst []float64, rows []int32, start []int, index []int32, value, coefficient []float64) {
+	for k, i := range rows {
+		scatter(coefficient[k], index[start[i]:start[i+1]], value[start[i]:], dst)
+	}
+}
+
 func addNormalSparse(dst []float64, order []uint8, start []int, index []int32, value, weight, q []float64) {
 	for _, i := range order {
 		if weight[i] != 0 {

@@ -48,7 +48,23 @@ func sparseRoutines() {
 				w.scatter(dst)
 			})
 		})
+
+		combineSparse(ones, kind)
 	}
+}
+
+func combineSparse(ones bool, kind string) {
+	begin("combine"+kind, "func(dst []float64, rows []int32, start []int, index []int32, value, coefficient []float64)")
+	w := sparseWalk{ones, base("start"), base("index"), base("value"), GP64()}
+	dst, rows, coefficient := base("dst"), base("rows"), base("coefficient")
+	countDown(length("rows"), 1, func() {
+		MOVLQSX(Mem{Base: rows}, w.row)
+		VMOVSD(at(coefficient, 0), reg.X0)
+		w.scatter(dst)
+		advanceBytes(4, rows)
+		advance(1, coefficient)
+	})
+	end()
 }
 
 // walkSparse emits body for each row, with its entry in the vector perRow. The

@@ -1,0 +1,172 @@
+package pivot
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
+)
+
+const (
+	// A round ends once the best score is below the fraction noiseFraction of what sampling alone would give it.
+	noiseFraction = 0.3
+	// With more features waiting, it also ends once it has cost leastOverheads times its overhead, and the
+	// best score has fallen to the fraction scoreFall.
+	leastOverheads, scoreFall = 4, 0.03
+	// freeWeight scales the change of an unpenalised weight in the length of an edge. It has no kink, and so hardly counts.
+	freeWeight = 1e-3
+)
+
+// round pivots on a new working set, until that is optimal or has less to offer than a new one is likely to.
+func (s *Solver) round(violated int) error {
+	began := s.work
+	if err := s.load(); err != nil {
+		return err
+	}
+	defer s.store()
+	overhead := s.work - began + s.sweepCost()
+	for j, w := range s.tableau.weights {
+		if w == 0 || s.isShut(j) {
+			continue
+		}
+		if err := s.pivot(s.push(j)); err != nil {
+			return err
+		}
+	}
+	_, first := s.steepest()
+	for pivots := range 50 + 20*len(s.features) {
+		edge, score := s.steepest()
+		spent := s.work - began
+		switch {
+		case edge < 0 || score < noiseFraction*s.variance/s.totalWidth:
+			return nil
+		case violated > 0 && spent > leastOverheads*overhead && score < scoreFall*first:
+			return nil
+		case pivots > 0 && spent > max(cost.LongestRound, 8*overhead):
+			return nil
+		}
+		if err := s.pivot(s.downhill(edge)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// pivot makes a move. If only samples outside the working set could end it, the round leaves that edge alone.
+func (s *Solver) pivot(m move) error {
+	if err := s.inverse.reserve(s.team.Context(), len(s.active)+1); err != nil {
+		return err
+	}
+	before := s.work
+	switch err := s.follow(m); err {
+	case nil:
+		s.Pivots++
+	case errUnbounded:
+		s.shut(m.edge)
+		s.band.blocked++
+	default:
+		return err
+	}
+	if s.poller.Stop(int(s.work - before)) {
+		return s.poller.Err()
+	}
+	return nil
+}
+
+// load makes the tableau of the next round.
+func (s *Solver) load() error {
+	t := &s.tableau
+	s.rounds++
+	s.chooseSamples()
+	if err := s.copyBlock(); err != nil {
+		return err
+	}
+	m, q := dispatch.Padded(len(s.samples)), dispatch.Padded(len(s.features))
+	capacity := q + dispatch.Padded(min(m, q)+1) + dispatch.Padded(1)
+	t.residuals, t.falls, t.crossings = zeros(t.residuals, m), sized(t.falls, m), sized(t.crossings, m)
+	t.weights, t.penalties, t.featureSlack = zeros(t.weights, q), zeros(t.penalties, q), zeros(t.featureSlack, q)
+	t.duals, t.least, t.most = zeros(t.duals, capacity), sized(t.least, capacity), sized(t.most, capacity)
+	t.row, t.change = sized(t.row, capacity), sized(t.change, capacity)
+	for k, i := range s.samples {
+		t.residuals[k] = s.residuals[i]
+	}
+	// A round's tolerances are tighter than a sweep's, so that rounding cannot set the two at odds.
+	t.sampleSlack = s.sampleTolerance() / 2
+	t.variance, t.totalWidth = 0, floats.Sum(t.high)-floats.Sum(t.low)
+	s.featureScales = sized(s.featureScales, len(s.features))
+	for k, j := range s.features {
+		t.weights[k], t.penalties[k], t.featureSlack[k], t.duals[k] = s.weights[j], s.penalty(j), s.featureTolerance(j)/2, s.correlations[j]
+		s.featureScales[k] = s.norm(j) * math.Sqrt(t.totalWidth/float64(s.x.Samples))
+		if t.penalties[k] == 0 {
+			s.featureScales[k] *= freeWeight
+		}
+		t.open(k)
+	}
+	for k := len(s.features); k < q; k++ {
+		t.shut(k)
+	}
+	for _, k := range t.active {
+		t.shut(int(k))
+	}
+	for e, i := range t.tight {
+		t.duals[q+e] = s.duals[s.samples[i]]
+		t.open(q + e)
+	}
+	t.measureEdges(capacity, s.featureScales, mix(s.rounds))
+	return nil
+}
+
+// copyBlock makes the chosen features and samples the working set.
+func (s *Solver) copyBlock() error {
+	if slices.Equal(s.features, s.chosen) && slices.Equal(s.samples, s.banded) {
+		return nil
+	}
+	renumber(s.active, s.features, s.chosen)
+	renumber(s.tight, s.samples, s.banded)
+	s.features, s.chosen, s.samples, s.banded = s.chosen, s.features, s.banded, s.samples
+	stored := s.features
+	if s.intercept {
+		stored = stored[:len(stored)-1]
+	}
+	work, err := s.block.Copy(s.x, s.samples, stored, s.intercept)
+	s.work += work
+	return err
+}
+
+// renumber turns positions in one increasing list into those in another, which has all that they name.
+func renumber(positions []int32, from, to []int) {
+	for k, old := range positions {
+		at, _ := slices.BinarySearch(to, from[old])
+		positions[k] = int32(at)
+	}
+}
+
+// store refines the weights that a round has reached, and makes them the solver's own.
+func (s *Solver) store() {
+	s.interpolate(s.targets, s.tableau.weights)
+	for k, j := range s.features {
+		s.weights[j] = s.tableau.weights[k]
+	}
+}
+
+// interpolate changes the basis's weights so that its samples meet their targets, and leaves the fit of the working set in falls.
+func (s *Solver) interpolate(targets, weights []float64) {
+	t := &s.tableau
+	for len(s.everyFeature) < len(s.features) {
+		s.everyFeature = append(s.everyFeature, int32(len(s.everyFeature)))
+	}
+	clear(t.falls)
+	t.work += t.combine(&t.block.ByFeature, t.falls, s.everyFeature, weights[:len(s.features)])
+	t.gathered, t.direction = sized(t.gathered, len(t.tight)), sized(t.direction, len(t.active))
+	for e, i := range t.tight {
+		t.gathered[e] = t.falls[i] - targets[s.samples[i]]
+	}
+	t.work += t.inverse.mulVec(t.direction, t.gathered)
+	for f, j := range t.active {
+		weights[j] += t.direction[f]
+	}
+	t.work += t.combine(&t.block.ByFeature, t.falls, t.active, t.direction)
+}
