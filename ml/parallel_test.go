@@ -36,6 +36,12 @@ func (o *outcome) add(report sketchlp.Report, planes []ml.Plane) {
 	o.reports, o.planes = append(o.reports, report), append(o.planes, planes)
 }
 
+func (o outcome) validated(whole sketchlp.Report, errors []float64, folds int) outcome {
+	o.add(whole, nil)
+	o.errors, o.folds = errors, folds
+	return o
+}
+
 func (o outcome) status() sketchlp.Status { return o.reports[len(o.reports)-1].Status }
 
 // A job is a call of several tasks.
@@ -54,9 +60,7 @@ func jobsOn(x mat.Matrix, y []float64) map[string]job {
 			for _, model := range cv.Path {
 				out.add(model.Report, model.Planes)
 			}
-			out.add(cv.Report, nil)
-			out.errors, out.folds = cv.Errors, cv.Folds
-			return out, nil
+			return out.validated(cv.Report, cv.Errors, cv.Folds), nil
 		}
 	}
 	return map[string]job{
@@ -84,9 +88,7 @@ func jobsOn(x mat.Matrix, y []float64) map[string]job {
 			for _, model := range cv.Path {
 				out.add(model.Report, model.Planes)
 			}
-			out.add(cv.Report, nil)
-			out.errors, out.folds = cv.Errors, cv.Folds
-			return out, nil
+			return out.validated(cv.Report, cv.Errors, cv.Folds), nil
 		},
 	}
 }

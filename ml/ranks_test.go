@@ -131,7 +131,7 @@ func TestBadInputOnOneRankIsAnErrorOnAll(t *testing.T) {
 // The file was left by this fit, after 12 iterations, in the second of its three planes.
 func TestAVersion1CheckpointResumes(t *testing.T) {
 	x, labels := threeClasses(30, 80)
-	want, err := ml.FitSVM(t.Context(), x, labels, 1, nil)
+	want, err := ml.FitSVM(t.Context(), x, labels, 1, &ml.SVMOptions{Options: sketchlp.Options{InteriorFirst: true}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -154,16 +154,20 @@ func TestPathEqualsSeparateFits(t *testing.T) {
 
 func TestPathKeepsItsOrderAndCounts(t *testing.T) {
 	x, labels := twoClasses(3, 50, 200)
-	lambdas, iterations, reported := []float64{1, 8, 0.5, 0.5, 3}, 0, []int{}
-	opts := &ml.SVMOptions{PathProgress: func(done, total int) { reported = append(reported, 10*done+total) }}
-	opts.Progress = func(sketchlp.Iteration) { iterations++ }
-	for k, model := range must(ml.FitSVMPath(ctx, x, labels, lambdas, opts)) {
-		want := must(ml.FitSVM(ctx, x, labels, lambdas[k], nil)).Objective
-		near(t, "the objective", model.Objective, want, 1e-7*want)
-		iterations -= model.Iterations
-	}
-	if iterations != 0 || !slices.Equal(reported, []int{15, 25, 35, 45, 55}) {
-		t.Errorf("%d iterations are unaccounted for, and the progress was %v", iterations, reported)
+	for _, interior := range []bool{false, true} {
+		lambdas, iterations, pivots, reported := []float64{1, 8, 0.5, 0.5, 3}, 0, 0, []int{}
+		opts := &ml.SVMOptions{PathProgress: func(done, total int) { reported = append(reported, 10*done+total) }}
+		opts.InteriorFirst, opts.Progress = interior, func(sketchlp.Iteration) { iterations++ }
+		path := must(ml.FitSVMPath(ctx, x, labels, lambdas, opts))
+		worked := iterations > 0
+		for k, model := range path {
+			want := must(ml.FitSVM(ctx, x, labels, lambdas[k], nil)).Objective
+			near(t, "the objective", model.Objective, want, 1e-7*want)
+			iterations, pivots = iterations-model.Iterations, pivots+model.Pivots
+		}
+		if iterations != 0 || !worked && (interior || pivots == 0) || !slices.Equal(reported, []int{15, 25, 35, 45, 55}) {
+			t.Errorf("%d iterations are unaccounted for, with %d pivots, and the progress was %v", iterations, pivots, reported)
+		}
 	}
 }
 
