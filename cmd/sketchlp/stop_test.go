@@ -26,7 +26,7 @@ func TestInterruptStillWritesTheModel(t *testing.T) {
 	}
 	path := filepath.Join(t.TempDir(), "model.json")
 	// The iterations of so many fits overfill the pipe, so the command cannot finish first.
-	cmd := exec.Command("sketchlp", "svm", trainingFile, "--folds", "200", "--verbose", "--json", "--output", path)
+	cmd := exec.Command("sketchlp", "svm", trainingFile, "--folds", "200", "--method", "mehrotra", "--verbose", "--json", "--output", path)
 	var out bytes.Buffer
 	cmd.Stdout = &out
 	log, err := cmd.StderrPipe()
