@@ -10,10 +10,11 @@ import (
 )
 
 // startsFromFull reports whether a fold's fit at λₖ should start from the fit to all the data at
-// λₖ, and not from its own at λₖ₋₁. That is so if the samples change clearly less than λ does.
+// λₖ, and not from its own at λₖ₋₁. That costs as much as a step in ln λ of newBasis, since the
+// fold must build a basis, plus perHeldOut times the fraction of the samples that it lacks.
 func startsFromFull(lambdas []float64, k, folds int) bool {
-	const clearly = 3
-	return k == 0 || clearly*max(lambdas[k], lambdas[k-1]) < float64(folds)*math.Abs(lambdas[k]-lambdas[k-1])
+	const newBasis, perHeldOut = 0.4, 3
+	return k == 0 || math.Abs(math.Log(lambdas[k]/lambdas[k-1])) > newBasis+perHeldOut/float64(folds)
 }
 
 // A start is a fit to all the data, in this rank's features as the caller numbers them.
