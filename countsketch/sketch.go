@@ -7,6 +7,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // maxWidth leaves an entry one bit for its sign.
@@ -54,24 +55,14 @@ func (w *Sketch) Draw(seed uint64, first int) {
 	w.team.Run(len(w.bounds)-1, func(chunk, _ int) {
 		low, high := w.bounds[chunk], w.bounds[chunk+1]
 		for k, entries := range w.entries {
-			key := mix(mix(seed) + uint64(k))
+			key := numeric.Mix(numeric.Mix(seed) + uint64(k))
 			for j := low; j < high; j++ {
-				bits := mix(key + uint64(first+j)*goldenGamma)
+				bits := numeric.Mix(key + uint64(first+j)*numeric.Golden)
 				column := uint64(k*w.blockSize) + (bits>>32)*uint64(w.blockSize)>>32
 				entries[j] = uint32(column<<1 | bits&1)
 			}
 		}
 	})
-}
-
-const goldenGamma = 0x9e3779b97f4a7c15
-
-// mix is the output function of SplitMix64 (Steele, Lea and Flood).
-func mix(z uint64) uint64 {
-	z += goldenGamma
-	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
-	z = (z ^ z>>27) * 0x94d049bb133111eb
-	return z ^ z>>31
 }
 
 // signed returns v with the entry's sign, without a branch to mispredict.

@@ -89,3 +89,14 @@ func BySign(v, negative, positive float64) float64 {
 	mask := uint64(int64(math.Float64bits(v)) >> 63)
 	return math.Float64frombits(math.Float64bits(negative)&mask | math.Float64bits(positive)&^mask)
 }
+
+// Golden is 2⁶⁴ over the golden ratio. Its multiples spread evenly.
+const Golden = 0x9e3779b97f4a7c15
+
+// Mix is the output function of SplitMix64 (Steele, Lea and Flood), which makes a random word of a counter.
+func Mix(z uint64) uint64 {
+	z += Golden
+	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
+	z = (z ^ z>>27) * 0x94d049bb133111eb
+	return z ^ z>>31
+}

@@ -77,6 +77,7 @@ type Solver struct {
 	firstPivot int
 	firstWork  float64
 	turns      int // the pivots of this solve, and the tries and flips that made none
+	watch      cycleWatch
 	random     rand.PCG
 
 	scratch    []float64 // by row or slot, and zero between uses
@@ -177,7 +178,7 @@ func (s *Solver) Basis() []tableau.Status {
 // Solve pivots until it has an outcome. Its error is that of ctx, or a lack of memory.
 func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 	s.Watch(ctx)
-	s.limits, s.firstPivot, s.firstWork, s.turns = limits, s.Pivots, s.Work, 0
+	s.limits, s.firstPivot, s.firstWork, s.turns, s.watch = limits, s.Pivots, s.Work, 0, cycleWatch{}
 	pushed, current := false, false
 	for round := range maxRounds {
 		if !current {
@@ -236,7 +237,7 @@ func (s *Solver) pause() (end bool, _ Outcome, _ error) {
 	if s.Pivots-s.firstPivot >= s.limits.Pivots || s.limits.Work > 0 && s.Work-s.firstWork >= s.limits.Work {
 		return true, Limit, nil
 	}
-	return s.turns > turnsPerVariable*(s.M+s.N)+baseTurns, Stalled, nil
+	return s.watch.cycles() || s.turns > turnsPerVariable*(s.M+s.N)+baseTurns, Stalled, nil
 }
 
 // Measures returns the objective of the basic solution, and the sum of its violations.

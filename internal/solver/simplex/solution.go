@@ -19,6 +19,7 @@ func (s *Solver) factorize() error {
 	if err != nil {
 		return err
 	}
+	s.watch.record(s.Basic) // after any repair, which may undo the last pivot
 	for slot, j := range s.Basic {
 		s.rows.items[slot].weight = s.value[j]
 	}

@@ -41,6 +41,8 @@ const (
 
 	// maxRounds is the number of turns that the two methods get.
 	maxRounds = 24
-	// A solve cycles if it takes turnsPerVariable for each variable, plus baseTurns.
+	// A solve cycles if it factors one basis mostReturns times. Each round may do so, and each pivot that is refused.
+	mostReturns = 200
+	// It is also given up once it has taken turnsPerVariable for each variable, plus baseTurns.
 	turnsPerVariable, baseTurns = 30, 2000
 )
