@@ -22,7 +22,9 @@ type specification struct {
 	family
 	data                   dataset
 	intercept, standardize bool
-	pathProgress           func(done, total int)
+	// leastLambda is the least λ that will be asked for, or 0 if that is not known.
+	leastLambda  float64
+	pathProgress func(done, total int)
 }
 
 // fitted is a model of either family.

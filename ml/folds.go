@@ -116,8 +116,12 @@ func (p *foldedPath) fitAll(c *call, t *trainer, lambdas []float64) (err error) 
 	if err := t.moveTo(c); err != nil {
 		return err
 	}
-	if p.guide.lambdas, err = t.orDefault(lambdas); err != nil {
+	first := t
+	if t, p.guide.lambdas, err = t.orDefault(lambdas); err != nil {
 		return err
+	}
+	if t != first {
+		first.release()
 	}
 	p.full, err = t.path(p.guide.lambdas, &p.progress, func(k int) error {
 		if k > 0 {
@@ -132,7 +136,7 @@ func (p *foldedPath) fitAll(c *call, t *trainer, lambdas []float64) (err error) 
 		return earlyStop{0, stop}
 	}
 	p.guide.add(t)
-	t.chains, t.tasks, t.prepared = nil, nil, nil // the folds can use their memory
+	t.release()
 	return nil
 }
 
@@ -183,16 +187,16 @@ func (p *foldedPath) fitWithout(c *call, fold int) ([]*fitted, error) {
 		}
 	}
 	spec.data = p.data.subset(func(i int) bool { return p.foldOf[i] != fold })
-	t, err := c.newPathTrainer(spec, nil)
-	if err != nil {
-		return nil, err
-	}
 	// If the full path ends early, its task's error is the one that counts.
 	if _, ok := p.guide.await(0); !ok {
 		return nil, context.Canceled
 	}
 	fraction := floats.Sum(spec.data.weights) / floats.Sum(p.data.weights)
 	lambdas := floats.ScaleTo(make([]float64, len(p.guide.lambdas)), fraction, p.guide.lambdas)
+	t, err := c.newPathTrainer(spec, lambdas)
+	if err != nil {
+		return nil, err
+	}
 	return t.path(lambdas, &p.progress, func(k int) error {
 		if !p.guide.wanted[k] {
 			return nil

@@ -3,10 +3,12 @@ package ml
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 )
 
@@ -43,7 +45,7 @@ func fitPath[M any](c *call, spec specification, lambdas []float64, export func(
 	if err != nil {
 		return nil, err
 	}
-	if lambdas, err = t.orDefault(lambdas); err != nil {
+	if t, lambdas, err = t.orDefault(lambdas); err != nil {
 		return nil, err
 	}
 	path, err := t.path(lambdas, &pathProgress{paths: 1}, nil)
@@ -57,6 +59,9 @@ func fitPath[M any](c *call, spec specification, lambdas []float64, export func(
 func (c *call) newPathTrainer(spec specification, lambdas []float64) (*trainer, error) {
 	if err := checkWeights(lambdas, "lambda", len(lambdas), ""); err != nil {
 		return nil, err
+	}
+	if len(lambdas) > 0 {
+		spec.leastLambda = slices.Min(lambdas)
 	}
 	t, err := c.newTrainer(spec)
 	if err != nil {
@@ -96,19 +101,22 @@ func (t *trainer) path(lambdas []float64, progress *pathProgress, before func(k 
 	return models, nil
 }
 
-// orDefault returns lambdas, or the default path if there are none.
-func (t *trainer) orDefault(lambdas []float64) ([]float64, error) {
+// orDefault returns lambdas, or the default path if there are none, with the trainer to fit them.
+func (t *trainer) orDefault(lambdas []float64) (*trainer, []float64, error) {
 	if len(lambdas) > 0 {
-		return lambdas, nil
+		return t, lambdas, nil
 	}
 	// If the search is cut short, its upper bound serves as well.
 	top, _, err := t.lambdaMax()
 	if err != nil || top == 0 {
-		return []float64{0}, err
+		return t, []float64{0}, err
 	}
 	lambdas = t.defaultFractions()
 	floats.Scale(top, lambdas)
-	return lambdas, nil
+	if _, sparse := t.data.x.(*csr.Matrix); sparse && t.stopped == nil && t.screens() {
+		t, err = t.newPathTrainer(t.specification, lambdas) // which knows the least λ
+	}
+	return t, lambdas, err
 }
 
 // defaultFractions returns the default path as fractions of λ_max.

@@ -74,7 +74,7 @@ func onQuantile[T any](ctx context.Context, x mat.Matrix, y, taus []float64, opt
 			return none, err
 		}
 		_, c.total = x.Dims()
-		return work(c, specification{pinball{taus}, d, !opts.NoIntercept, opts.Standardize, opts.PathProgress})
+		return work(c, specification{family: pinball{taus}, data: d, intercept: !opts.NoIntercept, standardize: opts.Standardize, pathProgress: opts.PathProgress})
 	})
 }
 

@@ -20,7 +20,7 @@ func (c *call) specifySVM(x mat.Matrix, labels []float64, opts *SVMOptions) (spe
 	if err == nil {
 		err = cmp.Or(c.agree("their labels or sample weights", d.y, d.weights), c.agreeOnSwitches(opts.NoIntercept, opts.Standardize))
 	}
-	return specification{hinge{}, d, !opts.NoIntercept, opts.Standardize, opts.PathProgress}, err
+	return specification{family: hinge{}, data: d, intercept: !opts.NoIntercept, standardize: opts.Standardize, pathProgress: opts.PathProgress}, err
 }
 
 func (o *SVMOptions) weigh(x mat.Matrix, labels []float64) (dataset, error) {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
@@ -76,7 +78,7 @@ func (t *trainer) prepare() error {
 	}
 	// Ranks and checkpoints know features by their place in the whole.
 	if t.Ranks == nil && t.store == nil {
-		if x, t.kept, err = design.Compact(ctx, x); err != nil {
+		if x, err = t.dropFeatures(x); err != nil {
 			return err
 		}
 	}
@@ -95,6 +97,25 @@ func (t *trainer) prepare() error {
 	return err
 }
 
+// screens reports whether features may be dropped for being too rare to outweigh λ.
+func (t *trainer) screens() bool { return !t.standardize && t.AllowsWorkingSet() && t.Ranks == nil }
+
+// dropFeatures returns x without the features that can have no weight, where that pays, and sets kept.
+func (t *trainer) dropFeatures(x mat.Matrix) (_ mat.Matrix, err error) {
+	x, t.kept, err = design.Compact(t.Team.Context(), x)
+	if err != nil || !t.screens() {
+		return x, err
+	}
+	x, kept, err := design.Screen(t.Team.Context(), x, t.data.weights, t.leastLambda)
+	for k := 0; t.kept != nil && k < len(kept); k++ {
+		kept[k] = t.kept[kept[k]]
+	}
+	if kept != nil {
+		t.kept = kept
+	}
+	return x, err
+}
+
 // moveTo hands a trainer that has fitted nothing to a task.
 func (t *trainer) moveTo(c *call) error {
 	t.call = c
@@ -103,6 +124,9 @@ func (t *trainer) moveTo(c *call) error {
 	}
 	return failure(t.stopped)
 }
+
+// release lets others use the memory of a trainer that will fit no more.
+func (t *trainer) release() { t.chains, t.tasks, t.prepared = nil, nil, nil }
 
 // worthSharing reports whether so many models should be fitted on several threads.
 func (t *trainer) worthSharing(models int) bool {
@@ -139,6 +163,7 @@ func (t *trainer) eachChain(work func(*chain) error) error {
 
 // fitOnce returns the model for one λ.
 func (c *call) fitOnce(spec specification, lambda float64, takesAnyOptimum bool) (*fitted, error) {
+	spec.leastLambda = lambda
 	t, err := c.newTrainer(spec)
 	if err != nil {
 		return nil, err
