@@ -61,7 +61,7 @@ func (f *pursuitFlags) solve(ctx context.Context, r *run, args []string) (*outco
 			return nil, err
 		}
 	}
-	f.options.Options, f.options.Ranks, f.options.Checkpoint = r.Options, r.ranks, r.Checkpoint
+	f.options.Options, f.options.Ranks, f.options.Checkpoint = r.solverOptions(), r.ranks, r.Checkpoint
 	signal, err := ml.BasisPursuit(ctx, a, b, &f.options)
 	if err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/flags"
@@ -17,9 +18,9 @@ type lambdaFlags struct {
 	path    bool
 }
 
-func (f *lambdaFlags) add(cmd *cobra.Command, byDefault string) {
+func (f *lambdaFlags) add(cmd *cobra.Command, list func(*[]float64, func(string) (float64, error)) pflag.Value, byDefault string) {
 	set := cmd.Flags()
-	set.Var(flags.Numbers(&f.lambdas, flags.NonNegative), "lambda", "weight of the ℓ1 penalty, or several to choose from (default: "+byDefault+")")
+	set.Var(list(&f.lambdas, flags.NonNegative), "lambda", "weight of the ℓ1 penalty, or several to choose from (default: "+byDefault+")")
 	set.Var(flags.Count(&f.folds, 2), "folds", "cross-validate in this many folds (default 5)")
 	set.BoolVar(&f.path, "path", false, "fit every λ and keep the last, with no cross-validation")
 	cmd.MarkFlagsMutuallyExclusive("folds", "path")

@@ -37,7 +37,7 @@ With --folds or several --lambda, λ is chosen by cross-validation.`,
 	}
 	f, set := new(quantileFlags), cmd.Flags()
 	set.Var(flags.Numbers(&f.taus, flags.Fraction), "tau", "the level of the quantile, or several (default 0.5)")
-	f.add(cmd, "0, or with --path or --folds 20 values from λ_max down")
+	f.add(cmd, flags.LastNumbers, "0, or with --path or --folds 20 values from λ_max down")
 	set.BoolVar(&f.options.Standardize, "standardize", false, "penalise as if every feature had a standard deviation of one")
 	set.BoolVar(&f.options.NoIntercept, "no-intercept", false, "fix b at zero")
 	flags.AddTraining(cmd, &f.data)
@@ -52,12 +52,12 @@ func (f *quantileFlags) solve(ctx context.Context, r *run, args []string) (*outc
 	if f.taus == nil {
 		f.taus = []float64{0.5}
 	}
-	f.options.Options, f.options.SampleWeights = r.Options, data.Weights
 	if f.many() {
 		f.options.PathProgress = r.expectManyFits()
 	} else if len(f.lambdas) == 1 {
 		f.options.Lambda = f.lambdas[0]
 	}
+	f.options.Options, f.options.SampleWeights = r.solverOptions(), data.Weights
 	result, err := f.fit(ctx, r, data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", dataio.Name(args[0]), err)

@@ -78,19 +78,20 @@ func (r *run) solveProblem(ctx context.Context, problem *sketchlp.Problem, start
 	if err := solver.SetStart(start); err != nil {
 		return nil, fmt.Errorf("%s: %w", dataio.Name(asked.Start), err)
 	}
-	result, err := solver.Solve(ctx, &r.Options)
+	options := r.solverOptions()
+	result, err := solver.Solve(ctx, &options)
 	if err != nil {
 		return nil, err
 	}
 	var ranges *sketchlp.Ranges
 	if asked.Ranges {
-		if ranges, err = solver.Ranges(ctx, &r.Options); err != nil {
+		if ranges, err = solver.Ranges(ctx, &options); err != nil {
 			r.note("warning: there are no ranges: %s", strings.TrimPrefix(err.Error(), "sketchlp: "))
 		}
 	}
 	fields := []report.Field{report.NewField("vertex", result.Basis != nil, "%v")}
 	if asked.Conflict && result.Status == sketchlp.Infeasible {
-		conflict, err := solver.Conflict(ctx, &r.Options)
+		conflict, err := solver.Conflict(ctx, &options)
 		if err != nil {
 			r.note("warning: the conflict may not be irreducible: %s", strings.TrimPrefix(err.Error(), "sketchlp: "))
 		}

@@ -105,10 +105,15 @@ func (r *run) prepare(inputs []string) error {
 	if r.Verbose || r.terminal {
 		r.Options.PivotProgress = r.observePivots
 	}
-	// These two show the iterations, so there must be some.
-	r.Options.InteriorFirst = r.Options.InteriorFirst || r.Plot != "" || r.Trace != ""
 	r.start = time.Now()
 	return nil
+}
+
+// solverOptions returns those of the flags. A trace shows the iterations, so there must be some. So does the plot of a single solve.
+func (r *run) solverOptions() sketchlp.Options {
+	o := r.Options
+	o.InteriorFirst = o.InteriorFirst || r.Trace != "" || r.Plot != "" && !r.manyFits
+	return o
 }
 
 // observe records an iteration and prints it, as far as the flags ask.

@@ -35,7 +35,7 @@ Unless --lambda gives one value, λ is chosen by cross-validation.`,
 		Args: flags.Arguments("DATA"),
 	}
 	f, set := new(svmFlags), cmd.Flags()
-	f.add(cmd, "20 values from λ_max down")
+	f.add(cmd, flags.Numbers, "20 values from λ_max down")
 	set.BoolVar(&f.options.Standardize, "standardize", false, "fit as if every feature had a standard deviation of one")
 	set.BoolVar(&f.options.NoIntercept, "no-intercept", false, "fix b at zero")
 	set.BoolVar(&f.options.Balanced, "balanced", false, "give every class the same total weight")
@@ -54,11 +54,11 @@ func (f *svmFlags) solve(ctx context.Context, r *run, args []string) (*outcome, 
 	if err != nil {
 		return nil, err
 	}
-	f.options.Options, f.options.SampleWeights = r.Options, data.Weights
-	f.options.Ranks, f.options.Checkpoint = r.ranks, r.Checkpoint
 	if many {
 		f.options.PathProgress = r.expectManyFits()
 	}
+	f.options.Options, f.options.SampleWeights = r.solverOptions(), data.Weights
+	f.options.Ranks, f.options.Checkpoint = r.ranks, r.Checkpoint
 	result, err := f.fit(ctx, r, data, many)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", dataio.Name(args[0]), err)

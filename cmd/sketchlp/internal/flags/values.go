@@ -83,17 +83,23 @@ func Number(target *float64, parse func(string) (float64, error)) pflag.Value {
 
 // Numbers is a flag that takes a list of them, and may be repeated.
 func Numbers(target *[]float64, parse func(string) (float64, error)) pflag.Value {
-	return &value[[]float64]{target: target, kind: "X,...", parse: func(text string) ([]float64, error) {
-		list := *target
-		for word := range strings.SplitSeq(text, ",") {
-			x, err := parse(word)
-			if err != nil {
-				return nil, err
-			}
-			list = append(list, x)
+	return &value[[]float64]{target: target, kind: "X,...", parse: func(text string) ([]float64, error) { return appendNumbers(*target, text, parse) }}
+}
+
+// LastNumbers is like Numbers, but a repeated flag replaces the list.
+func LastNumbers(target *[]float64, parse func(string) (float64, error)) pflag.Value {
+	return &value[[]float64]{target: target, kind: "X,...", parse: func(text string) ([]float64, error) { return appendNumbers(nil, text, parse) }}
+}
+
+func appendNumbers(list []float64, text string, parse func(string) (float64, error)) ([]float64, error) {
+	for word := range strings.SplitSeq(text, ",") {
+		x, err := parse(word)
+		if err != nil {
+			return nil, err
 		}
-		return list, nil
-	}}
+		list = append(list, x)
+	}
+	return list, nil
 }
 
 // ClassWeights is a flag that takes a list of LABEL=WEIGHT, and may be repeated.
