@@ -236,8 +236,21 @@ func (s *solver) warmStart() (optimal bool, err error) {
 		}
 	}
 	typical := positiveOrOne(objective) / s.pairs()
+	s.fixIdleSamples()
 	s.recenter(warmGap*typical, 10*typical)
 	return false, nil
+}
+
+// fixIdleSamples leaves out those that the guess puts far on a side with no loss, as it does the samples well beyond the
+// margin of an SVM. Unlike fixing a dual that is not zero, that cannot make the subproblem unbounded.
+func (s *solver) fixIdleSamples() {
+	const clearMargin = 0.3 // of the size of a target
+	if !s.screensSamples() || s.large || s.X.Samples < manySamples+4*len(s.features) {
+		return
+	}
+	s.samples = slices.DeleteFunc(s.samples, func(it item) bool {
+		return it.dual == 0 && math.Abs(it.value()) > clearMargin*math.Abs(s.Target[it.index])
+	})
 }
 
 // lastOf returns the x of the last rank that has one, or else of rank 0.

@@ -12,7 +12,7 @@ const (
 	// rowOverhead is the cost of starting a row, in entries.
 	rowOverhead = 4
 	// workPerPartial keeps a chunk's work this many times that of adding up its partial sum.
-	workPerPartial = 4
+	workPerPartial = 16
 )
 
 // Products returns the products of the rows, in chunks with equal numbers of nonzeros.
