@@ -71,3 +71,21 @@ func TestCrossingsFindsEveryChangeOfSign(t *testing.T) {
 		}
 	})
 }
+
+func TestSteepestFindsTheHighestScore(t *testing.T) {
+	eachPivotShape(t, func(t *testing.T, m *arena, _ []float64, _, cols, _ int) {
+		duals, least, most, squares := m.vector(cols), m.vector(cols), m.vector(cols), m.weights(cols)
+		want, wantScore := -1, 0.0
+		for k, dual := range duals {
+			least[k], most[k], squares[k] = least[k]-1, most[k]+1, squares[k]+0.1
+			if k%3 == 0 {
+				least[k], most[k], squares[k] = math.Inf(-1), math.Inf(1), 0
+			} else if d := dual - min(max(dual, least[k]), most[k]); d*d/squares[k] > wantScore {
+				want, wantScore = k, d*d/squares[k]
+			}
+		}
+		if got, score := dispatch.Steepest(m.vector(cols), duals, least, most, squares); got != want || score != wantScore {
+			t.Fatalf("length %d: got %d with %v, want %d with %v", cols, got, score, want, wantScore)
+		}
+	})
+}

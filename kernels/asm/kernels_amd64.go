@@ -185,4 +185,7 @@ func combineAVX2(dst []float64, a []float64, stride int, index []int32, coeffici
 func eliminateRowsAVX2(squares []float64, a []float64, stride int, factor []float64, row []float64)
 
 //go:noescape
+func scoresAVX2(dst []float64, duals []float64, least []float64, most []float64, squares []float64) float64
+
+//go:noescape
 func crossingsAVX2(dst []int32, first int, values []float64, falls []float64, step float64) int

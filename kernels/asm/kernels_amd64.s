@@ -19774,6 +19774,50 @@ done5:
 	VZEROUPPER
 	RET
 
+// func scoresAVX2(dst []float64, duals []float64, least []float64, most []float64, squares []float64) float64
+// Requires: AVX, AVX2
+TEXT ·scoresAVX2(SB), NOSPLIT, $0-128
+	VXORPD       X0, X0, X0
+	VXORPD       X1, X1, X1
+	MOVQ         $0x0170000000000000, AX
+	VMOVQ        AX, X2
+	VBROADCASTSD X2, Y2
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         duals_base+24(FP), CX
+	MOVQ         least_base+48(FP), DX
+	MOVQ         most_base+72(FP), BX
+	MOVQ         squares_base+96(FP), SI
+	MOVQ         dst_len+8(FP), DI
+	XORQ         R8, R8
+	CMPQ         DI, $+4
+	JL           done2
+
+loop1:
+	VMOVUPD (CX)(R8*8), Y3
+	VMOVUPD (DX)(R8*8), Y5
+	VSUBPD  (BX)(R8*8), Y3, Y4
+	VSUBPD  Y3, Y5, Y5
+	VMAXPD  Y5, Y4, Y4
+	VMAXPD  Y1, Y4, Y4
+	VMULPD  Y4, Y4, Y4
+	VADDPD  (SI)(R8*8), Y2, Y5
+	VDIVPD  Y5, Y4, Y4
+	VMOVUPD Y4, (AX)(R8*8)
+	VMAXPD  Y0, Y4, Y0
+	ADDQ    $+4, R8
+	SUBQ    $+4, DI
+	CMPQ    DI, $+4
+	JGE     loop1
+
+done2:
+	VEXTRACTF128 $0x01, Y0, X3
+	VMAXPD       X3, X0, X0
+	VUNPCKHPD    X0, X0, X3
+	VMAXSD       X3, X0, X0
+	VMOVSD       X0, ret+120(FP)
+	VZEROUPPER
+	RET
+
 DATA packedLanes<>+0(SB)/4, $0x00000000
 DATA packedLanes<>+4(SB)/4, $0x00000000
 DATA packedLanes<>+8(SB)/4, $0x00000000

@@ -39,7 +39,7 @@ func avx2() routine.Set {
 		SolvePanels:    solvePanelsAVX2,
 		CrossRows:      crossRowsAVX2,
 		CrossColumns:   crossColumnsAVX2,
-		Pivots:         routine.Pivots{Combine: combineAVX2, Eliminate: eliminateRowsAVX2, Crossings: crossingsAVX2},
+		Pivots:         routine.Pivots{Combine: combineAVX2, Eliminate: eliminateRowsAVX2, Scores: scoresAVX2, Crossings: crossingsAVX2},
 		Pairs: routine.Pairs{
 			AddProduct: addProductAVX2, Assess: assessAVX2, Eliminate: eliminateAVX2, Substitute: substituteAVX2, Centre: centreAVX2,
 		},

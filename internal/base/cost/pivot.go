@@ -16,11 +16,14 @@ const (
 	LeastFinish    = 10e6  // what the exact finish of an interior point solve may always take
 )
 
-// CombinedEntry is CachedEntry for a matrix of so many entries, which may outgrow the second-level cache.
+// CombinedEntry is CachedEntry for a matrix of so many entries, which may outgrow each cache in turn.
 func CombinedEntry(entries float64) float64 {
-	const cached, slower = 1 << 16, 2
-	if entries > cached {
-		return slower * CachedEntry
+	const secondLevel, thirdLevel = 1 << 16, 1 << 20
+	switch {
+	case entries > thirdLevel:
+		return 4 * CachedEntry
+	case entries > secondLevel:
+		return 2 * CachedEntry
 	}
 	return CachedEntry
 }

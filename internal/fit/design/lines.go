@@ -24,7 +24,7 @@ type Lines struct {
 func (l *Lines) Combine(dst []float64, index []int32, coefficient []float64) (nanoseconds float64) {
 	if l.stride > 0 {
 		dispatch.Combine(dst, l.value, l.stride, index, coefficient)
-		return cost.CombinedEntry(float64(len(l.value))) * float64(len(index)*len(dst))
+		return l.EntryTime() * float64(len(index)*len(dst))
 	}
 	entries := l.sparse.Combine(dst[:l.length], index, coefficient)
 	return cost.ScatteredEntry*float64(entries) + cost.ScatteredLine*float64(len(index))
@@ -103,4 +103,12 @@ func (l *Lines) transposeSparse(poller *poll.Poller, other *Lines) {
 func (l *Lines) checkSparse(ctx context.Context) (err error) {
 	l.sparse, err = dispatch.NewSparseRows(ctx, l.length, l.start, l.index, l.value)
 	return err
+}
+
+// EntryTime returns the mean time that Combine takes for an entry, be it stored or not, in nanoseconds.
+func (l *Lines) EntryTime() float64 {
+	if l.stride > 0 {
+		return cost.CombinedEntry(float64(len(l.value)))
+	}
+	return cost.ScatteredEntry * float64(len(l.index)) / (float64(l.count) * float64(l.length))
 }

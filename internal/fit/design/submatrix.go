@@ -145,10 +145,7 @@ func (c *copying) compress(from *csr.Matrix, room int) {
 		if c.poller.Stop(len(fromIndex)) {
 			break
 		}
-		for q, i := range fromIndex {
-			index[n], value[n] = positions[i], fromValue[q]
-			n += int(^uint32(positions[i]) >> 31)
-		}
+		n += keepEntries(index[n:], value[n:], fromIndex, fromValue, positions)
 		index[n], value[n] = int32(len(c.entries)), 1
 		n += c.onesEntry
 		l.start = append(l.start, n)

@@ -11,8 +11,23 @@ import (
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
 )
 
-// sharpenings is how often the pivots go on with a weaker perturbation, if their vertex is not exact for the true targets.
-const sharpenings = 2
+const (
+	// sharpenings is how often the pivots go on with a weaker perturbation, if their vertex is not exact for the true targets.
+	sharpenings = 2
+	// In units of an interior point solve's estimated time, the pivots give up if they are expected to take more than
+	// mostRemaining, or have taken mostWork. A path turns to that method once a warm start has taken mostWarmWork.
+	mostRemaining, mostWork, mostWarmWork = 1, 1.5, 0.45
+)
+
+// pivoting is the simplex method's state, which passes from one solve of a path to the next.
+type pivoting struct {
+	// pivots is nil unless its vertex is a start for the next solve.
+	pivots *pivot.Solver
+	// outgrown is the size of support from which the interior point method is expected to be the quicker, or 0.
+	outgrown int
+}
+
+func (p *pivoting) isOutgrown(support int) bool { return p.outgrown > 0 && support >= p.outgrown }
 
 // canPivot reports whether package pivot takes the problem.
 func (s *solver) canPivot() bool {
@@ -20,37 +35,49 @@ func (s *solver) canPivot() bool {
 }
 
 // pivotFirst tries the simplex method, from the guess if there is one, and reports whether the best answer is now optimal.
-// It gives up once the pivots have cost as much as an interior point solve would.
 func (s *solver) pivotFirst() (optimal bool, err error) {
-	if s.pivots == nil && s.Guess != nil {
-		floats.ScaleTo(s.weights, 1/s.targetScale, s.Guess.Weights)
-		if order := supportSize(s.weights); s.outgrown > 0 && order >= s.outgrown || s.pushTime(order) > s.interiorTime(order) {
-			clear(s.weights)
-			return false, nil
-		}
-		s.startPivotsAt(s.weights, (s.Guess.Intercept-s.targetShift)/s.targetScale)
-	} else if s.pivots == nil {
-		s.pivots = pivot.New(s.run.Team, s.X, s.Target, s.spread, s.Intercept)
+	if s.pivots != nil && s.isOutgrown(s.pivots.Order()) {
+		s.pivots = nil
+	}
+	warm := s.pivots != nil
+	if !warm && !s.startPivots() {
+		return false, nil
 	}
 	if err := s.pivotToOptimum(func(p pivot.Progress) bool {
-		budget := s.interiorTime(p.Order + min(p.Violated, p.Order)/2)
-		if p.Violated < p.Order/4 { // the end is near
-			budget *= 2
+		interior := s.interiorTime(p.Support)
+		if !warm && p.Remaining > mostRemaining*interior || p.Work > mostWork*interior {
+			s.outgrown = max(s.pivots.Order(), p.Support/4, 1)
+			return false
 		}
-		if p.Work > budget {
-			s.outgrown = p.Order
-		}
-		return p.Work <= budget
+		return true
 	}); err != nil {
 		return false, err
 	}
-	if s.best != nil && s.best.optimal() {
-		return true, nil
+	if s.best == nil || !s.best.optimal() {
+		s.pivots, s.suspect = nil, false
+		clear(s.weights)
+		return false, nil
 	}
-	s.pivots, s.intercept, s.suspect = nil, 0, false
-	clear(s.weights)
-	clear(s.duals)
-	return false, nil
+	s.tookVertex = true
+	if warm && s.pivots != nil && s.pivots.Work() > mostWarmWork*s.interiorTime(s.pivots.Order()) {
+		s.outgrown = max(s.pivots.Order()*3/4, 1)
+	}
+	return true, nil
+}
+
+// startPivots starts at the guess, or at w = 0. It reports false if the guess has too many weights.
+func (s *solver) startPivots() bool {
+	if s.Guess == nil {
+		s.startPivotsAt(nil, 0)
+		return true
+	}
+	support := supportSize(s.Guess.Weights)
+	if s.isOutgrown(support) || pivot.PushTime(s.X, support) > s.interiorTime(support) {
+		return false
+	}
+	floats.ScaleTo(s.weights, 1/s.targetScale, s.Guess.Weights)
+	s.startPivotsAt(s.weights, (s.Guess.Intercept-s.targetShift)/s.targetScale)
+	return true
 }
 
 // finishByPivots goes on from an interior answer that is not exact, for no longer than that took.
@@ -58,7 +85,7 @@ func (s *solver) finishByPivots() error {
 	weights, intercept := s.likelyWeights()
 	order := supportSize(weights)
 	budget := max(s.interiorTime(order), cost.LeastFinish)
-	if s.pushTime(order) > budget {
+	if pivot.PushTime(s.X, order) > budget {
 		return nil
 	}
 	s.startPivotsAt(weights, intercept)
@@ -67,7 +94,9 @@ func (s *solver) finishByPivots() error {
 
 func (s *solver) startPivotsAt(weights []float64, intercept float64) {
 	s.pivots = pivot.New(s.run.Team, s.X, s.Target, s.spread, s.Intercept)
-	s.pivots.MoveTo(weights, intercept)
+	if weights != nil {
+		s.pivots.MoveTo(weights, intercept)
+	}
 }
 
 func supportSize(weights []float64) int {
@@ -77,12 +106,6 @@ func supportSize(weights []float64) int {
 // interiorTime estimates an interior point solve whose answer has so many weights, in nanoseconds.
 func (s *solver) interiorTime(support int) float64 {
 	return workset.FitTime(s.X.Samples, s.X.Features, max(support, fewFeatures), s.X.PassCost())
-}
-
-// pushTime estimates the pivots that make a basis of so many weights.
-func (s *solver) pushTime(support int) float64 {
-	k := float64(support)
-	return k * k * k * (cost.UpdatedEntry + 3*cost.CachedEntry) / 3
 }
 
 // pivotToOptimum keeps the vertex at which the pivots end, if it is the best answer. After

@@ -9,7 +9,6 @@ import (
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/dist/checkpoint"
-	"github.com/sketchlp/sketchlp/internal/fit/pivot"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
 	"github.com/sketchlp/sketchlp/normal"
@@ -76,10 +75,9 @@ type solver struct {
 	lastGap         float64
 	best            *answer
 
-	// pivots is nil unless its vertex is a start for the next solve. outgrown is the order of the basis at which
-	// the pivots of this or an earlier solve gave up, or 0.
-	pivots       *pivot.Solver
-	outgrown     int
+	pivoting
+	// tookVertex says that the best answer is the simplex method's. reportedWork is that of its last report.
+	tookVertex   bool
 	reportedWork float64
 
 	// suspect says that a polished answer had a small gap and yet was not exact.
@@ -245,7 +243,7 @@ func (s *solver) conclude(status engine.Status) (engine.Status, error) {
 // needsVertex reports whether an interior point solve has left exact zeros to be found.
 func (s *solver) needsVertex(status engine.Status) bool {
 	ended := status == engine.Optimal || gaveUp(s.run, status)
-	return ended && !s.best.exact && s.pivots == nil && !s.best.primal.reachedFar && s.run.Tolerance < looseTolerance && s.canPivot()
+	return ended && !s.best.exact && !s.tookVertex && !s.best.primal.reachedFar && s.run.Tolerance < looseTolerance && s.canPivot()
 }
 
 // keepIterateIfInTime measures the iterate, unless there is an answer and no time to measure another.
@@ -324,7 +322,7 @@ func (guess *Solution) takeSolver(p *Problem, pull bool) *solver {
 	}
 	placed := s.Target
 	*s = solver{
-		Problem: *p, targets: s.targets, workspace: s.workspace, face: faceBuffers{factor: s.face.factor}, pivots: s.pivots, outgrown: s.outgrown,
+		Problem: *p, targets: s.targets, workspace: s.workspace, face: faceBuffers{factor: s.face.factor}, pivoting: s.pivoting,
 		weights: s.weights, correlations: s.correlations, wasFixedFeatures: s.wasFixedFeatures,
 		duals: s.duals, residuals: s.residuals, wasFixedSamples: s.wasFixedSamples, candidates: s.candidates, scores: s.scores,
 	}

@@ -14,8 +14,8 @@ import (
 
 // Halving or doubling any of these changes the time by a tenth or less.
 const (
-	// For a basis of order k a round takes bandPerFeature·k + bandPerRoot·√n + bandPerPass·n/(k + 4) of
-	// n samples, or all if that is more than mostFraction of them. The last term balances its pivots against a sweep.
+	// These are the terms of [bandSize], the last of which balances a round's pivots against a sweep. A round
+	// takes all the samples sooner than more than mostFraction of them.
 	bandPerFeature, bandPerRoot, bandPerPass, mostFraction = 10, 6, 0.3, 0.4
 	// The core has coreMargin times as many samples as are expected to change sides.
 	coreMargin = 3
@@ -71,10 +71,15 @@ func (b *band) expectMoves(before []float64, after func(i int) float64) {
 	}
 }
 
+// bandSize returns how many of n samples a round takes, for a basis of order k.
+func bandSize(n, k float64) float64 {
+	return bandPerFeature*k + bandPerRoot*math.Sqrt(n) + bandPerPass*n/(k+4)
+}
+
 // plan sets the core and the fraction, for a basis of order k among n samples.
 func (b *band) plan(n, k float64) {
 	const fewSamples = 512 // are searched in less time than choosing among them takes
-	wanted, crossed, last := b.size*(bandPerFeature*k+bandPerRoot*math.Sqrt(n)+bandPerPass*n/(k+4)), float64(b.crossed), min(b.core, n)
+	wanted, crossed, last := b.size*bandSize(n, k), float64(b.crossed), min(b.core, n)
 	switch {
 	case b.rounds == 0 && b.firstCrossed == 0:
 		b.core = n
@@ -177,9 +182,9 @@ func (s *Solver) drawChunk(k, _ int) {
 	b, c := &s.band, &s.chunks[k]
 	residuals := s.residuals[c.first:c.end]
 	reach, listed := b.reach[c.first:][:len(residuals)], c.listed[:0]
-	word := mix(s.rounds) + uint64(c.first)*golden
+	word := numeric.Mix(s.rounds) + uint64(c.first)*numeric.Golden
 	for i, r := range residuals {
-		word += golden
+		word += numeric.Golden
 		if float64(int64(word>>11)) < 0x1p53*b.oddsOf(r, reach[i]) {
 			listed = append(listed, int32(c.first+i))
 		}

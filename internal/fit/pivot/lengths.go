@@ -3,6 +3,7 @@ package pivot
 import (
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
@@ -19,8 +20,6 @@ type edgeLengths struct {
 	sketch  []float64
 	stride  int
 	squares []float64
-	// floor keeps an edge whose sketch has cancelled from seeming infinitely steep.
-	floor   float64
 	factors []float64
 }
 
@@ -29,17 +28,17 @@ func (l *edgeLengths) row(c int) []float64 { return l.sketch[c*l.stride:][:l.str
 // measureEdges draws a new sketch, for vectors over edges of the given capacity.
 func (t *tableau) measureEdges(capacity int, featureScales []float64, seed uint64) {
 	l := &t.lengths
-	l.stride, l.floor = capacity, math.SmallestNonzeroFloat64
+	l.stride = capacity
 	l.sketch, l.squares, l.factors = zeros(l.sketch, sketchRows*capacity), zeros(l.squares, capacity), zeros(l.factors, sketchRows)
 	for j, scale := range featureScales {
-		hash := mix(seed + uint64(j))
+		hash := numeric.Mix(seed + uint64(j))
 		l.row(int(hash % sketchRows))[j] = withSign(scale, hash)
 	}
-	seed = mix(seed)
+	seed = numeric.Mix(seed)
 	for c := range sketchRows {
 		t.lines, t.coefficients = t.lines[:0], t.coefficients[:0]
 		for i := c; i < len(t.low); i += sketchRows {
-			t.lines, t.coefficients = append(t.lines, int32(i)), append(t.coefficients, withSign(math.Sqrt(t.high[i]-t.low[i]), mix(seed+uint64(i))))
+			t.lines, t.coefficients = append(t.lines, int32(i)), append(t.coefficients, withSign(math.Sqrt(t.high[i]-t.low[i]), numeric.Mix(seed+uint64(i))))
 		}
 		t.work += t.block.BySample.Combine(l.row(c)[:t.featureEdges()], t.lines, t.coefficients)
 		t.express(l.row(c))
@@ -61,17 +60,6 @@ func (l *edgeLengths) drop(edge, last int) {
 	dropColumn(l.sketch, sketchRows, l.stride, edge, last)
 	l.squares[edge] = l.squares[last]
 }
-
-// mix is the finaliser of SplitMix64, which makes a random word of a counter.
-func mix(x uint64) uint64 {
-	x *= golden
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
-
-// golden is 2⁶⁴ over the golden ratio. Its multiples spread evenly.
-const golden = 0x9e3779b97f4a7c15
 
 // withSign gives a size the sign of a random word's first bit.
 func withSign(size float64, word uint64) float64 {

@@ -64,7 +64,9 @@ type Solver struct {
 	chosen, banded    []int
 	band              band
 	tableau
-	rounds uint64
+	// rounds counts those of all solves, and firstPivot the pivots before this solve.
+	rounds     uint64
+	firstPivot int
 
 	// A sweep takes Xw + b as fit + offset.
 	fit    []float64
@@ -98,19 +100,18 @@ func New(team *kernels.Team, x *design.Matrix, targets []float64, spread float64
 	return s
 }
 
-// Progress is how far a solve has come.
-type Progress struct {
-	// Work is the estimated time that it has taken, in nanoseconds.
-	Work, Objective float64
-	// Order is that of the basis, and Violated counts the other features that would lower the objective.
-	Order, Violated int
-}
+// Order returns the number of features in the basis, with the intercept.
+func (s *Solver) Order() int { return len(s.active) }
+
+// Work returns the estimated time of the last solve, in nanoseconds.
+func (s *Solver) Work() float64 { return s.work }
 
 // Solve pivots to an optimal vertex of p. Before each round it asks whether to proceed.
 func (s *Solver) Solve(p Problem, proceed func(Progress) bool) error {
 	const mostFailures = 12
 	s.Problem, s.work, s.poller = p, 0, poll.New(s.team.Context())
 	s.band.restart()
+	s.firstPivot = s.Pivots
 	if !s.started && s.intercept {
 		s.fitIntercept()
 	}
@@ -120,11 +121,11 @@ func (s *Solver) Solve(p Problem, proceed func(Progress) bool) error {
 			return err
 		}
 		s.moved = false
-		violated := s.chooseFeatures()
-		if violated == 0 && s.basisIsOptimal() {
+		short := s.chooseFeatures()
+		if short.violated == 0 && s.basisIsOptimal() {
 			return nil
 		}
-		if !proceed(Progress{s.work, s.objective, len(s.active), violated}) {
+		if !proceed(s.progress(short)) {
 			return ErrBudget
 		}
 		if s.objective < best {
@@ -134,10 +135,14 @@ func (s *Solver) Solve(p Problem, proceed func(Progress) bool) error {
 		} else {
 			s.band.widen()
 		}
-		if err := s.round(violated); err == errWorn {
+		before := s.Pivots
+		switch err := s.round(short.violated > 0); {
+		case err == errWorn:
 			s.forgetBasis()
-		} else if err != nil {
+		case err != nil:
 			return err
+		case s.Pivots == before && s.band.blocked == 0 && !short.leftOut:
+			return nil // rounding explains every descent
 		}
 	}
 }

@@ -132,6 +132,29 @@ func TestDegenerateDataTakesFewPivots(t *testing.T) {
 	})
 }
 
+// The indicators of a factor's levels add up to the intercept, and rounding leaves one of them a tiny descent.
+func TestDependentFeaturesStayOut(t *testing.T) {
+	const samples, factors, levels = 20_000, 6, 25
+	random := rand.New(rand.NewPCG(2, 3))
+	in := generate(random, samples, factors*levels, func(*rand.Rand) float64 { return 0 }, false, false)
+	for i := range in.targets {
+		for f := range factors {
+			level := int(levels * random.Float64() * random.Float64())
+			in.x.Set(i, f*levels+level, 0.1)
+			in.targets[i] += math.Sin(float64(f*level)) + random.NormFloat64()
+		}
+	}
+	in.intercept, in.sparse = true, true
+	clear(in.Penalty)
+	s := in.solver(t, nil)
+	for range 4 {
+		if size := numeric.MaxAbs(in.optimum(t, s)); s.Order() > 1+factors*(levels-1) || size > 1e4 {
+			t.Fatalf("%d features, with weights up to %v", s.Order(), size)
+		}
+		floats.Scale(0.9, in.High)
+	}
+}
+
 func TestAVertexStartsTheNextSolve(t *testing.T) {
 	warm, cold := 0, 0
 	eachInstance(t, 4, func(t *testing.T, in instance) {
@@ -199,7 +222,7 @@ func TestTallDataIsSampled(t *testing.T) {
 func TestASolveGoesOnAfterItsBudget(t *testing.T) {
 	in := generate(rand.New(rand.NewPCG(1, 1)), 60, 600, entries["Gaussian"], true, false)
 	s := in.solver(t, nil)
-	if err := s.Solve(in.Problem, func(p Progress) bool { return p.Order == 0 }); err != ErrBudget || s.Pivots == 0 {
+	if err := s.Solve(in.Problem, func(Progress) bool { return s.Pivots == 0 }); err != ErrBudget || s.Pivots == 0 {
 		t.Fatalf("%v after %d pivots", err, s.Pivots)
 	}
 	in.optimum(t, s)

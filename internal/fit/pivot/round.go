@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
 
@@ -21,7 +22,7 @@ const (
 )
 
 // round pivots on a new working set, until that is optimal or has less to offer than a new one is likely to.
-func (s *Solver) round(violated int) error {
+func (s *Solver) round(featuresWaiting bool) error {
 	began := s.work
 	if err := s.load(); err != nil {
 		return err
@@ -32,7 +33,7 @@ func (s *Solver) round(violated int) error {
 		if w == 0 || s.isShut(j) {
 			continue
 		}
-		if err := s.pivot(s.push(j)); err != nil {
+		if err := s.pushIn(j); err != nil {
 			return err
 		}
 	}
@@ -43,16 +44,28 @@ func (s *Solver) round(violated int) error {
 		switch {
 		case edge < 0 || score < noiseFraction*s.variance/s.totalWidth:
 			return nil
-		case violated > 0 && spent > leastOverheads*overhead && score < scoreFall*first:
+		case featuresWaiting && spent > leastOverheads*overhead && score < scoreFall*first:
 			return nil
 		case pivots > 0 && spent > max(cost.LongestRound, 8*overhead):
 			return nil
 		}
-		if err := s.pivot(s.downhill(edge)); err != nil {
+		if err := s.pivot(s.downhill(edge)); err == errLevel {
+			s.shut(edge)
+		} else if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// pushIn brings a feature with a weight into the basis, or takes its weight away.
+func (s *Solver) pushIn(j int) error {
+	if m := s.push(j, true); m.descent > 0 {
+		if err := s.pivot(m); err != errLevel {
+			return err
+		}
+	}
+	return s.pivot(s.push(j, false))
 }
 
 // pivot makes a move. If only samples outside the working set could end it, the round leaves that edge alone.
@@ -61,19 +74,18 @@ func (s *Solver) pivot(m move) error {
 		return err
 	}
 	before := s.work
-	switch err := s.follow(m); err {
-	case nil:
-		s.Pivots++
-	case errUnbounded:
+	err := s.follow(m)
+	switch {
+	case s.poller.Stop(int(s.work - before)):
+		return s.poller.Err()
+	case err == errUnbounded:
 		s.shut(m.edge)
 		s.band.blocked++
-	default:
-		return err
+		return nil
+	case err == nil:
+		s.Pivots++
 	}
-	if s.poller.Stop(int(s.work - before)) {
-		return s.poller.Err()
-	}
-	return nil
+	return err
 }
 
 // load makes the tableau of the next round.
@@ -96,16 +108,17 @@ func (s *Solver) load() error {
 	// A round's tolerances are tighter than a sweep's, so that rounding cannot set the two at odds.
 	t.sampleSlack = s.sampleTolerance() / 2
 	t.variance, t.totalWidth = 0, floats.Sum(t.high)-floats.Sum(t.low)
-	s.featureScales = sized(s.featureScales, len(s.features))
+	t.entrySizes, s.featureScales = sized(t.entrySizes, q), sized(s.featureScales, len(s.features))
 	for k, j := range s.features {
 		t.weights[k], t.penalties[k], t.featureSlack[k], t.duals[k] = s.weights[j], s.penalty(j), s.featureTolerance(j)/2, s.correlations[j]
-		s.featureScales[k] = s.norm(j) * math.Sqrt(t.totalWidth/float64(s.x.Samples))
+		t.entrySizes[k] = s.norm(j) / math.Sqrt(float64(s.x.Samples))
+		s.featureScales[k] = t.entrySizes[k] * math.Sqrt(t.totalWidth)
 		if t.penalties[k] == 0 {
 			s.featureScales[k] *= freeWeight
 		}
 		t.open(k)
 	}
-	for k := len(s.features); k < q; k++ {
+	for k := len(s.features); k < capacity; k++ {
 		t.shut(k)
 	}
 	for _, k := range t.active {
@@ -115,7 +128,7 @@ func (s *Solver) load() error {
 		t.duals[q+e] = s.duals[s.samples[i]]
 		t.open(q + e)
 	}
-	t.measureEdges(capacity, s.featureScales, mix(s.rounds))
+	t.measureEdges(capacity, s.featureScales, numeric.Mix(s.rounds))
 	return nil
 }
 

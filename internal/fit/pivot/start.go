@@ -1,6 +1,7 @@
 package pivot
 
 import (
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 )
 
@@ -33,7 +34,7 @@ func (s *Solver) perturb() {
 	shard.Each(s.team, len(s.given), func(first, end int) {
 		targets := s.targets[first:end]
 		for i, t := range s.given[first:end] {
-			targets[i] = t + scale*float64(int64(mix(uint64(first+i+1))))
+			targets[i] = t + scale*float64(int64(numeric.Mix(uint64(first+i))))
 		}
 	})
 }

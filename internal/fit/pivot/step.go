@@ -10,14 +10,23 @@ import (
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
-// pivotError is the relative difference between a pivot as its row and its column give it, from which the inverse is worn out.
-const pivotError = 1e-5
+const (
+	// The inverse is worn out once an edge moves the basis's residuals by the fraction edgeError of their
+	// terms, or a pivot differs by the fraction pivotError between its row and its column.
+	edgeError, pivotError = 1e-8, 1e-5
+	// A residual that falls by less than noiseMultiple times that movement stays where it is.
+	noiseMultiple = 1e3
+)
 
 // A step that fails with one of these has changed nothing.
 var (
+	errLevel     = errors.New("rounding explains the descent of the edge")
 	errUnbounded = errors.New("the working set has no breakpoint that ends the edge")
 	errWorn      = errors.New("the inverse of the basis is inaccurate")
 )
+
+// unlimited is a step that passes every breakpoint. Unlike +Inf, it leaves alone what does not move.
+const unlimited = math.MaxFloat64
 
 // A move is a step along an edge.
 type move struct {
@@ -31,7 +40,7 @@ type move struct {
 // downhill returns the move along an edge whose dual is outside its interval.
 func (t *tableau) downhill(edge int) move {
 	low, high := t.slopes(edge)
-	m := move{edge: edge, sign: 1, slope: high, limit: math.MaxFloat64}
+	m := move{edge: edge, sign: 1, slope: high, limit: unlimited}
 	if t.duals[edge] < low {
 		m.sign, m.slope = -1, low
 	}
@@ -39,12 +48,11 @@ func (t *tableau) downhill(edge int) move {
 	return m
 }
 
-// push returns the move of a feature that has a weight and is not in the basis. It goes
-// downhill, or else towards zero, where it stops.
-func (t *tableau) push(j int) move {
+// push returns the move of a feature that has a weight and is not in the basis: away from zero, or else towards it, where it stops.
+func (t *tableau) push(j int, away bool) move {
 	w := t.weights[j]
-	m := move{edge: j, sign: math.Copysign(1, w), slope: math.Copysign(t.penalties[j], w), limit: math.MaxFloat64}
-	if m.sign*(t.duals[j]-m.slope) <= t.slack(j) {
+	m := move{edge: j, sign: math.Copysign(1, w), slope: math.Copysign(t.penalties[j], w), limit: unlimited}
+	if !away {
 		m.sign, m.limit = -m.sign, math.Abs(w)
 	}
 	m.descent = m.sign*(t.duals[j]-m.slope) - t.slack(j)/2
@@ -53,8 +61,20 @@ func (t *tableau) push(j int) move {
 
 // follow makes a move, past every breakpoint that it pays to pass, and exchanges the edge's variable for the one at which it ends.
 func (t *tableau) follow(m move) error {
-	t.findDirection(m)
-	passed, ends := t.search(m)
+	noise := t.findDirection(m)
+	// The rounding of each xⱼᵀπ passes into the descent. That is all there is to it if a feature repeats others.
+	var terms, doubt float64
+	for f, j := range t.active {
+		size := math.Abs(t.direction[f])
+		terms, doubt = terms+size*t.entrySizes[j], doubt+size*t.featureSlack[j]
+	}
+	if noise > edgeError*terms && terms > 0 {
+		return errWorn
+	}
+	if m.limit == unlimited && m.descent <= doubt {
+		return errLevel
+	}
+	passed, ends := t.search(m, noiseMultiple*max(noise, numeric.Epsilon*terms))
 	step := m.limit
 	if ends {
 		end := t.points[passed]
@@ -62,7 +82,7 @@ func (t *tableau) follow(m move) error {
 			return err
 		}
 		step = end.step
-	} else if step == math.MaxFloat64 {
+	} else if step == unlimited {
 		return errUnbounded
 	}
 	t.advance(m, step, passed)
@@ -73,8 +93,8 @@ func (t *tableau) follow(m move) error {
 	return nil
 }
 
-// findDirection sets direction and falls, for a unit step.
-func (t *tableau) findDirection(m move) {
+// findDirection sets direction and falls, for a unit step. It returns the largest fall of a residual that should stay zero.
+func (t *tableau) findDirection(m move) (noise float64) {
 	t.direction = sized(t.direction, len(t.active))
 	clear(t.falls)
 	if e := m.edge - t.featureEdges(); e >= 0 {
@@ -91,21 +111,25 @@ func (t *tableau) findDirection(m move) {
 		t.work += t.inverse.mulVec(t.direction, t.gathered)
 	}
 	t.work += t.combine(&t.block.ByFeature, t.falls, t.active, t.direction)
-	for _, i := range t.tight {
+	for e, i := range t.tight {
+		if size := math.Abs(t.falls[i]); size > noise && t.featureEdges()+e != m.edge {
+			noise = size
+		}
 		t.falls[i] = 0
 	}
+	return noise
 }
 
 // search is the ratio test. It leaves in points the breakpoints that are passed, then the one at
 // which the move ends if there is one within its limit, and then some that come later.
 //
 // It takes the samples in runs of growing length. The best step so far rules out most of the next run.
-func (t *tableau) search(m move) (passed int, ends bool) {
+func (t *tableau) search(m move, leastFall float64) (passed int, ends bool) {
 	const firstRun, growth = 16, 3
 	points, reach := t.points[:0], m.limit
 	for f, j := range t.active {
 		w, d := t.weights[j], t.direction[f]
-		if math.Signbit(w) != math.Signbit(w+reach*d) && t.penalties[j] > 0 && d != 0 {
+		if math.Signbit(w) != math.Signbit(w+reach*d) && t.penalties[j] > 0 && math.Abs(d)*t.entrySizes[j] > leastFall {
 			points = append(points, breakpoint{-w / d, 2 * t.penalties[j] * math.Abs(d), ^int32(f)})
 		}
 	}
@@ -116,7 +140,7 @@ func (t *tableau) search(m move) (passed int, ends bool) {
 		}
 		known := len(points)
 		for _, i := range dispatch.Crossings(t.crossings, first, t.residuals[first:end], t.falls[first:end], reach) {
-			if fall := t.falls[i]; fall != 0 {
+			if fall := t.falls[i]; math.Abs(fall) > leastFall {
 				points = append(points, breakpoint{t.residuals[i] / fall, math.Abs(fall) * (t.high[i] - t.low[i]), i})
 			}
 		}
@@ -236,6 +260,7 @@ func (t *tableau) exchange(m move, variable int32) {
 	}
 	last := first + len(t.tight) - 1
 	t.duals[m.edge], t.least[m.edge], t.most[m.edge] = t.duals[last], t.least[last], t.most[last]
+	t.shut(last)
 	t.lengths.drop(m.edge, last)
 	t.tight = dropped(t.tight, m.edge-first)
 	t.inverse.dropColumn(m.edge - first)

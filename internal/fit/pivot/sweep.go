@@ -15,6 +15,7 @@ import (
 type chunk struct {
 	first, end    int
 	loss, dualSum float64
+	changed       bool // some dual
 	// listed has the samples whose residuals have changed sign, and later those drawn for the next round.
 	listed []int32
 }
@@ -30,9 +31,7 @@ func (s *Solver) sweep(moved bool) error {
 		s.moveResiduals()
 	}
 	if !moved || !s.band.sampled() || !s.updateDuals() {
-		s.team.Run(len(s.chunks), s.setDuals)
-		s.takeBasisDuals()
-		s.correlate()
+		s.setDuals(moved)
 	}
 	s.objective = 0
 	for _, c := range s.chunks {
@@ -91,30 +90,38 @@ func (s *Solver) moveChunk(k, _ int) {
 	c.loss, c.listed = twiceLoss/2, crossed[:count]
 }
 
-// setDuals gives each sample of a chunk the slope on its side.
-func (s *Solver) setDuals(k, _ int) {
-	c := &s.chunks[k]
-	residuals := s.residuals[c.first:c.end]
-	low, high, duals := s.Low[c.first:][:len(residuals)], s.High[c.first:][:len(residuals)], s.duals[c.first:][:len(residuals)]
-	sum := 0.0
-	for i, r := range residuals {
-		dual := numeric.BySign(r, low[i], high[i])
-		duals[i], sum = dual, sum+dual
+// setDuals gives each sample the slope on its side, or else its dual in the tableau. Where
+// only the penalties have changed, so have no correlations.
+func (s *Solver) setDuals(moved bool) {
+	for _, local := range s.tight {
+		i := s.samples[local]
+		s.duals[i] = s.High[i] // which is what a residual of zero gets
 	}
-	c.loss, c.dualSum = kernels.Dot(duals, residuals), sum
-}
-
-// takeBasisDuals replaces the slopes of the basis's samples by their duals in the tableau, and sums π.
-func (s *Solver) takeBasisDuals() {
-	sum := 0.0
+	s.team.Run(len(s.chunks), s.setChunkDuals)
+	sum, changed := 0.0, moved
 	for _, c := range s.chunks {
-		sum += c.dualSum
+		sum, changed = sum+c.dualSum, changed || c.changed
 	}
 	for e, local := range s.tight {
 		i, dual := s.samples[local], s.tableau.duals[s.featureEdges()+e]
 		s.duals[i], sum = dual, sum+dual-s.duals[i]
 	}
 	s.correlations[s.x.Features] = sum
+	if changed {
+		s.correlate()
+	}
+}
+
+func (s *Solver) setChunkDuals(k, _ int) {
+	c := &s.chunks[k]
+	residuals := s.residuals[c.first:c.end]
+	low, high, duals := s.Low[c.first:][:len(residuals)], s.High[c.first:][:len(residuals)], s.duals[c.first:][:len(residuals)]
+	sum, differences := 0.0, uint64(0)
+	for i, r := range residuals {
+		dual := numeric.BySign(r, low[i], high[i])
+		duals[i], sum, differences = dual, sum+dual, differences|(math.Float64bits(dual)^math.Float64bits(duals[i]))
+	}
+	c.loss, c.dualSum, c.changed = kernels.Dot(duals, residuals), sum, differences != 0
 }
 
 func (s *Solver) correlate() {

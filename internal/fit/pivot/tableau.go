@@ -23,8 +23,8 @@ type tableau struct {
 	// A sample that stands for others adds its entry of variances to that of the gradient when it changes sides.
 	variances            []float64
 	variance, totalWidth float64
-	// By feature, padded.
-	weights, penalties []float64
+	// By feature, padded. entrySizes holds the root mean square of each.
+	weights, penalties, entrySizes []float64
 
 	// By edge: the dual, which is xⱼᵀπ or πᵢ, and the interval outside which the edge leads downhill.
 	duals, least, most []float64
@@ -119,16 +119,5 @@ func (t *tableau) isShut(edge int) bool { return math.IsInf(t.most[edge], 1) }
 
 // steepest returns the edge that descends most for its length, or −1 if the vertex is optimal. The score is that rate, squared.
 func (t *tableau) steepest() (edge int, score float64) {
-	edge = -1
-	duals := t.duals[:t.featureEdges()+len(t.tight)]
-	least, most, squares := t.least[:len(duals)], t.most[:len(duals)], t.lengths.squares[:len(duals)]
-	for k, dual := range duals {
-		// x + |x| is twice the positive part, and needs no branch. A shut edge gives NaN.
-		above, below := dual-most[k], least[k]-dual
-		descent := above + math.Abs(above) + below + math.Abs(below)
-		if square := squares[k] + t.lengths.floor; descent*descent > score*square {
-			edge, score = k, descent*descent/square
-		}
-	}
-	return edge, score / 4
+	return dispatch.Steepest(t.change[:t.edges()], t.duals, t.least, t.most, t.lengths.squares)
 }

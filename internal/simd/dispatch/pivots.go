@@ -1,6 +1,9 @@
 package dispatch
 
-import "github.com/sketchlp/sketchlp/internal/simd/routine"
+import (
+	"github.com/sketchlp/sketchlp/internal/simd/routine"
+	"slices"
+)
 
 // These are the loops of a simplex pivot. Their vectors are padded, so that none has a tail.
 
@@ -30,6 +33,16 @@ func Combine(dst, a []float64, stride int, index []int32, coefficient []float64)
 func Eliminate(squares, a []float64, stride int, factor, row []float64) {
 	checkPivot(len(factor) > 0 && len(row) == len(squares) && stride >= len(row) && (len(factor)-1)*stride+len(row) <= len(a), len(row))
 	Active.Pivots.Eliminate(squares, a, stride, factor, row)
+}
+
+// Steepest returns the first k with the highest score, d²/squares[k], where d is the distance of duals[k] from
+// [least[k], most[k]]. It returns −1 if no score is positive. It overwrites scores.
+func Steepest(scores, duals, least, most, squares []float64) (k int, score float64) {
+	checkPivot(min(len(duals), len(least), len(most), len(squares)) >= len(scores), len(scores))
+	if score = Active.Pivots.Scores(scores, duals, least, most, squares); score > 0 {
+		return slices.Index(scores, score), score
+	}
+	return -1, 0
 }
 
 // Crossings returns first + k for each k at which values[k] − step·falls[k] and values[k] differ in

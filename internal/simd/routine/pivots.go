@@ -9,6 +9,7 @@ const PivotBlock = 4
 type Pivots struct {
 	Combine   func(dst, a []float64, stride int, index []int32, coefficient []float64)
 	Eliminate func(squares, a []float64, stride int, factor, row []float64)
+	Scores    func(dst, duals, least, most, squares []float64) float64
 	Crossings func(dst []int32, first int, values, falls []float64, step float64) int
 }
 
@@ -21,6 +22,7 @@ func PortablePivots(axpy func(alpha float64, x, y []float64)) Pivots {
 			}
 		},
 		Eliminate: eliminateRows,
+		Scores:    scores,
 		Crossings: crossings,
 	}
 }
@@ -35,6 +37,21 @@ func eliminateRows(squares, a []float64, stride int, factor, row []float64) {
 			line[k], squares[k] = entry, squares[k]+entry*entry
 		}
 	}
+}
+
+// LeastSquare is added to a squared length that is divided by.
+const LeastSquare = 0x1p-1000
+
+func scores(dst, duals, least, most, squares []float64) (best float64) {
+	duals, least, most, squares = duals[:len(dst)], least[:len(dst)], most[:len(dst)], squares[:len(dst)]
+	for k, dual := range duals {
+		descent := max(dual-most[k], least[k]-dual, 0)
+		dst[k] = descent * descent / (squares[k] + LeastSquare)
+		if dst[k] > best {
+			best = dst[k]
+		}
+	}
+	return best
 }
 
 func crossings(dst []int32, first int, values, falls []float64, step float64) (count int) {

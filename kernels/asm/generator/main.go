@@ -48,6 +48,7 @@ func main() {
 	}
 	levels[0].combine()
 	levels[0].eliminateRows()
+	levels[0].scores()
 	levels[0].crossings()
 	build.Generate()
 	if err := os.WriteFile("../kernels_arm64.s", neonSource(), 0o644); err != nil {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -81,6 +83,29 @@ func (s isa) eliminateRows() {
 		}
 	})
 	end()
+}
+
+func (s isa) scores() {
+	const best, zero, floor, dual, above, below = 0, 1, 2, 3, 4, 5
+	const leastSquare = 0x1p-1000 // as in package routine
+	v := s.vec
+	begin("scores"+s.name, "func(dst, duals, least, most, squares []float64) float64")
+	s.zeroRange(best, floor)
+	s.constant(math.Float64bits(leastSquare), floor)
+	s.eachVector([]string{"dst", "duals", "least", "most", "squares"}, func(at func(string) Mem) {
+		VMOVUPD(at("duals"), v(dual))
+		VMOVUPD(at("least"), v(below))
+		VSUBPD(at("most"), v(dual), v(above))
+		VSUBPD(v(dual), v(below), v(below))
+		VMAXPD(v(below), v(above), v(above))
+		VMAXPD(v(zero), v(above), v(above))
+		VMULPD(v(above), v(above), v(above))
+		VADDPD(at("squares"), v(floor), v(below))
+		VDIVPD(v(below), v(above), v(above))
+		VMOVUPD(v(above), at("dst"))
+		s.keepLarger(above, best)
+	})
+	s.finish(0, 1, dual)
 }
 
 // crossings stores four indices for every vector, with those that cross packed first by a table, and so has no branch.
