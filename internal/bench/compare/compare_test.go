@@ -165,7 +165,7 @@ func TestExactSuite(t *testing.T) {
 	} {
 		problem := workload.Case{Name: "a", Load: func(context.Context) (workload.Instance, error) { return c.in, nil }}
 		p := fakePeer(new([]string), fakeSolve{c.in.Objectives[0], 100 * ms})
-		text, err := runSuite(t, p, suite{definition{exact: c.exact}, []workload.Case{problem}})
+		text, err := runSuite(t, p, suite{definition{exact: c.exact, details: c.exact}, []workload.Case{problem}})
 		if (err == nil) != c.right || !regexp.MustCompile(`\na +`+c.row).MatchString(text) {
 			t.Errorf("want %q, got %v and\n%s", c.row, err, text)
 		}

@@ -47,25 +47,26 @@ type definition struct {
 	options sketchlp.Options
 	// limit replaces DefaultLimit.
 	limit time.Duration
-	// exact says that our answer is right only if it is exact, and adds its details to the table.
-	exact bool
+	// exact says that our answer is right only if it is exact, and details adds those of the answer to the table.
+	exact, details bool
 	// slow says that the suite runs only if it is named, since it takes longer than the others together.
 	slow bool
 }
 
 var definitions = []definition{
-	{name: "svm", list: workload.Source.SVMs, groups: []group{general, svmSpecialist}},
-	{name: "paths", list: workload.Source.Paths, groups: []group{svmSpecialist}},
-	{name: "bp", list: workload.Source.Pursuits, groups: []group{general, pursuitSpecialists}},
-	{name: "bp-shapes", list: workload.Source.PursuitShapes, groups: []group{general, pursuitSpecialists}},
-	{name: "quantile", list: workload.Source.Quantiles, groups: []group{general, quantileSpecialist}},
-	{name: "process", list: workload.Source.Processes, groups: []group{quantileSpecialist}},
+	{name: "svm", list: workload.Source.SVMs, groups: []group{general, svmSpecialist}, exact: true},
+	{name: "paths", list: workload.Source.Paths, groups: []group{svmSpecialist}, exact: true},
+	{name: "bp", list: workload.Source.Pursuits, groups: []group{general, pursuitSpecialists}, exact: true},
+	{name: "bp-shapes", list: workload.Source.PursuitShapes, groups: []group{general, pursuitSpecialists}, exact: true},
+	{name: "quantile", list: workload.Source.Quantiles, groups: []group{general, quantileSpecialist}, exact: true},
+	{name: "process", list: workload.Source.Processes, groups: []group{quantileSpecialist}, exact: true},
 	{name: "wide", list: workload.Folder("wide"), groups: []group{general, pureGo}},
 	{name: "netlib", list: workload.Folder("netlib"), groups: []group{general, interiorPoint, pureGo}},
 	{name: "kennington", list: workload.Folder("kennington"), groups: []group{general, interiorPoint}},
 	{name: "simplex", list: workload.Folder("netlib"), groups: []group{dualSimplex}, options: sketchlp.Options{Method: sketchlp.Simplex}, slow: true},
 	{name: "hard", list: workload.Folder("hard"), groups: []group{general}, slow: true},
-	{name: "large", list: workload.Source.Large, groups: []group{lastRelease, largeSpecialist}, limit: LargeLimit, exact: true, slow: true},
+	{name: "large", list: workload.Source.Large, groups: []group{lastRelease, largeSpecialist}, limit: LargeLimit, exact: true, details: true, slow: true},
+	{name: "folds", list: workload.Source.Folds, groups: []group{lastRelease}, exact: true, slow: true},
 }
 
 // Suites returns the names of the suites.

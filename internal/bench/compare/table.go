@@ -33,7 +33,7 @@ const (
 )
 
 func newTable(out io.Writer, s suite, peers map[string]peer.Peer) *table {
-	t := &table{out: out, details: s.exact}
+	t := &table{out: out, details: s.details}
 	head := fmt.Sprintf(leadFormat, s.name+" (ms)", us)
 	if t.details {
 		head += fmt.Sprintf(detailFormat, "nonzeros", "products", "error")

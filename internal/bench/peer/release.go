@@ -19,7 +19,7 @@ import (
 // releaseProgram is cmd/sketchlp, built at the last release.
 const releaseProgram = "sketchlp-release"
 
-// release finds the last release, which takes single SVMs and basis pursuit on a matrix.
+// release finds the last release, which takes single SVMs, their cross-validation, and basis pursuit on a matrix.
 func (c Config) release(ctx context.Context) (Peer, error) {
 	// A build without a tag has no version number.
 	out, err := exec.CommandContext(ctx, releaseProgram, "--version").Output()
@@ -37,6 +37,9 @@ func (c Config) releaseMethods(in *Input) ([]Method, error) {
 		}
 		matrix, vector, err = in.arrays(p.X, p.Labels)
 		args = []string{"svm", matrix, "--target-file", vector, "--lambda", fmt.Sprint(p.Lambdas[0])}
+	case workload.CrossValidation:
+		matrix, vector, err = in.arrays(p.X, p.Labels)
+		args = []string{"svm", matrix, "--target-file", vector}
 	case workload.Pursuit:
 		matrix, vector, err = in.arrays(p.A, p.B)
 		args = []string{"bp", matrix, vector}

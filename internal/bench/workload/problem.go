@@ -4,6 +4,8 @@ package workload
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -32,10 +34,9 @@ type Solution struct {
 	Details
 }
 
-// Details describe sketchlp's own answer to an SVM or to basis pursuit. On a path
-// they are those of the last fit.
+// Details describe sketchlp's own answer to a fit. On a path they are those of the last fit.
 type Details struct {
-	// Exact is as in [ml.Summary].
+	// Exact is as in [ml.Summary], for every fit.
 	Exact    bool
 	Nonzeros int
 	// Products and SignalError are zero unless the problem is an [Operator]. The error is
@@ -85,9 +86,30 @@ func (p SVM) Solve(ctx context.Context, opts sketchlp.Options) (s Solution, err 
 			s.Report = model.Report
 		}
 		s.Objectives = append(s.Objectives, model.Objective)
-		s.Details = Details{Exact: model.Exact, Nonzeros: len(model.Planes[0].Index)}
+		s.Details = Details{Exact: model.Exact && (k == 0 || s.Exact), Nonzeros: len(model.Planes[0].Index)}
 	}
 	return s, nil
+}
+
+// CrossValidation is the default path of an SVM with the default folds. Its objective is that of the model that it chooses.
+type CrossValidation struct {
+	X      mat.Matrix
+	Labels []float64
+}
+
+// Solve implements Problem.
+func (p CrossValidation) Solve(ctx context.Context, opts sketchlp.Options) (Solution, error) {
+	cv, err := ml.CrossValidateSVM(ctx, p.X, p.Labels, nil, 0, &ml.SVMOptions{Options: opts})
+	if err != nil {
+		return Solution{}, err
+	}
+	exact := cv.Stalled == 0 && !slices.ContainsFunc(cv.Path, func(model *ml.SVM) bool { return !model.Exact })
+	return Solution{Report: cv.Report, Objectives: []float64{cv.Objective}, Details: Details{Exact: exact}}, nil
+}
+
+// LP implements Problem.
+func (CrossValidation) LP() (*sketchlp.Problem, error) {
+	return nil, errors.New("a cross-validation is no single linear program")
 }
 
 // Pursuit is basis pursuit: minimise ‖x‖₁ subject to Ax = B.
@@ -122,7 +144,7 @@ func (p Quantile) Solve(ctx context.Context, opts sketchlp.Options) (Solution, e
 	if err != nil {
 		return Solution{}, err
 	}
-	s := Solution{Report: model.Report}
+	s := Solution{Report: model.Report, Details: Details{Exact: model.Exact}}
 	for _, plane := range model.Planes {
 		s.Objectives = append(s.Objectives, plane.Objective)
 	}

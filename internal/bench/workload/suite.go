@@ -64,6 +64,17 @@ func (s Source) Paths() (cases []Case, _ error) {
 	return cases, nil
 }
 
+// Folds lists what the command svm does by default, on public data of each shape.
+func (s Source) Folds() (cases []Case, _ error) {
+	for _, name := range []string{"arcene", "basehock", "spam", "news20_10v10"} {
+		cases = append(cases, Case{name, func(ctx context.Context) (Instance, error) {
+			p, err := readSVM(ctx, filepath.Join(s.Data, "ml", name+".svm.gz"))
+			return Instance{Problem: CrossValidation{p.X, p.Labels}}, err
+		}})
+	}
+	return cases, nil
+}
+
 // Pursuits lists basis pursuit with very sparse signals.
 func (s Source) Pursuits() ([]Case, error) {
 	return s.generated(Shape{200, 5000, 20}, Shape{500, 10_000, 50}, LargePursuit), nil
