@@ -37,6 +37,9 @@ func (t *trainer) starts() map[float64]start {
 // startFrom has each chain of a fold go on from a fit to all the data, which is at one of its
 // ends. samples says where the fold's lie among all.
 func (t *trainer) startFrom(starts map[float64]start, samples []int) {
+	if t.stopped != nil { // it may not know its features
+		return
+	}
 	for _, c := range t.chains {
 		if _, atEnd := starts[t.planeParameters[c.planes[len(c.planes)-1]]]; atEnd {
 			slices.Reverse(c.planes)

@@ -40,7 +40,9 @@ func (s *solver) pivotFirst() (optimal bool, err error) {
 		s.pivots = nil
 	}
 	warm := s.pivots != nil
-	if !warm && !s.startPivots() {
+	defer memory.Scope(s.run.Team.Context())() // the interior point method may need that memory
+	if !s.claimVertex() || !warm && !s.startPivots() {
+		s.pivots = nil
 		return false, nil
 	}
 	if err := s.pivotToOptimum(func(p pivot.Progress) bool {
@@ -85,11 +87,17 @@ func (s *solver) finishByPivots() error {
 	weights, intercept := s.likelyWeights()
 	order := supportSize(weights)
 	budget := max(s.interiorTime(order), cost.LeastFinish)
-	if pivot.PushTime(s.X, order) > budget {
+	defer memory.Scope(s.run.Team.Context())()
+	if pivot.PushTime(s.X, order) > budget || !s.claimVertex() {
 		return nil
 	}
 	s.startPivotsAt(weights, intercept)
 	return s.pivotToOptimum(func(p pivot.Progress) bool { return p.Work <= budget })
+}
+
+// claimVertex reports whether there is memory for the simplex method's vectors.
+func (s *solver) claimVertex() bool {
+	return memory.Claim(s.run.Team.Context(), "the vertex", pivot.Bytes(s.X)) == nil
 }
 
 func (s *solver) startPivotsAt(weights []float64, intercept float64) {

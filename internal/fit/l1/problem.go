@@ -7,8 +7,11 @@
 //
 //	max tᵀπ   subject to   low ≤ π ≤ high,   |Xᵀπ| ≤ λ,   Σπ = 0.
 //
+// The solver first pivots, by package pivot or homotopy, and turns to the interior point method
+// once that looks the quicker.
+//
 // The primal has a row for each sample and the dual a row for each feature. Both
-// have the same central path, so the solver takes whichever is shorter, on a
+// have the same central path, so that method takes whichever is shorter, on a
 // working set of features and samples that it revises as it goes. It ends by
 // solving exactly on the support, and checks the optimality conditions on all the
 // data. Where float64 leaves them in doubt, package vertex finishes the job.
@@ -42,7 +45,8 @@ type Problem struct {
 	// Intercept says that there is a b, and NonNegative that w ≥ 0.
 	Intercept, NonNegative bool
 
-	// Guess, if set, is the solution of a similar problem on the same X.
+	// Guess, if set, is the solution of a similar problem on the same X. The first solve that
+	// is given it takes over its basis and its memory, if the targets are the same too.
 	Guess *Solution
 	// Checkpoint, if set, keeps the iterate of Mehrotra's method, and may have one to go on from.
 	Checkpoint *checkpoint.Store

@@ -64,9 +64,6 @@ func (s *solver) revise(now progress) (changed bool, err error) {
 	inactiveFeature, featureFraction := s.inactiveFeatures(now)
 	inactiveSample, sampleFraction := s.inactiveSamples(now)
 	if s.X.Ranks.Count(len(features))+len(samples) == 0 && !leaving && !s.worthRebuilding(now, featureFraction, sampleFraction) {
-		if now.error < fixSamplesFrom {
-			s.schedule.Postpone()
-		}
 		return false, nil
 	}
 	s.form = nil

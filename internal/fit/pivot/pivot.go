@@ -81,6 +81,9 @@ type Solver struct {
 	Pivots int
 }
 
+// Bytes bounds the memory of a solver's vectors over all the data. It claims the rest as it goes.
+func Bytes(x *design.Matrix) float64 { return 8 * (6*float64(x.Samples) + 4*float64(x.Features)) }
+
 // New returns a solver at w = 0, for an X that is stored and on one rank. It keeps the targets, whose typical distance apart is spread.
 func New(team *kernels.Team, x *design.Matrix, targets []float64, spread float64, intercept bool) *Solver {
 	s := &Solver{x: x, team: team, intercept: intercept, given: targets, perturbation: firstPerturbation * spread, moved: true}

@@ -39,9 +39,6 @@ func (s *Schedule) Due(forced bool) bool {
 	return true
 }
 
-// Postpone lets one more iteration go by before the next pass, for when the last has found nothing.
-func (s *Schedule) Postpone() { s.spent -= s.iteration }
-
 // PricingDominates reports whether a pass is due only after several iterations.
 func (s *Schedule) PricingDominates() bool { return s.iteration < pricingFraction*s.pass }
 

@@ -23,7 +23,7 @@ func TestOnlyATerminalSeesProgress(t *testing.T) {
 		var log bytes.Buffer
 		console := NewConsole(nil, io.Discard, &log)
 		console.terminal, console.lastProgress = c.terminal, time.Time{}
-		status := console.Run(context.Background(), []string{"svm", "../../../../examples/train.svm", c.flag})
+		status := console.Run(context.Background(), []string{"svm", "../../../../examples/train.svm", "--method=mehrotra", c.flag})
 		if text := log.String(); status != ExitOptimal || strings.Contains(text, "p.resid") != c.iterations || strings.Contains(text, "\rread ") != c.progress {
 			t.Errorf("%+v: got %v and %q", c, status, text)
 		}
