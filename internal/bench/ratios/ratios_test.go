@@ -84,3 +84,15 @@ func TestBestAlternatesWithinItsBudget(t *testing.T) {
 		t.Errorf("got %v, %v in the order %v", least, err, order)
 	}
 }
+
+func TestHandoverComparesBothRoutes(t *testing.T) {
+	config := smallConfig()
+	config.Match = regexp.MustCompile("200x200|300x5$")
+	var out strings.Builder
+	if err := Run(t.Context(), []string{"handover"}, config, &out); err != nil {
+		t.Fatal(err)
+	}
+	if !regexp.MustCompile(`geometric mean [\d.]+× on 5 problems, worst [\d.]+× \(\w+`).MatchString(out.String()) {
+		t.Errorf("got %s", &out)
+	}
+}
