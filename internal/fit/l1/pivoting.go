@@ -16,7 +16,7 @@ const (
 	sharpenings = 2
 	// In units of an interior point solve's estimated time, the pivots give up if they are expected to take more than
 	// mostRemaining, or have taken mostWork. A path turns to that method once a warm start has taken mostWarmWork.
-	mostRemaining, mostWork, mostWarmWork = 1, 1.5, 0.45
+	mostRemaining, mostWork, mostWarmWork = 0.4, 1.2, 0.3
 )
 
 // pivoting is the simplex method's state, which passes from one solve of a path to the next.
@@ -46,6 +46,9 @@ func (s *solver) pivotFirst() (optimal bool, err error) {
 		return false, nil
 	}
 	if err := s.pivotToOptimum(func(p pivot.Progress) bool {
+		if p.Work+p.Remaining < cost.ShortPivoting {
+			return true
+		}
 		interior := s.interiorTime(p.Support)
 		if !warm && p.Remaining > mostRemaining*interior || p.Work > mostWork*interior {
 			s.outgrown = max(s.pivots.Order(), p.Support/4, 1)
@@ -61,7 +64,7 @@ func (s *solver) pivotFirst() (optimal bool, err error) {
 		return false, nil
 	}
 	s.tookVertex = true
-	if warm && s.pivots != nil && s.pivots.Work() > mostWarmWork*s.interiorTime(s.pivots.Order()) {
+	if warm && s.pivots != nil && s.pivots.Work() > max(cost.ShortPivoting, mostWarmWork*s.interiorTime(s.pivots.Order())) {
 		s.outgrown = max(s.pivots.Order()*3/4, 1)
 	}
 	return true, nil
