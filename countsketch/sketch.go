@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
 	"github.com/sketchlp/sketchlp/kernels"
-	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // maxWidth leaves an entry one bit for its sign.
