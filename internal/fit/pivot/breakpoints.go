@@ -1,12 +1,54 @@
 package pivot
 
-import "math"
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
+)
 
 // A breakpoint is a step along an edge at which a residual or a weight changes sign, and the slope rises.
 type breakpoint struct {
 	step, rise float64
 	// variable is a sample of the working set, or the complement of a position among the basis's features.
 	variable int32
+}
+
+// search is the ratio test. It leaves in points the breakpoints that are passed, then the one at
+// which the move ends if there is one within its limit, and then some that come later.
+//
+// It takes the samples in runs of growing length. The best step so far rules out most of the next run.
+func (t *tableau) search(m move, leastFall float64) (passed int, ends bool) {
+	const firstRun, growth = 16, 3
+	points, reach := t.points[:0], m.limit
+	for f, j := range t.active {
+		w, d := t.weights[j], t.direction[f]
+		if math.Signbit(w) != math.Signbit(w+reach*d) && t.penalties[j] > 0 && math.Abs(d)*t.entrySizes[j] > leastFall {
+			points = append(points, breakpoint{-w / d, 2 * t.penalties[j] * math.Abs(d), ^int32(f)})
+		}
+	}
+	for first, end := 0, 0; end < len(t.falls); first = end {
+		end = min(firstRun+growth*first, len(t.falls))
+		if ends {
+			points = points[:passed+1]
+		}
+		known := len(points)
+		for _, i := range dispatch.Crossings(t.crossings, first, t.residuals[first:end], t.falls[first:end], reach) {
+			if fall := t.falls[i]; math.Abs(fall) > leastFall {
+				points = append(points, breakpoint{t.residuals[i] / fall, math.Abs(fall) * (t.high[i] - t.low[i]), i})
+			}
+		}
+		if len(points) == known && first > 0 {
+			continue
+		}
+		t.work += cost.Breakpoint * float64(len(points))
+		passed = lowest(points, m.descent)
+		if ends = passed < len(points); ends {
+			reach = points[passed].step
+		}
+	}
+	t.points = points
+	return passed, ends
 }
 
 // lowest finds where the rises have made up for the descent, by a weighted quickselect. It moves that

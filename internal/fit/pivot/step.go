@@ -7,7 +7,6 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
-	"github.com/sketchlp/sketchlp/kernels"
 )
 
 const (
@@ -120,43 +119,6 @@ func (t *tableau) findDirection(m move) (noise float64) {
 	return noise
 }
 
-// search is the ratio test. It leaves in points the breakpoints that are passed, then the one at
-// which the move ends if there is one within its limit, and then some that come later.
-//
-// It takes the samples in runs of growing length. The best step so far rules out most of the next run.
-func (t *tableau) search(m move, leastFall float64) (passed int, ends bool) {
-	const firstRun, growth = 16, 3
-	points, reach := t.points[:0], m.limit
-	for f, j := range t.active {
-		w, d := t.weights[j], t.direction[f]
-		if math.Signbit(w) != math.Signbit(w+reach*d) && t.penalties[j] > 0 && math.Abs(d)*t.entrySizes[j] > leastFall {
-			points = append(points, breakpoint{-w / d, 2 * t.penalties[j] * math.Abs(d), ^int32(f)})
-		}
-	}
-	for first, end := 0, 0; end < len(t.falls); first = end {
-		end = min(firstRun+growth*first, len(t.falls))
-		if ends {
-			points = points[:passed+1]
-		}
-		known := len(points)
-		for _, i := range dispatch.Crossings(t.crossings, first, t.residuals[first:end], t.falls[first:end], reach) {
-			if fall := t.falls[i]; math.Abs(fall) > leastFall {
-				points = append(points, breakpoint{t.residuals[i] / fall, math.Abs(fall) * (t.high[i] - t.low[i]), i})
-			}
-		}
-		if len(points) == known && first > 0 {
-			continue
-		}
-		t.work += cost.Breakpoint * float64(len(points))
-		passed = lowest(points, m.descent)
-		if ends = passed < len(points); ends {
-			reach = points[passed].step
-		}
-	}
-	t.points = points
-	return passed, ends
-}
-
 // findRow sets row to the rates of a residual or a weight along the edges, and checks the pivot.
 func (t *tableau) findRow(m move, variable int32) error {
 	first := t.featureEdges()
@@ -175,93 +137,4 @@ func (t *tableau) findRow(m move, variable int32) error {
 		return errWorn
 	}
 	return nil
-}
-
-// advance takes the step, and changes the duals for the slopes of the breakpoints that it passes.
-func (t *tableau) advance(m move, step float64, passed int) {
-	first := t.featureEdges()
-	kernels.Axpy(-step, t.falls, t.residuals)
-	for f, j := range t.active {
-		t.weights[j] += step * t.direction[f]
-	}
-	if e := m.edge - first; e >= 0 {
-		t.residuals[t.tight[e]] = math.Copysign(step, m.sign)
-	} else if w := t.weights[m.edge]; w == 0 {
-		t.weights[m.edge] = math.Copysign(step, m.sign)
-	} else {
-		t.weights[m.edge] = w + m.sign*step
-	}
-	// Rounding must not decide the side of a breakpoint that ties with the last.
-	for k, point := range t.points {
-		side := 1.0
-		if k < passed {
-			side = -1
-		}
-		if f := ^point.variable; f >= 0 {
-			t.weights[t.active[f]] = math.Copysign(t.weights[t.active[f]], -side*t.direction[f])
-		} else {
-			t.residuals[point.variable] = math.Copysign(t.residuals[point.variable], side*t.falls[point.variable])
-		}
-	}
-	if passed == 0 {
-		return
-	}
-	change := t.change[:t.edges()]
-	clear(change)
-	t.lines, t.coefficients = t.lines[:0], t.coefficients[:0]
-	for _, point := range t.points[:passed] {
-		if i := point.variable; i >= 0 {
-			t.variance, t.variances[i] = t.variance+t.variances[i], -t.variances[i]
-			t.lines, t.coefficients = append(t.lines, i), append(t.coefficients, math.Copysign(t.high[i]-t.low[i], t.residuals[i]))
-		} else {
-			j := t.active[^i]
-			change[j] = -math.Copysign(2*t.penalties[j], t.weights[j])
-		}
-	}
-	t.work += t.block.BySample.Combine(change[:first], t.lines, t.coefficients)
-	t.express(change)
-	kernels.Axpy(1, change, t.duals[:len(change)])
-}
-
-// exchange is the pivot: the given variable, now zero, gets an edge, and the move's variable loses its own.
-func (t *tableau) exchange(m move, variable int32) {
-	first, pivot := t.featureEdges(), t.row[m.edge]
-	var edge int
-	var slope float64
-	if f := ^variable; f >= 0 {
-		edge = int(t.active[f])
-		slope, t.weights[edge] = math.Copysign(t.penalties[edge], t.weights[edge]), 0
-	} else {
-		edge = first + len(t.tight)
-		slope, t.residuals[variable] = numeric.BySign(t.residuals[variable], t.low[variable], t.high[variable]), 0
-		t.tight = append(t.tight, variable)
-		t.inverse.cols++
-	}
-	if m.edge < first {
-		t.active, t.direction = append(t.active, int32(m.edge)), append(t.direction, m.sign)
-		t.inverse.rows++
-	}
-
-	row := t.row[:t.edges()]
-	row[edge], t.duals[edge] = -1, slope
-	kernels.Axpy((m.slope-t.duals[m.edge])/pivot, row, t.duals[:len(row)])
-	t.lengths.pivot(m.edge, row)
-	t.work += t.inverse.update(-m.sign/pivot, t.direction, row[first:])
-	t.open(edge)
-
-	if f := ^variable; f >= 0 {
-		t.active = dropped(t.active, int(f))
-		t.inverse.dropRow(int(f))
-	}
-	if m.edge < first {
-		t.shut(m.edge)
-		t.lengths.drop(m.edge, m.edge)
-		return
-	}
-	last := first + len(t.tight) - 1
-	t.duals[m.edge], t.least[m.edge], t.most[m.edge] = t.duals[last], t.least[last], t.most[last]
-	t.shut(last)
-	t.lengths.drop(m.edge, last)
-	t.tight = dropped(t.tight, m.edge-first)
-	t.inverse.dropColumn(m.edge - first)
 }
