@@ -13,7 +13,7 @@ const (
 	SweptSample    = 6.0   // a sample of the data, in the sweeps between two rounds
 	LongestRound   = 20e6  // the most pivots between two chances to give up
 	PivotReport    = 100e6 // the pivots between two reports of progress
-	ShortPivoting  = 3e6   // pivots that are never worth giving up
+	ShortPivoting  = 5e6   // pivots that are never worth giving up
 	LeastFinish    = 10e6  // what the exact finish of an interior point solve may always take
 )
 

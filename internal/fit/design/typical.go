@@ -15,8 +15,7 @@ const medianSample = 1024
 // random sample of them. It is 0 if none counts.
 func Median(n int, value func(i int) (v float64, counts bool)) float64 {
 	var random rand.PCG
-	var sample [medianSample]float64
-	values := sample[:0]
+	values := make([]float64, 0, min(n, medianSample))
 	// A sample may miss the few values that count, and then all are read.
 	for _, size := range []int{min(n, medianSample), n} {
 		values = values[:0]

@@ -14,9 +14,11 @@ import (
 const (
 	// sharpenings is how often the pivots go on with a weaker perturbation, if their vertex is not exact for the true targets.
 	sharpenings = 2
-	// In units of an interior point solve's estimated time, the pivots give up if they are expected to take more than
-	// mostRemaining, or have taken mostWork. A path turns to that method once a warm start has taken mostWarmWork.
-	mostRemaining, mostWork, mostWarmWork = 0.4, 1.2, 0.3
+	// The rest are in units of an interior point solve's estimated time. The pivots give up once they are expected to take
+	// more than hopeless. An early forecast is too high, so one of mostRemaining counts only after the work of a trial.
+	hopeless, mostRemaining, trial = 1.5, 0.55, 0.12
+	// They also give up once they have taken mostWork, and a path does so once a warm start has taken mostWarmWork.
+	mostWork, mostWarmWork = 1.2, 0.35
 )
 
 // pivoting is the simplex method's state, which passes from one solve of a path to the next.
@@ -46,15 +48,11 @@ func (s *solver) pivotFirst() (optimal bool, err error) {
 		return false, nil
 	}
 	if err := s.pivotToOptimum(func(p pivot.Progress) bool {
-		if p.Work+p.Remaining < cost.ShortPivoting {
+		if !s.shouldHandOver(p, warm) {
 			return true
 		}
-		interior := s.interiorTime(p.Support)
-		if !warm && p.Remaining > mostRemaining*interior || p.Work > mostWork*interior {
-			s.outgrown = max(s.pivots.Order(), p.Support/4, 1)
-			return false
-		}
-		return true
+		s.outgrown = max(s.pivots.Order(), p.Support/4, 1)
+		return false
 	}); err != nil {
 		return false, err
 	}
@@ -68,6 +66,16 @@ func (s *solver) pivotFirst() (optimal bool, err error) {
 		s.outgrown = max(s.pivots.Order()*3/4, 1)
 	}
 	return true, nil
+}
+
+// shouldHandOver goes by the forecast only in a solve from nothing.
+func (s *solver) shouldHandOver(p pivot.Progress, warm bool) bool {
+	if p.Work+p.Remaining < cost.ShortPivoting {
+		return false
+	}
+	interior := s.interiorTime(p.Support)
+	work, remaining := p.Work/interior, p.Remaining/interior
+	return work > mostWork || !warm && (remaining > hopeless || remaining > mostRemaining && work > trial)
 }
 
 // startPivots starts at the guess, or at w = 0. It reports false if the guess has too many weights.

@@ -130,13 +130,12 @@ func (b *band) setOdds(residuals []float64) {
 func (s *Solver) chooseSamples() {
 	b, n := &s.band, s.x.Samples
 	b.plan(float64(n), float64(len(s.active)+len(s.chosen))/2)
-	s.banded, s.low, s.high, s.variances = s.banded[:0], s.low[:0], s.high[:0], s.variances[:0]
 	if !b.sampled() {
 		s.banded = sized(s.banded, n)
 		for i := range s.banded {
 			s.banded[i] = i
 		}
-		s.low, s.high, s.variances = append(s.low, s.Low...), append(s.high, s.High...), zeros(s.variances, n)
+		s.low, s.high, s.variances = append(s.low[:0], s.Low...), append(s.high[:0], s.High...), zeros(s.variances, n)
 		return
 	}
 	b.setOdds(s.residuals)
@@ -146,7 +145,11 @@ func (s *Solver) chooseSamples() {
 	}
 	slices.Sort(b.tight)
 	s.team.Run(len(s.chunks), s.drawChunk)
-	tight := b.tight
+	tight, most := b.tight, len(b.tight)+1
+	for _, c := range s.chunks {
+		most += len(c.listed)
+	}
+	s.banded, s.low, s.high, s.variances = sized(s.banded, most)[:0], sized(s.low, most)[:0], sized(s.high, most)[:0], sized(s.variances, most)[:0]
 	takeTight := func(before int) {
 		for ; len(tight) > 0 && tight[0] < before; tight = tight[1:] {
 			s.takeSample(tight[0], 1)

@@ -33,7 +33,8 @@ func (s *Solver) progress(short shortfall) Progress {
 	support := max(order+float64(short.certain), order+min(violated, order)/2, math.Sqrt(order*violated))
 	support = max(min(support, float64(s.x.Samples)), order)
 	each := pivotsPerFeature(float64(s.x.Samples), support)
-	pivots := max(each*(support-order), each*support-float64(s.Pivots-s.firstPivot))
+	// Once few features are violated, the end is near however few pivots it has taken.
+	pivots := max(each*(support-order), (each*support-float64(s.Pivots-s.firstPivot))*min(violated/(order+1), 1))
 	entry := meanEntryTime(s.x)
 	if s.rounds > 0 {
 		entry = s.block.ByFeature.EntryTime()
