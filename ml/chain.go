@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
@@ -36,10 +37,15 @@ type chainStorage struct {
 
 // turnTo makes a plane the current one.
 func (c *chain) turnTo(plane int) {
-	if t := c.trainer; c.loss.target == nil || c.current != plane {
-		t.setLoss(&c.loss, t.data, t.planeParameters[plane])
-		c.current = plane
+	t := c.trainer
+	if c.loss.target == nil {
+		arena, n := memory.Lasting(c.Team.Context()), len(t.data.y)
+		c.loss = loss{memory.Take[float64](arena, n), memory.Take[float64](arena, n), memory.Take[float64](arena, n)}
+	} else if c.current == plane {
+		return
 	}
+	t.setLoss(&c.loss, t.data, t.planeParameters[plane])
+	c.current = plane
 }
 
 // null returns the current plane's best model with no weights, or nil if the call has been stopped.

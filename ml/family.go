@@ -9,7 +9,7 @@ type family interface {
 	parameters(d dataset) (all, planes []float64)
 	// chains groups the planes that are best fitted each from the one before.
 	chains(planes []float64) [][]int
-	// setLoss makes f the loss of one plane. It reuses the storage of f, if that has any.
+	// setLoss makes f the loss of one plane. Its vectors have an entry for each sample.
 	setLoss(f *loss, d dataset, parameter float64)
 	// assignFolds returns the fold of each sample.
 	assignFolds(d dataset, folds int, seed uint64) ([]int, error)

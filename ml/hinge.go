@@ -34,9 +34,6 @@ func (hinge) chains(planes []float64) [][]int {
 }
 
 func (hinge) setLoss(f *loss, d dataset, class float64) {
-	if n := len(d.y); f.target == nil {
-		*f = loss{make([]float64, n), make([]float64, n), make([]float64, n)}
-	}
 	for i, weight := range d.weights {
 		if d.y[i] == class {
 			f.target[i], f.low[i], f.high[i] = 1, 0, weight

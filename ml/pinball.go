@@ -40,9 +40,7 @@ func (pinball) chains(taus []float64) (chains [][]int) {
 }
 
 func (pinball) setLoss(f *loss, d dataset, tau float64) {
-	if f.target == nil {
-		*f = loss{d.y, make([]float64, len(d.y)), make([]float64, len(d.y))}
-	}
+	copy(f.target, d.y)
 	low, high := f.low[:len(d.weights)], f.high[:len(d.weights)]
 	for i, weight := range d.weights {
 		low[i], high[i] = (tau-1)*weight, tau*weight

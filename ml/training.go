@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
@@ -86,7 +87,7 @@ func (t *trainer) prepare() error {
 	if err := t.claimMemory(len(t.data.y), t.features, len(t.chains)); err != nil {
 		return err
 	}
-	t.penalty = make([]float64, t.features)
+	t.penalty = memory.TakeCleared[float64](memory.Lasting(ctx), t.features)
 	if t.prepared, err = t.newDesign(x); err != nil || !t.standardize {
 		return err
 	}

@@ -23,6 +23,8 @@ const (
 type Arena struct {
 	blocks [][]float64 // the length of each is the part in use
 	reused bool
+	// limit, unless it is 0, is the most words in all blocks. The heap has to supply more.
+	limit int
 }
 
 // Reset ends the life of every slice that was taken. The build tag poison overwrites them.
@@ -38,12 +40,14 @@ func (a *Arena) Reset() {
 	}
 }
 
-// take cuts words from the first block that has room.
+// take cuts words from the first block that has room. It returns nil if the limit allows none.
 func (a *Arena) take(words int) []float64 {
 	words = (words + lineWords - 1) &^ (lineWords - 1)
 	k := slices.IndexFunc(a.blocks, func(block []float64) bool { return len(block)+words <= cap(block) })
 	if k < 0 {
-		a.grow(words)
+		if !a.grow(words) {
+			return nil
+		}
 		k = len(a.blocks) - 1
 	}
 	used := len(a.blocks[k])
@@ -51,13 +55,17 @@ func (a *Arena) take(words int) []float64 {
 	return a.blocks[k][used:]
 }
 
-// grow adds a block for so many words, and room for more.
-func (a *Arena) grow(words int) {
-	a.blocks = slices.DeleteFunc(a.blocks, func(block []float64) bool { return len(block) == 0 && cap(block) > hugeWords })
-	total := 0
+func (a *Arena) capacity() (words int) {
 	for _, block := range a.blocks {
-		total += cap(block)
+		words += cap(block)
 	}
+	return words
+}
+
+// grow adds a block for so many words, and room for more, if the limit allows that.
+func (a *Arena) grow(words int) bool {
+	a.blocks = slices.DeleteFunc(a.blocks, func(block []float64) bool { return len(block) == 0 && cap(block) > hugeWords })
+	total := a.capacity()
 	// What has grown once will grow again, and pages that are never touched take no memory.
 	switch {
 	case a.reused && words > hugeWords:
@@ -65,8 +73,12 @@ func (a *Arena) grow(words int) {
 	case a.reused:
 		words += words / 2
 	}
-	room := max(words, leastWords, min(total/4, hugeWords))
-	a.blocks = append(a.blocks, Reserve[float64]((room+lineWords-1)&^(lineWords-1)))
+	room := (max(words, leastWords, min(total/4, hugeWords)) + lineWords - 1) &^ (lineWords - 1)
+	if a.limit > 0 && total+room > a.limit {
+		return false
+	}
+	a.blocks = append(a.blocks, Reserve[float64](room))
+	return true
 }
 
 // A number is what an arena can hold: the collector does not look for pointers in it.
@@ -78,6 +90,9 @@ func Take[T number](a *Arena, n int) []T {
 		return Unset[T](n)
 	}
 	words := a.take((n*int(unsafe.Sizeof(T(0))) + 7) / 8)
+	if words == nil {
+		return Unset[T](n)
+	}
 	return unsafe.Slice((*T)(unsafe.Pointer(&words[0])), n)
 }
 

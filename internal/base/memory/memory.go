@@ -33,6 +33,9 @@ type pool struct {
 // A budget adds up the estimated memory of one call, or of one of its concurrent tasks. A later
 // claim for the same thing takes the place of the earlier, so only the largest counts.
 type budget struct {
+	// lasting is the arena of [Lasting].
+	lasting *Arena
+
 	*pool
 	parent *budget
 	claims map[string]float64

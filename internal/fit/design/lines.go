@@ -11,6 +11,7 @@ import (
 
 // Lines are the samples or the features of a [Submatrix], dense or sparse.
 type Lines struct {
+	arena         *memory.Arena
 	count, length int
 	// A dense line has stride values, padded with zeros. The stride of sparse lines is 0.
 	stride int
@@ -31,17 +32,17 @@ func (l *Lines) Combine(dst []float64, index []int32, coefficient []float64) (na
 }
 
 // resized returns n arbitrary values, in the storage of s if that is large enough.
-func resized[T int | int32 | float64](s []T, n int) []T {
+func resized[T int | int32 | float64](arena *memory.Arena, s []T, n int) []T {
 	if n <= cap(s) {
 		return s[:n]
 	}
-	return memory.Unset[T](n + n/2)[:n]
+	return memory.Take[T](arena, n+n/2)[:n]
 }
 
 // makeDense gives the lines arbitrary values, but for their padding.
 func (l *Lines) makeDense(count, length int) {
 	l.count, l.length, l.stride = count, length, dispatch.Padded(length)
-	l.value = resized(l.value, count*l.stride)
+	l.value = resized(l.arena, l.value, count*l.stride)
 	for k := 0; length < l.stride && k < count; k++ {
 		clear(l.value[k*l.stride+length : (k+1)*l.stride])
 	}
@@ -88,7 +89,7 @@ func (l *Lines) transposeSparse(poller *poll.Poller, other *Lines) {
 		}
 	}
 	numeric.PrefixSums(next)
-	index, value := resized(l.index, len(other.index)), resized(l.value, len(other.index))
+	index, value := resized(l.arena, l.index, len(other.index)), resized(l.arena, l.value, len(other.index))
 	for k := 0; k < other.count && !poller.Stop(other.start[k+1]-other.start[k]); k++ {
 		for q := other.start[k]; q < other.start[k+1]; q++ {
 			slot := &next[other.index[q]+1]

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/csr"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/base/shard"
@@ -44,7 +45,7 @@ func New(team *kernels.Team, x mat.Matrix) (*Matrix, error) {
 	if tall {
 		x = x.T()
 	}
-	columns, err := storage.NewColumns(team, x)
+	columns, err := storage.NewColumnsIn(memory.Lasting(team.Context()), team, x)
 	if entry := (*csr.EntryError)(nil); tall && errors.As(err, &entry) {
 		entry.Row, entry.Column = entry.Column, entry.Row
 	}
@@ -98,7 +99,7 @@ func (x *Matrix) FeatureNorms() []float64 {
 	if x.norms != nil {
 		return x.norms
 	}
-	x.norms = make([]float64, x.Features)
+	x.norms = memory.TakeCleared[float64](memory.Lasting(x.team.Context()), x.Features)
 	if !x.Tall {
 		copy(x.norms, x.Columns.SquaredNorms())
 	} else if inFile, _ := mapped.Of(x.Columns.View()); inFile != nil {

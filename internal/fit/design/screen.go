@@ -25,7 +25,8 @@ func Screen(ctx context.Context, x mat.Matrix, weights []float64, lambda float64
 	if err := memory.Claim(ctx, "screening the features", 12*float64(features)); err != nil {
 		return nil, nil, err
 	}
-	poller, bounds := poll.New(ctx), make([]float64, features)
+	poller, arena := poll.New(ctx), memory.Lasting(ctx)
+	bounds := memory.TakeZeros[float64](arena, poller, features)
 	for i := 0; i < samples && poller.Err() == nil; i++ {
 		index, value := rows.Row(i)
 		for q, j := range index {
@@ -35,7 +36,7 @@ func Screen(ctx context.Context, x mat.Matrix, weights []float64, lambda float64
 	}
 	// The margin is for the rounding of the sums. Feature 0 stays, so that there is one.
 	least := lambda * (1 - float64(samples+1)*numeric.Epsilon)
-	positions, kept := memory.Unset[int32](features), []int32{}
+	positions, kept := memory.Take[int32](arena, features), []int32{}
 	for j, bound := range bounds {
 		positions[j] = -1
 		if bound >= least || j == 0 {
@@ -48,7 +49,7 @@ func Screen(ctx context.Context, x mat.Matrix, weights []float64, lambda float64
 	if err := compressed.Claim(ctx, samples, rows.NNZ()); err != nil {
 		return nil, nil, err
 	}
-	out := &compressed.Rows{Cols: len(kept), Start: make([]int, samples+1), Index: memory.Unset[int32](rows.NNZ()), Value: memory.Unset[float64](rows.NNZ())}
+	out := &compressed.Rows{Cols: len(kept), Start: make([]int, samples+1), Index: memory.Take[int32](arena, rows.NNZ()), Value: memory.Take[float64](arena, rows.NNZ())}
 	end := 0
 	for i := range samples {
 		index, value := rows.Row(i)

@@ -36,7 +36,8 @@ func (s *Submatrix) Copy(x *Matrix, samples, features []int, intercept bool) (na
 		}
 		samples, features = numeric.Indices(len(samples)), numeric.Indices(len(features))
 	}
-	from, poller := layoutOf(view), poll.New(x.team.Context())
+	from, poller, arena := layoutOf(view), poll.New(x.team.Context()), memory.Lasting(x.team.Context())
+	s.BySample.arena, s.ByFeature.arena = arena, arena
 	c := copying{Submatrix: s, poller: poller, major: &s.BySample, minor: &s.ByFeature, lines: samples, entries: features}
 	if from.byFeature {
 		c.major, c.minor, c.lines, c.entries = c.minor, c.major, features, samples
@@ -139,7 +140,7 @@ func (c *copying) compress(from *csr.Matrix, room int) {
 	}
 	l.count, l.length = c.dims()
 	l.stride, l.start = 0, append(l.start[:0], 0)
-	index, value, n := resized(l.index, room), resized(l.value, room), 0
+	index, value, n := resized(l.arena, l.index, room), resized(l.arena, l.value, room), 0
 	for _, line := range c.lines {
 		fromIndex, fromValue := from.Row(line)
 		if c.poller.Stop(len(fromIndex)) {

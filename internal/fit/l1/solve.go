@@ -296,9 +296,10 @@ func newSolverOn(run *engine.Run, p Problem, screens, pull bool) *solver {
 	samples, features := p.X.Samples, p.X.Features
 	s := p.Guess.takeSolver(&p, pull)
 	if s == nil {
+		vector := func(n int) []float64 { return memory.TakeCleared[float64](memory.Lasting(run.Team.Context()), n) }
 		s = &solver{
-			Problem: p, weights: memory.Make[float64](features), correlations: memory.Make[float64](features), wasFixedFeatures: make([]bool, features),
-			duals: memory.Make[float64](samples), residuals: memory.Make[float64](samples), wasFixedSamples: make([]bool, samples),
+			Problem: p, run: run, weights: vector(features), correlations: vector(features), wasFixedFeatures: make([]bool, features),
+			duals: vector(samples), residuals: vector(samples), wasFixedSamples: make([]bool, samples),
 		}
 		s.placeTargets(pull)
 	}

@@ -41,7 +41,7 @@ func (s *solver) placeTargets(pull bool) {
 	if s.Intercept && math.Abs(center) > s.reach {
 		s.targetShift = center
 	}
-	placed := memory.Unset[float64](len(s.Target))
+	placed := memory.Take[float64](memory.Lasting(s.run.Team.Context()), len(s.Target))
 	for i, t := range s.Target {
 		shifted, cut := s.shifted(t)
 		placed[i] = shifted

@@ -33,7 +33,7 @@ func (m *inverse) reserve(ctx context.Context, order int) error {
 	if err := memory.Claim(ctx, "the inverse of the basis", 8*float64(capacity)*float64(capacity)); err != nil {
 		return err
 	}
-	data := make([]float64, capacity*capacity)
+	data := memory.TakeCleared[float64](memory.Lasting(ctx), capacity*capacity)
 	for f := range m.rows {
 		copy(data[f*capacity:], m.row(f))
 	}
@@ -57,7 +57,7 @@ func (m *inverse) column(dst []float64, e int) {
 
 // nonzeros lists those of x in chosen and factors.
 func (m *inverse) nonzeros(x []float64) {
-	m.chosen, m.factors = sized(m.chosen, len(x)), sized(m.factors, len(x))
+	m.chosen, m.factors = sized(nil, m.chosen, len(x)), sized(nil, m.factors, len(x))
 	n := 0
 	for k, v := range x {
 		m.chosen[n], m.factors[n] = int32(k), v
@@ -123,25 +123,4 @@ func dropColumn(data []float64, rows, stride, e, last int) {
 		row[e] = row[last]
 		row[last] = 0
 	}
-}
-
-// sized returns n arbitrary values, in the storage of s if that is large enough.
-func sized[T int | int32 | float64](s []T, n int) []T {
-	if n <= cap(s) {
-		return s[:n]
-	}
-	return make([]T, n, n+n/2+8)
-}
-
-// zeros is sized, and clears the values.
-func zeros(s []float64, n int) []float64 {
-	s = sized(s, n)
-	clear(s)
-	return s
-}
-
-// dropped moves the last value of s to k.
-func dropped[T int | int32](s []T, k int) []T {
-	s[k] = s[len(s)-1]
-	return s[:len(s)-1]
 }

@@ -29,7 +29,7 @@ func (l *edgeLengths) row(c int) []float64 { return l.sketch[c*l.stride:][:l.str
 func (t *tableau) measureEdges(capacity int, featureScales []float64, seed uint64) {
 	l := &t.lengths
 	l.stride = capacity
-	l.sketch, l.squares, l.factors = zeros(l.sketch, sketchRows*capacity), zeros(l.squares, capacity), zeros(l.factors, sketchRows)
+	l.sketch, l.squares, l.factors = zeros(t.arena, l.sketch, sketchRows*capacity), zeros(t.arena, l.squares, capacity), zeros(t.arena, l.factors, sketchRows)
 	for j, scale := range featureScales {
 		hash := numeric.Mix(seed + uint64(j))
 		l.row(int(hash % sketchRows))[j] = withSign(scale, hash)

@@ -88,14 +88,15 @@ func Bytes(x *design.Matrix) float64 { return 8 * (6*float64(x.Samples) + 4*floa
 func New(team *kernels.Team, x *design.Matrix, targets []float64, spread float64, intercept bool) *Solver {
 	s := &Solver{x: x, team: team, intercept: intercept, given: targets, perturbation: firstPerturbation * spread, moved: true}
 	n, p := x.Samples, x.Features+1
-	vectors := memory.Make[float64](5*n + 2*p)
+	s.arena = memory.Lasting(team.Context())
+	vectors := memory.TakeCleared[float64](s.arena, 5*n+2*p)
 	take := func(length int) (v []float64) {
 		v, vectors = vectors[:length:length], vectors[length:]
 		return v
 	}
 	s.targets, s.residuals, s.duals, s.product, s.band.reach, s.weights, s.correlations = take(n), take(n), take(n), take(n), take(n), take(p), take(p)
 	s.band.unseen = 1
-	bounds, listed := shard.Even(n, shard.Count(n, cost.VectorGrain)), memory.Unset[int32](n)
+	bounds, listed := shard.Even(n, shard.Count(n, cost.VectorGrain)), memory.Take[int32](s.arena, n)
 	for k, end := range bounds[1:] {
 		s.chunks = append(s.chunks, chunk{first: bounds[k], end: end, listed: listed[bounds[k]:bounds[k]:end]})
 	}

@@ -3,6 +3,7 @@ package pivot
 import (
 	"math"
 
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/fit/design"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
@@ -13,6 +14,7 @@ import (
 // the residual of a sample inside it. A vector over edges has an entry for every feature, padded, and then
 // one for each sample of the basis. No row of the tableau is stored: [tableau.express] computes it.
 type tableau struct {
+	arena *memory.Arena
 	block design.Submatrix
 	// active and tight are the features and the samples of the basis, in the order of the inverse.
 	active, tight []int32
@@ -56,7 +58,7 @@ func (t *tableau) edges() int { return t.featureEdges() + dispatch.Padded(t.inve
 //
 //	−B⁻ᵀh_A for the basis's samples E,   h + X_Eᵀ(−B⁻ᵀh_A) for the features.
 func (t *tableau) express(v []float64) {
-	t.gathered = sized(t.gathered, len(t.active))
+	t.gathered = sized(t.arena, t.gathered, len(t.active))
 	for f, j := range t.active {
 		t.gathered[f] = v[j]
 	}
@@ -75,7 +77,7 @@ func (t *tableau) addTightSamples(v []float64) {
 
 // combine adds the lines whose coefficients are not zero.
 func (t *tableau) combine(lines *design.Lines, dst []float64, index []int32, coefficients []float64) float64 {
-	t.lines, t.coefficients = sized(t.lines, len(index)), sized(t.coefficients, len(index))
+	t.lines, t.coefficients = sized(t.arena, t.lines, len(index)), sized(t.arena, t.coefficients, len(index))
 	n := 0
 	for k, c := range coefficients {
 		t.lines[n], t.coefficients[n] = index[k], c

@@ -89,7 +89,7 @@ func (r *Run) NewTasks(count int, atOnce bool) *Tasks {
 
 func (t *Tasks) newFork(threads int) *fork {
 	parent := t.parent
-	f := &fork{Run: &Run{Options: parent.Options, began: parent.began}, answered: make(chan struct{}, 1)}
+	f := &fork{Run: &Run{Options: parent.Options, Arenas: new(memory.Arenas), began: parent.began}, answered: make(chan struct{}, 1)}
 	f.ctx.Context = memory.Fork(parent.ctx.Context)
 	f.Run.ctx.Context = &f.ctx
 	f.Threads, f.Team = threads, kernels.NewTeam(&f.Run.ctx, threads)

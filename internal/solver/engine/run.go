@@ -87,8 +87,8 @@ type Run struct {
 	Ranks *collective.Group
 	// Retries counts the times that a solve has failed and fallen back on another attempt.
 	Retries int
-	// Arenas last from one fit of a path to the next. No two runs may share them.
-	Arenas struct{ Subproblem, Face memory.Arena }
+	// Arenas is the run's own until it ends.
+	Arenas *memory.Arenas
 
 	ctx    graceContext
 	cancel context.CancelFunc
@@ -132,13 +132,18 @@ func Begin(ctx context.Context, options *Options) (*Run, error) {
 		ctx, r.cancel = context.WithTimeout(ctx, r.TimeLimit)
 	}
 	r.ctx.Context = memory.WithBudget(ctx, r.MaxMemory)
+	r.Arenas = memory.Borrow(&r.ctx)
 	r.Team = kernels.NewTeam(&r.ctx, r.Threads)
 	return r, nil
 }
 
-// End waits for the run's goroutines.
+// End waits for the run's goroutines, and gives up its arenas.
 func (r *Run) End() {
 	r.Team.Close()
+	if r.Arenas != nil {
+		r.Arenas.Return(&r.ctx)
+		r.Arenas = nil
+	}
 	r.cancel()
 }
 
