@@ -13,6 +13,8 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/ml"
+	"github.com/sketchlp/sketchlp/normal"
+	"github.com/sketchlp/sketchlp/operator"
 )
 
 var shapes = [][2]int{{25, 150}, {30, 30}, {120, 8}}
@@ -192,4 +194,29 @@ func TestHashedFeaturesCostNothing(t *testing.T) {
 	}
 	nothing := must(csr.FromTriplets(20, 5, nil, nil, nil))
 	near(t, "the objective with no entries", must(ml.FitSVM(ctx, nothing, labels, 1, nil)).Objective, 16, 0)
+}
+
+func TestAStepSolversMatrixOutlivesItsCall(t *testing.T) {
+	random := seeded(5)
+	x := gaussian(random, 20, 60)
+	x.Apply(func(i, j int, v float64) float64 { return v * float64((i+j)%5/4) }, x)
+	sparse, labels := must(csr.From(x)), classify(responses(random, x), 0.5)
+	var kept *operator.Matrix
+	keep := func(a *operator.Matrix) (normal.Solver, error) {
+		kept = a
+		return normal.NewDense(a)
+	}
+	must(ml.FitSVM(ctx, sparse, labels, 0.1, &ml.SVMOptions{Options: sketchlp.Options{NoWorkingSet: true, StepSolver: keep}}))
+	product := func() []float64 {
+		rows, cols := kept.Dims()
+		dst := make([]float64, rows)
+		kept.MulVec(dst, floats.Span(make([]float64, cols), 1, 2))
+		return dst
+	}
+	want := product()
+	x.Scale(3, x)
+	must(ml.FitSVM(ctx, must(csr.From(x)), labels, 0.1, nil))
+	if got := product(); !slices.Equal(got, want) {
+		t.Errorf("a later call changed the product from %v to %v", want, got)
+	}
 }

@@ -132,7 +132,11 @@ func Begin(ctx context.Context, options *Options) (*Run, error) {
 		ctx, r.cancel = context.WithTimeout(ctx, r.TimeLimit)
 	}
 	r.ctx.Context = memory.WithBudget(ctx, r.MaxMemory)
-	r.Arenas = memory.Borrow(&r.ctx)
+	if r.StepSolver == nil {
+		r.Arenas = memory.Borrow(&r.ctx)
+	} else { // the caller's step solver may keep the matrix beyond the call
+		r.Arenas = new(memory.Arenas)
+	}
 	r.Team = kernels.NewTeam(&r.ctx, r.Threads)
 	return r, nil
 }
@@ -140,7 +144,7 @@ func Begin(ctx context.Context, options *Options) (*Run, error) {
 // End waits for the run's goroutines, and gives up its arenas.
 func (r *Run) End() {
 	r.Team.Close()
-	if r.Arenas != nil {
+	if memory.Lasting(&r.ctx) != nil {
 		r.Arenas.Return(&r.ctx)
 		r.Arenas = nil
 	}
