@@ -96,6 +96,14 @@ func Take[T number](a *Arena, n int) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(&words[0])), n)
 }
 
+// Resize returns n arbitrary values, in the storage of s if that is large enough, and otherwise with room to grow.
+func Resize[T number](a *Arena, s []T, n int) []T {
+	if n <= cap(s) {
+		return s[:n]
+	}
+	return Take[T](a, n+n/2+lineWords)[:n]
+}
+
 // TakeZeros is [Zeros] in an arena.
 func TakeZeros[T number](a *Arena, poller *poll.Poller, n int) []T {
 	if a == nil {

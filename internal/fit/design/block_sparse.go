@@ -113,17 +113,10 @@ func positionsIn(arena *memory.Arena, n int, list []int) []int32 {
 }
 
 // appendKept appends the entries whose columns are kept, and returns how many it read.
-// It writes each and then moves on or not, since a branch would often be mispredicted.
 func (e *extract) appendKept(index []int32, value []float64) (read int) {
-	n, position := len(e.Index), e.position
-	keptIndex, keptValue := e.Index[:cap(e.Index)], e.Value[:cap(e.Index)]
-	value = value[:len(index)]
-	for k, j := range index {
-		at := position[j]
-		keptIndex[n], keptValue[n] = at, value[k]
-		n += int(uint32(^at) >> 31)
-	}
-	e.Index, e.Value = keptIndex[:n], keptValue[:n]
+	n, room := len(e.Index), cap(e.Index)
+	n += keepEntries(e.Index[n:room], e.Value[n:room], index, value, e.position)
+	e.Index, e.Value = e.Index[:n], e.Value[:n]
 	return len(index)
 }
 

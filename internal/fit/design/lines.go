@@ -31,18 +31,10 @@ func (l *Lines) Combine(dst []float64, index []int32, coefficient []float64) (na
 	return cost.ScatteredEntry*float64(entries) + cost.ScatteredLine*float64(len(index))
 }
 
-// resized returns n arbitrary values, in the storage of s if that is large enough.
-func resized[T int | int32 | float64](arena *memory.Arena, s []T, n int) []T {
-	if n <= cap(s) {
-		return s[:n]
-	}
-	return memory.Take[T](arena, n+n/2)[:n]
-}
-
 // makeDense gives the lines arbitrary values, but for their padding.
 func (l *Lines) makeDense(count, length int) {
 	l.count, l.length, l.stride = count, length, dispatch.Padded(length)
-	l.value = resized(l.arena, l.value, count*l.stride)
+	l.value = memory.Resize(l.arena, l.value, count*l.stride)
 	for k := 0; length < l.stride && k < count; k++ {
 		clear(l.value[k*l.stride+length : (k+1)*l.stride])
 	}
@@ -89,7 +81,7 @@ func (l *Lines) transposeSparse(poller *poll.Poller, other *Lines) {
 		}
 	}
 	numeric.PrefixSums(next)
-	index, value := resized(l.arena, l.index, len(other.index)), resized(l.arena, l.value, len(other.index))
+	index, value := memory.Resize(l.arena, l.index, len(other.index)), memory.Resize(l.arena, l.value, len(other.index))
 	for k := 0; k < other.count && !poller.Stop(other.start[k+1]-other.start[k]); k++ {
 		for q := other.start[k]; q < other.start[k+1]; q++ {
 			slot := &next[other.index[q]+1]

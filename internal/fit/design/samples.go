@@ -2,17 +2,16 @@ package design
 
 import (
 	"github.com/sketchlp/sketchlp/internal/base/cost"
-	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
 // AddSamples adds Σ coefficients[k]·x[samples[k]] to dst, if that takes less time than a product
 // with all of X. It reports whether it did.
 func (x *Matrix) AddSamples(dst []float64, samples []int32, coefficients []float64) bool {
-	view := x.Columns.View()
-	if inFile, _ := mapped.Of(view); inFile != nil || view == nil {
+	if !x.InMemory() {
 		return false
 	}
+	view := x.Columns.View()
 	if x.Tall {
 		view = view.T()
 	}

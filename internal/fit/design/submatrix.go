@@ -140,7 +140,7 @@ func (c *copying) compress(from *csr.Matrix, room int) {
 	}
 	l.count, l.length = c.dims()
 	l.stride, l.start = 0, append(l.start[:0], 0)
-	index, value, n := resized(l.arena, l.index, room), resized(l.arena, l.value, room), 0
+	index, value, n := memory.Resize(l.arena, l.index, room), memory.Resize(l.arena, l.value, room), 0
 	for _, line := range c.lines {
 		fromIndex, fromValue := from.Row(line)
 		if c.poller.Stop(len(fromIndex)) {

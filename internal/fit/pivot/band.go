@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
@@ -131,7 +132,7 @@ func (s *Solver) chooseSamples() {
 	b, n := &s.band, s.x.Samples
 	b.plan(float64(n), float64(len(s.active)+len(s.chosen))/2)
 	if !b.sampled() {
-		s.banded = sized(s.arena, s.banded, n)
+		s.banded = memory.Resize(s.arena, s.banded, n)
 		for i := range s.banded {
 			s.banded[i] = i
 		}
@@ -149,7 +150,7 @@ func (s *Solver) chooseSamples() {
 	for _, c := range s.chunks {
 		most += len(c.listed)
 	}
-	s.banded, s.low, s.high, s.variances = sized(s.arena, s.banded, most)[:0], sized(s.arena, s.low, most)[:0], sized(s.arena, s.high, most)[:0], sized(s.arena, s.variances, most)[:0]
+	s.banded, s.low, s.high, s.variances = memory.Resize(s.arena, s.banded, most)[:0], memory.Resize(s.arena, s.low, most)[:0], memory.Resize(s.arena, s.high, most)[:0], memory.Resize(s.arena, s.variances, most)[:0]
 	takeTight := func(before int) {
 		for ; len(tight) > 0 && tight[0] < before; tight = tight[1:] {
 			s.takeSample(tight[0], 1)

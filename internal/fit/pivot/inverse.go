@@ -57,7 +57,7 @@ func (m *inverse) column(dst []float64, e int) {
 
 // nonzeros lists those of x in chosen and factors.
 func (m *inverse) nonzeros(x []float64) {
-	m.chosen, m.factors = sized(nil, m.chosen, len(x)), sized(nil, m.factors, len(x))
+	m.chosen, m.factors = memory.Resize(nil, m.chosen, len(x)), memory.Resize(nil, m.factors, len(x))
 	n := 0
 	for k, v := range x {
 		m.chosen[n], m.factors[n] = int32(k), v

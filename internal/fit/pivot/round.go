@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
@@ -98,17 +99,17 @@ func (s *Solver) load() error {
 	}
 	m, q := dispatch.Padded(len(s.samples)), dispatch.Padded(len(s.features))
 	capacity := q + dispatch.Padded(min(m, q)+1) + dispatch.Padded(1)
-	t.residuals, t.falls, t.crossings = zeros(t.arena, t.residuals, m), sized(t.arena, t.falls, m), sized(t.arena, t.crossings, m)
+	t.residuals, t.falls, t.crossings = zeros(t.arena, t.residuals, m), memory.Resize(t.arena, t.falls, m), memory.Resize(t.arena, t.crossings, m)
 	t.weights, t.penalties, t.featureSlack = zeros(t.arena, t.weights, q), zeros(t.arena, t.penalties, q), zeros(t.arena, t.featureSlack, q)
-	t.duals, t.least, t.most = zeros(t.arena, t.duals, capacity), sized(t.arena, t.least, capacity), sized(t.arena, t.most, capacity)
-	t.row, t.change = sized(t.arena, t.row, capacity), sized(t.arena, t.change, capacity)
+	t.duals, t.least, t.most = zeros(t.arena, t.duals, capacity), memory.Resize(t.arena, t.least, capacity), memory.Resize(t.arena, t.most, capacity)
+	t.row, t.change = memory.Resize(t.arena, t.row, capacity), memory.Resize(t.arena, t.change, capacity)
 	for k, i := range s.samples {
 		t.residuals[k] = s.residuals[i]
 	}
 	// A round's tolerances are tighter than a sweep's, so that rounding cannot set the two at odds.
 	t.sampleSlack = s.sampleTolerance() / 2
 	t.variance, t.totalWidth = 0, floats.Sum(t.high)-floats.Sum(t.low)
-	t.entrySizes, s.featureScales = sized(t.arena, t.entrySizes, q), sized(s.arena, s.featureScales, len(s.features))
+	t.entrySizes, s.featureScales = memory.Resize(t.arena, t.entrySizes, q), memory.Resize(s.arena, s.featureScales, len(s.features))
 	for k, j := range s.features {
 		t.weights[k], t.penalties[k], t.featureSlack[k], t.duals[k] = s.weights[j], s.penalty(j), s.featureTolerance(j)/2, s.correlations[j]
 		t.entrySizes[k] = s.norm(j) / math.Sqrt(float64(s.x.Samples))
@@ -173,7 +174,7 @@ func (s *Solver) interpolate(targets, weights []float64) {
 	}
 	clear(t.falls)
 	t.work += t.combine(&t.block.ByFeature, t.falls, s.everyFeature, weights[:len(s.features)])
-	t.gathered, t.direction = sized(t.arena, t.gathered, len(t.tight)), sized(t.arena, t.direction, len(t.active))
+	t.gathered, t.direction = memory.Resize(t.arena, t.gathered, len(t.tight)), memory.Resize(t.arena, t.direction, len(t.active))
 	for e, i := range t.tight {
 		t.gathered[e] = t.falls[i] - targets[s.samples[i]]
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 )
@@ -94,7 +95,7 @@ func (t *tableau) follow(m move) error {
 
 // findDirection sets direction and falls, for a unit step. It returns the largest fall of a residual that should stay zero.
 func (t *tableau) findDirection(m move) (noise float64) {
-	t.direction = sized(t.arena, t.direction, len(t.active))
+	t.direction = memory.Resize(t.arena, t.direction, len(t.active))
 	clear(t.falls)
 	if e := m.edge - t.featureEdges(); e >= 0 {
 		t.inverse.column(t.direction, e)
@@ -103,7 +104,7 @@ func (t *tableau) findDirection(m move) (noise float64) {
 		}
 	} else {
 		t.addLine(&t.block.ByFeature, t.falls, int32(m.edge), m.sign)
-		t.gathered = sized(t.arena, t.gathered, len(t.tight))
+		t.gathered = memory.Resize(t.arena, t.gathered, len(t.tight))
 		for e, i := range t.tight {
 			t.gathered[e] = t.falls[i]
 		}

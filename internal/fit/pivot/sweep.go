@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/cost"
+	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/simd/dispatch"
 	"github.com/sketchlp/sketchlp/kernels"
@@ -168,7 +169,7 @@ func (s *Solver) addChanges() {
 // correctDuals changes those of the basis so that xⱼᵀπ is the slope of each weight's penalty.
 func (s *Solver) correctDuals() {
 	const negligible = 1.0 / 64 // of the tolerance
-	s.gathered, s.change = sized(s.arena, s.gathered, len(s.active)), sized(s.arena, s.change, dispatch.Padded(len(s.tight)))
+	s.gathered, s.change = memory.Resize(s.arena, s.gathered, len(s.active)), memory.Resize(s.arena, s.change, dispatch.Padded(len(s.tight)))
 	for f, local := range s.active {
 		j := s.features[local]
 		s.gathered[f] = s.correlations[j] - math.Copysign(s.penalty(j), s.weights[j])

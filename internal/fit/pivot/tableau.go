@@ -58,7 +58,7 @@ func (t *tableau) edges() int { return t.featureEdges() + dispatch.Padded(t.inve
 //
 //	−B⁻ᵀh_A for the basis's samples E,   h + X_Eᵀ(−B⁻ᵀh_A) for the features.
 func (t *tableau) express(v []float64) {
-	t.gathered = sized(t.arena, t.gathered, len(t.active))
+	t.gathered = memory.Resize(t.arena, t.gathered, len(t.active))
 	for f, j := range t.active {
 		t.gathered[f] = v[j]
 	}
@@ -77,7 +77,7 @@ func (t *tableau) addTightSamples(v []float64) {
 
 // combine adds the lines whose coefficients are not zero.
 func (t *tableau) combine(lines *design.Lines, dst []float64, index []int32, coefficients []float64) float64 {
-	t.lines, t.coefficients = sized(t.arena, t.lines, len(index)), sized(t.arena, t.coefficients, len(index))
+	t.lines, t.coefficients = memory.Resize(t.arena, t.lines, len(index)), memory.Resize(t.arena, t.coefficients, len(index))
 	n := 0
 	for k, c := range coefficients {
 		t.lines[n], t.coefficients[n] = index[k], c
