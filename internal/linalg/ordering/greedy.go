@@ -36,17 +36,17 @@ const (
 // variables, until a later element absorbs it.
 type node struct {
 	list     []int32 // a variable's elements and then its variables; an element's variables
-	elements int32   // how many entries of a variable's list are elements
+	elements int32   // how many entries of a variable's list are elements, or isElement
 	degree   int32   // a variable's approximate external degree; an element's weight
 }
 
 // An overlap holds an element's weight outside the newest element.
 type overlap struct {
 	step    int32 // when outside was computed, or absorbed
-	outside int32
+	outside int32 // or the element that absorbed it
 }
 
-const absorbed = -1
+const absorbed, isElement = -1, -1
 
 // quotient is the state of a greedy elimination.
 type quotient struct {
@@ -58,6 +58,7 @@ type quotient struct {
 	// whatever is not a variable.
 	weight []int32
 	ring   []int32 // circular lists of the vertices that are eliminated together
+	stale  []bool  // see deferred.go
 	queue  scoreQueue
 
 	stage        []int32
@@ -68,10 +69,12 @@ type quotient struct {
 	order        []int32
 
 	clique, arena      []int32
+	touched, scratch   []int32 // touched has the elements that meet the clique
 	hashHead, hashNext []int32
 	hash               []uint32
 	seen               []int
 	comparisons        int
+	visits             int // the entries read since the last poll
 }
 
 // Greedy returns the vertices of g in the order in which rule eliminates them.
@@ -98,10 +101,15 @@ func Greedy(team *kernels.Team, g Graph, rule Rule, stage []int32) ([]int32, err
 			}
 		}
 		for pivot := q.queue.pop(); pivot != none; pivot = q.queue.pop() {
-			q.eliminate(pivot)
-			if poller.Stop(len(q.clique)) {
+			if q.stale[pivot] {
+				q.rescore(pivot)
+			} else {
+				q.eliminate(pivot)
+			}
+			if poller.Stop(q.visits) {
 				return nil, poller.Err()
 			}
+			q.visits = 0
 		}
 	}
 	return append(q.order, dense...), team.Err()
@@ -111,7 +119,7 @@ func newQuotient(poller *poll.Poller, g Graph, rule Rule, stage []int32) *quotie
 	n := g.Len()
 	q := &quotient{
 		poller: poller, rule: rule, stage: stage, remaining: int32(n),
-		nodes: make([]node, n), overlap: make([]overlap, n), weight: filled(n, 1), ring: make([]int32, n),
+		nodes: make([]node, n), overlap: make([]overlap, n), weight: filled(n, 1), ring: make([]int32, n), stale: make([]bool, n),
 		queue: newScoreQueue(n, float32(n)*float32(n)), order: make([]int32, 0, n), clique: make([]int32, 0, n),
 		hashHead: filled(1<<bits.Len(uint(n)), none), hashNext: make([]int32, n), hash: make([]uint32, n), seen: make([]int, n),
 	}
@@ -177,16 +185,27 @@ func (q *quotient) enqueue(v, inClique int32) {
 // eliminate turns the variable pivot into an element, unless the poller stops it.
 func (q *quotient) eliminate(pivot int32) {
 	q.step++
+	before := q.remaining
 	q.emit(pivot)
 	q.gatherClique(pivot)
-	q.measureOverlaps()
-	for _, v := range q.clique {
+	updated, longEntries := q.setLongListsApart()
+	q.touched = q.touched[:0]
+	q.measureOverlaps(q.clique[:updated])
+	if longEntries > 0 && !q.recountOverlaps(2*longEntries) {
+		q.measureOverlaps(q.clique[updated:])
+		updated = len(q.clique)
+	}
+	for _, v := range q.clique[:updated] {
 		if q.poller.Stop(len(q.nodes[v].list)) {
 			return
 		}
 		q.updateVariable(v, pivot)
 	}
-	q.mergeIndistinguishable()
+	q.mergeIndistinguishable(q.clique[:updated])
+	for _, v := range q.clique[updated:] {
+		q.stale[v] = true
+		q.nodes[v].degree -= before - q.remaining
+	}
 	q.storeElement(pivot)
 }
 
@@ -207,7 +226,7 @@ func (q *quotient) gatherClique(pivot int32) {
 	p := &q.nodes[pivot]
 	for _, e := range p.list[:p.elements] {
 		q.addToClique(q.nodes[e].list)
-		q.absorb(e)
+		q.absorb(e, pivot)
 	}
 	q.addToClique(p.list[p.elements:])
 }
@@ -222,22 +241,26 @@ func (q *quotient) addToClique(variables []int32) {
 	}
 }
 
-func (q *quotient) absorb(e int32) {
-	q.overlap[e].step = absorbed
+func (q *quotient) absorb(e, by int32) {
+	q.overlap[e] = overlap{absorbed, by}
 	q.nodes[e].list = nil
 }
 
-// measureOverlaps finds, for each element that meets the clique, its weight
-// outside the clique.
-func (q *quotient) measureOverlaps() {
+// measureOverlaps finds, for each element that meets some members of the clique, its weight
+// outside those and the members of earlier calls.
+func (q *quotient) measureOverlaps(members []int32) {
 	step, overlaps := q.step, q.overlap
-	for _, v := range q.clique {
+	for _, v := range members {
+		if q.stale[v] {
+			q.freshen(v)
+		}
 		n, negated := &q.nodes[v], q.weight[v]
 		for _, e := range n.list[:n.elements] {
 			if o := &overlaps[e]; o.step == step {
 				o.outside += negated
 			} else if o.step != absorbed {
 				*o = overlap{step, q.nodes[e].degree + negated}
+				q.touched = append(q.touched, e)
 			}
 		}
 	}
@@ -252,7 +275,7 @@ func (q *quotient) updateVariable(v, pivot int32) {
 		if o := q.overlap[e]; o.step == absorbed {
 			continue
 		} else if o.outside == 0 { // aggressive absorption: the clique covers e
-			q.absorb(e)
+			q.absorb(e, pivot)
 		} else {
 			list[kept] = e
 			kept, degree, hash = kept+1, degree+int(o.outside), hash+uint32(e)
@@ -270,10 +293,11 @@ func (q *quotient) updateVariable(v, pivot int32) {
 		return
 	}
 	// The list has a free slot, since v has lost either pivot or an element that held it.
+	list = list[:kept+1]
 	list[kept] = list[elements]
 	list[elements] = list[0]
 	list[0] = pivot
-	n.list, n.elements, n.degree = list[:kept+1], int32(elements+1), int32(min(int(n.degree), degree))
+	n.list, n.elements, n.degree = list, int32(elements+1), int32(min(int(n.degree), degree))
 
 	q.hash[v] = hash
 	head := &q.hashHead[hash&uint32(len(q.hashHead)-1)]
@@ -281,8 +305,8 @@ func (q *quotient) updateVariable(v, pivot int32) {
 }
 
 // mergeIndistinguishable joins members of the clique that have equal lists.
-func (q *quotient) mergeIndistinguishable() {
-	for _, member := range q.clique {
+func (q *quotient) mergeIndistinguishable(members []int32) {
+	for _, member := range members {
 		head := &q.hashHead[q.hash[member]&uint32(len(q.hashHead)-1)]
 		for v := *head; v != none; v = q.hashNext[v] {
 			if q.weight[v] != 0 && q.hashNext[v] != none {
@@ -326,7 +350,11 @@ func (q *quotient) storeElement(pivot int32) {
 	}
 	for _, v := range members {
 		n, w := &q.nodes[v], q.weight[v]
-		n.degree = min(n.degree, q.remaining-total) + total - w
+		if q.stale[v] {
+			n.degree = max(n.degree, total-w)
+		} else {
+			n.degree = min(n.degree, q.remaining-total) + total - w
+		}
 		q.enqueue(v, total-w)
 	}
 	list := q.nodes[pivot].list
@@ -336,5 +364,6 @@ func (q *quotient) storeElement(pivot int32) {
 		}
 		list, q.arena = q.arena[:size:size], q.arena[size:]
 	}
-	q.nodes[pivot] = node{list: append(list[:0], members...), degree: total}
+	q.nodes[pivot] = node{list: append(list[:0], members...), elements: isElement, degree: total}
+	q.visits += len(members)
 }
