@@ -63,10 +63,19 @@ func newBlocks(team *Team) *Blocks {
 // SubMulTrans computes c -= x·yᵀ. With lowerOnly, only the entries c[i][j] with
 // j ≤ i are sure to be updated, and the others hold scratch values.
 func (b *Blocks) SubMulTrans(c, x, y blas64.General, lowerOnly bool) error {
-	checkMatrix("SubMulTrans", x)
-	checkMatrix("SubMulTrans", y)
-	checkSize("SubMulTrans", "the number of columns of y", y.Cols, x.Cols)
-	checkShape("SubMulTrans", c, x.Rows, y.Rows)
+	return b.addMulTrans("SubMulTrans", c, -1, x, y, lowerOnly)
+}
+
+// AddMulTrans is like SubMulTrans, for c += alpha·x·yᵀ.
+func (b *Blocks) AddMulTrans(c blas64.General, alpha float64, x, y blas64.General, lowerOnly bool) error {
+	return b.addMulTrans("AddMulTrans", c, alpha, x, y, lowerOnly)
+}
+
+func (b *Blocks) addMulTrans(function string, c blas64.General, alpha float64, x, y blas64.General, lowerOnly bool) error {
+	checkMatrix(function, x)
+	checkMatrix(function, y)
+	checkSize(function, "the number of columns of y", y.Cols, x.Cols)
+	checkShape(function, c, x.Rows, y.Rows)
 	if isEmpty(c) || x.Cols == 0 {
 		return b.team.Err()
 	}
@@ -82,7 +91,7 @@ func (b *Blocks) SubMulTrans(c, x, y blas64.General, lowerOnly bool) error {
 			b.y.reshape(y.Rows, y.Cols)
 			b.y.packRows(&y, 0, y.Rows, nil)
 		}
-		job := productJob{c: c, alpha: -1, x: &b.x, y: right, lower: lowerOnly}
+		job := productJob{c: c, alpha: alpha, x: &b.x, y: right, lower: lowerOnly}
 		job.addBlock(0, c.Rows, 0, c.Cols)
 		return b.team.Err()
 	}
@@ -94,7 +103,7 @@ func (b *Blocks) SubMulTrans(c, x, y blas64.General, lowerOnly bool) error {
 		if right == &b.y {
 			b.pack(&b.y, operand{General: y}.columns(k, depth), nil, shared)
 		}
-		b.multiply(productJob{c: c, alpha: -1, x: &b.x, y: right, lower: lowerOnly}, shared)
+		b.multiply(productJob{c: c, alpha: alpha, x: &b.x, y: right, lower: lowerOnly}, shared)
 	}
 	return b.team.Err()
 }

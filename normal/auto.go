@@ -36,6 +36,9 @@ type Options struct {
 	// Updates is the number of updates over which the set-up must pay. It defaults
 	// to those of a short solve.
 	Updates int
+	// Augmented lets a sparse factorisation be that of the augmented system, where a dense column
+	// causes no fill. It suits pc.NewMehrotra, which corrects the errors of its regularisation.
+	Augmented bool
 }
 
 // New returns the solver of a kind that has the least estimated cost.
@@ -45,6 +48,8 @@ func New(a *operator.Matrix, options Options) (Solver, error) {
 
 func (o Options) choose(a *storage.Matrix) (Solver, error) {
 	work := measure(a)
+	_, mirrored, _ := a.Parts()
+	work.augmented = o.Augmented && len(mirrored) == 0
 	work.updates = float64(o.Updates)
 	if o.Updates <= 0 {
 		work.updates = shortSolve

@@ -34,6 +34,8 @@ type workload struct {
 	storage.Cost
 	rows, storedCols, cols float64
 	updates                float64 // that share the set-up
+	// augmented says that a sparse factor is that of the augmented system.
+	augmented bool
 }
 
 func measure(a *storage.Matrix) workload {
@@ -48,7 +50,9 @@ func measure(a *storage.Matrix) workload {
 }
 
 // driverCost is the driver's part of a solve.
-func (w workload) driverCost() float64 { return 2*w.Pass + w.cols*cost.DriverVariable }
+func (w workload) driverCost() float64 { return 2*w.Pass + w.sweepCost() }
+
+func (w workload) sweepCost() float64 { return w.cols * cost.DriverVariable }
 
 func (w workload) denseBytes() float64 { return 8 * w.rows * w.rows }
 

@@ -27,6 +27,9 @@ func newSparse(a *storage.Matrix) (Solver, error) {
 // planSparse analyses a. It returns supernodal.ErrOverBudget if that, or an update, would
 // take too long.
 func planSparse(a *storage.Matrix, work workload, budget supernodal.Budget) (plan, error) {
+	if work.augmented {
+		return planAugmented(a, work, budget)
+	}
 	stored, _, _ := a.Parts()
 	columns, err := stored.Sparse()
 	if err != nil {

@@ -73,6 +73,9 @@ func (s *woodburyFirst) Update(d2 []float64) error {
 	return err
 }
 
+// Current returns the solver that the last update chose.
+func (s *woodburyFirst) Current() Solver { return s.costedSolver }
+
 func (s *woodburyFirst) fallBack() error {
 	s.retry.fail()
 	s.woodbury.release()
@@ -83,6 +86,9 @@ func (s *woodburyFirst) fallBack() error {
 		}
 		if s.other, err = p.build(); err != nil {
 			return err
+		}
+		if built, ok := s.other.(*augmentedSolver); ok {
+			p.estimate = built.estimate
 		}
 		s.woodbury.budget = max(p.iteration()/extraIterations, s.leastBudget)
 	}

@@ -34,26 +34,35 @@ type newton struct {
 	proximal     []float64 // ρ
 	inverseSlack []float64 // Σ 1/t, which turns u into v/(t∘z)
 
-	best, trial *direction
-	work, u, p  []float64
-	innerSteps  int
-	adjusted    bool // the last solve wrote u
-	inexact     bool // and left a residual all the same
+	augmented    augmentedSolver // nil unless the step solver is one
+	best, trial  *direction
+	work, u, p   []float64
+	hasDirection bool // best belongs to this iterate
+	inaccurate   bool // the last augmented direction needed refining
+	innerSteps   int
+	adjusted     bool // the last solve wrote u
+	inexact      bool // and left a residual all the same
 }
 
 // A direction is a solution of the Newton system.
 type direction struct {
 	dx, dy, atdy []float64
+	both         []float64 // Δy and then Δx
 	sides        []sideStep
 	total        reduction
 	primal, dual float64 // the longest steps, up to 1, that stay interior
 }
 
+func (d *direction) setTotal(total reduction) {
+	d.total, d.primal, d.dual = total, 1/max(1, total.max[maxPrimalRate]), 1/max(1, total.max[maxDualRate])
+}
+
 func (d *direction) length() float64 { return (d.primal + d.dual) / 2 }
 
 func newDirection(arena *memory.Arena, team *kernels.Team, rows, cols, sides int) *direction {
-	v := vectors(arena, team, cols, 2+3*sides)
-	d := &direction{dx: v(), atdy: v(), dy: memory.TakeCleared[float64](arena, rows), sides: make([]sideStep, sides)}
+	v, padding := vectors(arena, team, cols, 1+3*sides), -rows&7 // Δx starts a cache line
+	both := vectors(arena, team, padding+rows+cols, 1)()[padding:]
+	d := &direction{dx: both[rows:], dy: both[:rows:rows], both: both, atdy: v(), sides: make([]sideStep, sides)}
 	for k := range d.sides {
 		d.sides[k] = sideStep{v(), v(), v()}
 	}
@@ -74,18 +83,23 @@ func (m *mehrotra) factor() error {
 		return err // D² may be unfinished
 	}
 	m.innerSteps = 0
-	return m.solver.Update(m.d2)
+	err := m.solver.Update(m.d2)
+	m.augmented = asAugmented(m.solver)
+	return err
 }
 
 // predict makes the affine direction the best one.
 func (m *mehrotra) predict() error {
-	m.sweep.each(func(at span, _ *reduction) {
-		clear(at.of(m.best.dx))
-		clear(at.of(m.best.atdy))
-	})
-	clear(m.best.dy)
+	if m.hasDirection = false; m.augmented == nil {
+		m.sweep.each(func(at span, _ *reduction) {
+			clear(at.of(m.best.dx))
+			clear(at.of(m.best.atdy))
+		})
+		clear(m.best.dy)
+	}
 	err := m.solveNewton(affine, unchecked)
 	m.keepTrial()
+	m.hasDirection = true
 	return err
 }
 
@@ -94,6 +108,9 @@ func (m *mehrotra) predict() error {
 // also a round of iterative refinement. A direct solver goes on refining until its
 // error in Ax = b is within residual.
 func (m *mehrotra) solveNewton(target complementarityTarget, residual float64) error {
+	if m.augmented != nil {
+		return m.solveAugmented(target)
+	}
 	a, best, trial := m.problem.A, m.best, m.trial
 	m.sweep.each(func(at span, _ *reduction) { m.rightHandSide(at, target) })
 	m.problem.primalResidual(m.p, trial.dx)
@@ -113,8 +130,7 @@ func (m *mehrotra) solveNewton(target complementarityTarget, residual float64) e
 		a.MulTransVec(trial.atdy, trial.dy)
 	}
 	floats.Add(trial.dy, best.dy)
-	trial.total = m.sweep.total(func(at span, total *reduction) { m.substitute(at, effort.Adjusted, total) })
-	trial.primal, trial.dual = 1/max(1, trial.total.max[maxPrimalRate]), 1/max(1, trial.total.max[maxDualRate])
+	trial.setTotal(m.sweep.total(func(at span, total *reduction) { m.substitute(at, effort.Adjusted, total) }))
 	return m.sweep.team.Err()
 }
 

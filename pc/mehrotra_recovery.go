@@ -1,6 +1,7 @@
 package pc
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
@@ -90,7 +91,12 @@ func (m *mehrotra) allowedError() float64 {
 	if m.inexact {
 		return (1 + m.sizeOfB) * max(inexactFraction*max(m.state.PrimalResidual, min(m.state.Gap, 1)), roundingError)
 	}
-	return (1 + m.sizeOfB) * max(residualFraction*m.state.PrimalResidual, gapFraction*min(m.state.Gap, 1e-2), roundingError)
+	return m.allowedIn(m.state.PrimalResidual, m.sizeOfB)
+}
+
+// allowedIn returns the error that a direction may have in the equations with this relative residual, and data of this size.
+func (m *mehrotra) allowedIn(residual, size float64) float64 {
+	return (1 + size) * max(residualFraction*residual, gapFraction*min(m.state.Gap, 1e-2), roundingError)
 }
 
 // primalError sets dst = b − A(x + Δx) and returns its largest entry.
@@ -103,31 +109,14 @@ func (m *mehrotra) primalError(dst []float64, d *direction) float64 {
 	return numeric.MaxAbs(dst)
 }
 
-// refine corrects the best direction if rounding has broken AΔx = r_p. It returns
-// ErrStalled if the direction is not finite.
+// refine corrects the best direction for rounding. It returns ErrStalled if the direction is not finite.
 func (m *mehrotra) refine() error {
-	size := m.primalError(m.stepError, m.best)
-	m.adaptRegularization(size)
-	target, rounds, allowed := complementarityTarget(unchanged), maxRefinements, m.allowedError()
-	if m.adjusted {
-		target, rounds = achieved, maxAdjustedRefinements
+	refine := m.refineNormal
+	if m.augmented != nil {
+		refine = m.refineAugmented
 	}
-	if m.adjusted && !m.inexact {
-		allowed = min(allowed, (1+m.sizeOfB)*max(residualFraction*m.state.PrimalResidual, adjustedError))
-	}
-	for round := 0; round < rounds && size > allowed; round++ {
-		if err := m.solveNewton(target, allowed/2); err != nil {
-			return err
-		}
-		refined := m.primalError(m.p, m.trial)
-		if !(refined < size) {
-			break
-		}
-		m.keepTrial()
-		m.stepError, m.p = m.p, m.stepError
-		size = refined
-	}
-	if err := m.sweep.team.Err(); err != nil {
+	size, err := refine()
+	if err := cmp.Or(err, m.sweep.team.Err()); err != nil {
 		return err
 	}
 	m.leastSigma = 0
@@ -138,4 +127,30 @@ func (m *mehrotra) refine() error {
 		return ErrStalled
 	}
 	return nil
+}
+
+// refineNormal solves again while rounding has broken AΔx = r_p, and returns the error that is left.
+func (m *mehrotra) refineNormal() (size float64, err error) {
+	size = m.primalError(m.stepError, m.best)
+	m.adaptRegularization(size)
+	target, rounds, allowed := complementarityTarget(unchanged), maxRefinements, m.allowedError()
+	if m.adjusted {
+		target, rounds = achieved, maxAdjustedRefinements
+	}
+	if m.adjusted && !m.inexact {
+		allowed = min(allowed, (1+m.sizeOfB)*max(residualFraction*m.state.PrimalResidual, adjustedError))
+	}
+	for round := 0; round < rounds && size > allowed; round++ {
+		if err := m.solveNewton(target, allowed/2); err != nil {
+			return size, err
+		}
+		refined := m.primalError(m.p, m.trial)
+		if !(refined < size) {
+			break
+		}
+		m.keepTrial()
+		m.stepError, m.p = m.p, m.stepError
+		size = refined
+	}
+	return size, nil
 }

@@ -34,6 +34,8 @@ type Analysis struct {
 	DenseColumns int
 
 	columns   *csr.Matrix
+	coupling  *csr.Matrix // nil for a normal matrix
+	assembly  Cost
 	maxLength int // longer columns are dense
 	rows      rowTails
 	graph     ordering.Graph
@@ -58,7 +60,7 @@ func Analyze(team *kernels.Team, columns *csr.Matrix, budget Budget) (*Analysis,
 			handicap = splitGain
 		}
 		amortisedAnalysis := cost.OrderEdge * float64(s.maxLength) * float64(s.maxLength) / usualIterations
-		if s.atLeast.FactorTime > budget.Factor || handicap*s.atLeast.iteration()+amortisedAnalysis >= bestTime {
+		if s.atLeast.FactorTime > budget.Factor || handicap*s.atLeast.Iteration()+amortisedAnalysis >= bestTime {
 			continue
 		}
 		a, err := analyzeSplit(team, columns, s, &budget)
@@ -68,7 +70,7 @@ func Analyze(team *kernels.Team, columns *csr.Matrix, budget Budget) (*Analysis,
 		if err != nil {
 			return nil, err
 		}
-		if time := handicap * a.iteration(); time < bestTime {
+		if time := handicap * a.Iteration(); time < bestTime {
 			best, bestTime = a, time
 		}
 	}
@@ -114,7 +116,7 @@ func splits(columns *csr.Matrix) []split {
 		}
 		// A column makes a clique, and the dense ones together at most one large one.
 		product := productCost(m, s.dense, 0)
-		if splitGain*product.iteration() <= panelCost(int32(min(m, denseLength)), 0).iteration() {
+		if splitGain*product.Iteration() <= panelCost(int32(min(m, denseLength)), 0).Iteration() {
 			s.atLeast = s.assembly
 			s.atLeast.add(product)
 			s.atLeast.add(panelCost(int32(s.maxLength), 0))
@@ -126,26 +128,16 @@ func splits(columns *csr.Matrix) []split {
 
 // analyzeSplit charges its ordering to the budget.
 func analyzeSplit(team *kernels.Team, columns *csr.Matrix, s split, budget *Budget) (*Analysis, error) {
-	a := &Analysis{DenseColumns: s.dense, columns: columns, maxLength: s.maxLength}
-	var err error
-	poller := poll.New(team.Context())
-	if a.rows, err = tailsByRow(poller, columns, s.maxLength); err != nil {
+	a := &Analysis{DenseColumns: s.dense, columns: columns, assembly: s.assembly, maxLength: s.maxLength}
+	if err := a.findPattern(poll.New(team.Context()), math.MaxInt); err != nil {
 		return nil, err
 	}
-	if a.graph, err = normalGraph(poller, columns, a.rows); err != nil {
-		return nil, err
-	}
-	budget.Ordering -= ordering.GreedyVisits(a.graph) * cost.OrderVisit
+	budget.Ordering -= a.OrderingTime()
 	if budget.Ordering < 0 {
 		return nil, ErrOverBudget
 	}
-	if a.layout, err = bestLayout(team, a.graph); err != nil {
+	if err := a.Order(team); err != nil {
 		return nil, err
 	}
-	const bytesPerEdgeEnd = 8 // itself, and half of an entry of M
-	a.Cost = a.panels
-	a.add(s.assembly)
-	a.add(productCost(a.graph.Len(), s.dense, a.panels.SolveTime))
-	a.Bytes += bytesPerEdgeEnd * float64(len(a.graph.Adjacent))
-	return a, nil
+	return a, a.Improve(team)
 }

@@ -3,7 +3,9 @@ package supernodal
 import (
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/linalg/compressed"
 )
 
 // An entry is a place in a column of M, under the diagonal.
@@ -17,6 +19,9 @@ type assembly struct {
 	index []int32
 	value []float64
 	rows  rowTails
+
+	// coupling has the constant entries under the diagonal of each column, times its sign.
+	coupling compressed.Rows
 
 	entryStart []int
 	entries    []entry
@@ -54,6 +59,32 @@ func (as *assembly) permute(a *Analysis, poller *poll.Poller) error {
 	return nil
 }
 
+// permuteCoupling gives each entry of B to whichever of its row and its column is eliminated first.
+func (as *assembly) permuteCoupling(a *Analysis, position []int32, poller *poll.Poller) error {
+	start, index, value := a.coupling.Raw()
+	next := make([]int, len(position)+2) // next[k+1] runs through column k, and so becomes the offsets
+	for i := 0; i+1 < len(start) && !poller.Stop(start[i+1]-start[i]); i++ {
+		for _, j := range index[start[i]:start[i+1]] {
+			next[min(position[i], position[j])+2]++
+		}
+	}
+	numeric.PrefixSums(next)
+	c := &as.coupling
+	c.Start, c.Index, c.Value = next[:len(position)+1], memory.Scattered[int32](poller, len(index)), memory.Scattered[float64](poller, len(index))
+	for i := 0; i+1 < len(start) && !poller.Stop(start[i+1]-start[i]); i++ {
+		for at := start[i]; at < start[i+1]; at++ {
+			first, second, entry := position[i], position[index[at]], value[at]
+			if second < first {
+				first, second, entry = second, first, -entry
+			}
+			slot := &next[first+1]
+			c.Index[*slot], c.Value[*slot] = second, entry
+			*slot++
+		}
+	}
+	return poller.Err()
+}
+
 // assemble writes a run of columns of M into the cleared panels, and sets the
 // floors of their pivots.
 func (f *Factor) assemble(chunk, worker int) {
@@ -65,6 +96,12 @@ func (f *Factor) assemble(chunk, worker int) {
 		pivot := as.addColumn(sum, k, f.weight)
 		if f.diagonal != nil {
 			pivot += f.diagonal[f.order[k]]
+		}
+		if as.coupling.Start != nil {
+			index, value := as.coupling.Row(int(k))
+			for p, i := range index {
+				sum[i] = value[p]
+			}
 		}
 		s := &f.nodes[f.nodeOf[k]]
 		width, local := int(s.width), int(k-s.first)

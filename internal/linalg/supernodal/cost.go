@@ -23,12 +23,12 @@ func (c *Cost) add(d Cost) {
 	c.SolveTime += d.SolveTime
 }
 
-// iteration is the time of a factorisation and the solves that go with it.
-func (c Cost) iteration() float64 { return c.FactorTime + solvesPerFactor*c.SolveTime }
+// Iteration is the time of a factorisation and the solves that go with it.
+func (c Cost) Iteration() float64 { return c.FactorTime + solvesPerFactor*c.SolveTime }
 
 // panelCost is the cost of a supernode, the updates that it sends included.
 func panelCost(width, below int32) Cost {
-	const bytesPerRow, bytesPerColumn = 12, 96 // a row's index and part of the updates; work vectors
+	const bytesPerRow, bytesPerColumn = 12, 160 // a row's index and part of the updates; work vectors
 	w, b := float64(width), float64(below)
 	c := Cost{Nonzeros: w * ((w+1)/2 + b), Flops: w * (w*w/3 + w*b + b*b), Bytes: 8*w*(w+b) + bytesPerRow*b + bytesPerColumn*w}
 	c.FactorTime = cost.Supernode + cost.BlockedFlop*c.Flops + cost.PanelEntry*c.Nonzeros + cost.ScatterEntry*b*(b+1)/2
@@ -36,13 +36,23 @@ func panelCost(width, below int32) Cost {
 	return c
 }
 
+// iteration is the time that merged columns take in an iteration.
+func (w widths) iteration(below int32) (time float64) {
+	if w.negative > 0 {
+		time = panelCost(w.negative, w.positive+below).Iteration()
+	}
+	if w.positive > 0 {
+		time += panelCost(w.positive, below).Iteration()
+	}
+	return time
+}
+
 // worthMerging says whether a child supernode should join its parent.
-func worthMerging(childWidth, childBelow, width, below int32) bool {
-	if childBelow == width+below { // no zeros are added
+func worthMerging(child widths, childBelow int32, parent widths, below int32) bool {
+	if childBelow == parent.total()+below { // no zeros are added
 		return true
 	}
-	apart := panelCost(childWidth, childBelow).iteration() + panelCost(width, below).iteration()
-	return panelCost(childWidth+width, below).iteration() < apart
+	return child.plus(parent).iteration(below) < child.iteration(childBelow)+parent.iteration(below)
 }
 
 // assemblyCost is the cost of adding count columns of the given length to M.

@@ -28,7 +28,7 @@ const (
 // ErrNotFinite says that M has an entry that is infinite or NaN.
 var ErrNotFinite = errors.New("supernodal: the matrix is not finite")
 
-// A Factor is the Cholesky factorisation of M for the latest weights. It serves
+// A Factor is the factorisation of M for the latest weights. It serves
 // one goroutine at a time, and allocates nothing once the kernels' buffers have
 // grown, as they do in the first factorisations.
 type Factor struct {
@@ -47,12 +47,14 @@ type Factor struct {
 	updateStart []int
 	updates     []update
 	schedule
+	solves  solveSchedule
 	product productForm
 
-	workers            []worker
-	blocks             *kernels.Blocks
-	poller             *poll.Poller
-	permuted, gathered []float64
+	workers  []worker
+	blocks   *kernels.Blocks
+	poller   *poll.Poller
+	serial   substitution
+	permuted []float64
 
 	// The arguments of the tasks, and the tasks, bound once.
 	weight, diagonal                              []float64
@@ -62,13 +64,14 @@ type Factor struct {
 
 // A worker is the scratch space of one thread.
 type worker struct {
-	blocks   *kernels.Blocks
-	column   []float64 // all zero between uses
-	panelRow []int32   // where each row of L lies in the target's panel
-	tile     []float64 // all zero between uses
-	poller   poll.Poller
-	dropped  int
-	_        [64]byte // keeps neighbours off this cache line
+	blocks       *kernels.Blocks
+	column       []float64 // all zero between uses
+	panelRow     []int32   // where each row of L lies in the target's panel
+	tile         []float64 // all zero between uses
+	poller       poll.Poller
+	dropped      int
+	substitution substitution
+	_            [64]byte // keeps neighbours off this cache line
 }
 
 // NewFactor allocates the factor that a describes. It fails if that cannot fit
@@ -90,18 +93,26 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 		}
 		rows, values, maxBelow = rows+int(s.below), values+s.height()*int(s.width), max(maxBelow, int(s.below))
 	}
-	f.rows, f.values, f.gathered = memory.Scattered[int32](poller, rows), memory.UnsetOnSmallPages[float64](values), make([]float64, maxBelow)
+	f.rows, f.values = memory.Scattered[int32](poller, rows), memory.UnsetOnSmallPages[float64](values)
+	f.serial = substitution{f, poller, make([]float64, maxBelow), newWidePanels(team)}
 	for k := range f.workers {
 		f.workers[k] = worker{
 			blocks: kernels.NewBlocks(nil), poller: *poll.New(team.Context()),
 			column: make([]float64, m), panelRow: make([]int32, m),
 			tile: make([]float64, min(maxBelow, tileRows)*min(maxBelow, tileColumns)),
 		}
+		f.workers[k].substitution = substitution{f, &f.workers[k].poller, make([]float64, maxBelow), nil}
 	}
 	if err := f.assembly.permute(a, poller); err != nil {
 		return nil, err
 	}
-	if err := f.findRows(a, poller); err != nil {
+	position := inverse(f.order)
+	if a.coupling != nil {
+		if err := f.assembly.permuteCoupling(a, position, poller); err != nil {
+			return nil, err
+		}
+	}
+	if err := f.findRows(a, position, poller); err != nil {
 		return nil, err
 	}
 	if err := f.findUpdates(poller); err != nil {
@@ -112,10 +123,11 @@ func NewFactor(team *kernels.Team, a *Analysis) (*Factor, error) {
 	}
 	f.planClearing()
 	f.product = newProductForm(poller, a)
+	f.planSolves()
 	return f, team.Err()
 }
 
-// Factorize factors A·diag(weight)·Aᵀ + diag(diagonal), where nil is a zero
+// Factorize factors the matrix with these weights and this diagonal, where nil is a zero
 // diagonal and nothing is negative. It returns the number of pivots dropped.
 // An error, which is [ErrNotFinite] or that of the team's context, leaves f unfit
 // for Solve until it is factored again.

@@ -9,9 +9,10 @@ import (
 
 // A layout is an elimination order with its supernodes.
 type layout struct {
-	order  []int32
-	nodes  []supernode
-	panels Cost
+	order     []int32
+	nodes     []supernode
+	panels    Cost
+	dissected bool
 }
 
 // A strategy is one way to order a graph.
@@ -21,70 +22,88 @@ type strategy struct {
 	seed    uint64
 }
 
-// A round is a pair of strategies that run side by side. It is tried if an
-// iteration takes over minRatio times as long as a greedy ordering.
+// A round is a pair of strategies that run side by side, and the fraction of the flops that it typically saves.
 type round struct {
-	minRatio   float64
+	gain       float64
 	strategies [2]strategy
 }
 
-// rounds returns what to try after minimum degree. A dissection takes about four
-// times as long as that. The first round typically saves a quarter of each
-// iteration, and further seeds a few hundredths.
+// rounds returns what to try after minimum degree.
 func rounds() []round {
 	dissection := func(seed uint64) strategy { return strategy{ordering.MinMeanFill, true, seed} }
 	return []round{
-		{1, [2]strategy{dissection(0), {rule: ordering.MinMeanFill}}},
-		{6, [2]strategy{dissection(1), dissection(2)}},
-		{30, [2]strategy{dissection(3), {rule: ordering.MinFill}}},
+		{0.25, [2]strategy{dissection(0), {rule: ordering.MinMeanFill}}},
+		{0.05, [2]strategy{dissection(1), dissection(2)}},
+		{0.01, [2]strategy{dissection(3), {rule: ordering.MinFill}}},
 	}
 }
 
-// bestLayout orders g by minimum degree and then, for as long as the
-// factorisation is dear enough to repay it, in other ways too.
-func bestLayout(team *kernels.Team, g ordering.Graph) (layout, error) {
-	best, err := newLayout(team, g, strategy{rule: ordering.MinDegree})
-	if err != nil {
-		return layout{}, err
-	}
-	greedyTime := cost.OrderVertex*float64(g.Len()) + cost.OrderEdge*float64(len(g.Adjacent))
-	for _, r := range rounds() {
-		if best.panels.iteration() <= r.minRatio*greedyTime {
+// Edges counts the entries of the matrix under its diagonal.
+func (a *Analysis) Edges() int { return len(a.graph.Adjacent) / 2 }
+
+// OrderingTime predicts the most nanoseconds that [Analysis.Order] takes, which are those for a nearly dense matrix.
+func (a *Analysis) OrderingTime() float64 { return ordering.GreedyVisits(a.graph) * cost.OrderVisit }
+
+// Repays reports whether saving a fraction of the flops is worth two more orderings.
+func (a *Analysis) Repays(gain float64) bool {
+	dissection := cost.DissectVertex*float64(a.graph.Len()) + cost.DissectEdge*float64(len(a.graph.Adjacent))
+	return gain*usualIterations*cost.BlockedFlop*a.Flops > 2*dissection
+}
+
+// Order gives a its first order, by minimum degree.
+func (a *Analysis) Order(team *kernels.Team) error {
+	l, err := a.newLayout(team, strategy{rule: ordering.MinDegree})
+	a.adopt(l)
+	return err
+}
+
+// Improve tries other orders for as long as an iteration is dear enough to repay them.
+func (a *Analysis) Improve(team *kernels.Team) error {
+	for n, r := range rounds() {
+		if !a.Repays(r.gain) || n > 0 && !a.dissected {
 			break
 		}
 		var layouts [len(r.strategies)]layout
 		var errs [len(r.strategies)]error
-		team.Run(len(layouts), func(k, _ int) { layouts[k], errs[k] = newLayout(team, g, r.strategies[k]) })
+		team.Run(len(layouts), func(k, _ int) { layouts[k], errs[k] = a.newLayout(team, r.strategies[k]) })
 		for k, l := range layouts {
 			if errs[k] != nil {
-				return layout{}, errs[k]
+				return errs[k]
 			}
-			if l.panels.iteration() < best.panels.iteration() {
-				best = l
+			if l.panels.Iteration() < a.panels.Iteration() {
+				a.adopt(l)
 			}
 		}
 	}
-	return best, nil
+	return nil
 }
 
-func newLayout(team *kernels.Team, g ordering.Graph, s strategy) (layout, error) {
+func (a *Analysis) adopt(l layout) {
+	const bytesPerEdgeEnd = 8 // itself, and half of an entry of M
+	a.layout, a.Cost = l, l.panels
+	a.add(a.assembly)
+	a.add(productCost(a.graph.Len(), a.DenseColumns, a.panels.SolveTime))
+	a.Bytes += bytesPerEdgeEnd * float64(len(a.graph.Adjacent))
+}
+
+func (a *Analysis) newLayout(team *kernels.Team, s strategy) (layout, error) {
 	var stage []int32
 	if s.dissect {
 		var err error
-		if stage, err = ordering.Dissect(team, g, s.seed); err != nil {
+		if stage, err = ordering.Dissect(team, a.graph, s.seed); err != nil {
 			return layout{}, err
 		}
 	}
-	order, err := ordering.Greedy(team, g, s.rule, stage)
+	order, err := ordering.Greedy(team, a.graph, s.rule, stage)
 	if err != nil {
 		return layout{}, err
 	}
-	t, err := newTree(poll.New(team.Context()), g, order)
+	t, err := newTree(poll.New(team.Context()), a.graph, order)
 	if err != nil {
 		return layout{}, err
 	}
-	var l layout
-	l.nodes, l.order = t.amalgamate()
+	l := layout{dissected: s.dissect}
+	l.nodes, l.order = t.amalgamate(a.positives())
 	for _, s := range l.nodes {
 		l.panels.add(panelCost(s.width, s.below))
 	}

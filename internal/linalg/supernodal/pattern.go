@@ -53,11 +53,22 @@ func tailsByRow(poller *poll.Poller, columns *csr.Matrix, maxLength int) (rowTai
 	return rowTails{next[:m+1], tails}, poller.Err()
 }
 
-// normalGraph returns the pattern of A·Aᵀ over the columns indexed in rows. It
-// finds the lower triangle and mirrors it.
-func normalGraph(poller *poll.Poller, columns *csr.Matrix, rows rowTails) (ordering.Graph, error) {
-	_, m := columns.Dims()
-	_, index, _ := columns.Raw()
+// findPattern indexes the rows, and finds the graph unless that has more than maxEdges.
+func (a *Analysis) findPattern(poller *poll.Poller, maxEdges int) (err error) {
+	if a.rows, err = tailsByRow(poller, a.columns, a.maxLength); err == nil {
+		a.graph, err = a.findGraph(poller, maxEdges)
+	}
+	return err
+}
+
+// findGraph finds the lower triangle and mirrors it.
+func (a *Analysis) findGraph(poller *poll.Poller, maxEdges int) (ordering.Graph, error) {
+	rows, coupled := a.rows, 0
+	if a.coupling != nil {
+		coupled, _ = a.coupling.Dims()
+	}
+	_, m := a.columns.Dims()
+	_, index, _ := a.columns.Raw()
 	below, belowEnd := memory.Reserve[int32](len(rows.tails)), make([]int, m)
 	seenBy, found := filled(m, none), make([]int32, m+1)
 	for i := range int32(m) {
@@ -73,6 +84,13 @@ func normalGraph(poller *poll.Poller, columns *csr.Matrix, rows rowTails) (order
 			if poller.Stop(int(t.length)) || count == m-1-int(i) {
 				break
 			}
+		}
+		if int(i) < coupled {
+			others, _ := a.coupling.Row(int(i))
+			count += copy(found[count:], others)
+		}
+		if len(below)+count > maxEdges {
+			return ordering.Graph{}, ErrOverBudget
 		}
 		if len(below)+count > cap(below) {
 			const bytesPerEdge = 32 // here, in the graph, and in an ordering's copy of that

@@ -67,7 +67,7 @@ func (f *Factor) addDenseColumns() (dropped int) {
 			v[at] = entry
 			f.floor[at] += pivotTolerance * entry * entry
 		}
-		f.forward(v)
+		f.serial.forward(v, span{0, int32(len(f.nodes))})
 		for i, entry := range v {
 			pf.p[i*pf.rank+t] = entry
 		}

@@ -46,46 +46,55 @@ type trunkNode struct {
 }
 
 func (f *Factor) plan(poller *poll.Poller) error {
-	own, subtree, total := make([]float64, len(f.nodes)), make([]float64, len(f.nodes)), 0.0
+	own, times, total := make([]float64, len(f.nodes)), make([]float64, len(f.nodes)), 0.0
 	for id := range f.nodes {
-		s := &f.nodes[id]
 		own[id] = f.updateTime(int32(id))
-		time := own[id] + pivotTime(s)
-		total += time
-		subtree[id] += time
-		if s.parent != none {
-			subtree[s.parent] += subtree[id]
-		}
+		times[id] = own[id] + pivotTime(&f.nodes[id])
+		total += times[id]
 		if poller.Stop(len(f.updatesOf(int32(id)))) {
 			return poller.Err()
 		}
 	}
-	limit := taskTime(total)
-	forest, forestTime := span{}, 0.0
-	closeForest := func(next int32) {
-		if forest.low < forest.high {
-			f.forests = append(f.forests, forest)
-		}
-		forest, forestTime = span{next, next}, 0
-	}
-	for id := range int32(len(f.nodes)) {
-		if subtree[id] > limit {
-			closeForest(id + 1)
-			bands := f.cutIntoBands(id, own[id])
-			f.trunk = append(f.trunk, trunkNode{id, bands})
-			if poller.Stop(len(bands) * len(f.updatesOf(id))) {
+	limit, forestTime := taskTime(total), 0.0
+	for _, part := range f.cutTree(times, limit) {
+		switch last := len(f.forests) - 1; {
+		case part.trunk:
+			bands := f.cutIntoBands(part.low, own[part.low])
+			f.trunk = append(f.trunk, trunkNode{part.low, bands})
+			if poller.Stop(len(bands) * len(f.updatesOf(part.low))) {
 				return poller.Err()
 			}
-		} else if p := f.nodes[id].parent; p == none || subtree[p] > limit {
-			forest.high = id + 1
-			forestTime += subtree[id]
-			if forestTime > limit {
-				closeForest(id + 1)
-			}
+		case last >= 0 && f.forests[last].high == part.low && forestTime <= limit:
+			f.forests[last].high, forestTime = part.high, forestTime+part.time
+		default:
+			f.forests, forestTime = append(f.forests, part.span), part.time
 		}
 	}
-	closeForest(0)
 	return nil
+}
+
+// A treePart is one supernode of the trunk, or a whole subtree below that.
+type treePart struct {
+	span
+	trunk bool
+	time  float64 // of the whole subtree
+}
+
+// cutTree returns the largest subtrees that take at most limit, and the supernodes above them, in
+// order. It overwrites times, which has that of each supernode.
+func (f *Factor) cutTree(times []float64, limit float64) (parts []treePart) {
+	for id, s := range f.nodes {
+		if s.parent != none {
+			times[s.parent] += times[id]
+		}
+	}
+	low := int32(0)
+	for id, s := range f.nodes {
+		if s.parent == none || times[s.parent] > limit {
+			parts, low = append(parts, treePart{span{low, int32(id + 1)}, times[id] > limit, times[id]}), int32(id+1)
+		}
+	}
+	return parts
 }
 
 // planClearing covers the panels, except above the diagonal of wide ones. Pages

@@ -9,8 +9,8 @@ import (
 // findRows fills in the rows of every supernode and the entries of M. Row i
 // belongs to the supernodes on the paths from its entries in M up to i. Taking
 // the rows in order leaves every list sorted.
-func (f *Factor) findRows(a *Analysis, poller *poll.Poller) error {
-	as, position := &f.assembly, inverse(f.order)
+func (f *Factor) findRows(a *Analysis, position []int32, poller *poll.Poller) error {
+	as := &f.assembly
 	next := make([]int, len(f.order)+2) // next[k+1] runs through column k, and so becomes the offsets
 	for v, k := range position {
 		count := 0
@@ -29,20 +29,30 @@ func (f *Factor) findRows(a *Analysis, poller *poll.Poller) error {
 
 	type progress struct{ lastRow, panelRow int32 }
 	reached := make([]progress, len(f.nodes))
+	// climb adds row i to a supernode and its ancestors. The two supernodes of merged columns share their rows.
+	climb := func(id, i int32) (added int) {
+		if f.nodes[id].second {
+			id--
+		}
+		for ; reached[id].lastRow != i; id = f.nodes[id].parent {
+			s, r := &f.nodes[id], &reached[id]
+			*r = progress{i, r.panelRow + 1}
+			f.rows[s.rowsAt+int(r.panelRow-s.width)] = i
+			added++
+		}
+		return added
+	}
 	for row, v := range f.order {
 		i, own := int32(row), f.nodeOf[row]
 		reached[own] = progress{i, i - f.nodes[own].first}
-		work := 0
+		work := climb(own, i)
 		for _, u := range a.graph.Neighbours(v) {
 			k := position[u]
 			if k > i {
 				continue
 			}
-			for id := f.nodeOf[k]; reached[id].lastRow != i; id = f.nodes[id].parent {
-				s, r := &f.nodes[id], &reached[id]
-				*r = progress{i, r.panelRow + 1}
-				f.rows[s.rowsAt+int(r.panelRow-s.width)] = i
-				work++
+			if id := f.nodeOf[k]; reached[id].lastRow != i {
+				work += climb(id, i)
 			}
 			as.entries[next[k+1]] = entry{i, reached[f.nodeOf[k]].panelRow}
 			next[k+1]++

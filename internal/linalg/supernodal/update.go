@@ -25,7 +25,7 @@ func (f *Factor) applyUpdates(target *supernode, updates []update, w *worker) {
 	for k, i := range f.rowsBelow(target) {
 		w.panelRow[i] = target.width + int32(k)
 	}
-	d := destination{f.values[target.valuesAt:], w.panelRow, int(target.width), int(target.first)}
+	d := destination{f.values[target.valuesAt:], w.panelRow, int(target.width), int(target.first), 1}
 	for _, u := range updates {
 		s := &f.nodes[u.source]
 		width := int(s.width)
@@ -33,6 +33,11 @@ func (f *Factor) applyUpdates(target *supernode, updates []update, w *worker) {
 		columns := int(u.columnHigh - u.columnLow)
 		if w.poller.Stop(columns * int(u.rowHigh-u.rowLow)) {
 			return
+		}
+		d.sign = 1
+		if s.negative != target.negative {
+			d.sign = -1
+			f.raiseFloors(&d, u, rows, values, width)
 		}
 		switch {
 		case width == 1:
@@ -47,11 +52,23 @@ func (f *Factor) applyUpdates(target *supernode, updates []update, w *worker) {
 	}
 }
 
+// raiseFloors accounts for an update from pivots of the other sign. It adds to the diagonal, and
+// so to the rounding that later updates leave there.
+func (f *Factor) raiseFloors(d *destination, u update, rows []int32, values []float64, width int) {
+	for i := max(u.columnLow, u.rowLow); i < u.columnHigh; i++ {
+		x := values[width*int(i):][:width]
+		growth := dot(x, x)
+		f.floor[rows[i]] += pivotTolerance * growth
+		d.panel[d.offset(rows[i])+int(rows[i])] += f.Regularization * growth
+	}
+}
+
 // A destination addresses a panel by the rows and columns of L.
 type destination struct {
 	panel        []float64
 	panelRow     []int32
 	width, first int
+	sign         float64 // −1 if the source's pivots have the other sign
 }
 
 // offset returns what to add to a column of L to find it in the given row.
@@ -60,7 +77,7 @@ func (d *destination) offset(row int32) int { return int(d.panelRow[row])*d.widt
 func (d *destination) subtractRankOne(u update, rows []int32, values []float64) {
 	panel := d.panel
 	for i := u.rowLow; i < u.rowHigh; i++ {
-		offset, x := d.offset(rows[i]), values[i]
+		offset, x := d.offset(rows[i]), d.sign*values[i]
 		columns := rows[u.columnLow:min(u.columnHigh, i+1)]
 		y := values[u.columnLow:][:len(columns)]
 		for k, j := range columns {
@@ -72,7 +89,7 @@ func (d *destination) subtractRankOne(u update, rows []int32, values []float64) 
 func (d *destination) subtractRankTwo(u update, rows []int32, values []float64) {
 	panel, y := d.panel, values[2*int(u.columnLow):]
 	for i := u.rowLow; i < u.rowHigh; i++ {
-		offset, x0, x1 := d.offset(rows[i]), values[2*int(i)], values[2*int(i)+1]
+		offset, x0, x1 := d.offset(rows[i]), d.sign*values[2*int(i)], d.sign*values[2*int(i)+1]
 		for k, j := range rows[u.columnLow:min(u.columnHigh, i+1)] {
 			panel[offset+int(j)] -= x1*y[2*k+1] + x0*y[2*k]
 		}
@@ -84,7 +101,7 @@ func (d *destination) subtractScalar(u update, rows []int32, values []float64, w
 	for i := u.rowLow; i < u.rowHigh; i++ {
 		offset, x := d.offset(rows[i]), values[width*int(i):][:width]
 		for k, j := range rows[u.columnLow:min(u.columnHigh, i+1)] {
-			panel[offset+int(j)] -= dot(x, y[width*k:])
+			panel[offset+int(j)] -= d.sign * dot(x, y[width*k:])
 		}
 	}
 }
@@ -108,7 +125,7 @@ func (f *Factor) subtractBlocked(d *destination, u update, w *worker) {
 			if adjacent {
 				tile.Stride, tile.Data = d.width, d.panel[d.offset(rows[low])+int(rows[left]):]
 			}
-			_ = w.blocks.SubMulTrans(tile, x, y, low == left) // without a team, it cannot fail
+			_ = w.blocks.AddMulTrans(tile, -d.sign, x, y, low == left) // without a team, it cannot fail
 			if !adjacent {
 				for i := low; i < high; i++ {
 					scatter(d.panel, d.offset(rows[i]), rows[left:min(right, i+1)], w.tile[(i-low)*tile.Stride:])

@@ -82,7 +82,7 @@ func (m *ipm) iterate(sub *Subproblem) (Status, error) {
 			if err := m.open(decision.Next); err != nil {
 				return "", err
 			}
-		case it.Stalled:
+		case it.Stalled || decision.GiveUp:
 			return Stalled, nil
 		}
 		if err := m.step(); err != nil {
@@ -115,7 +115,7 @@ func (m *ipm) open(sub *Subproblem) error {
 func (r *Run) newSolver(sub *Subproblem) (normal.Solver, error) {
 	a := (*operator.Matrix)(sub.A)
 	if r.StepSolver == nil {
-		options := normal.Options{Kind: r.Linear, Sketch: r.Sketch}
+		options := normal.Options{Kind: r.Linear, Sketch: r.Sketch, Augmented: sub.Augmented && r.Method == Mehrotra}
 		if sub.ShortLived {
 			options.Updates = shortLivedUpdates
 		}

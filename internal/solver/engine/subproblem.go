@@ -21,6 +21,8 @@ type Subproblem struct {
 	// FewHeavy says that few columns will matter beside the rows, so that Auto should
 	// begin with the Woodbury solver.
 	FewHeavy bool
+	// Augmented lets a direct solver factor the augmented system.
+	Augmented bool
 
 	Parent Parent
 }
@@ -49,6 +51,8 @@ type Iterate struct {
 type Decision struct {
 	// Optimal ends the solve.
 	Optimal bool
+	// GiveUp ends it as a stall does.
+	GiveUp bool
 	// Next is a subproblem to continue with, such as a revised working set.
 	Next *Subproblem
 }
