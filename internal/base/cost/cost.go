@@ -36,8 +36,9 @@ const (
 	SolveRow        = 2     // gathering and scattering for one row of a wide panel
 	SolveColumn     = 8     // the fixed cost of a column of L in a solve
 	ProductFormStep = 0.5   // one step of the product form's recurrence
-	OrderVertex     = 300   // ordering and counting, for each vertex
-	OrderEdge       = 25    // the same for each end of an edge
+	OrderEdge       = 25    // ordering and counting, for each end of an edge
+	DissectEdge     = 200   // the same by nested dissection
+	DissectVertex   = 3000  // and for each vertex
 	OrderVisit      = 0.7   // reading one neighbour again, after an elimination
 	Analysis        = 20e3  // the fixed cost of setting up a factor
 	AnalysisRow     = 500.0 // ordering and laying out a row

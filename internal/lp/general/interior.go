@@ -4,43 +4,36 @@ import (
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/reform"
+	"github.com/sketchlp/sketchlp/internal/lp/scale"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
-const (
-	// leastDualGain is the reform.DualGain from which the dual is solved.
-	leastDualGain = 1.5
-	// nearlyOptimal is the error of an iterate, in standard form, from which crossover is likely to
-	// finish a solve that stalls.
-	nearlyOptimal = 1e-4
-	// exhausted is the fraction of the tolerance at which an iterate that still fails on the
-	// original is left to crossover.
-	exhausted = 1e-3
-	// With fewer rows than fewRows, crossover is so brief that an iterate is measured only if that fails.
-	fewRows = 800
-)
+// leastDualGain is the reform.DualGain from which the dual is solved.
+const leastDualGain = 1.5
 
 // byInteriorPoint solves a reduced LP by an interior point method, and goes on by crossover. If that
 // method finds neither an optimum nor a Farkas ray, the simplex method takes over.
 func (s *solver) byInteriorPoint(r reduced) (engine.Status, error) {
-	p := &parent{solver: s, reduced: r, solved: r.lp}
+	p := &parent{solver: s, reduced: r, watch: newWatch()}
 	outcome, err := p.iterate()
 	switch {
 	case err != nil:
 		return "", err
+	case s.best.Ray != nil:
+		return engine.Infeasible, nil
 	case s.run.NoCrossover && s.strictlyOptimal():
 		return engine.Optimal, nil
 	case s.strictlyOptimal() || outcome.Status == engine.Optimal:
 		return p.crossOver()
 	case engine.StoppedEarly(outcome.Status) && (outcome.Status != engine.IterationLimit || s.run.MaxIterations > 0):
 		return outcome.Status, nil
-	case p.near:
+	case p.near && s.improving == nil:
 		s.run.Retries++
 		return s.byCrossover(r, p.point)
-	case outcome.Last != nil:
-		last := r.restore(p.reducedPoint(outcome.Last.X, outcome.Last.Y))
+	case outcome.Last != nil && s.improving == nil:
+		last := p.scaledPoint(outcome.Last)
 		if s.proveInfeasible(last.Y) {
 			return engine.Infeasible, nil
 		}
@@ -69,22 +62,19 @@ func (p *parent) crossOver() (engine.Status, error) {
 type parent struct {
 	*solver
 	reduced
-	dual   *reform.Dual // nil for the primal
-	solved *model.LP    // the reduced LP or its dual
+	refit  *scale.Scaling // of the reduced LP
+	dual   *reform.Dual   // nil for the primal
+	solved *model.LP      // the reduced LP in those units, or its dual
 
-	// point is the last of the reduced LP that was offered as an answer, which is the best after a
-	// stall. near says that some iterate was nearly optimal.
+	// point is the last of the reduced LP that was offered as an answer, which is the best after a stall.
 	point model.Point
-	near  bool
+	watch
 }
 
 // iterate runs the interior point method on the reduced LP or on its dual.
-func (p *parent) iterate() (_ engine.Outcome, err error) {
-	if reform.DualGain(p.ctx, p.lp) >= leastDualGain {
-		if p.dual, err = reform.NewDual(p.ctx, p.lp); err != nil {
-			return engine.Outcome{}, p.failure(err)
-		}
-		p.solved = p.dual.LP
+func (p *parent) iterate() (engine.Outcome, error) {
+	if err := p.formulate(); err != nil {
+		return engine.Outcome{}, p.failure(err)
 	}
 	if rows, cols := p.solved.Dims(); cols == 0 {
 		p.Evaluate(nil, make([]float64, rows))
@@ -94,22 +84,28 @@ func (p *parent) iterate() (_ engine.Outcome, err error) {
 	if err != nil {
 		return engine.Outcome{}, err
 	}
-	sub.Parent = p
+	sub.Parent, sub.Augmented = p, true
 	return workset.Solve(p.run, sub)
 }
 
-func (p *parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
-	worst := max(it.PrimalResidual, it.DualResidual, it.Gap)
-	p.near = p.near || worst <= nearlyOptimal
-	if rows, _ := p.lp.Dims(); rows < fewRows && !p.run.NoCrossover && worst <= p.run.Tolerance {
-		p.point = p.reducedPoint(it.X, it.Y)
-		return engine.Decision{Optimal: true}, nil
+// formulate sets the LP that is solved. One that was too large or too plain for presolve keeps its units.
+func (p *parent) formulate() (err error) {
+	p.solved, p.refit = p.lp, scale.Identity(p.lp)
+	if p.full {
+		if p.refit, err = scale.Refit(p.ctx, p.lp); err != nil {
+			return err
+		}
+		if p.solved, err = p.refit.Apply(p.ctx, p.lp); err != nil {
+			return err
+		}
 	}
-	if !p.run.NearlySolved(it.Iteration) {
-		return engine.Decision{}, nil
+	if reform.DualGain(p.ctx, p.solved) >= leastDualGain {
+		if p.dual, err = reform.NewDual(p.ctx, p.solved); err != nil {
+			return err
+		}
+		p.solved = p.dual.LP
 	}
-	passes := p.Evaluate(it.X, it.Y) <= p.run.Tolerance
-	return engine.Decision{Optimal: passes || !p.run.NoCrossover && worst <= exhausted*p.run.Tolerance}, nil
+	return nil
 }
 
 func (p *parent) Evaluate(x, y []float64) float64 {
@@ -118,7 +114,8 @@ func (p *parent) Evaluate(x, y []float64) float64 {
 }
 
 func (p *parent) MapProgress(state *pc.Iteration) {
-	state.PrimalObjective, state.DualObjective = p.callersObjective(p.solved, state.PrimalObjective), p.callersObjective(p.solved, state.DualObjective)
+	convert := func(objective float64) float64 { return p.callersObjective(p.solved, objective) / p.refit.Cost }
+	state.PrimalObjective, state.DualObjective = convert(state.PrimalObjective), convert(state.DualObjective)
 	if p.dual != nil {
 		state.PrimalObjective, state.DualObjective = -state.DualObjective, -state.PrimalObjective
 		engine.SwapSides(state)
@@ -131,7 +128,13 @@ func (p *parent) reducedPoint(x, y []float64) model.Point {
 	point := model.Point{X: memory.Clone(x[:cols]), Y: memory.Clone(y[:rows])}
 	p.solved.Project(point)
 	if p.dual != nil {
-		return p.dual.Restore(point)
+		point = p.dual.Restore(point)
 	}
+	p.refit.Undo(point)
 	return point
+}
+
+// scaledPoint maps it on to the scaled LP.
+func (p *parent) scaledPoint(point *pc.Point) model.Point {
+	return p.restore(p.reducedPoint(point.X, point.Y))
 }

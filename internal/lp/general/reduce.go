@@ -32,6 +32,8 @@ const tallDualGain = 50
 type reduced struct {
 	lp        *model.LP
 	presolved *presolve.Reduction // nil if presolve was skipped
+	// full says that presolve has used all its rules.
+	full bool
 	// contradictory says that even the least presolve failed, so that lp has no standard form.
 	contradictory bool
 }
@@ -60,8 +62,9 @@ func (s *solver) reduce() (r reduced, err error) {
 	}
 	if full {
 		r.presolved, err = presolve.Reduce(s.ctx, r.lp)
+		r.full = err == nil
 	}
-	if !full || err != nil { // presolve gives no proof of what it suspects
+	if !r.full { // presolve gives no proof of what it suspects
 		r.presolved, err = presolve.MinimalPresolve(s.ctx, r.lp)
 	}
 	r.contradictory = err != nil

@@ -33,7 +33,8 @@ func TestRestoredBasesAreOptimal(t *testing.T) {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
 		reduced, _ := solveFrom(t, r.LP, model.Basis{})
-		basis, counts := r.RestoreBasis(reduced.Point, reduced.Basis), map[tableau.Status]int{}
+		_, basis := r.RestoreBasis(reduced.Point, reduced.Basis)
+		counts := map[tableau.Status]int{}
 		for _, status := range slices.Concat(basis.Columns, basis.Rows) {
 			counts[status]++
 		}

@@ -5,10 +5,6 @@ import (
 	"slices"
 )
 
-// maxDoubletonColumns limits the product of the lengths of the two columns that
-// a doubleton equation joins, which is the fill that it causes in AAᵀ.
-const maxDoubletonColumns = 30
-
 // removeDoubleton uses the equation a·x + b·y = r to give y the bounds of x, and
 // then to eliminate x.
 func (w *workspace) removeDoubleton(i int32) {
@@ -20,7 +16,7 @@ func (w *workspace) removeDoubleton(i int32) {
 	if !w.canSubstitute(i, x) {
 		x, y = y, x
 	}
-	if !w.canSubstitute(i, x) || int(w.cols[x.index].count-1)*int(w.cols[y.index].count-1) > maxDoubletonColumns {
+	if !w.canSubstitute(i, x) {
 		return
 	}
 	side, term := w.rows[i].lower, w.cols[x.index].times(x.value)

@@ -65,11 +65,15 @@ func (w *workspace) force(i int32, activityBound extreme, bound, sign float64) b
 	return true
 }
 
+// A chain of forcing rows can multiply its duals beyond 1/ε. A dual is therefore made larger than
+// it need be by the fraction signMargin, so that no rounding gives a reduced cost the wrong sign.
+const signMargin = 1e-13
+
 // undo gives the row the smallest dual that turns every reduced cost towards the
 // bound its variable is at.
 func (s *forcingRow) undo(p *point) {
 	size, _ := s.dual(p)
-	p.raiseDual(s.row, s.entries, s.sign*size)
+	p.raiseDual(s.row, s.entries, s.sign*size*(1+signMargin))
 }
 
 // dual returns the size of the row's dual, and the column that sets it if it is not zero.

@@ -165,6 +165,10 @@ func (w *workspace) visitColumn(j int32) {
 	if !col.removed && col.count == 1 {
 		w.removeSingletonColumn(j)
 	}
+	if !col.removed && col.count > 1 {
+		w.tightenSoleLock(j, 1)
+		w.tightenSoleLock(j, -1)
+	}
 }
 
 func (w *workspace) reduction(original *model.LP) (*Reduction, error) {
@@ -218,10 +222,10 @@ func (r *Reduction) Restore(p model.Point) model.Point {
 }
 
 // RestoreBasis returns the basis of the original LP that b, a basis of r.LP with the solution
-// p, stands for. It is optimal if b is, up to rounding.
-func (r *Reduction) RestoreBasis(p model.Point, b model.Basis) model.Basis {
+// p, stands for, and its solution. It is optimal if b is, up to rounding.
+func (r *Reduction) RestoreBasis(p model.Point, b model.Basis) (model.Point, model.Basis) {
 	if r.unchanged {
-		return b
+		return p, b
 	}
 	full := r.spread(p)
 	basis := model.Basis{Columns: make([]tableau.Status, r.cols), Rows: slices.Repeat([]tableau.Status{tableau.Basic}, r.rows)}
@@ -234,7 +238,7 @@ func (r *Reduction) RestoreBasis(p model.Point, b model.Basis) model.Basis {
 	for _, s := range slices.Backward(r.steps) {
 		s.undoBasis(full, basis)
 	}
-	return basis
+	return model.Point{X: full.x, Y: full.y}, basis
 }
 
 // spread gives a point of r.LP the original indices.

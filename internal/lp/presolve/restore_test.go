@@ -22,7 +22,7 @@ func presolvable(seed uint64) *testlp.Case {
 // Solve would hide a wrong postsolve by going on without it, so this test
 // restores interior solutions itself.
 func TestRestoredPointsAreOptimal(t *testing.T) {
-	const kindsOfStep = 8
+	const kindsOfStep = 9
 	seen := map[string]bool{}
 	for seed := range uint64(3000) {
 		c := presolvable(seed)

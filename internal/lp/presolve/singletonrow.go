@@ -35,8 +35,12 @@ func (w *workspace) boundColumn(i int32, entries []entry, pivot entry, v interva
 // undo hands the column's reduced cost to the row, if the bound was the row's.
 func (s *boundFromRow) undo(p *point) {
 	if z := p.z[s.pivot.index]; s.owns(z) {
-		p.raiseDual(s.row, s.entries, z/s.pivot.value)
-		p.z[s.pivot.index] = 0
+		margin := 0.0
+		if s.bounds.lower == s.bounds.upper && !s.owns(-z) { // the other bound can take it
+			margin = signMargin * z
+		}
+		p.raiseDual(s.row, s.entries, (z+margin)/s.pivot.value)
+		p.z[s.pivot.index] = -margin
 	}
 }
 

@@ -14,10 +14,12 @@ const (
 	// maxMovedCost is the largest cost that a substitution spreads over other
 	// columns. A penalty would drown their own costs.
 	maxMovedCost = 1e3
-	// maxSubstitutedColumn is the longest bounded column that is tried.
-	maxSubstitutedColumn = 4
+	// maxSubstitutedColumn is the longest bounded column that is tried, and maxPivotRow the longest row.
+	maxSubstitutedColumn, maxPivotRow = 50, 64
 	// maxFill is how many entries a substitution may add to the matrix.
-	maxFill = 2
+	maxFill = 8
+	// searchesPerEntry comparisons of an index take as long as a rule's visit to an entry.
+	searchesPerEntry = 4
 )
 
 // A substitution eliminated a free variable by means of an equality row.
@@ -40,19 +42,45 @@ func (w *workspace) substituteFreeColumns() {
 		if col.removed || col.count < 2 || col.count > maxSubstitutedColumn && col.interval != everything {
 			continue
 		}
-		pivot, shortest := entry{index: -1}, int32(math.MaxInt32)
+		pivot, shortest := entry{index: -1}, int32(maxPivotRow+1)
 		for _, e := range w.column(j) {
-			row := &w.rows[e.index]
-			fill := int(row.count-2)*int(col.count-2) - 2
-			if row.lower == row.upper && row.count < shortest && fill <= maxFill && row.count <= maxSlackRow &&
-				w.canSubstitute(e.index, entry{j, e.value}) {
+			if row := &w.rows[e.index]; row.lower == row.upper && row.count < shortest && w.canSubstitute(e.index, entry{j, e.value}) {
 				pivot, shortest = e, row.count
 			}
 		}
-		if pivot.index >= 0 && w.impliedFree(j) {
+		if pivot.index >= 0 && w.impliedFree(j) && w.fillsLittle(pivot.index, j) {
 			w.substitute(pivot.index, entry{j, pivot.value})
 		}
 	}
+}
+
+// fillsLittle reports whether a pivot in row i and column j adds at most maxFill entries more than it removes.
+func (w *workspace) fillsLittle(i, j int32) bool {
+	row, column := w.row(i), w.column(j)
+	allowed := maxFill + len(row) + len(column) - 1
+	if (len(row)-1)*(len(column)-1) <= allowed {
+		return true
+	}
+	for _, target := range column {
+		for _, e := range row {
+			if target.index != i && e.index != j && !w.hasEntry(target.index, e.index) {
+				if allowed--; allowed < 0 {
+					return false
+				}
+			}
+		}
+	}
+	return true
+}
+
+// hasEntry searches the shorter of row i and column j.
+func (w *workspace) hasEntry(i, j int32) bool {
+	entries, index := w.rows[i].entries, j
+	if column := w.cols[j].entries; len(column) < len(entries) {
+		entries, index = column, i
+	}
+	w.work += len(entries)/searchesPerEntry + 1
+	return find(entries, index) >= 0
 }
 
 func (w *workspace) canSubstitute(i int32, pivot entry) bool {
@@ -90,13 +118,13 @@ func (w *workspace) substitute(i int32, pivot entry) {
 // subtract lowers the entry in row i and column j by delta.
 func (w *workspace) subtract(i, j int32, delta float64) {
 	row, col := &w.rows[i], &w.cols[j]
-	inCol := find(w.column(j), i)
-	if inCol < 0 {
+	if !w.hasEntry(i, j) {
 		row.entries, col.entries = append(row.entries, entry{j, -delta}), append(col.entries, entry{i, -delta})
 		row.count, col.count = row.count+1, col.count+1
 		return
 	}
-	inRow := find(w.row(i), j)
+	inRow, inCol := find(row.entries, j), find(col.entries, i)
+	w.work += (inRow + inCol) / searchesPerEntry
 	value := difference(col.entries[inCol].value, delta)
 	row.entries[inRow].value, col.entries[inCol].value = value, value
 	if value == 0 {

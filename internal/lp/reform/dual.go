@@ -30,6 +30,7 @@ type Dual struct {
 	primal    *model.LP
 	kept      []int   // the primal's variable for each row of LP
 	rowOf     []int32 // the primal's row for each of the first variables of LP
+	boundOf   []int   // and the primal's variable for each of the others
 	penalties []penalty
 }
 
@@ -88,10 +89,12 @@ func NewDual(ctx context.Context, lp *model.LP) (*Dual, error) {
 	}
 	for k, j := range f.kept {
 		if lp.Lower[j] != 0 && numeric.Finite(lp.Lower[j]) {
+			f.boundOf = append(f.boundOf, j)
 			b.Column(-lp.Lower[j], 0, math.Inf(1))
 			b.Entry(int32(k), 1)
 		}
 		if lp.Upper[j] != 0 && numeric.Finite(lp.Upper[j]) {
+			f.boundOf = append(f.boundOf, j)
 			b.Column(-lp.Upper[j], math.Inf(-1), 0)
 			b.Entry(int32(k), 1)
 		}

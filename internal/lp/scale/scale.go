@@ -55,13 +55,15 @@ func fit(ctx context.Context, lp *model.LP, suspects func(*poll.Poller, *csr.Mat
 	if err != nil {
 		return nil, err
 	}
-	s := &Scaling{Row: e.row, Col: e.col, Cost: powerOfTwo(e.cost), Signal: e.matrix}
-	for _, factors := range [][]float64{s.Row, s.Col} {
-		for k := 0; k < len(factors) && !poller.Stop(0); k++ {
-			factors[k] = powerOfTwo(factors[k])
-		}
+	return &Scaling{Row: powersOfTwo(poller, e.row), Col: powersOfTwo(poller, e.col), Cost: powerOfTwo(e.cost), Signal: e.matrix}, poller.Err()
+}
+
+// powersOfTwo turns exponents into factors, in place.
+func powersOfTwo(poller *poll.Poller, exponents []float64) []float64 {
+	for k := 0; k < len(exponents) && !poller.Stop(0); k++ {
+		exponents[k] = powerOfTwo(exponents[k])
 	}
-	return s, poller.Err()
+	return exponents
 }
 
 func powerOfTwo(exponent float64) float64 {

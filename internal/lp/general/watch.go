@@ -1,0 +1,97 @@
+package general
+
+import (
+	"math"
+
+	"github.com/sketchlp/sketchlp/internal/solver/engine"
+)
+
+// This file decides when the iterations end. An error is the worst of the residuals and the gap.
+
+const (
+	// nearlyOptimal is the error of an iterate, in standard form, from which crossover is likely to
+	// finish a solve that stalls.
+	nearlyOptimal = 1e-4
+	// An iteration is idle if it does not halve the error, although complementarity is below the fraction
+	// exhausted of that. The error is then rounding, and maxIdle such iterations end the solve.
+	exhausted, maxIdle = 0.1, 3
+	// An iterate is tried as a ray when the objectives have crossed by divergenceFactor times the
+	// size of the smaller, and again at each further such factor.
+	divergenceFactor = 100
+)
+
+// A watch is what the iterates have shown so far.
+type watch struct {
+	// near says that some iterate was nearly optimal.
+	near bool
+	// amplification is the last error on the original over that in standard form, or 0.
+	amplification float64
+	// evaluateBelow is the error in standard form from which an iterate may pass on the original.
+	evaluateBelow float64
+	// leastError is the least error of its kind: on the original once one has been measured there.
+	leastError float64
+	idle       int
+	divergence float64 // at which to try the next ray
+}
+
+func newWatch() watch {
+	return watch{evaluateBelow: math.Inf(1), leastError: math.Inf(1), divergence: divergenceFactor}
+}
+
+func (p *parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
+	worst, tolerance := max(it.PrimalResidual, it.DualResidual, it.Gap), p.run.Tolerance
+	p.near = p.near || worst <= nearlyOptimal
+	switch {
+	case !p.run.NoCrossover && worst <= tolerance: // it is measured only if crossover fails
+		p.point = p.reducedPoint(it.X, it.Y)
+		return engine.Decision{Optimal: true}, nil
+	case p.run.NoCrossover && p.run.NearlySolved(it.Iteration) && worst <= p.evaluateBelow:
+		measured := p.Evaluate(it.X, it.Y)
+		if measured <= tolerance {
+			return engine.Decision{Optimal: true}, nil
+		}
+		p.expect(worst, measured, tolerance)
+	}
+	return engine.Decision{GiveUp: p.run.Method == engine.Mehrotra && (p.isExhausted(it, worst) || p.provesRay(it))}, nil
+}
+
+// expect takes the errors of an iterate that has failed on the original. The two tend to fall
+// together, so evaluations are left out until the one in standard form has come nearly far enough.
+func (w *watch) expect(worst, measured, tolerance float64) {
+	const margin, longestWait = 3, 1e-2
+	if w.amplification == 0 {
+		w.leastError = math.Inf(1)
+	}
+	w.amplification, w.evaluateBelow = measured/worst, worst*max(margin*tolerance/measured, longestWait)
+}
+
+// isExhausted reports whether a nearly optimal solve has stopped improving.
+func (w *watch) isExhausted(it engine.Iterate, worst float64) bool {
+	complementarity := it.Mu * float64(len(it.X)) / (1 + math.Abs(it.PrimalObjective))
+	if err := worst * max(w.amplification, 1); err < w.leastError/2 {
+		w.leastError, w.idle = err, 0
+	} else if w.near && complementarity < exhausted*worst {
+		w.idle++
+	}
+	return w.idle >= maxIdle
+}
+
+// provesRay reports whether an iterate has led to a certificate. Weak duality keeps the dual objective
+// below the primal if both are feasible, so one that is far above it points along a ray. An improving
+// ray waits for a nearly feasible point, since the problem may yet prove infeasible.
+func (p *parent) provesRay(it engine.Iterate) bool {
+	primal, dual := math.Abs(it.PrimalObjective), math.Abs(it.DualObjective)
+	crossed, infeasibility := (it.DualObjective-it.PrimalObjective)/(1+min(primal, dual)), it.PrimalResidual
+	if p.dual != nil {
+		primal, dual, infeasibility = dual, primal, it.DualResidual
+	}
+	if !(crossed >= p.divergence) || primal > dual && infeasibility > nearlyOptimal {
+		return false
+	}
+	p.divergence = divergenceFactor * crossed
+	point := p.scaledPoint(it.Point)
+	if primal > dual {
+		return p.proveImproving(point.X)
+	}
+	return p.proveInfeasible(point.Y)
+}
