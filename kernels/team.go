@@ -115,6 +115,22 @@ func (t *Team) Close() {
 	t.closing.Store(false)
 }
 
+// Lend takes one thread from the team, so that the caller can start a goroutine of its own within
+// the cap. The function that it returns gives the thread back, and any goroutine may call it. It is nil
+// if the team has no thread to spare.
+func (t *Team) Lend() (giveBack func()) {
+	if t.Threads() == 1 {
+		return nil
+	}
+	t.Close()
+	for i := range t.helpers {
+		if h := &t.helpers[i]; h.alive.CompareAndSwap(false, true) {
+			return func() { h.alive.Store(false) }
+		}
+	}
+	return nil
+}
+
 func (t *Team) serve(i int) {
 	defer t.running.Done()
 	defer t.helpers[i].alive.Store(false)

@@ -23,6 +23,9 @@ type estimate struct {
 // SolvesPerUpdate tells Mehrotra's driver how many correctors will pay.
 func (c estimate) SolvesPerUpdate() float64 { return c.update / max(c.solve, 1) }
 
+// IterationTime tells a caller how much work another method may take meanwhile.
+func (c estimate) IterationTime() float64 { return c.iteration() }
+
 func (c estimate) scaled(factor float64) estimate {
 	return estimate{factor * c.update, factor * c.solve}
 }

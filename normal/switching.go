@@ -13,6 +13,7 @@ import (
 type costedSolver interface {
 	Solver
 	SolvesPerUpdate() float64
+	IterationTime() float64
 }
 
 // sketchFirst sketches until the steps that it really takes make the direct
@@ -87,10 +88,7 @@ func (s *woodburyFirst) fallBack() error {
 		if s.other, err = p.build(); err != nil {
 			return err
 		}
-		if built, ok := s.other.(*augmentedSolver); ok {
-			p.estimate = built.estimate
-		}
-		s.woodbury.budget = max(p.iteration()/extraIterations, s.leastBudget)
+		s.woodbury.budget = max(s.other.IterationTime()/extraIterations, s.leastBudget)
 	}
 	s.costedSolver = s.other
 	return s.other.Update(s.d2)

@@ -96,6 +96,8 @@ func (w *woodbury) raiseLimit() {
 
 func (w *woodbury) Name() string { return "woodbury" }
 
+func (w *woodbury) IterationTime() float64 { return estimate{w.used.update, w.lastSolve}.iteration() }
+
 func (w *woodbury) SolvesPerUpdate() float64 {
 	return estimate{w.used.update, w.lastSolve}.SolvesPerUpdate()
 }

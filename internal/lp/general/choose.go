@@ -11,7 +11,7 @@ import (
 
 // mayChooseSimplex reports whether the options leave the method open.
 func mayChooseSimplex(o *engine.Options) bool {
-	return o.Method == engine.Mehrotra && !o.InteriorFirst && !o.NoCrossover && o.MaxIterations == 0 && o.Linear == normal.Auto && o.StepSolver == nil
+	return o.Method == engine.Mehrotra && !o.InteriorFirst && o.MaxIterations == 0 && o.Linear == normal.Auto && o.StepSolver == nil
 }
 
 // simplexBudget returns the work that the simplex method gets before an interior point method is
@@ -27,7 +27,7 @@ func (s *solver) simplexBudget(lp *model.LP) float64 {
 	rows, cols := lp.Dims()
 	length := float64(lp.Columns.NNZ()) / float64(max(cols, 1))
 	mostPivots := workPerRow * float64(rows+extraRows) / max(length*length, 1)
-	if !mayChooseSimplex(&s.run.Options) || mostPivots < 1 {
+	if !mayChooseSimplex(&s.run.Options) || s.run.NoCrossover || mostPivots < 1 {
 		return 0
 	}
 	forRows, forCosts := s.pivotsCalledFor(lp)

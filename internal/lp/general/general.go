@@ -109,12 +109,15 @@ func (s *solver) afresh() (engine.Status, error) {
 	case s.run.Method == engine.Simplex || r.contradictory:
 		return s.bySimplex(r, 0)
 	}
+	if s.races(r) {
+		return s.byInteriorPoint(r, true)
+	}
 	if budget := s.simplexBudget(r.lp); budget > 0 {
 		if status, err := s.bySimplex(r, budget); status != engine.Stalled && !errors.Is(err, memory.ErrTooLarge) {
 			return status, err
 		}
 	}
-	return s.byInteriorPoint(r)
+	return s.byInteriorPoint(r, false)
 }
 
 // callersObjective converts the linear part of the objective of an LP in scaled units.

@@ -14,13 +14,16 @@ import (
 const leastDualGain = 1.5
 
 // byInteriorPoint solves a reduced LP by an interior point method, and goes on by crossover. If that
-// method finds neither an optimum nor a Farkas ray, the simplex method takes over.
-func (s *solver) byInteriorPoint(r reduced) (engine.Status, error) {
+// method finds neither an optimum nor a Farkas ray, the simplex method takes over. If raced, it also runs from the start.
+func (s *solver) byInteriorPoint(r reduced, raced bool) (engine.Status, error) {
 	p := &parent{solver: s, reduced: r, watch: newWatch()}
-	outcome, err := p.iterate()
+	outcome, err := p.iterate(raced)
 	switch {
 	case err != nil:
 		return "", err
+	case p.winner != nil:
+		s.run.CountPivots(p.winner.Pivots)
+		return s.postsolve(r, p.winner.point(), p.winner.basis())
 	case s.best.Ray != nil:
 		return engine.Infeasible, nil
 	case s.run.NoCrossover && s.strictlyOptimal():
@@ -69,10 +72,19 @@ type parent struct {
 	// point is the last of the reduced LP that was offered as an answer, which is the best after a stall.
 	point model.Point
 	watch
+	// race is nil unless one is under way, and winner is the simplex method if it has won.
+	race   *race
+	winner *pivoter
 }
 
 // iterate runs the interior point method on the reduced LP or on its dual.
-func (p *parent) iterate() (engine.Outcome, error) {
+func (p *parent) iterate(raced bool) (_ engine.Outcome, err error) {
+	if raced {
+		if p.race, err = p.startRace(p.lp); err != nil {
+			return engine.Outcome{}, err
+		}
+		defer p.endRace()
+	}
 	if err := p.formulate(); err != nil {
 		return engine.Outcome{}, p.failure(err)
 	}

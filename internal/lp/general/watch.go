@@ -52,7 +52,7 @@ func (p *parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
 		}
 		p.expect(worst, measured, tolerance)
 	}
-	return engine.Decision{GiveUp: p.run.Method == engine.Mehrotra && (p.isExhausted(it, worst) || p.provesRay(it))}, nil
+	return engine.Decision{GiveUp: p.run.Method == engine.Mehrotra && (p.losesRace(it) || p.isExhausted(it, worst) || p.provesRay(it))}, nil
 }
 
 // expect takes the errors of an iterate that has failed on the original. The two tend to fall

@@ -70,6 +70,9 @@ func (m *ipm) iterate(sub *Subproblem) (Status, error) {
 	for taken := 0; ; taken++ {
 		it := Iterate{Point: m.driver.Point(), Iteration: m.driver.Iteration()}
 		it.Stalled = m.history.record(it.Point, it.Iteration) && heuristic
+		if costed, ok := m.solver.(interface{ IterationTime() float64 }); ok {
+			it.Time = costed.IterationTime()
+		}
 		decision, err := m.parent.OnIterate(it)
 		switch {
 		case err != nil:

@@ -45,6 +45,8 @@ type Iterate struct {
 	pc.Iteration
 	// Stalled says that the solve ends here, unless the parent changes the subproblem.
 	Stalled bool
+	// Time is the step solver's estimate of an iteration in nanoseconds on one core, or 0 if it has none.
+	Time float64
 }
 
 // A Decision says what follows an iterate. The zero value is another iteration.

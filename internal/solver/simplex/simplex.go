@@ -40,6 +40,8 @@ type Limits struct {
 	Pivots int
 	// Work is in the units of the tableau's, and 0 for no limit.
 	Work float64
+	// MoreWork, if set, is asked for more each time that the work runs out. It returns 0 to end the solve.
+	MoreWork func() float64
 }
 
 // A Solver holds a problem and a basis, and goes on from that basis in each solve.
@@ -234,6 +236,9 @@ func (s *Solver) pause() (end bool, _ Outcome, _ error) {
 		return true, Stalled, err
 	}
 	s.turns++
+	if s.limits.MoreWork != nil && s.Work-s.firstWork >= s.limits.Work {
+		s.limits.Work = s.Work - s.firstWork + s.limits.MoreWork()
+	}
 	if s.Pivots-s.firstPivot >= s.limits.Pivots || s.limits.Work > 0 && s.Work-s.firstWork >= s.limits.Work {
 		return true, Limit, nil
 	}
@@ -252,6 +257,16 @@ func (s *Solver) Measures() (objective, infeasibility float64) {
 		objective += s.base.Cost[j] * x
 	}
 	return objective, infeasibility
+}
+
+// Violations counts the bounds and the signs of reduced costs that the method at work has yet to mend.
+func (s *Solver) Violations() (count int) {
+	for j, slot := range s.Slot {
+		if slot != tableau.Nonbasic && s.basic[slot].violation() > s.primalTolerance || s.gain(int32(j)) > s.dualTolerance {
+			count++
+		}
+	}
+	return count
 }
 
 // uniform returns a number in [0, 1), the same in every run.
