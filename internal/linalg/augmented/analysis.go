@@ -24,10 +24,11 @@ import (
 )
 
 const (
-	// The normal equations may have primalEdges entries under the diagonal for each entry of C.
-	primalEdges = 2
-	// mixedGain is the fraction of an iteration that another form must save over those.
-	mixedGain = 0.15
+	// The normal equations are taken if they have at most fewPrimalEdges entries under the diagonal for
+	// each entry of C, or leastCompared in all. Beyond mostPrimalEdges for each they are not.
+	fewPrimalEdges, mostPrimalEdges, leastCompared = 0.75, 2, 15_000
+	// In between, another form must have mixedGain times fewer.
+	mixedGain = 2
 )
 
 // An Analysis is the plan of a factorisation.
@@ -48,9 +49,6 @@ func (a *Analysis) Cost() supernodal.Cost {
 // Analyze plans the factorisation for the matrix C whose transpose is columns. It returns
 // [supernodal.ErrOverBudget] if the lengths of the lines show that a factorisation would take too
 // long, or the pattern that ordering it would. [supernodal.Analysis.Improve] may find a better order.
-//
-// The normal equations are the most stable form, and are taken if they are about as sparse as K.
-// Otherwise their pattern is given up early, and never ordered.
 func Analyze(team *kernels.Team, columns *csr.Matrix, budget supernodal.Budget) (*Analysis, error) {
 	g, err := newGraph(team.Context(), columns)
 	if err != nil {
@@ -59,29 +57,39 @@ func Analyze(team *kernels.Team, columns *csr.Matrix, budget supernodal.Budget) 
 	if g.leastProducts()*cost.AssemblyProduct > budget.Factor {
 		return nil, cmp.Or(team.Err(), supernodal.ErrOverBudget)
 	}
-	primal, err := g.analyze(team, g.primalForm(), primalEdges*columns.NNZ(), &budget)
-	if err == nil && (primal.Edges() <= columns.NNZ() || !primal.Repays(mixedGain)) || err != nil && !errors.Is(err, supernodal.ErrOverBudget) {
+	a, err := g.choose(team)
+	if err != nil {
+		return nil, err
+	}
+	if a.OrderingTime() > budget.Ordering {
+		return nil, supernodal.ErrOverBudget
+	}
+	return a, a.Order(team)
+}
+
+// choose compares the forms by their patterns, so that only one is ordered. The normal equations are
+// the most stable, and are preferred. Their pattern is given up as soon as it is too dense.
+func (g *graph) choose(team *kernels.Team) (*Analysis, error) {
+	entries := float64(g.columns.NNZ())
+	primal, err := g.pattern(team, g.primalForm(), int(mostPrimalEdges*entries))
+	switch {
+	case errors.Is(err, supernodal.ErrOverBudget):
+		return g.pattern(team, g.mixedForm(), math.MaxInt)
+	case err != nil || float64(primal.Edges()) <= max(fewPrimalEdges*entries, leastCompared):
 		return primal, err
 	}
-	mixed, err := g.analyze(team, g.mixedForm(), math.MaxInt, &budget)
-	if primal != nil && (errors.Is(err, supernodal.ErrOverBudget) || err == nil && mixed.Cost().Iteration() > (1-mixedGain)*primal.Cost().Iteration()) {
+	mixed, err := g.pattern(team, g.mixedForm(), int(float64(primal.Edges())/mixedGain))
+	if errors.Is(err, supernodal.ErrOverBudget) {
 		return primal, nil
 	}
 	return mixed, err
 }
 
-// analyze charges its ordering to the budget.
-func (g *graph) analyze(team *kernels.Team, form []bool, maxEdges int, budget *supernodal.Budget) (*Analysis, error) {
+func (g *graph) pattern(team *kernels.Team, form []bool, maxEdges int) (*Analysis, error) {
 	c, err := g.condense(team.Context(), form)
 	if err != nil {
 		return nil, err
 	}
 	pattern, err := c.Pattern(team, maxEdges)
-	if err != nil {
-		return nil, err
-	}
-	if budget.Ordering -= pattern.OrderingTime(); budget.Ordering < 0 {
-		return nil, supernodal.ErrOverBudget
-	}
-	return &Analysis{pattern, c}, pattern.Order(team)
+	return &Analysis{pattern, c}, err
 }

@@ -44,8 +44,8 @@ func (a *Analysis) Edges() int { return len(a.graph.Adjacent) / 2 }
 // OrderingTime predicts the most nanoseconds that [Analysis.Order] takes, which are those for a nearly dense matrix.
 func (a *Analysis) OrderingTime() float64 { return ordering.GreedyVisits(a.graph) * cost.OrderVisit }
 
-// Repays reports whether saving a fraction of the flops is worth two more orderings.
-func (a *Analysis) Repays(gain float64) bool {
+// repays reports whether saving a fraction of the flops is worth two more orderings.
+func (a *Analysis) repays(gain float64) bool {
 	dissection := cost.DissectVertex*float64(a.graph.Len()) + cost.DissectEdge*float64(len(a.graph.Adjacent))
 	return gain*usualIterations*cost.BlockedFlop*a.Flops > 2*dissection
 }
@@ -60,7 +60,7 @@ func (a *Analysis) Order(team *kernels.Team) error {
 // Improve tries other orders for as long as an iteration is dear enough to repay them.
 func (a *Analysis) Improve(team *kernels.Team) error {
 	for n, r := range rounds() {
-		if !a.Repays(r.gain) || n > 0 && !a.dissected {
+		if !a.repays(r.gain) || n > 0 && !a.dissected {
 			break
 		}
 		var layouts [len(r.strategies)]layout

@@ -7,11 +7,15 @@ import (
 	"github.com/sketchlp/sketchlp/internal/lp/scale"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
+	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
 // leastDualGain is the reform.DualGain from which the dual is solved.
 const leastDualGain = 1.5
+
+// longRow is the mean length from which rows count as long.
+const longRow = 8
 
 // byInteriorPoint solves a reduced LP by an interior point method, and goes on by crossover. If that
 // method finds neither an optimum nor a Farkas ray, the simplex method takes over. If raced, it also runs from the start.
@@ -111,13 +115,24 @@ func (p *parent) formulate() (err error) {
 			return err
 		}
 	}
-	if reform.DualGain(p.ctx, p.solved) >= leastDualGain {
+	if p.prefersDual() {
 		if p.dual, err = reform.NewDual(p.ctx, p.solved); err != nil {
 			return err
 		}
 		p.solved = p.dual.LP
 	}
 	return nil
+}
+
+// prefersDual reports whether to solve the dual. A sparse factor of the augmented system is the same for
+// both, so a presolved LP gains only from a working set, or from CG where long rows would fill that factor.
+func (p *parent) prefersDual() bool {
+	rows, cols := p.lp.Dims()
+	if entries := p.lp.Columns.NNZ(); p.full && p.run.Method == engine.Mehrotra && p.run.Linear == normal.Auto && p.run.StepSolver == nil &&
+		entries < longRow*rows && !workset.Pays(cols, rows, entries) && sizeOf(p.lp) >= leastRaced {
+		return false
+	}
+	return reform.DualGain(p.ctx, p.solved) >= leastDualGain
 }
 
 func (p *parent) Evaluate(x, y []float64) float64 {
