@@ -60,6 +60,8 @@ type Options struct {
 	// PivotProgress is called there a few times a second while Solve or a fit pivots, with the
 	// pivots so far, the objective and the sum of the violations in scaled units.
 	PivotProgress func(pivots int, objective, infeasibility float64)
+	// Phase is called there when Solve begins a phase, with a few words to show a user, such as "presolving".
+	Phase func(name string)
 }
 
 // A Method is an algorithm.

@@ -69,7 +69,7 @@ func checkGram(t *testing.T, m *arena, blocks *Blocks, rows, terms int, weight [
 	wantCloseMatrix(t, "AddGramTrans"+shape, gTrans, want, true, terms)
 }
 
-func TestSubMulTransMatchesGonum(t *testing.T) {
+func TestMulTransMatchesGonum(t *testing.T) {
 	shapes := [][3]int{{0, 3, 2}, {3, 0, 2}, {3, 2, 0}, {260, 251, 20}, {70, 30, 300}, {30, 270, 9}}
 	for rows := 1; rows < 20; rows++ {
 		for cols := 1; cols < 30; cols += 3 {
@@ -92,6 +92,11 @@ func TestSubMulTransMatchesGonum(t *testing.T) {
 					}
 					must(t, blocks.SubMulTrans(c, pair[0], pair[1], lowerOnly))
 					wantCloseMatrix(t, fmt.Sprint(shape, lowerOnly), c, want, lowerOnly, depth)
+					if !isEmpty(c) && depth > 0 {
+						blas64.Gemm(blas.NoTrans, blas.Trans, 0.5, pair[0], pair[1], 1, want)
+					}
+					must(t, blocks.AddMulTrans(c, 0.5, pair[0], pair[1], lowerOnly))
+					wantCloseMatrix(t, fmt.Sprint(shape, lowerOnly, " and back"), c, want, lowerOnly, depth)
 				}
 			}
 			m.release()

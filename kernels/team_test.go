@@ -71,3 +71,23 @@ func TestCloseWaitsForTheHelpers(t *testing.T) {
 		}
 	}
 }
+
+func TestALentThreadRunsNoChunk(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	team := NewTeam(t.Context(), 2)
+	defer team.Close()
+	team.Run(100, func(int, int) {})
+	giveBack := team.Lend()
+	if giveBack == nil || team.Lend() != nil || NewTeam(t.Context(), 1).Lend() != nil {
+		t.Fatal("a team of two has exactly one thread to lend")
+	}
+	team.Run(10_000, func(_, worker int) {
+		if runtime.Gosched(); worker != 0 {
+			t.Error("the lent thread ran a chunk")
+		}
+	})
+	giveBack()
+	if team.Lend() == nil {
+		t.Error("the thread did not come back")
+	}
+}

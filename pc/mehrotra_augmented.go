@@ -42,7 +42,7 @@ func (m *mehrotra) solveAugmented(target complementarityTarget) error {
 		m.problem.A.MulTransVec(best.atdy, best.dy)
 	}
 	m.sweep.each(func(at span, _ *reduction) {
-		for k, s := range m.sides {
+		for k, s := range m.sidesAt(at) {
 			target(at.of(trial.sides[k].rc), at, s, &best.sides[k])
 		}
 		if m.dualRightHandSide(at, at.of(trial.dx), trial); change {
@@ -58,7 +58,7 @@ func (m *mehrotra) solveAugmented(target complementarityTarget) error {
 // dualRightHandSide sets h on a span, for the r_c of a direction.
 func (m *mehrotra) dualRightHandSide(at span, h []float64, d *direction) {
 	copy(h, at.of(m.rd))
-	for k, s := range m.sides {
+	for k, s := range m.sidesAt(at) {
 		s.eliminate(at, at.of(d.sides[k].rc), h)
 	}
 }
@@ -74,7 +74,7 @@ func (m *mehrotra) subtractDualSide(at span, h []float64, d *direction) {
 // completeAugmented finds Δt and Δz from Δx.
 func (m *mehrotra) completeAugmented(d *direction) error {
 	d.setTotal(m.sweep.total(func(at span, total *reduction) {
-		for k, s := range m.sides {
+		for k, s := range m.sidesAt(at) {
 			s.substitute(at, &d.sides[k], at.of(d.dx), at.of(d.dx), total)
 		}
 	}))

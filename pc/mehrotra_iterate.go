@@ -37,7 +37,7 @@ func newMehrotra(team *kernels.Team, problem Problem, solver normal.Solver) *meh
 	}
 	m.best, m.trial = newDirection(arena, team, rows, cols, len(m.sides)), newDirection(arena, team, rows, cols, len(m.sides))
 	total := m.sweep.total(func(at span, total *reduction) {
-		for _, s := range m.sides {
+		for _, s := range m.sidesAt(at) {
 			total.sum[0] += kernels.Dot(at.of(s.Finite), at.of(s.Finite))
 		}
 		total.max[0] = max(total.max[0], numeric.MaxAbs(at.of(problem.C)))
@@ -54,7 +54,7 @@ func (m *mehrotra) advance() {
 	m.sweep.eachToEnd(func(at span, _ *reduction) {
 		kernels.Axpy(primal, at.of(d.dx), at.of(m.point.X))
 		kernels.Axpy(dual, at.of(d.atdy), at.of(m.aty))
-		for k, s := range m.sides {
+		for k, s := range m.sidesAt(at) {
 			kernels.Axpy(primal, at.of(d.sides[k].dt), at.of(s.T))
 			kernels.Axpy(dual, at.of(d.sides[k].dz), at.of(s.Z))
 		}
@@ -85,7 +85,7 @@ func (m *mehrotra) measure() {
 		copy(rd, c)
 		kernels.Axpy(-1, at.of(m.aty), rd)
 		clear(theta)
-		for _, s := range m.sides {
+		for _, s := range m.sidesAt(at) {
 			s.assess(at, x, rd, theta, total)
 		}
 		total.sum[sumPrimalObjective] += kernels.Dot(c, x)

@@ -141,7 +141,7 @@ func (m *mehrotra) rightHandSide(at span, target complementarityTarget) {
 	copy(h, at.of(m.rd))
 	kernels.Axpy(-1, at.of(m.best.atdy), h)
 	dispatch.AddProduct(h, h, -1, at.of(m.proximal), at.of(m.best.dx))
-	for k, s := range m.sides {
+	for k, s := range m.sidesAt(at) {
 		rc := at.of(m.trial.sides[k].rc)
 		target(rc, at, s, &m.best.sides[k])
 		s.eliminate(at, rc, h)
@@ -162,7 +162,7 @@ func (m *mehrotra) substitute(at span, adjusted bool, total *reduction) {
 		copy(unadjusted, dx)
 		kernels.Axpy(-1, at.of(m.u), dx)
 	}
-	for k, s := range m.sides {
+	for k, s := range m.sidesAt(at) {
 		s.substitute(at, &m.trial.sides[k], dx, unadjusted, total)
 	}
 }

@@ -65,7 +65,7 @@ func (m *mehrotra) regularize(at span) {
 		}
 		d2[j] = 1 / theta
 	}
-	for _, s := range m.sides {
+	for _, s := range m.sidesAt(at) {
 		for j, inverse := range at.of(s.Inverse)[:n] {
 			inverseSlack[j] += inverse
 		}

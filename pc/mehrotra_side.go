@@ -11,7 +11,10 @@ import (
 
 // A side is the lower or the upper bounds of all variables. Each finite bound
 // gives an equation t = sign·(x − bound) and a complementary pair t·z = μ.
-type side struct{ dispatch.Side }
+type side struct {
+	dispatch.Side
+	end int // after the last finite bound
+}
 
 // A sideStep is a side's part of a direction.
 type sideStep struct {
@@ -29,15 +32,24 @@ func newSide(arena *memory.Arena, team *kernels.Team, sign float64, variables in
 		return nil
 	}
 	v := vectors(arena, team, variables, 6)
-	s := &side{dispatch.Side{Sign: sign, Bound: v(), Finite: v(), T: v(), Z: v(), Inverse: v(), Residual: v()}}
+	s := &side{Side: dispatch.Side{Sign: sign, Bound: v(), Finite: v(), T: v(), Z: v(), Inverse: v(), Residual: v()}}
 	poller := poll.New(team.Context())
 	for j := 0; j < variables && !poller.Stop(cost.VariableEntries); j++ {
 		s.T[j] = 1
 		if numeric.Finite(bound(j)) {
-			s.Bound[j], s.Finite[j] = bound(j), 1
+			s.Bound[j], s.Finite[j], s.end = bound(j), 1, j+1
 		}
 	}
 	return s
+}
+
+// sidesAt returns the sides that a sweep must visit on a span. Slacks come last, and seldom have an
+// upper bound. Where a side has none, its vectors keep the values that they began with.
+func (m *mehrotra) sidesAt(at span) []*side {
+	if last := len(m.sides) - 1; last >= 0 && at.low >= m.sides[last].end {
+		return m.sides[:last]
+	}
+	return m.sides
 }
 
 // The entries of the reduction of an assessment.

@@ -63,6 +63,7 @@ func timingFlags(flags *flag.FlagSet) (c *ratios.Config, start func(out io.Write
 func defineCompare(flags *flag.FlagSet) action {
 	c, start := timingFlags(flags)
 	peers := regexpFlag(flags, "peers", "run only the peers that match `REGEXP`: clp, clp-dual, highs-simplex, highs-ipm, gonum, svm_cg, homotopy, spgl1, quantreg, release")
+	c.Methods = regexpFlag(flags, "methods", "run only the methods of a peer that match `REGEXP`, such as dual+presolve or ipx")
 	flags.BoolVar(&c.Cold, "cold", false, "make both sides pay for page faults, as a new process does")
 	flags.BoolVar(&c.NoCrossover, "no-crossover", false, "let both sides end at an interior solution of an MPS file")
 	csv := flags.String("csv", "", "write every method's result to `FILE`")

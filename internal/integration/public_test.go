@@ -102,3 +102,38 @@ func TestTheSimplexMethodSolvesPublicLPs(t *testing.T) {
 		}
 	})
 }
+
+// slowHard lists the hard LPs that take more than a few seconds. The command bench solves them.
+var slowHard = []string{"ex9", "opm2-z11-s8", "pds-40", "ps", "satellites3-25", "supportcase10", "triptim1"}
+
+func TestHardLPsEndAtAVertex(t *testing.T) {
+	eachPublicLP(t, []string{"hard"}, slowHard, func(t *testing.T, p sketchlp.Problem, expect func(sketchlp.Status, float64)) {
+		r := mustSolve(t, p, nil)
+		expect(r.Status, r.Objective)
+		if _, err := sketchlp.Check(t.Context(), p, r, nil); err != nil || r.Basis == nil {
+			t.Errorf("%v, with the basis %t", err, r.Basis != nil)
+		}
+	})
+}
+
+// Flux variability fixes the growth of a metabolic model at its greatest, which leaves next to no interior.
+func TestFluxVariabilityAgreesWithTheSimplexMethod(t *testing.T) {
+	if testing.Short() {
+		t.Skip("reads public data")
+	}
+	p, err := workload.ReadLP(t.Context(), publicdata.Path(t, "hard", "fva-ijo1366.lp.gz"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	const tries = 32
+	for try := range tries {
+		clear(p.C)
+		p.C[try*len(p.C)/tries], p.Maximize = 1, try%2 == 0
+		want := mustSolve(t, *p, &sketchlp.Options{Method: sketchlp.Simplex})
+		for _, opts := range []*sketchlp.Options{nil, {NoCrossover: true}} {
+			if r := mustSolve(t, *p, opts); r.Status != sketchlp.Optimal || !workload.Agree(r.Objective, want.Objective) {
+				t.Errorf("try %d with %+v: got %+v, want %v", try, opts, r.Report, want.Objective)
+			}
+		}
+	}
+}

@@ -30,6 +30,8 @@ type Config struct {
 	peer.Config
 	// Match selects problems by name.
 	Match *regexp.Regexp
+	// Methods selects the methods of the peers by name, if it is not nil.
+	Methods *regexp.Regexp
 	// Limit bounds every solve of a suite's problem. Zero means the suite's own limit.
 	Limit time.Duration
 }

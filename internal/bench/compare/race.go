@@ -74,6 +74,9 @@ func (c Config) newRace(ctx context.Context, problem workload.Case, opts sketchl
 		if err != nil {
 			return nil, err
 		}
+		if c.Methods != nil {
+			methods = slices.DeleteFunc(methods, func(m peer.Method) bool { return !c.Methods.MatchString(m.Name) })
+		}
 		lead := 0
 		if winner := previous.fastest(name); winner != nil {
 			lead = max(0, slices.IndexFunc(methods, func(m peer.Method) bool { return m.Name == winner.Name }))

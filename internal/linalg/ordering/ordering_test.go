@@ -7,6 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sketchlp/sketchlp/internal/base/poll"
+	"github.com/sketchlp/sketchlp/internal/testkit/tripwire"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -141,6 +143,35 @@ func TestTreesAndStarsDoNotFill(t *testing.T) {
 
 // George's nested dissection of a k×k mesh has 7.75·k²·log₂k nonzeros to leading
 // order. Good orders of the five-point mesh have under half that; the band has k³.
+// hubs joins each of many leaves to two of a few vertices, which are just short of counting as dense.
+func hubs(leaves, count int) Graph {
+	var edges [][2]int
+	for leaf := range leaves {
+		edges = append(edges, [2]int{count + leaf, leaf % count}, [2]int{count + leaf, (leaf + 1) % count})
+	}
+	return fromEdges(count+leaves, edges)
+}
+
+func TestLongListsAreNotReadForEachNeighbour(t *testing.T) {
+	const leaves, count, interval = 20_000, 40, 1000
+	g := hubs(leaves, count)
+	for _, rule := range []Rule{MinDegree, MinFill, MinMeanFill} {
+		var polls int64
+		ctx := tripwire.New(poll.WithInterval(t.Context(), interval), func(count int64) bool { polls = count; return false })
+		order, err := Greedy(kernels.NewTeam(ctx, 1), g, rule, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if visits := int(polls) * interval; visits > 20*len(g.Adjacent) {
+			t.Errorf("rule %d read %d entries of %d", rule, visits, len(g.Adjacent))
+		}
+		// The leaves go first, and leave a cycle.
+		if got, want := nonzeros(t, g, order), 2*leaves+2*count-3; got != want {
+			t.Errorf("rule %d gave %d entries, want %d", rule, got, want)
+		}
+	}
+}
+
 func TestFillOnSquareMesh(t *testing.T) {
 	g, limit := mesh(128, 128), 31*128*128*7/8
 	for name, rule := range rules {

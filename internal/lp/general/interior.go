@@ -9,6 +9,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
 	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/pc"
+	"math"
 )
 
 // leastDualGain is the reform.DualGain from which the dual is solved.
@@ -23,11 +24,12 @@ func (s *solver) byInteriorPoint(r reduced, raced bool) (engine.Status, error) {
 	p := &parent{solver: s, reduced: r, watch: newWatch()}
 	outcome, err := p.iterate(raced)
 	switch {
-	case err != nil:
-		return "", err
 	case p.winner != nil:
+		s.best = Answer{}
 		s.run.CountPivots(p.winner.Pivots)
 		return s.postsolve(r, p.winner.point(), p.winner.basis())
+	case err != nil:
+		return "", err
 	case s.best.Ray != nil:
 		return engine.Infeasible, nil
 	case s.run.NoCrossover && s.strictlyOptimal():
@@ -83,11 +85,12 @@ type parent struct {
 
 // iterate runs the interior point method on the reduced LP or on its dual.
 func (p *parent) iterate(raced bool) (_ engine.Outcome, err error) {
+	p.run.ReportPhase("ordering and factoring")
 	if raced {
 		if p.race, err = p.startRace(p.lp); err != nil {
 			return engine.Outcome{}, err
 		}
-		defer p.endRace()
+		defer p.endRace(false)
 	}
 	if err := p.formulate(); err != nil {
 		return engine.Outcome{}, p.failure(err)
@@ -136,6 +139,9 @@ func (p *parent) prefersDual() bool {
 }
 
 func (p *parent) Evaluate(x, y []float64) float64 {
+	if p.winner != nil {
+		return math.Inf(1)
+	}
 	p.point = p.reducedPoint(x, y)
 	return p.evaluate(p.restore(p.point))
 }

@@ -72,6 +72,7 @@ func (p *pivoter) point() model.Point {
 // crossOver starts from the basis that a nearly optimal point leads to.
 func (p *pivoter) crossOver(from model.Point) error {
 	ctx := p.owner.ctx
+	p.owner.run.ReportPhase("crossing over to a vertex")
 	x, z := append(slices.Clone(from.X), p.lp.Activities(ctx, from.X)...), append(p.lp.ReducedCosts(ctx, from.Y), from.Y...)
 	for j := p.N; j < len(x); j++ {
 		x[j], z[j] = -x[j], -z[j]
@@ -90,6 +91,7 @@ func (p *pivoter) crossOver(from model.Point) error {
 
 // solve pivots for at most so much more work, or without that limit if it is 0.
 func (p *pivoter) solve(work float64) (simplex.Outcome, error) {
+	p.owner.run.ReportPhase("pivoting")
 	defer p.watch(func() (float64, float64) {
 		objective, infeasibility := p.Measures()
 		return p.owner.callersObjective(p.lp, objective), infeasibility

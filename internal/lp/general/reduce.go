@@ -40,6 +40,7 @@ type reduced struct {
 
 // reduce returns no LP if it has proven the scaled one infeasible instead.
 func (s *solver) reduce() (r reduced, err error) {
+	s.run.ReportPhase("presolving")
 	if r.lp, err = s.simplify(); err != nil {
 		return r, err
 	}

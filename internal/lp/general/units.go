@@ -10,6 +10,7 @@ import (
 
 // scale sets the units, the checker and the scaled LP. It keeps the units that it has for the same matrix.
 func (s *solver) scale() error {
+	s.run.ReportPhase("scaling")
 	if s.matrix != s.original.Columns {
 		units, err := scale.Fit(s.ctx, s.original)
 		if err != nil {

@@ -39,7 +39,13 @@ func newWatch() watch {
 }
 
 func (p *parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
+	if p.losesRace(it) {
+		return engine.Decision{GiveUp: true}, nil
+	}
 	worst, tolerance := max(it.PrimalResidual, it.DualResidual, it.Gap), p.run.Tolerance
+	if it.Index == 0 {
+		p.run.ReportPhase("iterating")
+	}
 	p.near = p.near || worst <= nearlyOptimal
 	switch {
 	case !p.run.NoCrossover && worst <= tolerance: // it is measured only if crossover fails
@@ -52,7 +58,7 @@ func (p *parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
 		}
 		p.expect(worst, measured, tolerance)
 	}
-	return engine.Decision{GiveUp: p.run.Method == engine.Mehrotra && (p.losesRace(it) || p.isExhausted(it, worst) || p.provesRay(it))}, nil
+	return engine.Decision{GiveUp: p.run.Method == engine.Mehrotra && (p.isExhausted(it, worst) || p.provesRay(it))}, nil
 }
 
 // expect takes the errors of an iterate that has failed on the original. The two tend to fall

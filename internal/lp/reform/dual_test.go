@@ -13,6 +13,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/lp/scale"
 	"github.com/sketchlp/sketchlp/internal/lp/verify"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 	"github.com/sketchlp/sketchlp/internal/testkit/testlp"
 )
 
@@ -35,7 +36,33 @@ func throughDual(t *testing.T, lp *model.LP) (form *reform.Dual, objective float
 	if !(m.Worst() <= 1e-6 && math.Abs(m.Objective+answer.Objective) <= 1e-6*(1+math.Abs(m.Objective))) {
 		t.Errorf("the dual's optimum %v maps back to %+v", answer.Objective, m)
 	}
+	checkBasis(t, lp, form, answer)
 	return form, m.Objective
+}
+
+// checkBasis maps the dual's vertex to the primal and back again. The simplex method would mend a wrong
+// basis, so this counts its pivots. It needs some only where a variable is left free.
+func checkBasis(t *testing.T, lp *model.LP, form *reform.Dual, dual *general.Answer) {
+	t.Helper()
+	run, err := engine.Begin(t.Context(), &engine.Options{Method: engine.Simplex})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer run.End()
+	basis, counts := form.RestoreBasis(dual.Basis), map[tableau.Status]int{}
+	for _, status := range slices.Concat(basis.Columns, basis.Rows) {
+		counts[status]++
+	}
+	primal, err := (&general.Warm{Basis: basis}).Solve(run, lp, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if pivots := run.Report(primal.Status).Pivots; counts[tableau.Basic] != len(basis.Rows) || pivots > 0 && counts[tableau.Free] == 0 {
+		t.Errorf("the basis has %v for %d rows, and took %d pivots", counts, len(basis.Rows), pivots)
+	}
+	if m := verify.New(t.Context(), form.LP, scale.Identity(form.LP)).Point(form.Map(t.Context(), primal.Point)); !(m.Worst() <= 1e-9) {
+		t.Errorf("the primal's optimum maps to %+v", m)
+	}
 }
 
 func TestEveryKindOfBoundMapsBack(t *testing.T) {

@@ -83,3 +83,24 @@ func TestCancellation(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// Each row x[i] ≤ 4·x[i+1] has the entries ±1 if the units fall by 4 from one variable to the next,
+// though all variables have the same bounds and costs.
+func TestRefitUndoesDriftAlongAChain(t *testing.T) {
+	const length = 16
+	var rows []vec
+	for i := range length - 1 {
+		row := make(vec, length+2)
+		row[0], row[1+i], row[2+i] = -inf, 1, -4
+		rows = append(rows, row)
+	}
+	_, scaled := fit(t, testlp.Small(slices.Repeat(vec{-1}, length), slices.Repeat([][2]float64{{0, 1}}, length), rows...))
+	units, err := scale.Refit(t.Context(), scaled)
+	if err != nil {
+		t.Fatal(err)
+	}
+	spread := func(lp *model.LP) float64 { return slices.Max(lp.Upper) / slices.Min(lp.Upper) }
+	if before, after := spread(scaled), spread(units.WithMatrix(scaled, nil)); before < 1e6 || after > 16 {
+		t.Errorf("the bounds spanned a factor of %g, and now %g", before, after)
+	}
+}

@@ -7,18 +7,18 @@ import (
 )
 
 // A Background does one piece of work after another beside the run's own goroutine, on a thread
-// that the team lends it. With no thread to spare, a piece is done when it is waited for.
+// that the team lends it. With no thread to spare, a piece is done before [Background.Start] returns.
 type Background struct {
-	run *Run
-	ctx abortContext
-	// waiting is a piece that has no thread. A piece that has one ends by sending its panic, or nil, on done.
-	waiting func()
-	done    chan *taskPanic
+	run    *Run
+	ctx    abortContext
+	before counts
+	// done is closed when the piece that is under way ends, after its panic if it has one.
+	done chan *taskPanic
 }
 
-// NewBackground returns a background whose work may claim so many bytes.
+// NewBackground returns a background whose work may claim so many bytes. The caller must call End.
 func (r *Run) NewBackground(bytes float64) *Background {
-	return &Background{run: r, ctx: abortContext{Context: memory.WithBudget(r.ctx.Context, int64(bytes))}}
+	return &Background{run: r, ctx: abortContext{Context: memory.WithBudget(r.ctx.Context, int64(bytes))}, before: r.counts}
 }
 
 // Context returns the context of the work.
@@ -28,7 +28,7 @@ func (b *Background) Context() context.Context { return &b.ctx }
 func (b *Background) Start(work func()) {
 	giveBack := b.run.Team.Lend()
 	if giveBack == nil {
-		b.waiting = work
+		work()
 		return
 	}
 	done := make(chan *taskPanic, 1)
@@ -47,20 +47,23 @@ func (b *Background) Start(work func()) {
 
 // Wait returns when the last piece is done, and raises its panic again.
 func (b *Background) Wait() {
-	work, done := b.waiting, b.done
-	b.waiting, b.done = nil, nil
-	if work != nil {
-		work()
-	} else if done != nil {
+	if done := b.done; done != nil {
+		b.done = nil
 		if p := <-done; p != nil {
 			panic(p.value)
 		}
 	}
 }
 
-// Abort cancels the context, and waits only for a piece that has begun.
-func (b *Background) Abort() {
+// Preempt is for a piece that has made the run's own work needless. That work sees a cancellation
+// until End, which takes back its counts, since how far it got depends on the threads.
+func (b *Background) Preempt() { b.run.ctx.preempted.Store(true) }
+
+// End cancels the piece that is under way, and waits for it.
+func (b *Background) End() {
 	b.ctx.aborted.Store(true)
-	b.waiting = nil
 	b.Wait()
+	if b.run.ctx.preempted.Swap(false) {
+		b.run.counts = b.before
+	}
 }

@@ -1,8 +1,9 @@
 package engine
 
 import (
-	"github.com/sketchlp/sketchlp/pc"
 	"math"
+
+	"github.com/sketchlp/sketchlp/pc"
 )
 
 // CountInner adds inner steps, and names the solver that took them.
@@ -39,5 +40,12 @@ func (r *Run) ReportPivots(measures func() (objective, infeasibility float64)) {
 	if r.PivotProgress != nil {
 		objective, infeasibility := measures()
 		r.PivotProgress(r.pivots, objective, infeasibility)
+	}
+}
+
+// ReportPhase passes the name of a phase to Phase.
+func (r *Run) ReportPhase(name string) {
+	if r.Phase != nil {
+		r.OnCaller(func() { r.Phase(name) })
 	}
 }

@@ -19,11 +19,16 @@ const gracePerEntry = 150 * time.Nanosecond
 type graceContext struct {
 	context.Context
 	lenient atomic.Bool
-	noticed atomic.Pointer[time.Time]
+	// preempted cancels the passes, but not the run: see [Background.Preempt].
+	preempted atomic.Bool
+	noticed   atomic.Pointer[time.Time]
 }
 
 func (c *graceContext) Err() error {
 	err := c.Context.Err()
+	if err == nil && c.preempted.Load() {
+		return context.Canceled
+	}
 	if err == nil {
 		return nil
 	}

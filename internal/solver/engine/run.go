@@ -37,6 +37,7 @@ type Options struct {
 	Seed          uint64
 	Progress      func(pc.Iteration)
 	PivotProgress func(pivots int, objective, infeasibility float64)
+	Phase         func(name string)
 }
 
 // Report has the fields of sketchlp.Report, to which it converts.

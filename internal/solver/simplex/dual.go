@@ -10,24 +10,48 @@ import (
 // dualPhases runs the dual method. A cold start is made dual feasible by a first phase. A warm
 // one, or one that is much nearer to primal feasible, has its costs shifted for the primal method to mend.
 func (s *Solver) dualPhases(damping float64) (Outcome, error) {
-	if !s.cold {
+	resumed := s.interrupted
+	switch {
+	case resumed == secondPhase:
+		return s.dualIn(secondPhase, 0, damping)
+	case resumed == noPhase && !s.cold:
 		if s.makeDualFeasible() {
 			s.computePrimals()
 		}
-		return s.dual(unperturbedPivots, damping)
+		return s.dualIn(secondPhase, unperturbedPivots, damping)
 	}
-	if wrong := s.unflippable(); wrong > 0 && wrong <= nearlyPrimalFeasible*len(s.rows.listed) {
-		s.perturbAll()
-		if outcome, err := s.firstPhase(); outcome == Limit || err != nil {
+	if wrong := s.unflippable(); resumed == firstPhase || wrong > 0 && wrong <= nearlyPrimalFeasible*len(s.rows.listed) {
+		if resumed == noPhase {
+			s.perturbAll()
+		}
+		if outcome, err := s.minimizeDualInfeasibility(); outcome == Limit || err != nil {
 			return outcome, err
 		}
 	}
 	s.makeDualFeasible()
-	if s.Pivots == s.firstPivot {
+	if s.Pivots == s.firstPivot && resumed == noPhase {
 		s.perturbAll()
 	}
 	s.computePrimals()
-	return s.dual(0, damping)
+	return s.dualIn(secondPhase, 0, damping)
+}
+
+// A phase is one of the dual method's.
+type phase int8
+
+const (
+	noPhase phase = iota
+	firstPhase
+	secondPhase
+)
+
+// dualIn is [Solver.dual], and records the phase if it meets the limit.
+func (s *Solver) dualIn(p phase, unperturbed int, damping float64) (Outcome, error) {
+	outcome, err := s.dual(unperturbed, damping)
+	if s.interrupted = noPhase; outcome == Limit {
+		s.interrupted = p
+	}
+	return outcome, err
 }
 
 // unflippable counts the reduced costs of the wrong sign that flipping a bound cannot mend.
@@ -40,9 +64,9 @@ func (s *Solver) unflippable() (count int) {
 	return count
 }
 
-// firstPhase minimises the sum of the dual infeasibilities. That is the same problem with each
+// minimizeDualInfeasibility is the first phase. That is the same problem with each
 // bound at zero, and a unit box in place of those that are missing, so every basis is dual feasible.
-func (s *Solver) firstPhase() (Outcome, error) {
+func (s *Solver) minimizeDualInfeasibility() (Outcome, error) {
 	for j := range s.side {
 		lower, upper := 0.0, 0.0
 		if !s.boxed(int32(j)) {
@@ -60,7 +84,7 @@ func (s *Solver) firstPhase() (Outcome, error) {
 	}
 	s.makeDualFeasible()
 	s.computePrimals()
-	outcome, err := s.dual(0, 1)
+	outcome, err := s.dualIn(firstPhase, 0, 1)
 	copy(s.Lower, s.base.Lower)
 	copy(s.Upper, s.base.Upper)
 	for j := range s.side {

@@ -40,8 +40,9 @@ type Limits struct {
 	Pivots int
 	// Work is in the units of the tableau's, and 0 for no limit.
 	Work float64
-	// MoreWork, if set, is asked for more each time that the work runs out. It returns 0 to end the solve.
-	MoreWork func() float64
+	// Resume says that nothing has changed since a solve that met its limit. The dual method then
+	// goes on with the same perturbations, where it would otherwise start again from the basis.
+	Resume bool
 }
 
 // A Solver holds a problem and a basis, and goes on from that basis in each solve.
@@ -74,6 +75,8 @@ type Solver struct {
 
 	// cold says that the basis is that of the logicals, and no method has had a turn.
 	cold bool
+	// interrupted is the phase of the dual method in which the last solve met its limit.
+	interrupted phase
 
 	limits     Limits
 	firstPivot int
@@ -181,7 +184,10 @@ func (s *Solver) Basis() []tableau.Status {
 func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 	s.Watch(ctx)
 	s.limits, s.firstPivot, s.firstWork, s.turns, s.watch = limits, s.Pivots, s.Work, 0, cycleWatch{}
-	pushed, current := false, false
+	if !limits.Resume {
+		s.interrupted = noPhase
+	}
+	pushed, current := false, s.interrupted != noPhase
 	for round := range maxRounds {
 		if !current {
 			if err := s.restore(); err != nil {
@@ -193,7 +199,7 @@ func (s *Solver) Solve(ctx context.Context, limits Limits) (Outcome, error) {
 		outcome, err := Optimal, error(nil)
 		current = false
 		switch {
-		case len(s.rows.listed) > 0, s.cold && s.dualInfeasible() && s.unflippable() == 0:
+		case len(s.rows.listed) > 0, s.interrupted != noPhase, s.cold && s.dualInfeasible() && s.unflippable() == 0:
 			outcome, err = s.dualPhases(damping)
 			current = !s.shifted
 		case s.dualInfeasible():
@@ -236,9 +242,6 @@ func (s *Solver) pause() (end bool, _ Outcome, _ error) {
 		return true, Stalled, err
 	}
 	s.turns++
-	if s.limits.MoreWork != nil && s.Work-s.firstWork >= s.limits.Work {
-		s.limits.Work = s.Work - s.firstWork + s.limits.MoreWork()
-	}
 	if s.Pivots-s.firstPivot >= s.limits.Pivots || s.limits.Work > 0 && s.Work-s.firstWork >= s.limits.Work {
 		return true, Limit, nil
 	}

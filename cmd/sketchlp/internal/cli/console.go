@@ -40,9 +40,10 @@ type Console struct {
 	ranks   *collective.Group
 	threads int
 
-	mutex        sync.Mutex
-	lastProgress time.Time
-	showing      bool
+	mutex                  sync.Mutex
+	lastProgress, lastNote time.Time
+	phase                  string
+	showing                bool
 }
 
 // NewConsole returns a console for one command line.
@@ -56,9 +57,10 @@ func NewConsole(in io.Reader, out, log io.Writer) *Console {
 
 // note writes a line to standard error.
 func (c *Console) note(message string, args ...any) {
-	c.clearProgress()
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
+	c.erase()
+	c.lastNote = time.Now()
 	fmt.Fprintln(c.log, report.Printable(fmt.Sprintf(message, args...)))
 }
 
@@ -75,6 +77,11 @@ func (c *Console) progress(message string, args ...any) {
 func (c *Console) clearProgress() {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
+	c.erase()
+}
+
+// erase is clearProgress for a caller that holds the mutex.
+func (c *Console) erase() {
 	if c.showing {
 		fmt.Fprintf(c.log, "\r%*s\r", progressWidth, "")
 		c.showing = false

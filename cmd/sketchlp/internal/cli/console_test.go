@@ -29,3 +29,29 @@ func TestOnlyATerminalSeesProgress(t *testing.T) {
 		}
 	}
 }
+
+// A waitingLog is a terminal that says when it has been shown some text.
+type waitingLog struct {
+	awaited string
+	shown   func()
+}
+
+func (w waitingLog) Write(text []byte) (int, error) {
+	if strings.Contains(string(text), w.awaited) {
+		w.shown()
+	}
+	return len(text), nil
+}
+
+func TestASilentPhaseIsNamedOnATerminal(t *testing.T) {
+	ctx, shown := context.WithTimeout(t.Context(), time.Minute)
+	console := NewConsole(nil, io.Discard, waitingLog{"\rpresolving, at ", shown})
+	console.terminal = true
+	console.setPhase("presolving")
+	stop := console.startHeartbeat(time.Now())
+	<-ctx.Done()
+	stop()
+	if ctx.Err() != context.Canceled {
+		t.Error("the phase was not shown")
+	}
+}

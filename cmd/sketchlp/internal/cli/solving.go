@@ -33,8 +33,9 @@ type run struct {
 	manyFits                          bool
 	modelsDone, modelsPlanned, pivots int
 
-	start    time.Time
-	readTime time.Duration
+	start         time.Time
+	readTime      time.Duration
+	stopHeartbeat func()
 }
 
 // An outcome is what a solving command has to show.
@@ -64,6 +65,8 @@ func (c *Console) solving(cmd *cobra.Command, solve func(ctx context.Context, r 
 			ctx, cancel = context.WithTimeout(ctx, r.TimeLimit)
 			defer cancel()
 		}
+		r.stopHeartbeat = r.startHeartbeat(r.start)
+		defer r.stopHeartbeat()
 		var result *outcome
 		err := r.ranks.Together(func() (err error) {
 			result, err = solve(ctx, r, args)
@@ -104,6 +107,9 @@ func (r *run) prepare(inputs []string) error {
 	}
 	if r.Verbose || r.terminal {
 		r.Options.PivotProgress = r.observePivots
+	}
+	if r.terminal {
+		r.Options.Phase = r.setPhase
 	}
 	r.start = time.Now()
 	return nil
@@ -148,7 +154,10 @@ func (r *run) showModels() {
 }
 
 // doneReading marks the moment when the data is in memory.
-func (r *run) doneReading() { r.readTime = time.Since(r.start) }
+func (r *run) doneReading() {
+	r.readTime = time.Since(r.start)
+	r.setPhase("solving")
+}
 
 // readTraining reads data to fit, and records the time that reading took.
 func (r *run) readTraining(ctx context.Context, path string, o dataio.Options) (*dataio.Samples, error) {
@@ -191,6 +200,9 @@ func (r *run) stoppedBy(err error) (*outcome, error) {
 // finish writes the files and the report. It tries all of them even if one fails.
 func (r *run) finish(result *outcome) error {
 	solveTime := time.Since(r.start) - r.readTime
+	if r.setPhase("writing"); r.Output == dataio.Stdio {
+		r.stopHeartbeat()
+	}
 	r.clearProgress()
 	var saveErr error
 	switch {
@@ -200,6 +212,8 @@ func (r *run) finish(result *outcome) error {
 	default:
 		saveErr = r.files.Write(r.Output, result.save)
 	}
+	r.stopHeartbeat()
+	r.clearProgress()
 	out := r.files.Stdout
 	if r.Output == dataio.Stdio || r.Trace == dataio.Stdio {
 		out = r.log
