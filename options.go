@@ -24,7 +24,8 @@ type Options struct {
 	// NoWorkingSet keeps every row and column in every iteration. Otherwise a
 	// problem may be solved on promising subsets and checked on the whole.
 	NoWorkingSet bool
-	// NoCrossover lets [Solve] end at an interior solution. Otherwise it goes on to a vertex.
+	// NoCrossover lets [Solve] end at an interior solution. Otherwise it goes on to a vertex. A large
+	// problem may end at one all the same, if pivoting finishes first; InteriorFirst rules that out.
 	NoCrossover bool
 	// InteriorFirst keeps Solve, and the fits of package ml, from pivoting in place of Mehrotra's
 	// method where that looks quicker. So does any choice of a step solver, and MaxIterations.

@@ -82,7 +82,8 @@ func TestALentThreadRunsNoChunk(t *testing.T) {
 		t.Fatal("a team of two has exactly one thread to lend")
 	}
 	team.Run(10_000, func(_, worker int) {
-		if runtime.Gosched(); worker != 0 {
+		runtime.Gosched()
+		if worker != 0 {
 			t.Error("the lent thread ran a chunk")
 		}
 	})

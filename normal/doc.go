@@ -9,6 +9,6 @@
 //
 // so that the step is exactly feasible however early the iteration stops. The kind
 // [Woodbury] takes a diagonal in place of the sketch, and factors only a matrix with
-// a row for each heavy column. The direct solvers factor A·D²·Aᵀ itself, and [New]
-// chooses by estimated cost.
+// a row for each heavy column. The direct solvers factor A·D²·Aᵀ itself, or with
+// [Options.Augmented] the system that it is the Schur complement of, and [New] chooses by estimated cost.
 package normal

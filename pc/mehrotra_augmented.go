@@ -1,14 +1,17 @@
 package pc
 
 import (
+	"math"
+
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/normal"
-	"math"
 )
 
 const (
 	// An error up to this fraction of what is allowed is left where it is.
 	negligibleFraction = 0.01
+	// The errors of the last steps stay in the answer, so those are allowed only this fraction.
+	endgameFraction = 0.1
 	// dualAdjustmentLimit bounds the adjustment of a multiplier, as a fraction of its value after the step.
 	dualAdjustmentLimit = 0.1
 )
@@ -37,7 +40,8 @@ func asAugmented(solver normal.Solver) augmentedSolver {
 // for the change from the best one, which takes two products.
 func (m *mehrotra) solveAugmented(target complementarityTarget) error {
 	best, trial, change := m.best, m.trial, m.inaccurate && m.hasDirection
-	if copy(trial.dy, m.rp); change {
+	copy(trial.dy, m.rp)
+	if change {
 		m.primalError(trial.dy, best)
 		m.problem.A.MulTransVec(best.atdy, best.dy)
 	}
@@ -45,11 +49,13 @@ func (m *mehrotra) solveAugmented(target complementarityTarget) error {
 		for k, s := range m.sidesAt(at) {
 			target(at.of(trial.sides[k].rc), at, s, &best.sides[k])
 		}
-		if m.dualRightHandSide(at, at.of(trial.dx), trial); change {
+		m.dualRightHandSide(at, at.of(trial.dx), trial)
+		if change {
 			m.subtractDualSide(at, at.of(trial.dx), best)
 		}
 	})
-	if m.augmented.SolveAugmented(trial.both); change {
+	m.augmented.SolveAugmented(trial.both)
+	if change {
 		kernels.Axpy(1, best.both, trial.both)
 	}
 	return m.completeAugmented(trial)
@@ -89,7 +95,10 @@ func (m *mehrotra) refineAugmented() (size float64, err error) {
 	m.adaptRegularization(size)
 	copy(residual.dy, m.stepError)
 	m.problem.A.MulTransVec(d.atdy, d.dy)
-	allowed := m.allowedIn(m.state.DualResidual, m.sizeOfC)
+	allowedPrimal, allowed := m.allowedError(), m.allowedIn(m.state.DualResidual, m.sizeOfC)
+	if m.state.Gap < endgame {
+		allowedPrimal, allowed = endgameFraction*allowedPrimal, endgameFraction*allowed
+	}
 	adjusted := m.sweep.total(func(at span, total *reduction) {
 		h := at.of(residual.dx)
 		m.dualRightHandSide(at, h, d)
@@ -100,7 +109,7 @@ func (m *mehrotra) refineAugmented() (size float64, err error) {
 			}
 		}
 	}).max[0] > 0
-	steps := m.augmented.RefineAugmented(d.both, residual.both, m.allowedError(), allowed)
+	steps := m.augmented.RefineAugmented(d.both, residual.both, allowedPrimal, allowed)
 	m.innerSteps, m.inaccurate = m.innerSteps+steps, steps > 0
 	if steps > 0 {
 		m.problem.A.MulTransVec(d.atdy, d.dy)

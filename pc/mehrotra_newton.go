@@ -90,7 +90,8 @@ func (m *mehrotra) factor() error {
 
 // predict makes the affine direction the best one.
 func (m *mehrotra) predict() error {
-	if m.hasDirection = false; m.augmented == nil {
+	m.hasDirection = false
+	if m.augmented == nil {
 		m.sweep.each(func(at span, _ *reduction) {
 			clear(at.of(m.best.dx))
 			clear(at.of(m.best.atdy))

@@ -44,7 +44,8 @@ func partlyBinding(t *testing.T, violated int) sketchlp.Problem {
 		for k := range perRow {
 			m.add(i, (i+random.IntN(band))%cols, (0.5+random.Float64())*float64(1-2*(k%4/3)))
 		}
-		if p.C[i] = 1 + random.Float64(); i*violated/rows != (i+1)*violated/rows {
+		p.C[i] = 1 + random.Float64()
+		if i*violated/rows != (i+1)*violated/rows {
 			p.RowLower[i] = 1
 		}
 	}

@@ -158,7 +158,8 @@ func (f *Factor) complete(chunk, _ int) {
 		for k, v := range f.kept[c.low:c.high] {
 			z[v] = reduced[k]
 		}
-	} else if c := &f.byEliminated[chunk]; f.team.Err() == nil {
+	} else if f.team.Err() == nil {
+		c := &f.byEliminated[chunk]
 		product, inverse := f.scaled[c.low:c.high], f.inverse[c.low:c.high]
 		c.MulVec(product, f.reduced)
 		for t, v := range f.eliminated[c.low:c.high] {

@@ -78,7 +78,8 @@ func (w *widePanels) mulRows(chunk, _ int) {
 }
 
 func (w *widePanels) addColumns(chunk, _ int) {
-	if low, dst := w.part(chunk); w.a.Rows > 0 {
+	low, dst := w.part(chunk)
+	if w.a.Rows > 0 {
 		kernels.AddMulTransVec(dst, numeric.Block(w.a, 0, low, w.a.Rows, len(dst)), w.x)
 	}
 }

@@ -1,22 +1,15 @@
 package general
 
 import (
-	"github.com/sketchlp/sketchlp/internal/base/memory"
+	"math"
+
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/reform"
 	"github.com/sketchlp/sketchlp/internal/lp/scale"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
-	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/pc"
-	"math"
 )
-
-// leastDualGain is the reform.DualGain from which the dual is solved.
-const leastDualGain = 1.5
-
-// longRow is the mean length from which rows count as long.
-const longRow = 8
 
 // byInteriorPoint solves a reduced LP by an interior point method, and goes on by crossover. If that
 // method finds neither an optimum nor a Farkas ray, the simplex method takes over. If raced, it also runs from the start.
@@ -107,37 +100,6 @@ func (p *parent) iterate(raced bool) (_ engine.Outcome, err error) {
 	return workset.Solve(p.run, sub)
 }
 
-// formulate sets the LP that is solved. One that was too large or too plain for presolve keeps its units.
-func (p *parent) formulate() (err error) {
-	p.solved, p.refit = p.lp, scale.Identity(p.lp)
-	if p.full {
-		if p.refit, err = scale.Refit(p.ctx, p.lp); err != nil {
-			return err
-		}
-		if p.solved, err = p.refit.Apply(p.ctx, p.lp); err != nil {
-			return err
-		}
-	}
-	if p.prefersDual() {
-		if p.dual, err = reform.NewDual(p.ctx, p.solved); err != nil {
-			return err
-		}
-		p.solved = p.dual.LP
-	}
-	return nil
-}
-
-// prefersDual reports whether to solve the dual. A sparse factor of the augmented system is the same for
-// both, so a presolved LP gains only from a working set, or from CG where long rows would fill that factor.
-func (p *parent) prefersDual() bool {
-	rows, cols := p.lp.Dims()
-	if entries := p.lp.Columns.NNZ(); p.full && p.run.Method == engine.Mehrotra && p.run.Linear == normal.Auto && p.run.StepSolver == nil &&
-		entries < longRow*rows && !workset.Pays(cols, rows, entries) && sizeOf(p.lp) >= leastRaced {
-		return false
-	}
-	return reform.DualGain(p.ctx, p.solved) >= leastDualGain
-}
-
 func (p *parent) Evaluate(x, y []float64) float64 {
 	if p.winner != nil {
 		return math.Inf(1)
@@ -153,21 +115,4 @@ func (p *parent) MapProgress(state *pc.Iteration) {
 		state.PrimalObjective, state.DualObjective = -state.DualObjective, -state.PrimalObjective
 		engine.SwapSides(state)
 	}
-}
-
-// reducedPoint maps a point of the standard form to the reduced LP.
-func (p *parent) reducedPoint(x, y []float64) model.Point {
-	rows, cols := p.solved.Dims()
-	point := model.Point{X: memory.Clone(x[:cols]), Y: memory.Clone(y[:rows])}
-	p.solved.Project(point)
-	if p.dual != nil {
-		point = p.dual.Restore(point)
-	}
-	p.refit.Undo(point)
-	return point
-}
-
-// scaledPoint maps it on to the scaled LP.
-func (p *parent) scaledPoint(point *pc.Point) model.Point {
-	return p.restore(p.reducedPoint(point.X, point.Y))
 }

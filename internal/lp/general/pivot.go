@@ -3,11 +3,12 @@ package general
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/solver/crossover"
 	"github.com/sketchlp/sketchlp/internal/solver/simplex"
 	"github.com/sketchlp/sketchlp/internal/solver/tableau"
-	"gonum.org/v1/gonum/floats"
 )
 
 // This file states an LP for the simplex method and for crossover, in which the logical of a

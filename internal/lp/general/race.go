@@ -83,7 +83,8 @@ func (r *race) takeTurn() {
 		outcome, err = r.pivoter.Solve(r.rival.ctx, simplex.Limits{Pivots: math.MaxInt, Work: r.turnWork, Resume: true})
 	}
 	r.ended = err != nil || outcome != simplex.Limit
-	if r.won = r.ended && err == nil && outcome != simplex.Stalled; r.won && first {
+	r.won = r.ended && err == nil && outcome != simplex.Stalled
+	if r.won && first {
 		r.background.Preempt() // no iteration has been reported yet
 	}
 }
@@ -91,7 +92,8 @@ func (r *race) takeTurn() {
 // review waits for the last turn, and reports whether the race is over. If not, it starts another.
 func (r *race) review(iterationTime float64) (over bool) {
 	r.background.Wait()
-	if r.turns++; r.ended {
+	r.turns++
+	if r.ended {
 		return true
 	}
 	p, violations := r.pivoter, r.pivoter.Violations()
@@ -116,7 +118,8 @@ func (r *race) end(reviewed bool) (winner *pivoter) {
 	if !reviewed && r.turns > 0 {
 		return nil
 	}
-	if r.background.Wait(); r.won {
+	r.background.Wait()
+	if r.won {
 		return r.pivoter
 	}
 	return nil

@@ -12,9 +12,12 @@ const (
 	// nearlyOptimal is the error of an iterate, in standard form, from which crossover is likely to
 	// finish a solve that stalls.
 	nearlyOptimal = 1e-4
+	// With fewer rows than fewRows, crossover is so brief that an iterate is measured only if that fails.
+	fewRows = 800
 	// An iteration is idle if it does not halve the error, although complementarity is below the fraction
-	// exhausted of that. The error is then rounding, and maxIdle such iterations end the solve.
-	exhausted, maxIdle = 0.1, 3
+	// exhausted of that, or negligibleGap of the tolerance. The error is then rounding, and maxIdle such iterations end the solve.
+	// Crossover takes an iterate whose whole error is that negligible, even if it fails on the original.
+	exhausted, negligibleGap, maxIdle = 0.1, 1e-2, 3
 	// An iterate is tried as a ray when the objectives have crossed by divergenceFactor times the
 	// size of the smaller, and again at each further such factor.
 	divergenceFactor = 100
@@ -47,18 +50,19 @@ func (p *parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
 		p.run.ReportPhase("iterating")
 	}
 	p.near = p.near || worst <= nearlyOptimal
+	rows, _ := p.lp.Dims()
 	switch {
-	case !p.run.NoCrossover && worst <= tolerance: // it is measured only if crossover fails
+	case !p.run.NoCrossover && (worst <= tolerance && rows < fewRows || worst <= negligibleGap*tolerance):
 		p.point = p.reducedPoint(it.X, it.Y)
 		return engine.Decision{Optimal: true}, nil
-	case p.run.NoCrossover && p.run.NearlySolved(it.Iteration) && worst <= p.evaluateBelow:
+	case p.run.NearlySolved(it.Iteration) && worst <= p.evaluateBelow && (p.run.NoCrossover || rows >= fewRows):
 		measured := p.Evaluate(it.X, it.Y)
 		if measured <= tolerance {
 			return engine.Decision{Optimal: true}, nil
 		}
 		p.expect(worst, measured, tolerance)
 	}
-	return engine.Decision{GiveUp: p.run.Method == engine.Mehrotra && (p.isExhausted(it, worst) || p.provesRay(it))}, nil
+	return engine.Decision{GiveUp: p.run.Method == engine.Mehrotra && (p.isExhausted(it, worst, tolerance) || p.provesRay(it))}, nil
 }
 
 // expect takes the errors of an iterate that has failed on the original. The two tend to fall
@@ -72,11 +76,11 @@ func (w *watch) expect(worst, measured, tolerance float64) {
 }
 
 // isExhausted reports whether a nearly optimal solve has stopped improving.
-func (w *watch) isExhausted(it engine.Iterate, worst float64) bool {
+func (w *watch) isExhausted(it engine.Iterate, worst, tolerance float64) bool {
 	complementarity := it.Mu * float64(len(it.X)) / (1 + math.Abs(it.PrimalObjective))
 	if err := worst * max(w.amplification, 1); err < w.leastError/2 {
 		w.leastError, w.idle = err, 0
-	} else if w.near && complementarity < exhausted*worst {
+	} else if w.near && complementarity < max(exhausted*worst, negligibleGap*tolerance) {
 		w.idle++
 	}
 	return w.idle >= maxIdle

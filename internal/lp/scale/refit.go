@@ -38,7 +38,8 @@ func Refit(ctx context.Context, lp *model.LP) (*Scaling, error) {
 			for _, i := range index {
 				sums[i] += exponent
 			}
-			if col[j] = exponent; lp.C[j] != 0 {
+			col[j] = exponent
+			if lp.C[j] != 0 {
 				costs.add(log2(lp.C[j]) + exponent)
 			}
 		}
@@ -62,7 +63,8 @@ func logSums(poller *poll.Poller, lp *model.LP) (rows, cols []mean) {
 			break
 		}
 		logs := smallerBound(lp.Lower[j], lp.Upper[j])
-		if logs.sum = -logs.sum; lp.C[j] != 0 {
+		logs.sum = -logs.sum
+		if lp.C[j] != 0 {
 			logs.add(log2(lp.C[j]))
 		}
 		for k, i := range index {

@@ -48,7 +48,8 @@ const (
 // dualIn is [Solver.dual], and records the phase if it meets the limit.
 func (s *Solver) dualIn(p phase, unperturbed int, damping float64) (Outcome, error) {
 	outcome, err := s.dual(unperturbed, damping)
-	if s.interrupted = noPhase; outcome == Limit {
+	s.interrupted = noPhase
+	if outcome == Limit {
 		s.interrupted = p
 	}
 	return outcome, err

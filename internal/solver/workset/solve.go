@@ -9,11 +9,12 @@ package workset
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/kernels"
 	"github.com/sketchlp/sketchlp/pc"
-	"gonum.org/v1/gonum/floats"
 )
 
 // Solve is run.Solve, on a working set where that pays. The subproblem has both Lower and

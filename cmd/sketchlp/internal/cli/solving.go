@@ -200,7 +200,8 @@ func (r *run) stoppedBy(err error) (*outcome, error) {
 // finish writes the files and the report. It tries all of them even if one fails.
 func (r *run) finish(result *outcome) error {
 	solveTime := time.Since(r.start) - r.readTime
-	if r.setPhase("writing"); r.Output == dataio.Stdio {
+	r.setPhase("writing")
+	if r.Output == dataio.Stdio {
 		r.stopHeartbeat()
 	}
 	r.clearProgress()
