@@ -29,7 +29,7 @@ func TestSolveTakesWoodburyStepsWhereTheyAreCheaper(t *testing.T) {
 		}
 	}
 	a := mustSucceed(csr.FromTriplets(rows, cols, row, col, value))
-	r := mustSolve(t, sketchlp.Problem{A: a, C: slices.Repeat([]float64{1}, cols), RowLower: b, RowUpper: b}, nil)
+	r := mustSolve(t, sketchlp.Problem{A: a, C: slices.Repeat([]float64{1}, cols), RowLower: b, RowUpper: b}, &sketchlp.Options{InteriorFirst: true})
 	if r.Basis == nil || r.LinearSolver != "woodbury" || math.Abs(r.Objective-nonzeros) > 1e-6*nonzeros {
 		t.Errorf("got %+v", r.Report)
 	}

@@ -36,13 +36,23 @@ func (s *solver) byInteriorPoint(r reduced, raced bool) (engine.Status, error) {
 		return s.byCrossover(r, p.point)
 	case outcome.Last != nil && s.improving == nil:
 		last := p.scaledPoint(outcome.Last)
-		if s.proveInfeasible(last.Y) {
+		if s.proveInfeasible(last.Y) || p.runaway && s.conflictsWithoutCosts(r) {
 			return engine.Infeasible, nil
 		}
 		s.proveImproving(last.X)
 	}
 	s.run.Retries++
 	return s.bySimplex(r, 0)
+}
+
+// conflictsWithoutCosts reports whether the iterates find a Farkas ray once no cost draws them away.
+// It ends at a feasible point. The simplex method follows, and meets any error again.
+func (s *solver) conflictsWithoutCosts(r reduced) bool {
+	r.lp = new(*r.lp)
+	r.lp.C = make([]float64, len(r.lp.C))
+	p := &parent{solver: s, reduced: r, watch: newWatch(), costless: true}
+	outcome, err := p.iterate(false)
+	return err == nil && (s.best.Ray != nil || outcome.Last != nil && s.proveInfeasible(p.scaledPoint(outcome.Last).Y))
 }
 
 // crossOver goes on from the last point. Whatever ends that, short of a proof, an interior answer that passes stands.
@@ -71,6 +81,8 @@ type parent struct {
 	// point is the last of the reduced LP that was offered as an answer, which is the best after a stall.
 	point model.Point
 	watch
+	// costless says that the costs have been left out, to look for a conflict.
+	costless bool
 	// race is nil unless one is under way, and winner is the simplex method if it has won.
 	race   *race
 	winner *pivoter
@@ -101,7 +113,7 @@ func (p *parent) iterate(raced bool) (_ engine.Outcome, err error) {
 }
 
 func (p *parent) Evaluate(x, y []float64) float64 {
-	if p.winner != nil {
+	if p.winner != nil || p.costless {
 		return math.Inf(1)
 	}
 	p.point = p.reducedPoint(x, y)

@@ -32,10 +32,11 @@ func (s *solver) bySimplex(r reduced, budget float64) (engine.Status, error) {
 // postsolve finishes from a basis of the reduced LP, whatever the outcome was there.
 func (s *solver) postsolve(r reduced, point model.Point, basis model.Basis) (engine.Status, error) {
 	if r.presolved != nil {
-		point, basis = r.presolved.RestoreBasis(point, basis)
-		if s.takeRestored(point, basis) {
+		whole, wholeBasis := r.presolved.RestoreBasis(point, basis)
+		if numeric.MaxAbs(whole.Y) > hugeDual*(1+numeric.MaxAbs(s.scaled.C)) && s.refineReduced(r, basis) {
 			return engine.Optimal, nil
 		}
+		basis = wholeBasis
 	}
 	p, err := s.newPivoter(s.scaled, basis, model.Point{})
 	if err != nil {
@@ -44,20 +45,30 @@ func (s *solver) postsolve(r reduced, point model.Point, basis model.Basis) (eng
 	return s.finish(p)
 }
 
-// takeRestored makes a restored vertex the answer if it passes and its duals are too large to compute again.
-// A chain of forcing rows multiplies them, and presolve keeps their signs right where the factors of the basis could not.
-func (s *solver) takeRestored(point model.Point, basis model.Basis) bool {
-	const hugeDual = 1e12
-	if !(numeric.MaxAbs(point.Y) > hugeDual*(1+numeric.MaxAbs(s.scaled.C))) {
-		return false
+// hugeDual is the multiple of the costs from which duals are too large to compute again. A chain of forcing
+// rows multiplies them, and presolve keeps their signs right where the factors of the whole basis could not.
+const hugeDual = 1e12
+
+// refineReduced refines a vertex on the reduced LP, and reports whether it is the answer once restored.
+func (s *solver) refineReduced(r reduced, basis model.Basis) bool {
+	p, err := s.newPivoter(r.lp, basis, model.Point{})
+	for round := 0; err == nil && round < maxRefinements; round++ {
+		if outcome, err := p.solve(0); outcome != simplex.Optimal || err != nil || p.Recenter() != nil {
+			return false
+		}
+		if p.Tighten(1, func(int) float64 { return largestRounded }) {
+			continue
+		}
+		point, basis := r.presolved.RestoreBasis(p.point(), p.basis())
+		a := s.measure(point)
+		a.Basis = basis
+		if s.passes(&a) {
+			s.best, s.Basis = a, basis
+			return true
+		}
+		break
 	}
-	a := s.measure(point)
-	if !s.passes(&a) || a.strictError() > s.run.Tolerance {
-		return false
-	}
-	a.Basis = basis
-	s.best, s.Basis = a, basis
-	return true
+	return false
 }
 
 // finish solves the scaled LP from the basis that p has.

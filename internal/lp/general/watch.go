@@ -21,6 +21,8 @@ const (
 	// An iterate is tried as a ray when the objectives have crossed by divergenceFactor times the
 	// size of the smaller, and again at each further such factor.
 	divergenceFactor = 100
+	// At runawayFactor, iterates that are still infeasible have run away along an improving ray.
+	runawayFactor = 1e6
 )
 
 // A watch is what the iterates have shown so far.
@@ -35,6 +37,7 @@ type watch struct {
 	leastError float64
 	idle       int
 	divergence float64 // at which to try the next ray
+	runaway    bool
 }
 
 func newWatch() watch {
@@ -62,7 +65,7 @@ func (p *parent) OnIterate(it engine.Iterate) (engine.Decision, error) {
 		}
 		p.expect(worst, measured, tolerance)
 	}
-	return engine.Decision{GiveUp: p.run.Method == engine.Mehrotra && (p.isExhausted(it, worst, tolerance) || p.provesRay(it))}, nil
+	return engine.Decision{GiveUp: p.run.Method == engine.Mehrotra && (p.isExhausted(it, worst, tolerance) || p.diverges(it))}, nil
 }
 
 // expect takes the errors of an iterate that has failed on the original. The two tend to fall
@@ -86,17 +89,23 @@ func (w *watch) isExhausted(it engine.Iterate, worst, tolerance float64) bool {
 	return w.idle >= maxIdle
 }
 
-// provesRay reports whether an iterate has led to a certificate. Weak duality keeps the dual objective
-// below the primal if both are feasible, so one that is far above it points along a ray. An improving
+// diverges reports whether an iterate has led to a certificate, or has run away. Weak duality keeps the dual
+// objective below the primal if both are feasible, so one that is far above it points along a ray. An improving
 // ray waits for a nearly feasible point, since the problem may yet prove infeasible.
-func (p *parent) provesRay(it engine.Iterate) bool {
+func (p *parent) diverges(it engine.Iterate) bool {
 	primal, dual := math.Abs(it.PrimalObjective), math.Abs(it.DualObjective)
 	crossed, infeasibility := (it.DualObjective-it.PrimalObjective)/(1+min(primal, dual)), it.PrimalResidual
 	if p.dual != nil {
 		primal, dual, infeasibility = dual, primal, it.DualResidual
 	}
-	if !(crossed >= p.divergence) || primal > dual && infeasibility > nearlyOptimal {
+	switch {
+	case p.costless && infeasibility <= p.run.Tolerance:
+		return true
+	case !(crossed >= p.divergence):
 		return false
+	case primal > dual && infeasibility > nearlyOptimal:
+		p.runaway = crossed >= runawayFactor
+		return p.runaway
 	}
 	p.divergence = divergenceFactor * crossed
 	point := p.scaledPoint(it.Point)
