@@ -29,6 +29,8 @@ const (
 	fewPrimalEdges, mostPrimalEdges, leastCompared = 0.75, 2, 15_000
 	// In between, another form must have mixedGain times fewer.
 	mixedGain = 2
+	// Fill dominates once L has dominantFill times the entries of the normal equations. Those may then cost stabilityPremium times as much.
+	dominantFill, stabilityPremium = 10, 1.25
 )
 
 // An Analysis is the plan of a factorisation.
@@ -57,32 +59,51 @@ func Analyze(team *kernels.Team, columns *csr.Matrix, budget supernodal.Budget) 
 	if g.leastProducts()*cost.AssemblyProduct > budget.Factor {
 		return nil, cmp.Or(team.Err(), supernodal.ErrOverBudget)
 	}
-	a, err := g.choose(team)
+	a, mixed, err := g.choose(team)
 	if err != nil {
 		return nil, err
 	}
 	if a.OrderingTime() > budget.Ordering {
 		return nil, supernodal.ErrOverBudget
 	}
-	return a, a.Order(team)
+	if err := a.Order(team); err != nil || !mixed {
+		return a, err
+	}
+	return g.reconsider(team, a)
 }
 
-// choose compares the forms by their patterns, so that only one is ordered. The normal equations are
+// reconsider returns the normal equations after all if they cost about as much as another form. They may where fill is most of the factor.
+func (g *graph) reconsider(team *kernels.Team, mixed *Analysis) (*Analysis, error) {
+	maxEdges := int(mixed.Nonzeros / dominantFill)
+	if maxEdges <= mixed.Edges() {
+		return mixed, nil
+	}
+	primal, err := g.pattern(team, g.primalForm(), maxEdges)
+	if err == nil {
+		err = primal.Order(team)
+	}
+	if errors.Is(err, supernodal.ErrOverBudget) || err == nil && primal.Cost().Iteration() > stabilityPremium*mixed.Cost().Iteration() {
+		return mixed, nil
+	}
+	return primal, err
+}
+
+// choose compares the forms by their patterns, before any is ordered. The normal equations are
 // the most stable, and are preferred. Their pattern is given up as soon as it is too dense.
-func (g *graph) choose(team *kernels.Team) (*Analysis, error) {
-	entries := float64(g.columns.NNZ())
+func (g *graph) choose(team *kernels.Team) (_ *Analysis, isMixed bool, _ error) {
+	entries, maxEdges := float64(g.columns.NNZ()), math.MaxInt
 	primal, err := g.pattern(team, g.primalForm(), int(mostPrimalEdges*entries))
-	switch {
-	case errors.Is(err, supernodal.ErrOverBudget):
-		return g.pattern(team, g.mixedForm(), math.MaxInt)
-	case err != nil || float64(primal.Edges()) <= max(fewPrimalEdges*entries, leastCompared):
-		return primal, err
+	if !errors.Is(err, supernodal.ErrOverBudget) {
+		if err != nil || float64(primal.Edges()) <= max(fewPrimalEdges*entries, leastCompared) {
+			return primal, false, err
+		}
+		maxEdges = primal.Edges() / mixedGain
 	}
-	mixed, err := g.pattern(team, g.mixedForm(), int(float64(primal.Edges())/mixedGain))
+	mixed, err := g.pattern(team, g.mixedForm(), maxEdges)
 	if errors.Is(err, supernodal.ErrOverBudget) {
-		return primal, nil
+		return primal, false, nil
 	}
-	return mixed, err
+	return mixed, true, err
 }
 
 func (g *graph) pattern(team *kernels.Team, form []bool, maxEdges int) (*Analysis, error) {

@@ -39,7 +39,7 @@ type race struct {
 	pivoter  *pivoter
 	turnWork float64
 	ended    bool // the pivoting has
-	won      bool // with an outcome
+	won      bool // at an optimum; a ray of the reduced LP can be many pivots from one of the whole
 
 	turns, peak int // that have been reviewed, and the most violations after any
 	// The counts at the start of the last turn.
@@ -83,7 +83,7 @@ func (r *race) takeTurn() {
 		outcome, err = r.pivoter.Solve(r.rival.ctx, simplex.Limits{Pivots: math.MaxInt, Work: r.turnWork, Resume: true})
 	}
 	r.ended = err != nil || outcome != simplex.Limit
-	r.won = r.ended && err == nil && outcome != simplex.Stalled
+	r.won = err == nil && outcome == simplex.Optimal
 	if r.won && first {
 		r.background.Preempt() // no iteration has been reported yet
 	}
