@@ -13,8 +13,9 @@ import (
 // The work of a race is in the simplex method's nanoseconds. The size of an LP counts its entries, and lineSize for each row and column.
 const (
 	lineSize = 3
-	// leastRaced is the size from which an LP is raced. On a smaller one, counts alone choose the method.
-	leastRaced = 50_000
+	// An LP is raced from the size leastRaced. With fewer rows or columns than leastRacedOrder, its analysis
+	// is too brief to hide a turn. Counts alone then choose the method.
+	leastRaced, leastRacedOrder = 50_000, 1000
 	// The first turn has firstTurn work for each unit of size, and so takes about as long as the analysis,
 	// which leaves a thread idle. Each later turn has the fraction laterTurn of an iteration's time.
 	firstTurn, laterTurn = 80, 0.6
@@ -56,7 +57,7 @@ func sizeOf(lp *model.LP) float64 {
 func (s *solver) races(r reduced) bool {
 	rows, cols := r.lp.Dims()
 	size := sizeOf(r.lp)
-	return mayChooseSimplex(&s.run.Options) && r.full && size >= leastRaced &&
+	return mayChooseSimplex(&s.run.Options) && r.full && size >= leastRaced && min(rows, cols) >= leastRacedOrder &&
 		!workset.Pays(min(rows, cols), max(rows, cols), r.lp.Columns.NNZ()) && memory.Fits(s.ctx, "the simplex method", raceShare*raceBytes*size)
 }
 
