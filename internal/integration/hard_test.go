@@ -124,21 +124,22 @@ func TestDualsBeyondThePrecisionOfFloat64(t *testing.T) {
 	}
 }
 
-// A solve is otherwise given up only after a dozen idle iterations.
-func TestARayIsFoundAsItDevelops(t *testing.T) {
-	const dozen = 12
-	proofs, iterations := 0, 0
-	for seed := range uint64(20) {
+// A stall shows only after a dozen idle iterations. Some of these problems have an improving ray too,
+// along which the iterates would run away.
+func TestAConflictIsFoundAsItDevelops(t *testing.T) {
+	const problems, dozen = 20, 12
+	var iterations []int
+	for seed := range uint64(problems) {
 		c := testlp.Generate(seed, testlp.Spec{Kind: testlp.Infeasible, Rows: 100, Cols: 200, PerColumn: 6})
 		r := mustSolve(t, asProblem(c.LP), &sketchlp.Options{InteriorFirst: true})
-		if r.Status != sketchlp.Infeasible {
-			t.Errorf("seed %d: %s", seed, r.Status)
-		} else if r.Pivots == 0 {
-			proofs, iterations = proofs+1, iterations+r.Iterations
+		if r.Status != sketchlp.Infeasible || r.Pivots > 0 {
+			t.Errorf("seed %d: %s after %d pivots", seed, r.Status, r.Pivots)
 		}
+		iterations = append(iterations, r.Iterations)
 	}
-	if iterations >= dozen*proofs {
-		t.Errorf("the iterates gave %d proofs in %d iterations", proofs, iterations)
+	slices.Sort(iterations)
+	if median := iterations[problems/2]; median >= dozen {
+		t.Errorf("the proofs took %v iterations", iterations)
 	}
 }
 

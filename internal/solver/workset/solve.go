@@ -97,7 +97,7 @@ func (s *set) subproblem(start *pc.Point) (*engine.Subproblem, error) {
 		return nil, err
 	}
 	n := len(s.columns)
-	sub := &engine.Subproblem{A: a, B: s.b, C: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n), Start: start, ShortLived: true, Augmented: s.whole.Augmented}
+	sub := &engine.Subproblem{A: a, B: s.b, C: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n), Start: start, ShortLived: true}
 	for k, j := range s.columns {
 		sub.C[k], sub.Lower[k], sub.Upper[k] = s.c[j], s.lower[j], s.upper[j]
 	}
