@@ -1,8 +1,7 @@
 package normal
 
 import (
-	"errors"
-
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/linalg/augmented"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/linalg/supernodal"
@@ -22,12 +21,7 @@ type augmentedSolver struct {
 }
 
 // planAugmented is planSparse for the augmented system. a has no mirrored columns.
-func planAugmented(a *storage.Matrix, work workload, budget supernodal.Budget) (plan, error) {
-	stored, _, _ := a.Parts()
-	columns, err := stored.Sparse()
-	if err != nil {
-		return plan{}, err
-	}
+func planAugmented(a *storage.Matrix, columns *csr.Matrix, work workload, budget supernodal.Budget) (plan, error) {
 	analysis, err := augmented.Analyze(a.Team(), columns, budget)
 	if err != nil {
 		return plan{}, err
@@ -76,11 +70,7 @@ type augmentedFactorization struct {
 }
 
 func (f augmentedFactorization) factor(weight, diagonal []float64, regularization float64) (dropped int, err error) {
-	dropped, err = f.Factorize(weight, diagonal, regularization)
-	if errors.Is(err, supernodal.ErrNotFinite) {
-		err = ErrNotFinite
-	}
-	return dropped, err
+	return publicError(f.Factorize(weight, diagonal, regularization))
 }
 
 func (f augmentedFactorization) solve(y []float64) {

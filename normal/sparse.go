@@ -27,13 +27,13 @@ func newSparse(a *storage.Matrix) (Solver, error) {
 // planSparse analyses a. It returns supernodal.ErrOverBudget if that, or an update, would
 // take too long.
 func planSparse(a *storage.Matrix, work workload, budget supernodal.Budget) (plan, error) {
-	if work.augmented {
-		return planAugmented(a, work, budget)
-	}
 	stored, _, _ := a.Parts()
 	columns, err := stored.Sparse()
 	if err != nil {
 		return plan{}, err
+	}
+	if work.augmented {
+		return planAugmented(a, columns, work, budget)
 	}
 	analysis, err := supernodal.Analyze(a.Team(), columns, budget)
 	if err != nil {
@@ -53,7 +53,11 @@ type sparseFactorization struct{ *supernodal.Factor }
 
 func (f sparseFactorization) factor(weight, diagonal []float64, regularization float64) (dropped int, err error) {
 	f.Regularization = regularization
-	dropped, err = f.Factorize(weight, diagonal)
+	return publicError(f.Factorize(weight, diagonal))
+}
+
+// publicError gives the results of a sparse factorisation this package's error for an overflow.
+func publicError(dropped int, err error) (int, error) {
 	if errors.Is(err, supernodal.ErrNotFinite) {
 		err = ErrNotFinite
 	}
