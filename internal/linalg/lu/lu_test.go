@@ -132,3 +132,31 @@ func TestFactorizeStopsForTheContextAndForMemory(t *testing.T) {
 	f.basis, _ = f.Factorize(poll.New(t.Context()), f.candidates(f.m), usual)
 	f.exchange(t, int32(3*f.m-1))
 }
+
+// Each long column meets every row of a band, which has no singleton.
+func TestLongColumnsAreEliminatedLast(t *testing.T) {
+	const m, long = 600, 5
+	for _, extra := range []int{0, 2} { // candidates beyond a basis
+		f := newFixture(1, m, 0)
+		var candidates []int32
+		for j := range m + extra {
+			for i := range m {
+				if j < long || (i-j+2*m)%m < 3 {
+					f.whole.Set(i, j, 1+f.Float64())
+				}
+			}
+			candidates = append(candidates, int32(j))
+		}
+		columns, _ := csr.From(f.whole.Slice(0, m, 0, 2*m).T())
+		f.Reset(columns)
+		var err error
+		if f.basis, err = f.Factorize(poll.New(t.Context()), candidates, usual); err != nil || slices.Max(f.basis) >= 2*m {
+			t.Fatalf("the basis needs logicals: %v", err)
+		}
+		if first := slices.IndexFunc(f.basis, func(j int32) bool { return j < long }); first < m-2*denseOrder {
+			t.Errorf("a long column is pivot %d of %d", first, m)
+		}
+		f.exchange(t, 3*m-1)
+		f.exchange(t, 2*m)
+	}
+}

@@ -25,6 +25,7 @@ type kernel struct {
 	multiplier             []float64 // of each row in the current step, and otherwise zero
 	met                    []int32   // for each row, the last column that was updated there
 	dense                  []float64
+	long                   []int32 // the columns that are set aside
 }
 
 // A column has its entries in pivoted rows first, and the others from active on.
@@ -61,11 +62,27 @@ func (b *buckets) remove(k int32) {
 }
 
 func (e *elimination) eliminateKernel() error {
+	first := len(e.pivots)
 	e.loadKernel()
-	for claimed := cap(e.entries); e.activeCols > 0 && e.activeRows > 0; {
-		if e.activeRows >= denseOrder && float64(e.activeEntries) >= denseFraction*float64(e.activeRows)*float64(e.activeCols) {
-			return e.eliminateDense()
-		}
+	if err := e.eliminateSparse(); err != nil {
+		return err
+	}
+	if err := e.admitLong(first); err != nil {
+		return err
+	}
+	if err := e.eliminateSparse(); err != nil || !e.isDense() {
+		return err
+	}
+	return e.eliminateDense()
+}
+
+func (e *elimination) isDense() bool {
+	return e.activeCols > 0 && e.activeRows >= denseOrder && float64(e.activeEntries) >= denseFraction*float64(e.activeRows)*float64(e.activeCols)
+}
+
+// eliminateSparse pivots until the active part is dense, or has no pivot.
+func (e *elimination) eliminateSparse() error {
+	for claimed := cap(e.entries); e.activeCols > 0 && e.activeRows > 0 && !e.isDense(); {
 		i, c, found := e.choosePivot()
 		if !found {
 			break
@@ -84,7 +101,7 @@ func (e *elimination) eliminateKernel() error {
 }
 
 func (e *elimination) loadKernel() {
-	e.activeRows, e.activeCols, e.activeEntries = e.m-len(e.pivots), 0, 0
+	e.activeRows, e.activeCols, e.activeEntries, e.long = e.m-len(e.pivots), 0, 0, e.long[:0]
 	for _, count := range e.count {
 		if count > 0 {
 			e.activeCols++
@@ -102,11 +119,16 @@ func (e *elimination) loadKernel() {
 	for i := range e.rows {
 		e.rows[i].end = e.rows[i].start
 	}
+	longLength := max(leastLong, longFactor*(e.activeEntries/e.activeCols))
 	for k, count := range e.count {
+		c, start := int32(k), int32(len(e.entries))
 		if count <= 0 {
 			continue
 		}
-		c, start := int32(k), int32(len(e.entries))
+		if int(count) >= longLength {
+			e.long, e.activeCols, e.activeEntries = append(e.long, c), e.activeCols-1, e.activeEntries-int(count)
+			continue
+		}
 		index, value := e.original(c)
 		for k, i := range index {
 			if e.ofRow[i] == unpivoted {
