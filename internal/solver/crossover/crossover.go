@@ -36,13 +36,14 @@ type crossover struct {
 	// status is where each variable is, whether or not it is basic. Basic stands for any place
 	// between the bounds.
 	status []tableau.Status
+	test   ratioTest
 }
 
 // Run gives t a basis, and returns the status of each variable in it. x and z hold the value and the
 // reduced cost of every variable, and are overwritten. The error is that of ctx, or a lack of memory.
 func Run(ctx context.Context, t *tableau.Tableau, data tableau.Data, x, z []float64) ([]tableau.Status, error) {
 	t.Watch(ctx)
-	c := &crossover{t, data, x, z, make([]tableau.Status, len(x))}
+	c := &crossover{Tableau: t, Data: data, x: x, z: z, status: make([]tableau.Status, len(x))}
 	if err := t.Select(c.partition(), smallestFirstPivot); err != nil {
 		return nil, err
 	}

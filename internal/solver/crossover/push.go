@@ -7,29 +7,42 @@ import (
 	"github.com/sketchlp/sketchlp/internal/solver/tableau"
 )
 
-// ratioTest returns the entry that blocks a move of the given length, if any, and how far the
-// move gets. room gives how far an entry's variable may change against the entry's sign. Among the
-// blocks within the tolerance of the first it takes the largest pivot.
-func ratioTest(entries []tableau.Entry, length float64, room func(tableau.Entry) float64) (block tableau.Entry, step float64) {
-	longest := length
-	for _, e := range entries {
-		if rate := math.Abs(e.Value); rate > smallestPivot {
-			if limit := room(e) + tolerance; limit < longest*rate {
-				longest = limit / rate
-			}
+// A ratioTest finds what blocks a move. Among the blocks within the tolerance of the first it takes the largest pivot.
+type ratioTest struct {
+	length, longest float64 // of the move as it was meant, and with the tolerance of each block so far
+	blocks          []block
+}
+
+// A block is an entry whose variable may change only by room against the entry's sign.
+type block struct {
+	tableau.Entry
+	room float64
+}
+
+func (r *ratioTest) reset(length float64) {
+	r.length, r.longest, r.blocks = length, length, r.blocks[:0]
+}
+
+// reaches reports whether the move may use up so much room at the rate of an entry. Few entries pass.
+func (r *ratioTest) reaches(room, value float64) bool { return room <= r.longest*math.Abs(value) }
+
+func (r *ratioTest) add(e tableau.Entry, room float64) {
+	if rate := math.Abs(e.Value); rate > smallestPivot {
+		r.blocks, r.longest = append(r.blocks, block{e, room}), min(r.longest, (room+tolerance)/rate)
+	}
+}
+
+// result returns the entry that blocks, if any, and how far the move gets.
+func (r *ratioTest) result() (pivot tableau.Entry, step float64) {
+	if r.longest == r.length {
+		return pivot, r.length
+	}
+	for _, b := range r.blocks {
+		if rate := math.Abs(b.Value); rate > math.Abs(pivot.Value) && r.reaches(b.room, rate) {
+			pivot, step = b.Entry, b.room/rate
 		}
 	}
-	if longest == length {
-		return block, length
-	}
-	for _, e := range entries {
-		if rate := math.Abs(e.Value); rate > max(smallestPivot, math.Abs(block.Value)) {
-			if limit := room(e); limit <= longest*rate {
-				block, step = e, limit/rate
-			}
-		}
-	}
-	return block, step
+	return pivot, step
 }
 
 func (c *crossover) needsDualPush(j int) bool {
@@ -41,27 +54,22 @@ func (c *crossover) needsDualPush(j int) bool {
 func (c *crossover) pushDual(j int32) {
 	slot, sign := c.Slot[j], math.Copysign(1, c.z[j])
 	row := c.Row(c.InverseRow(slot))
-	block, step := ratioTest(row, sign*c.z[j], func(e tableau.Entry) float64 {
-		k, falls := e.Index, sign*e.Value > 0
-		if c.Lower[k] == c.Upper[k] || falls && c.status[k] == tableau.AtUpper || !falls && c.status[k] == tableau.AtLower {
-			return math.Inf(1)
+	test, z := &c.test, c.z
+	test.reset(sign * z[j])
+	for _, e := range row {
+		if room := math.Abs(z[e.Index]); test.reaches(room, e.Value) && !c.admits(e.Index, -sign*e.Value) {
+			test.add(e, room)
 		}
-		return math.Abs(c.z[k])
-	})
+	}
+	block, step := test.result()
 	pivot := 0.0
 	if block.Value != 0 {
 		if pivot = tableau.At(c.Column(block.Index), slot); !c.trusts(block.Value, pivot) {
 			return
 		}
 	}
-	for _, e := range row {
-		k := e.Index
-		z := c.z[k] - sign*step*e.Value
-		if status := c.status[k]; c.Lower[k] == c.Upper[k] || status == tableau.AtLower && z > 0 || status == tableau.AtUpper && z < 0 {
-			c.z[k] = z
-		} else {
-			c.z[k] = 0
-		}
+	if step > 0 {
+		c.moveDuals(row, sign*step)
 	}
 	c.Work += cost.PivotEntry * float64(len(row))
 	if pivot == 0 {
@@ -70,6 +78,23 @@ func (c *crossover) pushDual(j int32) {
 	}
 	c.z[j], c.z[block.Index] = c.z[j]-sign*step, 0
 	c.Exchange(slot, block.Index, pivot)
+}
+
+// moveDuals takes a multiple of a row from the reduced costs. Any that overshoot stop at zero.
+func (c *crossover) moveDuals(row []tableau.Entry, multiple float64) {
+	z := c.z
+	for _, e := range row {
+		moved := z[e.Index] - multiple*e.Value
+		if moved*z[e.Index] <= 0 && !c.admits(e.Index, moved) {
+			moved = 0
+		}
+		z[e.Index] = moved
+	}
+}
+
+// admits reports whether a variable may have a reduced cost of the sign of z.
+func (c *crossover) admits(j int32, z float64) bool {
+	return c.status[j] == tableau.AtLower && z > 0 || c.status[j] == tableau.AtUpper && z < 0 || c.Lower[j] == c.Upper[j]
 }
 
 func (c *crossover) needsPrimalPush(j int) bool {
@@ -81,13 +106,19 @@ func (c *crossover) needsPrimalPush(j int) bool {
 func (c *crossover) pushPrimal(j int32) {
 	status, target := c.nearest(int(j))
 	column, sign := c.Column(j), math.Copysign(1, target-c.x[j])
-	block, step := ratioTest(column, sign*(target-c.x[j]), func(e tableau.Entry) float64 {
-		if k := c.Basic[e.Index]; sign*e.Value > 0 {
-			return c.x[k] - c.Lower[k]
-		} else {
-			return c.Upper[k] - c.x[k]
+	test := &c.test
+	test.reset(sign * (target - c.x[j]))
+	for _, e := range column {
+		k := c.Basic[e.Index]
+		room := c.Upper[k] - c.x[k]
+		if sign*e.Value > 0 {
+			room = c.x[k] - c.Lower[k]
 		}
-	})
+		if test.reaches(room, e.Value) {
+			test.add(e, room)
+		}
+	}
+	block, step := test.result()
 	if block.Value != 0 && !c.trusts(c.Product(c.InverseRow(block.Index), j), block.Value) {
 		return
 	}
