@@ -12,9 +12,10 @@ import (
 )
 
 const (
-	// A Gondzio corrector aims for step lengths longer by aspiration. Another follows
-	// if it gains the fraction enoughGain of that.
-	aspiration, enoughGain = 0.2, 0.1
+	// A Gondzio corrector aims to lengthen the steps by an aspiration, which can be bolder if a weight may take some back.
+	plainAspiration, weightedAspiration = 0.2, 0.4
+	// Another follows if it gains enoughGain, until the steps have enoughLength.
+	enoughGain, enoughLength = 0.02, 0.9
 	// maxCorrectors bounds the Gondzio correctors of an iteration.
 	maxCorrectors = 5
 )
@@ -105,7 +106,7 @@ func (m *mehrotra) Step() error {
 	sigma := max(math.Pow(min(m.muAfter(m.best)/mu, 1), 3), m.leastSigma)
 
 	// Corrector: r_c = σμ − t∘z − Δt_aff∘Δz_aff.
-	if err := m.solveNewton(secondOrder(sigma*mu), unchecked); err != nil {
+	if err := m.correct(secondOrder(sigma * mu)); err != nil {
 		return err
 	}
 	m.keepTrial()
@@ -120,20 +121,32 @@ func (m *mehrotra) Step() error {
 	return nil
 }
 
+// correct makes the trial direction from the best one and a corrector.
+func (m *mehrotra) correct(target complementarityTarget) error {
+	if err := m.solveNewton(target, unchecked); err != nil || !m.weighs() {
+		return err
+	}
+	return m.weighTrial()
+}
+
 // correctCentrality adds Gondzio's correctors while they lengthen the step enough.
 func (m *mehrotra) correctCentrality(targetMu float64) error {
+	aspiration := plainAspiration
+	if m.weighs() {
+		aspiration = weightedAspiration
+	}
 	for range m.correctors() {
 		before := m.best.length()
-		if before > 1-aspiration/2 {
+		if before > enoughLength {
 			break
 		}
-		if err := m.solveNewton(centrality(targetMu, m.best), unchecked); err != nil {
+		if err := m.correct(centrality(targetMu, m.best, aspiration)); err != nil {
 			return err
 		}
 		if m.trial.length() > before {
 			m.keepTrial()
 		}
-		if m.best.length() < before+enoughGain*aspiration {
+		if m.best.length() < before+enoughGain {
 			break
 		}
 	}

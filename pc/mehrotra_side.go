@@ -123,7 +123,7 @@ func secondOrder(mu float64) complementarityTarget {
 
 // centrality is Gondzio's corrector. It takes the products after a longer
 // step than d allows, and aims to bring the outliers back within tenfold of mu.
-func centrality(mu float64, d *direction) complementarityTarget {
+func centrality(mu float64, d *direction, aspiration float64) complementarityTarget {
 	primal, dual := min(1, d.primal+aspiration), min(1, d.dual+aspiration)
 	return func(rc []float64, at span, s *side, best *sideStep) {
 		part := s.Slice(at.low, at.high)

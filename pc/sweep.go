@@ -20,7 +20,7 @@ func (s span) of(v []float64) []float64 { return v[s.low:s.high] }
 // sweep names the entries that it uses.
 type reduction struct {
 	sum [5]float64
-	max [3]float64
+	max [2 * weightsTried]float64
 }
 
 // A sweeper runs loops over the variables, on all threads and ranks. A long sweep
