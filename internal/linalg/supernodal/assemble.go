@@ -1,6 +1,8 @@
 package supernodal
 
 import (
+	"slices"
+
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
@@ -19,6 +21,8 @@ type assembly struct {
 	index []int32
 	value []float64
 	rows  rowTails
+	// twinned marks each tail that has the same rows as the next of its row. It is nil if the tails are too short for that to pay.
+	twinned []bool
 
 	// coupling has the constant entries under the diagonal of each column, times its sign.
 	coupling compressed.Rows
@@ -36,7 +40,7 @@ func (as *assembly) permute(a *Analysis, poller *poll.Poller) error {
 	as.rows = rowTails{make([]int, 1, len(a.order)+1), memory.Reserve[tail](len(a.rows.tails))}
 	as.chunks = []int32{0}
 	placed := make([]int32, len(start)-1)
-	chunkTime, time := taskTime(a.FactorTime-a.panels.FactorTime), 0.0
+	chunkTime, time, allPairs := taskTime(a.FactorTime-a.panels.FactorTime), 0.0, 0
 	for k, i := range a.order {
 		row, pairs := a.rows.row(i), 0
 		for _, t := range row {
@@ -47,7 +51,7 @@ func (as *assembly) permute(a *Analysis, poller *poll.Poller) error {
 			as.rows.tails = append(as.rows.tails, tail{at, int32(length), t.column})
 			pairs += length
 		}
-		as.rows.start = append(as.rows.start, len(as.rows.tails))
+		as.rows.start, allPairs = append(as.rows.start, len(as.rows.tails)), allPairs+pairs
 		time += cost.AssemblyEntry*float64(len(row)) + cost.AssemblyProduct*float64(pairs)
 		if time > chunkTime || k == len(a.order)-1 {
 			as.chunks, time = append(as.chunks, int32(k+1)), 0
@@ -56,7 +60,24 @@ func (as *assembly) permute(a *Analysis, poller *poll.Poller) error {
 			return poller.Err()
 		}
 	}
-	return nil
+	if allPairs >= leastTwinned*len(as.rows.tails) {
+		as.findTwins(poller)
+	}
+	return poller.Err()
+}
+
+// leastTwinned is the length from which tails with the same rows are added together.
+const leastTwinned = 4
+
+func (as *assembly) findTwins(poller *poll.Poller) {
+	as.twinned = make([]bool, len(as.rows.tails))
+	for k := 1; k < len(as.twinned); k++ {
+		t, next := as.rows.tails[k-1], as.rows.tails[k]
+		if poller.Stop(int(t.length)) {
+			return
+		}
+		as.twinned[k-1] = t.length >= leastTwinned && slices.Equal(as.index[t.at:][:t.length], as.index[next.at:][:next.length])
+	}
 }
 
 // permuteCoupling gives each entry of B to whichever of its row and its column is eliminated first.
@@ -116,7 +137,13 @@ func (f *Factor) assemble(chunk, worker int) {
 // addColumn adds to sum what lies under the diagonal in column k of
 // A·diag(weight)·Aᵀ, and returns the diagonal entry.
 func (as *assembly) addColumn(sum []float64, k int32, weight []float64) (pivot float64) {
-	for _, t := range as.rows.row(k) {
+	for n, end := as.rows.start[k], as.rows.start[k+1]; n < end; n++ {
+		if as.twinned != nil && as.twinned[n] {
+			added, count := as.addTwins(sum, n, weight)
+			pivot, n = pivot+added, n+count-1
+			continue
+		}
+		t := as.rows.tails[n]
 		index := as.index[t.at:][:t.length]
 		value := as.value[t.at:][:len(index)]
 		scale := weight[t.column] * value[0]
@@ -126,4 +153,29 @@ func (as *assembly) addColumn(sum []float64, k int32, weight []float64) (pivot f
 		}
 	}
 	return pivot
+}
+
+// addTwins is addColumn for two or four tails with the same rows, from tail n on. It also returns how many.
+func (as *assembly) addTwins(sum []float64, n int, weight []float64) (pivot float64, count int) {
+	tails := as.rows.tails[n:]
+	index := as.index[tails[0].at:][:tails[0].length]
+	load := func(t tail) (value []float64, scale float64) {
+		value = as.value[t.at:][:len(index)]
+		return value, weight[t.column] * value[0]
+	}
+	a, scaleA := load(tails[0])
+	b, scaleB := load(tails[1])
+	pivot = scaleA*a[0] + scaleB*b[0]
+	if !as.twinned[n+1] || !as.twinned[n+2] {
+		for p := 1; p < len(index); p++ {
+			sum[index[p]] += scaleA*a[p] + scaleB*b[p]
+		}
+		return pivot, 2
+	}
+	c, scaleC := load(tails[2])
+	d, scaleD := load(tails[3])
+	for p := 1; p < len(index); p++ {
+		sum[index[p]] += (scaleA*a[p] + scaleB*b[p]) + (scaleC*c[p] + scaleD*d[p])
+	}
+	return pivot + scaleC*c[0] + scaleD*d[0], 4
 }

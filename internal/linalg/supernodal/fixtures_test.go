@@ -44,6 +44,17 @@ func (b *builder) random(count, length int) *builder {
 	return b
 }
 
+// twins adds runs of one to six columns with the same rows.
+func (b *builder) twins(runs, length int) *builder {
+	for run := range runs {
+		rows := b.Perm(b.m)[:length]
+		for range 1 + run%6 {
+			b.column(rows...)
+		}
+	}
+	return b
+}
+
 // grid joins each row to its neighbours in a mesh with the given strides.
 func (b *builder) grid(strides ...int) *builder {
 	for i := range b.m {
@@ -168,6 +179,7 @@ type shape struct {
 
 func shapes() []shape {
 	return []shape{
+		{"twin columns", newBuilder(20, 120).twins(60, 12).slacks(0), 0},
 		{"one row", newBuilder(1, 1).slacks(0), 0},
 		{"diagonal", newBuilder(2, 40).slacks(0), 0},
 		{"path", newBuilder(3, 200).slacks(0).grid(1), 0},
