@@ -124,8 +124,8 @@ func planDirect(a *storage.Matrix, work workload, densePlan plan, budget float64
 		return densePlan, nil
 	}
 	// An ordering cannot save more than all the dense iterations that it would replace.
-	sparse, err := planSparse(a, work, supernodal.Budget{Factor: min(budget, densePlan.iteration()), Ordering: work.updates * densePlan.iteration()})
-	if errors.Is(err, supernodal.ErrOverBudget) || err == nil && sparse.iteration() >= densePlan.iteration() {
+	sparse, err := planSparse(a, work, supernodal.Budget{Factor: min(budget, densePlan.IterationTime()), Ordering: work.updates * densePlan.IterationTime()})
+	if errors.Is(err, supernodal.ErrOverBudget) || err == nil && sparse.IterationTime() >= densePlan.IterationTime() {
 		return densePlan, nil
 	}
 	return sparse, err
@@ -144,8 +144,8 @@ func fits(a *storage.Matrix, what string, bytes float64) bool {
 // planMatrix returns the cheapest solver that factors an m×m matrix: a direct one, or the sketch.
 func planMatrix(a *storage.Matrix, options SketchOptions, work workload, size sketchSize) (plan, error) {
 	sketch := work.sketched(size, size.usualSteps(work)).scaled(extraIterations)
-	direct, err := planDirect(a, work, planMixed(a, work), sketch.iteration())
-	if err != nil || direct.iteration() <= sketch.iteration() || !fits(a, dense.NormalMatrix, work.sketchBytes(size)) {
+	direct, err := planDirect(a, work, planMixed(a, work), sketch.IterationTime())
+	if err != nil || direct.IterationTime() <= sketch.IterationTime() || !fits(a, dense.NormalMatrix, work.sketchBytes(size)) {
 		return direct, err
 	}
 	return plan{sketch, work.sketchBytes(size), func() (costedSolver, error) {
@@ -161,7 +161,7 @@ func newAuto(a *storage.Matrix, work workload, planOther func() (plan, error)) (
 	}
 	// Columns that were chosen for a few iterations are mostly heavy.
 	chosen := work.updates < shortSolve && work.storedCols > work.rows
-	if (chosen || other.iteration() < max(woodburyGain*work.woodbury().iteration(), woodburyFrom)) && fits(a, dense.NormalMatrix, other.bytes) {
+	if (chosen || other.IterationTime() < max(woodburyGain*work.woodbury().IterationTime(), woodburyFrom)) && fits(a, dense.NormalMatrix, other.bytes) {
 		return other.build()
 	}
 	return newWoodburyFirst(a, other, func() (plan, error) { return other, nil }, 0)

@@ -23,14 +23,12 @@ type estimate struct {
 // SolvesPerUpdate tells Mehrotra's driver how many correctors will pay.
 func (c estimate) SolvesPerUpdate() float64 { return c.update / max(c.solve, 1) }
 
-// IterationTime tells a caller how much work another method may take meanwhile.
-func (c estimate) IterationTime() float64 { return c.iteration() }
-
 func (c estimate) scaled(factor float64) estimate {
 	return estimate{factor * c.update, factor * c.solve}
 }
 
-func (c estimate) iteration() float64 { return c.update + solvesPerIteration*c.solve }
+// IterationTime also tells a caller how much work another method may take meanwhile.
+func (c estimate) IterationTime() float64 { return c.update + solvesPerIteration*c.solve }
 
 // A workload is the size of a matrix, over all ranks so that they choose alike.
 type workload struct {

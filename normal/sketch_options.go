@@ -89,7 +89,7 @@ func (o SketchOptions) sizeFor(work workload) (sketchSize, error) {
 	if err != nil || o.Oblivious || o.SVD || o.Width != 0 || o.Nonzeros != 0 || o.Distortion != 0 {
 		return best, err
 	}
-	time := func(s sketchSize) float64 { return work.sketched(s, s.usualSteps(work)).iteration() }
+	time := func(s sketchSize) float64 { return work.sketched(s, s.usualSteps(work)).IterationTime() }
 	for width := max(8*rows, best.width); width <= widest*rows && float64(columnsPerBucket*width) <= work.storedCols; width *= 2 {
 		if wider := (sketchSize{width, 1, best.heavy, true}); time(wider) < time(best) {
 			best = wider

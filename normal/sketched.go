@@ -83,7 +83,7 @@ func (s *sketched) Name() string { return "sketch" }
 
 func (s *sketched) cost() estimate { return s.work.sketched(s.q.size, s.meanSteps) }
 
-func (s *sketched) IterationTime() float64   { return s.cost().iteration() }
+func (s *sketched) IterationTime() float64   { return s.cost().IterationTime() }
 func (s *sketched) SolvesPerUpdate() float64 { return s.cost().SolvesPerUpdate() }
 
 func (s *sketched) resize(size sketchSize) (err error) {

@@ -88,7 +88,7 @@ func TestNoOrderingThatCannotRepayItself(t *testing.T) {
 	if !work.repaysAnalysis() {
 		t.Fatal("the size alone rules out an analysis")
 	}
-	if _, err := planSparse(a, work, supernodal.Budget{Factor: math.Inf(1), Ordering: work.updates * work.dense().iteration()}); !errors.Is(err, supernodal.ErrOverBudget) {
+	if _, err := planSparse(a, work, supernodal.Budget{Factor: math.Inf(1), Ordering: work.updates * work.dense().IterationTime()}); !errors.Is(err, supernodal.ErrOverBudget) {
 		t.Errorf("got %v", err)
 	}
 }

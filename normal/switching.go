@@ -25,7 +25,7 @@ type sketchFirst struct {
 }
 
 func (s *sketchFirst) Update(d2 []float64) error {
-	if s.sketch != nil && extraIterations*s.sketch.cost().iteration() > s.direct.iteration() {
+	if s.sketch != nil && extraIterations*s.sketch.cost().IterationTime() > s.direct.IterationTime() {
 		direct, err := s.direct.build()
 		if err != nil {
 			return err
@@ -56,7 +56,7 @@ func newWoodburyFirst(a *storage.Matrix, bound plan, planOther func() (plan, err
 		return nil, err
 	}
 	if fits(a, dense.NormalMatrix, bound.bytes) {
-		w.budget = max(bound.iteration()/extraIterations, leastBudget)
+		w.budget = max(bound.IterationTime()/extraIterations, leastBudget)
 	}
 	return &woodburyFirst{costedSolver: w, woodbury: w, planOther: planOther, leastBudget: leastBudget}, nil
 }

@@ -96,7 +96,9 @@ func (w *woodbury) raiseLimit() {
 
 func (w *woodbury) Name() string { return "woodbury" }
 
-func (w *woodbury) IterationTime() float64 { return estimate{w.used.update, w.lastSolve}.iteration() }
+func (w *woodbury) IterationTime() float64 {
+	return estimate{w.used.update, w.lastSolve}.IterationTime()
+}
 
 func (w *woodbury) SolvesPerUpdate() float64 {
 	return estimate{w.used.update, w.lastSolve}.SolvesPerUpdate()

@@ -166,7 +166,7 @@ func TestSlowCGFallsBackAndTriesAgainLater(t *testing.T) {
 	a := must(storage.New(nil, illConditioned(random, 60, 900, 2)))
 	work := measure(a)
 	other := planDense(a, work)
-	solver := must(newWoodburyFirst(a, other, func() (plan, error) { return other, nil }, 3*work.woodbury().iteration()))
+	solver := must(newWoodburyFirst(a, other, func() (plan, error) { return other, nil }, 3*work.woodbury().IterationTime()))
 	var names []string
 	for range 6 {
 		s := newStep(a, random, 1)

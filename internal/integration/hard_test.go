@@ -37,7 +37,7 @@ func (m *triplets) matrix(t *testing.T, rows, cols int) *csr.Matrix {
 // partlyBinding returns a covering problem that is large enough to be raced. Only so many of its
 // rows are violated at zero, and each calls for a pivot or more.
 func partlyBinding(t *testing.T, violated int) sketchlp.Problem {
-	const rows, cols, perRow, band = 4000, 4000, 8, 150
+	const rows, cols, perRow, band = 8000, 8000, 8, 150
 	random, m := rand.New(rand.NewPCG(1, 2)), triplets{}
 	p := sketchlp.Problem{C: make([]float64, cols), RowLower: numeric.Filled(rows, -1), Upper: numeric.Filled(cols, 10)}
 	for i := range rows {
@@ -60,8 +60,8 @@ func TestTheWinnerOfARaceDoesNotDependOnTheThreads(t *testing.T) {
 		iterates, wins bool
 	}{
 		"in the first turn": {40, false, true},
-		"in a later turn":   {700, true, true},
-		"never":             {4000, true, false},
+		"in a later turn":   {1400, true, true},
+		"never":             {8000, true, false},
 	} {
 		call, before := solving(partlyBinding(t, c.violated)), runtime.NumGoroutine()
 		want := call.must(t.Context(), t, sketchlp.Options{Threads: 1, NoCrossover: true})
@@ -80,7 +80,7 @@ func TestTheWinnerOfARaceDoesNotDependOnTheThreads(t *testing.T) {
 }
 
 func TestARaceOnOneThreadStartsNoGoroutine(t *testing.T) {
-	p := partlyBinding(t, 700)
+	p := partlyBinding(t, 1400)
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	runtime.GC() // which starts the collector's own
 	before := goroutinetest.Started()

@@ -56,7 +56,7 @@ func Analyze(team *kernels.Team, columns *csr.Matrix, budget supernodal.Budget) 
 	if err != nil {
 		return nil, err
 	}
-	if g.leastProducts()*cost.AssemblyProduct > budget.Factor {
+	if !math.IsInf(budget.Factor, 1) && g.leastProducts()*cost.AssemblyProduct > budget.Factor {
 		return nil, cmp.Or(team.Err(), supernodal.ErrOverBudget)
 	}
 	a, mixed, err := g.choose(team)
@@ -69,16 +69,19 @@ func Analyze(team *kernels.Team, columns *csr.Matrix, budget supernodal.Budget) 
 	if err := a.Order(team); err != nil || !mixed {
 		return a, err
 	}
-	return g.reconsider(team, a)
+	return g.reconsider(team, a, budget.Ordering-a.OrderingTime())
 }
 
 // reconsider returns the normal equations after all if they cost about as much as another form. They may where fill is most of the factor.
-func (g *graph) reconsider(team *kernels.Team, mixed *Analysis) (*Analysis, error) {
+func (g *graph) reconsider(team *kernels.Team, mixed *Analysis, orderingBudget float64) (*Analysis, error) {
 	maxEdges := int(mixed.Nonzeros / dominantFill)
 	if maxEdges <= mixed.Edges() {
 		return mixed, nil
 	}
 	primal, err := g.pattern(team, g.primalForm(), maxEdges)
+	if err == nil && primal.OrderingTime() > orderingBudget {
+		return mixed, nil
+	}
 	if err == nil {
 		err = primal.Order(team)
 	}

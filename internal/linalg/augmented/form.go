@@ -30,7 +30,7 @@ type graph struct {
 func newGraph(ctx context.Context, columns *csr.Matrix) (*graph, error) {
 	const bytesPerEntry, bytesPerUnknown = 12, 32 // of a condensed system
 	cols, rows := columns.Dims()
-	if err := memory.Claim(ctx, "the augmented system", bytesPerEntry*float64(columns.NNZ())+bytesPerUnknown*float64(rows+cols)); err != nil {
+	if err := memory.Claim(ctx, "the condensed system", bytesPerEntry*float64(columns.NNZ())+bytesPerUnknown*float64(rows+cols)); err != nil {
 		return nil, err
 	}
 	g := &graph{columns, rows, make([]int32, rows+cols), poll.New(ctx)}

@@ -9,9 +9,14 @@ import (
 	"github.com/sketchlp/sketchlp/normal"
 )
 
+// isDefaultMethod reports whether the options name neither a method nor a step solver.
+func isDefaultMethod(o *engine.Options) bool {
+	return o.Method == engine.Mehrotra && o.Linear == normal.Auto && o.StepSolver == nil
+}
+
 // mayChooseSimplex reports whether the options leave the method open.
 func mayChooseSimplex(o *engine.Options) bool {
-	return o.Method == engine.Mehrotra && !o.InteriorFirst && o.MaxIterations == 0 && o.Linear == normal.Auto && o.StepSolver == nil
+	return isDefaultMethod(o) && !o.InteriorFirst && o.MaxIterations == 0
 }
 
 // simplexBudget returns the work that the simplex method gets before an interior point method is

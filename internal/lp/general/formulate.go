@@ -5,9 +5,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/lp/model"
 	"github.com/sketchlp/sketchlp/internal/lp/reform"
 	"github.com/sketchlp/sketchlp/internal/lp/scale"
-	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/internal/solver/workset"
-	"github.com/sketchlp/sketchlp/normal"
 	"github.com/sketchlp/sketchlp/pc"
 )
 
@@ -19,27 +17,31 @@ const (
 	// longRow is the mean length from which rows count as long.
 	longRow = 8
 	// leastSparse is the size below which a dense factor of the dual may be the cheapest.
-	leastSparse = 50_000
+	leastSparse = 100_000
 )
 
-// formulate sets the LP that is solved. One that was too large or too plain for presolve keeps its units.
+// formulate sets the LP that is solved.
 func (p *parent) formulate() (err error) {
-	p.solved, p.refit = p.lp, scale.Identity(p.lp)
-	if p.full {
-		if p.refit, err = scale.Refit(p.ctx, p.lp); err != nil {
-			return err
-		}
-		if p.solved, err = p.refit.Apply(p.ctx, p.lp); err != nil {
-			return err
-		}
+	if err := p.refitUnits(); err != nil || !p.prefersDual() {
+		return err
 	}
-	if p.prefersDual() {
-		if p.dual, err = reform.NewDual(p.ctx, p.solved); err != nil {
-			return err
-		}
-		p.solved = p.dual.LP
+	if p.dual, err = reform.NewDual(p.ctx, p.solved); err != nil {
+		return err
 	}
+	p.solved = p.dual.LP
 	return nil
+}
+
+// refitUnits keeps the units of an LP that was too large or too plain for presolve, and uniform ones, which have not drifted.
+func (p *parent) refitUnits() (err error) {
+	if !p.full || p.units.Uniform() {
+		p.solved, p.refit = p.lp, scale.Identity(p.lp)
+		return nil
+	}
+	if p.refit, err = scale.Refit(p.ctx, p.lp); err == nil {
+		p.solved, err = p.refit.Apply(p.ctx, p.lp)
+	}
+	return err
 }
 
 // prefersDual reports whether to solve the dual. A sparse factor of the augmented system is the same for
@@ -47,7 +49,7 @@ func (p *parent) formulate() (err error) {
 func (p *parent) prefersDual() bool {
 	rows, cols := p.lp.Dims()
 	entries := p.lp.Columns.NNZ()
-	augmented := p.full && p.run.Method == engine.Mehrotra && p.run.Linear == normal.Auto && p.run.StepSolver == nil && sizeOf(p.lp) >= leastSparse
+	augmented := p.full && isDefaultMethod(&p.run.Options) && sizeOf(p.lp) >= leastSparse
 	if augmented && entries < longRow*rows && !workset.Pays(cols, rows, entries) {
 		return false
 	}

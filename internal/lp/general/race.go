@@ -15,7 +15,7 @@ const (
 	lineSize = 3
 	// An LP is raced from the size leastRaced. With fewer rows or columns than leastRacedOrder, its analysis
 	// is too brief to hide a turn. Counts alone then choose the method.
-	leastRaced, leastRacedOrder = 50_000, 1000
+	leastRaced, leastRacedOrder = 100_000, 1000
 	// The first turn has firstTurn work for each unit of size, and so takes about as long as the analysis,
 	// which leaves a thread idle. Each later turn has the fraction laterTurn of an iteration's time.
 	firstTurn, laterTurn = 80, 0.6

@@ -68,13 +68,12 @@ func logSums(poller *poll.Poller, lp *model.LP) (rows, cols []mean) {
 			logs.add(log2(lp.C[j]))
 		}
 		for k, i := range index {
+			log := 0.0 // for a stored zero, which a sweep visits all the same
 			if value[k] != 0 {
-				logs.add(log2(value[k]))
-				rows[i].add(log2(value[k]))
-			} else { // a sweep visits it all the same
-				logs.add(0)
-				rows[i].add(0)
+				log = log2(value[k])
 			}
+			logs.add(log)
+			rows[i].add(log)
 		}
 		cols[j] = logs
 	}

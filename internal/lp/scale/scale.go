@@ -5,6 +5,7 @@ package scale
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
@@ -139,4 +140,12 @@ func (s *Scaling) Undo(p model.Point) {
 func Identity(lp *model.LP) *Scaling {
 	rows, cols := lp.Dims()
 	return &Scaling{Row: numeric.Filled(rows, 1), Col: numeric.Filled(cols, 1), Cost: 1, Signal: lp.Columns}
+}
+
+// Uniform reports whether all rows have one unit and all columns another, as in a matrix of zeros and ones.
+func (s *Scaling) Uniform() bool {
+	varies := func(units []float64) bool {
+		return slices.ContainsFunc(units, func(u float64) bool { return u != units[0] })
+	}
+	return !varies(s.Row) && !varies(s.Col)
 }
