@@ -113,6 +113,7 @@ func TakeZeros[T number](a *Arena, poller *poll.Poller, n int) []T {
 	if n*int(unsafe.Sizeof(T(0))) < largeBlock && !poison {
 		clear(s)
 	} else {
+		supplyLarge(poller, s)
 		Clear(poller, s)
 	}
 	return s

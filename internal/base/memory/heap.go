@@ -12,11 +12,16 @@ import (
 // ballast counts as live heap, but is never touched and so takes no memory.
 var ballast []byte
 
+// ownsHeap says that [PrepareHeap] has been called. Advice on pages outlasts the block that it was
+// given for, so a library must give none on its host's heap.
+var ownsHeap bool
+
 // PrepareHeap readies a new process for short solves, which otherwise spend half
 // their time on page faults and on collecting a heap of a few megabytes again and
 // again. It is for a program's main function, not for a library.
 func PrepareHeap() {
 	const ballastSize, advisedSize = 32 << 20, 256 << 20
+	ownsHeap = true
 	if limit := Limit(); limit < 16*advisedSize {
 		// Garbage must not fill the little there is. The heap grows in steps of 64 MiB.
 		debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(limit/4*3, small)))

@@ -14,7 +14,11 @@ import (
 // largeBlock is the number of bytes from which clearing takes long enough to avoid.
 const largeBlock = 1 << 20
 
-// Unset returns n arbitrary values, on huge pages if they are many. make would
+// mostSupplied is the largest block whose pages are supplied at once in a host's heap. That
+// cannot be interrupted, and takes memory even for the parts that are never touched.
+const mostSupplied = 32 << 20
+
+// Unset returns n arbitrary values, on huge pages if it can. make would
 // clear them first. That cannot be interrupted, and takes seconds for each gigabyte
 // where the system must first supply the pages.
 //
@@ -36,8 +40,10 @@ func unset[T any](n int, huge bool) []T {
 	block.Grow((size + 15) &^ 15) // smaller multiples need not be aligned
 	block.WriteByte(0)
 	bytes := unsafe.Slice(unsafe.StringData(block.String()), size)
-	if huge {
+	if huge && ownsHeap {
 		adviseHugePages(bytes)
+	} else if huge && size <= mostSupplied {
+		supplyHugePages(nil, bytes)
 	}
 	for k := 0; poison && k < size; k++ {
 		bytes[k] = 0xff
@@ -69,6 +75,7 @@ func Scattered[T any](poller *poll.Poller, n int) []T { return ScatteredIn(polle
 func ScatteredIn[T any](poller *poll.Poller, s []T) []T {
 	const page = 4096
 	n, size := len(s), int(unsafe.Sizeof(*new(T)))
+	supplyLarge(poller, s)
 	for k := 0; n*size >= largeBlock && k < n && !poller.Stop(page/8); k += page / size {
 		clear(s[k : k+1])
 	}
@@ -81,8 +88,16 @@ func Zeros[T any](poller *poll.Poller, n int) []T {
 		return make([]T, n)
 	}
 	s := Unset[T](n)
+	supplyLarge(poller, s)
 	Clear(poller, s)
 	return s
+}
+
+// supplyLarge gives huge pages to a block that is about to be filled, if [Unset] could not.
+func supplyLarge[T any](poller *poll.Poller, s []T) {
+	if size := len(s) * int(unsafe.Sizeof(*new(T))); size > mostSupplied && !ownsHeap && !hasPointers(reflect.TypeFor[T]()) {
+		supplyHugePages(poller, unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
+	}
 }
 
 // Clear is clear, until the poller stops it.
@@ -110,7 +125,7 @@ func Move[T any](poller *poll.Poller, s []T, capacity int) []T {
 	return moved[:len(s)]
 }
 
-// Clone is slices.Clone on huge pages, which a long vector fills several times sooner.
+// Clone is slices.Clone into a block from [Unset].
 func Clone[T any](s []T) []T { return append(Reserve[T](len(s)), s...) }
 
 // Make is [Zeros] for a vector that is needed even after a cancellation.
