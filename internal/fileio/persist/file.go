@@ -18,8 +18,8 @@ const maxLinks = 40
 
 // WriteFile replaces the file at path with what fill writes, through a temporary
 // file beside it. After an error or a panic an existing file is as it was. The
-// file keeps its permissions, and a symbolic link stays one. A device or a pipe
-// cannot be replaced, and is written to directly.
+// file keeps its permissions, and its owner and group where that is allowed. A symbolic link stays one.
+// A device, a pipe or an open descriptor such as /dev/stdout cannot be replaced, and is written to directly.
 func WriteFile(path string, fill func(io.Writer) error) error {
 	return wrap(path, write(path, fill))
 }
@@ -28,7 +28,7 @@ func WriteFile(path string, fill func(io.Writer) error) error {
 // long computation need not end with it.
 func CheckWritable(path string) error {
 	target, existing, err := locate(path)
-	if err != nil || isSpecial(existing) {
+	if err != nil || isSpecial(existing) || descriptorOf(target) >= 0 {
 		return wrap(path, err)
 	}
 	file, err := createBeside(target, existing)
@@ -43,8 +43,8 @@ func write(path string, fill func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	if isSpecial(existing) {
-		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if isSpecial(existing) || descriptorOf(target) >= 0 {
+		file, err := openInPlace(target)
 		if err != nil {
 			return err
 		}
@@ -58,6 +58,7 @@ func write(path string, fill func(io.Writer) error) error {
 	defer os.Remove(file.Name())
 	defer file.Close()
 	if existing != nil {
+		keepOwner(file, existing)
 		// The umask may have narrowed the mode. Some file systems have none to set.
 		_ = file.Chmod(existing.Mode().Perm())
 	}
@@ -67,12 +68,25 @@ func write(path string, fill func(io.Writer) error) error {
 	if err := errors.Join(file.Sync(), file.Close()); err != nil {
 		return err
 	}
-	return os.Rename(file.Name(), target)
+	if err := os.Rename(file.Name(), target); err != nil {
+		return err
+	}
+	folder, _ := filepath.Split(target)
+	syncFolder(folder + ".")
+	return nil
+}
+
+// syncFolder makes a new name outlast a crash. The file is in place by then, and not every system can do
+// it, so a failure is no error. It is a variable for the sake of the tests.
+var syncFolder = func(path string) {
+	if folder, err := os.Open(path); err == nil {
+		_ = errors.Join(folder.Sync(), folder.Close())
+	}
 }
 
 func isSpecial(info fs.FileInfo) bool { return info != nil && !info.Mode().IsRegular() }
 
-// locate follows symbolic links, also to a file that does not exist yet, for
+// locate follows symbolic links as far as a descriptor, and also to a file that does not exist yet, for
 // which existing is nil.
 func locate(path string) (target string, existing fs.FileInfo, err error) {
 	existing, err = os.Stat(path)
@@ -84,12 +98,10 @@ func locate(path string) (target string, existing fs.FileInfo, err error) {
 		return "", nil, err
 	case existing.IsDir():
 		return "", nil, errors.New("it is a folder")
-	case existing.Mode().Perm()&0o222 == 0:
-		return "", nil, errors.New("it is read-only")
 	}
 	for range maxLinks {
 		link, err := os.Readlink(path)
-		if err != nil {
+		if err != nil || descriptorOf(path) >= 0 {
 			break
 		}
 		if !filepath.IsAbs(link) {
@@ -97,6 +109,9 @@ func locate(path string) (target string, existing fs.FileInfo, err error) {
 			link = folder + link
 		}
 		path = link
+	}
+	if existing != nil && existing.Mode().Perm()&0o222 == 0 && descriptorOf(path) < 0 {
+		return "", nil, errors.New("it is read-only")
 	}
 	return path, existing, nil
 }
