@@ -203,7 +203,7 @@ func (f *file) run(keep func(*batch) error) error {
 	if f.firstBlank > 0 && f.firstLabelled == 0 {
 		f.text.Warn(f.text.ErrorAt(f.firstBlank, 0, "blank lines are skipped; a sample with no label and no features needs an entry such as 1:0"))
 	}
-	f.text.WarnIfUnended()
+	f.text.WarnIfCutOff()
 	return nil
 }
 

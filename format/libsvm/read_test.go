@@ -71,12 +71,19 @@ func TestTestDataIsReadAsTrainingDataWas(t *testing.T) {
 	fault{Line: 2, Says: "blank"}.Check(t, "wider", warnings[1])
 }
 
-func TestAnUnendedLineIsWarnedOf(t *testing.T) {
-	_, warnings := read(t, strings.NewReader("1 1:2\n-1 1:0.2"), Options{})
-	if len(warnings) != 1 {
-		t.Fatalf("got warnings %v", warnings)
+func TestOnlyAnUnendedLineThatStopsShortIsWarnedOf(t *testing.T) {
+	fixed := strings.Repeat("1 1:0.25\n", 40)
+	for text, cut := range map[string]bool{
+		fixed + "1 1:0.2": true, fixed + "1 1:0": true,
+		fixed + "1 1:0.75": false, fixed + "1 1:0.2\n": false, fixed + "1 1:0.5\n1 1:0.2": false, "1 1:0.25\n-1 1:0.2": false,
+	} {
+		_, warnings := read(t, strings.NewReader(text), Options{})
+		if len(warnings) > 0 != cut {
+			t.Errorf("%q gives the warnings %v", text, warnings)
+		} else if cut {
+			fault{Line: 41, Says: "may be cut off"}.Check(t, text, warnings[0])
+		}
 	}
-	fault{Line: 2, Says: "may be cut off"}.Check(t, "unended", warnings[0])
 }
 
 func limited(l format.Limits) Options { return Options{Options: format.Options{Limits: l}} }

@@ -65,7 +65,7 @@ func (f *file) run(keep func(*batch) error) error {
 	if left > 0 {
 		return f.text.CutOff(f.text.Line(), "it has %d of the %d entries that line %d calls for", f.listed-left, f.listed, f.sizeLine)
 	}
-	f.text.WarnIfUnended()
+	f.text.WarnIfCutOff()
 	return nil
 }
 

@@ -21,7 +21,7 @@ type Text struct {
 	partial int   // the length of the unfinished line that ends the buffer
 	afterCR bool  // the last byte read was a CR, so an LF belongs to it
 	stop    error // why nothing follows the buffer
-	unended bool  // the last line has no line end
+	cutOff  bool  // the last line has no line end, and looks unfinished
 
 	// The state of a Pipeline.
 	blockBytes int64    // bytes given out in blocks
@@ -111,11 +111,10 @@ func (t *Text) Errorf(column int, message string, args ...any) *format.Error {
 	return t.ErrorAt(t.line, column, message, args...)
 }
 
-// WarnIfUnended warns if the last line has no line end. In a format with no
-// closing mark, that is the only sign of a file cut off within a number.
-func (t *Text) WarnIfUnended() {
-	if t.unended {
-		t.Warn(t.Errorf(0, "the last line has no line end, so the file may be cut off"))
+// WarnIfCutOff warns if the text seems to end within a number. It serves the formats with no closing mark.
+func (t *Text) WarnIfCutOff() {
+	if t.cutOff {
+		t.Warn(t.Errorf(0, "the last line has no line end and stops short of those before it, so the file may be cut off"))
 	}
 }
 
@@ -171,7 +170,7 @@ func (t *Text) fill() {
 func (t *Text) endLastLine() {
 	t.buffer = bytes.TrimSuffix(t.buffer, []byte("\x1a")) // DOS's end-of-file mark
 	if n := len(t.buffer); n > 0 && t.buffer[n-1] != '\n' {
-		t.buffer, t.unended = append(t.buffer, '\n'), true
+		t.cutOff, t.buffer = stopsShort(t.buffer), append(t.buffer, '\n')
 	}
 }
 
