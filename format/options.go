@@ -73,4 +73,14 @@ const (
 	OptionRelax // mps.Options.Relax and lp.Options.Relax
 
 	OptionMaximize // sketchlp.Problem.Maximize, which the caller may set after reading
+
+	OptionDates        // csv.Options.Dates
+	OptionCategorical  // csv.Options.Categorical
+	OptionMissingWords // csv.Options.Missing
+	OptionWeights      // csv.Options.Weights
+
+	OptionArray // npy.SampleOptions.Features
+
+	OptionNegate // mps.WriteOptions.Negate
+	OptionFixed  // mps.WriteOptions.Fixed
 )

@@ -3,10 +3,12 @@ package csv
 import (
 	"bytes"
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
+	"github.com/sketchlp/sketchlp/table"
 )
 
 // delimiters are those that can be told from every part of a number.
@@ -16,7 +18,7 @@ const delimiters = ",;\t| :"
 const bytesPerColumn = 200
 
 // newParser works out the layout of the table, and leaves text at its first row.
-func newParser(text *source.Text, opts *Options) (*parser, error) {
+func newParser(text *source.Text, opts *Options, takesText bool) (*parser, error) {
 	if err := checkOptions(text, opts); err != nil {
 		return nil, err
 	}
@@ -32,9 +34,14 @@ func newParser(text *source.Text, opts *Options) (*parser, error) {
 	}
 	records := d.records(lines, text.Line()+1)
 	if len(records) == 0 {
-		return nil, text.ErrorAt(0, 0, "the table has no rows of numbers")
+		return nil, text.ErrorAt(0, 0, "the table has no rows")
 	}
-	s := sample{text, opts, d, records, usualWidth(records)}
+	s := sample{text, opts, d, records, usualWidth(records), takesText}
+	p := &parser{text: text, delimiter: d, dropMissing: opts.DropMissing, statedRows: s.takeCounts()}
+	records = s.records
+	if takesText {
+		s.markRepeating()
+	}
 	at, isHeader, err := s.start()
 	if err != nil {
 		return nil, err
@@ -43,13 +50,15 @@ func newParser(text *source.Text, opts *Options) (*parser, error) {
 		text.Warn(source.WithOption(format.OptionSkip, text.ErrorAt(records[0].line, 0,
 			"the text from here up to the table at line %d is skipped", records[at].line)))
 	}
-	p := &parser{text: text, delimiter: d, dropMissing: opts.DropMissing}
 	rows, firstRow := records[at:], records[at].line
 	if isHeader {
 		rows, firstRow = rows[1:], firstRow+rows[0].lines
 	}
-	if p.columns, err = s.columns(records[at], isHeader); err != nil {
+	if p.columns, err = s.columns(at, isHeader); err != nil {
 		return nil, err
+	}
+	if takesText {
+		p.findText(&s, rows)
 	}
 	p.chooseMark(opts.Decimal, rows)
 	for text.Line() < firstRow-1 && text.Scan() {
@@ -65,6 +74,8 @@ func checkOptions(text *source.Text, opts *Options) error {
 		return source.WithOption(format.OptionDecimal, text.Errorf(0, "the decimal mark %q is neither a point nor a comma", opts.Decimal))
 	case opts.Header < DetectHeader || opts.Header > NoHeader:
 		return source.WithOption(format.OptionHeader, text.Errorf(0, "unknown header setting %d", opts.Header))
+	case opts.Dates != "" && opts.Dates != table.DayFirst && opts.Dates != table.MonthFirst:
+		return source.WithOption(format.OptionDates, text.Errorf(0, "unknown order of dates %s", source.Quote(string(opts.Dates))))
 	case opts.Skip < 0:
 		return source.WithOption(format.OptionSkip, text.Errorf(0, "cannot skip %d lines", opts.Skip))
 	}
@@ -96,8 +107,9 @@ func checkWidth(text *source.Text, lines []byte, d delimiter) error {
 	return nil
 }
 
-// columns names and places the columns of the table that starts with first.
-func (s *sample) columns(first record, isHeader bool) (columns, error) {
+// columns names and places the columns of the table that starts at a record.
+func (s *sample) columns(at int, isHeader bool) (columns, error) {
+	first := s.records[at]
 	cells, _, err := s.delim.split(first.text, nil)
 	if err != nil {
 		return columns{}, source.WithOption(format.OptionSkip, s.text.ErrorAt(first.line, len(cells)+1, "%v", err))
@@ -109,12 +121,43 @@ func (s *sample) columns(first record, isHeader bool) (columns, error) {
 	}
 	names := make([]string, width)
 	if !isHeader {
-		return chooseColumns(s.text, s.opts, names, 0)
+		return s.chooseColumns(names, 0)
 	}
 	for j := range names {
-		names[j] = s.text.StringAt(first.line, bytes.ReplaceAll(cells[j], []byte(`""`), []byte(`"`)))
+		names[j] = unquoted(s.text, first.line, cells[j])
 	}
-	return chooseColumns(s.text, s.opts, names, first.line)
+	if s.lacksRowName(at) {
+		names = slices.Insert(names, 0, "")
+	}
+	return s.chooseColumns(names, first.line)
+}
+
+// unquoted returns the text of a cell.
+func unquoted(text *source.Text, line int, cell []byte) string {
+	return text.StringAt(line, bytes.ReplaceAll(cell, []byte(`""`), []byte(`"`)))
+}
+
+// findText marks the columns that are known to be text, or have any in the sample. It
+// gives money and percentages the kind of their numbers, which may show the decimal mark.
+func (p *parser) findText(s *sample, rows []record) {
+	p.isText = make([]bool, len(p.place))
+	for _, r := range rows {
+		cells := s.cellsOf(r)
+		for j := range min(len(r.kinds), len(p.place)) {
+			if r.kinds[j] == words {
+				digits, _ := bareNumber(cells[j])
+				r.kinds[j] = kindOf(digits)
+			}
+			p.isText[j] = p.isText[j] || r.kinds[j] == words
+		}
+	}
+	for j, known := range p.known {
+		if known != nil {
+			p.isText[j] = known.Kind != table.Number
+		}
+		p.hasText = p.hasText || p.isText[j] && p.place[j] != leftOut
+	}
+	p.dropMissing = false // it is left to the encoding
 }
 
 // chooseMark takes the decimal mark from the first number that shows it.
@@ -128,7 +171,7 @@ func (p *parser) chooseMark(given byte, rows []record) {
 	for _, r := range rows {
 		for j, k := range r.kinds[:min(len(r.kinds), len(p.place))] {
 			switch {
-			case p.place[j] == leftOut:
+			case p.place[j] == leftOut || p.isText != nil && p.isText[j]:
 			case k == ambiguous && warning == nil:
 				warning = p.text.ErrorAt(r.line, j+1, "a point is taken for the decimal mark, though here it could set thousands apart")
 			case k == pointOnly:

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/sketchlp/sketchlp/format"
@@ -32,11 +33,16 @@ type parser struct {
 	certainty   certainty
 	markWarning *format.Error // for an assumed mark
 	dropMissing bool
+	statedRows  int // by a first line of counts, or 0
+	// isText is nil unless the parser takes text. It marks the columns in which even a number is kept as a word, and hasText says that there are any.
+	isText  []bool
+	hasText bool
 }
 
 // A batch is the rows of one block, up to its first bad one.
 type batch struct {
 	values, target []float64
+	words          []wordCell
 	summary
 	err error
 
@@ -47,7 +53,7 @@ type batch struct {
 type summary struct {
 	rows, dropped                     int
 	firstDropped, firstEmpty, lastRow int // line numbers, or 0
-	firstInferred                     *format.Error
+	firstInferred, firstFormatted     *format.Error
 }
 
 func (f *summary) merge(later *summary) {
@@ -57,10 +63,11 @@ func (f *summary) merge(later *summary) {
 	f.firstEmpty = cmp.Or(f.firstEmpty, later.firstEmpty)
 	f.lastRow = max(f.lastRow, later.lastRow)
 	f.firstInferred = cmp.Or(f.firstInferred, later.firstInferred)
+	f.firstFormatted = cmp.Or(f.firstFormatted, later.firstFormatted)
 }
 
 func (p *parser) parse(block source.Block, b *batch) {
-	*b = batch{values: b.values[:0], target: b.target[:0], cells: b.cells}
+	*b = batch{values: b.values[:0], target: b.target[:0], words: b.words[:0], cells: b.cells}
 	width := len(p.names)
 	for text, line := block.Text, block.Line; len(text) > 0; {
 		n := len(b.values)
@@ -92,6 +99,9 @@ func (p *parser) parse(block source.Block, b *batch) {
 // plainRow is the hot loop. It reads a line of plain numbers and ignored cells,
 // and returns its length, or 0 for any other line.
 func (p *parser) plainRow(text []byte, row []float64) (target float64, length int) {
+	if p.hasText {
+		return 0, 0
+	}
 	end, mark := byte(p.delimiter), p.mark
 	if mark == end || p.certainty == unknown {
 		mark = 0 // which no text has
@@ -160,7 +170,7 @@ func (p *parser) unusualRow(line int, row []float64, b *batch) (target float64, 
 		if place == leftOut {
 			continue
 		}
-		switch v, err := p.value(cells[j], line, j, b); {
+		switch v, err := p.cellValue(cells[j], line, j, b); {
 		case errors.Is(err, source.ErrMissing) && p.dropMissing:
 			keep = false
 		case err != nil:
@@ -176,6 +186,20 @@ func (p *parser) unusualRow(line int, row []float64, b *batch) (target float64, 
 		b.firstDropped = cmp.Or(b.firstDropped, line)
 	}
 	return target, keep, nil
+}
+
+// cellValue returns NaN for a word, which it adds to the batch.
+func (p *parser) cellValue(cell []byte, line, j int, b *batch) (float64, error) {
+	if p.isText == nil {
+		return p.value(cell, line, j, b)
+	}
+	if !p.isText[j] && len(cell) > 0 {
+		if v, err := p.amount(cell, line, j, b); err == nil || errors.Is(err, errMark) {
+			return v, err
+		}
+	}
+	b.words = append(b.words, wordCell{cell, b.rows, j, line})
+	return math.NaN(), nil
 }
 
 var errMark = errors.New("the decimal mark is in doubt")
@@ -205,19 +229,24 @@ func (p *parser) value(cell []byte, line, j int, b *batch) (float64, error) {
 }
 
 func (p *parser) badCell(cells [][]byte, line, j int, cause error) error {
-	e := p.text.ErrorAt(line, j+1, "%v (under %s)", cause, source.Quote(p.all[j]))
+	remedy := p.remedy(j, cause)
+	if errors.Is(cause, source.ErrNotNumber) && len(cells) == 1 && bytes.ContainsAny(cells[0], delimiters) {
+		remedy = format.OptionDelimiter
+	}
+	return source.WithOption(remedy, p.text.ErrorAt(line, j+1, "%v (under %s)", cause, source.Quote(p.all[j])))
+}
+
+// remedy returns the option that may help if a cell of column j is no number.
+func (p *parser) remedy(j int, cause error) format.Option {
 	switch {
 	case errors.Is(cause, errMark):
-		e.Option = format.OptionDecimal
+		return format.OptionDecimal
 	case errors.Is(cause, source.ErrMissing):
-		e.Option = format.OptionMissing
+		return format.OptionMissing
 	case !errors.Is(cause, source.ErrNotNumber):
-	case len(cells) == 1 && bytes.ContainsAny(cells[0], delimiters):
-		e.Option = format.OptionDelimiter
+		return format.NoOption
 	case p.place[j] == asTarget:
-		e.Option = format.OptionTarget
-	default:
-		e.Option = format.OptionIgnore
+		return format.OptionTarget
 	}
-	return e
+	return format.OptionIgnore
 }

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/format"
-	"github.com/sketchlp/sketchlp/internal/fileio/source"
+	"github.com/sketchlp/sketchlp/table"
 )
 
 // Header says whether a table starts with the names of its columns.
@@ -21,9 +21,9 @@ const (
 	NoHeader
 )
 
-// Options are the settings of [Read]. Nil is the default.
+// Options are the settings of [Read] and [ReadTable]. Nil is the default.
 //
-// Target, Names and Ignore refer to a column by its name, in any letter case if
+// Target, Names, Ignore, Categorical and Weights refer to a column by its name, in any letter case if
 // that is unambiguous, or else by its position: "1" is the first, "-1" the last.
 type Options struct {
 	format.Options
@@ -47,9 +47,23 @@ type Options struct {
 	// Ignore lists columns to leave out. They may hold anything.
 	Ignore []string
 
-	// DropMissing leaves out rows with a missing value, with a warning. By default
-	// a missing value is an error.
+	// DropMissing leaves out rows with a missing value. By default Read takes
+	// one for an error, and ReadTable fills it in.
 	DropMissing bool
+
+	// The other options serve only ReadTable.
+
+	// Like is the encoding of the training data, if this is other data. It takes the place
+	// of Names, and unless Target is set, its target is read if it is there.
+	Like *table.Encoding
+	// Categorical lists columns to read as text, even if they hold numbers or look like identifiers.
+	Categorical []string
+	// Weights is the column of sample weights, if any.
+	Weights string
+	// Missing lists more words, or numbers, that stand for a missing value.
+	Missing []string
+	// Dates is the order of dates such as 01/02/2024. By default the dates must show it.
+	Dates table.DateOrder
 }
 
 // Data is the content of a table. A column with no name is called "column 3" or
@@ -62,76 +76,23 @@ type Data struct {
 	Dropped    int // rows left out under Options.DropMissing
 }
 
-// bytesPerCell is what Read needs at most: twice the result.
-const bytesPerCell = 2 * 8
-
-// Read reads a whole table. Its errors are the context's or a [*format.Error].
+// Read reads a whole table of numbers. Its errors are the context's or a [*format.Error].
 func Read(ctx context.Context, r io.Reader, opts *Options) (*Data, error) {
-	opts = cmp.Or(opts, &Options{})
-	text, err := source.OpenText(ctx, r, &opts.Options)
+	c, err := collect(ctx, r, cmp.Or(opts, &Options{}), false)
 	if err != nil {
 		return nil, err
 	}
-	p, err := newParser(text, opts)
-	if err != nil {
-		return nil, cmp.Or(text.PendingErr(), err)
-	}
-	t := table{parser: p}
-	if err := (source.Pipeline[batch]{Cut: p.wholeRecords, Parse: p.parse, Consume: t.add}).Run(text); err != nil {
-		return nil, err
-	}
-	if t.rows == 0 && t.dropped > 0 {
-		return nil, source.WithOption(format.OptionIgnore, text.ErrorAt(t.firstDropped, 0, "every row has a missing value"))
-	}
-	if t.rows == 0 {
-		return nil, text.ErrorAt(0, 0, "the table has no rows of numbers")
-	}
-	data := &Data{X: &mat.Dense{}, Names: p.names, TargetName: p.targetName, Dropped: t.dropped}
-	values := t.values.Take(text)
-	if p.hasTarget() {
-		data.Target = t.target.Take(text)
+	data := &Data{X: &mat.Dense{}, Names: c.names, TargetName: c.targetName, Dropped: c.dropped}
+	values := c.values.Take(c.text)
+	if c.hasTarget() {
+		data.Target = c.target.Take(c.text)
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if len(p.names) > 0 {
-		data.X = mat.NewDense(t.rows, len(p.names), values)
+	if len(c.names) > 0 {
+		data.X = mat.NewDense(c.rows, len(c.names), values)
 	}
-	t.warn()
+	c.warn()
 	return data, nil
-}
-
-// A table collects the batches of an input.
-type table struct {
-	*parser
-	summary
-	values, target source.Collector[float64]
-}
-
-func (t *table) add(_ source.Block, b *batch) error {
-	if b.err != nil {
-		return b.err
-	}
-	t.merge(&b.summary)
-	cells := int64(t.values.Len() + t.target.Len() + len(b.values) + len(b.target))
-	if err := t.text.CheckSize(0, source.Size{Rows: int64(t.rows), Entries: cells, Memory: bytesPerCell * cells}); err != nil {
-		return err
-	}
-	t.values.Append(t.text, b.values)
-	t.target.Append(t.text, b.target)
-	return nil
-}
-
-func (t *table) warn() {
-	text := t.text
-	if t.dropped > 0 {
-		text.Warn(text.ErrorAt(t.firstDropped, 0, "rows with a missing value are left out: %d, the first here", t.dropped))
-	}
-	if t.firstEmpty > 0 && t.firstEmpty < t.lastRow {
-		text.Warn(text.ErrorAt(t.firstEmpty, 0, "rows with no values are skipped, the first here"))
-	}
-	if warning := cmp.Or(t.firstInferred, t.markWarning); warning != nil {
-		text.Warn(warning)
-	}
-	text.WarnIfUnended()
 }

@@ -16,6 +16,8 @@ const (
 	maxSampleBytes = 16 << 20
 	// The delimiter is detected from this many lines, and this many bytes of each.
 	delimiterLines, delimiterBytes = 200, 1 << 10
+	// Numbers that are less than one part in fewNumbers of those do not decide it.
+	fewNumbers = 10
 	// classifiedCells is how many cells of a record are classified.
 	classifiedCells = 1 << 10
 )
@@ -29,6 +31,7 @@ type record struct {
 	filled      int // cells up to the last that is not empty
 	comment     bool
 	broken      bool // by its quotation marks, so that cells are missing
+	repeating   bool // see markRepeating
 }
 
 func (r *record) hasValue() bool {
@@ -58,7 +61,7 @@ func detectDelimiter(lines []byte, decimal byte) delimiter {
 	if decimal == ',' {
 		candidates = []delimiter{';', '\t', '|', ',', ' '}
 	}
-	best, bestScore := candidates[0], 0
+	best, bestScore, scanned := candidates[0], 0, 0
 	var start []byte
 	var cells [][]byte
 	for _, d := range candidates {
@@ -72,6 +75,9 @@ func detectDelimiter(lines []byte, decimal byte) delimiter {
 				continue // these spaces may be within a cell, as in a date
 			}
 			start = append(append(start[:0], line[:min(len(line)-1, delimiterBytes)]...), '\n')
+			if d == candidates[0] {
+				scanned += len(start)
+			}
 			if cells, _, _ = d.split(start, cells[:0]); len(cells) > 1 || d == candidates[0] {
 				score += numericBytes(cells)
 			}
@@ -80,7 +86,13 @@ func detectDelimiter(lines []byte, decimal byte) delimiter {
 			best, bestScore = d, score
 		}
 	}
-	if bestScore == 0 { // no numbers; the error to come is clearer with the right cells
+	// Numbers say little about a table of text.
+	if (best == ' ' || fewNumbers*bestScore < scanned) && len(lines) <= 2*sampleBytes {
+		if regular := regularDelimiter(lines, candidates[:len(candidates)-1]); regular != 0 && (best == ' ' || best.regularCells(lines) < 2) {
+			return regular
+		}
+	}
+	if bestScore == 0 { // the error to come is clearer with the right cells
 		for _, d := range candidates[:len(candidates)-1] {
 			if bytes.IndexByte(lines, byte(d)) >= 0 {
 				return d
@@ -88,6 +100,38 @@ func detectDelimiter(lines []byte, decimal byte) delimiter {
 		}
 	}
 	return best
+}
+
+// regularDelimiter returns the candidate that gives nearly all lines the same and largest number of cells, or 0.
+func regularDelimiter(lines []byte, candidates []delimiter) (best delimiter) {
+	most := 1
+	for _, d := range candidates {
+		if cells := d.regularCells(lines); cells > most {
+			best, most = d, cells
+		}
+	}
+	return best
+}
+
+// regularCells returns the number of cells that nine tenths of the first records have, or 0.
+func (d delimiter) regularCells(lines []byte) int {
+	votes, total := map[int]int{}, 0
+	var cells [][]byte
+	for length := 0; len(lines) > 0 && total < delimiterLines; lines = lines[length:] {
+		var err error
+		if cells, length, err = d.split(lines, cells[:0]); err != nil {
+			cells = cells[:0]
+		}
+		if length > 1 {
+			votes[len(cells)], total = votes[len(cells)]+1, total+1
+		}
+	}
+	for count, lines := range votes {
+		if 10*lines >= 9*total {
+			return count
+		}
+	}
+	return 0
 }
 
 // numericBytes counts the bytes of the numbers, and of the gaps after one, with
@@ -134,11 +178,16 @@ func filledCells(cells [][]byte) int {
 	return n
 }
 
-// usualWidth returns the most common number of filled cells in rows of values.
+// usualWidth returns the most common number of filled cells in rows of values, or in all rows if few have any.
 func usualWidth(records []record) (width int) {
-	votes := map[int]int{}
+	votes, values := map[int]int{}, 0
 	for _, r := range records {
-		if r.hasValue() && !r.comment {
+		if r.hasValue() {
+			values++
+		}
+	}
+	for _, r := range records {
+		if (r.hasValue() || fewNumbers*values < len(records)) && !r.comment {
 			votes[r.filled]++
 			if votes[r.filled] > votes[width] || votes[r.filled] == votes[width] && r.filled > width {
 				width = r.filled

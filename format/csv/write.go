@@ -19,6 +19,9 @@ import (
 // spreadsheet would run as a formula gets an apostrophe before it.
 func Write(ctx context.Context, w io.Writer, x mat.Matrix, names []string) error {
 	out, err := sink.OpenFor(ctx, w, x)
+	if err == nil {
+		x, err = sink.Summed(ctx, x)
+	}
 	if err != nil {
 		return fmt.Errorf("csv: %w", err)
 	}

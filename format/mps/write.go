@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/format/internal/lpfile"
 	"github.com/sketchlp/sketchlp/format/internal/sink"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
@@ -22,8 +23,13 @@ type WriteOptions struct {
 	// of 12. Longer names are replaced and longer numbers are rounded.
 	Fixed bool
 
+	// Negate writes a maximisation as the minimisation of minus its objective, which needs no OBJSENSE section.
+	Negate bool
+
 	// Warn is told of each way in which the file differs from the problem.
 	Warn func(message string)
+	// Caution is told of each way in which other solvers are known to misread the file.
+	Caution func(*format.Error)
 }
 
 // The widths of a name and of a number in fixed columns.
@@ -45,6 +51,12 @@ func Write(ctx context.Context, w io.Writer, p *sketchlp.Problem, opts *WriteOpt
 	}
 	if err != nil {
 		return fmt.Errorf("mps: %w", err)
+	}
+	if opts.Negate && out.Maximize {
+		out.negate()
+	}
+	if opts.Caution != nil {
+		out.caution(opts.Caution)
 	}
 	out.writeRows()
 	out.writeColumns()

@@ -27,12 +27,14 @@ func Read(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, e
 // ReadKeepFloat32 is [Read], except that a dense array of 32-bit floats is not
 // widened. It is a [*dense32.Matrix] or the transpose of one, in half the memory.
 func ReadKeepFloat32(ctx context.Context, r io.Reader, opts *format.Options) (mat.Matrix, error) {
-	return readWith(ctx, r, opts, func(a *array) (mat.Matrix, error) {
-		if a.kind != 'f' || a.size != 4 {
-			return a.dense()
-		}
-		return readDense(a, a.size, dense32.New)
-	})
+	return readWith(ctx, r, opts, (*array).keepingFloat32)
+}
+
+func (a *array) keepingFloat32() (mat.Matrix, error) {
+	if a.kind != 'f' || a.size != 4 {
+		return a.dense()
+	}
+	return readDense(a, a.size, dense32.New)
 }
 
 // Scan calls visit for each nonzero entry in the file's order, and returns the
@@ -58,6 +60,11 @@ func Scan(ctx context.Context, r io.Reader, opts *format.Options, visit func(row
 
 // readWith returns the sparse matrix in the input, or what dense makes of its one array.
 func readWith(ctx context.Context, r io.Reader, opts *format.Options, dense func(*array) (mat.Matrix, error)) (mat.Matrix, error) {
+	return readEither(ctx, r, opts, dense, func(z *archive) (mat.Matrix, error) { return z.matrix(dense) })
+}
+
+// readEither reads a single array or an archive.
+func readEither(ctx context.Context, r io.Reader, opts *format.Options, dense func(*array) (mat.Matrix, error), zipped func(*archive) (mat.Matrix, error)) (mat.Matrix, error) {
 	s, err := source.Open(ctx, r, opts)
 	if err != nil {
 		return nil, err
@@ -67,7 +74,7 @@ func readWith(ctx context.Context, r io.Reader, opts *format.Options, dense func
 		return nil, err
 	}
 	if string(start) == "PK" {
-		return readArchive(s, dense)
+		return readArchive(s, zipped)
 	}
 	a, err := readHeader(s)
 	if err != nil {

@@ -20,8 +20,8 @@ type archive struct {
 	*zip.Reader
 }
 
-// readArchive is readWith for a zip file.
-func readArchive(s *source.Source, dense func(*array) (mat.Matrix, error)) (m mat.Matrix, err error) {
+// readArchive opens a zip file for read.
+func readArchive(s *source.Source, read func(*archive) (mat.Matrix, error)) (m mat.Matrix, err error) {
 	r, size, err := s.RandomAccess()
 	if err != nil {
 		return nil, err
@@ -40,8 +40,7 @@ func readArchive(s *source.Source, dense func(*array) (mat.Matrix, error)) (m ma
 	if err := s.Check(0, format.OptionBytes, total); err != nil {
 		return nil, err
 	}
-	z := &archive{s, directory}
-	if m, err = z.matrix(dense); err == nil {
+	if m, err = read(&archive{s, directory}); err == nil {
 		s.ReportEnd()
 	}
 	return m, err

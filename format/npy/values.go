@@ -7,8 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"codeberg.org/sbinet/npyio/npy/float16"
-
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
@@ -43,13 +41,24 @@ func (a *array) decoder() (decoder, error) {
 	case kind == 'f' && size == 2:
 		return func(out []float64, in []byte) {
 			for k := range out {
-				out[k] = float64(float16.Float16Frombits(le.Uint16(in[2*k:])).Float32())
+				out[k] = halfValue(le.Uint16(in[2*k:]))
 			}
 		}, nil
 	case (kind == 'i' || kind == 'u') && slices.Contains([]int{1, 2, 4, 8}, size), kind == 'b' && size == 1:
 		return integerDecoder(size, kind == 'i'), nil
 	}
 	return nil, a.ErrorAt(0, 0, "the elements have the type %s; save them as floats of up to 64 bits, integers or booleans", source.Quote(a.descr))
+}
+
+// halfValue decodes IEEE binary16. Its exponent and fraction, put in the place of a float32's, give
+// 2⁻¹¹² times its value, and that holds for subnormals too.
+func halfValue(bits uint16) float64 {
+	const sign, exponent, shift = 0x8000, 0x7c00, 23 - 10
+	wide := uint32(bits&sign)<<16 | uint32(bits&^sign)<<shift
+	if bits&exponent == exponent { // an infinity or NaN
+		wide |= 0xff << 23
+	}
+	return float64(math.Float32frombits(wide)) * 0x1p112
 }
 
 // integerDecoder loads 8 bytes for each element, so in needs that much capacity.

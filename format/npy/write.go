@@ -21,6 +21,9 @@ import (
 // and a transpose is written in Fortran order.
 func Write(ctx context.Context, w io.Writer, m mat.Matrix) error {
 	out, err := sink.OpenFor(ctx, w, m)
+	if err == nil {
+		m, err = sink.Summed(ctx, m)
+	}
 	if err != nil {
 		return fmt.Errorf("npy: %w", err)
 	}

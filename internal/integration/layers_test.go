@@ -19,7 +19,7 @@ var layers = [][]string{
 	{"internal/testkit"},
 	{"format", "internal/fileio", "mpi"},
 	{"ml", "."},
-	{"internal/fit"},
+	{"internal/fit", "table"},
 	{"internal/lp"},
 	{"internal/solver"},
 	{"pc", "normal"},

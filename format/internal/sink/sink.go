@@ -7,8 +7,10 @@ import (
 	"errors"
 	"io"
 
+	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/csr"
 	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 )
 
@@ -33,6 +35,22 @@ func OpenFor(ctx context.Context, w io.Writer, m mat.Matrix) (*bufio.Writer, err
 		return nil, err
 	}
 	return Open(ctx, w)
+}
+
+// Summed returns m, or a copy if its storage may list an entry twice. Such entries add up, as they do in a
+// solve, but At finds only one of them.
+func Summed(ctx context.Context, m mat.Matrix) (mat.Matrix, error) {
+	stored, transposed, _ := argcheck.Matrix(m)
+	switch stored.(type) {
+	case *sparse.CSR, *sparse.CSC, *sparse.COO:
+	default:
+		return m, nil
+	}
+	summed, err := csr.FromContext(ctx, stored)
+	if err != nil || !transposed {
+		return summed, err
+	}
+	return summed.T(), nil
 }
 
 // Failed reports whether a write to w has failed, so that formatting can stop.
