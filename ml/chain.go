@@ -33,6 +33,8 @@ type chainStorage struct {
 	loss    loss
 	current int
 	last    *l1.Solution
+	// products has room for Xw, once that is needed.
+	products []float64
 }
 
 // turnTo makes a plane the current one.

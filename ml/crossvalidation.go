@@ -50,6 +50,22 @@ type QuantileCrossValidation struct {
 	Stalled                int
 }
 
+// Model returns the best model.
+func (cv *CrossValidation) Model() *SVM {
+	if cv == nil || cv.Best < 0 || cv.Best >= len(cv.Path) {
+		return nil
+	}
+	return cv.Path[cv.Best]
+}
+
+// Model returns the best model.
+func (cv *QuantileCrossValidation) Model() *Quantile {
+	if cv == nil || cv.Best < 0 || cv.Best >= len(cv.Path) {
+		return nil
+	}
+	return cv.Path[cv.Best]
+}
+
 // validation converts to either of those.
 type validation[M any] struct {
 	sketchlp.Report
@@ -63,6 +79,9 @@ type validation[M any] struct {
 // cross-validation. Zero folds means five, or one for each sample if that is
 // fewer. The folds are drawn from Options.Seed, and each class is spread evenly
 // over them. The loss is a sum, so a fold's λ is scaled by its fraction of the weight.
+//
+// If lambdas is empty, the path goes on for as long as its last λ is the best. The best
+// model is calibrated on the held-out samples, for [SVM.Probabilities].
 func CrossValidateSVM(ctx context.Context, x mat.Matrix, labels, lambdas []float64, folds int, opts *SVMOptions) (*CrossValidation, error) {
 	return onSVM(ctx, x, labels, opts, func(c *call, spec specification) (*CrossValidation, error) {
 		cv, err := crossValidate(c, spec, lambdas, folds, (*fitted).svm)
@@ -84,12 +103,23 @@ func crossValidate[M any](c *call, spec specification, lambdas []float64, folds 
 	if err != nil {
 		return nil, err
 	}
-	cv := &validation[M]{Path: exportAll(p.full, export)}
+	cv := new(validation[M])
+	cv.choose(p)
+	for len(lambdas) == 0 && p.stop == "" && cv.bestIsAtEnd(p.full) {
+		if err := p.extend(c); err != nil {
+			return nil, err
+		}
+		cv.choose(p)
+	}
+	if _, classifies := spec.family.(hinge); classifies {
+		if err := failure(c.Ranks.Together(func() error { return p.calibrate(c, cv.Best) })); err != nil {
+			return nil, err
+		}
+	}
+	cv.Path = exportAll(p.full, export)
 	for _, stalled := range p.stalled {
 		cv.Stalled += stalled
 	}
-	finished := slices.DeleteFunc(p.errors, func(errors []float64) bool { return errors == nil })
-	cv.choose(p.full, finished)
 	cv.Report = p.full[cv.Best].Report
 	cv.Status = cmp.Or(p.stop, cv.Status)
 	whole := c.Report(cv.Status)
@@ -101,9 +131,44 @@ func crossValidate[M any](c *call, spec specification, lambdas []float64, folds 
 // one sample's fraction.
 const tiedErrors = 1e-12
 
-// choose takes the errors of each fold that was finished.
-func (cv *validation[M]) choose(path []*fitted, folds [][]float64) {
-	cv.Folds = len(folds)
+// A default path is extended by extension values at a time, down to the fraction leastExtended of λ_max.
+const extension, leastExtended = 10, 1e-10
+
+// bestIsAtEnd reports whether a smaller λ may be better than any so far. It may also if no model has differed from the first.
+func (cv *validation[M]) bestIsAtEnd(path []*fitted) bool {
+	last := len(path) - 1
+	undecided := cv.Best == 0 && cv.Errors[last] <= cv.Errors[0]*(1+tiedErrors)
+	return last > 0 && (cv.Best == last || undecided) && path[last].lambda > leastExtended*path[0].lambda
+}
+
+// extend fits more values of λ, in the steps of the path. If that is stopped, the path stays as it was.
+func (p *foldedPath) extend(c *call) error {
+	spec, done, last := p.specification, len(p.full)*(1+len(p.folds)), len(p.full)-1
+	if p.pathProgress != nil {
+		spec.pathProgress = func(more, total int) { p.pathProgress(done+more, done+total) }
+	}
+	lambdas := make([]float64, extension)
+	for k := range lambdas {
+		lambdas[k] = p.full[last].lambda * math.Pow(p.full[1].lambda/p.full[0].lambda, float64(k+1))
+	}
+	more, err := c.fitFolds(spec, lambdas, len(p.folds))
+	if err != nil {
+		return err
+	}
+	if p.stop = more.stop; p.stop != "" {
+		return nil
+	}
+	p.full, p.stalled = append(p.full, more.full...), append(p.stalled, more.stalled...)
+	for fold := range p.folds {
+		p.errors[fold], p.folds[fold] = append(p.errors[fold], more.errors[fold]...), append(p.folds[fold], more.folds[fold]...)
+	}
+	return nil
+}
+
+// choose goes by the folds that were finished.
+func (cv *validation[M]) choose(p *foldedPath) {
+	path, folds := p.full, slices.DeleteFunc(slices.Clone(p.errors), func(errors []float64) bool { return errors == nil })
+	cv.Folds, cv.Best = len(folds), 0
 	cv.Errors = numeric.Filled(len(path), math.NaN())
 	cv.StandardErrors = slices.Clone(cv.Errors)
 	if cv.Folds == 0 {

@@ -63,13 +63,17 @@ func (d dataset) subset(keep func(i int) bool) dataset {
 		if !keep(i) {
 			continue
 		}
-		row := i
-		if d.samples != nil {
-			row = d.samples[i]
-		}
-		part.samples, part.y, part.weights = append(part.samples, row), append(part.y, d.y[i]), append(part.weights, d.weights[i])
+		part.samples, part.y, part.weights = append(part.samples, d.row(i)), append(part.y, d.y[i]), append(part.weights, d.weights[i])
 	}
 	return part
+}
+
+// row returns the row of x that sample i is.
+func (d dataset) row(i int) int {
+	if d.samples == nil {
+		return i
+	}
+	return d.samples[i]
 }
 
 // indexRows sets rows, which later subsets share.

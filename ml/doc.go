@@ -4,6 +4,8 @@
 //
 // Data is any gonum matrix with a row for each sample, such as a *mat.Dense, a
 // *dense32.Matrix or a *csr.Matrix. It is only read, so concurrent fits may share it.
+// A *table.Data is such a matrix too, made from columns that may hold text, dates and missing
+// values. A model of one keeps its encoding, and reads any other by the names of its columns.
 // A fit ends by solving exactly on the support that it has found, so that unused
 // features have weights of exactly zero, and by checking optimality on all the data.
 //

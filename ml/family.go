@@ -25,6 +25,16 @@ type specification struct {
 	// leastLambda is the least λ that will be asked for, or 0 if that is not known.
 	leastLambda  float64
 	pathProgress func(done, total int)
+
+	// schema and labels are passed on to the models.
+	schema Schema
+	labels []string
+	// sampleWeights are the caller's, by the rows of x, or nil.
+	sampleWeights []float64
+	// redundant lists features that repeat a combination of others and the intercept, and are to get no weight at λ = 0.
+	redundant []int
+	// covers asks for [chain.coveringIntercept], and rearrange is the option of that name.
+	covers, rearrange bool
 }
 
 // fitted is a model of either family.
@@ -34,6 +44,10 @@ type fitted struct {
 	lambda     float64
 	parameters []float64
 	planes     []Plane
+
+	labels      []string // by the value of a class
+	calibration []Logit
+	rearrange   bool
 }
 
 // exportAll converts the models of a path.

@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// formatVersion changes only if an older reader would misread a newer file.
-	formatVersion = 1
+	// A file gets the later format only if a reader of the earlier would misread it.
+	plainFormat, encodedFormat = 1, 2
 	// expansion is the most memory that a byte of JSON takes when decoded.
 	expansion = 32
 )
@@ -82,8 +82,8 @@ func Read(r io.Reader) (Model, error) {
 		return nil, err
 	}
 	switch {
-	case kind.Format > formatVersion:
-		return nil, fmt.Errorf("the model has format %d, and this version reads only up to %d", kind.Format, formatVersion)
+	case kind.Format > encodedFormat:
+		return nil, fmt.Errorf("the model has format %d, and this version reads only up to %d", kind.Format, encodedFormat)
 	case kind.Format < 1:
 		return nil, errors.New(`not a model: it has no "format" of 1 or more`)
 	case kind.Model == svmKind:

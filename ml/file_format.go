@@ -10,7 +10,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
-// This file is the layout of format 1. Numbers are nullable, so that a null among
+// This file is the layout of the models. Numbers are nullable, so that a null among
 // the weights becomes a NaN that check refuses, and never a silent zero.
 
 const (
@@ -37,9 +37,9 @@ type header struct {
 	Reason         string          `json:"reason,omitzero"`
 }
 
-func headerOf(kind string, s Summary) header {
+func headerOf(format int, kind string, s Summary) header {
 	return header{
-		version{formatVersion, kind}, s.Status, persist.Float(s.Objective), persist.Float(s.DualObjective),
+		version{format, kind}, s.Status, persist.Float(s.Objective), persist.Float(s.DualObjective),
 		persist.Float(s.PrimalResidual), persist.Float(s.DualResidual), persist.Float(s.Gap), s.Exact, persist.Float(s.MaxViolation), s.Reason,
 	}
 }
@@ -52,22 +52,21 @@ func (h header) summary() Summary {
 	}}
 }
 
-// schemaFile converts to and from a Schema.
-type schemaFile struct {
-	Features  int      `json:"features"`
-	Names     []string `json:"names"`
-	Target    string   `json:"target,omitzero"`
-	ZeroBased bool     `json:"zero_based"`
-}
-
 // An svmFile has its one plane at the top level, or else a list of them.
 type svmFile struct {
 	header
 	Lambda float64 `json:"lambda"`
 	schemaFile
 	Classes []persist.Float `json:"classes"`
+	Labels  []string        `json:"labels,omitzero"`
 	sparsePlane
-	Planes []listedSparsePlane `json:"planes,omitzero"`
+	Planes      []listedSparsePlane `json:"planes,omitzero"`
+	Calibration []logitFile         `json:"calibration,omitzero"`
+}
+
+type logitFile struct {
+	Slope  persist.Float `json:"slope"`
+	Offset persist.Float `json:"offset"`
 }
 
 type sparsePlane struct {
@@ -86,7 +85,13 @@ type sparseVector struct {
 }
 
 func (m *SVM) encode(encoder *json.Encoder) error {
-	file := svmFile{header: headerOf(svmKind, m.Summary), Lambda: m.Lambda, schemaFile: schemaFile(m.Schema), Classes: toFile(m.Classes)}
+	file := svmFile{header: headerOf(m.format(), svmKind, m.Summary), Lambda: m.Lambda, schemaFile: m.file(), Classes: toFile(m.Classes), Labels: m.Labels}
+	if m.Labels != nil {
+		file.Format = encodedFormat
+	}
+	for _, s := range m.Calibration {
+		file.Calibration = append(file.Calibration, logitFile{persist.Float(s.Slope), persist.Float(s.Offset)})
+	}
 	for _, p := range m.Planes {
 		plane := sparsePlane{new(persist.Float(p.Intercept)), &sparseVector{append([]int{}, p.Index...), toFile(p.Value)}}
 		file.Planes = append(file.Planes, listedSparsePlane{persist.Float(p.Objective), plane})
@@ -98,7 +103,10 @@ func (m *SVM) encode(encoder *json.Encoder) error {
 }
 
 func (f *svmFile) model() (Model, error) {
-	m := &SVM{Summary: f.summary(), Schema: Schema(f.schemaFile), Lambda: f.Lambda, Classes: fromFile(f.Classes)}
+	m := &SVM{Summary: f.summary(), Schema: f.schema(), Lambda: f.Lambda, Classes: fromFile(f.Classes), Labels: f.Labels}
+	for _, s := range f.Calibration {
+		m.Calibration = append(m.Calibration, Logit{float64(s.Slope), float64(s.Offset)})
+	}
 	if f.Planes == nil {
 		f.Planes = []listedSparsePlane{{f.Objective, f.sparsePlane}}
 	}
@@ -117,6 +125,7 @@ type quantileFile struct {
 	header
 	Lambda float64 `json:"lambda"`
 	schemaFile
+	Rearrange bool `json:"rearrange,omitzero"`
 	densePlane
 	Planes []listedDensePlane `json:"planes,omitzero"`
 }
@@ -133,7 +142,7 @@ type listedDensePlane struct {
 }
 
 func (m *Quantile) encode(encoder *json.Encoder) error {
-	file := quantileFile{header: headerOf(quantileKind, m.Summary), Lambda: m.Lambda, schemaFile: schemaFile(m.Schema)}
+	file := quantileFile{header: headerOf(m.format(), quantileKind, m.Summary), Lambda: m.Lambda, schemaFile: m.file(), Rearrange: m.Rearrange}
 	if err := memory.Claim(context.Background(), "the list of coefficients", expansion*float64(m.Features)*float64(len(m.Planes))); err != nil {
 		return err
 	}
@@ -151,7 +160,7 @@ func (m *Quantile) encode(encoder *json.Encoder) error {
 }
 
 func (f *quantileFile) model() (Model, error) {
-	m := &Quantile{Summary: f.summary(), Schema: Schema(f.schemaFile), Lambda: f.Lambda}
+	m := &Quantile{Summary: f.summary(), Schema: f.schema(), Lambda: f.Lambda, Rearrange: f.Rearrange}
 	if f.Planes == nil {
 		f.Planes = []listedDensePlane{{f.Objective, f.densePlane}}
 	}
@@ -176,7 +185,7 @@ type signalFile struct {
 }
 
 func (m *Signal) encode(encoder *json.Encoder) error {
-	return encoder.Encode(signalFile{headerOf(signalKind, m.Summary), toFile(m.X), toFile(m.Duals), toFile(m.Certificate)})
+	return encoder.Encode(signalFile{headerOf(plainFormat, signalKind, m.Summary), toFile(m.X), toFile(m.Duals), toFile(m.Certificate)})
 }
 
 func (f *signalFile) model() (Model, error) {

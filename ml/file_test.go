@@ -79,7 +79,7 @@ func TestVersion1Files(t *testing.T) {
 
 func TestDamagedFiles(t *testing.T) {
 	for _, c := range []struct{ file, old, new, want string }{
-		{"svm", `"format": 1`, `"format": 2`, "reads only up to 1"},
+		{"svm", `"format": 1`, `"format": 3`, "reads only up to 2"},
 		{"svm", `"format": 1,`, ``, `no "format"`},
 		{"svm", `"svm"`, `"tree"`, `"model" is "tree"`},
 		{"svm", `"features": 3`, `"features": 2`, "between 0 and 1"},

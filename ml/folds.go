@@ -39,6 +39,8 @@ type foldedPath struct {
 	// errors holds the error of each λ for each fold that was finished, and stalled each task's stalled models.
 	errors  [][]float64
 	stalled []int
+	// folds holds the models of each fold that was finished.
+	folds [][]*fitted
 	// stop is the status that cut the tasks short, if any.
 	stop sketchlp.Status
 }
@@ -67,7 +69,7 @@ func (c *call) fitFolds(spec specification, lambdas []float64, folds int) (*fold
 	}
 	p := &foldedPath{
 		specification: spec, foldOf: foldOf, progress: pathProgress{paths: 1 + folds},
-		errors: make([][]float64, folds), stalled: make([]int, 1+folds),
+		errors: make([][]float64, folds), stalled: make([]int, 1+folds), folds: make([][]*fitted, folds),
 	}
 	if len(lambdas) > 0 {
 		p.guide = newGuide(lambdas, folds)
@@ -95,6 +97,7 @@ func (c *call) fitFolds(spec specification, lambdas []float64, folds int) (*fold
 	// the answer depend on the threads, which only a time limit or a cancellation may do.
 	if stop.task == 0 || c.Team.Err() == nil {
 		p.errors, p.stalled = p.errors[:max(stop.task-1, 0)], p.stalled[:stop.task+1]
+		p.folds = p.folds[:len(p.errors)]
 	}
 	return p, nil
 }
@@ -156,9 +159,9 @@ func (p *foldedPath) review(task int, path []*fitted) sketchlp.Status {
 func (p *foldedPath) scoreFold(c *call, fold int) error {
 	var stop sketchlp.Status
 	var scored []float64
-	err := c.Ranks.Together(func() error {
-		path, err := p.fitWithout(c, fold)
-		if err != nil {
+	var path []*fitted
+	err := c.Ranks.Together(func() (err error) {
+		if path, err = p.fitWithout(c, fold); err != nil {
 			return err
 		}
 		if stop = p.review(1+fold, path); stop == "" {
@@ -174,7 +177,7 @@ func (p *foldedPath) scoreFold(c *call, fold int) error {
 	if stop != "" {
 		return earlyStop{1 + fold, stop}
 	}
-	p.errors[fold] = scored
+	p.errors[fold], p.folds[fold] = scored, path
 	return nil
 }
 
@@ -186,7 +189,7 @@ func (p *foldedPath) fitWithout(c *call, fold int) ([]*fitted, error) {
 			samples = append(samples, i)
 		}
 	}
-	spec.data = p.data.subset(func(i int) bool { return p.foldOf[i] != fold })
+	spec.data, spec.covers = p.data.subset(func(i int) bool { return p.foldOf[i] != fold }), false
 	// If the full path ends early, its task's error is the one that counts.
 	if _, ok := p.guide.await(0); !ok {
 		return nil, context.Canceled

@@ -49,12 +49,8 @@ func (t *trainer) startFrom(starts map[float64]start, samples []int) {
 			continue
 		}
 		c.last = &l1.Solution{Weights: make([]float64, t.features), Intercept: s.Intercept, Duals: make([]float64, len(samples))}
-		for q, j := range s.Index {
-			present := true
-			if t.kept != nil {
-				j, present = slices.BinarySearch(t.kept, int32(j))
-			}
-			if present {
+		for q, feature := range s.Index {
+			if j, present := t.ownIndex(feature); present {
 				c.last.Weights[j] = s.Value[q]
 			}
 		}

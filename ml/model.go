@@ -19,6 +19,7 @@ import (
 	"github.com/sketchlp/sketchlp/internal/linalg/mapped"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
 	"github.com/sketchlp/sketchlp/kernels"
+	"github.com/sketchlp/sketchlp/table"
 )
 
 // A Summary says how a fit went. For a model of several planes the objectives
@@ -67,7 +68,7 @@ func (p Plane) Weight(j int) float64 {
 }
 
 // A Schema records how the training data was read, so that other data can be
-// read alike. It is saved with a model. A fit sets only Features.
+// read alike. It is saved with a model. A fit to a plain matrix sets only Features.
 type Schema struct {
 	// Features is the number of columns of the data.
 	Features int
@@ -77,6 +78,8 @@ type Schema struct {
 	Target string
 	// ZeroBased says that a LIBSVM file gave its first feature index 0, not 1.
 	ZeroBased bool
+	// Encoding says how the columns of a [table.Data] became the features, and is otherwise nil.
+	Encoding *table.Encoding
 }
 
 func summaryOf(s *l1.Solution) Summary { return Summary{sketchlp.Report(s.Report), s.Exact} }
@@ -101,7 +104,7 @@ func jointSummary(planes []Summary) Summary {
 var errNilModel = errors.New("the model is nil")
 
 func (s *Schema) checkPlanes(planes []Plane) error {
-	if s.Features <= 0 || s.Features > math.MaxInt32 {
+	if s.Features < 0 || s.Features == 0 && s.Encoding == nil || s.Features > math.MaxInt32 {
 		return fmt.Errorf("the model has %d features", s.Features)
 	}
 	if s.Names != nil && len(s.Names) != s.Features {
@@ -118,7 +121,7 @@ func (s *Schema) checkPlanes(planes []Plane) error {
 			return fmt.Errorf("the intercept is %v", p.Intercept)
 		}
 	}
-	return nil
+	return s.checkEncoding()
 }
 
 func increasing[T cmp.Ordered](v []T) bool {
@@ -133,6 +136,9 @@ func increasing[T cmp.Ordered](v []T) bool {
 // scores evaluates checked planes on the caller's data.
 func (s *Schema) scores(planes []Plane, x mat.Matrix) (scores *mat.Dense, err error) {
 	defer mapped.Guard(x, &scores, &err)()
+	if x, err = s.features(context.Background(), x); err != nil {
+		return nil, err
+	}
 	if _, _, err := dimsOf(x); err != nil {
 		return nil, err
 	}
@@ -161,4 +167,12 @@ func scoresOf(team *kernels.Team, rows *design.Rows, planes []Plane) (*mat.Dense
 		scores.SetCol(k, column)
 	}
 	return scores, nil
+}
+
+// oneRow returns a sample as a matrix.
+func oneRow(sample []float64) mat.Matrix {
+	if len(sample) == 0 {
+		return design.NoFeatures(1)
+	}
+	return mat.NewDense(1, len(sample), sample)
 }

@@ -21,8 +21,7 @@ func (p pinball) parameters(dataset) (all, planes []float64) { return p.taus, p.
 // levels again into about √(n/2) chains for the sake of the threads, though each costs a cold fit.
 // That number is a power of two, which common thread counts divide.
 func (pinball) chains(taus []float64) (chains [][]int) {
-	order := numeric.Indices(len(taus))
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(taus[a], taus[b]) })
+	order := levelOrder(taus)
 	for len(order) > 0 {
 		n, pieces := 1, 1
 		for n < len(order) && taus[order[n]]-taus[order[n-1]] <= nearLevels {
@@ -37,6 +36,13 @@ func (pinball) chains(taus []float64) (chains [][]int) {
 		order = order[n:]
 	}
 	return chains
+}
+
+// levelOrder returns the indices of the levels from the lowest up.
+func levelOrder(taus []float64) []int {
+	order := numeric.Indices(len(taus))
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(taus[a], taus[b]) })
+	return order
 }
 
 func (pinball) setLoss(f *loss, d dataset, tau float64) {

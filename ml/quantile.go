@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -19,6 +20,8 @@ type QuantileOptions struct {
 
 	// Lambda is the weight of an ℓ1 penalty in [FitQuantile].
 	Lambda float64
+	// Rearrange sets the field of that name in the model.
+	Rearrange bool
 	// SampleWeights, NoIntercept, Standardize and PathProgress are as in [SVMOptions].
 	SampleWeights []float64
 	NoIntercept   bool
@@ -35,6 +38,9 @@ type Quantile struct {
 	// Planes[k] predicts the quantile at the level Taus[k].
 	Taus   []float64
 	Planes []Plane
+	// Rearrange sorts the predictions for each sample by level, so that they never cross. That
+	// can only bring them nearer to the true quantiles (Chernozhukov, Fernández-Val and Galichon, 2010).
+	Rearrange bool
 }
 
 // FitQuantile minimises, for each level τ in taus,
@@ -66,7 +72,11 @@ func onQuantile[T any](ctx context.Context, x mat.Matrix, y, taus []float64, opt
 		if err := checkTaus(taus); err != nil {
 			return none, err
 		}
-		d, err := newDataset(x, y, "response", opts.SampleWeights)
+		x, t := tableIn(x)
+		if labels := labelsIn(t, y); len(labels) > 0 {
+			return none, fmt.Errorf("the target is text, such as %.40q, and a quantile regression needs numbers", labels[0])
+		}
+		d, err := newDataset(x, y, "response", weightsIn(t, opts.SampleWeights))
 		if err == nil {
 			d, err = d.withPositiveWeight()
 		}
@@ -74,12 +84,19 @@ func onQuantile[T any](ctx context.Context, x mat.Matrix, y, taus []float64, opt
 			return none, err
 		}
 		_, c.total = x.Dims()
-		return work(c, specification{family: pinball{taus}, data: d, intercept: !opts.NoIntercept, standardize: opts.Standardize, pathProgress: opts.PathProgress})
+		references := t.ReferenceLevels()
+		if opts.NoIntercept && references != nil { // the first category takes its place
+			references = references[1:]
+		}
+		return work(c, specification{
+			family: pinball{taus}, data: d, intercept: !opts.NoIntercept, standardize: opts.Standardize, pathProgress: opts.PathProgress,
+			schema: schemaOf(t), redundant: references, covers: !opts.NoIntercept, rearrange: opts.Rearrange,
+		})
 	})
 }
 
 func (m *fitted) quantile() *Quantile {
-	return &Quantile{Summary: m.Summary, Schema: m.Schema, Lambda: m.lambda, Taus: m.parameters, Planes: m.planes}
+	return &Quantile{Summary: m.Summary, Schema: m.Schema, Lambda: m.lambda, Taus: m.parameters, Planes: m.planes, Rearrange: m.rearrange}
 }
 
 func checkTaus(taus []float64) error {
@@ -95,12 +112,34 @@ func checkTaus(taus []float64) error {
 }
 
 // Predict returns the quantiles, with a row for each row of x and a column for
-// each level. The levels are fitted apart, so their predictions can cross.
+// each level. The levels are fitted apart, so their predictions can cross unless Rearrange is set.
 func (m *Quantile) Predict(x mat.Matrix) (*mat.Dense, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	return m.scores(m.Planes, x)
+	quantiles, err := m.scores(m.Planes, x)
+	if err != nil || !m.Rearrange {
+		return quantiles, err
+	}
+	byLevel, sorted := levelOrder(m.Taus), make([]float64, len(m.Taus))
+	for i := range quantiles.RawMatrix().Rows {
+		row := quantiles.RawRowView(i)
+		copy(sorted, row)
+		slices.Sort(sorted)
+		for rank, k := range byLevel {
+			row[k] = sorted[rank]
+		}
+	}
+	return quantiles, nil
+}
+
+// PredictOne is [Quantile.Predict] for the features of one sample.
+func (m *Quantile) PredictOne(sample []float64) ([]float64, error) {
+	quantiles, err := m.Predict(oneRow(sample))
+	if err != nil {
+		return nil, err
+	}
+	return quantiles.RawRowView(0), nil
 }
 
 func (m *Quantile) check() error {

@@ -5,11 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -19,7 +22,10 @@ import (
 type SVMOptions struct {
 	sketchlp.Options
 
-	// SampleWeights multiply the loss of each sample. They default to 1.
+	// Labels, if set, has the texts that the labels 0, 1, 2 and so on stand for. A [table.Data] brings its own.
+	Labels []string
+
+	// SampleWeights multiply the loss of each sample. They default to those of a table, or else to 1.
 	SampleWeights []float64
 	// Balanced scales those weights so that every class has the same total, and
 	// their sum stays as it was.
@@ -54,9 +60,13 @@ type SVM struct {
 	Lambda float64
 	// Classes holds the labels in increasing order.
 	Classes []float64
+	// Labels has the text of each class, or is nil if the labels were numbers.
+	Labels []string
 	// Planes has one plane for two classes, whose score is positive for the larger
 	// label. With more classes, each has a plane that sets it against the rest.
 	Planes []Plane
+	// Calibration has a logit for each plane if cross-validation chose the model, and is otherwise nil.
+	Calibration []Logit
 }
 
 // FitSVM minimises
@@ -100,7 +110,11 @@ func onSVM[T any](ctx context.Context, x mat.Matrix, labels []float64, opts *SVM
 }
 
 func (m *fitted) svm() *SVM {
-	return &SVM{Summary: m.Summary, Schema: m.Schema, Lambda: m.lambda, Classes: m.parameters, Planes: m.planes}
+	svm := &SVM{Summary: m.Summary, Schema: m.Schema, Lambda: m.lambda, Classes: m.parameters, Planes: m.planes, Calibration: m.calibration}
+	for k := 0; m.labels != nil && k < len(m.parameters); k++ {
+		svm.Labels = append(svm.Labels, m.labels[int(m.parameters[k])])
+	}
+	return svm
 }
 
 // Scores returns w·x + b, with a row for each row of x and a column for each plane.
@@ -119,6 +133,38 @@ func (m *SVM) Predict(x mat.Matrix) ([]float64, error) {
 		return nil, err
 	}
 	return labelsOf(scores, m.Classes), nil
+}
+
+// PredictOne is [SVM.Predict] for the features of one sample.
+func (m *SVM) PredictOne(sample []float64) (float64, error) {
+	labels, err := m.Predict(oneRow(sample))
+	if err != nil {
+		return 0, err
+	}
+	return labels[0], nil
+}
+
+// PredictLabels is [SVM.Predict] with each label as one of [SVM.ClassNames].
+func (m *SVM) PredictLabels(x mat.Matrix) ([]string, error) {
+	classes, err := m.Predict(x)
+	if err != nil {
+		return nil, err
+	}
+	texts, labels := m.ClassNames(), make([]string, len(classes))
+	for i, class := range classes {
+		k, _ := slices.BinarySearch(m.Classes, class)
+		labels[i] = texts[k]
+	}
+	return labels, nil
+}
+
+// ClassNames returns the text of each class, or else its number in full.
+func (m *SVM) ClassNames() []string {
+	texts := slices.Clone(m.Labels)
+	for k := len(texts); k < len(m.Classes); k++ {
+		texts = append(texts, strconv.FormatFloat(m.Classes[k]+0, 'f', -1, 64)) // −0 + 0 is 0
+	}
+	return texts
 }
 
 func labelsOf(scores *mat.Dense, classes []float64) []float64 {
@@ -144,6 +190,12 @@ func (m *SVM) check() error {
 	}
 	if want := len(positiveClasses(m.Classes)); len(m.Planes) != want {
 		return fmt.Errorf("the model has %d planes for %d classes; want %d", len(m.Planes), len(m.Classes), want)
+	}
+	if m.Labels != nil && len(m.Labels) != len(m.Classes) {
+		return fmt.Errorf("the model has %d labels for %d classes", len(m.Labels), len(m.Classes))
+	}
+	if m.Calibration != nil && (len(m.Calibration) != len(m.Planes) || slices.ContainsFunc(m.Calibration, func(s Logit) bool { return !numeric.Finite(s.Slope + s.Offset) })) {
+		return errors.New("the model's calibration needs a finite logit for each plane")
 	}
 	return m.checkPlanes(m.Planes)
 }

@@ -13,29 +13,38 @@ import (
 
 // specifySVM checks the data of an SVM, and makes its weights final and positive.
 func (c *call) specifySVM(x mat.Matrix, labels []float64, opts *SVMOptions) (specification, error) {
+	x, t := tableIn(x)
 	if empty := c.locate(x); empty != nil {
 		x = empty
 	}
-	d, err := opts.weigh(x, labels)
+	spec := specification{
+		family: hinge{}, intercept: !opts.NoIntercept, standardize: opts.Standardize, pathProgress: opts.PathProgress,
+		schema: schemaOf(t), labels: opts.Labels, sampleWeights: weightsIn(t, opts.SampleWeights),
+	}
+	if spec.labels == nil {
+		spec.labels = labelsIn(t, labels)
+	}
+	d, err := opts.weigh(x, labels, &spec)
 	if err == nil {
 		err = cmp.Or(c.agree("their labels or sample weights", d.y, d.weights), c.agreeOnSwitches(opts.NoIntercept, opts.Standardize))
 	}
-	return specification{family: hinge{}, data: d, intercept: !opts.NoIntercept, standardize: opts.Standardize, pathProgress: opts.PathProgress}, err
+	spec.data = d
+	return spec, err
 }
 
-func (o *SVMOptions) weigh(x mat.Matrix, labels []float64) (dataset, error) {
-	d, err := newDataset(x, labels, "label", o.SampleWeights)
+func (o *SVMOptions) weigh(x mat.Matrix, labels []float64, spec *specification) (dataset, error) {
+	d, err := newDataset(x, labels, "label", spec.sampleWeights)
 	if err != nil {
 		return d, err
 	}
 	classes := classesOf(labels)
-	if err := checkClasses(classes); err != nil {
+	if err := checkClasses(classes, spec.labels, len(labels)); err != nil {
 		return d, err
 	}
 	if o.Balanced {
 		d.balance()
 	}
-	if len(o.ClassWeights) == 0 && o.SampleWeights == nil {
+	if len(o.ClassWeights) == 0 && spec.sampleWeights == nil {
 		return d, nil
 	}
 	for _, label := range slices.Sorted(maps.Keys(o.ClassWeights)) {
@@ -83,7 +92,21 @@ func classesOf(labels []float64) []float64 {
 	return slices.Clone(slices.Compact(slices.Sorted(slices.Values(labels))))
 }
 
-func checkClasses(classes []float64) error {
+// checkClasses takes the texts that the classes stand for, or nil.
+func checkClasses(classes []float64, texts []string, samples int) error {
+	// Text with more classes than this, and than half the samples, is more likely a name for each sample.
+	const mostNames = 20
+	if texts != nil {
+		if k := slices.IndexFunc(classes, func(c float64) bool { return c < 0 || c >= float64(len(texts)) || c != math.Trunc(c) }); k >= 0 {
+			return fmt.Errorf("the label %v is no index into the %d texts of the labels", classes[k], len(texts))
+		}
+		if len(classes) == 1 {
+			return fmt.Errorf("there is only one class: every label is %.40q", texts[int(classes[0])])
+		}
+		if len(classes) > max(mostNames, samples/2) {
+			return fmt.Errorf("the labels look like names, not classes: there are %d different ones, such as %.40q", len(classes), texts[int(classes[0])])
+		}
+	}
 	if len(classes) < 2 {
 		return fmt.Errorf("there is only one class: every label is %v", classes[0])
 	}

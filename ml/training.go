@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/internal/base/cost"
 	"github.com/sketchlp/sketchlp/internal/base/memory"
 	"github.com/sketchlp/sketchlp/internal/base/poll"
@@ -39,6 +40,8 @@ type trainer struct {
 	// standardising it.
 	spreads []float64
 	penalty []float64
+	// typicalResponse is set if the specification covers.
+	typicalResponse float64
 
 	chains []*chain
 	tasks  *engine.Tasks
@@ -57,6 +60,9 @@ type trainer struct {
 func (c *call) newTrainer(spec specification) (*trainer, error) {
 	t := &trainer{call: c, specification: spec}
 	t.parameters, t.planeParameters = spec.parameters(spec.data)
+	if spec.covers {
+		t.typicalResponse = design.Typical(len(spec.data.y), func(i int) float64 { return spec.data.y[i] })
+	}
 	t.nulls = make([]*nullModel, len(t.planeParameters))
 	for _, planes := range spec.chains(t.planeParameters) {
 		t.chains = append(t.chains, &chain{trainer: t, planes: planes})
@@ -193,6 +199,9 @@ func (t *trainer) fit(lambda float64) (*fitted, error) {
 				return err
 			}
 			planes[k], summaries[k] = t.planeOf(s), summaryOf(s)
+			if t.covers && s.Status == sketchlp.Optimal {
+				planes[k].Intercept = c.coveringIntercept(s)
+			}
 		}
 		slices.Reverse(c.planes)
 		if t.fitsOnce {
@@ -205,7 +214,11 @@ func (t *trainer) fit(lambda float64) (*fitted, error) {
 	for k := 0; t.Ranks.Size() > 1 && k < len(planes); k++ {
 		planes[k].Index, planes[k].Value = t.Ranks.GatherEntries(t.first, planes[k].Index, planes[k].Value)
 	}
-	model := &fitted{jointSummary(summaries), Schema{Features: t.total}, lambda, slices.Clone(t.parameters), planes}
+	model := &fitted{
+		Summary: jointSummary(summaries), Schema: t.schema, lambda: lambda, parameters: slices.Clone(t.parameters), planes: planes,
+		labels: t.labels, rearrange: t.rearrange,
+	}
+	model.Features = t.total
 	t.setCounts(&model.Summary)
 	return model, nil
 }
@@ -217,6 +230,14 @@ func (t *trainer) planeOf(s *l1.Solution) Plane {
 		p.Index[q] = int(t.kept[p.Index[q]])
 	}
 	return p
+}
+
+// ownIndex returns the trainer's index of one of the caller's features, unless that was dropped.
+func (t *trainer) ownIndex(feature int) (j int, present bool) {
+	if t.kept == nil {
+		return feature, true
+	}
+	return slices.BinarySearch(t.kept, int32(feature))
 }
 
 func (t *trainer) spread(j int) float64 {
@@ -234,7 +255,16 @@ func (t *trainer) setPenalty(ctx context.Context, penalty []float64, lambda floa
 			return fmt.Errorf("lambda times the spread of feature %d overflows", j)
 		}
 	}
-	if lambda > 0 || !t.intercept {
+	if lambda > 0 {
+		return nil
+	}
+	// Other features can take the place of a redundant one, so any penalty keeps it out at no loss.
+	for _, feature := range t.redundant {
+		if j, present := t.ownIndex(feature); present {
+			penalty[j] = t.data.weights[0]
+		}
+	}
+	if !t.intercept {
 		return nil
 	}
 	return t.Ranks.Together(func() error { return t.penalizeConstants(poll.New(ctx), penalty) })

@@ -1,7 +1,12 @@
-// Package topk selects by rank in linear time.
+// Package topk selects by rank.
 package topk
 
-import "slices"
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+)
 
 // Largest returns the limit candidates with the largest scores, in their given
 // order and in the given storage. Earlier candidates win ties.
@@ -56,4 +61,13 @@ func Nth(v []float64, k int) float64 {
 		}
 	}
 	return v[k]
+}
+
+// ByMagnitude returns the distinct indices, by the decreasing size of their largest values.
+func ByMagnitude(index []int, value []float64) []int {
+	largest := make(map[int]float64)
+	for k, j := range index {
+		largest[j] = max(largest[j], math.Abs(value[k]))
+	}
+	return slices.SortedFunc(maps.Keys(largest), func(a, b int) int { return cmp.Or(cmp.Compare(largest[b], largest[a]), cmp.Compare(a, b)) })
 }
