@@ -55,6 +55,7 @@ func (inv inventory) addOutputs(t *testing.T) {
 		"infeasible.lp": "min\n x\nst\n low: x + y >= 3\nbounds\n x <= 1\n y <= 1\nend\n",
 		"unbounded.lp":  "max\n x\nst\n low: x + y >= 3\nend\n",
 		"three.csv":     "u,v,class\n0,0,1\n1,0,2\n0,1,3\n",
+		"pets.csv":      "kg,age,coat,seen,blank,kind\n4,1,a,13/1/2024,,cat\n5,,b,1/1/2024,,cat\n30,2,a,1/1/2024,,dog\n25,3,b,1/1/2024,,dog\n",
 		"twice.csv":     "1\n1\n",
 		"apart.csv":     "1\n2\n",
 	} {
@@ -75,6 +76,10 @@ func (inv inventory) addOutputs(t *testing.T) {
 		"quantile examples/trips.csv --target minutes --tau 0.1,0.9 -o tmp/out",
 		"predict tmp/out examples/trips.csv",
 		"quantile examples/trips.csv --target minutes --lambda 5,9",
+		"quantile examples/trips.csv --target minutes --se sandwich",
+		"svm tmp/pets.csv --target kind --folds 2 --standardize --na gone -o tmp/out",
+		"predict tmp/out tmp/pets.csv --probabilities",
+		"quantile tmp/pets.csv --target kg --na gone --standardize --lambda 1 -o tmp/out",
 		"bp examples/a.mtx examples/b.mtx -o tmp/out",
 		"bp tmp/twice.csv tmp/apart.csv -o tmp/out",
 	} {

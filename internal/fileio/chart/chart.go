@@ -58,6 +58,8 @@ type Series struct {
 	X, Y []float64
 	// Dashed breaks the line, and Marked draws the points too.
 	Dashed, Marked bool
+	// Lower and Upper, if set, bound a band around the line. It has a colour even with no name.
+	Lower, Upper []float64
 }
 
 const (
@@ -80,16 +82,9 @@ const Colors = len(palette)
 // Write draws the charts, one above another.
 func Write(w io.Writer, format Format, charts ...Chart) error {
 	if len(charts) == 0 {
-		return errors.New("there is no chart to draw")
+		return errNoChart
 	}
-	height := panelHeight * vg.Length(len(charts))
-	var image vg.CanvasWriterTo = vgsvg.New(panelWidth, height)
-	if format == PNG {
-		image = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(panelWidth, height), vgimg.UseDPI(dotsPerInch))}
-	}
-	canvas := draw.New(image)
-	canvas.SetColor(color.White)
-	canvas.Fill(canvas.Rectangle.Path())
+	image, canvas := newImage(format, panelWidth, panelHeight*vg.Length(len(charts)))
 
 	// Legends stand to the right, where they hide nothing.
 	plots, legends, legendWidth := make([][]*plot.Plot, len(charts)), make([]plot.Legend, len(charts)), vg.Length(0)
@@ -108,6 +103,58 @@ func Write(w io.Writer, format Format, charts ...Chart) error {
 	}
 	_, err := image.WriteTo(w)
 	return err
+}
+
+var errNoChart = errors.New("there is no chart to draw")
+
+// WriteGrid draws small charts in rows, with no legends.
+func WriteGrid(w io.Writer, format Format, charts ...Chart) error {
+	const mostColumns, width, height = 4, 7.5 * vg.Centimeter, 6 * vg.Centimeter
+	if len(charts) == 0 {
+		return errNoChart
+	}
+	columns := min(int(math.Ceil(math.Sqrt(float64(len(charts))))), mostColumns)
+	plots := make([]*plot.Plot, (len(charts)+columns-1)/columns*columns)
+	for k, c := range charts {
+		c.Title = shortened(c.Title)
+		var err error
+		if plots[k], _, err = c.build(); err != nil {
+			return err
+		}
+	}
+	tiles := draw.Tiles{Rows: len(plots) / columns, Cols: columns, PadX: 2 * margin, PadY: 2 * margin, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: 2 * margin}
+	image, canvas := newImage(format, width*vg.Length(tiles.Cols), height*vg.Length(tiles.Rows))
+	panels := slices.Concat(plot.Align(slices.Collect(slices.Chunk(plots, columns)), tiles, canvas)...)
+	for k := range charts {
+		plots[k].Draw(panels[k])
+	}
+	_, err := image.WriteTo(w)
+	return err
+}
+
+func newImage(format Format, width, height vg.Length) (vg.CanvasWriterTo, draw.Canvas) {
+	var image vg.CanvasWriterTo = vgsvg.New(width, height)
+	if format == PNG {
+		image = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
+	}
+	canvas := draw.New(image)
+	canvas.SetColor(color.White)
+	canvas.Fill(canvas.Rectangle.Path())
+	return image, canvas
+}
+
+// band returns the area between the bounds of a series. It has a gap wherever either cannot be shown.
+func (c Chart) band(s Series) *plotter.Polygon {
+	band := &plotter.Polygon{Color: color.NRGBA{palette[0].R, palette[0].G, palette[0].B, 60}}
+	var ring plotter.XYs
+	for k := 0; k <= len(s.X); k++ {
+		if k < min(len(s.X), len(s.Lower), len(s.Upper)) && c.Y.shows(s.Lower[k]) && c.Y.shows(s.Upper[k]) {
+			ring = slices.Insert(ring, len(ring)/2, plotter.XY{X: s.X[k], Y: s.Lower[k]}, plotter.XY{X: s.X[k], Y: s.Upper[k]})
+		} else if ring != nil {
+			band.XYs, ring = append(band.XYs, ring), nil
+		}
+	}
+	return band
 }
 
 func (c Chart) build() (*plot.Plot, plot.Legend, error) {
@@ -134,6 +181,10 @@ func (c Chart) build() (*plot.Plot, plot.Legend, error) {
 			legend.Add(shortened(plain(s.Name)), line)
 			named++
 		}
+		if s.Lower != nil {
+			line.Color, line.Width = palette[0], vg.Points(1.3)
+			p.Add(c.band(s))
+		}
 		if s.Dashed {
 			line.Dashes = []vg.Length{vg.Points(4), vg.Points(3)}
 		}
@@ -147,65 +198,6 @@ func (c Chart) build() (*plot.Plot, plot.Legend, error) {
 	c.X.apply(&p.X)
 	c.Y.apply(&p.Y)
 	return p, legend, nil
-}
-
-// shows keeps clear of the ends of float64, where the ticks would overflow.
-func (a Axis) shows(v float64) bool {
-	const farthest = 1e150
-	return math.Abs(v) < farthest && (!a.Log || v > 1/farthest)
-}
-
-// apply styles an axis that has seen the data, and widens it if that has no extent.
-func (a Axis) apply(axis *plot.Axis) {
-	const narrowest = 1e-9
-	axis.Label.Text = plain(a.Label)
-	if axis.Min > axis.Max {
-		axis.Min, axis.Max = 1, 1
-	}
-	if size := max(math.Abs(axis.Min), math.Abs(axis.Max)); size < 1e-150 {
-		axis.Min, axis.Max = -1, 1
-	} else if axis.Max-axis.Min < narrowest*size {
-		axis.Min, axis.Max = axis.Min-size/2, axis.Max+size/2
-	}
-	axis.Tick.Marker = plot.TickerFunc(linearTicks)
-	if a.Log {
-		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
-	}
-}
-
-// linearTicks are gonum's, without trailing zeros.
-func linearTicks(low, high float64) []plot.Tick {
-	ticks := plot.DefaultTicks{}.Ticks(low, high)
-	for k, tick := range ticks {
-		if !tick.IsMinor() {
-			ticks[k].Label = fmt.Sprintf("%.10g", tick.Value)
-		}
-	}
-	return ticks
-}
-
-// logTicks labels from two to about eight round values.
-func logTicks(low, high float64) (ticks []plot.Tick) {
-	decades := math.Log10(high / low)
-	if decades < 1 {
-		return linearTicks(low, high)
-	}
-	labelled, every := []float64{1}, int(decades/8)+1
-	if decades < 2.5 {
-		labelled = []float64{1, 2, 5}
-	}
-	for power := int(math.Floor(math.Log10(low))); math.Pow10(power) <= high; power++ {
-		for digit := 1.0; digit < 10 && (digit == 1 || every == 1); digit++ {
-			tick := plot.Tick{Value: digit * math.Pow10(power)}
-			if slices.Contains(labelled, digit) && power%every == 0 {
-				tick.Label = fmt.Sprintf("%.6g", tick.Value)
-			}
-			if low <= tick.Value && tick.Value <= high {
-				ticks = append(ticks, tick)
-			}
-		}
-	}
-	return ticks
 }
 
 // plain replaces the characters that XML forbids or that would break a line.

@@ -13,8 +13,8 @@ import (
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/dataio"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/flags"
-	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/report"
 	"github.com/sketchlp/sketchlp/format"
+	"github.com/sketchlp/sketchlp/internal/base/layout"
 	"github.com/sketchlp/sketchlp/internal/dist/collective"
 )
 
@@ -61,7 +61,7 @@ func (c *Console) note(message string, args ...any) {
 	defer c.mutex.Unlock()
 	c.erase()
 	c.lastNote = time.Now()
-	fmt.Fprintln(c.log, report.Printable(fmt.Sprintf(message, args...)))
+	fmt.Fprintln(c.log, layout.Printable(fmt.Sprintf(message, args...)))
 }
 
 // progress shows a line that the next one replaces, on a terminal only.
@@ -69,7 +69,7 @@ func (c *Console) progress(message string, args ...any) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if c.terminal && time.Since(c.lastProgress) >= progressDelay {
-		fmt.Fprintf(c.log, "\r%-*.*s", progressWidth, progressWidth, report.Printable(fmt.Sprintf(message, args...)))
+		fmt.Fprintf(c.log, "\r%-*.*s", progressWidth, progressWidth, layout.Printable(fmt.Sprintf(message, args...)))
 		c.lastProgress, c.showing = time.Now(), true
 	}
 }

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"io"
+
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -58,7 +60,7 @@ func fittedPath(path report.Path, keep keeper) *outcome {
 	whole.Status, whole.Iterations, whole.InnerIterations, whole.Pivots = sum.Status, sum.Iterations, sum.InnerIterations, sum.Pivots
 	result := keep(kept, whole)
 	result.fields = append(result.fields, report.PathTable(path, nil))
-	result.charts = func() []chart.Chart { return []chart.Chart{report.PathChart(path)} }
+	result.draw = func(w io.Writer, format chart.Format) error { return chart.Write(w, format, report.PathChart(path)) }
 	return result
 }
 
@@ -76,6 +78,8 @@ func (r *run) validated(path report.Path, cv *report.Validation, keep keeper) *o
 	result := keep(cv.Best, cv.Report)
 	result.fields = append(result.fields, report.NewField("folds", cv.Folds, "%d"),
 		report.NewField("cv_error", persist.Float(least), cv.Layout), report.PathTable(path, cv))
-	result.charts = func() []chart.Chart { return []chart.Chart{report.PathChart(path), report.ErrorChart(path, cv)} }
+	result.draw = func(w io.Writer, format chart.Format) error {
+		return chart.Write(w, format, report.PathChart(path), report.ErrorChart(path, cv))
+	}
 	return result
 }

@@ -1,10 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
@@ -13,16 +14,16 @@ import (
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/dataio"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/flags"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/report"
-	"github.com/sketchlp/sketchlp/internal/fileio/persist"
+	"github.com/sketchlp/sketchlp/internal/base/layout"
 	"github.com/sketchlp/sketchlp/ml"
 )
 
 // A prediction is one run of the predict command.
 type prediction struct {
 	*Console
-	data         dataio.Options
-	output       string
-	scores, json bool
+	data                                   dataio.Options
+	output                                 string
+	scores, probabilities, rearrange, json bool
 }
 
 func (c *Console) predictCommand() *cobra.Command {
@@ -36,16 +37,19 @@ DATA is read as the training data was: CSV columns are matched by name, and a
 LIBSVM file has the same first index and width. If DATA has the true values, the
 accuracy or the mean loss goes to standard error.`,
 		Example: `  sketchlp predict model.json test.svm
-  sketchlp predict model.json new.csv --scores --output scores.txt`,
+  sketchlp predict model.json new.csv --probabilities --output chances.txt`,
 		Args: flags.Arguments("MODEL", "DATA"),
 		RunE: func(cmd *cobra.Command, args []string) error { return p.predict(cmd.Context(), args[0], args[1]) },
 	}
 	set := cmd.Flags()
 	set.BoolVar(&p.scores, "scores", false, "print an SVM's scores w·x + b in place of labels")
+	set.BoolVar(&p.probabilities, "probabilities", false, "print the probability of each class of a cross-validated SVM")
+	cmd.MarkFlagsMutuallyExclusive("scores", "probabilities")
+	set.BoolVar(&p.rearrange, "rearrange", false, "sort the quantiles of each sample, so that they never cross (default: as the model says)")
 	set.StringVarP(&p.output, "output", "o", dataio.Stdio, "write the predictions to `FILE`")
 	set.BoolVar(&p.json, "json", false, "write one JSON object, with the predictions and the accuracy or loss")
 	set.Var(flags.Count(&c.files.Threads, 0), "threads", "use at most this many threads (default: all)")
-	flags.AddLabelled(cmd, &p.data)
+	flags.AddPredicting(cmd, &p.data)
 	flags.AddReading(cmd, &c.files.Options)
 	return cmd
 }
@@ -58,19 +62,9 @@ func (p *prediction) predict(ctx context.Context, modelPath, dataPath string) er
 	if err != nil {
 		return err
 	}
-	var (
-		status sketchlp.Status
-		apply  func(*dataio.Samples) (*mat.Dense, []report.Field, error)
-	)
-	switch m := model.(type) {
-	case *ml.SVM:
-		p.data.Like, status = &m.Schema, m.Status
-		apply = func(data *dataio.Samples) (*mat.Dense, []report.Field, error) { return p.classify(m, data) }
-	case *ml.Quantile:
-		p.data.Like, status = &m.Schema, m.Status
-		apply = func(data *dataio.Samples) (*mat.Dense, []report.Field, error) { return p.regress(m, data) }
-	default:
-		return fmt.Errorf("%s: a signal from bp predicts nothing; want a model from svm or quantile", dataio.Name(modelPath))
+	apply, status, err := p.prepare(model)
+	if err != nil {
+		return fmt.Errorf("%s: %w", dataio.Name(modelPath), err)
 	}
 	if status != sketchlp.Optimal {
 		p.note("warning: the model's status is %.40q, not optimal", status)
@@ -85,57 +79,65 @@ func (p *prediction) predict(ctx context.Context, modelPath, dataPath string) er
 	}
 	return p.files.Write(p.output, func(w io.Writer) error {
 		if p.json {
-			return report.Print(w, append(quality, report.PredictionsField(predicted)), true)
+			return report.Print(w, append(quality, predicted.Field()), true)
 		}
-		return report.WritePredictions(w, predicted)
+		return predicted.Write(w)
 	})
 }
 
-func (p *prediction) classify(model *ml.SVM, data *dataio.Samples) (predicted *mat.Dense, quality []report.Field, err error) {
-	labels, err := model.Predict(data.X)
-	if err != nil {
-		return nil, nil, err
-	}
-	predicted = mat.NewDense(len(labels), 1, labels)
-	if p.scores {
-		predicted, err = model.Scores(data.X)
-	}
-	if data.Target == nil || err != nil {
-		return predicted, nil, err
-	}
-	correct, unknown := 0, 0
-	for i, label := range data.Target {
-		if label == labels[i] {
-			correct++
-		} else if !slices.Contains(model.Classes, label) {
-			unknown++
+// A predictor gives the predictions for some data, and any measures of their quality.
+type predictor func(*dataio.Samples) (report.Predictions, []report.Field, error)
+
+// prepare checks the flags against a model, and has the data read as its own was.
+func (p *prediction) prepare(model ml.Model) (predictor, sketchlp.Status, error) {
+	switch m := model.(type) {
+	case *ml.SVM:
+		if p.probabilities && m.Calibration == nil {
+			return nil, "", fmt.Errorf("%w: fit it again with --folds 5", ml.ErrNotCalibrated)
 		}
+		p.data.Like = &m.Schema
+		return func(data *dataio.Samples) (report.Predictions, []report.Field, error) { return p.classify(m, data) }, m.Status, nil
+	case *ml.Quantile:
+		if p.probabilities {
+			return nil, "", errors.New("a quantile regression has no classes, and so no probabilities")
+		}
+		if p.command.Flags().Changed("rearrange") {
+			m.Rearrange = p.rearrange
+		}
+		p.data.Like = &m.Schema
+		return func(data *dataio.Samples) (report.Predictions, []report.Field, error) { return p.regress(m, data) }, m.Status, nil
 	}
-	if unknown > 0 {
-		p.note("warning: %d samples have a label that is not among the model's classes, and count as wrong", unknown)
-	}
-	accuracy := float64(correct) / float64(len(labels))
-	p.note("accuracy %.2f%% (%d of %d)", 100*accuracy, correct, len(labels))
-	return predicted, []report.Field{report.NewField("accuracy", accuracy, "")}, nil
+	return nil, "", errors.New("a signal from bp predicts nothing; want a model from svm or quantile")
 }
 
-func (p *prediction) regress(model *ml.Quantile, data *dataio.Samples) (predicted *mat.Dense, quality []report.Field, err error) {
-	predicted, err = model.Predict(data.X)
-	if data.Target == nil || err != nil {
+func (p *prediction) classify(model *ml.SVM, data *dataio.Samples) (predicted report.Predictions, fields []report.Field, err error) {
+	classes, err := model.Predict(data.X)
+	if err != nil {
 		return predicted, nil, err
 	}
-	losses, coverage := make([]persist.Float, len(model.Taus)), make([]float64, len(model.Taus))
-	for k, tau := range model.Taus {
-		loss, covered, n := 0.0, 0.0, float64(len(data.Target))
-		for i, y := range data.Target {
-			r := y - predicted.At(i, k)
-			loss += max(tau*r, (tau-1)*r)
-			if r <= 0 {
-				covered++
-			}
+	switch {
+	case p.scores:
+		predicted.Numbers, err = model.Scores(data.X)
+	case p.probabilities:
+		predicted.Numbers, err = model.Probabilities(data.X)
+		p.note("the columns are the classes %s", layout.List(model.ClassNames()))
+	default:
+		predicted.Numbers = mat.NewDense(len(classes), 1, classes)
+		if model.Labels != nil {
+			predicted.Labels, err = model.PredictLabels(data.X)
 		}
-		losses[k], coverage[k] = persist.Float(loss/n), covered/n
-		p.note("tau %v: mean loss %.6g, and %.2f%% of the values are at or below their prediction", tau, losses[k], 100*coverage[k])
 	}
-	return predicted, []report.Field{report.NewField("mean_loss", losses, ""), report.NewField("coverage", coverage, "")}, nil
+	fields = p.accuracy(model, classes, data)
+	if p.probabilities {
+		fields = append(fields, report.ClassesField(model))
+	}
+	return predicted, fields, err
+}
+
+func (p *prediction) regress(model *ml.Quantile, data *dataio.Samples) (report.Predictions, []report.Field, error) {
+	quantiles, err := model.Predict(data.X)
+	if err != nil || data.Labels != nil {
+		return report.Predictions{}, nil, cmp.Or(err, errors.New("the target is text, and the model predicts numbers"))
+	}
+	return report.Predictions{Numbers: quantiles}, p.losses(model.Taus, quantiles, data.Target), nil
 }

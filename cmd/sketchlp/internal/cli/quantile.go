@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -16,8 +17,9 @@ import (
 type quantileFlags struct {
 	options ml.QuantileOptions
 	lambdaFlags
-	taus []float64
-	data dataio.Options
+	inference inferenceFlags
+	taus      []float64
+	data      dataio.Options
 }
 
 func (c *Console) quantileCommand() *cobra.Command {
@@ -28,9 +30,10 @@ func (c *Console) quantileCommand() *cobra.Command {
 The default, τ = 0.5, gives the median, or least absolute deviations.
 
 DATA is CSV, TSV, LIBSVM, Matrix Market, .npy or .npz, with a row for each sample.
-With --folds or several --lambda, λ is chosen by cross-validation.`,
+A table may hold text, dates and missing values. With --folds or several --lambda,
+λ is chosen by cross-validation. Otherwise --plot draws each coefficient against τ.`,
 		Example: `  sketchlp quantile trips.csv --target minutes --tau 0.9 --output model.json
-  sketchlp quantile trips.csv --target minutes --tau 0.1,0.5,0.9 --ignore id
+  sketchlp quantile trips.csv --target minutes --tau 0.1,0.5,0.9 --se sandwich
   sketchlp quantile x.npy --target-file y.npy --lambda 5 --standardize
   sketchlp quantile trips.csv --target minutes --tau 0.9 --standardize --folds 10`,
 		Args: flags.Arguments("DATA"),
@@ -40,15 +43,29 @@ With --folds or several --lambda, λ is chosen by cross-validation.`,
 	f.add(cmd, flags.LastNumbers, "0, or with --path or --folds 20 values from λ_max down")
 	set.BoolVar(&f.options.Standardize, "standardize", false, "penalise as if every feature had a standard deviation of one")
 	set.BoolVar(&f.options.NoIntercept, "no-intercept", false, "fix b at zero")
+	f.inference.add(cmd)
 	flags.AddTraining(cmd, &f.data)
 	return c.solving(cmd, f.solve)
 }
 
 func (f *quantileFlags) solve(ctx context.Context, r *run, args []string) (*outcome, error) {
+	penalized := f.many() || len(f.lambdas) == 1 && f.lambdas[0] > 0
+	if err := f.inference.check(r, penalized); err != nil {
+		return nil, err
+	}
 	data, err := r.readTraining(ctx, args[0], f.data)
 	if err != nil {
 		return nil, err
 	}
+	if data.Labels != nil {
+		return nil, fmt.Errorf("%s: the target is text, such as %.40q, and a quantile needs numbers; svm predicts text", dataio.Name(args[0]), data.Labels[0])
+	}
+	if penalized {
+		if f.options.Standardize, err = r.chooseScaling(data, &f.lambdaFlags, f.options.Standardize); err != nil {
+			return nil, err
+		}
+	}
+	r.plotsModel, f.options.Rearrange = true, len(f.taus) > 1
 	if f.taus == nil {
 		f.taus = []float64{0.5}
 	}
@@ -70,7 +87,10 @@ func (f *quantileFlags) fit(ctx context.Context, r *run, data *dataio.Samples) (
 		return func(k int, whole sketchlp.Report) *outcome {
 			model := models[k]
 			model.Report, model.Schema = whole, data.Schema
-			return r.fitted(model, model.Summary, report.QuantileFields(model, len(data.Target)))
+			if model.Status == sketchlp.Optimal && model.Lambda > 0 && !slices.ContainsFunc(model.Planes, hasWeights) {
+				r.warnOfConstantModel(model.Features, model.Lambda, f.options.Standardize, nil)
+			}
+			return r.fitted(model, model.Summary, report.QuantileFields(model, len(data.Target), f.options.Standardize))
 		}
 	}
 	switch {
@@ -91,5 +111,7 @@ func (f *quantileFlags) fit(ctx context.Context, r *run, data *dataio.Samples) (
 	if err != nil {
 		return nil, err
 	}
-	return keep(model)(0, model.Report), nil
+	result := keep(model)(0, model.Report)
+	f.inference.addTo(ctx, r, result, model, data, f.options)
+	return result, nil
 }

@@ -112,8 +112,18 @@ func (c *Console) Run(ctx context.Context, args []string) ExitStatus {
 		c.note("See '%s --help'.", cmd.CommandPath())
 		return ExitBadUsage
 	}
-	c.note("sketchlp: %s", flags.Explain(c.command, err))
+	for _, fault := range faultsIn(err) {
+		c.note("sketchlp: %s", flags.Explain(c.command, fault))
+	}
 	return ExitBadInput
+}
+
+// faultsIn takes apart the errors that a reader has joined, one for each column of a table.
+func faultsIn(err error) []error {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok && errors.Join(joined.Unwrap()...).Error() == err.Error() {
+		return joined.Unwrap()
+	}
+	return []error{err}
 }
 
 // RunAsRank is Run on one rank of world. Only rank 0 prints, and only it can return a failure.

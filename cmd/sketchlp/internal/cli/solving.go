@@ -30,7 +30,8 @@ type run struct {
 	history []sketchlp.Iteration
 	// manyFits hides the iteration table unless --verbose is given, since it would have thousands of rows.
 	// A line of progress then gives the models and pivots so far.
-	manyFits                          bool
+	// plotsModel says that even the plot of a single fit is not of its iterations.
+	manyFits, plotsModel              bool
 	modelsDone, modelsPlanned, pivots int
 
 	start         time.Time
@@ -45,8 +46,10 @@ type outcome struct {
 	fields []report.Field
 	// save writes the file of --output.
 	save func(io.Writer) error
-	// charts, if set, is what --plot draws in place of the iterations.
-	charts func() []chart.Chart
+	// draw, if set, writes the file of --plot in place of the iterations.
+	draw func(io.Writer, chart.Format) error
+	// exit is the exit status if the answer is optimal. It tells of something else that has failed.
+	exit ExitStatus
 }
 
 // solving adds the common flags to cmd, and has it check them, call solve and
@@ -118,7 +121,7 @@ func (r *run) prepare(inputs []string) error {
 // solverOptions returns those of the flags. A trace shows the iterations, so there must be some. So does the plot of a single solve.
 func (r *run) solverOptions() sketchlp.Options {
 	o := r.Options
-	o.InteriorFirst = o.InteriorFirst || r.Trace != "" || r.Plot != "" && !r.manyFits
+	o.InteriorFirst = o.InteriorFirst || r.Trace != "" || r.Plot != "" && !r.manyFits && !r.plotsModel
 	return o
 }
 
@@ -229,6 +232,9 @@ func (r *run) finish(result *outcome) error {
 	}
 	switch result.report.Status {
 	case sketchlp.Optimal:
+		if result.exit != ExitOptimal {
+			return result.exit
+		}
 		return nil
 	case sketchlp.Infeasible, sketchlp.Unbounded:
 		return ExitNoOptimum
@@ -252,9 +258,10 @@ func (r *run) writePlot(result *outcome) error {
 	if err != nil {
 		return err
 	}
-	charts := []chart.Chart{report.ConvergenceChart(r.history)}
-	if result.charts != nil {
-		charts = result.charts()
-	}
-	return r.files.Write(r.Plot, func(w io.Writer) error { return chart.Write(w, format, charts...) })
+	return r.files.Write(r.Plot, func(w io.Writer) error {
+		if result.draw != nil {
+			return result.draw(w, format)
+		}
+		return chart.Write(w, format, report.ConvergenceChart(r.history))
+	})
 }

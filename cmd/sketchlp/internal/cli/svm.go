@@ -3,6 +3,9 @@ package cli
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -10,13 +13,16 @@ import (
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/dataio"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/flags"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/report"
+	"github.com/sketchlp/sketchlp/internal/base/layout"
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/ml"
 )
 
 type svmFlags struct {
 	options ml.SVMOptions
 	lambdaFlags
-	data dataio.Options
+	classWeights map[string]float64
+	data         dataio.Options
 }
 
 func (c *Console) svmCommand() *cobra.Command {
@@ -27,7 +33,8 @@ func (c *Console) svmCommand() *cobra.Command {
 With more than two labels, each class is fitted against the rest.
 
 DATA is LIBSVM, CSV, TSV, Matrix Market, .npy, .npz or .cols, with a row for each sample.
-Unless --lambda gives one value, λ is chosen by cross-validation.`,
+A table may hold text, dates and missing values. Unless --lambda gives one value,
+λ is chosen by cross-validation, which also calibrates class probabilities.`,
 		Example: `  sketchlp svm train.svm --lambda 2 --output model.json
   sketchlp svm train.svm --plot path.svg
   sketchlp svm visits.csv --target churned --standardize --balanced --folds 10
@@ -36,10 +43,10 @@ Unless --lambda gives one value, λ is chosen by cross-validation.`,
 	}
 	f, set := new(svmFlags), cmd.Flags()
 	f.add(cmd, flags.Numbers, "20 values from λ_max down")
-	set.BoolVar(&f.options.Standardize, "standardize", false, "fit as if every feature had a standard deviation of one")
+	set.BoolVar(&f.options.Standardize, "standardize", false, "fit as if every feature had a standard deviation of one (default: if λ is left open and the scales differ)")
 	set.BoolVar(&f.options.NoIntercept, "no-intercept", false, "fix b at zero")
 	set.BoolVar(&f.options.Balanced, "balanced", false, "give every class the same total weight")
-	set.Var(flags.ClassWeights(&f.options.ClassWeights), "class-weight", "multiply the loss of a class")
+	set.Var(flags.ClassWeights(&f.classWeights), "class-weight", "multiply the loss of a class")
 	flags.AddTraining(cmd, &f.data)
 	return c.solving(cmd, f.solve)
 }
@@ -54,10 +61,16 @@ func (f *svmFlags) solve(ctx context.Context, r *run, args []string) (*outcome, 
 	if err != nil {
 		return nil, err
 	}
+	if f.options.ClassWeights, err = f.weightsByClass(data.Labels); err != nil {
+		return nil, err
+	}
+	if f.options.Standardize, err = r.chooseScaling(data, &f.lambdaFlags, f.options.Standardize); err != nil {
+		return nil, err
+	}
 	if many {
 		f.options.PathProgress = r.expectManyFits()
 	}
-	f.options.Options, f.options.SampleWeights = r.solverOptions(), data.Weights
+	f.options.Options, f.options.SampleWeights, f.options.Labels = r.solverOptions(), data.Weights, data.Labels
 	f.options.Ranks, f.options.Checkpoint = r.ranks, r.Checkpoint
 	result, err := f.fit(ctx, r, data, many)
 	if err != nil {
@@ -66,12 +79,30 @@ func (f *svmFlags) solve(ctx context.Context, r *run, args []string) (*outcome, 
 	return result, nil
 }
 
+// weightsByClass finds the classes of --class-weight among the texts of the labels, or as numbers if there are none.
+func (f *svmFlags) weightsByClass(texts []string) (map[float64]float64, error) {
+	weights := map[float64]float64{}
+	for _, label := range slices.Sorted(maps.Keys(f.classWeights)) {
+		class, err := strconv.ParseFloat(label, 64)
+		if k := slices.Index(texts, label); k >= 0 {
+			class = float64(k)
+		} else if texts != nil {
+			return nil, flags.Usagef("--class-weight has the label %.40q, and the classes are %s", label, layout.List(texts))
+		} else if err != nil || !numeric.Finite(class) {
+			return nil, flags.Usagef("--class-weight has the label %.40q, and the classes are numbers", label)
+		}
+		weights[class] = f.classWeights[label]
+	}
+	return weights, nil
+}
+
 func (f *svmFlags) fit(ctx context.Context, r *run, data *dataio.Samples, many bool) (*outcome, error) {
 	keep := func(models ...*ml.SVM) keeper {
 		return func(k int, whole sketchlp.Report) *outcome {
 			model := models[k]
 			model.Report, model.Schema = whole, data.Schema
-			return r.fitted(model, model.Summary, report.SVMFields(model, len(data.Target)))
+			r.warnIfConstant(model, data, &f.options)
+			return r.fitted(model, model.Summary, report.SVMFields(model, len(data.Target), f.options.Standardize))
 		}
 	}
 	switch {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"compress/gzip"
 	"context"
+	"errors"
 	"io"
 	"path/filepath"
 	"slices"
@@ -26,10 +27,12 @@ import (
 type Conversion struct {
 	From Options
 	To   Format
-	// Fixed writes MPS in fixed columns.
-	Fixed bool
-	Build colfile.BuildOptions
+	// Fixed and Negate are the options of the MPS writer.
+	Fixed, Negate bool
+	Build         colfile.BuildOptions
 }
+
+var errTextLabels = errors.New("the labels are text, which only svm and predict take")
 
 // Convert rewrites a linear program or data, as c.To decides.
 func (f *Files) Convert(ctx context.Context, in, out string, c Conversion) error {
@@ -52,7 +55,7 @@ func (f *Files) Convert(ctx context.Context, in, out string, c Conversion) error
 		if c.To == LP {
 			return lp.Write(ctx, w, problem, &lp.WriteOptions{Warn: warn})
 		}
-		return mps.Write(ctx, w, problem, &mps.WriteOptions{Fixed: c.Fixed, Warn: warn})
+		return mps.Write(ctx, w, problem, &mps.WriteOptions{Fixed: c.Fixed, Negate: c.Negate, Warn: warn, Caution: f.Warn})
 	})
 }
 
@@ -70,6 +73,9 @@ func (f *Files) writeCompressed(path string, fill func(io.Writer) error) error {
 func (f *Files) writeSamples(ctx context.Context, w io.Writer, data *Samples, to Format) (err error) {
 	defer mapped.Guard(data.X, &data, &err)()
 	x, names := data.X, data.Schema.Names
+	if data.Labels != nil {
+		return errTextLabels
+	}
 	if to == LIBSVM {
 		return libsvm.Write(ctx, w, x, data.Target)
 	}

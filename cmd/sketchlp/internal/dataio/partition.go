@@ -29,6 +29,9 @@ func (o *Options) readPartition(ctx context.Context, kind Format, r io.Reader, o
 		return o.partitionArray(ctx, npy.Scan, r, opts)
 	}
 	data, err := o.readTable(ctx, r, opts)
+	if err == nil && data.table != nil {
+		data.X = data.table.Matrix
+	}
 	if err == nil {
 		data.X, err = collective.PartitionOf(ctx, data.X, o.rank, o.ranks)
 	}
@@ -61,8 +64,7 @@ func (o *Options) secondPass(data *Samples, r io.Reader, opts format.Options, ro
 
 // scanLIBSVM passes each entry to visit, with the file's index minus offset as its column.
 func (o *Options) scanLIBSVM(ctx context.Context, r io.Reader, common format.Options, offset int, visit collective.Visit) (h colfile.Header, err error) {
-	opts := o.LIBSVM
-	opts.Options = common
+	opts := o.libsvmOptions(common)
 	base, features, err := libsvm.Scan(ctx, r, &opts, func(label float64, index []int32, value []float64) error {
 		for k, j := range index {
 			if err := visit(h.Rows, int(j)-offset, value[k]); err != nil {

@@ -1,10 +1,11 @@
 package dataio
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/sketchlp/sketchlp/format/npy"
 	"github.com/sketchlp/sketchlp/internal/dist/collective"
 	"github.com/sketchlp/sketchlp/ml"
+	"github.com/sketchlp/sketchlp/table"
 )
 
 // Options say how to read a problem or a data file.
@@ -26,11 +28,14 @@ type Options struct {
 	Relax bool
 	// Maximize or Minimize sets the sense of a problem's objective, whatever its file says.
 	Maximize, Minimize bool
-	// Table.Target also selects a column of a Matrix Market or NumPy file.
+	// Table.Target also selects a column of a Matrix Market or NumPy file. It and Table.Names
+	// select the arrays of an archive, and Table.Names may hold the width of a LIBSVM file.
 	Table  csv.Options
 	LIBSVM libsvm.Options
+	// Encode lets a table hold text, dates and missing values.
+	Encode bool
 
-	TargetFile, WeightsColumn, WeightsFile string
+	TargetFile, WeightsFile string
 	// Accept, if set, may refuse the format of a data file before it is read.
 	Accept func(kind Format, name string) error
 	// Like, if set, is the schema of the training data, and the file is read the same way.
@@ -45,7 +50,11 @@ type Options struct {
 type Samples struct {
 	X               mat.Matrix
 	Target, Weights []float64
-	Schema          ml.Schema
+	// Labels is nil unless the target is text. Target then holds indices into it.
+	Labels []string
+	Schema ml.Schema
+
+	table *table.Data // nil unless the file was encoded
 }
 
 // ReadSamples reads a data file in any format.
@@ -63,9 +72,13 @@ func (f *Files) ReadSamples(ctx context.Context, path string, o Options) (*Sampl
 		case kind == LIBSVM:
 			return o.readLIBSVM(ctx, r, opts)
 		case kind == MatrixMarket:
-			return o.readArray(ctx, mtx.Read, r, opts)
+			x, err := mtx.Read(ctx, r, &opts)
+			if err != nil {
+				return nil, err
+			}
+			return o.splitArray(ctx, x, opts.Name)
 		case kind == NPY:
-			return o.readArray(ctx, npy.ReadKeepFloat32, r, opts)
+			return o.readNumPy(ctx, r, opts)
 		}
 		return o.readTable(ctx, r, opts)
 	})
@@ -76,15 +89,16 @@ func (f *Files) ReadSamples(ctx context.Context, path string, o Options) (*Sampl
 	if o.ranks > 1 {
 		cols = o.Ranks.Count(cols)
 	}
-	if rows == 0 || cols == 0 {
+	if rows == 0 || cols == 0 && (data.table == nil || o.ranks > 1) {
 		return nil, emptyError(path)
 	}
 	data.Schema.Features = cols
+	f.summarize(path, data.table)
 	if o.TargetFile != "" {
-		data.Target, err = f.ReadVector(ctx, o.TargetFile, o, rows, "rows of "+Name(path))
+		err = f.readTargetFile(ctx, o, data, path)
 	}
 	if o.WeightsFile != "" && err == nil {
-		data.Weights, err = f.ReadVector(ctx, o.WeightsFile, o, rows, "rows of "+Name(path))
+		data.Weights, err = f.readBeside(ctx, o.WeightsFile, o, data, path)
 	}
 	return data, err
 }
@@ -105,28 +119,54 @@ func (f *Files) ReadMatrix(ctx context.Context, path string, o Options) (mat.Mat
 	return data.X, nil
 }
 
-// ReadVector reads a row or a column of n values, one for each of the things that
-// items names. Only the delimiter and the decimal mark of o apply.
+// ReadVector reads a row or a column of n values, one for each of the things that items names.
 func (f *Files) ReadVector(ctx context.Context, path string, o Options, n int, items string) ([]float64, error) {
-	table := csv.Options{Delimiter: o.Table.Delimiter, Decimal: o.Table.Decimal}
-	m, err := f.ReadMatrix(ctx, path, Options{Table: table})
+	values, err := f.readValues(ctx, path, o)
+	if err != nil {
+		return nil, err
+	}
+	return values, checkCount(path, len(values), n, items)
+}
+
+// readValues reads a row or a column. Only the delimiter and the decimal mark of o apply.
+func (f *Files) readValues(ctx context.Context, path string, o Options) ([]float64, error) {
+	m, err := f.ReadMatrix(ctx, path, Options{Table: csv.Options{Delimiter: o.Table.Delimiter, Decimal: o.Table.Decimal}})
 	if err != nil {
 		return nil, err
 	}
 	switch rows, cols := m.Dims(); {
 	case rows > 1 && cols > 1:
 		return nil, fmt.Errorf("%s: want one row or one column, not a %d×%d matrix", Name(path), rows, cols)
-	case rows*cols != n:
-		return nil, fmt.Errorf("%s: there are %d values for the %d %s", Name(path), rows*cols, n, items)
 	case rows == 1:
 		m = m.T()
 	}
 	return mat.Col(nil, 0, m), nil
 }
 
-func (o *Options) readLIBSVM(ctx context.Context, r io.Reader, common format.Options) (*Samples, error) {
+func checkCount(path string, count, want int, items string) error {
+	if count != want {
+		return fmt.Errorf("%s: there are %d values for the %d %s", Name(path), count, want, items)
+	}
+	return nil
+}
+
+// LIBSVMFeatures returns the width that the options give, or 0.
+func (o *Options) LIBSVMFeatures() int {
+	if len(o.Table.Names) == 0 {
+		return 0
+	}
+	features, _ := strconv.Atoi(o.Table.Names[len(o.Table.Names)-1])
+	return features
+}
+
+func (o *Options) libsvmOptions(common format.Options) libsvm.Options {
 	opts := o.LIBSVM
-	opts.Options = common
+	opts.Options, opts.Features = common, o.LIBSVMFeatures()
+	return opts
+}
+
+func (o *Options) readLIBSVM(ctx context.Context, r io.Reader, common format.Options) (*Samples, error) {
+	opts := o.libsvmOptions(common)
 	if o.Like != nil {
 		opts.Features = o.Like.Features
 		if o.Like.ZeroBased && opts.Base == libsvm.DetectBase {
@@ -140,42 +180,24 @@ func (o *Options) readLIBSVM(ctx context.Context, r io.Reader, common format.Opt
 	return &Samples{X: data.X, Target: data.Labels, Schema: ml.Schema{ZeroBased: data.Base == libsvm.ZeroBased}}, nil
 }
 
-func (o *Options) readTable(ctx context.Context, r io.Reader, common format.Options) (*Samples, error) {
-	opts := o.Table
-	opts.Options = common
-	if o.Like != nil && o.Like.Names != nil {
-		opts.Names = o.Like.Names
-		if opts.Target == "" {
-			opts.Target, opts.TargetOptional = o.Like.Target, true
-		}
-	}
-	table, err := csv.Read(ctx, r, &opts)
-	if err != nil {
+func (o *Options) readNumPy(ctx context.Context, r io.Reader, common format.Options) (*Samples, error) {
+	opts := &npy.SampleOptions{Options: common, Features: strings.Join(o.Table.Names, ","), Target: o.Table.Target}
+	x, target, err := npy.ReadSamples(ctx, r, opts)
+	switch {
+	case err != nil:
 		return nil, err
+	case target == nil:
+		return o.splitArray(ctx, x, common.Name)
 	}
-	data := &Samples{X: table.X, Target: table.Target, Schema: ml.Schema{Names: table.Names, Target: table.TargetName}}
-	if o.WeightsColumn == "" {
-		return data, nil
+	labelled, err := table.Encode(ctx, nil, &table.Options{Target: target})
+	if err != nil || labelled.Rows != nil {
+		return nil, fmt.Errorf("%s: %w", common.Name, cmp.Or(err, errors.New("some labels are empty")))
 	}
-	j := slices.Index(table.Names, o.WeightsColumn)
-	if j < 0 {
-		j = slices.IndexFunc(table.Names, func(name string) bool { return strings.EqualFold(name, o.WeightsColumn) })
-	}
-	if j < 0 {
-		return nil, fmt.Errorf("%s: no feature is called %q (see --weights)", common.Name, o.WeightsColumn)
-	}
-	data.Schema.Names = slices.Delete(table.Names, j, j+1)
-	data.X, data.Weights, err = takeColumn(ctx, data.X, j)
-	return data, err
+	return &Samples{X: x, Target: labelled.Y, Labels: labelled.Labels, Schema: ml.Schema{Target: target.Name}}, nil
 }
 
-type arrayReader func(context.Context, io.Reader, *format.Options) (mat.Matrix, error)
-
-func (o *Options) readArray(ctx context.Context, read arrayReader, r io.Reader, opts format.Options) (*Samples, error) {
-	x, err := read(ctx, r, &opts)
-	if err != nil {
-		return nil, err
-	}
+// splitArray takes the target, if any, out of a matrix.
+func (o *Options) splitArray(ctx context.Context, x mat.Matrix, name string) (*Samples, error) {
 	_, cols := x.Dims()
 	data := &Samples{X: x, Schema: ml.Schema{Target: o.Table.Target}}
 	if o.Like != nil && o.Like.Names == nil && cols == o.Like.Features+1 && data.Schema.Target == "" {
@@ -184,7 +206,7 @@ func (o *Options) readArray(ctx context.Context, read arrayReader, r io.Reader, 
 	if data.Schema.Target == "" {
 		return data, nil
 	}
-	j, err := columnAt(data.Schema.Target, cols, opts.Name)
+	j, err := columnAt(data.Schema.Target, cols, name)
 	if err != nil {
 		return nil, err
 	}

@@ -22,10 +22,12 @@ func AddConversion(cmd *cobra.Command, c *dataio.Conversion) {
 	set.Var(formats(&c.From.Format, readable...), "format", "format of IN")
 	set.Var(formats(&c.To, append(readable, "npz")...), "to", "format of OUT")
 	set.BoolVar(&c.Fixed, "fixed", false, "write MPS in fixed columns, which may shorten names and numbers")
+	set.BoolVar(&c.Negate, "negate", false, "write a maximisation in MPS as the minimisation of minus its objective, which every solver reads")
 	AddLabelled(cmd, &c.From)
-	addFilters(cmd, &c.From)
+	addFeatures(cmd, &c.From)
 	defer section(cmd, dataHeading)()
-	set.Var(choice(&c.Build.Order, map[string]colfile.Order{"auto": colfile.AutoOrder, "columns": colfile.ByColumns, "rows": colfile.ByRows}),
+	addDropMissing(cmd, &c.From)
+	set.Var(Choice(&c.Build.Order, map[string]colfile.Order{"auto": colfile.AutoOrder, "columns": colfile.ByColumns, "rows": colfile.ByRows}),
 		"order", "column file: store by columns or rows; auto takes the more numerous")
 	set.Var(&value[int64]{target: &c.Build.Memory, kind: "SIZE", parse: parseSize}, "sort-memory", "column file: memory for sorting (default 128M)")
 	set.StringVar(&c.Build.TempDir, "temp-dir", "", "column file: `FOLDER` for temporary files (default: that of OUT)")
@@ -49,6 +51,8 @@ func CheckConversion(cmd *cobra.Command, c *dataio.Conversion, in, out string) e
 		return Usagef("cannot tell the format from the name %q: end it in .mps or .lp, or give --to", out)
 	case c.Fixed && c.To != dataio.MPS:
 		return Usagef("--fixed applies only to MPS")
+	case c.Negate && c.To != dataio.MPS:
+		return Usagef("--negate applies only to MPS")
 	}
 	err := CheckOutput(out, in, c.From.TargetFile)
 	if err == nil && c.To == dataio.CSV && dataio.Extension(out) == ".tsv" {

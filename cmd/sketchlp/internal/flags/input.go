@@ -13,6 +13,7 @@ import (
 	"github.com/sketchlp/sketchlp/format"
 	"github.com/sketchlp/sketchlp/format/csv"
 	"github.com/sketchlp/sketchlp/format/libsvm"
+	"github.com/sketchlp/sketchlp/table"
 )
 
 // AddReading adds the flags of every command that reads a file, under their heading.
@@ -38,24 +39,32 @@ func AddLimits(cmd *cobra.Command, o *format.Options) {
 
 // flagOf names the flag that sets each option of the readers.
 var flagOf = map[format.Option]string{
-	format.OptionEncoding:   "--encoding",
-	format.OptionRows:       "--max-rows",
-	format.OptionColumns:    "--max-columns",
-	format.OptionEntries:    "--max-entries",
-	format.OptionLineLength: "--max-line-length",
-	format.OptionBytes:      "--max-bytes",
-	format.OptionMemory:     "--max-memory",
-	format.OptionBase:       "--base",
-	format.OptionFeatures:   "--features",
-	format.OptionDelimiter:  "--delimiter",
-	format.OptionDecimal:    "--decimal",
-	format.OptionHeader:     "--header",
-	format.OptionSkip:       "--skip",
-	format.OptionTarget:     "--target",
-	format.OptionIgnore:     "--ignore",
-	format.OptionMissing:    "--drop-missing",
-	format.OptionRelax:      "--relax",
-	format.OptionMaximize:   "--maximize",
+	format.OptionEncoding:     "--encoding",
+	format.OptionRows:         "--max-rows",
+	format.OptionColumns:      "--max-columns",
+	format.OptionEntries:      "--max-entries",
+	format.OptionLineLength:   "--max-line-length",
+	format.OptionBytes:        "--max-bytes",
+	format.OptionMemory:       "--max-memory",
+	format.OptionBase:         "--base",
+	format.OptionFeatures:     "--features",
+	format.OptionDelimiter:    "--delimiter",
+	format.OptionDecimal:      "--decimal",
+	format.OptionHeader:       "--header",
+	format.OptionSkip:         "--skip",
+	format.OptionTarget:       "--target",
+	format.OptionIgnore:       "--ignore",
+	format.OptionMissing:      "--drop-missing",
+	format.OptionRelax:        "--relax",
+	format.OptionMaximize:     "--maximize",
+	format.OptionNames:        "--features",
+	format.OptionArray:        "--features",
+	format.OptionDates:        "--dates",
+	format.OptionCategorical:  "--categorical",
+	format.OptionMissingWords: "--na",
+	format.OptionWeights:      "--weights",
+	format.OptionNegate:       "--negate",
+	format.OptionFixed:        "--fixed",
 }
 
 // Explain returns the message of an error, and names the flag that can avoid it if cmd has one.
@@ -89,17 +98,17 @@ var dataFormats = []string{"cols", "csv", "libsvm", "mtx", "npy"}
 func AddMatrix(cmd *cobra.Command, o *dataio.Options) {
 	defer section(cmd, dataHeading)()
 	set := cmd.Flags()
-	o.Accept = func(kind dataio.Format, name string) error { return checkApplicable(cmd, kind, name) }
+	o.Accept = func(kind dataio.Format, name string) error { return checkApplicable(cmd, o, kind, name) }
 	if set.Lookup("format") == nil { // convert has a wider one
 		set.Var(formats(&o.Format, dataFormats...), "format", "format of the data; csv covers TSV, and npy covers .npz")
 	}
 	set.Var(&value[byte]{target: &o.Table.Delimiter, kind: "CHAR", parse: parseDelimiter}, "delimiter", "CSV: what separates cells, or tab or space (default: detected)")
-	set.Var(choice(&o.Table.Decimal, map[string]byte{"auto": 0, ".": '.', ",": ','}), "decimal", "CSV: the decimal mark")
-	set.Var(choice(&o.Table.Header, map[string]csv.Header{"auto": csv.DetectHeader, "yes": csv.WithHeader, "no": csv.NoHeader}),
+	set.Var(Choice(&o.Table.Decimal, map[string]byte{"auto": 0, ".": '.', ",": ','}), "decimal", "CSV: the decimal mark")
+	set.Var(Choice(&o.Table.Header, map[string]csv.Header{"auto": csv.DetectHeader, "yes": csv.WithHeader, "no": csv.NoHeader}),
 		"header", "CSV: whether the first row holds names")
 	set.Var(Count(&o.Table.Skip, 0), "skip", "CSV: lines to pass over at the start")
 	set.StringSliceVar(&o.Table.Ignore, "ignore", nil, "CSV: `COLUMNS` to leave out, by name or position")
-	set.Var(choice(&o.LIBSVM.Base, map[string]libsvm.Base{"auto": libsvm.DetectBase, "0": libsvm.ZeroBased, "1": libsvm.OneBased}),
+	set.Var(Choice(&o.LIBSVM.Base, map[string]libsvm.Base{"auto": libsvm.DetectBase, "0": libsvm.ZeroBased, "1": libsvm.OneBased}),
 		"base", "LIBSVM: the index of the first feature")
 }
 
@@ -116,33 +125,52 @@ func AddLabelled(cmd *cobra.Command, o *dataio.Options) {
 // AddTraining adds the flags of data to fit.
 func AddTraining(cmd *cobra.Command, o *dataio.Options) {
 	end := section(cmd, dataHeading)
-	cmd.Flags().StringVar(&o.WeightsColumn, "weights", "", "CSV: the `NAME` of a column of sample weights")
+	cmd.Flags().StringVar(&o.Table.Weights, "weights", "", "CSV: the `NAME` of a column of sample weights")
 	cmd.Flags().StringVar(&o.WeightsFile, "weights-file", "", "a `FILE` with the weight of each sample")
 	cmd.MarkFlagsMutuallyExclusive("weights", "weights-file")
+	cmd.Flags().StringSliceVar(&o.Table.Categorical, "categorical", nil, "CSV: `COLUMNS` to read as categories, whatever they hold")
 	end()
-	AddLabelled(cmd, o)
-	addFilters(cmd, o)
+	AddPredicting(cmd, o)
+	addFeatures(cmd, o)
 }
 
-// addFilters adds the flags that leave out some of the data.
-func addFilters(cmd *cobra.Command, o *dataio.Options) {
+// AddPredicting adds the flags of data that is encoded for a model.
+func AddPredicting(cmd *cobra.Command, o *dataio.Options) {
+	o.Encode = true
+	AddLabelled(cmd, o)
 	defer section(cmd, dataHeading)()
+	addDropMissing(cmd, o)
+	cmd.Flags().StringSliceVar(&o.Table.Missing, "na", nil, "CSV: more `WORDS` or numbers that stand for a missing value")
+	cmd.Flags().Var(Choice(&o.Table.Dates, map[string]table.DateOrder{"auto": "", "dmy": table.DayFirst, "mdy": table.MonthFirst}),
+		"dates", "CSV: the order in a date such as 01/02/2024")
+}
+
+func addDropMissing(cmd *cobra.Command, o *dataio.Options) {
 	cmd.Flags().BoolVar(&o.Table.DropMissing, "drop-missing", false, "CSV: leave out rows with a missing value")
-	cmd.Flags().Var(Count(&o.LIBSVM.Features, 1), "features", "LIBSVM: the number of features, if not the largest index")
+}
+
+// addFeatures adds a flag whose meaning depends on the format.
+func addFeatures(cmd *cobra.Command, o *dataio.Options) {
+	defer section(cmd, dataHeading)()
+	cmd.Flags().StringSliceVar(&o.Table.Names, "features", nil,
+		"CSV: the `COLUMNS` to keep; .npz: the array of features; LIBSVM: their number, if not the largest index")
 }
 
 // checkApplicable returns an error if a flag was given that means nothing for the format.
-func checkApplicable(cmd *cobra.Command, kind dataio.Format, name string) error {
+func checkApplicable(cmd *cobra.Command, o *dataio.Options, kind dataio.Format, name string) error {
 	applicable := map[dataio.Format][]string{
-		dataio.CSV:          {"target", "weights", "header", "skip", "ignore", "drop-missing"},
+		dataio.CSV:          {"target", "weights", "header", "skip", "ignore", "drop-missing", "features", "categorical", "na", "dates"},
 		dataio.LIBSVM:       {"base", "features"},
 		dataio.MatrixMarket: {"target"},
-		dataio.NPY:          {"target"},
+		dataio.NPY:          {"target", "features"},
 	}
 	for _, flag := range slices.Concat(applicable[dataio.CSV], applicable[dataio.LIBSVM]) {
 		if cmd.Flags().Changed(flag) && !slices.Contains(applicable[kind], flag) {
 			return Usagef("--%s does not apply to %s, which is read as %s (see --format)", flag, name, kind)
 		}
+	}
+	if kind == dataio.LIBSVM && len(o.Table.Names) > 0 && o.LIBSVMFeatures() < 1 {
+		return Usagef("%s is read as LIBSVM, so --features takes a whole number, 1 or more", name)
 	}
 	return nil
 }

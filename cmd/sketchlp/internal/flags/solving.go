@@ -43,7 +43,7 @@ func (s *Solving) addOutput(cmd *cobra.Command) {
 	set := cmd.Flags()
 	set.StringVarP(&s.Output, "output", "o", "", "write the solution or model to `FILE`, as JSON")
 	set.BoolVar(&s.JSON, "json", false, "print the result as one JSON object")
-	set.Var(&value[string]{target: &s.Plot, kind: "FILE", parse: parsePlotName}, "plot", "draw the convergence, or a path of λ, as .png or .svg")
+	set.Var(&value[string]{target: &s.Plot, kind: "FILE", parse: parsePlotName}, "plot", "draw the convergence, a path of λ or the coefficients of quantile, as .png or .svg")
 	set.BoolVarP(&s.Verbose, "verbose", "v", false, "show the iterations and pivots even if standard error is not a terminal")
 	if Distributed(cmd) {
 		set.StringVar(&s.Checkpoint.Path, "checkpoint", "", "keep the progress of the solve in `FILE`")
@@ -58,18 +58,18 @@ func (s *Solving) addSolver(cmd *cobra.Command) {
 	methods := map[string]sketchlp.Method{"auto": sketchlp.Mehrotra, "mehrotra": sketchlp.Mehrotra, "adjusted": sketchlp.Adjusted, "inexact": sketchlp.Inexact}
 	if cmd.Name() == "solve" {
 		methods["simplex"] = sketchlp.Simplex
-		set.Var(choice(&o.NoCrossover, map[string]bool{"on": false, "off": true}), "crossover", "go on from an interior solution to a vertex")
+		set.Var(Choice(&o.NoCrossover, map[string]bool{"on": false, "off": true}), "crossover", "go on from an interior solution to a vertex")
 	}
-	method := choice(&o.Method, methods)
+	method := Choice(&o.Method, methods)
 	parse := method.parse
 	method.parse = func(text string) (sketchlp.Method, error) {
 		o.InteriorFirst = !strings.EqualFold(text, "auto")
 		return parse(text)
 	}
 	set.Var(method, "method", "algorithm")
-	set.Var(choice(&o.Linear, map[string]sketchlp.Linear{"auto": sketchlp.Auto, "sketch": sketchlp.Sketch, "cholesky": sketchlp.Cholesky, "woodbury": sketchlp.Woodbury}),
+	set.Var(Choice(&o.Linear, map[string]sketchlp.Linear{"auto": sketchlp.Auto, "sketch": sketchlp.Sketch, "cholesky": sketchlp.Cholesky, "woodbury": sketchlp.Woodbury}),
 		"linear", "step solver")
-	set.Var(choice(&o.NoWorkingSet, map[string]bool{"auto": false, "off": true}),
+	set.Var(Choice(&o.NoWorkingSet, map[string]bool{"auto": false, "off": true}),
 		"working-set", "solve on subsets of columns or rows, then check all")
 	set.Var(Number(&o.Tolerance, Fraction), "tol", "relative residuals and gap of an optimal answer")
 	set.Var(&value[time.Duration]{target: &s.TimeLimit, kind: "TIME", parse: parseDuration},
@@ -84,14 +84,14 @@ func (s *Solving) addMethod(cmd *cobra.Command) {
 	defer section(cmd, methodHeading)()
 	set, sketch := cmd.Flags(), &s.Options.Sketch
 	set.StringVar(&s.Trace, "trace", "", "write a line for each iteration to `FILE`, as CSV")
-	set.Var(choice(&s.Options.StepRule, map[string]pc.StepRule{"longest": pc.LongestStep, "paper": pc.PaperStep}),
+	set.Var(Choice(&s.Options.StepRule, map[string]pc.StepRule{"longest": pc.LongestStep, "paper": pc.PaperStep}),
 		"step-rule", "predictor length of --method adjusted and inexact")
-	set.Var(choice(&sketch.Iteration, map[string]cg.Method{
+	set.Var(Choice(&sketch.Iteration, map[string]cg.Method{
 		"cg": cg.ConjugateGradient, "chebyshev": cg.Chebyshev, "richardson": cg.Richardson, "steepest": cg.SteepestDescent,
 	}), "inner", "iteration of the sketched solver")
-	set.Var(choice(&sketch.Oblivious, map[string]bool{"heavy": false, "oblivious": true}),
+	set.Var(Choice(&sketch.Oblivious, map[string]bool{"heavy": false, "oblivious": true}),
 		"sketch", "keep the heaviest columns exact, or sketch all")
-	set.Var(choice(&sketch.SVD, map[string]bool{"cholesky": false, "svd": true}), "sketch-factor", "factorisation of the sketch")
+	set.Var(Choice(&sketch.SVD, map[string]bool{"cholesky": false, "svd": true}), "sketch-factor", "factorisation of the sketch")
 	set.Var(Count(&sketch.Width, 1), "sketch-width", "columns w of the first sketch (default: 2 to 16 times the rows)")
 	set.Var(Count(&sketch.Nonzeros, 1), "sketch-nonzeros", "entries s in a row of the first sketch (default: 1 to 4)")
 	set.Var(Number(&sketch.Distortion, Fraction), "sketch-zeta", "size the sketch by the theory, for distortion ζ/2")

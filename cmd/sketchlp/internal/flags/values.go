@@ -35,8 +35,8 @@ func (v *value[T]) Set(text string) (err error) {
 	return err
 }
 
-// choice is a flag that takes one of the keys of words.
-func choice[T comparable](target *T, words map[string]T) *value[T] {
+// Choice is a flag that takes one of the keys of words.
+func Choice[T comparable](target *T, words map[string]T) *value[T] {
 	return orderedChoice(target, slices.Sorted(maps.Keys(words)), words)
 }
 
@@ -103,18 +103,17 @@ func appendNumbers(list []float64, text string, parse func(string) (float64, err
 }
 
 // ClassWeights is a flag that takes a list of LABEL=WEIGHT, and may be repeated.
-func ClassWeights(target *map[float64]float64) pflag.Value {
-	return &value[map[float64]float64]{target: target, kind: "LABEL=X,...", parse: func(text string) (map[float64]float64, error) {
-		weights := make(map[float64]float64)
+func ClassWeights(target *map[string]float64) pflag.Value {
+	return &value[map[string]float64]{target: target, kind: "LABEL=X,...", parse: func(text string) (map[string]float64, error) {
+		weights := make(map[string]float64)
 		maps.Copy(weights, *target)
 		for pair := range strings.SplitSeq(text, ",") {
-			left, right, _ := strings.Cut(pair, "=")
-			label, labelErr := parseFinite(left)
-			weight, weightErr := NonNegative(right)
-			if labelErr != nil || weightErr != nil {
+			equals := strings.LastIndexByte(pair, '=') // a label may be <=50K
+			weight, err := NonNegative(pair[equals+1:])
+			if equals <= 0 || err != nil {
 				return nil, errors.New("want labels and weights that are not negative, such as 1=5,-1=0.5")
 			}
-			weights[label] = weight
+			weights[strings.TrimSpace(pair[:equals])] = weight
 		}
 		return weights, nil
 	}}

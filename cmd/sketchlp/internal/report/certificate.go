@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/layout"
 	"github.com/sketchlp/sketchlp/internal/lp/verify"
 )
 
@@ -84,7 +85,7 @@ func CertificateFields(p *sketchlp.Problem, result *sketchlp.Result) []Field {
 }
 
 func (m member) String() string {
-	name := Printable(m.Name)
+	name := layout.Printable(m.Name)
 	if m.Bound == nil {
 		return fmt.Sprintf("%s %+.6g", name, m.Value)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/topk"
 	"github.com/sketchlp/sketchlp/internal/fileio/chart"
 	"github.com/sketchlp/sketchlp/ml"
 )
@@ -28,18 +29,18 @@ func PathChart(path Path) chart.Chart {
 	c := chart.Chart{Title: "Weights along the path", X: lambdaAxis(path), Y: chart.Axis{Label: "weight"}}
 	count := len(path.Steps[0].Planes)
 	for k := range count {
-		planes := make([]ml.Plane, len(path.Steps))
-		for step, model := range path.Steps {
-			planes[step] = model.Planes[k]
+		var all ml.Plane
+		for _, model := range path.Steps {
+			all.Index, all.Value = append(all.Index, model.Planes[k].Index...), append(all.Value, model.Planes[k].Value...)
 		}
-		used := byWeight(planes)
+		used := topk.ByMagnitude(all.Index, all.Value)
 		for rank, j := range used[:min(len(used), max(drawnWeights/count, 1))] {
 			var s chart.Series
-			for step, model := range path.Steps {
-				s.X, s.Y = append(s.X, model.Lambda), append(s.Y, planes[step].Weight(j))
+			for _, model := range path.Steps {
+				s.X, s.Y = append(s.X, model.Lambda), append(s.Y, model.Planes[k].Weight(j))
 			}
 			if rank*count+k < chart.Colors {
-				s.Name = featureName(path.schema, j)
+				s.Name = path.schema.FeatureName(j)
 				if count > 1 {
 					s.Name = fmt.Sprintf("%s %v: %s", path.heading, path.titles[k], s.Name)
 				}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/layout"
 	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 	"github.com/sketchlp/sketchlp/ml"
 )
@@ -14,7 +15,7 @@ type Path struct {
 	schema ml.Schema
 	// If a model has several planes, plane k is that of the class or level titles[k].
 	heading string
-	titles  []float64
+	titles  []string
 }
 
 // A Step is one model of a path.
@@ -26,7 +27,7 @@ type Step struct {
 
 // SVMPath returns the path of some SVMs.
 func SVMPath(models []*ml.SVM, schema ml.Schema) Path {
-	path := Path{schema: schema, heading: "class", titles: models[0].Classes}
+	path := Path{schema: schema, heading: "class", titles: models[0].ClassNames()}
 	for _, m := range models {
 		path.Steps = append(path.Steps, Step{m.Report, m.Lambda, m.Planes})
 	}
@@ -35,7 +36,10 @@ func SVMPath(models []*ml.SVM, schema ml.Schema) Path {
 
 // QuantilePath returns the path of some quantile regressions.
 func QuantilePath(models []*ml.Quantile, schema ml.Schema) Path {
-	path := Path{schema: schema, heading: "tau", titles: models[0].Taus}
+	path := Path{schema: schema, heading: "tau"}
+	for _, tau := range models[0].Taus {
+		path.titles = append(path.titles, fmt.Sprint(tau))
+	}
 	for _, m := range models {
 		path.Steps = append(path.Steps, Step{m.Report, m.Lambda, m.Planes})
 	}
@@ -83,7 +87,7 @@ func PathTable(path Path, cv *Validation) Field {
 	}
 	for k, model := range path.Steps {
 		s := step{Lambda: model.Lambda, Status: model.Status, Objective: persist.Float(model.Objective), Nonzeros: countNonzeros(model.Planes)}
-		row := []string{fmt.Sprintf("%.6g", s.Lambda), string(s.Status), fmt.Sprintf(objectiveLayout, s.Objective), fmt.Sprint(s.Nonzeros)}
+		row := []string{fmt.Sprintf("%.6g", s.Lambda), string(s.Status), fmt.Sprintf("%.8g", s.Objective), fmt.Sprint(s.Nonzeros)}
 		if cv != nil {
 			s.Error, s.StandardError = new(persist.Float(cv.Errors[k])), new(persist.Float(cv.StandardErrors[k]))
 			row = append(row, fmt.Sprintf(cv.Layout+" ± "+cv.Layout, *s.Error, *s.StandardError))
@@ -95,6 +99,6 @@ func PathTable(path Path, cv *Validation) Field {
 		rows = append(rows, row)
 	}
 	table := NewField("path", steps, "")
-	table.text = aligned(rows)
+	table.text, table.table = fmt.Sprintf("%d values of lambda", len(steps)), layout.Table(rows)
 	return table
 }

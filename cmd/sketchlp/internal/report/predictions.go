@@ -9,12 +9,22 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/internal/base/layout"
 	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
-// PredictionsField is a list of numbers, or of rows if those hold several.
-func PredictionsField(predicted *mat.Dense) Field {
-	raw := predicted.RawMatrix()
+// Predictions have a row of numbers for each sample. If Labels is set, it stands in their place.
+type Predictions struct {
+	Numbers *mat.Dense
+	Labels  []string
+}
+
+// Field is a list of labels or numbers, or of rows if those hold several.
+func (p Predictions) Field() Field {
+	if p.Labels != nil {
+		return NewField("predictions", p.Labels, "")
+	}
+	raw := p.Numbers.RawMatrix()
 	values := make([]persist.Float, len(raw.Data))
 	for k, v := range raw.Data {
 		values[k] = persist.Float(v)
@@ -25,9 +35,15 @@ func PredictionsField(predicted *mat.Dense) Field {
 	return NewField("predictions", slices.Collect(slices.Chunk(values, raw.Cols)), "")
 }
 
-// WritePredictions writes every digit, and whole numbers with no exponent.
-func WritePredictions(w io.Writer, m *mat.Dense) error {
-	out := bufio.NewWriter(w)
+// Write writes a line for each sample. Numbers get every digit, and whole ones no exponent.
+func (p Predictions) Write(w io.Writer) error {
+	out, m := bufio.NewWriter(w), p.Numbers
+	if p.Labels != nil {
+		for _, label := range p.Labels {
+			out.WriteString(layout.Printable(label) + "\n")
+		}
+		return out.Flush()
+	}
 	rows, cols := m.Dims()
 	for i := range rows {
 		for k, v := range m.RawRowView(i) {

@@ -6,6 +6,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/layout"
 	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
@@ -68,13 +69,13 @@ func RangeFields(p *sketchlp.Problem, result *sketchlp.Result, ranges *sketchlp.
 	return []Field{
 		NewField("ranges", named, ""),
 		table("cost_ranges", len(named.Columns), func(j int) string {
-			return fmt.Sprintf("%s\t%.6g in %v\tvalue %.6g", Printable(p.ColumnNames[j]), p.C[j], named.Columns[j].Cost, result.X[j])
+			return fmt.Sprintf("%s\t%.6g in %v\tvalue %.6g", layout.Printable(p.ColumnNames[j]), p.C[j], named.Columns[j].Cost, result.X[j])
 		}),
 		table("bound_ranges", len(named.Columns), func(j int) string {
-			return fmt.Sprintf("%s\t%s\t%v\treduced cost %.6g", Printable(p.ColumnNames[j]), result.Basis.Columns[j], named.Columns[j].Bound, result.ReducedCosts[j])
+			return fmt.Sprintf("%s\t%s\t%v\treduced cost %.6g", layout.Printable(p.ColumnNames[j]), result.Basis.Columns[j], named.Columns[j].Bound, result.ReducedCosts[j])
 		}),
 		table("row_ranges", len(named.Rows), func(i int) string {
-			return fmt.Sprintf("%s\t%s\t%v\tdual %.6g", Printable(p.RowNames[i]), result.Basis.Rows[i], named.Rows[i].Bound, result.Duals[i])
+			return fmt.Sprintf("%s\t%s\t%v\tdual %.6g", layout.Printable(p.RowNames[i]), result.Basis.Rows[i], named.Rows[i].Bound, result.Duals[i])
 		}),
 	}
 }

@@ -8,11 +8,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/layout"
 	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 )
 
@@ -24,7 +24,12 @@ type Field struct {
 	encode func() ([]byte, error)
 	// text is empty for a field that only --json shows.
 	text string
+	// table, if set, follows the text at the margin. It is printable already.
+	table string
 }
+
+// labelWidth is the room for a field's key, before its text.
+const labelWidth = 17
 
 // NewField returns a field whose text is value in the given layout, if any.
 func NewField[T any](key string, value T, layout string) Field {
@@ -79,7 +84,7 @@ func CheckFields(r sketchlp.Report, holds bool) []Field {
 	return fields
 }
 
-// Print writes the fields in order, as lines or as one JSON object.
+// Print writes the fields in order, as lines or as one JSON object. Among lines, a model comes first.
 func Print(w io.Writer, fields []Field, asJSON bool) error {
 	var b bytes.Buffer
 	if asJSON {
@@ -96,29 +101,20 @@ func Print(w io.Writer, fields []Field, asJSON bool) error {
 		}
 		fmt.Fprintf(&b, "{%s}\n", strings.Join(members, ","))
 	} else {
+		if k := slices.IndexFunc(fields, func(f Field) bool { return f.key == modelKey }); k >= 0 {
+			fields = slices.Concat(fields[k:k+1], fields[:k], fields[k+1:])
+		}
 		for _, f := range fields {
 			label := strings.ReplaceAll(f.key, "_", " ")
 			for line := range strings.Lines(f.text) {
-				fmt.Fprintf(&b, "%-17s %s\n", label, Printable(strings.TrimSuffix(line, "\n")))
+				fmt.Fprintf(&b, "%-*s %s\n", labelWidth, label, layout.Printable(strings.TrimSuffix(line, "\n")))
 				label = ""
 			}
+			b.WriteString(f.table)
 		}
 	}
 	_, err := w.Write(b.Bytes())
 	return err
-}
-
-// Printable escapes the characters that could control a terminal or start a new line.
-func Printable(text string) string {
-	var b strings.Builder
-	for _, r := range text {
-		if strconv.IsGraphic(r) {
-			b.WriteRune(r)
-		} else {
-			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		}
-	}
-	return b.String()
 }
 
 // WriteTrace writes a line of CSV for each iteration.
