@@ -18,6 +18,8 @@ const (
 	// exhausted of that, or negligibleGap of the tolerance. The error is then rounding, and maxIdle such iterations end the solve.
 	// Crossover takes an iterate whose whole error is that negligible, even if it fails on the original.
 	exhausted, negligibleGap, maxIdle = 0.1, 1e-2, 3
+	// An objective that moves by leap times the least error shows that the iterates were far from the optimum after all.
+	leap = 10
 	// An iterate is tried as a ray when the objectives have crossed by divergenceFactor times the
 	// size of the smaller, and again at each further such factor.
 	divergenceFactor = 100
@@ -36,6 +38,7 @@ type watch struct {
 	// leastError is the least error of its kind: on the original once one has been measured there.
 	leastError float64
 	idle       int
+	objective  float64 // of the last iterate
 	divergence float64 // at which to try the next ray
 	runaway    bool
 }
@@ -80,7 +83,12 @@ func (w *watch) expect(worst, measured, tolerance float64) {
 
 // isExhausted reports whether a nearly optimal solve has stopped improving.
 func (w *watch) isExhausted(it engine.Iterate, worst, tolerance float64) bool {
-	complementarity := it.Mu * float64(len(it.X)) / (1 + math.Abs(it.PrimalObjective))
+	size := 1 + math.Abs(it.PrimalObjective)
+	complementarity, moved := it.Mu*float64(len(it.X))/size, math.Abs(it.PrimalObjective-w.objective)/size
+	w.objective = it.PrimalObjective
+	if moved > leap*max(w.leastError, tolerance) {
+		w.near, w.leastError = worst <= nearlyOptimal, math.Inf(1)
+	}
 	if err := worst * max(w.amplification, 1); err < w.leastError/2 {
 		w.leastError, w.idle = err, 0
 	} else if w.near && complementarity < max(exhausted*worst, negligibleGap*tolerance) {
