@@ -1,6 +1,7 @@
 package ml
 
 import (
+	"slices"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,28 +30,51 @@ func (c *chain) coveringIntercept(s *l1.Solution) float64 {
 			support, loss = append(support, j), loss-t.penalty[j]*math.Abs(w)
 		}
 	}
-	most, poller := largestRise*t.typicalResponse, poll.New(c.Team.Context())
+	most := largestRise * t.typicalResponse
 	if meanLoss := loss / floats.Sum(t.data.weights); meanLoss > roundedResidual*t.typicalResponse {
 		most = min(most, largestRise*(math.Abs(s.Intercept)+meanLoss))
 	}
+	var near []int
 	for i, y := range t.data.y {
-		if !(math.Abs(y-c.products[i]-s.Intercept) <= most) {
-			continue
+		if math.Abs(y-c.products[i]-s.Intercept) <= most {
+			near = append(near, i)
 		}
-		// The sum is taken in the order in which a prediction takes it.
-		sum, size := 0.0, math.Abs(y)+math.Abs(s.Intercept)
-		for _, j := range support {
-			x := c.x.At(i, j)
-			sum, size = sum+s.Weights[j]*x, size+math.Abs(s.Weights[j]*x)
-		}
-		if sum+intercept < y && y-sum-s.Intercept <= min(most, roundedResidual*size) {
+	}
+	sums, sizes := c.orderedSums(near, support, s.Weights)
+	for k, i := range near {
+		y, sum := t.data.y[i], sums[k]
+		if size := sizes[k] + math.Abs(y) + math.Abs(s.Intercept); sum+intercept < y && y-sum-s.Intercept <= min(most, roundedResidual*size) {
 			for intercept = max(intercept, y-sum); sum+intercept < y; {
 				intercept = math.Nextafter(intercept, math.Inf(1))
 			}
 		}
-		if poller.Stop(len(support)) {
+	}
+	return intercept
+}
+
+// orderedSums returns w·x and |w|·|x| for some samples, summed in the order that a prediction takes.
+func (c *chain) orderedSums(samples, support []int, w []float64) (sums, sizes []float64) {
+	sums, sizes = make([]float64, len(samples)), make([]float64, len(samples))
+	add := func(k, j int, x float64) { sums[k], sizes[k] = sums[k]+w[j]*x, sizes[k]+math.Abs(w[j]*x) }
+	sparse, poller := c.x.SparseFeatures(), poll.New(c.Team.Context())
+	for _, j := range support {
+		work := len(samples)
+		if sparse == nil {
+			for k, i := range samples {
+				add(k, j, c.x.At(i, j))
+			}
+		} else {
+			rows, values := sparse.Row(j)
+			for e, i := range rows {
+				if k, found := slices.BinarySearch(samples, int(i)); found {
+					add(k, j, values[e])
+				}
+			}
+			work = len(rows)
+		}
+		if poller.Stop(work) {
 			break
 		}
 	}
-	return intercept
+	return sums, sizes
 }

@@ -1,6 +1,7 @@
 package ml_test
 
 import (
+	"fmt"
 	"bytes"
 	"errors"
 	"math"
@@ -12,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/format/csv"
 	"github.com/sketchlp/sketchlp/ml"
 	"github.com/sketchlp/sketchlp/table"
@@ -152,5 +154,32 @@ func TestCrossValidationGoesOnWhileTheLastLambdaIsBest(t *testing.T) {
 	cv := must(ml.CrossValidateQuantile(ctx, x, y, []float64{0.5}, nil, 0, opts))
 	if len(cv.Path) <= 20 || cv.Best == len(cv.Path)-1 || len(cv.Errors) != len(cv.Path) || cv.Errors[cv.Best] > 0.05 {
 		t.Errorf("a path of %d ends with\n%v", len(cv.Path), cv)
+	}
+}
+
+// A dense matrix of the features would take 3.2 GB.
+func TestACategoryOfManyLevelsIsFittedInLittleMemory(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves large problems")
+	}
+	const levels = 20_000
+	random, text, loss := seeded(9), []byte("g,y\n"), 0.0
+	for level := range levels {
+		y := []float64{random.Float64(), random.Float64(), random.Float64()}
+		loss += (slices.Max(y) - slices.Min(y)) / 2 // about their median
+		for _, value := range y {
+			text = fmt.Appendf(text, "level%d,%v\n", level, value+float64(level%3))
+		}
+	}
+	data := readTable(string(text), "y")
+	for _, lambda := range []float64{0, 0.3} {
+		opts := &ml.QuantileOptions{Options: sketchlp.Options{MaxMemory: 200 << 20}, Lambda: lambda}
+		model := must(ml.FitQuantile(ctx, data, data.Y, []float64{0.5}, opts))
+		if !model.Exact || len(model.Planes[0].Index) < levels/2 {
+			t.Errorf("λ = %v gives %v", lambda, model)
+		}
+		if lambda == 0 {
+			near(t, "the objective", model.Objective, loss, 1e-9*loss)
+		}
 	}
 }

@@ -27,7 +27,8 @@ type form interface {
 // subproblem writes the working set in the form with fewer rows, unless it is large. It overwrites the last subproblem.
 func (s *solver) subproblem() (sub *engine.Subproblem, err error) {
 	s.arena().Reset()
-	if !s.large && s.prefersDual(len(s.features)) {
+	dual := (!s.large || s.hasShortSamples()) && s.prefersDual(len(s.features))
+	if dual {
 		s.form, sub, err = s.dualForm()
 	} else {
 		s.form, sub, err = s.primalForm()
@@ -40,7 +41,7 @@ func (s *solver) subproblem() (sub *engine.Subproblem, err error) {
 	}
 	s.schedule.SetMatrix(sub.A)
 	sub.Parent, sub.ShortLived = parent{s, s.form}, s.workingFeatures() < s.X.Total
-	sub.FewHeavy, s.tookWoodbury = s.large, s.tookWoodbury || s.large
+	sub.FewHeavy, s.tookWoodbury = s.large && !dual, s.tookWoodbury || s.large
 	return sub, nil
 }
 

@@ -29,6 +29,8 @@ const (
 	// samplesPerFeature for each feature near its limits: with fewer, the ones that are
 	// fixed on the wrong side can make the subproblem unbounded.
 	manyFixSamplesFrom, samplesPerFeature = 0.05, 1.7
+	// shortSample is the most entries that a short sample has on average.
+	shortSample = 8
 	// startViolated is the number of violated features beyond which the first π is shrunk.
 	startViolated = 1000
 )
@@ -36,6 +38,13 @@ const (
 // allowsWoodbury reports whether the choice of step solver is open, or is that one.
 func (s *solver) allowsWoodbury() bool {
 	return !s.directOnly && s.run.StepSolver == nil && s.run.Method == engine.Mehrotra && (s.run.Linear == normal.Auto || s.run.Linear == normal.Woodbury)
+}
+
+// hasShortSamples reports whether the samples have so few entries, as a table of categories gives them, that
+// the dual form's normal matrix is sparse. Most features may then be heavy, and a large fit takes that form.
+func (s *solver) hasShortSamples() bool {
+	sparse := s.X.SparseFeatures()
+	return s.run.Linear == normal.Auto && sparse != nil && sparse.NNZ() <= shortSample*s.X.Samples
 }
 
 // outgrows reports whether a fit that needs so many features is large.
@@ -128,7 +137,7 @@ func (s *solver) nearFeatures() (near int) {
 // safeSampleCut returns the relative slack below which samples can be fixed and enough be left, or 0.
 func (s *solver) safeSampleCut(largestDual float64) float64 {
 	fixable := len(s.samples) - manySamples - int(samplesPerFeature*float64(s.nearFeatures()))
-	if fixable <= 0 {
+	if fixable <= 0 || s.hasShortSamples() { // then a feature may rest on a handful of them
 		return 0
 	}
 	slacks := make([]float64, len(s.samples))

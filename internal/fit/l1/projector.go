@@ -1,6 +1,7 @@
 package l1
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -13,6 +14,15 @@ import (
 	"github.com/sketchlp/sketchlp/internal/linalg/dense"
 	"github.com/sketchlp/sketchlp/internal/linalg/storage"
 	"github.com/sketchlp/sketchlp/internal/solver/engine"
+	"github.com/sketchlp/sketchlp/normal"
+	"github.com/sketchlp/sketchlp/operator"
+)
+
+const (
+	// largestDenseGram is the order up to which a dense Gram matrix costs too little to look for a sparse factor.
+	largestDenseGram = 4096
+	// gramAccuracy is the relative residual to which a solve with a larger one is refined.
+	gramAccuracy = 1e-10
 )
 
 // A projector solves with a block Z, or with Zᵀ, through the Gram matrix of its
@@ -24,8 +34,8 @@ type projector struct {
 	block      *design.Block
 	short      *storage.Matrix // Z or Zᵀ, whichever has fewer rows
 	transposed bool
-	gram       *dense.Cholesky
-	gatheredBy *collective.Group // nil unless Z was gathered
+	solveGram  func(x []float64) error // in place
+	gatheredBy *collective.Group       // nil unless Z was gathered
 	// clashes says that the last fit was too far off for rounding or a poor start to explain.
 	clashes bool
 }
@@ -103,9 +113,26 @@ func (z *projector) factor(run *engine.Run, gram *dense.Cholesky, x *design.Matr
 	if z.short, err = storage.ComposeIn(arena, team, stored, nil, nil); err != nil {
 		return err
 	}
-	_, cols := z.short.Dims()
-	z.gram = gram
-	return factorGram(z.gram, z.short, numeric.Filled(cols, 1))
+	rows, cols := z.short.Dims()
+	if rows > largestDenseGram && !x.Distributed() {
+		z.solveGram, err = gramSolver(z.short)
+		return err
+	}
+	z.solveGram = func(x []float64) error { gram.Solve(x); return nil }
+	return factorGram(gram, z.short, numeric.Filled(cols, 1))
+}
+
+// gramSolver factors AAᵀ as a sparse matrix if that is cheaper, as it is for the indicators of a category with many levels.
+func gramSolver(a *storage.Matrix) (func(x []float64) error, error) {
+	solver, err := normal.New((*operator.Matrix)(a), normal.Options{Kind: normal.Cholesky, Updates: 1})
+	if err != nil {
+		return nil, err
+	}
+	_, cols := a.Dims()
+	return func(x []float64) error {
+		_, err := solver.Solve(x, slices.Clone(x), gramAccuracy*floats.Norm(x, 2))
+		return err
+	}, solver.Update(numeric.Filled(cols, 1))
 }
 
 // factorGram makes gram the factor of A·diag(d2)·Aᵀ.
@@ -177,14 +204,15 @@ func (z *projector) project(x, b []float64, transposed bool) (float64, error) {
 		if round == projections {
 			return floats.Norm(residual, math.Inf(1)), z.short.Team().Err()
 		}
+		var err error
 		if wide {
-			z.gram.Solve(residual)
+			err = z.solveGram(residual)
 			back(change, residual)
 		} else {
 			back(change, residual)
-			z.gram.Solve(change)
+			err = z.solveGram(change)
 		}
-		if err := z.short.Team().Err(); err != nil {
+		if err := cmp.Or(err, z.short.Team().Err()); err != nil {
 			return 0, err
 		}
 		floats.Add(x, change)

@@ -52,7 +52,8 @@ func NewCholeskyIn(arena *memory.Arena, team *kernels.Team, order int) *Cholesky
 func (c *Cholesky) Resize(team *kernels.Team, order int) {
 	if order*order > cap(c.lower.Data) || c.blocks == nil {
 		c.lower.Data = nil // frees it first
-		*c = *NewCholesky(team, order+order/4)
+		const mostSpare = 256 // rows for later growth, which the caller has not claimed
+		*c = *NewCholesky(team, order+min(order/4, mostSpare))
 	}
 	c.lower = blas64.General{Rows: order, Cols: order, Stride: max(order, 1), Data: c.lower.Data[:order*order]}
 	c.floor = c.floor[:order]
