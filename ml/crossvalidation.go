@@ -132,7 +132,8 @@ func crossValidate[M any](c *call, spec specification, lambdas []float64, folds 
 const tiedErrors = 1e-12
 
 // A default path is extended by extension values at a time, down to the fraction leastExtended of λ_max.
-const extension, leastExtended = 10, 1e-10
+// Beyond dearNonzeros in a plane each value costs much more than the last, so it is extended by dearExtension.
+const extension, leastExtended, dearNonzeros, dearExtension = 10, 1e-10, 100, 2
 
 // bestIsAtEnd reports whether a smaller λ may be better than any so far. It may also if no model has differed from the first.
 func (cv *validation[M]) bestIsAtEnd(path []*fitted) bool {
@@ -148,6 +149,9 @@ func (p *foldedPath) extend(c *call) error {
 		spec.pathProgress = func(more, total int) { p.pathProgress(done+more, done+total) }
 	}
 	lambdas := make([]float64, extension)
+	if slices.ContainsFunc(p.full[last].planes, func(plane Plane) bool { return len(plane.Index) > dearNonzeros }) {
+		lambdas = lambdas[:dearExtension]
+	}
 	for k := range lambdas {
 		lambdas[k] = p.full[last].lambda * math.Pow(p.full[1].lambda/p.full[0].lambda, float64(k+1))
 	}

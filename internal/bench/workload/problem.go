@@ -91,7 +91,8 @@ func (p SVM) Solve(ctx context.Context, opts sketchlp.Options) (s Solution, err 
 	return s, nil
 }
 
-// CrossValidation is the default path of an SVM with the default folds. Its objective is that of the model that it chooses.
+// CrossValidation is the default path of an SVM, never extended, with the default folds.
+// Its objective is that of the model that it chooses.
 type CrossValidation struct {
 	X      mat.Matrix
 	Labels []float64
@@ -99,7 +100,15 @@ type CrossValidation struct {
 
 // Solve implements Problem.
 func (p CrossValidation) Solve(ctx context.Context, opts sketchlp.Options) (Solution, error) {
-	cv, err := ml.CrossValidateSVM(ctx, p.X, p.Labels, nil, 0, &ml.SVMOptions{Options: opts})
+	largest, err := ml.LambdaMax(ctx, p.X, p.Labels, &ml.SVMOptions{Options: opts})
+	if err != nil {
+		return Solution{}, err
+	}
+	least := largest / 100
+	if samples, features := p.X.Dims(); samples > features {
+		least = largest / 1000
+	}
+	cv, err := ml.CrossValidateSVM(ctx, p.X, p.Labels, floats.LogSpan(make([]float64, 20), largest, least), 0, &ml.SVMOptions{Options: opts})
 	if err != nil {
 		return Solution{}, err
 	}
