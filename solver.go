@@ -5,9 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
+	"github.com/sketchlp/sketchlp/internal/base/argcheck"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/internal/lp/general"
 	"github.com/sketchlp/sketchlp/internal/lp/model"
@@ -117,10 +117,19 @@ func (s *Solver) SetCost(column int, cost float64) error {
 	})
 }
 
+// SetObjective replaces the whole objective, with a cost for each column.
+func (s *Solver) SetObjective(costs []float64, offset float64, maximize bool) error {
+	_, col := s.axes()
+	return s.change(cmp.Or(col.checkValues("the costs", costs, 0), checkFinite("the offset", offset)), func() {
+		s.problem.Maximize = maximize
+		s.lp.C, s.lp.Offset = scaled(s.problem.sense(), append(s.lp.C[:0], costs...)), s.problem.sense()*offset+0
+	})
+}
+
 // SetBounds changes the bounds of a column. A missing one is math.Inf.
 func (s *Solver) SetBounds(column int, lower, upper float64) error {
 	_, col := s.axes()
-	return s.change(cmp.Or(col.checkIndex(column), checkBounds(lower, upper)), func() {
+	return s.change(cmp.Or(col.checkIndex(column), argcheck.Bounds(lower, upper)), func() {
 		s.lp.Lower[column], s.lp.Upper[column] = lower, upper
 	})
 }
@@ -128,7 +137,7 @@ func (s *Solver) SetBounds(column int, lower, upper float64) error {
 // SetRowBounds changes the bounds of a row, which are both its right-hand side if it is an equality.
 func (s *Solver) SetRowBounds(row int, lower, upper float64) error {
 	rows, _ := s.axes()
-	return s.change(cmp.Or(rows.checkIndex(row), checkBounds(lower, upper)), func() {
+	return s.change(cmp.Or(rows.checkIndex(row), argcheck.Bounds(lower, upper)), func() {
 		s.lp.RowLower[row], s.lp.RowUpper[row] = lower, upper
 	})
 }
@@ -137,7 +146,7 @@ func (s *Solver) SetRowBounds(row int, lower, upper float64) error {
 // columns add up. The name may be empty.
 func (s *Solver) AddRow(name string, lower, upper float64, columns []int, values []float64) (int, error) {
 	row, col := s.axes()
-	return row.count, s.change(cmp.Or(checkBounds(lower, upper), col.checkEntries(columns, values)), func() {
+	return row.count, s.change(cmp.Or(argcheck.Bounds(lower, upper), col.checkEntries(columns, values)), func() {
 		s.lp.RowLower, s.lp.RowUpper, s.problem.RowNames = append(s.lp.RowLower, lower), append(s.lp.RowUpper, upper), row.withName(name)
 		for k, j := range columns {
 			s.addEntry(row.count, j, values[k])
@@ -150,7 +159,7 @@ func (s *Solver) AddRow(name string, lower, upper float64, columns []int, values
 // rows add up. The name may be empty.
 func (s *Solver) AddColumn(name string, cost, lower, upper float64, rows []int, values []float64) (int, error) {
 	row, col := s.axes()
-	return col.count, s.change(cmp.Or(checkFinite("the cost", cost), checkBounds(lower, upper), row.checkEntries(rows, values)), func() {
+	return col.count, s.change(cmp.Or(checkFinite("the cost", cost), argcheck.Bounds(lower, upper), row.checkEntries(rows, values)), func() {
 		s.lp.C, s.problem.ColumnNames = append(s.lp.C, s.problem.sense()*cost+0), col.withName(name)
 		s.lp.Lower, s.lp.Upper = append(s.lp.Lower, lower), append(s.lp.Upper, upper)
 		for k, i := range rows {
@@ -195,13 +204,6 @@ func (s *Solver) completeMatrix(ctx context.Context) error {
 func checkFinite(what string, v float64) error {
 	if !numeric.Finite(v) {
 		return fmt.Errorf("%s is %v", what, v)
-	}
-	return nil
-}
-
-func checkBounds(lower, upper float64) error {
-	if !(lower < math.Inf(1) && upper > math.Inf(-1)) {
-		return fmt.Errorf("the bounds are %v and %v", lower, upper)
 	}
 	return nil
 }

@@ -15,8 +15,9 @@ const module = "github.com/sketchlp/sketchlp"
 
 // layers lists folders from the top down. A package may import its own layer and those below.
 var layers = [][]string{
-	{"cmd", "examples", "bench", "internal/bench", "internal/integration"},
+	{"cmd", "examples", "python", "bench", "internal/bench", "internal/integration"},
 	{"internal/testkit"},
+	{"modeling"},
 	{"format", "internal/fileio", "mpi"},
 	{"ml", "."},
 	{"internal/fit", "table"},

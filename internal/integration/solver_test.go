@@ -49,7 +49,7 @@ func changeAtRandom(random *rand.Rand, solver *sketchlp.Solver, p *sketchlp.Prob
 	i, j, value := random.IntN(rows), random.IntN(cols), float64(random.IntN(9)-4)
 	lower, upper := []float64{math.Inf(-1), -20, value}[random.IntN(3)], []float64{math.Inf(1), 20, value}[random.IntN(3)]
 	var err error
-	switch random.IntN(5) {
+	switch random.IntN(6) {
 	case 0:
 		p.C[j], err = value, solver.SetCost(j, value)
 	case 1:
@@ -62,6 +62,9 @@ func changeAtRandom(random *rand.Rand, solver *sketchlp.Solver, p *sketchlp.Prob
 		a.Set(rows, 0, 2)
 		a.Set(rows, j, a.At(rows, j)+4)
 		p.RowLower, p.RowUpper = append(p.RowLower, lower), append(p.RowUpper, upper)
+	case 4:
+		p.C[j], p.Offset, p.Maximize = value, value, !p.Maximize
+		err = solver.SetObjective(p.C, p.Offset, p.Maximize)
 	default:
 		_, err = solver.AddColumn("", value, lower, upper, []int{i}, []float64{2})
 		a = a.Grow(0, 1).(*mat.Dense)
@@ -144,6 +147,7 @@ func TestASolverRefusesBadInputAndChangesNothing(t *testing.T) {
 	for want, err := range map[string]error{
 		"no column 2 among 2":     solver.SetCost(2, 1),
 		"the cost is NaN":         solver.SetCost(0, nan),
+		"the offset is NaN":       solver.SetObjective([]float64{1, 1}, nan, true),
 		"no row -1":               solver.SetRowBounds(-1, 0, 1),
 		"bounds are +Inf and":     solver.SetBounds(0, inf, inf),
 		"bounds are 0 and NaN":    solver.SetRowBounds(0, 0, nan),

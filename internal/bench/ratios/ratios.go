@@ -49,6 +49,7 @@ var measurements = []struct {
 	{"bandwidth", "the fused product against read bandwidth", (*job).bandwidth, false},
 	{"threads", "all threads against one", (*job).threads, false},
 	{"scaling", "time and peak memory at ten times the columns", (*job).scaling, false},
+	{"modeling", "a model of a million terms built, against its MPS file read", (*job).modeling, false},
 	{"handover", "fits that pivot first against the interior point method alone", (*job).handover, true},
 	{"resolve", "a solve from the last vertex after a bound has changed, against a fresh one, on Netlib", (*job).resolve, true},
 	{"large-memory", "peak resident memory on the large suite, against the matrix", (*job).largeMemory, true},
