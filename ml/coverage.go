@@ -1,8 +1,8 @@
 package ml
 
 import (
-	"slices"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 

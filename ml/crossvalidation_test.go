@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
 	"github.com/sketchlp/sketchlp/ml"
@@ -66,5 +67,24 @@ func TestCrossValidationCutShort(t *testing.T) {
 			t.Errorf("stopped after %d models: got %+v", stopAt, cv)
 		}
 		wantOptimal(t, cv.Path[cv.Best].Summary)
+	}
+}
+
+func TestGivenFoldsAreTheOnesHeldOut(t *testing.T) {
+	x := mat.NewDense(7, 1, []float64{-1, 1, -1, 1, -1, 1, 5})
+	labels, weights := []float64{0, 1, 0, 1, 1, 0, 1}, []float64{1, 1, 1, 1, 0.5, 0.5, 0}
+	validate := func(count int, folds ...int) (*ml.CrossValidation, error) {
+		return ml.CrossValidateSVM(ctx, x, labels, []float64{0.01}, count, &ml.SVMOptions{Folds: folds, SampleWeights: weights})
+	}
+	// Only the last fold contradicts the others.
+	cv := must(validate(0, 0, 0, 1, 1, 2, 2, 9))
+	near(t, "the error", cv.Errors[0], 1.0/3, 1e-12)
+	for _, folds := range [][]int{{0, 1}, {0, 0, 0, 0, 0, 0, 1}, {0, 0, 2, 2, 2, 2, 1}, {-1, -1, 1, 1, 1, 1, 1}, {0, 1, 0, 1, 1, 0, 0}} {
+		if cv, err := validate(0, folds...); err == nil {
+			t.Errorf("the folds %v give %v", folds, cv.Errors)
+		}
+	}
+	if _, err := validate(2, 0, 0, 1, 1, 2, 2, 0); err == nil {
+		t.Error("three folds pass for two")
 	}
 }

@@ -31,6 +31,8 @@ type specification struct {
 	labels []string
 	// sampleWeights are the caller's, by the rows of x, or nil.
 	sampleWeights []float64
+	// givenFolds are the caller's too, or nil.
+	givenFolds []int
 	// redundant lists features that repeat a combination of others and the intercept, and are to get no weight at λ = 0.
 	redundant []int
 	// covers asks for [chain.coveringIntercept], and rearrange is the option of that name.

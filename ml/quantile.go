@@ -22,10 +22,11 @@ type QuantileOptions struct {
 	Lambda float64
 	// Rearrange sets the field of that name in the model.
 	Rearrange bool
-	// SampleWeights, NoIntercept, Standardize and PathProgress are as in [SVMOptions].
+	// SampleWeights, NoIntercept, Standardize, Folds and PathProgress are as in [SVMOptions].
 	SampleWeights []float64
 	NoIntercept   bool
 	Standardize   bool
+	Folds         []int
 	PathProgress  func(done, total int)
 }
 
@@ -90,7 +91,7 @@ func onQuantile[T any](ctx context.Context, x mat.Matrix, y, taus []float64, opt
 		}
 		return work(c, specification{
 			family: pinball{taus}, data: d, intercept: !opts.NoIntercept, standardize: opts.Standardize, pathProgress: opts.PathProgress,
-			schema: schemaOf(t), redundant: references, covers: !opts.NoIntercept, rearrange: opts.Rearrange,
+			schema: schemaOf(t), redundant: references, covers: !opts.NoIntercept, rearrange: opts.Rearrange, givenFolds: opts.Folds,
 		})
 	})
 }

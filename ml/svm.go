@@ -40,6 +40,8 @@ type SVMOptions struct {
 	// to the data as it is.
 	Standardize bool
 
+	// Folds, if set, gives each sample its fold in a cross-validation, counting from 0. That keeps related samples together.
+	Folds []int
 	// PathProgress is called after each model of a path or a cross-validation, on the
 	// caller's goroutine.
 	PathProgress func(done, total int)

@@ -19,7 +19,7 @@ func (c *call) specifySVM(x mat.Matrix, labels []float64, opts *SVMOptions) (spe
 	}
 	spec := specification{
 		family: hinge{}, intercept: !opts.NoIntercept, standardize: opts.Standardize, pathProgress: opts.PathProgress,
-		schema: schemaOf(t), labels: opts.Labels, sampleWeights: weightsIn(t, opts.SampleWeights),
+		schema: schemaOf(t), labels: opts.Labels, sampleWeights: weightsIn(t, opts.SampleWeights), givenFolds: opts.Folds,
 	}
 	if spec.labels == nil {
 		spec.labels = labelsIn(t, labels)

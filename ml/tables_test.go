@@ -1,9 +1,9 @@
 package ml_test
 
 import (
-	"fmt"
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"slices"
