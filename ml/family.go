@@ -12,7 +12,9 @@ type family interface {
 	// setLoss makes f the loss of one plane. Its vectors have an entry for each sample.
 	setLoss(f *loss, d dataset, parameter float64)
 	// assignFolds returns the fold of each sample.
-	assignFolds(d dataset, folds int, seed uint64) ([]int, error)
+	assignFolds(d dataset, folds int, seed uint64) []int
+	// checkFolds returns an error if the samples outside some fold cannot be fitted.
+	checkFolds(d dataset, foldOf []int) error
 	// totalError returns the weighted sum of the errors of a model that gives d these scores.
 	totalError(m *fitted, scores *mat.Dense, d dataset) float64
 }

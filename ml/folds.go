@@ -30,27 +30,26 @@ func deal(order []int, folds int) []int {
 }
 
 // cutFolds returns the fold of each sample that counts. No fold is empty.
-func (c *call) cutFolds(spec specification, folds int) ([]int, error) {
+func (spec specification) cutFolds(folds int, seed uint64) ([]int, error) {
 	samples := len(spec.data.y)
 	if spec.givenFolds == nil {
 		if folds = cmp.Or(folds, min(defaultFolds, samples)); folds < 2 || folds > samples {
 			return nil, fmt.Errorf("%d samples cannot be cut into %d folds; want from 2 to %d", samples, folds, samples)
 		}
-		return spec.assignFolds(spec.data, folds, c.Seed)
+		return spec.assignFolds(spec.data, folds, seed), nil
 	}
 	if rows, _ := spec.data.x.Dims(); len(spec.givenFolds) != rows {
 		return nil, fmt.Errorf("there are %d values in Folds for %d samples", len(spec.givenFolds), rows)
 	}
-	foldOf, numbers := make([]int, samples), make([]float64, samples)
+	foldOf := make([]int, samples)
 	for i := range foldOf {
 		foldOf[i] = spec.givenFolds[spec.data.row(i)]
-		numbers[i] = float64(foldOf[i])
 	}
 	used := slices.Compact(slices.Sorted(slices.Values(foldOf)))
 	if folds = cmp.Or(folds, max(len(used), 2)); len(used) != folds || folds < 2 || used[0] != 0 || used[folds-1] != folds-1 {
 		return nil, fmt.Errorf("the samples of positive weight must fill the folds 0 to %d, and have %d folds from %d to %d", max(folds, 2)-1, len(used), used[0], used[len(used)-1])
 	}
-	return foldOf, c.agree("their folds", numbers)
+	return foldOf, nil
 }
 
 // A foldedPath is the fits of a cross-validation. The path on all the data is the first task, and each fold another.
@@ -79,8 +78,15 @@ type earlyStop struct {
 func (s earlyStop) Error() string { return string(s.status) }
 
 func (c *call) fitFolds(spec specification, lambdas []float64, folds int) (*foldedPath, error) {
-	foldOf, err := c.cutFolds(spec, folds)
+	foldOf, err := spec.cutFolds(folds, c.Seed)
 	if err != nil {
+		return nil, err
+	}
+	numbers := make([]float64, len(foldOf))
+	for i, fold := range foldOf {
+		numbers[i] = float64(fold)
+	}
+	if err := cmp.Or(c.agree("their folds", numbers), spec.checkFolds(spec.data, foldOf)); err != nil {
 		return nil, err
 	}
 	folds = slices.Max(foldOf) + 1

@@ -45,19 +45,26 @@ func (hinge) setLoss(f *loss, d dataset, class float64) {
 
 // assignFolds deals the shuffled classes one after another, so that the folds and their
 // fractions of each class are even.
-func (hinge) assignFolds(d dataset, folds int, seed uint64) ([]int, error) {
+func (hinge) assignFolds(d dataset, folds int, seed uint64) []int {
 	labels, order := d.y, shuffled(len(d.y), seed)
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(labels[a], labels[b]) })
-	var repeated []float64
-	for k, i := range order[1:] {
-		if labels[i] == labels[order[k]] {
-			repeated = append(repeated, labels[i])
+	return deal(order, folds)
+}
+
+// checkFolds makes sure that two classes are left, whichever fold is held out.
+func (hinge) checkFolds(d dataset, foldOf []int) error {
+	firstFold, spread := map[float64]int{}, map[float64]bool{}
+	for i, label := range d.y {
+		if fold, seen := firstFold[label]; !seen {
+			firstFold[label] = foldOf[i]
+		} else if fold != foldOf[i] {
+			spread[label] = true
+		}
+		if len(spread) == 2 {
+			return nil
 		}
 	}
-	if len(slices.Compact(repeated)) < 2 {
-		return nil, errors.New("cross-validation needs two classes with at least two samples each")
-	}
-	return deal(order, folds), nil
+	return errors.New("cross-validation needs two classes with at least two samples each, in different folds")
 }
 
 // totalError is the weight of the samples that are misclassified.

@@ -53,9 +53,11 @@ func (pinball) setLoss(f *loss, d dataset, tau float64) {
 	}
 }
 
-func (pinball) assignFolds(d dataset, folds int, seed uint64) ([]int, error) {
-	return deal(shuffled(len(d.y), seed), folds), nil
+func (pinball) assignFolds(d dataset, folds int, seed uint64) []int {
+	return deal(shuffled(len(d.y), seed), folds)
 }
+
+func (pinball) checkFolds(dataset, []int) error { return nil }
 
 // totalError is the loss, averaged over the levels.
 func (p pinball) totalError(_ *fitted, scores *mat.Dense, d dataset) (sum float64) {
