@@ -30,7 +30,7 @@ func Min[T Operand](v ...T) Expr { return newAtom(multiples(v, -1), false).Times
 // Norm1 returns Σ|v[j]|, for linear operands.
 func Norm1[T Operand](v []T) (sum Expr) {
 	for _, e := range v {
-		sum = sum.addExpr(1, Abs(e))
+		sum.accumulate(1, new(Abs(e)))
 	}
 	return sum
 }
@@ -60,13 +60,13 @@ func newAtom(arguments []Expr, absolute bool) Expr {
 		if e.model == nil {
 			continue
 		}
-		if c := curvatureOf(e.model.merge(e.terms)); c.concave || c.convex && absolute {
+		if c := curvatureOf(e.model.merge(e.allTerms())); c.concave || c.convex && absolute {
 			result.err = cmp.Or(result.err, fmt.Errorf("%w: an operand of an absolute value or a norm must be linear, one of a maximum convex, and one of a minimum concave", ErrNotConvex))
 		}
 	}
 	if m := result.model; m != nil {
 		m.atoms = append(m.atoms, a)
-		result.terms = []term{{symbol(-len(m.atoms)), 1}}
+		result.single = [1]term{{symbol(-len(m.atoms)), 1}}
 	} else if result.err == nil {
 		result.constant = a.value(func(e Expr) float64 { return e.constant })
 	}
@@ -136,21 +136,21 @@ func (m *Model) epigraph(k int) []term {
 		name := fmt.Sprint("abs", k+1)
 		plus, minus := m.Var(name+"_plus", 0, Inf), m.Var(name+"_minus", 0, Inf)
 		m.Constrain(name, a.arguments[0].Minus(plus).Plus(minus).Equals(0))
-		a.epigraph = plus.Plus(minus).terms
+		a.epigraph = []term{plus.single[0], minus.single[0]}
 	default:
 		name, least := fmt.Sprint("max", k+1), -Inf
 		for _, e := range a.arguments {
-			if len(e.terms) == 0 {
+			if len(e.allTerms()) == 0 {
 				least = max(least, e.constant)
 			}
 		}
 		top := m.Var(name, least, Inf)
 		for i, e := range a.arguments {
-			if len(e.terms) > 0 {
+			if len(e.allTerms()) > 0 {
 				m.Constrain(fmt.Sprint(name, "_", i), e.Minus(top).AtMost(0))
 			}
 		}
-		a.epigraph = top.terms
+		a.epigraph = []term{top.single[0]}
 	}
 	return a.epigraph
 }

@@ -13,10 +13,20 @@ import (
 
 // An Expr is a constant plus multiples of variables and of convex functions. It never changes. The zero Expr is 0.
 type Expr struct {
-	model    *Model // nil if there are no terms
-	terms    []term
+	model *Model // nil if there are no terms
+	terms []term
+	// single holds the only term while terms is nil, so that a variable and its multiples allocate nothing.
+	single   [1]term
 	constant float64
 	err      error
+}
+
+// allTerms returns the terms, wherever they are.
+func (e *Expr) allTerms() []term {
+	if e.single[0].symbol != 0 {
+		return e.single[:]
+	}
+	return e.terms
 }
 
 // A term is a multiple of a symbol.
@@ -43,7 +53,10 @@ func (e Expr) Plus(other Operand) Expr { return e.add(1, other) }
 func (e Expr) Minus(other Operand) Expr { return e.add(-1, other) }
 
 // Times returns factor·e.
-func (e Expr) Times(factor float64) Expr { return Expr{}.addExpr(factor, e) }
+func (e Expr) Times(factor float64) (product Expr) {
+	product.accumulate(factor, &e)
+	return product
+}
 
 var errTwoModels = errors.New("an expression has variables of another model")
 
@@ -51,28 +64,41 @@ func (e Expr) add(factor float64, other Operand) Expr {
 	if other == nil {
 		return Expr{err: errors.New("an operand is nil")}
 	}
-	return e.addExpr(factor, other.expr())
+	e.accumulate(factor, new(other.expr()))
+	return e
 }
 
-// addExpr returns e + factor·other.
-func (e Expr) addExpr(factor float64, other Expr) Expr {
+// accumulate adds factor·other to e, and leaves the copies of e as they are.
+func (e *Expr) accumulate(factor float64, other *Expr) {
 	if e.model != nil && other.model != nil && e.model != other.model {
-		return Expr{err: errTwoModels}
+		*e = Expr{err: errTwoModels}
+		return
 	}
-	// The room after the terms is ours only if no longer expression has been built in it.
-	if n := len(e.terms); n < cap(e.terms) && e.terms[:n+1][n].symbol != 0 {
+	e.model, e.constant = cmp.Or(e.model, other.model), e.constant+factor*other.constant
+	if e.err == nil {
+		e.err = other.err
+	}
+	added := other.allTerms()
+	switch n := len(e.terms); {
+	case len(added) == 0:
+		return
+	case e.single[0].symbol != 0:
+		const spare = 7 // a sum of two tends to go on
+		e.terms, e.single[0] = append(make([]term, 0, len(added)+spare), e.single[0]), term{}
+	case e.terms == nil && len(added) == 1:
+		e.single[0] = term{added[0].symbol, factor * added[0].coefficient}
+		return
+	case n < cap(e.terms) && e.terms[:n+1][n].symbol != 0: // a longer expression has taken the room after the terms
 		e.terms = slices.Clip(e.terms)
 	}
-	e.terms = slices.Grow(e.terms, len(other.terms))
-	for _, t := range other.terms {
+	e.terms = slices.Grow(e.terms, len(added))
+	for _, t := range added {
 		e.terms = append(e.terms, term{t.symbol, factor * t.coefficient})
 	}
-	e.model, e.constant, e.err = cmp.Or(e.model, other.model), e.constant+factor*other.constant, cmp.Or(e.err, other.err)
 	// Repeated terms are merged now and then, or those of expressions of expressions would multiply.
-	if e.model != nil && len(e.terms) > 2*e.model.symbols() {
+	if len(e.terms) > 2*e.model.symbols() {
 		e.terms = slices.Clone(e.model.merge(e.terms))
 	}
-	return e
 }
 
 // Sum returns the sum of its operands.
@@ -89,7 +115,7 @@ func Dot[T Operand](coefficients []float64, v []T) Expr {
 func combine[T Operand](v []T, coefficient func(j int) float64) Expr {
 	sum := Expr{terms: make([]term, 0, len(v))}
 	for j := range v {
-		sum = sum.addExpr(coefficient(j), v[j].expr())
+		sum.accumulate(coefficient(j), new(v[j].expr()))
 	}
 	return sum
 }
@@ -110,7 +136,7 @@ func Residuals[T Operand](a mat.Matrix, v []T, b []float64) []Expr {
 		index, value := sparse.Row(i)
 		r := Expr{terms: make([]term, 0, len(index))}
 		for k, j := range index {
-			r = r.addExpr(value[k], v[j].expr())
+			r.accumulate(value[k], new(v[j].expr()))
 		}
 		if b != nil {
 			r.constant -= b[i]

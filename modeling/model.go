@@ -48,11 +48,11 @@ func (m *Model) fail(kind, name string, err error) {
 // A Var is a variable of a model. It is also an expression.
 type Var struct{ Expr }
 
-func (v Var) column() int { return int(v.terms[0].symbol) - 1 }
+func (v Var) column() int { return int(v.single[0].symbol) - 1 }
 
 // belongsTo is false for a Var that was made of some other expression.
 func (v Var) belongsTo(m *Model) bool {
-	return v.model == m && len(v.terms) == 1 && v.terms[0].symbol > 0 && v.terms[0].coefficient == 1 && v.constant == 0
+	return v.model == m && v.single[0].symbol > 0 && v.single[0].coefficient == 1 && v.constant == 0
 }
 
 // Var adds a variable.
@@ -60,7 +60,7 @@ func (m *Model) Var(name string, lower, upper float64) Var {
 	p := &m.problem
 	m.fail("variable", name, argcheck.Bounds(lower, upper))
 	p.ColumnNames, p.C, p.Lower, p.Upper = append(p.ColumnNames, name), append(p.C, 0), append(p.Lower, lower), append(p.Upper, upper)
-	return Var{Expr{model: m, terms: []term{{symbol(len(p.C)), 1}}}}
+	return Var{Expr{model: m, single: [1]term{{symbol(len(p.C)), 1}}}}
 }
 
 // Vector adds n variables, called name[0], name[1] and so on.
@@ -162,13 +162,13 @@ func (m *Model) accept(e Expr) ([]term, curvature, error) {
 	if err := cmp.Or(e.err, e.checkFinite()); err != nil {
 		return nil, curvature{}, err
 	}
-	terms, c := m.linearize(e.terms)
+	terms, c := m.linearize(e.allTerms())
 	return terms, c, nil
 }
 
 func (e Expr) checkFinite() error {
-	if k := slices.IndexFunc(e.terms, func(t term) bool { return !numeric.Finite(t.coefficient) }); k >= 0 {
-		return fmt.Errorf("a coefficient is %v", e.terms[k].coefficient)
+	if k := slices.IndexFunc(e.allTerms(), func(t term) bool { return !numeric.Finite(t.coefficient) }); k >= 0 {
+		return fmt.Errorf("a coefficient is %v", e.allTerms()[k].coefficient)
 	}
 	if !numeric.Finite(e.constant) {
 		return fmt.Errorf("a constant is %v", e.constant)

@@ -33,7 +33,7 @@ func (s *Solution) evaluate(e Expr) float64 {
 		return math.NaN()
 	}
 	sum := e.constant
-	for _, t := range e.terms {
+	for _, t := range e.allTerms() {
 		value, known := s.atomValues[t.symbol]
 		if t.symbol > 0 {
 			value = entry(s.X, int(t.symbol-1), true, math.NaN())
