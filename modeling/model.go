@@ -45,6 +45,16 @@ func (m *Model) fail(kind, name string, err error) {
 	}
 }
 
+// withRoom doubles a slice that has no room for n more. The smaller steps of append would copy a large model five times.
+func withRoom[T int32 | int | float64 | string](s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	return slices.Grow(s, len(s)+n)
+}
+
+func push[T int | float64 | string](s []T, value T) []T { return append(withRoom(s, 1), value) }
+
 // A Var is a variable of a model. It is also an expression.
 type Var struct{ Expr }
 
@@ -59,7 +69,7 @@ func (v Var) belongsTo(m *Model) bool {
 func (m *Model) Var(name string, lower, upper float64) Var {
 	p := &m.problem
 	m.fail("variable", name, argcheck.Bounds(lower, upper))
-	p.ColumnNames, p.C, p.Lower, p.Upper = append(p.ColumnNames, name), append(p.C, 0), append(p.Lower, lower), append(p.Upper, upper)
+	p.ColumnNames, p.C, p.Lower, p.Upper = push(p.ColumnNames, name), push(p.C, 0), push(p.Lower, lower), push(p.Upper, upper)
 	return Var{Expr{model: m, single: [1]term{{symbol(len(p.C)), 1}}}}
 }
 
@@ -102,12 +112,13 @@ type Constraint struct {
 func (m *Model) Constrain(name string, r Relation) Constraint {
 	terms, curvature, err := m.accept(r.expr)
 	m.fail("constraint", name, cmp.Or(err, argcheck.Bounds(r.lower, r.upper), curvature.check(r.lower, r.upper)))
+	m.index, m.value = withRoom(m.index, len(terms)), withRoom(m.value, len(terms))
 	for _, t := range terms {
 		m.index, m.value = append(m.index, int32(t.symbol-1)), append(m.value, t.coefficient)
 	}
 	p := &m.problem
-	p.RowLower, p.RowUpper = append(p.RowLower, r.lower-r.expr.constant), append(p.RowUpper, r.upper-r.expr.constant)
-	p.RowNames, m.rowEnd = append(p.RowNames, name), append(m.rowEnd, len(m.value))
+	p.RowLower, p.RowUpper = push(p.RowLower, r.lower-r.expr.constant), push(p.RowUpper, r.upper-r.expr.constant)
+	p.RowNames, m.rowEnd = push(p.RowNames, name), push(m.rowEnd, len(m.value))
 	return Constraint{m, len(m.rowEnd) - 1, r.expr.constant, curvature}
 }
 

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"runtime/debug"
 	"strings"
 	"sync/atomic"
@@ -22,12 +23,16 @@ import (
 // stopInterval is how often the caller's flag is read.
 const stopInterval = 10 * time.Millisecond
 
+// ballast is never touched. The caller's arrays are not on Go's heap, which would otherwise be so small that it was collected again and again.
+var ballast = make([]byte, 32<<20)
+
 // call runs some work under the caller's options, and turns its error or its panic into a code.
 func call(options *C.sketchlp_options, report *C.sketchlp_report, work func(context.Context, sketchlp.Options) (sketchlp.Report, error)) (code C.int) {
 	if options == nil || report == nil {
 		return C.SKETCHLP_BAD_INPUT
 	}
 	*report = C.sketchlp_report{}
+	defer runtime.KeepAlive(ballast)
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		if value := recover(); value != nil {

@@ -19,7 +19,7 @@ import sketchlp
 Floats = NDArray[np.float64]
 Case = tuple[str, "sparse.spmatrix", Floats]
 RANDOM = np.random.default_rng(0)
-ROUNDS, RUNS = 3, 5
+ROUNDS, RUNS = 7, 7
 
 
 def regression(samples: int, features: int) -> Case:
@@ -73,7 +73,7 @@ def peer_seconds(kind: str, a: sparse.spmatrix, b: Floats) -> float | None:
     if kind not in ("linprog", "quantile") or a.shape[0] > 10_000:  # scikit-learn would take many minutes
         return None
     peer, want, times = optimize if kind == "linprog" else linear_model, objective(sketchlp, "auto"), []
-    for method in ("highs-ds", "highs-ipm") * (ROUNDS if a.shape[0] <= 2000 else 1):
+    for method in ("highs-ds", "highs-ipm") * (3 if a.shape[0] <= 2000 else 1):
         start = timeit.default_timer()
         got = objective(peer, method)
         times.append(timeit.default_timer() - start)

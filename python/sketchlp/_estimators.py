@@ -123,11 +123,13 @@ class _Classifier(ClassifierMixin, _LinearModel):
 
 def _encode(labels: NDArray[np.generic]) -> tuple[NDArray[np.generic], Floats]:
     """Returns the classes, and the index of each label among them."""
-    names = np.unique(labels)
+    ends = labels[[labels.argmin(), labels.argmax()]] if labels.dtype.kind in "biuf" else None
+    two = ends is not None and np.all((labels == ends[0]) | (labels == ends[1]))  # the usual case needs no sorting
+    names = np.unique(labels if ends is None or not two else ends)
     check_classification_targets(names)
     if names.size < 2:
         raise ValueError("y has only one class")
-    return names, np.searchsorted(names, labels).astype(np.float64)
+    return names, (labels == names[1] if two else np.searchsorted(names, labels)).astype(np.float64)
 
 
 def _folds(cv: Folds, X: MatrixLike, y: ArrayLike, groups: ArrayLike | None) -> tuple[int, NDArray[np.int64] | None]:
