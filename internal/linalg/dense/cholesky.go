@@ -51,7 +51,7 @@ func NewCholeskyIn(arena *memory.Arena, team *kernels.Team, order int) *Cholesky
 // Resize gives c, which may be the zero value, a new order and arbitrary entries. It keeps its memory if that is enough.
 func (c *Cholesky) Resize(team *kernels.Team, order int) {
 	if order*order > cap(c.lower.Data) || c.blocks == nil {
-		c.lower.Data = nil // frees it first
+		c.lower.Data = nil    // frees it first
 		const mostSpare = 256 // rows for later growth, which the caller has not claimed
 		*c = *NewCholesky(team, order+min(order/4, mostSpare))
 	}
