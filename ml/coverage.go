@@ -2,12 +2,10 @@ package ml
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchlp/sketchlp/internal/base/memory"
-	"github.com/sketchlp/sketchlp/internal/base/poll"
 	"github.com/sketchlp/sketchlp/internal/fit/l1"
 )
 
@@ -40,7 +38,7 @@ func (c *chain) coveringIntercept(s *l1.Solution) float64 {
 			near = append(near, i)
 		}
 	}
-	sums, sizes := c.orderedSums(near, support, s.Weights)
+	sums, sizes := c.x.OrderedSums(near, support, s.Weights)
 	for k, i := range near {
 		y, sum := t.data.y[i], sums[k]
 		if size := sizes[k] + math.Abs(y) + math.Abs(s.Intercept); sum+intercept < y && y-sum-s.Intercept <= min(most, roundedResidual*size) {
@@ -50,31 +48,4 @@ func (c *chain) coveringIntercept(s *l1.Solution) float64 {
 		}
 	}
 	return intercept
-}
-
-// orderedSums returns w·x and |w|·|x| for some samples, summed in the order that a prediction takes.
-func (c *chain) orderedSums(samples, support []int, w []float64) (sums, sizes []float64) {
-	sums, sizes = make([]float64, len(samples)), make([]float64, len(samples))
-	add := func(k, j int, x float64) { sums[k], sizes[k] = sums[k]+w[j]*x, sizes[k]+math.Abs(w[j]*x) }
-	sparse, poller := c.x.SparseFeatures(), poll.New(c.Team.Context())
-	for _, j := range support {
-		work := len(samples)
-		if sparse == nil {
-			for k, i := range samples {
-				add(k, j, c.x.At(i, j))
-			}
-		} else {
-			rows, values := sparse.Row(j)
-			for e, i := range rows {
-				if k, found := slices.BinarySearch(samples, int(i)); found {
-					add(k, j, values[e])
-				}
-			}
-			work = len(rows)
-		}
-		if poller.Stop(work) {
-			break
-		}
-	}
-	return sums, sizes
 }

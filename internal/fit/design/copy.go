@@ -21,8 +21,13 @@ func (x *Matrix) InMemory() bool {
 	return inFile == nil
 }
 
-// SparseFeatures returns Xᵀ if it is stored sparse, and nil if it is dense. X is in memory and not Tall.
-func (x *Matrix) SparseFeatures() *csr.Matrix { return layoutOf(x.Columns.View()).sparse }
+// SparseLines returns X if Tall and otherwise Xᵀ, or nil unless that is stored sparse and in memory.
+func (x *Matrix) SparseLines() *csr.Matrix {
+	if !x.InMemory() {
+		return nil
+	}
+	return layoutOf(x.Columns.View()).sparse
+}
 
 // CopyFeatures sets the rows of dst to the given features. X is dense, in memory and not Tall.
 func (x *Matrix) CopyFeatures(dst blas64.General, features []int) error {

@@ -30,7 +30,7 @@ type columns interface {
 }
 
 func newColumns(team *kernels.Team, a *design.Matrix) columns {
-	if sparse := a.SparseFeatures(); sparse != nil {
+	if sparse := a.SparseLines(); sparse != nil {
 		return &sparseColumns{team: team, all: sparse, scattered: make([][]float64, team.Threads())}
 	}
 	return &denseColumns{team: team, a: a, blocks: kernels.NewBlocks(team), copies: blas64.General{Cols: a.Samples, Stride: (a.Samples+7)&^7 | 8}}

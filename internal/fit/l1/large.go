@@ -43,8 +43,8 @@ func (s *solver) allowsWoodbury() bool {
 // hasShortSamples reports whether the samples have so few entries, as a table of categories gives them, that
 // the dual form's normal matrix is sparse. Most features may then be heavy, and a large fit takes that form.
 func (s *solver) hasShortSamples() bool {
-	sparse := s.X.SparseFeatures()
-	return s.run.Linear == normal.Auto && sparse != nil && sparse.NNZ() <= shortSample*s.X.Samples
+	sparse := s.X.SparseLines()
+	return s.run.Linear == normal.Auto && sparse != nil && !s.X.Distributed() && sparse.NNZ() <= shortSample*s.X.Samples
 }
 
 // outgrows reports whether a fit that needs so many features is large.
