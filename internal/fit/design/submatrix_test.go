@@ -21,9 +21,8 @@ func line(l *Lines, k int) []float64 {
 func TestASubmatrixHasTheChosenEntriesBothWays(t *testing.T) {
 	var reused Submatrix
 	stored := map[bool]int{}
-	rapid.Check(t, func(t *rapid.T) {
-		rows, cols := rapid.IntRange(1, 150).Draw(t, "samples"), rapid.IntRange(1, 150).Draw(t, "features")
-		x := randomMatrix(rows, cols, rapid.SampledFrom([]float64{0.01, 0.2, 1}).Draw(t, "density"))
+	check := func(t *rapid.T, rows, cols int, density float64) {
+		x := randomMatrix(rows, cols, density)
 		samples, features, intercept := subset(t, rows, (rows+1)/2), subset(t, cols, (cols+1)/2), rapid.Bool().Draw(t, "intercept")
 		for _, layout := range layoutsOf(x) {
 			must(reused.Copy(must(New(nil, layout)), samples, features, intercept))
@@ -44,6 +43,11 @@ func TestASubmatrixHasTheChosenEntriesBothWays(t *testing.T) {
 				}
 			}
 		}
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		size := rapid.IntRange(1, 150)
+		check(t, size.Draw(t, "samples"), size.Draw(t, "features"), rapid.SampledFrom([]float64{0.01, 0.2, 1}).Draw(t, "density"))
+		check(t, 150, 140, 0.01) // small draws are all stored dense
 	})
 	if stored[true] == 0 || stored[false] == 0 {
 		t.Errorf("%d were dense and %d sparse", stored[true], stored[false])
