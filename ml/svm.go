@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp"
+	"github.com/sketchlp/sketchlp/internal/base/layout"
 	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 )
@@ -164,7 +164,7 @@ func (m *SVM) PredictLabels(x mat.Matrix) ([]string, error) {
 func (m *SVM) ClassNames() []string {
 	texts := slices.Clone(m.Labels)
 	for k := len(texts); k < len(m.Classes); k++ {
-		texts = append(texts, strconv.FormatFloat(m.Classes[k]+0, 'f', -1, 64)) // −0 + 0 is 0
+		texts = append(texts, layout.InFull(m.Classes[k]+0)) // −0 + 0 is 0
 	}
 	return texts
 }

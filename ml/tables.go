@@ -1,7 +1,6 @@
 package ml
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -74,10 +73,13 @@ func (s *Schema) checkEncoding() error {
 	if s.Encoding == nil {
 		return nil
 	}
-	if features := s.Encoding.Features(); features != s.Features {
-		return cmp.Or(s.Encoding.Check(), fmt.Errorf("the model has %d features, and its encoding gives %d", s.Features, features))
+	if err := s.Encoding.Check(); err != nil {
+		return err
 	}
-	return s.Encoding.Check()
+	if features := s.Encoding.Features(); features != s.Features {
+		return fmt.Errorf("the model has %d features, and its encoding gives %d", s.Features, features)
+	}
+	return nil
 }
 
 // FeatureName returns what the training data called feature j, which counts from 0.

@@ -3,9 +3,10 @@ package table
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 	"time"
+
+	"github.com/sketchlp/sketchlp/internal/base/layout"
 )
 
 // A Kind says what a column holds.
@@ -90,7 +91,7 @@ func (c *Column) asCategory() *Column {
 	texts := make([]string, c.length())
 	for i := range texts {
 		if v := c.at(i); !math.IsNaN(v) {
-			texts[i] = strconv.FormatFloat(v, 'f', -1, 64)
+			texts[i] = layout.InFull(v)
 		}
 	}
 	return new(Categories(c.Name, texts))

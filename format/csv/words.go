@@ -4,10 +4,10 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"strconv"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/sketchlp/sketchlp/internal/base/layout"
 	"github.com/sketchlp/sketchlp/internal/fileio/source"
 	"github.com/sketchlp/sketchlp/table"
 )
@@ -81,15 +81,13 @@ func (c *wordColumn) classify(read func(w *word) (float64, error), missing []str
 func (c *wordColumn) spellNumbers(rows int) {
 	for row := range rows {
 		if v := c.Values[row*c.Stride]; !math.IsNaN(v) {
-			text := spelled(v)
+			text := layout.InFull(v)
 			c.add([]byte(text), row, 0, func() string { return text })
 			w := &c.words[c.ids[text]]
 			w.class, w.value, c.Values[row*c.Stride] = numberWord, v, math.NaN()
 		}
 	}
 }
-
-func spelled(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 
 // fill gives each cell the value of its word.
 func (c *wordColumn) fill(kind table.Kind, values []float64) {
@@ -120,8 +118,8 @@ func (c *wordColumn) fillLevels(known, missing []string) {
 	for k, w := range c.words {
 		switch {
 		case slices.Contains(missingLevels, w.text) || slices.Contains(missing, w.text):
-		case w.class == numberWord && !isKnown(w.text) && isKnown(spelled(w.value)):
-			texts[k] = spelled(w.value)
+		case w.class == numberWord && !isKnown(w.text) && isKnown(layout.InFull(w.value)):
+			texts[k] = layout.InFull(w.value)
 		default:
 			texts[k] = norm.NFC.String(w.text) // an accent may be written in two ways
 		}

@@ -24,6 +24,9 @@ func Printable(text string) string {
 	return b.String()
 }
 
+// InFull spells a number that serves as a label or a level, with every digit and no exponent.
+func InFull(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
+
 // Shorten cuts the middle out of a text that has more than so many characters. Names often differ only at the end.
 func Shorten(text string, most int) string {
 	runes := []rune(text)

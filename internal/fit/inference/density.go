@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 )
 
 // Bandwidth returns the h of Hall and Sheather (1988) for 95% intervals, halved until τ ± h are both levels.
@@ -29,7 +31,7 @@ func DifferenceDensities(lower, upper []float64, h float64) []float64 {
 		total += math.Abs(upper[i] - lower[i])
 	}
 	for i := range f {
-		rounding := 64 * 0x1p-52 * math.Abs(upper[i])
+		rounding := 64 * numeric.Epsilon * math.Abs(upper[i])
 		if distance := upper[i] - lower[i]; distance > max(meeting*total/float64(len(f)), rounding) {
 			f[i] = 2 * h / distance
 		}

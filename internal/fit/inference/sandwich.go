@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sketchlp/sketchlp/internal/base/numeric"
 	"github.com/sketchlp/sketchlp/kernels"
 )
 
@@ -85,7 +86,7 @@ func (d *Design) part(given, centred int) float64 {
 // others, and for those that the samples of positive density do not determine.
 func (d *Design) Variances(h, j Gram, independent []int) ([]float64, error) {
 	f, lost := d.factorize(h, independent)
-	variances, n := slices.Repeat([]float64{math.NaN()}, len(d.place)), len(f.rows)
+	variances, n := numeric.Filled(len(d.place), math.NaN()), len(f.rows)
 	if n == 0 {
 		return variances, d.poller.Err()
 	}

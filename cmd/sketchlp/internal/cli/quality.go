@@ -2,12 +2,12 @@ package cli
 
 import (
 	"math"
-	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/dataio"
 	"github.com/sketchlp/sketchlp/cmd/sketchlp/internal/report"
+	"github.com/sketchlp/sketchlp/internal/base/layout"
 	"github.com/sketchlp/sketchlp/internal/fileio/persist"
 	"github.com/sketchlp/sketchlp/ml"
 )
@@ -25,7 +25,7 @@ func (c *Console) accuracy(model *ml.SVM, predicted []float64, data *dataio.Samp
 			continue
 		}
 		known++
-		label := strconv.FormatFloat(y+0, 'f', -1, 64)
+		label := layout.InFull(y + 0)
 		if data.Labels != nil {
 			label = data.Labels[int(y)]
 		}
